@@ -1,0 +1,52 @@
+cmake_minimum_required(VERSION 3.25)
+
+list(APPEND CMAKE_MODULE_PATH "${CMAKE_CURRENT_SOURCE_DIR}/cmake")
+include(Pins)
+project(multipole_bc VERSION ${MULTIPOLE_BC_VERSION} LANGUAGES CXX)
+
+set(LAMMPS_SOURCE_DIR "" CACHE PATH "A LAMMPS source tree, or its src/. Empty: the PyPI wheel")
+set(LAMMPS_BINARY_DIR "" CACHE PATH "That tree's CMake build. Empty: its build/, if there is one")
+option(MULTIPOLE_BC_BUILD_LAMMPS "Build the LAMMPS source tree if it has no build" OFF)
+option(MULTIPOLE_BC_TESTS "Build the tests and install the Python packages they need" OFF)
+option(MULTIPOLE_BC_WERROR "Treat compiler warnings as errors" OFF)
+option(MULTIPOLE_BC_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
+set(MULTIPOLE_BC_DEPS_DIR "${PROJECT_BINARY_DIR}/deps" CACHE PATH "Where downloads are installed")
+
+if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")
+  message(FATAL_ERROR "multipole_bc builds on Linux only.")
+endif()
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+# The `wheel` target packs the plugin that is already built.
+if(SKBUILD AND MULTIPOLE_BC_PREBUILT)
+  include(Packaging)
+  return()
+endif()
+
+include(CompilerOptions)
+include(PythonPackages)
+include(ProvideEigen)
+include(ProvideLammps)
+include(Plugin)
+include(Packaging)
+
+if(LAMMPS_EXECUTABLE AND NOT SKBUILD)
+  include(Launchers)
+
+  # The deck writes its log, dump and YAML file into the working directory.
+  file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/example-output")
+  add_custom_target(example
+    COMMAND "${PROJECT_BINARY_DIR}/bin/lmp" -in "${PROJECT_SOURCE_DIR}/examples/in.vacancy"
+            -var plugin "$<TARGET_FILE:multipolebcplugin>"
+    WORKING_DIRECTORY "${PROJECT_BINARY_DIR}/example-output"
+    DEPENDS multipolebcplugin
+    COMMENT "Relaxing a vacancy in tungsten"
+    USES_TERMINAL VERBATIM)
+endif()
+
+if(MULTIPOLE_BC_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

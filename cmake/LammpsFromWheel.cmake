@@ -1,0 +1,15 @@
+# The default host: the LAMMPS and MPICH wheels from PyPI. See ProvideLammps.cmake.
+pip_install(LAMMPS "lammps[mpi]==${LAMMPS_WHEEL_VERSION}" mpich==${MPICH_WHEEL_VERSION})
+find_package_folder(lammps_package lammps lammps/lmp)
+find_package_folder(mpich_include mpich include/mpi.h)
+cmake_path(GET mpich_include PARENT_PATH mpich_root)
+
+string(REGEX MATCH "^([0-9]+)\\.([0-9]+)\\.([0-9]+)" date "${LAMMPS_WHEEL_VERSION}")
+math(EXPR LAMMPS_RELEASE "${CMAKE_MATCH_1} * 10000 + ${CMAKE_MATCH_2} * 100 + ${CMAKE_MATCH_3}")
+set(LAMMPS_DEVELOPMENT 0)
+set(LAMMPS_SIZES smallbig)
+set(LAMMPS_INCLUDE_DIRS "${lammps_package}/include/lammps" "${mpich_include}")
+set(LAMMPS_POTENTIALS "${lammps_package}/share/lammps/potentials")
+set(LAMMPS_EXECUTABLE "${lammps_package}/lmp")
+set(LAMMPS_MPIEXEC "${mpich_root}/bin/mpiexec")
+set(LAMMPS_LIBRARY_PATH "${mpich_root}/lib")

@@ -1,0 +1,50 @@
+# Rules for `cmake --install`, CPack and the Python wheel.
+
+if(SKBUILD)
+  if(LAMMPS_SOURCE_DIR)
+    message(FATAL_ERROR "The Python package fits only the LAMMPS wheel. "
+                        "For your own LAMMPS, use `cmake --install`.")
+  endif()
+  set(plugin_dir plugins)
+  set(data_dir .)
+else()
+  set(plugin_dir lib/lammps/plugins)
+  set(data_dir share/multipole_bc)
+  install(FILES LICENSE DESTINATION share/doc/multipole_bc)
+  install(FILES README.md DESTINATION share/doc/multipole_bc OPTIONAL)
+  install(DIRECTORY docs DESTINATION share/doc/multipole_bc)
+endif()
+
+if(TARGET multipolebcplugin)
+  install(TARGETS multipolebcplugin LIBRARY DESTINATION ${plugin_dir})
+else()
+  install(PROGRAMS "${MULTIPOLE_BC_PREBUILT}" DESTINATION ${plugin_dir})
+endif()
+
+# The patterns leave out what running an example writes next to it.
+install(DIRECTORY examples potentials DESTINATION ${data_dir}
+  PATTERN __pycache__ EXCLUDE PATTERN log.* EXCLUDE PATTERN dump.* EXCLUDE
+  PATTERN *.dump EXCLUDE PATTERN *.yaml EXCLUDE)
+
+if(SKBUILD)
+  return()
+endif()
+
+if(NOT LAMMPS_SOURCE_DIR AND NOT MULTIPOLE_BC_SANITIZE)
+  add_custom_target(wheel
+    COMMAND "${DEPS_PYTHON}" -m pip wheel --quiet --no-cache-dir --no-deps
+            --wheel-dir "${PROJECT_BINARY_DIR}/dist"
+            "--config-settings=cmake.define.MULTIPOLE_BC_PREBUILT=$<TARGET_FILE:multipolebcplugin>"
+            $<$<BOOL:${MULTIPOLE_BC_TESTS}>:--no-build-isolation> "${PROJECT_SOURCE_DIR}"
+    DEPENDS multipolebcplugin
+    COMMENT "Packing the wheel into ${PROJECT_BINARY_DIR}/dist"
+    COMMAND_EXPAND_LISTS VERBATIM)
+endif()
+
+set(CPACK_GENERATOR TGZ)
+set(CPACK_PACKAGE_DIRECTORY "${PROJECT_BINARY_DIR}/dist")
+set(CPACK_PACKAGE_FILE_NAME
+  "multipole_bc-${PROJECT_VERSION}-lammps${LAMMPS_RELEASE}-${CMAKE_SYSTEM_PROCESSOR}")
+set(CPACK_SOURCE_GENERATOR "")
+set(CPACK_VERBATIM_VARIABLES ON)
+include(CPack)

@@ -21,10 +21,10 @@ else()
   install(PROGRAMS "${MULTIPOLE_BC_PREBUILT}" DESTINATION ${plugin_dir})
 endif()
 
-# The patterns leave out what running an example writes next to it.
+# The patterns leave out tests, and what running an example writes next to it.
 install(DIRECTORY examples potentials DESTINATION ${data_dir}
   PATTERN __pycache__ EXCLUDE PATTERN log.* EXCLUDE PATTERN dump.* EXCLUDE
-  PATTERN *.dump EXCLUDE PATTERN *.yaml EXCLUDE)
+  PATTERN *.dump EXCLUDE PATTERN *.yaml EXCLUDE PATTERN test_*.py EXCLUDE)
 
 if(SKBUILD)
   return()

@@ -12,6 +12,9 @@
 #   LAMMPS_PYTHON_PATH   what the Python module needs in PYTHONPATH
 if(LAMMPS_SOURCE_DIR)
   include(LammpsFromSource)
+elseif(MULTIPOLE_BC_BUILD_LAMMPS)
+  message(FATAL_ERROR "No LAMMPS source tree was given. Set LAMMPS_SOURCE_DIR, as in\n"
+                      "  LAMMPS_SOURCE_DIR=~/lammps cmake --workflow --preset test-source")
 else()
   include(LammpsFromWheel)
 endif()

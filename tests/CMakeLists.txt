@@ -31,3 +31,35 @@ endfunction()
 add_pytest(potential potentials)
 add_pytest(decks tests/decks --numprocesses=auto --maxprocesses=8)
 set_tests_properties(decks PROPERTIES RUN_SERIAL ON)
+
+# Plugins that claim to be built for another host, so that one LAMMPS tests every refusal.
+function(add_mismatched_plugin name options)
+  set(target mismatched_${name})
+  add_plugin(${target} ${PLUGIN_ENTRY_SOURCES} ${ARGN})
+  set_target_properties(${target} PROPERTIES
+    OUTPUT_NAME multipolebcplugin LIBRARY_OUTPUT_DIRECTORY mismatched/${name})
+  # Options follow the definitions on the command line, so they can replace one.
+  target_compile_options(${target} PRIVATE ${options})
+endfunction()
+
+if(LAMMPS_SIZES STREQUAL "bigbig")
+  set(other_sizes LAMMPS_SMALLBIG)
+else()
+  set(other_sizes LAMMPS_BIGBIG)
+endif()
+add_mismatched_plugin(release "-UMULTIPOLE_BC_LAMMPS_VERSION;-DMULTIPOLE_BC_LAMMPS_VERSION=20240829")
+add_mismatched_plugin(sizes "-U${LAMMPS_SIZES_MACRO};-D${other_sizes}")
+add_mismatched_plugin(mpi -DMPI_STUBS)
+add_mismatched_plugin(symbol "" install/missing_symbol.cpp)
+
+add_pytest(mismatch tests/install/test_mismatch.py)
+
+# A sanitized plugin loads only through bin/lmp, so it is not for installing.
+if(NOT MULTIPOLE_BC_SANITIZE)
+  set(install_tests tests/install/test_cmake_install.py tests/install/test_configure.py)
+  if(NOT LAMMPS_SOURCE_DIR)
+    list(APPEND install_tests tests/install/test_pip.py)
+    add_pytest(rebuild tests/install -m rebuild)
+  endif()
+  add_pytest(install ${install_tests} -m "not rebuild")
+endif()

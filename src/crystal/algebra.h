@@ -1,0 +1,45 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <Eigen/Geometry>
+#include <Eigen/LU>
+#include <array>
+#include <string>
+
+namespace multipole_bc {
+
+using Eigen::Index;
+using Eigen::Matrix3d;
+using Eigen::Matrix3Xd;
+using Eigen::MatrixXd;
+using Eigen::Vector3d;
+using Eigen::Vector3i;
+using Eigen::VectorXd;
+using Matrix6d = Eigen::Matrix<double, 6, 6>;
+
+constexpr double pi = 3.14159265358979323846;
+
+// xx, yy, zz, yz, xz, xy
+constexpr std::array<std::array<int, 2>, 6> voigt_pairs = {
+    {{0, 0}, {1, 1}, {2, 2}, {1, 2}, {0, 2}, {0, 1}}};
+
+inline Vector3i nearest_integers(const Vector3d &v) {
+  return (v.array() + 0.5).floor().cast<int>().matrix();
+}
+
+inline Matrix3d symmetric_part(const Matrix3d &m) { return 0.5 * (m + m.transpose()); }
+
+// The shortest x that brings a x closest to b.
+MatrixXd least_squares(const MatrixXd &a, const MatrixXd &b);
+
+bool is_positive_definite(const MatrixXd &symmetric);
+
+// The same lattice in its shortest vectors (columns), at most three of them.
+Matrix3Xd reduced_vectors(Matrix3Xd vectors);
+
+// Unit vectors spread evenly over the sphere.
+Matrix3Xd spread_directions(int count);
+
+std::string to_text(const Vector3d &v);
+
+}  // namespace multipole_bc

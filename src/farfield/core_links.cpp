@@ -1,0 +1,78 @@
+#include "farfield/core_links.h"
+
+#include <Eigen/SparseCholesky>
+#include <cmath>
+#include <unordered_map>
+
+namespace multipole_bc {
+
+void fill_vacant_sites(const Domain &domain, const Defect &defect, const Ball &ball, Field &u) {
+  if (defect.vacant.empty()) return;
+  const ForceConstants &constants = domain.host.force_constants;
+  const auto count = static_cast<int>(defect.vacant.size());
+  std::unordered_map<Index, int> vacancy_at;
+  for (int v = 0; v < count; ++v) vacancy_at[ball.number(defect.vacant[v])] = v;
+
+  VectorXd pull = VectorXd::Zero(Index{3} * count);
+  std::vector<Eigen::Triplet<double>> entries;
+  for (int v = 0; v < count; ++v) {
+    const Site &site = defect.vacant[v];
+    for (const auto &bond : constants.bonds[site.basis]) {
+      const Site other{site.cell + bond.to.cell, bond.to.basis};
+      if (ball.number(other) < 0) continue;
+      const auto vacancy = vacancy_at.find(ball.number(other));
+      if (vacancy != vacancy_at.end()) {
+        for (int e = 0; e < 9; ++e) {
+          entries.emplace_back(3 * v + e % 3, 3 * vacancy->second + e / 3, bond.phi(e % 3, e / 3));
+        }
+      } else if (const Index n = ball.owned_number(other); n >= 0) {
+        pull.segment<3>(Index{3} * v) -= bond.phi * u.row(n).transpose();
+      }
+    }
+  }
+  ball.ranks().sum_each(pull);
+  Eigen::SparseMatrix<double> stiffness(pull.size(), pull.size());
+  stiffness.setFromTriplets(entries.begin(), entries.end());
+  const VectorXd moves = Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>>(stiffness).solve(pull);
+  for (int v = 0; v < count; ++v) {
+    const Index n = ball.owned_number(defect.vacant[v]);
+    if (n >= 0) u.row(n) = moves.segment<3>(Index{3} * v);
+  }
+}
+
+ExtraAtomLinks::ExtraAtomLinks(const Defect &defect, const Ball &free)
+    : extras_(static_cast<Index>(defect.extras.size())) {
+  const Crystal &crystal = free.crystal();
+  for (Index e = 0; e < extras_; ++e) {
+    const Vector3d &x = defect.extras[e].position;
+    const double reach =
+        (crystal.position(crystal.nearest_site(x)) - x).norm() + 0.5 * crystal.bond_length();
+    const std::size_t first = links_.size();
+    double sum = 0.0;
+    Ball(crystal, x, reach).for_owned([&](const Site &site, Index, const Vector3d &offset) {
+      if (free.number(site) < 0) return;
+      links_.push_back({e, site, std::pow(reach - offset.norm(), 2) + 1e-12 * reach * reach});
+      sum += links_.back().weight;
+    });
+    for (std::size_t n = first; n < links_.size(); ++n) links_[n].weight /= sum;
+  }
+}
+
+void ExtraAtomLinks::spread(const Matrix3Xd &forces, const Ball &ball, Field &sources) const {
+  for (const Link &link : links_) {
+    const Index n = ball.owned_number(link.site);
+    if (n >= 0) sources.row(n) += link.weight * forces.col(link.extra).transpose();
+  }
+}
+
+Matrix3Xd ExtraAtomLinks::interpolate(const Ball &ball, const Field &u) const {
+  Matrix3Xd moves = Matrix3Xd::Zero(3, extras_);
+  for (const Link &link : links_) {
+    const Index n = ball.owned_number(link.site);
+    if (n >= 0) moves.col(link.extra) += link.weight * u.row(n).transpose();
+  }
+  ball.ranks().sum_each(moves);
+  return moves;
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <vector>
+
+#include "crystal/algebra.h"
+
+namespace multipole_bc {
+
+// x^p y^q z^r up to a total degree, listed by degree.
+class Monomials {
+ public:
+  explicit Monomials(int max_degree);
+
+  static constexpr Index count_below(int degree) {
+    return Index{degree} * (degree + 1) * (degree + 2) / 6;
+  }
+  static constexpr Index count_of(int degree) {
+    return count_below(degree + 1) - count_below(degree);
+  }
+  Index size() const { return static_cast<Index>(steps_.size()) + 1; }
+
+  void evaluate(const Vector3d &x, VectorXd &values) const;
+  // Each divided by p! q! r!, so that those of degree m times the monomials of y sum to
+  // (x.y)^m / m!.
+  VectorXd taylor_weights(const Vector3d &x) const;
+
+ private:
+  struct Step {  // a monomial is an earlier one times a coordinate
+    Index earlier;
+    int axis;
+  };
+  std::vector<Step> steps_;
+  VectorXd inverse_factorials_;
+};
+
+}  // namespace multipole_bc

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <cstdint>
+#include <cstring>
+#include <memory>
+#include <numeric>
+#include <vector>
+
+#include "parallel/fft.h"
+
+namespace multipole_bc {
+
+using Counts = std::vector<std::int64_t>;  // one for each rank
+
+inline std::int64_t total(const Counts &counts) {
+  return std::accumulate(counts.begin(), counts.end(), std::int64_t{0});
+}
+
+// The collective operations that the core needs. This base class is a world of one rank.
+class Communicator {
+ public:
+  enum class Reduction { Sum, Max };
+
+  virtual ~Communicator() = default;
+  virtual int rank() const { return 0; }
+  virtual int size() const { return 1; }
+  virtual void reduce(double * /*values*/, std::size_t /*count*/, Reduction /*reduction*/) const {}
+  virtual void all_to_all(const void *sent, const Counts &sent_counts, void *received,
+                          const Counts & /*received_counts*/, std::size_t item_bytes) const {
+    if (sent_counts[0] > 0) std::memcpy(received, sent, sent_counts[0] * item_bytes);
+  }
+  virtual std::unique_ptr<Fft> plan_fft(const GridShape &shape) const {
+    return plan_serial_fft(shape, rank(), size());
+  }
+
+  static const Communicator &alone() {
+    static const Communicator one_rank;
+    return one_rank;
+  }
+
+  double sum(double value) const {
+    reduce(&value, 1, Reduction::Sum);
+    return value;
+  }
+  double max(double value) const {
+    reduce(&value, 1, Reduction::Max);
+    return value;
+  }
+  double min(double value) const { return -max(-value); }
+  bool any(bool condition) const { return max(condition ? 1.0 : 0.0) > 0.0; }
+
+  template <class Array>
+  void sum_each(Array &values) const {
+    reduce(values.data(), values.size(), Reduction::Sum);
+  }
+  template <class Array>
+  void max_each(Array &values) const {
+    reduce(values.data(), values.size(), Reduction::Max);
+  }
+
+  // How many items arrive from each rank, given how many go to each.
+  Counts arrivals(const Counts &sent_counts) const {
+    const Counts ones(size(), 1);
+    Counts received(size());
+    all_to_all(sent_counts.data(), ones, received.data(), ones, sizeof(std::int64_t));
+    return received;
+  }
+
+  // Items are plain data, sorted by the rank that they go to. They arrive sorted by sender.
+  template <class Item>
+  std::vector<Item> exchange(const std::vector<Item> &sent, const Counts &sent_counts) const {
+    const Counts received_counts = arrivals(sent_counts);
+    std::vector<Item> received(total(received_counts));
+    all_to_all(sent.data(), sent_counts, received.data(), received_counts, sizeof(Item));
+    return received;
+  }
+
+  // For short lists: every rank gets the items of all ranks, in the order of the ranks.
+  template <class Item>
+  std::vector<Item> gather_all(const std::vector<Item> &own) const {
+    std::vector<Item> copies;
+    for (int r = 0; r < size(); ++r) copies.insert(copies.end(), own.begin(), own.end());
+    return exchange(copies, Counts(size(), static_cast<std::int64_t>(own.size())));
+  }
+};
+
+}  // namespace multipole_bc

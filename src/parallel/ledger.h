@@ -1,0 +1,42 @@
+#pragma once
+
+#include <array>
+#include <chrono>
+
+namespace multipole_bc {
+
+enum class Phase { Lattice, Probing, GreenFunction, FarField, Forces, Solver, Idle };
+
+// Wall time and growth of this process's peak memory, each booked to the innermost open phase.
+class Ledger {
+ public:
+  static constexpr int phases = static_cast<int>(Phase::Idle);
+  static constexpr std::array<const char *, phases> names = {
+      "lattice", "probing", "green_function", "far_field", "forces", "solver"};
+  using Account = std::array<double, phases>;
+
+  class Scope {
+   public:
+    Scope(Ledger &ledger, Phase phase) : ledger_(ledger), outer_(ledger.enter(phase)) {}
+    ~Scope() { ledger_.enter(outer_); }
+    Scope(const Scope &) = delete;
+    Scope &operator=(const Scope &) = delete;
+
+   private:
+    Ledger &ledger_;
+    Phase outer_;
+  };
+
+  // Returns the phase that ends.
+  Phase enter(Phase phase);
+  const Account &seconds() const { return seconds_; }
+  const Account &megabytes() const { return megabytes_; }
+
+ private:
+  Phase current_ = Phase::Idle;
+  std::chrono::steady_clock::time_point since_;
+  double peak_megabytes_ = 0.0;
+  Account seconds_{}, megabytes_{};
+};
+
+}  // namespace multipole_bc

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "parallel/communicator.h"
+
+namespace multipole_bc {
+
+// A reusable link from each of this rank's items to one entry of an array on some rank.
+class Route {
+ public:
+  struct Address {
+    int rank = -1;  // negative: the item is linked to nothing
+    std::int64_t entry = 0;
+  };
+
+  Route(const Communicator &ranks, const std::vector<Address> &addresses);
+
+  // The entries of this rank's array that are linked to, in the order of `deliver` and `answer`.
+  const std::vector<std::int64_t> &entries() const { return entries_; }
+
+  // Sends value_of(item) for each linked item, and returns the values that arrive here.
+  template <class Value, class ValueOf>
+  std::vector<Value> deliver(ValueOf value_of) const {
+    std::vector<Value> sent;
+    sent.reserve(items_.size());
+    for (const std::int64_t item : items_) sent.push_back(value_of(item));
+    if (ranks_->size() == 1) return sent;
+    std::vector<Value> received(entries_.size());
+    ranks_->all_to_all(sent.data(), item_counts_, received.data(), entry_counts_, sizeof(Value));
+    return received;
+  }
+
+  // The way back: calls receive(item, value) for each linked item.
+  template <class Value, class Receive>
+  void answer(std::vector<Value> values, Receive receive) const {
+    if (ranks_->size() > 1) {
+      std::vector<Value> received(items_.size());
+      ranks_->all_to_all(values.data(), entry_counts_, received.data(), item_counts_,
+                         sizeof(Value));
+      values.swap(received);
+    }
+    for (std::size_t n = 0; n < items_.size(); ++n) receive(items_[n], values[n]);
+  }
+
+  // array[entry] += value_of(item)
+  template <class ValueOf>
+  void add_to(double *array, ValueOf value_of) const {
+    const std::vector<double> values = deliver<double>(value_of);
+    for (std::size_t n = 0; n < values.size(); ++n) array[entries_[n]] += values[n];
+  }
+
+  // receive(item, array[entry])
+  template <class Receive>
+  void read_from(const double *array, Receive receive) const {
+    std::vector<double> values(entries_.size());
+    for (std::size_t n = 0; n < values.size(); ++n) values[n] = array[entries_[n]];
+    answer(std::move(values), receive);
+  }
+
+ private:
+  const Communicator *ranks_;
+  std::vector<std::int64_t> items_;  // sorted by the rank that they go to
+  std::vector<std::int64_t> entries_;
+  Counts item_counts_, entry_counts_;
+};
+
+}  // namespace multipole_bc

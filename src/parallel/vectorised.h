@@ -1,0 +1,9 @@
+#pragma once
+
+// Compiles a kernel a second time for AVX with FMA, and picks one when the plugin is loaded.
+#if defined(__x86_64__) && defined(__gnu_linux__) && !defined(__clang__) && \
+    !defined(__INTEL_COMPILER)
+#define MULTIPOLE_BC_VECTORISED __attribute__((target_clones("fma", "default")))
+#else
+#define MULTIPOLE_BC_VECTORISED
+#endif

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "farfield/infinite_crystal.h"
+#include "relax/progress.h"
+#include "relax/sample.h"
+
+namespace multipole_bc {
+
+// The paper's moment iteration, around minimisations that someone else runs. Unless said otherwise,
+// all ranks call each method together, and a Failure leaves the atoms where they were.
+class Calculation {
+ public:
+  Calculation(Options options, const Communicator &ranks, ForceField &force_field, Ledger &ledger);
+
+  struct Preparation {
+    bool is_new = false;  // the sequence has started, or started over
+    std::string reason;   // for starting over
+    std::vector<std::string> warnings;
+  };
+  // Before a run: finds the host and the defect unless they are as before, applies the next
+  // boundary if `may_update` and one is due, and puts the clamped atoms in place.
+  Preparation prepare(const Sample &sample, const std::optional<Matrix3d> &declared_cell,
+                      bool may_update);
+  // Makes `boundary` the applied one, as a solver that moves the shell does after `steps` steps.
+  void adopt(const Sample &sample, Boundary boundary, int steps);
+  void note_compliance(double compliance);
+  // Sets the result for the atoms as they are. Returns the force that the potential should exert on
+  // each free atom that is on a site, and NaN for all others.
+  Matrix3Xd evaluate(const Sample &sample);
+  // Declares the last evaluation the end of a minimisation.
+  void conclude(double force_evaluations);
+
+  // The rest involves no other rank, except save().
+  const Options &options() const { return options_; }
+  const Progress *progress() const { return progress_ ? &*progress_ : nullptr; }
+  // Minimisations still needed; with automatic order, one until the boundary has settled.
+  int remaining() const;
+  bool fails_to_settle() const;
+  // Valid after prepare().
+  const Domain &domain() const { return model_->domain; }
+  Predictor &predictor() { return model_->predictor; }
+
+  std::vector<double> save() const;  // filled on rank 0
+  // False if the numbers come from other options, and were dropped.
+  bool restore(const std::vector<double> &numbers);
+
+ private:
+  struct Model {
+    Model(const Host &host, const Progress &progress, const Communicator &ranks,
+          ForceField &force_field, Ledger &ledger);
+    Domain domain;
+    Predictor predictor;
+    InfiniteCrystal crystal;
+    Field shell_field;  // of the applied boundary
+  };
+
+  std::string resume(const Sample &sample);
+  void start(const Sample &sample, const Survey &survey, const Host &host);
+  void start_from_atoms(const Sample &sample, const std::optional<Matrix3d> &declared_cell,
+                        Preparation &preparation);
+  void apply(Boundary boundary, int updates);
+  void pin_shell(const Sample &sample) const;
+  void place_clamped_atoms(const Sample &sample);
+
+  Options options_;
+  const Communicator &ranks_;
+  ForceField &force_field_;
+  Ledger &ledger_;
+  std::optional<Progress> progress_;  // without a model it is from a restart file, fields whole
+  std::unique_ptr<Model> model_;
+  Boundary last_proposal_;  // from evaluate(), as is the next
+  Defect last_defect_;
+};
+
+}  // namespace multipole_bc

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "farfield/force_moments.h"
+
+namespace multipole_bc {
+
+// Estimates of the formation energy's error, by cause.
+struct ErrorParts {
+  double boundary = 0.0;
+  double anharmonic = 0.0;
+  double minimization = 0.0;
+  double lattice = 0.0;
+
+  double total() const { return boundary + anharmonic + minimization + lattice; }
+};
+
+struct Result {
+  double formation_energy = 0.0;
+  ErrorParts error;
+  Multipoles multipoles;
+  Matrix3d relaxation_volume = Matrix3d::Zero();
+  double max_force = 0.0;  // component, on a free atom
+};
+
+// What one minimisation ended with.
+struct Stage {
+  int order = 0;
+  double formation_energy = 0.0;
+  Matrix3d dipole = Matrix3d::Zero();
+  double max_force = 0.0;
+  double force_evaluations = 0.0;  // so far
+};
+
+}  // namespace multipole_bc

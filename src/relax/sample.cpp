@@ -1,0 +1,31 @@
+#include "relax/sample.h"
+
+namespace multipole_bc {
+
+void Sample::label(const Census &census, const Domain &domain) const {
+  for (Index n = 0; n < atoms.count; ++n) {
+    const Site &site = census.site(n);
+    const int extra = census.extra_number(n);
+    records[n] = {as_triple(domain.host.crystal.position(site)),
+                  {},
+                  extra >= 0 ? domain.shell.size() + extra : domain.shell.number(site),
+                  site.basis,
+                  extra < 0 && domain.free.number(site) < 0};
+  }
+}
+
+Route Sample::route(const Domain &domain, Index extras) const {
+  std::vector<Route::Address> addresses(atoms.count);
+  for (Index n = 0; n < atoms.count; ++n) {
+    const Index slot = records[n].slot;
+    if (slot >= domain.shell.size()) {
+      if (extras > 0) addresses[n] = {0, slot - domain.shell.size()};
+    } else if (slot >= 0) {
+      addresses[n] = domain.shell.address(slot);
+      addresses[n].entry += extras;
+    }
+  }
+  return {domain.ranks(), addresses};
+}
+
+}  // namespace multipole_bc

@@ -2,7 +2,8 @@
 
 file(CONFIGURE OUTPUT empty.cpp CONTENT "")
 add_library(multipole_bc_core STATIC "${PROJECT_BINARY_DIR}/empty.cpp")
-add_unity_folders(multipole_bc_core *.cpp src/parallel src/crystal src/farfield src/relax)
+add_unity_folders(multipole_bc_core *.cpp src/parallel src/crystal src/farfield src/relax
+                  src/report)
 target_link_libraries(multipole_bc_core PUBLIC multipole_bc_options Eigen3::Eigen)
 
 set(PLUGIN_ENTRY_SOURCES

@@ -11,9 +11,7 @@ struct Atoms {
   double *coordinates = nullptr;
   const int *types = nullptr;
 
-  Eigen::Map<Vector3d> position(Index n) const {
-    return Eigen::Map<Vector3d>(coordinates + 3 * n);
-  }
+  Eigen::Map<Vector3d> position(Index n) const { return Eigen::Map<Vector3d>(coordinates + 3 * n); }
 };
 
 using Axes = std::array<bool, 3>;

@@ -88,9 +88,10 @@ Census::Census(const Atoms &atoms, const Frame &frame, const Crystal &crystal,
   }
   const double flaws = ranks.sum(static_cast<double>(defect_.points(crystal).size()));
   if (flaws > 100.0 + 0.2 * ranks.sum(static_cast<double>(atoms.count))) {
-    throw Failure(text("The atoms form no lattice with one local defect: %.0f atoms or sites are "
-                       "out of place. Start from one convex crystal with one defect.",
-                       flaws));
+    throw Failure(
+        text("The atoms form no lattice with one local defect: %.0f atoms or sites are "
+             "out of place. Start from one convex crystal with one defect.",
+             flaws));
   }
   const Counts extras = ranks.arrivals(Counts(ranks.size(), Index(defect_.extras.size())));
   const Index before = std::accumulate(extras.begin(), extras.begin() + ranks.rank(), Index{0});
@@ -178,8 +179,8 @@ std::vector<bool> Census::claim_sites(const Atoms &atoms, const Matrix3Xd &posit
     const Vector3d x = positions.col(n);
     distances[n] = (x - crystal_.position(crystal_.nearest_site(x))).norm();
     if (distances[n] > capture_radius * crystal_.bond_length()) continue;
-    const auto rank = static_cast<int>(Index{sites_[n].cell[0] - low_[0]} * ranks_.size() /
-                                       shape_[0]);
+    const auto rank =
+        static_cast<int>(Index{sites_[n].cell[0] - low_[0]} * ranks_.size() / shape_[0]);
     addresses[n] = {rank, entry(sites_[n], rank)};
   }
   const Route route(ranks_, addresses);

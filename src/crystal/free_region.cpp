@@ -10,9 +10,10 @@ namespace multipole_bc {
 namespace {
 
 std::string size_needed(double radius, double cutoff) {
-  return text("A free radius of %.4g and a shell of twice the cut-off, %.4g, need a cluster of "
-              "radius %.4g or a periodic box more than %.4g wide.",
-              radius, 2.0 * cutoff, radius + 2.0 * cutoff, 2.0 * radius + 4.0 * cutoff);
+  return text(
+      "A free radius of %.4g and a shell of twice the cut-off, %.4g, need a cluster of "
+      "radius %.4g or a periodic box more than %.4g wide.",
+      radius, 2.0 * cutoff, radius + 2.0 * cutoff, 2.0 * radius + 4.0 * cutoff);
 }
 
 // The middle of about the smallest sphere around the defect.
@@ -48,7 +49,7 @@ std::vector<Vector3d> nearest_sites(const Crystal &crystal, const Vector3d &x) {
 // A lattice site is preferred: a ball centred on an extra atom would share all its symmetry, and
 // could hold it on a saddle.
 Vector3d choose_centre(const Census &census, const Crystal &crystal, const Frame &frame,
-                       const Vector3d &middle, const std::optional<double> &needed) {
+                       const Vector3d &middle, double needed) {
   const std::vector<Vector3d> points = census.defect().points(crystal);
   const Vector3d target =
       points.empty() ? middle : frame.unwrapped(defect_middle(points, frame.crystal_images()));
@@ -60,10 +61,10 @@ Vector3d choose_centre(const Census &census, const Crystal &crystal, const Frame
     most = clearance;
     best = site;
   }
-  if (!needed || most > *needed) return best;
+  if (needed == 0.0 || most > needed) return best;
   for (const Vector3d &other : {target, nearest_sites(crystal, middle).front(), middle}) {
     const bool is_near = (other - target).norm() < 3.0 * crystal.bond_length();
-    if (is_near && census.clearance(other) > *needed) return other;
+    if (is_near && census.clearance(other) > needed) return other;
   }
   return best;
 }
@@ -93,8 +94,9 @@ void check_sample_size(const Matrix3Xd &positions, const Frame &frame, double cu
     if (!frame.filled[axis]) width = std::min(width, span);
   }
   if (width > 4.0 * cutoff) return;
-  throw Failure(text("The sample is too small for the clamped shell: it is only %.4g wide. ", width) +
-                size_needed(radius.value_or(2.0 * cutoff), cutoff));
+  throw Failure(
+      text("The sample is too small for the clamped shell: it is only %.4g wide. ", width) +
+      size_needed(radius.value_or(2.0 * cutoff), cutoff));
 }
 
 FreeRegion choose_free_region(Census &census, const Crystal &crystal, const Frame &frame,
@@ -102,7 +104,7 @@ FreeRegion choose_free_region(Census &census, const Crystal &crystal, const Fram
                               const std::optional<Vector3d> &centre,
                               const std::optional<double> &radius) {
   const double shell = 2.0 * cutoff;
-  const auto needed = radius ? std::optional<double>(*radius + shell) : std::nullopt;
+  const double needed = radius ? *radius + shell : 0.0;
   FreeRegion region;
   region.centre =
       centre ? frame.unwrapped(*centre) : choose_centre(census, crystal, frame, middle, needed);

@@ -81,9 +81,9 @@ class CellEvidence {
 std::string list_shifts(const Crystal &from, const VectorXd &shifts) {
   std::string list;
   for (int b = 0; b < from.sublattices(); ++b) {
-    list += text("%stype %d at %s by %s", b > 0 ? ", " : "", from.types()[b],
-                 to_text(from.basis()[b]).c_str(),
-                 to_text(shifts.segment<3>(Index{3} * b)).c_str());
+    list +=
+        text("%stype %d at %s by %s", b > 0 ? ", " : "", from.types()[b],
+             to_text(from.basis()[b]).c_str(), to_text(shifts.segment<3>(Index{3} * b)).c_str());
   }
   return list;
 }
@@ -99,9 +99,10 @@ VectorXd settle_basis(Host &host, ForceField &force_field, const Communicator &r
     if (shifts.cwiseAbs().maxCoeff() > 0.1 * start.bond_length()) break;
     host = probe_host(start.with_shifts(shifts), force_field, ranks);
   }
-  throw Failure("The host's basis is far from its internal equilibrium. Relax the perfect crystal "
-                "first; its sublattices would shift roughly as follows: " +
-                list_shifts(start, shifts) + ".");
+  throw Failure(
+      "The host's basis is far from its internal equilibrium. Relax the perfect crystal "
+      "first; its sublattices would shift roughly as follows: " +
+      list_shifts(start, shifts) + ".");
 }
 
 Matrix3d cell_without_stress(const Host &host) {

@@ -158,7 +158,8 @@ class Cloud {
     fit.scatter = std::sqrt(ranks_.sum(squares) / used);
     const double smooth = std::sqrt(block_squares / used);
     const double from_noise = fit.scatter * std::sqrt(double(blocks.cols()) / used);
-    const bool is_noise = smooth < 1.3 * from_noise && fit.scatter > 1e-3 * fit.crystal.bond_length();
+    const bool is_noise =
+        smooth < 1.3 * from_noise && fit.scatter > 1e-3 * fit.crystal.bond_length();
     fit.looseness = (is_noise ? 1.0 : 3.0) * smooth + 1e-10 * extent_;
   }
 

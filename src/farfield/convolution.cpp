@@ -157,8 +157,7 @@ const Convolution::Placement &Convolution::placement(const Ball &ball) {
                     2 * planes_before * plane_points_ + entry.index};
     signs[n] = static_cast<signed char>(entry.sign);
   });
-  return placements_.emplace(key, Placement{Route(*ranks_, addresses), signs})
-      .first->second;
+  return placements_.emplace(key, Placement{Route(*ranks_, addresses), signs}).first->second;
 }
 
 void Convolution::multiply(Grid &grids) const {

@@ -23,15 +23,14 @@ InfiniteCrystal::SiteResponse InfiniteCrystal::respond(const Defect &defect, con
   std::vector<Index> atom_of(ball.owned(), -1);
   const Index first = ball.first_owned();
   const Ball::Halo halo = ball.with_halo(u, 2.0 * host.cutoff + 0.7 * crystal.bond_length());
-  ball.for_sites(halo.begin_plane, halo.end_plane,
-                 [&](const Site &site, Index number, const Vector3d &x) {
-                   const auto other = other_types.find(number);
-                   const int type =
-                       other != other_types.end() ? other->second : crystal.types()[site.basis];
-                   if (type == no_atom || x.norm() < hollow_radius) return;
-                   if (ball.owns_plane(site.cell[0])) atom_of[number - first] = cluster.size();
-                   cluster.add(x + halo.values.row(number - halo.first).transpose(), type);
-                 });
+  ball.for_sites(
+      halo.begin_plane, halo.end_plane, [&](const Site &site, Index number, const Vector3d &x) {
+        const auto other = other_types.find(number);
+        const int type = other != other_types.end() ? other->second : crystal.types()[site.basis];
+        if (type == no_atom || x.norm() < hollow_radius) return;
+        if (ball.owns_plane(site.cell[0])) atom_of[number - first] = cluster.size();
+        cluster.add(x + halo.values.row(number - halo.first).transpose(), type);
+      });
   const Index first_extra = cluster.size();
   for (const auto &atom : defect.extras) cluster.add(atom.position - ball.centre(), atom.type);
   const Response response = force_field_.evaluate(std::move(cluster));
@@ -40,7 +39,8 @@ InfiniteCrystal::SiteResponse InfiniteCrystal::respond(const Defect &defect, con
                       Matrix3Xd::Zero(3, static_cast<Index>(defect.extras.size())), 0.0};
   ball.for_owned([&](const Site &site, Index n, const Vector3d &) {
     const Index atom = atom_of[n];
-    result.energies[n] = (atom < 0 ? 0.0 : response.energies[atom]) - host.site_energies[site.basis];
+    result.energies[n] =
+        (atom < 0 ? 0.0 : response.energies[atom]) - host.site_energies[site.basis];
     if (atom >= 0) result.forces.row(n) = response.forces.col(atom);
   });
   for (Index e = 0; e < result.extra_forces.cols(); ++e) {
@@ -66,8 +66,8 @@ CrystalState InfiniteCrystal::evaluate(const Defect &defect, const Field &u,
   const Field cluster_u = cluster.taken_from(predictor.outermost(), u);
   const SiteResponse response = respond(defect, cluster_u, 0.0);
   const Ball &stressed = predictor.is_exact() ? sources : cluster;
-  const Field harmonic = cluster.taken_from(
-      stressed, host.force_constants.apply(predictor.outermost(), u, stressed));
+  const Field harmonic =
+      cluster.taken_from(stressed, host.force_constants.apply(predictor.outermost(), u, stressed));
 
   long double energy = response.extra_energy;
   cluster.for_owned([&](const Site &site, Index n, const Vector3d &) {

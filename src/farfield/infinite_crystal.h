@@ -10,7 +10,7 @@ namespace multipole_bc {
 // A defect whose free atoms are where they are, and all others in the far field, out to infinity.
 struct CrystalState {
   double formation_energy = 0.0;
-  Field forces;  // on Domain::sources, as is the next
+  Field forces;           // on Domain::sources, as is the next
   Field harmonic_forces;  // H[u]
   Matrix3Xd extra_forces;
   double energy_beyond = 0.0;  // the size of the anharmonic energy that is left out

@@ -108,8 +108,8 @@ LongWaves::Acoustic LongWaves::acoustic(const Vector3d &direction, const Series 
 Series LongWaves::solve(const Vector3d &direction, const Series &sources) const {
   const Elimination parts = eliminate(direction, sources);
   const Series &symbol = parts.acoustic.symbol;
-  Series u = divide(Matrix3d(symbol.front()).inverse(), symbol, parts.acoustic.source,
-                    sources.size());
+  Series u =
+      divide(Matrix3d(symbol.front()).inverse(), symbol, parts.acoustic.source, sources.size());
   if (sublattices_ == 1) return u;
   const Index optical = modes_.rows() - 3;
   Series shifts(u.size(), MatrixXd::Zero(optical, u.front().cols()));

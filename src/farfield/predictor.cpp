@@ -7,9 +7,8 @@ Predictor::Predictor(const Domain &domain, PredictorKind kind, int terms, Ledger
       kind_(kind),
       terms_(terms),
       ledger_(ledger),
-      outermost_(domain.cluster.resized(domain.cluster.radius() +
-                                        (is_exact() ? 0.0 : domain.host.force_constants.range()))) {
-}
+      outermost_(domain.cluster.resized(
+          domain.cluster.radius() + (is_exact() ? 0.0 : domain.host.force_constants.range()))) {}
 
 Boundary Predictor::boundary_of(Field sources) const {
   Boundary boundary{ForceMoments::of(domain_.free, sources, terms_), {}};

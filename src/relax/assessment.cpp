@@ -9,7 +9,8 @@ namespace {
 
 template <class Weight>
 Field weighted(const Ball &ball, Field field, Weight weight) {
-  ball.for_owned([&](const Site &, Index n, const Vector3d &x) { field.row(n) *= weight(x.norm()); });
+  ball.for_owned(
+      [&](const Site &, Index n, const Vector3d &x) { field.row(n) *= weight(x.norm()); });
   return field;
 }
 
@@ -28,7 +29,8 @@ ErrorParts estimate_errors(const CrystalState &state, const ExtraAtomLinks &link
     if (bound < round_off) return bound;
     return 0.5 * ranks.sum(forces.cwiseProduct(predictor.green(shell, forces, shell)).sum());
   };
-  Field on_free = shell.taken_from(domain.free, domain.free.taken_from(domain.sources, state.forces));
+  Field on_free =
+      shell.taken_from(domain.free, domain.free.taken_from(domain.sources, state.forces));
   const Field on_clamped = shell.taken_from(domain.sources, state.forces) - on_free;
   const double extra_squared = state.extra_forces.squaredNorm();
   const double force_squared = ranks.sum(on_free.squaredNorm()) + extra_squared;
@@ -72,7 +74,8 @@ double radius_for_tenth(const Progress &progress, const Domain &domain) {
   const ErrorParts error = progress.result.value_or(Result{}).error;
   const bool is_multipole = progress.options.predictor == PredictorKind::Multipole;
   // The paper's rates: each update gains R^-3 and each term R^-2, until anharmonicity takes over.
-  const int power = std::min({3 + 3 * progress.updates, is_multipole ? 3 + 2 * progress.options.terms : 9, 9});
+  const int power =
+      std::min({3 + 3 * progress.updates, is_multipole ? 3 + 2 * progress.options.terms : 9, 9});
   const double start = domain.free.radius();
   const double margin = domain.sources.radius() - start;
   const auto error_at = [&](double radius) {

@@ -6,7 +6,7 @@
 namespace multipole_bc {
 
 struct Assessment {
-  Result result;  // all but max_force
+  Result result;  // all but max_force and correction
   Boundary proposed;
 };
 

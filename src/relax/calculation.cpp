@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <limits>
+#include <utility>
 
 #include "farfield/core_links.h"
 #include "parallel/failure.h"
@@ -44,6 +45,7 @@ Calculation::Preparation Calculation::prepare(const Sample &sample,
                                               bool may_update) {
   const Ledger::Scope timing(ledger_, Phase::Lattice);
   Preparation preparation;
+  moving_boundary_ = nullptr;
   if (progress_) preparation.reason = resume(sample);
   preparation.is_new = !progress_ || !preparation.reason.empty();
   if (!progress_) start_from_atoms(sample, declared_cell, preparation);
@@ -200,18 +202,18 @@ void Calculation::note_compliance(double compliance) {
   progress_->compliance = std::max(progress_->compliance, compliance);
 }
 
-Matrix3Xd Calculation::evaluate(const Sample &sample) {
+void Calculation::evaluate(const Sample &sample) {
   const Ledger::Scope timing(ledger_, Phase::FarField);
+  progress_->result.reset();
+  if (moving_boundary_) apply(moving_boundary_(), progress_->updates);
   const Ball &free = domain().free;
   const Crystal &crystal = domain().host.crystal;
   // Atoms may have changed sites since they were labelled.
   Census census(sample.atoms, progress_->survey.frame, crystal, ranks_);
   census.centre_on(free.centre());
   std::vector<Route::Address> addresses(sample.atoms.count);
-  double max_force = 0.0;
   for (Index n = 0; n < sample.atoms.count; ++n) {
     if (sample.records[n].is_clamped) continue;
-    max_force = std::max(max_force, sample.force(n).cwiseAbs().maxCoeff());
     const Index number = census.extra_number(n) < 0 ? free.number(census.site(n)) : -1;
     if (number >= 0) addresses[n] = free.address(number);
   }
@@ -232,18 +234,44 @@ Matrix3Xd Calculation::evaluate(const Sample &sample) {
   fill_vacant_sites(domain(), census.defect(), outermost, u);
   const CrystalState state = model_->crystal.evaluate(census.defect(), u, predictor());
   Assessment assessment = assess(state, census.defect(), *progress_, domain(), predictor());
-  assessment.result.max_force = ranks_.max(max_force);
   progress_->result = assessment.result;
   last_proposal_ = std::move(assessment.proposed);
   last_defect_ = census.defect();
 
   const Field forces = free.taken_from(domain().sources, state.forces);
-  Matrix3Xd expected =
-      Matrix3Xd::Constant(3, sample.atoms.count, std::numeric_limits<double>::quiet_NaN());
+  expected_forces_.setConstant(3, sample.atoms.count, std::numeric_limits<double>::quiet_NaN());
   for (int c = 0; c < 3; ++c) {
-    route.read_from(forces.col(c).data(), [&](Index n, double value) { expected(c, n) = value; });
+    route.read_from(forces.col(c).data(),
+                    [&](Index n, double value) { expected_forces_(c, n) = value; });
   }
-  return expected;
+}
+
+void Calculation::confirm(const Sample &sample, double sample_energy) {
+  Eigen::Vector2d largest = Eigen::Vector2d::Zero();  // force, and its difference from the expected
+  for (Index n = 0; n < sample.atoms.count; ++n) {
+    if (sample.records[n].is_clamped) continue;
+    largest[0] = std::max(largest[0], sample.force(n).cwiseAbs().maxCoeff());
+    if (std::isnan(expected_forces_(0, n))) continue;
+    largest[1] = std::max(largest[1], (sample.force(n) - expected_forces_.col(n)).norm());
+  }
+  expected_forces_.resize(3, 0);
+  ranks_.max_each(largest);
+  const Host &host = domain().host;
+  Result result = *std::exchange(progress_->result, std::nullopt);
+  if (!std::isfinite(result.formation_energy + sample_energy)) {
+    throw Failure("The energy is not finite. Look for atoms that lie on top of each other.");
+  }
+  if (largest[1] > 1e-5 * host.energy_scale() / host.crystal.bond_length() + 1e-6 * largest[0]) {
+    throw Failure(text(
+        "The forces on the free atoms differ by %.3g from those in the infinite crystal, so there "
+        "is no result. Remove any fix that moves clamped atoms, keep the defect well inside the "
+        "radius, and use a pair style that depends only on the types and places of nearby atoms.",
+        largest[1]));
+  }
+  const double atoms = ranks_.sum(static_cast<double>(sample.atoms.count));
+  result.max_force = largest[0];
+  result.correction = result.formation_energy - (sample_energy - atoms * host.energy_per_atom());
+  progress_->result = result;
 }
 
 void Calculation::conclude(double force_evaluations) {

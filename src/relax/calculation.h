@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 
@@ -26,10 +27,14 @@ class Calculation {
                       bool may_update);
   // Makes `boundary` the applied one, as a solver that moves the shell does after `steps` steps.
   void adopt(const Sample &sample, Boundary boundary, int steps);
+  // While such a solver runs, `current` gives its boundary. Empty: the boundary stands still.
+  void follow(std::function<Boundary()> current) { moving_boundary_ = std::move(current); }
   void note_compliance(double compliance);
-  // Sets the result for the atoms as they are. Returns the force that the potential should exert on
-  // each free atom that is on a site, and NaN for all others.
-  Matrix3Xd evaluate(const Sample &sample);
+  // Sets the result for the atoms as they are.
+  void evaluate(const Sample &sample);
+  // Completes it with the potential's forces and energy in the sample itself. Throws Failure if the
+  // free atoms do not feel there what they would in the infinite crystal.
+  void confirm(const Sample &sample, double sample_energy);
   // Declares the last evaluation the end of a minimisation.
   void conclude(double force_evaluations);
 
@@ -41,7 +46,8 @@ class Calculation {
   bool fails_to_settle() const;
   // Valid after prepare().
   const Domain &domain() const { return model_->domain; }
-  Predictor &predictor() { return model_->predictor; }
+  Predictor &predictor() const { return model_->predictor; }
+  bool is_boundary_moving() const { return static_cast<bool>(moving_boundary_); }
 
   std::vector<double> save() const;  // filled on rank 0
   // False if the numbers come from other options, and were dropped.
@@ -71,8 +77,10 @@ class Calculation {
   Ledger &ledger_;
   std::optional<Progress> progress_;  // without a model it is from a restart file, fields whole
   std::unique_ptr<Model> model_;
-  Boundary last_proposal_;  // from evaluate(), as is the next
+  std::function<Boundary()> moving_boundary_;
+  Boundary last_proposal_;  // from evaluate(), as are the next two
   Defect last_defect_;
+  Matrix3Xd expected_forces_;  // on each free atom that is on a site; NaN for all others
 };
 
 }  // namespace multipole_bc

@@ -24,7 +24,8 @@ class DefectLandscape : public Landscape {
         rows_(extras_ + domain_.shell.owned()),
         is_free_(VectorXd::Zero(rows_)) {
     const Sample sample = simulation.sample();
-    route().add_to(is_free_.data(), [&](Index n) { return sample.records[n].is_clamped ? 0.0 : 1.0; });
+    route().add_to(is_free_.data(),
+                   [&](Index n) { return sample.records[n].is_clamped ? 0.0 : 1.0; });
   }
 
   VectorXd start() {
@@ -60,7 +61,8 @@ class DefectLandscape : public Landscape {
     // The sample's energy includes the work of moving its shell, which is no part of the descent.
     Field moved = collect([&](Index n) { return sample.displacement(n); });
     if (last_forces_.size() == forces.size()) {
-      const VectorXd work = (moved - last_moved_).cwiseProduct(forces + last_forces_).rowwise().sum();
+      const VectorXd work =
+          (moved - last_moved_).cwiseProduct(forces + last_forces_).rowwise().sum();
       own_shell_work_ += 0.5 * (work.sum() - work.dot(is_free_));
     }
     last_moved_.swap(moved);
@@ -156,8 +158,10 @@ SearchOutcome minimize_preconditioned(Calculation &calculation, Simulation &simu
   const Domain &domain = calculation.domain();
   DefectLandscape landscape(calculation, simulation);
   VectorXd position = landscape.start();
+  if (landscape.moves_shell()) calculation.follow([&] { return landscape.boundary_at(position); });
   const SearchOutcome outcome = minimize_quasi_newton(
       landscape, position, limits, 0.08 * domain.host.crystal.bond_length(), domain.ranks());
+  calculation.follow(nullptr);
   calculation.note_compliance(landscape.compliance());
   if (landscape.moves_shell()) {
     calculation.adopt(simulation.sample(), landscape.boundary_at(position),

@@ -22,8 +22,9 @@ class Archive {
 
  private:
   [[noreturn]] static void fail_damaged() {
-    throw Failure("The state of this fix in the restart file is damaged. Use another fix ID to "
-                  "start over from the atoms in the file.");
+    throw Failure(
+        "The state of this fix in the restart file is damaged. Use another fix ID to "
+        "start over from the atoms in the file.");
   }
 
   template <class Value, std::enable_if_t<std::is_scalar_v<Value>, int> = 0>
@@ -41,7 +42,8 @@ class Archive {
   Index length(std::size_t own) {
     auto stored = static_cast<double>(own);
     item(stored);
-    if (reads_ && !(stored >= 0.0 && stored <= static_cast<double>(numbers_.size()))) fail_damaged();
+    if (reads_ && !(stored >= 0.0 && stored <= static_cast<double>(numbers_.size())))
+      fail_damaged();
     return static_cast<Index>(stored);
   }
 
@@ -64,7 +66,8 @@ class Archive {
   void item(std::optional<Value> &value) {
     bool is_set = value.has_value();
     item(is_set);
-    if (reads_) value = is_set ? std::optional<Value>(std::in_place) : std::nullopt;
+    if (!is_set) value.reset();
+    if (is_set && !value) value.emplace();
     if (is_set) item(*value);
   }
 
@@ -89,7 +92,8 @@ class Archive {
   void item(ErrorParts &v) { (*this)(v.boundary, v.anharmonic, v.minimization, v.lattice); }
   void item(Multipoles &v) { (*this)(v.dipole, v.second, v.third); }
   void item(Result &v) {
-    (*this)(v.formation_energy, v.error, v.multipoles, v.relaxation_volume, v.max_force);
+    (*this)(v.formation_energy, v.correction, v.error, v.multipoles, v.relaxation_volume,
+            v.max_force);
   }
   void item(Stage &v) {
     (*this)(v.order, v.formation_energy, v.dipole, v.max_force, v.force_evaluations);
@@ -122,9 +126,10 @@ Progress decode(const std::vector<double> &numbers) {
   int format = 0;
   archive(format);
   if (format != restart_format) {
-    throw Failure(text("The restart file holds this fix in format %d, and this plugin reads format "
-                       "%d. Update the plugin, or use another fix ID to start over.",
-                       format, restart_format));
+    throw Failure(
+        text("The restart file holds this fix in format %d, and this plugin reads format "
+             "%d. Update the plugin, or use another fix ID to start over.",
+             format, restart_format));
   }
   Progress progress;
   archive(progress);

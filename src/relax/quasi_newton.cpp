@@ -66,7 +66,7 @@ class Search {
       if (*drop < limits_.energy_tolerance * std::abs(here_.energy)) return Stop::Energy;
       // At the round-off of the forces the steps are tiny and the force falls no further.
       const bool is_idle =
-          force_squared > 0.5 * least_force_squared && last_move_ < 1e-10 * max_move_;
+          force_squared > 0.5 * least_force_squared && outcome_.last_move < 1e-10 * max_move_;
       idle_steps = is_idle ? idle_steps + 1 : 0;
       least_force_squared = std::min(least_force_squared, force_squared);
       if (idle_steps == 5) return Stop::Stalled;
@@ -104,7 +104,7 @@ class Search {
     outcome_.last_step_length = trial->length;
     Secant secant{trial->length * along, here_.force - trial->point.force, 0.0};
     secant.curvature = dot(secant.force_drop, secant.step);
-    last_move_ = largest_move(secant.step);
+    outcome_.last_move = largest_move(secant.step);
     here_ = std::move(trial->point);
     if (secant.curvature > 0.0) history_.push_back(std::move(secant));
     if (history_.size() > memory_) history_.pop_front();
@@ -153,7 +153,6 @@ class Search {
   const Communicator &ranks_;
   Landscape::Point here_;
   bool is_evaluated_here_ = true;
-  double last_move_ = 0.0;
   std::size_t memory_ = 0;
   std::deque<Secant> history_;
   SearchOutcome outcome_;

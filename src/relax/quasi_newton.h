@@ -38,6 +38,7 @@ struct SearchOutcome {
   int steps = 0;
   int evaluations = 0;  // the first one not counted
   double last_step_length = 0.0;
+  double last_move = 0.0;  // largest change of a coordinate
 };
 
 // Preconditioned L-BFGS. Its line search compares slopes once energy differences drown in

@@ -16,6 +16,7 @@ struct ErrorParts {
 
 struct Result {
   double formation_energy = 0.0;
+  double correction = 0.0;  // what the formation energy has beyond the sample's own E - N e0
   ErrorParts error;
   Multipoles multipoles;
   Matrix3d relaxation_volume = Matrix3d::Zero();

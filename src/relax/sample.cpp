@@ -28,4 +28,14 @@ Route Sample::route(const Domain &domain, Index extras) const {
   return {domain.ranks(), addresses};
 }
 
+double count_constrained_atoms(const Sample &sample, const Eigen::Ref<const Matrix3Xd> &acting,
+                               double tolerance, const Communicator &ranks) {
+  double count = 0.0;
+  for (Index n = 0; n < sample.atoms.count; ++n) {
+    const Vector3d due = sample.records[n].is_clamped ? Vector3d::Zero() : sample.force(n);
+    if ((acting.col(n) - due).norm() > tolerance) ++count;
+  }
+  return ranks.sum(count);
+}
+
 }  // namespace multipole_bc

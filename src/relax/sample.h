@@ -54,4 +54,8 @@ struct Sample {
   Route route(const Domain &domain, Index extras) const;
 };
 
+// The atoms on which `acting` is not the sample's force if they are free, or zero if clamped.
+double count_constrained_atoms(const Sample &sample, const Eigen::Ref<const Matrix3Xd> &acting,
+                               double tolerance, const Communicator &ranks);
+
 }  // namespace multipole_bc

@@ -1,0 +1,60 @@
+#include "lammps/deck.h"
+
+#include "domain.h"
+#include "force.h"
+#include "lattice.h"
+#include "update.h"
+
+namespace multipole_bc {
+
+Box box_of(LAMMPS_NS::LAMMPS *lmp) {
+  constexpr int fixed_boundary = 1;
+  const LAMMPS_NS::Domain &domain = *lmp->domain;
+  Box box;
+  for (int axis = 0; axis < 3; ++axis) {
+    box.origin[axis] = domain.boxlo[axis];
+    box.edges(axis, axis) = domain.boxhi[axis] - domain.boxlo[axis];
+    box.periodic[axis] = domain.periodicity[axis] != 0;
+    box.low_wall[axis] = domain.boundary[axis][0] == fixed_boundary;
+    box.high_wall[axis] = domain.boundary[axis][1] == fixed_boundary;
+  }
+  if (domain.triclinic != 0) {
+    box.edges(0, 1) = domain.xy;
+    box.edges(0, 2) = domain.xz;
+    box.edges(1, 2) = domain.yz;
+  }
+  return box;
+}
+
+std::optional<Matrix3d> declared_cell_of(LAMMPS_NS::LAMMPS *lmp) {
+  LAMMPS_NS::Lattice *lattice = lmp->domain->lattice;
+  if (lattice == nullptr || lattice->style == LAMMPS_NS::Lattice::NONE) return std::nullopt;
+  const auto in_box = [&](Vector3d x) {
+    lattice->lattice2box(x.x(), x.y(), x.z());
+    return x;
+  };
+  Matrix3d cell;
+  for (int axis = 0; axis < 3; ++axis) {
+    cell.col(axis) = in_box(Vector3d::Unit(axis)) - in_box(Vector3d::Zero());
+  }
+  return cell;
+}
+
+Units units_of(LAMMPS_NS::LAMMPS *lmp) {
+  const std::array<Units, 8> known = {{{"metal", "eV", "Angstrom", "bar"},
+                                       {"real", "kcal/mol", "Angstrom", "atm"},
+                                       {"lj", "epsilon", "sigma", "epsilon/sigma^3"},
+                                       {"si", "J", "m", "Pa"},
+                                       {"cgs", "erg", "cm", "dyn/cm^2"},
+                                       {"electron", "Hartree", "Bohr", "Pa"},
+                                       {"micro", "fJ", "um", "kPa"},
+                                       {"nano", "zJ", "nm", "MPa"}}};
+  Units units{lmp->update->unit_style, "energy units", "length units", "pressure units"};
+  for (const Units &candidate : known) {
+    if (candidate.style == units.style) units = candidate;
+  }
+  units.to_pressure = lmp->force->nktv2p;
+  return units;
+}
+
+}  // namespace multipole_bc

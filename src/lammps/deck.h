@@ -1,0 +1,17 @@
+#pragma once
+
+#include <optional>
+
+#include "crystal/box.h"
+#include "lammps.h"
+#include "report/context.h"
+
+// What the user's deck has set up, in the core's terms.
+namespace multipole_bc {
+
+Box box_of(LAMMPS_NS::LAMMPS *lmp);
+// The edges of the cell of the `lattice` command, if there is one.
+std::optional<Matrix3d> declared_cell_of(LAMMPS_NS::LAMMPS *lmp);
+Units units_of(LAMMPS_NS::LAMMPS *lmp);
+
+}  // namespace multipole_bc

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <mpi.h>
+
+#include "parallel/communicator.h"
+
+namespace multipole_bc {
+
+class MpiCommunicator : public Communicator {
+ public:
+  explicit MpiCommunicator(MPI_Comm world);
+
+  int rank() const override { return rank_; }
+  int size() const override { return size_; }
+  void reduce(double *values, std::size_t count, Reduction reduction) const override;
+  void all_to_all(const void *sent, const Counts &sent_counts, void *received,
+                  const Counts &received_counts, std::size_t item_bytes) const override;
+  // Spread over the ranks if LAMMPS has the KSPACE package in double precision.
+  std::unique_ptr<Fft> plan_fft(const GridShape &shape) const override;
+
+ private:
+  MPI_Comm world_;
+  int rank_ = 0, size_ = 1;
+};
+
+}  // namespace multipole_bc

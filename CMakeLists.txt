@@ -39,7 +39,7 @@ if(LAMMPS_EXECUTABLE AND NOT SKBUILD)
   file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/example-output")
   add_custom_target(example
     COMMAND "${PROJECT_BINARY_DIR}/bin/lmp" -in "${PROJECT_SOURCE_DIR}/examples/in.vacancy"
-            -var plugin "$<TARGET_FILE:multipolebcplugin>"
+            -var plugin ../multipolebcplugin.so
     WORKING_DIRECTORY "${PROJECT_BINARY_DIR}/example-output"
     DEPENDS multipolebcplugin
     COMMENT "Relaxing a vacancy in tungsten"

@@ -1,0 +1,84 @@
+"""The materials and defects under study, and the LAMMPS lines that build them."""
+
+import math
+from dataclasses import dataclass
+
+Point = tuple[float, float, float]
+
+# Both sides of every comparison use this neighbour skin. Relaxations move atoms very little, so
+# the default of 2 Å would only lengthen the lists.
+SKIN = 0.5
+
+
+@dataclass(frozen=True)
+class Material:
+    """A cubic crystal of one element, with one atom in its primitive cell."""
+
+    name: str
+    lattice: str
+    rough_lattice_constant: float
+    mass: float
+    cutoff: float
+    pair_style: str
+    pair_coeff: str
+
+    @property
+    def atoms_per_cube(self) -> int:
+        return {"bcc": 2, "fcc": 4}[self.lattice]
+
+    def potential_lines(self) -> list[str]:
+        return [
+            f"pair_style {self.pair_style}",
+            f"pair_coeff * * {self.pair_coeff}",
+            f"mass 1 {self.mass}",
+            f"neighbor {SKIN} bin",
+            "neigh_modify every 1 delay 0 check yes",
+        ]
+
+
+@dataclass(frozen=True)
+class Defect:
+    """Sites to empty and atoms to add, in lattice constants from the site at the origin."""
+
+    name: str
+    title: str
+    material: Material
+    removed: tuple[Point, ...] = ()
+    added: tuple[Point, ...] = ()
+
+    @property
+    def extent(self) -> float:
+        """Distance of the farthest change from the origin, in lattice constants."""
+        return max(math.hypot(*point) for point in self.removed + self.added)
+
+    def lines(self) -> list[str]:
+        lines = []
+        for index, (x, y, z) in enumerate(self.removed):
+            lines.append(f"region hole{index} sphere {x} {y} {z} 0.1")
+            lines.append(f"delete_atoms region hole{index}")
+        return lines + [f"create_atoms 1 single {x} {y} {z}" for x, y, z in self.added]
+
+
+TUNGSTEN = Material("W", "bcc", 3.14, 183.84, 5.5, "eam/fs", "W_marinica4.eam.fs W")
+NICKEL = Material("Ni", "fcc", 3.52, 58.69, 4.0, "meam", "library.meam Ni4 Ni.meam Ni4")
+
+# Halfway along a bond, at 0.25, the extra atom is on a saddle between two mirror-image minima.
+# Starting 0.2 Å from it sends every run to the same one.
+_OFF_SADDLE = 0.213
+
+
+def _row(count: int) -> tuple[Point, ...]:
+    return tuple((float(x - count // 2), 0.0, 0.0) for x in range(count))
+
+
+PAPER_DEFECTS = (
+    Defect("vacancy", "Vacancy", TUNGSTEN, removed=_row(1)),
+    Defect("divacancy", "Divacancy", TUNGSTEN, removed=((0, 0, 0), (0.5, 0.5, 0.5))),
+    Defect("interstitial", "Interstitial", TUNGSTEN, added=((_OFF_SADDLE,) * 3,)),
+    Defect("microcrack2", "Five vacancies", TUNGSTEN, removed=_row(5)),
+    Defect("microcrack3", "Seven vacancies", TUNGSTEN, removed=_row(7)),
+)
+MEAM_DEFECT = Defect(
+    "meam_dumbbell", "Ni dumbbell, MEAM", NICKEL, _row(1), ((0.3, 0, 0), (-0.3, 0, 0))
+)
+DEFECTS = {defect.name: defect for defect in (*PAPER_DEFECTS, MEAM_DEFECT)}

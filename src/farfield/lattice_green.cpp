@@ -21,7 +21,7 @@ Convolution periodic_inverse(const Host &host, double reach) {
   return inverse;
 }
 
-LatticeGreen::LatticeGreen(const Host &host, const LongWaves &waves)
+LatticeGreen::LatticeGreen(const Host &host, const LongWaves &waves, double reach)
     : crystal_(host.crystal),
       near_radius_(std::max({10.0 * std::cbrt(crystal_.site_volume()),
                              3.0 * crystal_.cell().colwise().norm().maxCoeff(),
@@ -29,29 +29,51 @@ LatticeGreen::LatticeGreen(const Host &host, const LongWaves &waves)
       series_(continuum_green(waves,
                               crystal_.sublattices() == 1 ? std::vector<int>{-2, 0, 2}
                                                           : std::vector<int>{-2, -1, 0, 1, 2, 3},
-                              near_radius_)) {
-  Convolution inverse = periodic_inverse(host, near_radius_);
+                              1.5 * near_radius_)) {
+  // Against G the correction falls as r^-6. An anisotropic host needs it much farther out.
+  constexpr double tolerance = 1e-5;
+  const double widening = std::pow(correct_within(near_radius_, host) / tolerance, 1.0 / 6.0);
+  const double radius = std::min(std::min(widening, 3.0) * near_radius_, reach);
+  if (radius > 1.15 * near_radius_) correct_within(radius, host);
+}
+
+double LatticeGreen::correct_within(double radius, const Host &host) {
+  Convolution inverse = periodic_inverse(host, radius);
+  corrections_.clear();
+  Eigen::Array2d at_edge = Eigen::Array2d::Zero();  // the largest correction, and series
   for (int b = 0; b < crystal_.sublattices(); ++b) {
-    corrections_.push_back({Ball(crystal_, crystal_.basis()[b], near_radius_), {}});
+    corrections_.push_back({Ball(crystal_, crystal_.basis()[b], radius), {}});
     const Ball &near = corrections_.back().ball;
-    const Ball wide = near.resized(near_radius_ + host.force_constants.range());
-    MatrixXd series(wide.size(), 9);
-    for (int a = 0; a < crystal_.sublattices(); ++a) {
-      std::vector<Vector3i> cells;
-      std::vector<Index> rows;
-      wide.for_owned([&](const Site &site, Index n, const Vector3d &) {
-        if (site.basis != a) return;
-        cells.push_back(site.cell);
-        rows.push_back(n);
-      });
-      series(rows, Eigen::all) = series_at(a, b, cells);
-    }
+    const Ball wide = near.resized(radius + host.force_constants.range());
+    const MatrixXd series = series_on(wide, b);
     for (int j = 0; j < 3; ++j) {
-      Field residual = -host.force_constants.apply(wide, series.middleCols<3>(Index{3} * j), near);
+      const Field column = series.middleCols<3>(Index{3} * j);
+      Field residual = -host.force_constants.apply(wide, column, near);
       residual(near.number({Vector3i::Zero(), b}), j) += 1.0;
-      corrections_[b].fields[j] = inverse.apply(near, residual, near);
+      const Field &correction = corrections_[b].fields[j] = inverse.apply(near, residual, near);
+      near.for_owned([&](const Site &site, Index n, const Vector3d &x) {
+        if (x.norm() < 0.95 * radius) return;
+        at_edge = at_edge.max(
+            Eigen::Array2d(correction.row(n).norm(), column.row(wide.number(site)).norm()));
+      });
     }
   }
+  return at_edge[0] / at_edge[1];
+}
+
+MatrixXd LatticeGreen::series_on(const Ball &ball, int b) const {
+  MatrixXd series(ball.size(), 9);
+  for (int a = 0; a < crystal_.sublattices(); ++a) {
+    std::vector<Vector3i> cells;
+    std::vector<Index> rows;
+    ball.for_owned([&](const Site &site, Index n, const Vector3d &) {
+      if (site.basis != a) return;
+      cells.push_back(site.cell);
+      rows.push_back(n);
+    });
+    series(rows, Eigen::all) = series_at(a, b, cells);
+  }
+  return series;
 }
 
 // Zero in the first few shells, where the series diverges.

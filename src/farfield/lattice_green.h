@@ -13,7 +13,8 @@ Convolution periodic_inverse(const Host &host, double reach);
 // that one periodic solve finds from the series' quickly decaying residual.
 class LatticeGreen {
  public:
-  LatticeGreen(const Host &host, const LongWaves &waves);
+  // For sites up to `reach` apart.
+  LatticeGreen(const Host &host, const LongWaves &waves, double reach);
 
   // As a Kernel.
   MatrixXd operator()(int a, int b, const std::vector<Vector3i> &cells) const;
@@ -25,6 +26,9 @@ class LatticeGreen {
     std::array<Field, 3> fields;  // for each direction of the force
   };
 
+  // Returns the size of the correction at that radius, relative to G.
+  double correct_within(double radius, const Host &host);
+  MatrixXd series_on(const Ball &ball, int b) const;
   MatrixXd series_at(int a, int b, const std::vector<Vector3i> &cells) const;
 
   Crystal crystal_;

@@ -42,7 +42,7 @@ Convolution &Predictor::convolution(double reach) {
   std::optional<Convolution> &chosen = is_narrow ? narrow_ : wide_;
   if (!chosen) {
     const Ledger::Scope timing(ledger_, Phase::GreenFunction);
-    if (!lattice_green_) lattice_green_.emplace(domain_.host, domain_.waves);
+    if (!lattice_green_) lattice_green_.emplace(domain_.host, domain_.waves, wide_reach);
     truncation_error_ = std::max(truncation_error_, lattice_green_->truncation_error());
     chosen.emplace(domain_.host.crystal, std::cref(*lattice_green_),
                    is_narrow ? narrow_reach : wide_reach, domain_.ranks());

@@ -36,7 +36,9 @@ void run_sequence(LAMMPS_NS::LAMMPS *lmp, Controller &controller,
       is_preconditioned = false;
     }
     if (!is_preconditioned) lmp->input->one(plain_command);
-    if (controller.calculation().remaining() == 0) return;
+    const Calculation &calculation = controller.calculation();
+    if (calculation.remaining() == 0) return;
+    if (is_preconditioned && calculation.options().allows_one_solve()) return;  // out of steps
   }
 }
 

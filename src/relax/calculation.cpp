@@ -46,6 +46,7 @@ Calculation::Preparation Calculation::prepare(const Sample &sample,
   const Ledger::Scope timing(ledger_, Phase::Lattice);
   Preparation preparation;
   moving_boundary_ = nullptr;
+  is_boundary_converged_ = false;
   if (progress_) preparation.reason = resume(sample);
   preparation.is_new = !progress_ || !preparation.reason.empty();
   if (!progress_) start_from_atoms(sample, declared_cell, preparation);
@@ -154,9 +155,10 @@ void Calculation::apply(Boundary boundary, int updates) {
   progress_->is_minimized = false;
 }
 
-void Calculation::adopt(const Sample &sample, Boundary boundary, int steps) {
+void Calculation::adopt(const Sample &sample, Boundary boundary, int steps, bool is_converged) {
   const Ledger::Scope timing(ledger_, Phase::FarField);
   apply(std::move(boundary), progress_->updates + steps);
+  is_boundary_converged_ = is_converged;
   place_clamped_atoms(sample);
 }
 
@@ -283,6 +285,8 @@ void Calculation::conclude(double force_evaluations) {
   progress.defect = last_defect_;
   progress.proposed = last_proposal_;
   progress.is_minimized = true;
+  progress.proposed_change = 0.0;
+  if (is_boundary_converged_) return;
 
   const Ball &shell = domain().shell;
   const Field next = predictor().field(progress.proposed, shell);

@@ -26,7 +26,7 @@ class Calculation {
   Preparation prepare(const Sample &sample, const std::optional<Matrix3d> &declared_cell,
                       bool may_update);
   // Makes `boundary` the applied one, as a solver that moves the shell does after `steps` steps.
-  void adopt(const Sample &sample, Boundary boundary, int steps);
+  void adopt(const Sample &sample, Boundary boundary, int steps, bool is_converged);
   // While such a solver runs, `current` gives its boundary. Empty: the boundary stands still.
   void follow(std::function<Boundary()> current) { moving_boundary_ = std::move(current); }
   void note_compliance(double compliance);
@@ -78,6 +78,7 @@ class Calculation {
   std::optional<Progress> progress_;  // without a model it is from a restart file, fields whole
   std::unique_ptr<Model> model_;
   std::function<Boundary()> moving_boundary_;
+  bool is_boundary_converged_ = false;
   Boundary last_proposal_;  // from evaluate(), as are the next two
   Defect last_defect_;
   Matrix3Xd expected_forces_;  // on each free atom that is on a site; NaN for all others

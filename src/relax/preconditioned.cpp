@@ -165,7 +165,7 @@ SearchOutcome minimize_preconditioned(Calculation &calculation, Simulation &simu
   calculation.note_compliance(landscape.compliance());
   if (landscape.moves_shell()) {
     calculation.adopt(simulation.sample(), landscape.boundary_at(position),
-                      std::max(outcome.steps, 1));
+                      std::max(outcome.steps, 1), outcome.has_converged());
   }
   return outcome;
 }

@@ -39,6 +39,10 @@ struct SearchOutcome {
   int evaluations = 0;  // the first one not counted
   double last_step_length = 0.0;
   double last_move = 0.0;  // largest change of a coordinate
+
+  bool has_converged() const {
+    return stop == Stop::Force || stop == Stop::Energy || stop == Stop::Stalled;
+  }
 };
 
 // Preconditioned L-BFGS. Its line search compares slopes once energy differences drown in

@@ -36,6 +36,9 @@ class Ball {
   const Vector3d &centre() const { return centre_; }
   double radius() const { return radius_; }
   Index size() const { return plane_firsts_.back(); }
+  Index first_in_plane(int plane) const {
+    return plane_firsts_[std::clamp(plane, low_[0], high_[0]) - low_[0]];
+  }
   Index first_owned() const { return first_in_plane(starts_[ranks_->rank()]); }
   Index owned() const { return first_in_plane(starts_[ranks_->rank() + 1]) - first_owned(); }
   int begin_plane() const { return std::max(starts_[ranks_->rank()], low_[0]); }
@@ -96,9 +99,6 @@ class Ball {
 
  private:
   void find_rows();
-  Index first_in_plane(int plane) const {
-    return plane_firsts_[std::clamp(plane, low_[0], high_[0]) - low_[0]];
-  }
 
   Crystal crystal_;
   Vector3d centre_;

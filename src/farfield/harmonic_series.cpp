@@ -190,10 +190,10 @@ double HarmonicSeries::leading_size(double radius) const {
   return largest;
 }
 
-int HarmonicSeries::degree_needed(const Term &term, double radius) const {
-  const double negligible = tolerance_ * leading_size(radius) * std::pow(radius, 3 + term.power);
-  int l = degree_;
-  while (l >= 0 && term.sizes[l] <= negligible) --l;
+int HarmonicSeries::Term::degree_above(double negligible, double radius) const {
+  const double least = negligible * std::pow(radius, 3 + power);
+  auto l = static_cast<int>(sizes.size()) - 1;
+  while (l >= 0 && sizes[l] <= least) --l;
   return l;
 }
 
@@ -203,17 +203,13 @@ MatrixXd HarmonicSeries::evaluate(const std::vector<Vector3d> &points, Index fir
   const auto size = static_cast<Index>(points.size());
   MatrixXd values = MatrixXd::Zero(size, count);
   if (size == 0) return values;
-  double nearest = points.front().norm();
-  for (const Vector3d &x : points) nearest = std::min(nearest, x.norm());
 
   Eigen::Array<double, lanes, Eigen::Dynamic> sums(lanes, count * Index(terms_.size()));
   std::vector<TermView> views;
-  int degree = 0;
   for (const Term &term : terms_) {
     views.push_back({&term.coefficients(first, 0), term.coefficients.rows(),
-                     std::abs(term.power) % 2, degree_needed(term, nearest),
+                     std::abs(term.power) % 2, 0,
                      &sums(0, count * static_cast<Index>(views.size()))});
-    degree = std::max(degree, views.back().degree);
   }
   Eigen::Array<double, lanes, 3> directions;
   for (Index begin = 0; begin < size; begin += lanes) {
@@ -221,6 +217,13 @@ MatrixXd HarmonicSeries::evaluate(const std::vector<Vector3d> &points, Index fir
     for (Index n = 0; n < lanes; ++n) directions.row(n) = points[begin + std::min(n, width - 1)];
     const Lanes inverse_radii = directions.square().rowwise().sum().rsqrt();
     directions.colwise() *= inverse_radii;
+    const double nearest = 1.0 / inverse_radii.maxCoeff();
+    const double negligible = tolerance_ * leading_size(nearest);
+    int degree = 0;
+    for (std::size_t t = 0; t < terms_.size(); ++t) {
+      views[t].degree = terms_[t].degree_above(negligible, nearest);
+      degree = std::max(degree, views[t].degree);
+    }
     sums.setZero();
     sum_harmonics(directions.data(), recurrence_.data(), degree, views.data(), views.size(), count);
     for (std::size_t t = 0; t < terms_.size(); ++t) {

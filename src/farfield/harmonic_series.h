@@ -37,11 +37,12 @@ class HarmonicSeries {
     int power;
     MatrixXd coefficients;  // column l (l + 1) + m, with m < 0 for the sines
     VectorXd sizes;         // of the coefficients of each degree
+
+    int degree_above(double negligible, double radius) const;
   };
 
   void expand(const Spectrum &spectrum, int degree);
   double leading_size(double radius) const;
-  int degree_needed(const Term &term, double radius) const;
 
   std::vector<Term> terms_;
   MatrixXd recurrence_;

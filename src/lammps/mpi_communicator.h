@@ -15,8 +15,6 @@ class MpiCommunicator : public Communicator {
   void reduce(double *values, std::size_t count, Reduction reduction) const override;
   void all_to_all(const void *sent, const Counts &sent_counts, void *received,
                   const Counts &received_counts, std::size_t item_bytes) const override;
-  // Spread over the ranks if LAMMPS has the KSPACE package in double precision.
-  std::unique_ptr<Fft> plan_fft(const GridShape &shape) const override;
 
  private:
   MPI_Comm world_;

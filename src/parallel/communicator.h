@@ -6,8 +6,6 @@
 #include <numeric>
 #include <vector>
 
-#include "parallel/fft.h"
-
 namespace multipole_bc {
 
 using Counts = std::vector<std::int64_t>;  // one for each rank
@@ -28,9 +26,6 @@ class Communicator {
   virtual void all_to_all(const void *sent, const Counts &sent_counts, void *received,
                           const Counts & /*received_counts*/, std::size_t item_bytes) const {
     if (sent_counts[0] > 0) std::memcpy(received, sent, sent_counts[0] * item_bytes);
-  }
-  virtual std::unique_ptr<Fft> plan_fft(const GridShape &shape) const {
-    return plan_serial_fft(shape, rank(), size());
   }
 
   static const Communicator &alone() {

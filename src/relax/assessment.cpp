@@ -22,12 +22,12 @@ ErrorParts estimate_errors(const CrystalState &state, const ExtraAtomLinks &link
   const Communicator &ranks = domain.ranks();
   const double stiffness = domain.host.force_constants.stiffness();
   const double round_off = 1e-10 * domain.host.energy_scale();
-  const auto release = [&](const Field &forces) {
+  const auto release = [&](const Ball &ball, const Field &forces) {
     // No mode of a ball is softer than about stiffness / radius^2, in bond lengths.
     const double bound = ranks.sum(forces.squaredNorm()) / stiffness *
                          std::pow(shell.radius() / domain.host.crystal.bond_length(), 2);
     if (bound < round_off) return bound;
-    return 0.5 * ranks.sum(forces.cwiseProduct(predictor.green(shell, forces, shell)).sum());
+    return 0.5 * ranks.sum(forces.cwiseProduct(predictor.green(ball, forces, ball)).sum());
   };
   Field on_free =
       shell.taken_from(domain.free, domain.free.taken_from(domain.sources, state.forces));
@@ -35,9 +35,11 @@ ErrorParts estimate_errors(const CrystalState &state, const ExtraAtomLinks &link
   const double extra_squared = state.extra_forces.squaredNorm();
   const double force_squared = ranks.sum(on_free.squaredNorm()) + extra_squared;
   links.spread(state.extra_forces, shell, on_free);
-  const double unfinished = std::max(release(on_free) + 0.5 * extra_squared / stiffness,
+  const double unfinished = std::max(release(domain.free, domain.free.taken_from(shell, on_free)) +
+                                         0.5 * extra_squared / stiffness,
                                      0.5 * progress.compliance * force_squared);
-  return {1.5 * release(on_clamped), 2.0 * state.energy_beyond, 2.0 * unfinished + round_off, 0.0};
+  return {1.5 * release(shell, on_clamped), 2.0 * state.energy_beyond, 2.0 * unfinished + round_off,
+          0.0};
 }
 
 }  // namespace

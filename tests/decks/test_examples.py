@@ -1,0 +1,56 @@
+"""The shipped decks and programs, as the README runs them."""
+
+import re
+
+import numpy as np
+import pytest
+from cases import CASES
+from running import BUILD, PLUGIN, SOURCE, run_command, tensor
+
+EXAMPLES = SOURCE / "examples"
+DECKS = {
+    "vacancy": "W_vacancy",
+    "divacancy": "W_divacancy",
+    "interstitial": "W_interstitial",
+    "microcrack2": "W_microcrack2",
+    "microcrack3": "W_microcrack3",
+    "zr_vacancy": "Zr_vacancy",
+    "si_interstitial": "Si_tetrahedral",
+}
+
+
+def run_example(folder, name, *arguments):
+    (folder / "plugin.so").symlink_to(PLUGIN)
+    deck = EXAMPLES / f"in.{name}"
+    command = [BUILD / "bin/lmp", "-in", deck, "-var", "plugin", "./plugin.so", *arguments]
+    run = run_command(folder, *command)
+    assert "WARNING" not in run.text
+    return run
+
+
+def check_printed(run, case):
+    energy = float(re.search(r"^formation energy (\S+)", run.text, re.M)[1])
+    assert energy == pytest.approx(case.energy, abs=1e-5 if case.is_interstitial else 1e-6)
+    dipole = re.search(r"^dipole xx yy zz xy xz yz (.*) eV", run.text, re.M)[1].split()
+    expected = tensor(case.dipole)
+    assert tensor(map(float, dipole)) == pytest.approx(expected, abs=1.5e-3 * abs(expected).max())
+
+
+@pytest.mark.parametrize("name", DECKS)
+def test_deck(tmp_path, name):
+    run = run_example(tmp_path, name)
+    check_printed(run, CASES[DECKS[name]])
+    assert "ATOMS id type x y z ux uy uz clamped" in (tmp_path / f"dump.{name}").read_text()
+
+
+def test_antisite_deck_takes_a_radius(tmp_path):
+    run = run_example(tmp_path, "nial_antisite", "-var", "R", "10")
+    atoms = run.dump("dump.nial_antisite")
+    assert 9 < np.linalg.norm(atoms[atoms[:, 8] == 0, 2:5], axis=1).max() < 10
+    assert "atoms_added: {1: 1, 2: -1}" in (tmp_path / "nial_antisite.yaml").read_text()
+
+
+def test_python_program(tmp_path):
+    pytest.importorskip("lammps")
+    run = run_command(tmp_path, BUILD / "bin/python", EXAMPLES / "vacancy.py", PLUGIN)
+    check_printed(run, CASES["W_vacancy"])

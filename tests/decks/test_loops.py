@@ -1,0 +1,117 @@
+"""Decks that change the system between minimisations, and restart files."""
+
+import lzma
+from pathlib import Path
+
+import pytest
+import yaml
+from cases import CASES, CRACK, FE, VACANCY, W, remove
+from running import EXACT, LOAD, MINIMIZE, ORDER_2, REPORT, SEQUENCE, SOLVE
+
+DIVACANCY = CASES["W_divacancy"]
+STORED = Path(__file__).with_name("stored")
+
+
+def test_unfix_change_and_fix_again(lmp):
+    more = [remove(x, 0, 0) for x in (-2, -1, 1, 2)]
+    run = lmp(VACANCY.ball(20), ORDER_2, SOLVE, REPORT, "unfix bc", *more, ORDER_2, SOLVE, REPORT)
+    VACANCY.check(run.reports[0])
+    CRACK.check(run.reports[1])
+    assert not run.warnings
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_atoms_deleted_and_created_while_the_fix_exists(lmp, ranks):
+    steps = [SOLVE, REPORT, remove(0.5, 0.5, 0.5), SOLVE, REPORT]
+    steps += ["create_atoms 1 single 0 0 0", SOLVE, REPORT]
+    run = lmp(VACANCY.ball(16), ORDER_2, *steps, ranks=ranks)
+    for case, report in zip((VACANCY, DIVACANCY, VACANCY), run.reports):
+        case.check(report)
+        assert report.updates == 2
+    assert run.text.count("starts over") == 2
+
+
+def test_stale_result_is_not_reported_after_atoms_are_deleted(lmp):
+    run = lmp(VACANCY.ball(12), ORDER_2, SOLVE, remove(0.5, 0.5, 0.5), REPORT, fails=True)
+    assert "changed since" in run.error
+
+
+def test_fix_redefined_under_the_same_id(lmp):
+    run = lmp(CRACK.ball(20), f"{ORDER_2} order 0 radius 12", SOLVE, EXACT, SOLVE, REPORT)
+    CRACK.check(run.last, 1e-6, 3e-4)
+
+
+def test_potential_changed_while_the_fix_exists(lmp):
+    other = "pair_coeff * * Fe_mm.eam.fs Fe"
+    scale = " ".join(f"{axis} scale {FE.a / W.a!r}" for axis in "xyz")
+    steps = [SOLVE, other, f"change_box all {scale} remap", SOLVE, REPORT]
+    run = lmp(W.cell(16), remove(0, 0, 0), ORDER_2, *steps)
+    CASES["Fe_vacancy"].check(run.last)
+
+
+def test_clear(lmp):
+    relax = [ORDER_2, SOLVE, REPORT]
+    run = lmp(VACANCY.ball(14), *relax, "clear", LOAD, DIVACANCY.ball(16), *relax)
+    VACANCY.check(run.reports[0])
+    DIVACANCY.check(run.reports[1])
+
+
+def test_dynamics_between_minimisations_leaves_the_shell_alone(lmp):
+    heat = "velocity all create 300 5\nfix md all nve\nrun 20\nunfix md"
+    dump = "write_dump all custom {} id f_bc[*] modify format float %.12g"
+    steps = [SOLVE, dump.format("before"), heat, dump.format("after"), SOLVE, REPORT]
+    run = lmp(VACANCY.ball(14), ORDER_2, *steps)
+    before, after = run.dump("before"), run.dump("after")
+    clamped = before[:, 4] == 1
+    assert after[clamped] == pytest.approx(before[clamped], abs=1e-10)
+    assert abs(after[~clamped] - before[~clamped]).max() > 0.01
+    VACANCY.check(run.last)
+
+
+@pytest.mark.parametrize(
+    ("case", "keywords", "writers", "readers"),
+    [
+        (CRACK, "", 1, 2),
+        (CRACK, "predictor lattice", 2, 1),
+        (CASES["Si_tetrahedral"], "predictor lattice", 2, 2),
+    ],
+    ids=["multipole", "lattice", "silicon"],
+)
+def test_restart_goes_on_where_it_stopped(lmp, case, keywords, writers, readers):
+    fix = f"{ORDER_2} {keywords}"
+    start = [case.ball(13), fix, MINIMIZE, MINIMIZE, "write_restart half.restart", REPORT]
+    whole = lmp(*start, MINIMIZE, REPORT, ranks=writers)
+    resume = ["read_restart half.restart", case.host.potential, fix]
+    resumed = lmp(*resume, REPORT, SEQUENCE, REPORT, ranks=readers)
+    assert len(resumed.stages) == 1
+    for ours, theirs in zip(resumed.reports, whole.reports):
+        assert ours.updates == theirs.updates
+        assert ours.energy == pytest.approx(theirs.energy, abs=1e-8)
+    assert [stage["order"] for stage in resumed.yaml["history"]] == [0, 1, 2]
+
+
+def test_restart_with_other_keywords_starts_over(lmp):
+    lmp(VACANCY.ball(14), ORDER_2, SOLVE, "write_restart done.restart")
+    run = lmp("read_restart done.restart", W.potential, f"{ORDER_2} radius 12", SOLVE, REPORT)
+    assert "starts over" in run.warnings[0]
+    assert len(run.stages) == 3
+    VACANCY.check(run.last)
+
+
+def test_restart_file_of_format_1(lmp, tmp_path):
+    """Written by in.format1 with LAMMPS 4 Feb 2025, after the first of two minimisations."""
+    (tmp_path / "restart").write_bytes(lzma.decompress((STORED / "format1.restart.xz").read_bytes()))
+    fix = "fix bc all multipole_bc order 1 predictor lattice file result.yaml"
+    run = lmp("read_restart restart", W.potential, fix, SEQUENCE)
+    assert len(run.stages) == 1
+    stored = yaml.safe_load((STORED / "format1.yaml").read_text())
+    assert run.yaml["formation_energy"] == pytest.approx(stored["formation_energy"], abs=1e-7)
+    assert keys_of(stored) <= keys_of(run.yaml)
+
+
+def keys_of(node, path=""):
+    if isinstance(node, list):
+        return set().union(*(keys_of(item, path) for item in node))
+    if isinstance(node, dict):
+        return set().union(*(keys_of(item, f"{path}/{key}") for key, item in node.items()))
+    return {path}

@@ -1,0 +1,68 @@
+"""Families of pair styles, each against periodic cells at the same lattice."""
+
+import numpy as np
+import pytest
+from cases import CRACK, Host, W, remove
+from running import EXACT, ORDER_2, REPORT, SOLVE, show
+
+SNAP_TA = """
+    pair_style hybrid/overlay zbl 4.0 4.8 snap
+    pair_coeff 1 1 zbl 73 73
+    pair_coeff * * snap Ta06A.snapcoeff Ta06A.snapparam Ta"""
+OVERLAY = """
+    pair_style hybrid/overlay eam/fs morse 4.0
+    pair_coeff * * eam/fs W_marinica4.eam.fs W
+    pair_coeff * * morse 0.05 1.5 2.8"""
+STYLES = {  # lattice, its constant, cut-off and lines
+    "eam": ("fcc", 3.615, 4.95, "pair_style eam\npair_coeff 1 1 Cu_u3.eam"),
+    "adp": ("fcc", 3.52, 5.2, "pair_style adp\npair_coeff * * Ni.adp Ni"),
+    "morse": ("fcc", 3.66, 4.85, "pair_style morse 4.85\npair_coeff * * 0.3429 1.3588 2.7"),
+    "overlay": ("bcc", 3.14, 5.5, OVERLAY),
+    "snap": ("bcc", 3.316, 4.8, SNAP_TA),
+}
+
+
+@pytest.mark.parametrize("name", STYLES)
+def test_vacancy_is_the_limit_of_periodic_cells(lmp, name):
+    lattice, a, cutoff, lines = STYLES[name]
+    host = Host(lattice, a, cutoff, "zero 1", "")
+    ours = lmp(host.ball(11), lines, remove(0, 0, 0), EXACT, SOLVE, REPORT)
+    sizes, energies = (5, 7) if name == "snap" else (7, 10), []
+    for cubes in sizes:
+        cell = lmp(
+            host.cell(cubes),
+            lines,
+            "run 0\nvariable e0 equal $(pe/atoms:%.17g)",
+            remove(0, 0, 0),
+            "minimize 0 1e-3 200 200",
+            show("energy", "pe-atoms*v_e0"),
+        )
+        energies.append(cell.value("energy"))
+    limit = np.polyfit(np.power(sizes, -3.0), energies, 1)[1]
+    # The extrapolation is good to a fraction of what it adds to the larger cell.
+    assert abs(ours.last.energy - limit) < 0.15 * abs(energies[1] - limit) + ours.last.error
+    assert ours.last.error < 0.5 * abs(energies[1] - limit)
+
+
+def test_lennard_jones_units(lmp):
+    host = Host("fcc", 1.0, 2.1, "lj/cut 2.1", "1 1")
+    cell = host.cell(12).replace("metal", "lj")
+    ours = lmp(cell, remove(0, 0, 0), EXACT, SOLVE, REPORT)
+    plain = lmp(
+        cell,
+        "thermo_modify norm no\nrun 0\nvariable e0 equal $(pe/atoms:%.17g)",
+        remove(0, 0, 0),
+        "minimize 0 1e-6 200 200",
+        show("energy", "pe-atoms*v_e0"),
+    )
+    assert 0 < plain.value("energy") - ours.last.energy < 3e-4
+
+
+@pytest.mark.parametrize(
+    "arguments", [("-sf", "opt"), ("-sf", "omp", "-pk", "omp", "2")], ids=["opt", "omp"]
+)
+@pytest.mark.parametrize("command", [SOLVE, SOLVE.replace("yes", "no")], ids=["precon", "cg"])
+def test_accelerated_variants(lmp, arguments, command):
+    run = lmp(CRACK.ball(20), ORDER_2, command, REPORT, arguments=arguments)
+    assert f"{W.style}/{arguments[1]}" in run.text
+    CRACK.check(run.last)

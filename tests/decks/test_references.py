@@ -1,0 +1,86 @@
+"""The clean ball, against the limits of periodic cells."""
+
+import numpy as np
+import pytest
+from cases import BRAVAIS, CASES, INTERSTITIAL, check_estimate
+from running import REPORT, SOLVE
+
+
+def relax(lmp, case, radius, keywords, command=SOLVE):
+    fix = f"fix bc all multipole_bc radius {radius} {keywords} file result.yaml"
+    return lmp(case.ball(radius), fix, command, REPORT)
+
+
+@pytest.mark.parametrize("name", BRAVAIS)
+def test_order_2(lmp, name):
+    case = CASES[name]
+    run = relax(lmp, case, 20, "order 2")
+    case.check(run.last, *((3e-4, 2e-2) if case.is_interstitial else (2e-5, 6e-3)))
+    assert run.last.updates == 2
+    assert not run.warnings
+    for energy, estimate in run.stages:
+        check_estimate(case, energy, estimate)
+
+
+@pytest.mark.parametrize("name", BRAVAIS)
+def test_exact_boundary_in_one_solve(lmp, name):
+    case = CASES[name]
+    command = "minimize/multipole 0 1e-8 1000 1000 precon yes"
+    run = relax(lmp, case, 20, "order auto predictor lattice", command)
+    case.check(run.last, *((1e-5, 1.5e-3) if case.is_interstitial else (1e-6, 3e-4)))
+    check_estimate(case, run.last.energy, run.last.error)
+    assert len(run.stages) == 1
+    assert run.last.force < 1e-8
+    most = 150 if case.is_interstitial else 60 if len(case.removed) > 1 else 40
+    assert run.last.evaluations <= most
+    assert not run.warnings
+
+
+@pytest.mark.parametrize("name", ["W_microcrack3", "W_interstitial", "Fe_vacancy", "Cu_dumbbell100"])
+@pytest.mark.parametrize(("radius", "predictor"), [(15, "multipole"), (15, "lattice"), (20, "lattice")])
+def test_error_estimate_is_honest(lmp, name, radius, predictor):
+    run = relax(lmp, CASES[name], radius, f"order 2 predictor {predictor}")
+    assert len(run.stages) == 3
+    for energy, estimate in run.stages:
+        check_estimate(CASES[name], energy, estimate)
+
+
+@pytest.mark.parametrize("steps", [3, 10, 25])
+def test_error_estimate_covers_an_unfinished_minimisation(lmp, steps):
+    case = CASES["W_microcrack2"]
+    run = relax(lmp, case, 15, "order 1", f"minimize/multipole 0 1e-8 {steps} 1000")
+    check_estimate(case, run.last.energy, run.last.error)
+
+
+def test_suggested_radius_gives_about_ten_times_less(lmp):
+    case = CASES["W_microcrack2"]
+    first = relax(lmp, case, 15, "order 2")
+    radius = float(first.text.split("less error: radius about ")[1].split()[0])
+    second = relax(lmp, case, radius, "order 2")
+    assert 5 < (first.last.energy - case.energy) / abs(second.last.energy - case.energy) < 60
+
+
+def test_interstitial_converges_at_the_papers_rates(lmp):
+    errors = []
+    for radius in (20, 30):
+        history = relax(lmp, INTERSTITIAL, radius, "order 2").yaml["history"]
+        errors.append([stage["formation_energy"] - INTERSTITIAL.energy for stage in history])
+    slopes = np.log(np.divide(errors[1], errors[0])) / np.log(1.5)
+    assert slopes[0] == pytest.approx(-3, abs=0.25)
+    assert slopes[2] < -8
+
+
+def test_each_second_term_brings_the_expansion_closer_to_the_lattice_field(lmp):
+    case = CASES["W_microcrack3"]
+    exact = relax(lmp, case, 20, "order auto predictor lattice").last.energy
+    misses = [relax(lmp, case, 20, f"order 2 terms {p}").last.energy - exact for p in (1, 3, 5, 7)]
+    assert misses[0] > 1e-4
+    assert all(0 < later < 0.5 * earlier for earlier, later in zip(misses, misses[1:]))
+
+
+def test_smooth_window_is_the_papers_scheme(lmp):
+    """An independent model of that scheme is 1.5e-3 eV off here."""
+    case = CASES["W_microcrack3"]
+    run = relax(lmp, case, 20, "order 2 window smooth")
+    assert run.last.energy - case.energy == pytest.approx(1.5e-3, rel=0.3)
+    check_estimate(case, run.last.energy, run.last.error)

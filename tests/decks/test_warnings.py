@@ -1,0 +1,74 @@
+"""Doubtful physics goes on, and says so."""
+
+import re
+
+import pytest
+from cases import CRACK, VACANCY, Host, W, remove
+from running import EXACT, MINIMIZE, ORDER_2, REPORT, SEQUENCE, SOLVE, show
+
+
+@pytest.mark.parametrize("command", [SOLVE, SEQUENCE, f"min_style hftn\n{SEQUENCE}"])
+def test_host_under_stress(lmp, command):
+    host = Host(**vars(W) | {"a": 3.14})
+    run = lmp(host.ball(13), remove(0, 0, 0), ORDER_2, command, REPORT)
+    cell = lmp(
+        host.cell(12),
+        "run 0\nvariable e0 equal $(pe/atoms:%.17g)",
+        show("pressure", "press"),
+        remove(0, 0, 0),
+        MINIMIZE,
+        show("energy", "pe-atoms*v_e0"),
+    )
+    assert run.last.energy == pytest.approx(cell.value("energy"), abs=2e-5)
+    (warning,) = run.warnings
+    numbers = re.search(r"pressure is (\S+) bar.* about (\S+) eV.* constant of (\S+) ", warning)
+    pressure, shift, constant = map(float, numbers.groups())
+    assert pressure == pytest.approx(cell.value("pressure"), rel=1e-3)
+    assert shift == pytest.approx(run.last.energy - VACANCY.energy, rel=0.3)
+    assert constant == pytest.approx(W.a, abs=1e-7)
+
+
+@pytest.mark.parametrize("limits", ["3 1000", "1000 4"])
+@pytest.mark.parametrize("style", ["cg", "fire", "hftn"])
+def test_out_of_steps(lmp, style, limits):
+    run = lmp(CRACK.ball(13), f"min_style {style}", ORDER_2, f"minimize 0 1e-8 {limits}")
+    (warning,) = run.warnings
+    assert "ran out of steps" in warning
+
+
+def test_stalled_line_search_with_harmless_forces_is_no_cause(lmp):
+    run = lmp(VACANCY.ball(12), ORDER_2, "minimize/multipole 0 1e-14 1000 1000")
+    assert "linesearch alpha is zero" in run.text or "energy tolerance" in run.text
+    assert not run.warnings
+    assert float(re.search(r"Force remaining += (\S+)", run.text)[1]) < 1e-4
+
+
+def test_loose_energy_tolerance(lmp):
+    run = lmp(CRACK.ball(15), ORDER_2, "minimize/multipole 1e-6 0 1000 1000")
+    assert "stopped early" in run.warnings[-1]
+
+
+def test_defect_close_to_the_shell(lmp):
+    run = lmp(CRACK.ball(9), ORDER_2, SOLVE)
+    (warning,) = run.warnings
+    assert "close to the clamped shell" in warning
+
+
+@pytest.mark.parametrize("command", [SEQUENCE, SOLVE])
+@pytest.mark.parametrize(
+    "lines",
+    [f"fix hold outer setforce 0 0 0\n{ORDER_2}", ORDER_2.replace("all", "inner")],
+    ids=["setforce", "group"],
+)
+def test_free_atoms_held_still(lmp, lines, command):
+    groups = "region inner sphere 0 0 0 2.5\ngroup inner region inner\ngroup outer subtract all inner"
+    run = lmp(VACANCY.ball(12), groups, lines, command, REPORT)
+    assert any("holds free atoms still" in warning for warning in run.warnings)
+    assert 0 < run.last.energy - VACANCY.energy < 2 * run.last.error
+
+
+def test_fix_that_holds_only_the_shell_is_harmless(lmp):
+    hold = "region rim sphere 0 0 0 5 side out\ngroup rim region rim\nfix hold rim setforce 0 0 0"
+    run = lmp(VACANCY.ball(12), hold, EXACT, SOLVE, REPORT)
+    assert not run.warnings
+    VACANCY.check(run.last)

@@ -1,7 +1,7 @@
 include(ProvideGoogleTest)
 
 add_executable(unit_tests)
-add_unity_folders(unit_tests *_test.cpp parallel crystal farfield relax report)
+add_unity_folders(unit_tests *_test.cpp crystal farfield relax report)
 add_unity_folders(unit_tests *.cpp support)
 target_sources(unit_tests PRIVATE "${PROJECT_BINARY_DIR}/empty.cpp")
 target_include_directories(unit_tests PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")

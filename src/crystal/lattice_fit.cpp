@@ -132,7 +132,23 @@ class Cloud {
     }
     fit.crystal = crystal;
     measure_looseness(fit, tolerance);
+    // A surface that has relaxed squeezes the whole sample, by less than it has moved itself.
+    const double inner = scatter_between(crystal, 0.0, 0.7 * extent_);
+    const double outer = scatter_between(crystal, extent_, everywhere);
+    if (outer > 1.5 * inner) fit.looseness = std::max(fit.looseness, 3.0 * (outer - inner));
     return fit;
+  }
+
+  // The mean distance from their sites of the atoms that lie so far from the middle.
+  double scatter_between(const Crystal &crystal, double near, double far) const {
+    Eigen::Vector2d sums = Eigen::Vector2d::Zero();
+    const auto add = [&](const Vector3d &x, const Site &, const Vector3d &miss) {
+      const double distance = (x - middle_).norm();
+      if (distance >= near && distance < far) sums += Eigen::Vector2d(miss.norm(), 1.0);
+    };
+    for_matches(crystal, 0.3 * crystal.bond_length(), add);
+    ranks_.sum_each(sums);
+    return sums[0] / std::max(sums[1], 1.0);
   }
 
   // Residuals are averaged in blocks. Noise cancels there; a smooth field, such as that of a

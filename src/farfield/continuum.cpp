@@ -5,7 +5,7 @@
 namespace multipole_bc {
 
 HarmonicSeries continuum_green(const LongWaves &waves, const std::vector<int> &powers,
-                               double radius) {
+                               double radius, double tolerance) {
   const Index n = waves.sublattices();
   Series unit_forces(*std::max_element(powers.begin(), powers.end()) + 3,
                      MatrixXd::Zero(3 * n, 3 * n));
@@ -21,7 +21,7 @@ HarmonicSeries continuum_green(const LongWaves &waves, const std::vector<int> &p
     }
     return terms;
   };
-  return {{powers, 9 * n * n, waves.cell_volume(), sample}, radius, 2e-7};
+  return {{powers, 9 * n * n, waves.cell_volume(), sample}, radius, tolerance};
 }
 
 HarmonicSeries multipole_expansion(const LongWaves &waves, const ForceMoments &moments, int terms,

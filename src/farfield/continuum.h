@@ -9,7 +9,7 @@ namespace multipole_bc {
 // paper's G0, 0 gives G1, 2 gives G2. Odd ones exist only with several atoms per cell.
 // Component 9 (a n + b) + i + 3 j is displacement i of sublattice a under force j on b.
 HarmonicSeries continuum_green(const LongWaves &waves, const std::vector<int> &powers,
-                               double radius);
+                               double radius, double tolerance = 2e-7);
 
 // The paper's predictor with p = `terms`: every product of a moment and a derivative of a G_n that
 // falls no faster than r^(-1-p). Component 3 a + i is displacement i of sublattice a.

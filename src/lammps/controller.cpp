@@ -86,15 +86,20 @@ Ending Controller::ending() const {
   if (run_.force_squared <= update.ftol * update.ftol) return Ending::Converged;
   if (lmp_->timer->is_timeout()) return Ending::Interrupted;
   const auto stop = run_.solver_stop;
+  const bool counts_evaluations = !LAMMPS_NS::utils::strmatch(update.minimize_style, "^fire") &&
+                                  !LAMMPS_NS::utils::strmatch(update.minimize_style, "^quickmin");
   const bool is_out_of_steps =
       stop ? *stop == Stop::MaxSteps || *stop == Stop::MaxEvaluations
-           : update.ntimestep >= update.laststep || run_.force_evaluations - 1 > update.max_eval;
+           : update.ntimestep >= update.laststep ||
+                 (counts_evaluations && run_.force_evaluations - 1 > update.max_eval);
   return is_out_of_steps ? Ending::OutOfSteps : Ending::Converged;
 }
 
 void Controller::end_run() {
   if (!is_running()) return;
   if (lmp_->update->whichflag == minimizing) {
+    run_.is_ending = true;
+    run_.is_evaluated = run_.is_evaluated && reporter_.has_inspected_host();
     current_result();
     calculation_.conclude(force_evaluations());
     ledger_.enter(Phase::Idle);
@@ -115,9 +120,10 @@ bool Controller::may_be_constrained() const {
 
 bool Controller::is_running() const { return run_.has_forces && lmp_->update->whichflag != 0; }
 
-// A minimiser that stops early sets nsteps to the number that it took.
+// A minimiser that stops early sets nsteps to the number that it took; hftn may be one short.
 bool Controller::is_on_last_step() const {
-  return lmp_->update->ntimestep - lmp_->update->firststep == lmp_->update->nsteps;
+  return run_.is_ending ||
+         lmp_->update->ntimestep - lmp_->update->firststep >= lmp_->update->nsteps;
 }
 
 bool Controller::can_track_energy() const {
@@ -152,6 +158,7 @@ void Controller::evaluate() {
   calculation_.confirm(sample, response.energy);
 
   run_.is_evaluated = true;
+  evaluated_atoms_ = lmp_->atom->natoms;
   run_.offset = calculation_.progress()->result->formation_energy - tracked_energy();
   run_.is_offset_for_moving_boundary = calculation_.is_boundary_moving();
   if (!may_be_constrained()) return;
@@ -166,6 +173,12 @@ const Result &Controller::current_result() {
   if (progress == nullptr || !progress->result) {
     throw Failure(
         text("Fix %s has no result yet. Run minimize or minimize/multipole first.", fix_.id));
+  }
+  if (evaluated_atoms_ > 0 && evaluated_atoms_ != lmp_->atom->natoms) {
+    warn(lmp_,
+         "Atoms were created or deleted since the last run, and the outputs are still those "
+         "of that run. Minimize again.");
+    evaluated_atoms_ = 0;
   }
   return *progress->result;
 }

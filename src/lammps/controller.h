@@ -22,6 +22,7 @@ class Controller {
 
   // Before LAMMPS distributes the atoms and builds its lists.
   void begin_run();
+  void after_neighbors() { pair_.note_lists_built(); }
   void after_forces();
   void hold_atoms_in_place();
   void end_run();
@@ -45,7 +46,7 @@ class Controller {
  private:
   // What is known of the run in progress.
   struct Run {
-    bool has_forces = false;
+    bool has_forces = false, is_ending = false;
     bool is_evaluated = false;  // at the present positions
     int force_evaluations = 0;
     Descent descent;
@@ -79,6 +80,7 @@ class Controller {
   bool is_prepared_ = false;
   Run run_;
   double run_evaluations_ = 0.0;
+  LAMMPS_NS::bigint evaluated_atoms_ = 0;
 };
 
 }  // namespace multipole_bc

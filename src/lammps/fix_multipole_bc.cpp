@@ -35,7 +35,8 @@ FixMultipoleBC::~FixMultipoleBC() { atom->delete_callback(id, LAMMPS_NS::Atom::G
 
 int FixMultipoleBC::setmask() {
   using namespace LAMMPS_NS::FixConst;
-  return PRE_EXCHANGE | MIN_PRE_EXCHANGE | POST_INTEGRATE | POST_FORCE | MIN_POST_FORCE | POST_RUN;
+  return PRE_EXCHANGE | MIN_PRE_EXCHANGE | POST_NEIGHBOR | MIN_POST_NEIGHBOR | POST_INTEGRATE |
+         POST_FORCE | MIN_POST_FORCE | POST_RUN;
 }
 
 void FixMultipoleBC::init() {
@@ -47,6 +48,9 @@ void FixMultipoleBC::setup_pre_exchange() {
   if (update->whichflag != 0) reporting_errors(lmp, [&] { controller_->begin_run(); });
 }
 
+void FixMultipoleBC::setup_post_neighbor() { controller_->after_neighbors(); }
+void FixMultipoleBC::post_neighbor() { controller_->after_neighbors(); }
+void FixMultipoleBC::min_post_neighbor() { controller_->after_neighbors(); }
 void FixMultipoleBC::setup(int) { controller_->after_forces(); }
 void FixMultipoleBC::min_setup(int) { controller_->after_forces(); }
 void FixMultipoleBC::post_integrate() { controller_->hold_atoms_in_place(); }

@@ -19,6 +19,9 @@ class FixMultipoleBC : public LAMMPS_NS::Fix {
   int setmask() override;
   void init() override;
   void setup_pre_exchange() override;
+  void setup_post_neighbor() override;
+  void post_neighbor() override;
+  void min_post_neighbor() override;
   void setup(int) override;
   void min_setup(int) override;
   void post_integrate() override;

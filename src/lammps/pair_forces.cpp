@@ -14,6 +14,15 @@
 
 namespace multipole_bc {
 
+namespace {
+
+Eigen::Map<Matrix3Xd> all_positions(LAMMPS_NS::LAMMPS *lmp) {
+  const Index count = lmp->atom->nlocal + lmp->atom->nghost;
+  return {count > 0 ? lmp->atom->x[0] : nullptr, 3, count};
+}
+
+}  // namespace
+
 void clear_forces(LAMMPS_NS::LAMMPS *lmp) {
   const LAMMPS_NS::Atom &atom = *lmp->atom;
   const Index count = atom.nlocal + atom.nghost;
@@ -27,9 +36,12 @@ Eigen::Map<Matrix3Xd> owned_forces(LAMMPS_NS::LAMMPS *lmp) {
 
 double PairForces::cutoff() const { return lmp_->force->pair->cutforce; }
 
-void PairForces::build_and_compute(Tallies tallies) {
+void PairForces::build_lists() {
   if (lmp_->neighbor->style != LAMMPS_NS::Neighbor::NSQ) lmp_->neighbor->setup_bins();
   lmp_->neighbor->build(0);
+}
+
+void PairForces::compute(Tallies tallies) {
   clear_forces(lmp_);
   // Points the threads of the omp styles at the force array.
   if (auto *threads = lmp_->modify->get_fix_by_id("package_omp")) threads->pre_force(0);
@@ -46,7 +58,8 @@ Response PairForces::evaluate(Cluster cluster) {
   cluster = {};
   LAMMPS_NS::Pair &pair = *lmp_->force->pair;
   pair.setup();
-  build_and_compute({LAMMPS_NS::ENERGY_GLOBAL | LAMMPS_NS::ENERGY_ATOM, 0});
+  build_lists();
+  compute({LAMMPS_NS::ENERGY_GLOBAL | LAMMPS_NS::ENERGY_ATOM, 0});
 
   Response response{owned_forces(lmp_), VectorXd::Zero(count)};
   if (pair.eatom != nullptr) response.energies = Eigen::Map<const VectorXd>(pair.eatom, count);
@@ -80,11 +93,18 @@ double PairForces::energy() const {
   return ranks_.sum(lmp_->force->pair->eng_vdwl + lmp_->force->pair->eng_coul);
 }
 
+void PairForces::note_lists_built() { listed_positions_ = all_positions(lmp_); }
+
+// The lists are built where the atoms were at the run's last build. Where they are now, a little
+// outside a periodic box, LAMMPS could list a pair twice or not at all.
 PairForces::SampleResponse PairForces::return_to_sample(Tallies tallies) {
   SampleResponse response{owned_forces(lmp_), 0.0};
   lmp_->comm->forward_comm();
   --lmp_->neighbor->ncalls;  // not one of the run's own builds
-  build_and_compute(tallies);
+  all_positions(lmp_).swap(listed_positions_);
+  build_lists();
+  all_positions(lmp_).swap(listed_positions_);
+  compute(tallies);
   if (lmp_->force->newton != 0) lmp_->comm->reverse_comm();
   owned_forces(lmp_).swap(response.forces);
   response.energy = energy();

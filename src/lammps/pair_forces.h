@@ -27,16 +27,19 @@ class PairForces : public ForceField {
   // Of the last evaluation in the user's sample.
   Tallies tallies() const;
   double energy() const;
+  void note_lists_built();
   // Makes lists and tallies those of the user's sample again, and returns the forces that the pair
   // style alone exerts there. LAMMPS's own forces stay as they are. The lists last for this step.
   SampleResponse return_to_sample(Tallies tallies);
 
  private:
-  void build_and_compute(Tallies tallies);
+  void build_lists();
+  void compute(Tallies tallies);
 
   LAMMPS_NS::LAMMPS *lmp_;
   const Communicator &ranks_;
   double evaluations_ = 0.0;
+  Matrix3Xd listed_positions_;  // of owned and ghost atoms
 };
 
 // On owned and ghost atoms.

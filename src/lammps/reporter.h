@@ -22,6 +22,7 @@ class Reporter {
   void begin(const Calculation::Preparation &preparation);
   // Once for each sequence, with a dipole at hand. It may evaluate clusters.
   void inspect_host(ForceField &force_field);
+  bool has_inspected_host() const { return is_host_inspected_; }
   // After a minimisation. Throws Failure if an automatic order does not settle.
   void conclude(Ending ending, double constrained_atoms, double force_evaluations);
 

@@ -33,6 +33,7 @@ class Search {
   struct Secant {
     VectorXd step, force_drop;
     double curvature;
+    VectorXd overlaps;  // of the force drop with each earlier step
   };
   struct Trial {
     double length, slope, energy_drop;
@@ -74,17 +75,36 @@ class Search {
     return Stop::Force;
   }
 
+  // For each secant, summed over all ranks at once.
+  template <class Product>
+  VectorXd products(Product product) const {
+    VectorXd values(history_.size());
+    for (Index n = 0; n < values.size(); ++n) values[n] = product(history_[n]);
+    ranks_.sum_each(values);
+    return values;
+  }
+
+  VectorXd steps_along(const VectorXd &force) const {
+    return products([&](const Secant &old) { return force.dot(old.step.head(force.size())); });
+  }
+
+  // The usual two loops, with their inner products taken beforehand.
   VectorXd direction() {
+    const auto count = static_cast<Index>(history_.size());
     VectorXd force = here_.force;
-    std::vector<double> shares(history_.size());
-    for (std::size_t n = history_.size(); n-- > 0;) {
-      shares[n] = dot(force, history_[n].step) / history_[n].curvature;
+    VectorXd shares = steps_along(force);
+    for (Index n = count; n-- > 0;) {
+      shares[n] /= history_[n].curvature;
+      shares.head(n) -= shares[n] * history_[n].overlaps.tail(n);
       force -= shares[n] * history_[n].force_drop;
     }
     VectorXd step = landscape_.precondition(force);
-    for (std::size_t n = 0; n < history_.size(); ++n) {
+    const VectorXd drops =
+        products([&](const Secant &old) { return old.force_drop.dot(step.head(force.size())); });
+    for (Index n = 0; n < count; ++n) {
       const Secant &secant = history_[n];
-      step += (shares[n] - dot(secant.force_drop, step) / secant.curvature) * secant.step;
+      shares[n] -= (drops[n] + shares.head(n).dot(secant.overlaps.tail(n))) / secant.curvature;
+      step += shares[n] * secant.step;
     }
     return step;
   }
@@ -102,7 +122,8 @@ class Search {
     position_ += trial->length * along;
     is_evaluated_here_ = true;
     outcome_.last_step_length = trial->length;
-    Secant secant{trial->length * along, here_.force - trial->point.force, 0.0};
+    Secant secant{trial->length * along, here_.force - trial->point.force, 0.0, {}};
+    secant.overlaps = steps_along(secant.force_drop);
     secant.curvature = dot(secant.force_drop, secant.step);
     outcome_.last_move = largest_move(secant.step);
     here_ = std::move(trial->point);

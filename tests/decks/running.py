@@ -1,5 +1,6 @@
 """Running a deck in the LAMMPS of the build, and reading what it printed."""
 
+import fcntl
 import os
 import re
 import subprocess
@@ -103,4 +104,8 @@ def run_deck(folder, name, deck, ranks=1, fails=False, arguments=()):
     (folder / name).write_text(f"{LOAD}\n{deck}\n")
     launcher = [BUILD / "bin/mpiexec", "-n", ranks] if ranks > 1 else []
     command = [*launcher, BUILD / "bin/lmp", "-in", name, "-log", f"log.{name}", *arguments]
-    return run_command(folder, *command, fails=fails)
+    # MPI ranks wait busily, so they crawl when other tests take their cores.
+    is_crowded = ranks * int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1)) > os.cpu_count()
+    with open(BUILD / "decks.lock", "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX if ranks > 1 and is_crowded else fcntl.LOCK_SH)
+        return run_command(folder, *command, fails=fails)

@@ -31,9 +31,10 @@ def test_atoms_deleted_and_created_while_the_fix_exists(lmp, ranks):
     assert run.text.count("starts over") == 2
 
 
-def test_stale_result_is_not_reported_after_atoms_are_deleted(lmp):
-    run = lmp(VACANCY.ball(12), ORDER_2, SOLVE, remove(0.5, 0.5, 0.5), REPORT, fails=True)
-    assert "changed since" in run.error
+def test_stale_result_comes_with_a_warning(lmp):
+    run = lmp(VACANCY.ball(12), ORDER_2, SOLVE, remove(0.5, 0.5, 0.5), REPORT)
+    (warning,) = run.warnings
+    assert "still those of that run" in warning
 
 
 def test_fix_redefined_under_the_same_id(lmp):

@@ -97,10 +97,15 @@ def test_ball_that_is_already_relaxed_with_a_free_surface(lmp):
 
 @pytest.mark.parametrize(
     "setting",
-    ["newton off", "atom_style full", "atom_style charge\natom_modify map hash", "atom_modify id no"],
+    ["newton off", "atom_style full", "atom_style charge\natom_modify map hash"],
 )
 def test_settings(lmp, setting):
     check(lmp(setting, CRACK.ball(20), RELAX, ranks=2))
+
+
+def test_atoms_without_ids(lmp):
+    case = CASES["W_interstitial"]
+    case.check(lmp("atom_modify id no", case.ball(20), RELAX).last, 3e-4, 2e-2)
 
 
 def test_tiled_decomposition(lmp):
@@ -125,8 +130,8 @@ def test_host_of_the_second_type_with_unused_ones(lmp):
 def test_interstitial_leaves_its_saddle_under_lammps_own_minimiser(lmp):
     case = CASES["W_interstitial"]
     run = lmp(case.ball(13), f"{ORDER_2} order 0", MINIMIZE)
-    (atom,) = run.yaml["defect"]["extra_atoms"]
-    assert np.linalg.norm(np.subtract(atom["position"], W.a / 4)) > 0.15
+    places = [atom["position"] for atom in run.yaml["defect"]["extra_atoms"]]
+    assert np.linalg.norm(np.subtract(places, W.a / 4), axis=1).min() > 0.15
 
 
 def test_cluster_of_solutes_and_a_vacancy_agrees_with_periodic_cells(lmp):

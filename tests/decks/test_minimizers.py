@@ -122,7 +122,7 @@ def test_solver_writes_thermo_and_dumps(lmp):
         show("step", "step"),
     )
     last = int(run.value("step"))
-    table = np.array(re.findall(r"^ *(\d+) +(\S+) +(\S+) +\S+ *$", run.text, re.M), dtype=float)
+    table = np.loadtxt(re.search(r"Press *\n(.*)Loop time", run.text, re.S)[1].splitlines())
     assert list(table[:, 0]) == [*range(0, last, 2), last]
     assert np.all(np.diff(table[:, 1]) < 1e-4)
     assert table[-1, 1] == pytest.approx(run.last.energy, abs=1e-9)

@@ -44,8 +44,8 @@ def test_zincblende_antisite_matches_extrapolated_periodic_cells(lmp):
     for cubes in (6, 8, 10, 12):
         cell = lmp(
             host.cell(cubes, low=-0.1),
-            "compute site all pe/atom\ncompute total all reduce sum v_excess",
             f"variable excess atom c_site-({relaxed.value('e0')!r})",
+            "compute site all pe/atom\ncompute total all reduce sum v_excess",
             "thermo_style custom step c_total pxx\nrun 0",
             show("rest", "pxx"),
             antisite,

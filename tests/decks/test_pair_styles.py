@@ -27,21 +27,21 @@ def test_vacancy_is_the_limit_of_periodic_cells(lmp, name):
     lattice, a, cutoff, lines = STYLES[name]
     host = Host(lattice, a, cutoff, "zero 1", "")
     ours = lmp(host.ball(11), lines, remove(0, 0, 0), EXACT, SOLVE, REPORT)
-    sizes, energies = (5, 7) if name == "snap" else (7, 10), []
+    sizes, energies = (5, 6, 7) if name == "snap" else (7, 9, 12), []
     for cubes in sizes:
         cell = lmp(
             host.cell(cubes),
             lines,
             "run 0\nvariable e0 equal $(pe/atoms:%.17g)",
             remove(0, 0, 0),
-            "minimize 0 1e-3 200 200",
+            "minimize 0 1e-4 200 200",
             show("energy", "pe-atoms*v_e0"),
         )
         energies.append(cell.value("energy"))
-    limit = np.polyfit(np.power(sizes, -3.0), energies, 1)[1]
-    # The extrapolation is good to a fraction of what it adds to the larger cell.
-    assert abs(ours.last.energy - limit) < 0.15 * abs(energies[1] - limit) + ours.last.error
-    assert ours.last.error < 0.5 * abs(energies[1] - limit)
+    limit = np.linalg.solve(np.power.outer(sizes, [0.0, -3.0, -5.0]), energies)[0]
+    # The extrapolation is good to a fraction of what it adds to the largest cell.
+    assert abs(ours.last.energy - limit) < 0.1 * abs(energies[-1] - limit) + ours.last.error
+    assert ours.last.error < 0.5 * abs(energies[-1] - limit)
 
 
 def test_lennard_jones_units(lmp):

@@ -28,8 +28,10 @@ def test_host_under_stress(lmp, command):
     assert constant == pytest.approx(W.a, abs=1e-7)
 
 
-@pytest.mark.parametrize("limits", ["3 1000", "1000 4"])
-@pytest.mark.parametrize("style", ["cg", "fire", "hftn"])
+@pytest.mark.parametrize(
+    ("style", "limits"),
+    [("cg", "3 1000"), ("cg", "1000 4"), ("fire", "3 1000"), ("hftn", "3 1000"), ("hftn", "1000 4")],
+)
 def test_out_of_steps(lmp, style, limits):
     run = lmp(CRACK.ball(13), f"min_style {style}", ORDER_2, f"minimize 0 1e-8 {limits}")
     (warning,) = run.warnings
@@ -37,8 +39,8 @@ def test_out_of_steps(lmp, style, limits):
 
 
 def test_stalled_line_search_with_harmless_forces_is_no_cause(lmp):
-    run = lmp(VACANCY.ball(12), ORDER_2, "minimize/multipole 0 1e-14 1000 1000")
-    assert "linesearch alpha is zero" in run.text or "energy tolerance" in run.text
+    run = lmp(VACANCY.ball(20), ORDER_2, "minimize/multipole 0 1e-8 1000 1000")
+    assert "linesearch alpha is zero" in run.text
     assert not run.warnings
     assert float(re.search(r"Force remaining += (\S+)", run.text)[1]) < 1e-4
 

@@ -1,0 +1,147 @@
+#include "support/models.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace multipole_bc::models {
+namespace {
+
+using Eigen::Vector2d;
+
+Curve cubic_knots(const std::vector<std::array<double, 2>> &knots) {
+  return [knots](double r) {
+    Vector2d sum = Vector2d::Zero();
+    for (const auto &[end, height] : knots) {
+      if (r < end) sum += height * (end - r) * (end - r) * Vector2d(end - r, -3.0);
+    }
+    return sum;
+  };
+}
+
+Matrix3d fcc_cell(double a) { return 0.5 * a * (Matrix3d::Ones() - Matrix3d::Identity()); }
+
+}  // namespace
+
+EmbeddedAtoms::EmbeddedAtoms(double cutoff, Curve pair, Curve density, Curve embedding)
+    : cutoff_(cutoff),
+      pair_(std::move(pair)),
+      density_(std::move(density)),
+      embedding_(std::move(embedding)) {}
+
+Response EmbeddedAtoms::evaluate(Cluster cluster) {
+  const Index count = cluster.size();
+  std::vector<std::array<Index, 2>> pairs;
+  for (Index i = 0; i < count; ++i) {
+    const double *x = cluster.positions[i].data();
+    for (Index j = 0; j < i; ++j) {
+      const double *y = cluster.positions[j].data();
+      if (std::abs(x[0] - y[0]) > cutoff_ || std::abs(x[1] - y[1]) > cutoff_) continue;
+      if ((cluster.positions[i] - cluster.positions[j]).norm() < cutoff_) pairs.push_back({i, j});
+    }
+  }
+  VectorXd densities = VectorXd::Zero(count);
+  for (const auto &[i, j] : pairs) {
+    const double density = density_((cluster.positions[i] - cluster.positions[j]).norm())[0];
+    densities[i] += density;
+    densities[j] += density;
+  }
+  Response response{Matrix3Xd::Zero(3, count), VectorXd(count)};
+  for (Index i = 0; i < count; ++i) response.energies[i] = embedding_(densities[i])[0];
+  for (const auto &[i, j] : pairs) {
+    const Vector3d bond = cluster.positions[j] - cluster.positions[i];
+    const Vector2d pair = pair_(bond.norm());
+    const double embedding = embedding_(densities[i])[1] + embedding_(densities[j])[1];
+    const Vector3d pull = (pair[1] + embedding * density_(bond.norm())[1]) * bond.normalized();
+    response.forces.col(i) += pull;
+    response.forces.col(j) -= pull;
+    response.energies[i] += 0.5 * pair[0];
+    response.energies[j] += 0.5 * pair[0];
+  }
+  return response;
+}
+
+EmbeddedAtoms tungsten_potential() {
+  const Curve pair = cubic_knots({{2.5648975, 95.4071477542914},
+                                  {2.629795, -181.161004448916},
+                                  {2.6946925, 93.0215233132627},
+                                  {2.8663175, -10.8428907515182},
+                                  {2.973045, 11.2027468539573},
+                                  {3.0797725, -3.12459176640227},
+                                  {3.5164725, 1.23028140617302},
+                                  {3.846445, 1.54767467307454},
+                                  {4.1764175, -1.28861387780439},
+                                  {4.700845, -0.843327493551467},
+                                  {4.8953, 2.14009882965042},
+                                  {5.089755, -1.02898314532388},
+                                  {5.3429525, 1.38163259601912},
+                                  {5.401695, -3.60872433001551},
+                                  {5.4604375, 2.17655968740690}});
+  const Curve density = cubic_knots({{2.5, -4.20429107805055},
+                                     {3.1, 0.518217702261442},
+                                     {3.5, 0.0562720834534370},
+                                     {4.9, 0.0344164178842340}});
+  return {5.5, pair, density, [](double rho) -> Vector2d {
+            return -5.553986589859130 * Vector2d(std::sqrt(rho), 0.5 / std::sqrt(rho)) -
+                   0.045691157657292 * Vector2d(rho * rho, 2.0 * rho);
+          }};
+}
+
+EmbeddedAtoms springs(const std::vector<Spring> &shells) {
+  const Curve pair = [shells](double r) -> Vector2d {
+    const Spring &spring = *std::min_element(shells.begin(), shells.end(), [&](auto a, auto b) {
+      return std::abs(r - a.length) < std::abs(r - b.length);
+    });
+    return spring.stiffness * (r - spring.length) * Vector2d(0.5 * (r - spring.length), 1.0);
+  };
+  const Curve nothing = [](double) { return Vector2d(0.0, 0.0); };
+  return {1.1 * shells.back().length, pair, nothing, nothing};
+}
+
+Crystal bcc(double a) {
+  return {0.5 * a * (Matrix3d::Ones() - 2.0 * Matrix3d::Identity()), {Vector3d::Zero()}, {1}};
+}
+
+Crystal fcc(double a) { return {fcc_cell(a), {Vector3d::Zero()}, {1}}; }
+
+Crystal hcp(double a) {
+  Matrix3d cell;
+  cell << a, 0.5 * a, 0.0, 0.0, std::sqrt(0.75) * a, 0.0, 0.0, 0.0, 1.6 * a;
+  return {cell, {Vector3d::Zero(), cell * Vector3d(1.0 / 3.0, 1.0 / 3.0, 0.5)}, {1, 1}};
+}
+
+Crystal zincblende(double a) {
+  return {fcc_cell(a), {Vector3d::Zero(), Vector3d::Constant(0.25 * a)}, {1, 2}};
+}
+
+Crystal l12(double a) {
+  const Matrix3d faces = fcc_cell(a);
+  return {a * Matrix3d::Identity(),
+          {Vector3d::Zero(), faces.col(0), faces.col(1), faces.col(2)},
+          {2, 1, 1, 1}};
+}
+
+Host probed(const Crystal &crystal, EmbeddedAtoms potential) {
+  return probe_host(crystal, potential, Communicator::alone());
+}
+
+const Host &tungsten() {
+  static const Host host = probed(bcc(tungsten_lattice_constant), tungsten_potential());
+  return host;
+}
+
+const Host &zincblende_of_springs() {
+  static const Host host = [] {
+    Host model =
+        probed(zincblende(1.0), springs({{std::sqrt(3.0) / 4.0, 1.0}, {std::sqrt(0.5), 0.2}}));
+    // Stiffer springs within one sublattice tell the two apart.
+    for (auto &bond : model.force_constants.bonds[0]) {
+      if (bond.to.basis != 0 || bond.rho.isZero()) continue;
+      model.force_constants.bonds[0].front().phi -= 0.5 * bond.phi;
+      bond.phi *= 1.5;
+    }
+    return model;
+  }();
+  return host;
+}
+
+}  // namespace multipole_bc::models

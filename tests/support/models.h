@@ -1,0 +1,47 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "crystal/host.h"
+
+namespace multipole_bc::models {
+
+constexpr double tungsten_lattice_constant = 3.143390028546;
+
+// A function's value and slope.
+using Curve = std::function<Eigen::Vector2d(double)>;
+
+// An embedded-atom potential for one type, over all pairs of atoms.
+class EmbeddedAtoms : public ForceField {
+ public:
+  EmbeddedAtoms(double cutoff, Curve pair, Curve density, Curve embedding);
+  double cutoff() const override { return cutoff_; }
+  Response evaluate(Cluster cluster) override;
+
+ private:
+  double cutoff_;
+  Curve pair_, density_, embedding_;
+};
+
+struct Spring {
+  double length, stiffness;
+};
+
+// EAM4 of Marinica et al., J. Phys.: Condens. Matter 25, 395502 (2013), away from short range.
+EmbeddedAtoms tungsten_potential();
+// Each pair of atoms is held by the spring of the nearest length.
+EmbeddedAtoms springs(const std::vector<Spring> &shells);
+
+Crystal bcc(double a);
+Crystal fcc(double a);
+Crystal hcp(double a);
+Crystal zincblende(double a);
+Crystal l12(double a);
+
+Host probed(const Crystal &crystal, EmbeddedAtoms potential);
+const Host &tungsten();
+// Has two sublattices and no centre of inversion. Its lattice constant is one.
+const Host &zincblende_of_springs();
+
+}  // namespace multipole_bc::models

@@ -10,16 +10,18 @@ namespace multipole_bc {
 class Descent {
  public:
   void record(double energy, double force_squared) { points_.push_back({energy, force_squared}); }
-  void clear() { points_.clear(); }
 
-  // The largest 2 (E - E_last) / |F|^2. Energy differences below `noise` are ignored.
+  // The largest 2 (E - E_last) / |F|^2. Energy differences below `noise` are ignored, and so is a
+  // saddle that has been left behind, after which the force grew again.
   double compliance(double noise) const {
     double largest = 0.0;
-    for (const Point &point : points_) {
-      const double drop = point.energy - points_.back().energy;
-      if (drop > noise && point.force_squared > 0.0) {
-        largest = std::max(largest, 2.0 * drop / point.force_squared);
+    double later_force_squared = 0.0;
+    for (auto point = points_.rbegin(); point != points_.rend(); ++point) {
+      const double drop = point->energy - points_.back().energy;
+      if (drop > noise && point->force_squared > 0.01 * later_force_squared) {
+        largest = std::max(largest, 2.0 * drop / point->force_squared);
       }
+      later_force_squared = std::max(later_force_squared, point->force_squared);
     }
     return largest;
   }

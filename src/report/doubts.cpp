@@ -42,6 +42,19 @@ std::string lattice_constants(const Matrix3d &cell) {
   return list;
 }
 
+// An extra atom often starts by a saddle, where the force is small long before the energy is final.
+Doubt doubt_saddle(const Calculation &calculation) {
+  const Progress &progress = *calculation.progress();
+  const Host &host = calculation.domain().host;
+  const double small_force = 3e-6 * host.energy_scale() / host.crystal.bond_length();
+  if (progress.defect.extras.empty() || progress.result->max_force < small_force) return {};
+  return text(
+      "The minimization stopped early: with a force of %.2g left, an extra atom may rest "
+      "by a saddle, which the error estimate cannot see. Use an energy tolerance of 0 and "
+      "a force tolerance below %.0e.",
+      progress.result->max_force, 0.1 * small_force);
+}
+
 }  // namespace
 
 Doubt doubt_stress(const Calculation &calculation, ForceField &force_field, const Units &units) {
@@ -110,7 +123,7 @@ Doubt doubt_remaining_force(const Calculation &calculation, const Units &units) 
   const Result &result = *calculation.progress()->result;
   const double error = result.error.minimization;
   const double harmless = noticeable_energy(calculation.domain().host);
-  if (error < std::max(harmless, 0.5 * result.error.total())) return {};
+  if (error < std::max(harmless, 0.5 * result.error.total())) return doubt_saddle(calculation);
   return text(
       "The minimization stopped early: the remaining force of %.2g is worth up to %.1g %s. "
       "Use an energy tolerance of 0 and a smaller force tolerance.",

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from cases import CASES, CRACK, NI, W, Host, remove
+from periodic import extrapolate, relax_cell
 from running import MINIMIZE, ORDER_2, REPORT, SEQUENCE, SOLVE
 
 RELAX = "\n".join([ORDER_2, SOLVE, REPORT])
@@ -129,7 +130,7 @@ def test_host_of_the_second_type_with_unused_ones(lmp):
 
 def test_interstitial_leaves_its_saddle_under_lammps_own_minimiser(lmp):
     case = CASES["W_interstitial"]
-    run = lmp(case.ball(13), f"{ORDER_2} order 0", MINIMIZE)
+    run = lmp(case.ball(20), f"{ORDER_2} order 0", MINIMIZE)
     places = [atom["position"] for atom in run.yaml["defect"]["extra_atoms"]]
     assert np.linalg.norm(np.subtract(places, W.a / 4), axis=1).min() > 0.15
 
@@ -139,8 +140,6 @@ def test_cluster_of_solutes_and_a_vacancy_agrees_with_periodic_cells(lmp):
     defect += ("create_atoms 3 single 0 0 -0.4",)
     run = lmp(NI.ball(16), *defect, RELAX)
     assert run.yaml["defect"]["atoms_added"] == {1: -2, 2: 1, 3: 1}
-    energy = f'print "value energy $(pe-atoms*{run.yaml["lattice"]["energy_per_atom"]!r}:%.12f)"'
-    small, large = (
-        lmp(NI.cell(cubes, low=-3.1), *defect, MINIMIZE, energy).value("energy") for cubes in (8, 12)
-    )
-    assert run.last.energy == pytest.approx(large - (small - large) / (1.5**3 - 1), abs=5e-5)
+    sizes = (6, 8, 11)
+    cells = [relax_cell(lmp, NI.cell(cubes, low=-3.1), "\n".join(defect)) for cubes in sizes]
+    assert run.last.energy == pytest.approx(extrapolate(sizes, cells)[0], abs=2e-5)

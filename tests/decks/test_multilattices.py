@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from cases import CASES, MULTILATTICES, NI_AL, SI, ZR, Host, check_estimate, remove
+from periodic import extrapolate, relax_cell
 from running import EXACT, MINIMIZE, ORDER_2, REPORT, SOLVE, show, tensor
 
 LIMITS = {  # radius, and the errors allowed in the energy and the dipole
@@ -10,7 +11,6 @@ LIMITS = {  # radius, and the errors allowed in the energy and the dipole
     "Si_tetrahedral": (25, 2e-4, 2e-2),
     "NiAl_Ni_vacancy": (20, 2e-5, 0.01 / 0.11185),
 }
-BAR_PER_EV_PER_A3 = 1.6021765e6
 # Zincblende: two species, and no centre of inversion.
 SIC = Host(
     "diamond", 4.32, 3.0, "tersoff", "SiC.tersoff Si C", 2, "basis 5 2 basis 6 2 basis 7 2 basis 8 2"
@@ -36,29 +36,12 @@ def test_zincblende_antisite_matches_extrapolated_periodic_cells(lmp):
         SIC.cell(3),
         "fix box all box/relax iso 0\nminimize 0 1e-12 1000 1000",
         show("a", "lx/3"),
-        show("e0", "pe/atoms"),
     )
     host = Host(**vars(SIC) | {"a": relaxed.value("a")})
     antisite = "region site sphere 0 0 0 0.1\nset region site type 2"
-    sizes, energies, dipoles = [], [], []
-    for cubes in (6, 8, 10, 12):
-        cell = lmp(
-            host.cell(cubes, low=-0.1),
-            f"variable excess atom c_site-({relaxed.value('e0')!r})",
-            "compute site all pe/atom\ncompute total all reduce sum v_excess",
-            "thermo_style custom step c_total pxx\nrun 0",
-            show("rest", "pxx"),
-            antisite,
-            "minimize 0 1e-7 1000 1000",
-            show("energy", "c_total"),
-            show("pressure", "pxx"),
-        )
-        sizes.append((cubes / 6) ** 3)
-        energies.append(cell.value("energy"))
-        pressure = (cell.value("pressure") - cell.value("rest")) / BAR_PER_EV_PER_A3
-        dipoles.append(pressure * (cubes * host.a) ** 3)
-    powers = np.power.outer(sizes, [0, -1, -5 / 3, -2])
-    energy, dipole = np.linalg.solve(powers, np.transpose([energies, dipoles]))[0]
+    sizes = (6, 8, 10, 12)
+    cells = [relax_cell(lmp, host.cell(cubes, low=-0.1), antisite, 1e-7) for cubes in sizes]
+    energy, dipole = extrapolate(sizes, cells)
 
     for fix, allowed in ((ORDER_2, 2e-5), (EXACT, 3e-6)):
         run = lmp(host.ball(20), antisite, fix, SOLVE, REPORT)

@@ -1,9 +1,9 @@
 """Families of pair styles, each against periodic cells at the same lattice."""
 
-import numpy as np
 import pytest
 from cases import CRACK, Host, W, remove
-from running import EXACT, ORDER_2, REPORT, SOLVE, show
+from periodic import extrapolate, relax_cell
+from running import EXACT, ORDER_2, REPORT, SOLVE
 
 SNAP_TA = """
     pair_style hybrid/overlay zbl 4.0 4.8 snap
@@ -26,19 +26,11 @@ STYLES = {  # lattice, its constant, cut-off and lines
 def test_vacancy_is_the_limit_of_periodic_cells(lmp, name):
     lattice, a, cutoff, lines = STYLES[name]
     host = Host(lattice, a, cutoff, "zero 1", "")
-    ours = lmp(host.ball(11), lines, remove(0, 0, 0), EXACT, SOLVE, REPORT)
-    sizes, energies = (5, 6, 7) if name == "snap" else (7, 9, 12), []
-    for cubes in sizes:
-        cell = lmp(
-            host.cell(cubes),
-            lines,
-            "run 0\nvariable e0 equal $(pe/atoms:%.17g)",
-            remove(0, 0, 0),
-            "minimize 0 1e-4 200 200",
-            show("energy", "pe-atoms*v_e0"),
-        )
-        energies.append(cell.value("energy"))
-    limit = np.linalg.solve(np.power.outer(sizes, [0.0, -3.0, -5.0]), energies)[0]
+    ours = lmp(host.ball(11 if name == "snap" else 14), lines, remove(0, 0, 0), EXACT, SOLVE, REPORT)
+    sizes = (5, 6, 7) if name == "snap" else (7, 9, 12)
+    cells = [f"{host.cell(cubes)}\n{lines}" for cubes in sizes]
+    energies = [relax_cell(lmp, cell, remove(0, 0, 0), 1e-4)[0] for cell in cells]
+    limit = extrapolate(sizes, energies)
     # The extrapolation is good to a fraction of what it adds to the largest cell.
     assert abs(ours.last.energy - limit) < 0.1 * abs(energies[-1] - limit) + ours.last.error
     assert ours.last.error < 0.5 * abs(energies[-1] - limit)
@@ -48,14 +40,8 @@ def test_lennard_jones_units(lmp):
     host = Host("fcc", 1.0, 2.1, "lj/cut 2.1", "1 1")
     cell = host.cell(12).replace("metal", "lj")
     ours = lmp(cell, remove(0, 0, 0), EXACT, SOLVE, REPORT)
-    plain = lmp(
-        cell,
-        "thermo_modify norm no\nrun 0\nvariable e0 equal $(pe/atoms:%.17g)",
-        remove(0, 0, 0),
-        "minimize 0 1e-6 200 200",
-        show("energy", "pe-atoms*v_e0"),
-    )
-    assert 0 < plain.value("energy") - ours.last.energy < 3e-4
+    plain, _ = relax_cell(lmp, cell, remove(0, 0, 0))
+    assert 0 < plain - ours.last.energy < 3e-4
 
 
 @pytest.mark.parametrize(

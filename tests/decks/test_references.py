@@ -71,7 +71,7 @@ def test_interstitial_converges_at_the_papers_rates(lmp):
 
 
 def test_each_second_term_brings_the_expansion_closer_to_the_lattice_field(lmp):
-    case = CASES["W_microcrack3"]
+    case = CASES["W_microcrack2"]
     exact = relax(lmp, case, 20, "order auto predictor lattice").last.energy
     misses = [relax(lmp, case, 20, f"order 2 terms {p}").last.energy - exact for p in (1, 3, 5, 7)]
     assert all(0 < later < 0.5 * earlier for earlier, later in zip(misses, misses[1:]))

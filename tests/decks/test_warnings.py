@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from cases import CRACK, VACANCY, Host, W, remove
+from cases import CRACK, INTERSTITIAL, VACANCY, Host, W, remove
 from running import EXACT, MINIMIZE, ORDER_2, REPORT, SEQUENCE, SOLVE, show
 
 
@@ -48,6 +48,13 @@ def test_stalled_line_search_with_harmless_forces_is_no_cause(lmp):
 def test_loose_energy_tolerance(lmp):
     run = lmp(CRACK.ball(15), ORDER_2, "minimize/multipole 1e-6 0 1000 1000")
     assert "stopped early" in run.warnings[-1]
+
+
+def test_extra_atom_left_by_a_saddle(lmp):
+    run = lmp(INTERSTITIAL.ball(20), EXACT, "minimize/multipole 0 1e-3 100 100 precon yes", REPORT)
+    assert run.last.energy - INTERSTITIAL.energy > 100 * run.last.error
+    (warning,) = run.warnings
+    assert "saddle" in warning
 
 
 def test_defect_close_to_the_shell(lmp):

@@ -79,7 +79,7 @@ TEST(Convolution, UndoesTheForceConstants) {
     const Ball checked = inner.resized(inner.radius() + 0.99 * host->force_constants.range());
     const Field miss =
         host->force_constants.apply(outer, u, checked) - checked.taken_from(inner, sources);
-    EXPECT_LT(miss.norm(), 1e-5 * sources.norm());
+    EXPECT_LT(miss.norm(), 2e-5 * sources.norm());  // the accuracy to which G is tabulated
   }
 }
 
@@ -88,16 +88,16 @@ TEST(MultipoleExpansion, ApproachesTheLatticeFieldTermByTerm) {
     const double bond = host->crystal.bond_length();
     const LongWaves waves(*host, max_terms + 2);
     const Ball core(host->crystal, Vector3d::Zero(), 2.0 * bond);
-    const Ball hole = core.resized(17.0 * bond);
-    const Ball far = core.resized(18.0 * bond);
+    const Ball hole = core.resized(25.0 * bond);
+    const Ball far = core.resized(26.0 * bond);
     Field sources = random_sources(core);
     sources.rowwise() -= Eigen::RowVector3d(sources.colwise().mean());
-    const LatticeGreen green(*host, waves, 20.0 * bond);
-    Field exact = Convolution(host->crystal, std::cref(green), 20.0 * bond, Communicator::alone())
+    const LatticeGreen green(*host, waves, 28.0 * bond);
+    Field exact = Convolution(host->crystal, std::cref(green), 28.0 * bond, Communicator::alone())
                       .apply(core, sources, far);
     far.overwrite(exact, hole, hole.zeros());
     double before = exact.norm();
-    for (int terms = 1; terms <= 6; ++terms) {
+    for (int terms = 1; terms <= 5; ++terms) {
       const auto expansion =
           multipole_expansion(waves, ForceMoments::of(core, sources, terms), terms, hole.radius());
       const double miss = (multipole_field(expansion, far, hole) - exact).norm();

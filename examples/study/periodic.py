@@ -1,6 +1,5 @@
 """A defect in a cubic periodic cell. Nothing here uses the plugin."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -110,21 +109,6 @@ def converged_cell(runner: Runner, host: Host, defect: Defect, cubes: int) -> Ce
     if (left := cell.iterates[-1].force_norm) > 100 * TIGHT:
         raise StudyError(f"{defect.name} in {cell.atoms} atoms stalled at {left:.1e} eV/Å.")
     return cell
-
-
-def dilute_limit(cells: Sequence[Cell]) -> float:
-    """The corrected energies of the four largest cells, extrapolated in N^(-5/3) and N^(-2).
-
-    The first power is the dipole's interaction with the images' third moments, the second the
-    change of the dipole under their strain.
-    """
-    largest = sorted(cells, key=lambda cell: cell.atoms)[-4:]
-    if len(largest) < 4:
-        return math.nan
-    sizes = np.array([cell.atoms / largest[-1].atoms for cell in largest])
-    powers = sizes[:, None] ** np.array([0, -5 / 3, -2])
-    energies = np.array([cell.corrected for cell in largest])
-    return float(np.linalg.lstsq(powers, energies, rcond=None)[0][0])
 
 
 def _iterate(host: Host, volume: float, row: Sequence[str]) -> Iterate:

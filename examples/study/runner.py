@@ -53,7 +53,6 @@ class Runner:
     build: Path
     folder: Path
     ranks: int = 1
-    suffix: str | None = None
     timed: bool = False
     """Timed runs are never taken from an earlier one."""
 
@@ -81,8 +80,6 @@ class Runner:
     def _execute(self, folder: Path) -> None:
         command = [str(_required(self.build / "bin" / "lmp")), "-in", "in.lammps"]
         command += ["-echo", "none", "-nocite"]
-        if self.suffix:
-            command += ["-suffix", self.suffix]
         # A direct child of Python would inherit its peak memory; a child of mpiexec does not.
         if self.ranks > 1 or self.timed:
             launcher = _required(self.build / "bin" / "mpiexec")

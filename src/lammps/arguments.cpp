@@ -90,10 +90,12 @@ FixArguments FixArguments::parse(const std::vector<std::string> &all_words) {
       options.predictor = words.is_first_of("predictor", "multipole", "lattice")
                               ? PredictorKind::Multipole
                               : PredictorKind::Lattice;
+    } else if (words.skip("peratom")) {
+      options.reports_corrector = !words.is_first_of("peratom", "displacement", "corrector");
     } else if (words.skip("file")) {
       arguments.file = words.take("file", "a file name");
     } else {
-      words.reject_keyword("order, radius, center, window, terms, predictor or file");
+      words.reject_keyword("order, radius, center, window, terms, predictor, peratom or file");
     }
   }
   return arguments;

@@ -24,7 +24,7 @@ class AtomStore {
 
   // With LAMMPS's own forces, unless others are given.
   Sample sample(const double *forces = nullptr);
-  void refresh_columns();
+  void refresh_columns(bool less_far_field);
 
  private:
   LAMMPS_NS::LAMMPS *lmp_;

@@ -53,7 +53,7 @@ void Controller::after_forces() {
     if (is_clamped || (lmp_->atom->mask[n] & fix_.groupbit) == 0) forces.col(n).setZero();
     force_squared += forces.col(n).squaredNorm();
   }
-  atoms_.refresh_columns();
+  atoms_.refresh_columns(calculation_.options().reports_corrector);
   ++run_evaluations_;
   ++run_.force_evaluations;
   run_.has_forces = true;

@@ -174,21 +174,26 @@ void Calculation::place_clamped_atoms(const Sample &sample) {
   pin_shell(sample);
   const Crystal &crystal = domain().host.crystal;
   std::vector<std::vector<Vector3d>> points(crystal.sublattices());
-  std::vector<std::vector<Index>> outer_atoms(points.size());
-  bool has_outer_atoms = false;
+  std::vector<std::vector<Index>> atoms_at(points.size());
+  bool has_points = false;
   for (Index n = 0; n < sample.atoms.count; ++n) {
     const AtomRecord &record = sample.records[n];
-    if (record.slot >= 0) continue;
-    has_outer_atoms = true;
-    points[record.basis].emplace_back(as_vector(record.site) - domain().shell.centre());
-    outer_atoms[record.basis].push_back(n);
+    const Vector3d x = as_vector(record.site) - domain().shell.centre();
+    if (!record.is_clamped) sample.records[n].pinned = {};
+    const bool needs_expansion =
+        record.is_clamped ? record.slot < 0
+                          : options_.reports_corrector && x.norm() > 1.9 * crystal.bond_length();
+    if (!needs_expansion) continue;
+    has_points = true;
+    points[record.basis].push_back(x);
+    atoms_at[record.basis].push_back(n);
   }
-  if (ranks_.any(has_outer_atoms) && !progress_->applied.is_zero()) {
+  if (ranks_.any(has_points) && !progress_->applied.is_zero()) {
     const HarmonicSeries expansion = predictor().expansion(progress_->applied);
     for (std::size_t a = 0; a < points.size(); ++a) {
       const MatrixXd u = expansion.evaluate(points[a], 3 * static_cast<Index>(a), 3);
       for (Index n = 0; n < u.rows(); ++n) {
-        sample.records[outer_atoms[a][n]].pinned = as_triple(u.row(n));
+        sample.records[atoms_at[a][n]].pinned = as_triple(u.row(n));
       }
     }
   }
@@ -279,9 +284,7 @@ void Calculation::confirm(const Sample &sample, double sample_energy) {
 void Calculation::conclude(double force_evaluations) {
   const Ledger::Scope timing(ledger_, Phase::FarField);
   Progress &progress = *progress_;
-  const Result &result = *progress.result;
-  progress.history.push_back({progress.updates, result.formation_energy, result.multipoles.dipole,
-                              result.max_force, force_evaluations});
+  progress.history.push_back({progress.updates, *progress.result, force_evaluations});
   progress.defect = last_defect_;
   progress.proposed = last_proposal_;
   progress.is_minimized = true;

@@ -17,6 +17,7 @@ struct Options {
   Window window = Window::Sharp;
   int terms = 3;
   PredictorKind predictor = PredictorKind::Multipole;
+  bool reports_corrector = false;  // per atom, in place of the displacement
 
   // Whether a calculation begun with `other` can go on with these. The order may differ.
   bool continues(const Options &other) const {

@@ -95,9 +95,7 @@ class Archive {
     (*this)(v.formation_energy, v.correction, v.error, v.multipoles, v.relaxation_volume,
             v.max_force);
   }
-  void item(Stage &v) {
-    (*this)(v.order, v.formation_energy, v.dipole, v.max_force, v.force_evaluations);
-  }
+  void item(Stage &v) { (*this)(v.order, v.result, v.force_evaluations); }
   void item(Survey &v) {
     (*this)(v.frame, v.middle, v.crystal, v.source, v.strain_uncertainty, v.energy_per_atom,
             v.stiffness);

@@ -26,9 +26,7 @@ struct Result {
 // What one minimisation ended with.
 struct Stage {
   int order = 0;
-  double formation_energy = 0.0;
-  Matrix3d dipole = Matrix3d::Zero();
-  double max_force = 0.0;
+  Result result;
   double force_evaluations = 0.0;  // so far
 };
 

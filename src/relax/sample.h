@@ -17,7 +17,7 @@ inline Triple as_triple(const Vector3d &v) { return {v.x(), v.y(), v.z()}; }
 // Travels with its atom from rank to rank, as plain bytes.
 struct AtomRecord {
   Triple site{};           // position of its lattice site, or of the nearest one
-  Triple pinned{};         // displacement, if it is clamped
+  Triple pinned{};         // the far field; for a free atom only if the corrector is reported
   std::int64_t slot = -1;  // number in Domain::shell; extra atoms follow; negative farther out
   int basis = 0;
   bool is_clamped = false;

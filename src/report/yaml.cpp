@@ -180,9 +180,12 @@ std::string to_yaml(const Calculation &calculation, const Context &context) {
   yaml.section("history");
   for (const Stage &stage : progress.history) {
     yaml.first_of_item("order", whole(stage.order));
-    yaml.member("formation_energy", yaml_real(stage.formation_energy));
-    yaml.member("dipole", flow_matrix(stage.dipole));
-    yaml.member("max_force", yaml_real(stage.max_force));
+    yaml.member("formation_energy", yaml_real(stage.result.formation_energy));
+    yaml.member("error", yaml_real(stage.result.error.total()));
+    yaml.member("dipole", flow_matrix(stage.result.multipoles.dipole));
+    yaml.member("second_moment", flow_tensor(stage.result.multipoles.second));
+    yaml.member("third_moment", flow_tensor(stage.result.multipoles.third));
+    yaml.member("max_force", yaml_real(stage.result.max_force));
     yaml.member("force_evaluations", whole(stage.force_evaluations));
   }
   add_settings(yaml, calculation, context);

@@ -48,6 +48,18 @@ def test_per_atom_columns(lmp):
     assert np.linalg.norm(table[:, 4:7], axis=1).min() > 1e-6
 
 
+def test_corrector_is_what_the_far_field_leaves(lmp):
+    dump = "write_dump all custom atoms id x y z f_bc[*] modify format float %.12g"
+    whole, corrector = (
+        lmp(VACANCY.ball(20), f"{ORDER_2} peratom {kind}", SOLVE, dump).dump("atoms")
+        for kind in ("displacement", "corrector")
+    )
+    clamped = whole[:, 7] == 1
+    outer = ~clamped & (np.linalg.norm(whole[:, 1:4], axis=1) > 15)
+    assert np.abs(corrector[clamped, 4:7]).max() < 1e-10
+    assert 0 < np.linalg.norm(corrector[outer, 4:7]) < 0.1 * np.linalg.norm(whole[outer, 4:7])
+
+
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_probing_leaves_atoms_and_dumps_as_they_were(lmp, ranks):
     columns = "id type x y z vx vy vz ix iy iz q"

@@ -1,0 +1,86 @@
+"""The cheapest settings with which each method reaches a given error. Nothing here is timed."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from study.ball import Ball, relax_ball
+from study.defects import Defect
+from study.host import Host
+from study.periodic import MINIMISERS, Cell, converged_cell, ladder, relax_cell
+from study.runner import Runner, StudyError
+
+REFERENCE_RADIUS = 45.0
+_TOLERANCES = (1e-1, 3e-2, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 1e-6)
+
+Entrant = Callable[[Runner], Ball | Cell]
+
+
+@dataclass(frozen=True)
+class Race:
+    runner: Runner
+    host: Host
+    defect: Defect
+    target: float
+
+    def meets(self, energy: float) -> bool:
+        return abs(energy - _reference(self.runner, self.host, self.defect)) <= self.target
+
+    def ball(self) -> Entrant:
+        def relax(runner: Runner, radius: float, tolerance: float) -> Ball:
+            return relax_ball(runner, self.host, self.defect, radius, tolerance=tolerance)
+
+        least = int(self.defect.extent * self.host.lattice_constant + self.host.material.cutoff) + 1
+        radius = _smallest(
+            range(least, 41, 2), lambda r: self.meets(relax(self.runner, r, 1e-6).energy)
+        )
+        tolerance = next(t for t in _TOLERANCES if self.meets(relax(self.runner, radius, t).energy))
+        return lambda runner: relax(runner, radius, tolerance)
+
+    def cell(self) -> tuple[str, Entrant]:
+        """With the minimiser that needs the fewest force evaluations."""
+        place = self.host, self.defect
+        cubes = _smallest(
+            ladder(self.defect),
+            lambda n: self.meets(converged_cell(self.runner, *place, n).corrected),
+        )
+        best: tuple[int, str, float] | None = None
+        for name in MINIMISERS:
+            most = best[0] if best else 5000
+            trace = relax_cell(
+                self.runner, *place, cubes, minimiser=name, max_evaluations=most, every_step=True
+            )
+            if tolerance := self._loosest_tolerance(trace):
+                cell = relax_cell(self.runner, *place, cubes, minimiser=name, tolerance=tolerance)
+                if self.meets(cell.corrected) and cell.evaluations < most:
+                    best = cell.evaluations, name, tolerance
+        if not best:
+            raise StudyError(f"No minimiser relaxes {self.defect.name} in {cubes} cubes.")
+        _, name, tolerance = best
+        return name, lambda runner: relax_cell(
+            runner, *place, cubes, minimiser=name, tolerance=tolerance
+        )
+
+    def _loosest_tolerance(self, trace: Cell) -> float | None:
+        """A tolerance stops at the first step that undercuts it."""
+        least = float("inf")
+        for iterate in trace.iterates:
+            if iterate.force_norm < least / 1.01 and self.meets(iterate.corrected):
+                return 1.005 * iterate.force_norm
+            least = min(least, iterate.force_norm)
+        return None
+
+
+@cache
+def _reference(runner: Runner, host: Host, defect: Defect) -> float:
+    return relax_ball(runner, host, defect, REFERENCE_RADIUS, tolerance=1e-6).energy
+
+
+def _smallest(sizes: Sequence[int], serves: Callable[[int], bool]) -> int:
+    """The next of `sizes` must serve too, so that an error that changes sign does not count."""
+    for n, (size, following) in enumerate(zip(sizes, sizes[1:])):
+        if serves(size) and serves(following):
+            while n > 0 and size - 1 > sizes[n - 1] and serves(size - 1):
+                size -= 1
+            return size
+    raise StudyError("No size reaches the target.")

@@ -1,0 +1,74 @@
+"""A defect in a ball of atoms, relaxed with the plugin."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import yaml
+
+from study.defects import Defect
+from study.host import Host
+from study.runner import SECONDS, START_CLOCK, STOP_CLOCK, Run, Runner, report
+
+EXACT = "order auto predictor lattice"
+_SPARE = 0.05  # beyond the shell
+
+
+@dataclass(frozen=True)
+class Ball:
+    run: Run
+
+    @cached_property
+    def result(self) -> Any:
+        return yaml.safe_load((self.run.folder / "result.yaml").read_text())
+
+    @property
+    def energy(self) -> float:
+        return float(self.result["formation_energy"])
+
+    @property
+    def atoms(self) -> int:
+        return int(self.result["settings"]["atoms"])
+
+    @property
+    def evaluations(self) -> int:
+        return int(self.result["force_evaluations"])
+
+    @property
+    def seconds(self) -> float:
+        return self.run.value("seconds")
+
+
+def relax_ball(
+    runner: Runner,
+    host: Host,
+    defect: Defect,
+    radius: float,
+    keywords: str = EXACT,
+    *,
+    tolerance: float = 1e-8,
+    sample_radius: float = 0.0,
+    before: Sequence[str] = (),
+    after: Sequence[str] = (),
+) -> Ball:
+    """The sample is as small as the shell allows, unless `sample_radius` is larger."""
+    outer = max(radius + 2 * host.material.cutoff + _SPARE, sample_radius)
+    deck = [
+        "units metal",
+        "boundary s s s",
+        host.lattice_line,
+        f"region ball sphere 0 0 0 {outer} units box",
+        "create_box 1 ball",
+        *host.material.potential_lines(),
+        START_CLOCK,
+        "create_atoms 1 region ball",
+        *defect.lines(),
+        f"fix bc all multipole_bc radius {radius} center 0 0 0 {keywords} file result.yaml",
+        *before,
+        f"minimize/multipole 0 {tolerance:g} 2000 2000 precon yes",
+        STOP_CLOCK,
+        *report(seconds=SECONDS),
+        *after,
+    ]
+    return Ball(runner.run(f"{defect.name}-ball{radius:g}", deck, with_plugin=True))

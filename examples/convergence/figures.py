@@ -69,12 +69,16 @@ def draw_cost(path: Path, rows: Sequence[Row]) -> None:
 def _draw_orders(axes: Axes, rows: Sequence[Row], quantity: str) -> None:
     if np.isnan(rows[0][quantity]):
         axes.text(0.5, 0.5, "zero by symmetry", ha="center", transform=axes.transAxes)
+        axes.set_xticks([])
         return
     for order, slope in enumerate(PAPER_SLOPES[quantity]):
         for window, style in zip(reversed(WINDOWS), ("x--", ".-")):
             curve = select(rows, window=window, order=order)
             r, y = np.array([(point["r"], point[quantity]) for point in curve]).T
-            axes.loglog(r, y, style, color=f"C{order}", label=f"order {order}, {window}")
+            # Orders often coincide, so each is drawn thinner than the one before.
+            width = (4, 2.5, 1)[order]
+            name = f"order {order}, {window}"
+            axes.loglog(r, y, style, color=f"C{order}", lw=width, ms=5 + width, label=name)
         guide = r[len(r) // 2 :]
         label = "the paper's rate" if order == 2 else None
         anchor = 0.3 * y[len(r) // 2]

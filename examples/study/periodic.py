@@ -104,11 +104,12 @@ def relax_cell(
 
 def converged_cell(runner: Runner, host: Host, defect: Defect, cubes: int) -> Cell:
     """A cell whose error is that of its size alone."""
-    cell = relax_cell(runner, host, defect, cubes)
-    # Round-off stops the line search of a large cell somewhat short of the tolerance.
-    if (left := cell.iterates[-1].force_norm) > 100 * TIGHT:
-        raise StudyError(f"{defect.name} in {cell.atoms} atoms stalled at {left:.1e} eV/Å.")
-    return cell
+    # Round-off can stop the line search of a large cell well short of the tolerance.
+    for minimiser in MINIMISERS:
+        cell = relax_cell(runner, host, defect, cubes, minimiser=minimiser)
+        if (left := cell.iterates[-1].force_norm) < 30 * TIGHT:
+            return cell
+    raise StudyError(f"{defect.name} in {cell.atoms} atoms stalled at {left:.1e} eV/Å.")
 
 
 def _iterate(host: Host, volume: float, row: Sequence[str]) -> Iterate:

@@ -37,7 +37,8 @@ Matrix6d clamped_ion_constants(const Host &host) {
 
 void fail_unstable(const std::string &evidence) {
   throw Failure("The host crystal is mechanically unstable under this potential: " + evidence +
-                ". Check the lattice type, the lattice constant and the pair_coeff lines.");
+                ". Check the lattice type, the lattice constant and the pair_coeff lines, and that "
+                "tabulated forces are interpolated.");
 }
 
 MatrixXd optical_modes(int sublattices) {

@@ -12,6 +12,8 @@
 namespace multipole_bc {
 namespace {
 
+constexpr double least_matched = 0.85;
+
 // The atoms of all ranks.
 class Cloud {
  public:
@@ -26,6 +28,7 @@ class Cloud {
   // Seeds lie around the middle, since that is where the defect usually is.
   std::optional<LatticeFit> search() const {
     const Matrix3Xd directions = spread_directions(4);
+    std::optional<LatticeFit> with_large_defect;
     for (const Index patch_size : {600, 5000}) {
       std::optional<LatticeFit> best;
       for (Index n = 0; n <= directions.cols(); ++n) {
@@ -36,13 +39,16 @@ class Cloud {
         // A defect in the patch can hide a translation, so only a smaller cell is of interest.
         if (!motif || (best && motif->sublattices() >= best->crystal.sublattices())) continue;
         const LatticeFit fit = refined(*motif, seed, (patch.positions.back() - seed).norm());
-        if (fit.matched < 0.94) continue;
+        if (fit.matched < 0.94) {  // which may also be a superstructure's parent lattice
+          if (fit.matched >= least_matched && !with_large_defect) with_large_defect = fit;
+          continue;
+        }
         best = fit;
         if (fit.crystal.sublattices() == 1) break;
       }
       if (best) return best;
     }
-    return std::nullopt;
+    return with_large_defect;
   }
 
  private:
@@ -124,7 +130,7 @@ class Cloud {
     for (; radius < 3.0 * extent_; radius *= 2.0) improve(crystal, seed, radius, tolerance);
     auto [scatter, used] = improve(crystal, seed, everywhere, tolerance);
     LatticeFit fit{crystal, middle_, extent_, 0.0, 0.0, used / count_};
-    if (fit.matched < 0.9) return fit;
+    if (fit.matched < least_matched) return fit;
     const double round_off = 1e-12 * (extent_ + middle_.norm());
     for (int pass = 0; pass < 8 && 3.0 * scatter + round_off < 0.7 * tolerance; ++pass) {
       tolerance = 3.0 * scatter + round_off;
@@ -132,23 +138,30 @@ class Cloud {
     }
     fit.crystal = crystal;
     measure_looseness(fit, tolerance);
-    // A surface that has relaxed squeezes the whole sample, by less than it has moved itself.
-    const double inner = scatter_between(crystal, 0.0, 0.7 * extent_);
-    const double outer = scatter_between(crystal, extent_, everywhere);
-    if (outer > 1.5 * inner) fit.looseness = std::max(fit.looseness, 3.0 * (outer - inner));
+    // A relaxed defect or surface moves some atoms far more than most, and the trimmed fit takes
+    // the smaller moves for strain. Noise and rounding have no such tail.
+    const auto [median, tail] = residual_quantiles(crystal);
+    if (tail > 2.0 * median) fit.looseness = std::max(fit.looseness, 2.0 * tail);
     return fit;
   }
 
-  // The mean distance from their sites of the atoms that lie so far from the middle.
-  double scatter_between(const Crystal &crystal, double near, double far) const {
-    Eigen::Vector2d sums = Eigen::Vector2d::Zero();
-    const auto add = [&](const Vector3d &x, const Site &, const Vector3d &miss) {
-      const double distance = (x - middle_).norm();
-      if (distance >= near && distance < far) sums += Eigen::Vector2d(miss.norm(), 1.0);
+  // The distances from their sites that a half and nine tenths of the atoms stay within.
+  std::pair<double, double> residual_quantiles(const Crystal &crystal) const {
+    constexpr int per_octave = 8, bins = 50 * per_octave;
+    const double largest = 0.3 * crystal.bond_length();
+    VectorXd counts = VectorXd::Zero(bins);
+    for_matches(crystal, largest, [&](const Vector3d &, const Site &, const Vector3d &miss) {
+      const double bin = per_octave * std::log2(largest / (miss.norm() + 1e-20 * largest));
+      ++counts[std::clamp(static_cast<int>(bin), 0, bins - 1)];
+    });
+    ranks_.sum_each(counts);
+    const auto quantile_of = [&](double share) {
+      int bin = 0;
+      for (double beyond = counts[0]; beyond < (1.0 - share) * counts.sum();)
+        beyond += counts[++bin];
+      return largest * std::exp2(-static_cast<double>(bin) / per_octave);
     };
-    for_matches(crystal, 0.3 * crystal.bond_length(), add);
-    ranks_.sum_each(sums);
-    return sums[0] / std::max(sums[1], 1.0);
+    return {quantile_of(0.5), quantile_of(0.9)};
   }
 
   // Residuals are averaged in blocks. Noise cancels there; a smooth field, such as that of a
@@ -194,7 +207,8 @@ LatticeFit fit_lattice(const Matrix3Xd &positions, const int *types, const Commu
     throw Failure(text(
         "The atoms lie on a lattice, but their types do not repeat in a cell of up to %d atoms, "
         "as in a random alloy. Such a host has no one far field or energy per atom: use a pure or "
-        "ordered host, or average over periodic cells.",
+        "ordered host, or average over periodic cells. If a type only marks a frozen layer, drop "
+        "it.",
         max_sublattices));
   }
   throw Failure(text(

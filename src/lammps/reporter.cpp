@@ -61,6 +61,7 @@ void Reporter::conclude(Ending ending, double constrained_atoms, double force_ev
     warn_about(near_shell);
   }
   if (is_done) warn_about(doubt_anisotropy(calculation_));
+  if (is_done) warn_about(doubt_window(calculation_));
 
   const double force = calculation_.progress()->result->max_force;
   if (constrained_atoms > 0.0) {
@@ -81,6 +82,9 @@ void Reporter::conclude(Ending ending, double constrained_atoms, double force_ev
                     force));
   }
 
+  if (calculation_.has_outgrown_boundary()) {
+    log_text(lmp_, "multipole_bc starts over at order 0, since the defect's dipole has changed\n");
+  }
   log_text(lmp_, describe_progress(calculation_, units));
   if (file_) file_->replace(to_yaml(calculation_, context));
   if (calculation_.fails_to_settle()) {

@@ -1,6 +1,7 @@
 #include "relax/assessment.h"
 
 #include <cmath>
+#include <utility>
 
 #include "farfield/core_links.h"
 
@@ -52,24 +53,25 @@ Assessment assess(const CrystalState &state, const Defect &defect, const Progres
   links.spread(state.extra_forces, domain.sources, sources);
 
   const double radius = domain.free.radius();
-  const bool is_smooth = progress.options.window == Window::Smooth;
-  if (is_smooth) {
-    sources = weighted(domain.sources, sources, [&](double r) { return smooth_window(r, radius); });
-  }
-  Assessment assessment{{}, predictor.boundary_of(domain.free.taken_from(domain.sources, sources))};
   // The anharmonic sources fall as r^-7, and so their share of the dipole as r^-6 per site.
-  if (!is_smooth) {
-    sources = weighted(domain.sources, sources, TailWeights(radius, domain.sources.radius(), 6));
+  const auto multipoles_of = [&](const Field &field) {
+    return Multipoles::of(ForceMoments::of(domain.sources, field, 3), domain.waves);
+  };
+  Result result;
+  result.multipoles = multipoles_of(
+      weighted(domain.sources, sources, TailWeights(radius, domain.sources.radius(), 6)));
+  if (progress.options.window == Window::Smooth) {
+    sources = weighted(domain.sources, sources, [&](double r) { return smooth_window(r, radius); });
+    const Matrix3d whole = std::exchange(result.multipoles, multipoles_of(sources)).dipole;
+    result.dipole_cut = (result.multipoles.dipole - whole).norm() /
+                        (whole.norm() + 1e-6 * domain.host.energy_scale());
   }
-
-  Result &result = assessment.result;
   result.formation_energy = state.formation_energy;
-  result.multipoles = Multipoles::of(ForceMoments::of(domain.sources, sources, 3), domain.waves);
   result.relaxation_volume = domain.elasticity.strain_under(result.multipoles.dipole);
   result.error = estimate_errors(state, links, progress, domain, predictor);
   result.error.lattice =
       progress.survey.strain_uncertainty * result.multipoles.dipole.cwiseAbs().sum();
-  return assessment;
+  return {result, predictor.boundary_of(domain.free.taken_from(domain.sources, sources))};
 }
 
 double radius_for_tenth(const Progress &progress, const Domain &domain) {

@@ -281,9 +281,21 @@ void Calculation::confirm(const Sample &sample, double sample_energy) {
   progress_->result = result;
 }
 
+// After the last update, a defect may still be turned, replaced, or relaxed much further.
+bool Calculation::is_repeat_with_other_dipole() const {
+  const std::vector<Stage> &history = progress_->history;
+  const int order = options_.order.value_or(0);
+  if (order == 0 || history.empty() || history.back().order < order) return false;
+  const Matrix3d &dipole = progress_->result->multipoles.dipole;
+  return (dipole - history.back().result.multipoles.dipole).norm() >
+         3e-3 * dipole.norm() + 1e-6 * domain().host.energy_scale();
+}
+
 void Calculation::conclude(double force_evaluations) {
   const Ledger::Scope timing(ledger_, Phase::FarField);
   Progress &progress = *progress_;
+  has_outgrown_boundary_ = is_repeat_with_other_dipole();
+  if (has_outgrown_boundary_) progress.updates = 0;
   progress.history.push_back({progress.updates, *progress.result, force_evaluations});
   progress.defect = last_defect_;
   progress.proposed = last_proposal_;
@@ -319,6 +331,7 @@ bool Calculation::fails_to_settle() const {
 std::vector<double> Calculation::save() const {
   if (!progress_) return {};
   Progress whole = *progress_;
+  if (moving_boundary_) whole.applied = moving_boundary_();
   if (model_) {
     whole.applied.sources = gathered_on_first_rank(whole.applied.sources, ranks_);
     whole.proposed.sources = gathered_on_first_rank(whole.proposed.sources, ranks_);

@@ -44,6 +44,8 @@ class Calculation {
   // Minimisations still needed; with automatic order, one until the boundary has settled.
   int remaining() const;
   bool fails_to_settle() const;
+  // Whether the last minimisation changed the defect so much that the count of updates began anew.
+  bool has_outgrown_boundary() const { return has_outgrown_boundary_; }
   // Valid after prepare().
   const Domain &domain() const { return model_->domain; }
   Predictor &predictor() const { return model_->predictor; }
@@ -68,6 +70,7 @@ class Calculation {
   void start_from_atoms(const Sample &sample, const std::optional<Matrix3d> &declared_cell,
                         Preparation &preparation);
   void apply(Boundary boundary, int updates);
+  bool is_repeat_with_other_dipole() const;
   void pin_shell(const Sample &sample) const;
   void place_clamped_atoms(const Sample &sample);
 
@@ -78,7 +81,7 @@ class Calculation {
   std::optional<Progress> progress_;  // without a model it is from a restart file, fields whole
   std::unique_ptr<Model> model_;
   std::function<Boundary()> moving_boundary_;
-  bool is_boundary_converged_ = false;
+  bool is_boundary_converged_ = false, has_outgrown_boundary_ = false;
   Boundary last_proposal_;  // from evaluate(), as are the next two
   Defect last_defect_;
   Matrix3Xd expected_forces_;  // on each free atom that is on a site; NaN for all others

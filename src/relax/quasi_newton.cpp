@@ -35,6 +35,10 @@ class Search {
     double curvature;
     VectorXd overlaps;  // of the force drop with each earlier step
   };
+  struct Milestone {  // the last step with a clear gain in force or energy
+    int step;
+    double force_squared, drop_since;
+  };
   struct Trial {
     double length, slope, energy_drop;
     Landscape::Point point;
@@ -53,6 +57,7 @@ class Search {
     double force_squared = dot(here_.force, here_.force);
     double least_force_squared = force_squared;
     int idle_steps = 0;
+    Milestone milestone{0, force_squared, 0.0};
     while (force_squared > limits_.force_tolerance * limits_.force_tolerance) {
       if (outcome_.steps >= limits_.steps) return Stop::MaxSteps;
       if (outcome_.evaluations >= limits_.evaluations) return Stop::MaxEvaluations;
@@ -71,6 +76,13 @@ class Search {
       idle_steps = is_idle ? idle_steps + 1 : 0;
       least_force_squared = std::min(least_force_squared, force_squared);
       if (idle_steps == 5) return Stop::Stalled;
+      // Rough forces, as from a coarse table, keep the steps going without any gain.
+      milestone.drop_since += *drop;
+      if (force_squared < 0.5 * milestone.force_squared ||
+          milestone.drop_since > here_.energy_noise) {
+        milestone = {outcome_.steps, force_squared, 0.0};
+      }
+      if (outcome_.steps == milestone.step + 50) return Stop::Stalled;
     }
     return Stop::Force;
   }
@@ -142,6 +154,7 @@ class Search {
     const double slope = dot(here_.force, along);
     if (!(slope > 0.0)) return std::nullopt;
     double longest = max_move_ / largest_move(along);
+    const double short_length = 0.05 * longest;
     double length = std::min(1.0, longest);
     for (int tries = 1; tries <= 12 && outcome_.evaluations < limits_.evaluations; ++tries) {
       Trial trial{length, 0.0, 0.0, evaluate(position_ + length * along)};
@@ -149,7 +162,9 @@ class Search {
       trial.slope = dot(trial.point.force, along);
       const double measured = here_.energy - trial.point.energy;
       const double integrated = 0.5 * length * (slope + trial.slope);
-      const bool is_visible = std::abs(measured) > trial.point.energy_noise;
+      // Over a short move the forces are the better witness: a table's energy may not match them.
+      const bool is_visible =
+          std::abs(measured) > trial.point.energy_noise && length > short_length;
       trial.energy_drop = is_visible ? measured : integrated;
       const double to_zero_slope = length * slope / (slope - trial.slope);
       if (!(trial.energy_drop > 1e-4 * length * slope)) {

@@ -20,7 +20,8 @@ struct Result {
   ErrorParts error;
   Multipoles multipoles;
   Matrix3d relaxation_volume = Matrix3d::Zero();
-  double max_force = 0.0;  // component, on a free atom
+  double max_force = 0.0;   // component, on a free atom
+  double dipole_cut = 0.0;  // the share of the dipole that a smooth window loses; never stored
 };
 
 // What one minimisation ended with.

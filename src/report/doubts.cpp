@@ -42,6 +42,21 @@ std::string lattice_constants(const Matrix3d &cell) {
   return list;
 }
 
+std::string way_to_no_stress(const Crystal &crystal, const Matrix3d &deformation) {
+  const Matrix3d cell = conventional_cell(crystal.cell());
+  const Matrix3d relaxed = deformation * cell;
+  const auto cosines = [](const Matrix3d &edges) -> Matrix3d {
+    return edges.colwise().normalized().transpose() * edges.colwise().normalized();
+  };
+  if ((cosines(relaxed) - cosines(cell)).norm() < 1e-6) {
+    return "A lattice constant of " + lattice_constants(relaxed) + " in place of " +
+           lattice_constants(cell);
+  }
+  const Matrix3d e = symmetric_part(deformation) - Matrix3d::Identity();
+  return text("A strain with xx yy zz xy xz yz = %.7f %.7f %.7f %.7f %.7f %.7f", e(0, 0), e(1, 1),
+              e(2, 2), e(0, 1), e(0, 2), e(1, 2));
+}
+
 // An extra atom often starts by a saddle, where the force is small long before the energy is final.
 Doubt doubt_saddle(const Calculation &calculation) {
   const Progress &progress = *calculation.progress();
@@ -66,8 +81,7 @@ Doubt doubt_stress(const Calculation &calculation, ForceField &force_field, cons
   const double largest_strain = strain.cwiseAbs().maxCoeff();
   if (largest_strain < 1e-5 && std::abs(energy_shift) < noticeable_energy(host)) return {};
 
-  const Matrix3d cell = conventional_cell(host.crystal.cell());
-  const Matrix3d relaxed = stress_free_deformation(host, force_field, domain.ranks()) * cell;
+  const Matrix3d deformation = stress_free_deformation(host, force_field, domain.ranks());
   const Matrix3d pressures = -units.to_pressure * host.stress;
   const double pressure = pressures.trace() / 3.0;
   const double shear = (pressures - pressure * Matrix3d::Identity()).cwiseAbs().maxCoeff();
@@ -77,10 +91,9 @@ Doubt doubt_stress(const Calculation &calculation, ForceField &force_field, cons
                                             : "") +
          text(
              ". The result is the limit of periodic cells at this lattice; the stress changes the "
-             "formation energy by about %+.2g %s. A lattice constant of %s in place of %s removes "
-             "it.",
-             energy_shift, units.energy.c_str(), lattice_constants(relaxed).c_str(),
-             lattice_constants(cell).c_str());
+             "formation energy by about %+.2g %s. %s removes it.",
+             energy_shift, units.energy.c_str(),
+             way_to_no_stress(host.crystal, deformation).c_str());
 }
 
 Doubt doubt_lattice_fit(const Calculation &calculation, const Units &units) {
@@ -104,8 +117,8 @@ Doubt doubt_defect_near_shell(const Calculation &calculation, const Units &units
   if (extent + domain.host.cutoff <= radius && extent <= 0.7 * radius) return {};
   return text(
       "The defect is close to the clamped shell: it reaches %.4g %s from the centre, and "
-      "the free radius is %.4g. The result and its error estimate are doubtful. Centre the "
-      "defect, or use a radius of %.3g or more.",
+      "the free radius is %.4g. The result and its error estimate are doubtful. Use a radius of "
+      "%.3g or more, centred on the defect.",
       extent, units.length.c_str(), radius,
       std::max(2.0 * extent, extent + 2.0 * domain.host.cutoff));
 }
@@ -117,6 +130,15 @@ Doubt doubt_anisotropy(const Calculation &calculation) {
       "The host is so anisotropic, or so close to an instability, that its far field is "
       "good only to %.1g. Check the result with a larger radius.",
       error);
+}
+
+Doubt doubt_window(const Calculation &calculation) {
+  const double cut = calculation.progress()->result->dipole_cut;
+  if (cut < 0.01) return {};
+  return text(
+      "The smooth window cuts into the defect's core, so the dipole and the relaxation "
+      "volume are %.0f%% off. Use window sharp, or a larger radius.",
+      100.0 * cut);
 }
 
 Doubt doubt_remaining_force(const Calculation &calculation, const Units &units) {

@@ -16,6 +16,7 @@ Doubt doubt_stress(const Calculation &calculation, ForceField &force_field, cons
 Doubt doubt_lattice_fit(const Calculation &calculation, const Units &units);
 Doubt doubt_defect_near_shell(const Calculation &calculation, const Units &units);
 Doubt doubt_anisotropy(const Calculation &calculation);
+Doubt doubt_window(const Calculation &calculation);
 Doubt doubt_remaining_force(const Calculation &calculation, const Units &units);
 
 }  // namespace multipole_bc

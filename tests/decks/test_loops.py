@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from cases import CASES, CRACK, FE, VACANCY, W, remove
+from cases import CASES, CRACK, FE, VACANCY, Host, W, remove
 from running import EXACT, LOAD, MINIMIZE, ORDER_2, REPORT, SEQUENCE, SOLVE
 
 DIVACANCY = CASES["W_divacancy"]
@@ -29,6 +29,36 @@ def test_atoms_deleted_and_created_while_the_fix_exists(lmp, ranks):
         case.check(report)
         assert report.updates == 2
     assert run.text.count("starts over") == 2
+
+
+@pytest.mark.parametrize("radius", [12, 12.4, 16])
+def test_solved_ball_keeps_its_lattice_under_a_new_fix(lmp, radius):
+    run = lmp(VACANCY.ball(radius), *[ORDER_2, SOLVE, REPORT, "unfix bc"] * 2)
+    assert run.reports[1].energy == pytest.approx(run.reports[0].energy, abs=1e-8)
+    assert not run.warnings
+
+
+def test_solved_ball_of_unknown_lattice_has_an_honest_error(lmp):
+    host = Host(**vars(W) | {"a": 3.15})
+    void = "region void sphere 0 0 0 1.1\ndelete_atoms region void\nlattice none 1"
+    first, second = lmp(host.ball(16), void, *[ORDER_2, SOLVE, REPORT, "unfix bc"] * 2).reports
+    assert 0.5 * abs(second.energy - first.energy) < second.error < 1e-2
+
+
+def test_boundary_follows_a_dumbbell_that_is_turned(lmp):
+    def dumbbell(y):
+        return f"create_atoms 1 single 0.25 {y} 0\ncreate_atoms 1 single -0.25 {-y} 0"
+
+    clear = "region core sphere 0 0 0 0.5\ndelete_atoms region core"
+    steps = [dumbbell(0.25), ORDER_2, SOLVE, REPORT, clear, dumbbell(-0.25), SOLVE, REPORT]
+    first, second = lmp(FE.ball(14), remove(0, 0, 0), *steps).reports
+    assert second.dipole[0, 1] == pytest.approx(-first.dipole[0, 1], rel=1e-3)
+    assert second.energy == pytest.approx(first.energy, abs=0.05 * first.error)
+
+
+def test_boundary_follows_a_tighter_tolerance(lmp):
+    run = lmp(CRACK.ball(20), ORDER_2, "minimize/multipole 0 1e-8 1 100", SOLVE, REPORT)
+    CRACK.check(run.last, 2e-6)
 
 
 def test_stale_result_comes_with_a_warning(lmp):
@@ -89,6 +119,13 @@ def test_restart_goes_on_where_it_stopped(lmp, case, keywords, writers, readers)
         assert ours.updates == theirs.updates
         assert ours.energy == pytest.approx(theirs.energy, abs=1e-8)
     assert [stage["order"] for stage in resumed.yaml["history"]] == [0, 1, 2]
+
+
+def test_restart_from_the_middle_of_one_solve(lmp):
+    whole = lmp(CRACK.ball(13), EXACT, "restart 3 step.*", SOLVE, REPORT)
+    resumed = lmp("read_restart step.3", W.potential, EXACT, SOLVE, REPORT, ranks=2)
+    assert "starts over" not in resumed.text
+    assert resumed.last.energy == pytest.approx(whole.last.energy, abs=1e-8)
 
 
 def test_restart_with_other_keywords_starts_over(lmp):

@@ -143,3 +143,10 @@ def test_cluster_of_solutes_and_a_vacancy_agrees_with_periodic_cells(lmp):
     sizes = (6, 8, 11)
     cells = [relax_cell(lmp, NI.cell(cubes, low=-3.1), "\n".join(defect)) for cubes in sizes]
     assert run.last.energy == pytest.approx(extrapolate(sizes, cells)[0], abs=2e-5)
+
+
+def test_precipitate_is_no_random_alloy(lmp):
+    host = Host(**vars(W) | {"types": 2, "coefficients": "W_marinica4.eam.fs W W"})
+    run = lmp(host.ball(16), "region core sphere 0 0 0 12 units box\nset region core type 2", RELAX)
+    assert len(run.yaml["defect"]["substitutions"]) > 0.08 * run.yaml["settings"]["atoms"]
+    assert abs(run.last.energy) < 1e-8

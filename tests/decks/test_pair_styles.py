@@ -52,3 +52,14 @@ def test_accelerated_variants(lmp, arguments, command):
     run = lmp(CRACK.ball(20), ORDER_2, command, REPORT, arguments=arguments)
     assert f"{W.style}/{arguments[1]}" in run.text
     CRACK.check(run.last)
+
+
+def test_solver_copes_with_a_coarse_table(lmp):
+    lattice, a, cutoff, morse = STYLES["morse"]
+    deck = Host(lattice, a, cutoff, "zero 1", "").ball(11), morse, remove(0, 0, 0)
+    table = "pair_write 1 1 3000 r 1.5 4.85 morse.table M\npair_style table linear 2000"
+    table += "\npair_coeff 1 1 morse.table M"
+    smooth = lmp(*deck, EXACT, SOLVE, REPORT).last
+    rough = lmp(*deck, table, EXACT, SOLVE.replace("1e-6", "1e-10"), REPORT).last
+    assert rough.evaluations < 100
+    assert rough.energy == pytest.approx(smooth.energy, abs=1e-3)

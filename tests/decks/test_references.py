@@ -82,4 +82,5 @@ def test_smooth_window_is_the_papers_scheme(lmp):
     case = CASES["W_microcrack3"]
     run = relax(lmp, case, 20, "order 2 window smooth")
     assert run.last.energy - case.energy == pytest.approx(1.5e-3, rel=0.3)
+    assert "smooth window cuts" in run.warnings[0]
     check_estimate(case, run.last.energy, run.last.error)

@@ -28,6 +28,13 @@ def test_host_under_stress(lmp, command):
     assert constant == pytest.approx(W.a, abs=1e-7)
 
 
+def test_sheared_host_is_told_the_strain(lmp):
+    shear = f"change_box all triclinic xy final {0.14 * W.a} remap units box"
+    (warning,) = lmp(W.cell(14), remove(0, 0, 0), shear, EXACT, SOLVE).warnings
+    strain = [float(word) for word in warning.split(" = ")[1].split()[:6]]
+    assert strain == pytest.approx([0, 0, 0, -0.005, 0, 0], abs=1e-4)
+
+
 @pytest.mark.parametrize(
     ("style", "limits"),
     [("cg", "3 1000"), ("cg", "1000 4"), ("fire", "3 1000"), ("hftn", "3 1000"), ("hftn", "1000 4")],

@@ -61,7 +61,9 @@ def draw_cost(path: Path, rows: Sequence[Row]) -> None:
     for defect, axes in zip(PAPER_DEFECTS, line):
         for method in dict.fromkeys(row["method"] for row in rows):
             curve = select(rows, defect=defect.name, method=method)
-            axes.loglog([p["atoms"] for p in curve], [p["energy"] for p in curve], ".-", label=method)
+            axes.loglog(
+                [p["atoms"] for p in curve], [p["energy"] for p in curve], ".-", label=method
+            )
         axes.set_xlabel("atoms, shell included")
     _save(figure, line[0], path)
 

@@ -55,7 +55,10 @@ BAD_DECKS = {
     "misfit": ([W.cell(16.3), FIX], "does not fit its lattice"),
     "unstable": ([w_with(lattice="sc", a=2.6).ball(10), FIX], "mechanically unstable"),
     "gas": ([GAS, W.potential, FIX], "form no lattice"),
-    "alloy": ([NI_AL.ball(10), "set type 2 type 1\nset group all type/ratio 2 0.3 7", FIX], "random alloy"),
+    "alloy": (
+        [NI_AL.ball(10), "set type 2 type 1\nset group all type/ratio 2 0.3 7", FIX],
+        "random alloy",
+    ),
     "dilute alloy": (
         [NI_AL.ball(10), "set type 2 type 1\nset group all type/ratio 2 0.02 7", FIX],
         "random alloy",
@@ -77,7 +80,10 @@ BAD_DECKS = {
     "bonds": (
         [
             "atom_style bond",
-            SMALL.replace("box 1 ball", "box 1 ball bond/types 1 extra/bond/per/atom 1 extra/special/per/atom 2"),
+            SMALL.replace(
+                "box 1 ball",
+                "box 1 ball bond/types 1 extra/bond/per/atom 1 extra/special/per/atom 2",
+            ),
             "bond_style harmonic\nbond_coeff 1 1 2.7\ncreate_bonds single/bond 1 1 2",
             FIX,
         ],

@@ -138,7 +138,9 @@ def test_restart_with_other_keywords_starts_over(lmp):
 
 def test_restart_file_of_format_1(lmp, tmp_path):
     """Written by in.format1 with LAMMPS 4 Feb 2025, after the first of two minimisations."""
-    (tmp_path / "restart").write_bytes(lzma.decompress((STORED / "format1.restart.xz").read_bytes()))
+    (tmp_path / "restart").write_bytes(
+        lzma.decompress((STORED / "format1.restart.xz").read_bytes())
+    )
     fix = "fix bc all multipole_bc order 1 predictor lattice file result.yaml"
     run = lmp("read_restart restart", W.potential, fix, SEQUENCE)
     assert len(run.stages) == 1

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from cases import CASES, CRACK, NI, W, Host, remove
+from cases import CASES, CRACK, NI, Host, W, remove
 from periodic import extrapolate, relax_cell
 from running import MINIMIZE, ORDER_2, REPORT, SEQUENCE, SOLVE
 
@@ -76,7 +76,9 @@ def test_periodic_data_file_with_four_decimals(lmp, tmp_path):
     check(lmp("units metal\nread_data data", W.potential, RELAX))
 
 
-@pytest.mark.parametrize("deck", [CRACK.ball(20), f"{W.cell(20)}\n{ACROSS_THE_CORNER}"], ids=["ball", "cell"])
+@pytest.mark.parametrize(
+    "deck", [CRACK.ball(20), f"{W.cell(20)}\n{ACROSS_THE_CORNER}"], ids=["ball", "cell"]
+)
 def test_shaken_atoms(lmp, deck):
     check(lmp(deck, "displace_atoms all random 0.05 0.05 0.05 87 units box", RELAX))
 

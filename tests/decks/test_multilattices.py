@@ -13,7 +13,13 @@ LIMITS = {  # radius, and the errors allowed in the energy and the dipole
 }
 # Zincblende: two species, and no centre of inversion.
 SIC = Host(
-    "diamond", 4.32, 3.0, "tersoff", "SiC.tersoff Si C", 2, "basis 5 2 basis 6 2 basis 7 2 basis 8 2"
+    "diamond",
+    4.32,
+    3.0,
+    "tersoff",
+    "SiC.tersoff Si C",
+    2,
+    "basis 5 2 basis 6 2 basis 7 2 basis 8 2",
 )
 
 

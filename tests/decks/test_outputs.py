@@ -64,7 +64,12 @@ def test_corrector_is_what_the_far_field_leaves(lmp):
 def test_probing_leaves_atoms_and_dumps_as_they_were(lmp, ranks):
     columns = "id type x y z vx vy vz ix iy iz q"
     steps = f"dump d all custom 1 {{}} {columns}\ndump_modify d format float %.17g sort id\nrun 0"
-    deck = ["atom_style charge", W.cell(14), remove(0, 0, 0), "create_atoms 1 single 1.25 1.25 1.25"]
+    deck = [
+        "atom_style charge",
+        W.cell(14),
+        remove(0, 0, 0),
+        "create_atoms 1 single 1.25 1.25 1.25",
+    ]
     deck += ["velocity all create 300 5\nset group all image 1 -2 3 charge 0.25"]
     plain = lmp(*deck, steps.format("plain"), ranks=ranks)
     lmp(*deck, ORDER_2, steps.format("ours"), ranks=ranks)

@@ -26,7 +26,9 @@ STYLES = {  # lattice, its constant, cut-off and lines
 def test_vacancy_is_the_limit_of_periodic_cells(lmp, name):
     lattice, a, cutoff, lines = STYLES[name]
     host = Host(lattice, a, cutoff, "zero 1", "")
-    ours = lmp(host.ball(11 if name == "snap" else 14), lines, remove(0, 0, 0), EXACT, SOLVE, REPORT)
+    ours = lmp(
+        host.ball(11 if name == "snap" else 14), lines, remove(0, 0, 0), EXACT, SOLVE, REPORT
+    )
     sizes = {"snap": (5, 6, 7), "overlay": (11, 14)}.get(name, (7, 9, 12))
     cells = [f"{host.cell(cubes)}\n{lines}" for cubes in sizes]
     energies = [relax_cell(lmp, cell, remove(0, 0, 0), 1e-4)[0] for cell in cells]

@@ -36,8 +36,12 @@ def test_exact_boundary_in_one_solve(lmp, name):
     assert not run.warnings
 
 
-@pytest.mark.parametrize("name", ["W_microcrack3", "W_interstitial", "Fe_vacancy", "Cu_dumbbell100"])
-@pytest.mark.parametrize(("radius", "predictor"), [(15, "multipole"), (15, "lattice"), (20, "lattice")])
+@pytest.mark.parametrize(
+    "name", ["W_microcrack3", "W_interstitial", "Fe_vacancy", "Cu_dumbbell100"]
+)
+@pytest.mark.parametrize(
+    ("radius", "predictor"), [(15, "multipole"), (15, "lattice"), (20, "lattice")]
+)
 def test_error_estimate_is_honest(lmp, name, radius, predictor):
     run = relax(lmp, CASES[name], radius, f"order 2 predictor {predictor}")
     assert len(run.stages) == 3

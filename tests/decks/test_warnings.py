@@ -37,7 +37,13 @@ def test_sheared_host_is_told_the_strain(lmp):
 
 @pytest.mark.parametrize(
     ("style", "limits"),
-    [("cg", "3 1000"), ("cg", "1000 4"), ("fire", "3 1000"), ("hftn", "3 1000"), ("hftn", "1000 4")],
+    [
+        ("cg", "3 1000"),
+        ("cg", "1000 4"),
+        ("fire", "3 1000"),
+        ("hftn", "3 1000"),
+        ("hftn", "1000 4"),
+    ],
 )
 def test_out_of_steps(lmp, style, limits):
     run = lmp(CRACK.ball(13), f"min_style {style}", ORDER_2, f"minimize 0 1e-8 {limits}")
@@ -77,7 +83,9 @@ def test_defect_close_to_the_shell(lmp):
     ids=["setforce", "group"],
 )
 def test_free_atoms_held_still(lmp, lines, command):
-    groups = "region inner sphere 0 0 0 2.5\ngroup inner region inner\ngroup outer subtract all inner"
+    groups = (
+        "region inner sphere 0 0 0 2.5\ngroup inner region inner\ngroup outer subtract all inner"
+    )
     run = lmp(VACANCY.ball(12), groups, lines, command, REPORT)
     assert any("holds free atoms still" in warning for warning in run.warnings)
     assert 0 < run.last.energy - VACANCY.energy < 2 * run.last.error

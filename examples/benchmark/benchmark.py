@@ -1,4 +1,4 @@
-"""Speed and memory, on a quiet machine: build/bin/python examples/benchmark/run.py"""
+"""Speed and memory, against periodic cells and by size. Needs a quiet machine."""
 
 import sys
 from dataclasses import replace
@@ -77,13 +77,18 @@ def draw(path: Path, races: list[Row], sizes: list[Row]) -> None:
     for ranks in RANKS:
         rows = select(races, ranks=ranks)
         places = [n + 0.4 * (ranks - 1.5) for n in range(len(rows))]
-        bars.barh(places, [row["speed-up"] for row in rows], 0.4, log=True, label=f"{ranks} rank(s)")
+        bars.barh(
+            places, [row["speed-up"] for row in rows], 0.4, log=True, label=f"{ranks} rank(s)"
+        )
     bars.set_yticks(range(len(rows)), [f"{row['defect']}, {row['eV']:.0e} eV" for row in rows])
     bars.axvline(1, color="k")
     bars.invert_yaxis()
     bars.set_xlabel("times faster than a corrected periodic cell")
     bars.legend()
-    for axes, unit, label in ((seconds, "s", "time (s)"), (memory, "MB", "peak memory per rank (MB)")):
+    for axes, unit, label in (
+        (seconds, "s", "time (s)"),
+        (memory, "MB", "peak memory per rank (MB)"),
+    ):
         for ranks in RANKS:
             rows = select(sizes, unit=unit, ranks=ranks)
             atoms = [row["atoms"] for row in rows]

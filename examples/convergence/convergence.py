@@ -1,4 +1,4 @@
-"""The paper's convergence study: build/bin/python examples/convergence/run.py [--quick]"""
+"""The paper's convergence study, on its five tungsten defects."""
 
 import os
 import sys

@@ -9,7 +9,7 @@ from study.defects import Defect
 from study.host import Host
 from study.output import Row
 from study.periodic import converged_cell
-from study.runner import Runner, StudyError
+from study.runner import Runner
 
 WINDOWS = ("sharp", "smooth")
 MOMENTS = {"I1": "dipole", "I2": "second_moment", "I3": "third_moment"}
@@ -112,6 +112,6 @@ class Study:
 def _stages(ball: Ball, count: int) -> list[tuple[Array, Array]]:
     (start,) = snapshots(ball.run.folder / "start.dump")
     ends = snapshots(ball.run.folder / "stages.dump")
-    if len(ends) != count:
-        raise StudyError(f"Expected {count} minimisations in {ball.run.folder}.")
+    # An update too small to need a step leaves no snapshot of its own.
+    ends += ends[-1:] * (count - len(ends))
     return [(start, end) for end in ends]

@@ -105,7 +105,7 @@ def relax_cell(
 def converged_cell(runner: Runner, host: Host, defect: Defect, cubes: int) -> Cell:
     """A cell whose error is that of its size alone."""
     # Round-off can stop the line search of a large cell well short of the tolerance.
-    for minimiser in MINIMISERS:
+    for minimiser in ("cg", "hftn"):
         cell = relax_cell(runner, host, defect, cubes, minimiser=minimiser)
         if (left := cell.iterates[-1].force_norm) < 30 * TIGHT:
             return cell

@@ -104,9 +104,13 @@ def test_solver_goes_on_after_running_out_of_steps(lmp):
 
 
 def test_solver_honours_the_timeout(lmp):
-    run = lmp(SMALL, EXACT, "timer timeout 0 every 1", SOLVE, "timer timeout off")
-    assert "Minimization stats" not in run.text or "walltime limit" in run.text
-    assert "force tolerance" not in run.text
+    """Fix halt lets the timer expire, here at a known step."""
+    halt = "variable step equal step\nfix stop all halt 1 v_step >= 3 error soft"
+    run = lmp(SMALL, EXACT, "timer timeout 9:00:00 every 1", halt, SOLVE)
+    assert re.findall("Stopping criterion = (.*)", run.text) == ["walltime limit reached"]
+    assert "Iterations, force evaluations = 3 " in run.text
+    assert "timeout" in run.warnings[-1]
+    assert not run.yaml["complete"]
 
 
 def test_solver_writes_thermo_and_dumps(lmp):

@@ -63,14 +63,14 @@ def main() -> None:
 
     figures.draw(output / "decay.png", decay, ["strain"], "distance from the defect (Å)")
     figures.draw(output / "moments.png", errors, list(MOMENTS), "R (Å)")
-    slopes = figures.slopes(decay, "strain", 15, 0.7 * setting.decay_radius)
+    slopes = figures.slopes(decay, "strain", 5)
     for quantity in (*MOMENTS, "geometry", "energy"):
-        slopes += figures.slopes(errors, quantity, setting.fitted_from, setting.radii[-1])
+        slopes += figures.slopes(errors, quantity, 3)
         if quantity not in MOMENTS:
             figures.draw(output / f"{quantity}.png", errors, [quantity], "R (Å)")
     write_csv(output / "slopes.csv", slopes)
     print_table(slopes)
-    print(f"Slopes against R are fitted from {setting.fitted_from} Å. The plots are in {output}.")
+    print(f"Slopes are those of the outermost points above round-off. The plots are in {output}.")
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ LABELS = {
     "geometry": "geometry error (Å)",
     "energy": "energy error (eV)",
 }
+ENERGY_ROUND_OFF = 1e-8  # eV
 # The paper's upper bounds at orders 0, 1 and 2, without their logarithms.
 PAPER_SLOPES = {
     "strain": (-3, np.nan, -6),
@@ -30,15 +31,21 @@ PAPER_SLOPES = {
 }
 
 
-def slopes(rows: Sequence[Row], quantity: str, low: float, high: float) -> list[Row]:
+def slopes(rows: Sequence[Row], quantity: str, points: int) -> list[Row]:
+    """Fitted to so many of the outermost points that are above round-off."""
+    floor = ENERGY_ROUND_OFF if quantity == "energy" else 0
     table = []
     for window in WINDOWS:
         for order, paper in enumerate(PAPER_SLOPES[quantity]):
             line = {"quantity": quantity, "window": window, "order": order, "paper": float(paper)}
             for defect in PAPER_DEFECTS:
                 curve = select(rows, defect=defect.name, window=window, order=order)
-                r, y = np.log([(p["r"], p[quantity]) for p in curve if low <= p["r"] <= high]).T
-                slope = np.cov(r, y)[0, 1] / np.var(r, ddof=1)
+                kept = [(p["r"], p[quantity]) for p in curve if p[quantity] > floor][-points:]
+                slope = (
+                    np.polyfit(np.log(kept)[:, 0], np.log(kept)[:, 1], 1)[0]
+                    if len(kept) > 1
+                    else np.nan
+                )
                 line[defect.name] = round(float(slope), 1)
             table.append(line)
     return table

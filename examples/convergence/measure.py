@@ -20,14 +20,13 @@ SUMMED_RADII = 1.5
 @dataclass(frozen=True)
 class Setting:
     radii: tuple[float, ...]
-    fitted_from: float  # radius
     reference_radius: float
     decay_radius: float
     largest_cubes: int
 
 
-QUICK = Setting((12, 16, 20, 25, 30), 20, 50, 40, 16)
-FULL = Setting((12, 16, 20, 25, 32, 40, 50), 32, 100, 70, 32)
+QUICK = Setting((12, 16, 20, 25, 30), 50, 40, 16)
+FULL = Setting((12, 16, 20, 25, 32, 40, 50), 100, 70, 32)
 
 
 @dataclass(frozen=True)

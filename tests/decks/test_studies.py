@@ -34,7 +34,7 @@ def test_dipole_correction_removes_most_of_a_cells_error(tmp_path):
 
 def test_clamped_ball_has_the_papers_geometry_rate_and_runs_are_reused(tmp_path):
     runner = Runner(BUILD, tmp_path)
-    study = Study(runner, measure_host(runner, TUNGSTEN), Setting((), 0, 22, 0, 0))
+    study = Study(runner, measure_host(runner, TUNGSTEN), Setting((), 22, 0, 0))
     small, large = (study.errors(DEFECTS["vacancy"], "sharp", radius) for radius in (12, 18))
     slope = np.log(large[0]["geometry"] / small[0]["geometry"]) / np.log(1.5)
     assert slope == pytest.approx(-1.5, abs=0.3)

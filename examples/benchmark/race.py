@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
 from study.ball import Ball, relax_ball
 from study.defects import Defect
@@ -44,21 +44,22 @@ class Race:
             ladder(self.defect),
             lambda n: self.meets(converged_cell(self.runner, *place, n).corrected),
         )
-        best: tuple[int, str, float] | None = None
-        for name in MINIMISERS:
-            most = best[0] if best else 5000
-            trace = relax_cell(
-                self.runner, *place, cubes, minimiser=name, max_evaluations=most, every_step=True
-            )
-            if tolerance := self._loosest_tolerance(trace):
-                cell = relax_cell(self.runner, *place, cubes, minimiser=name, tolerance=tolerance)
+        best: tuple[float, int, str, float] | None = None
+        # Round-off can stall cg just short of the target, which one more cube makes up for.
+        for size, name in [*((cubes, name) for name in MINIMISERS), (cubes + 1, "cg")]:
+            if size > cubes and best and best[2].startswith("cg"):
+                continue
+            most = int(best[0] / size**3) if best else 5000
+            relax = partial(relax_cell, self.runner, *place, size, minimiser=name)
+            if tolerance := self._loosest_tolerance(relax(max_evaluations=most, every_step=True)):
+                cell = relax(tolerance=tolerance)
                 if self.meets(cell.corrected) and cell.evaluations < most:
-                    best = cell.evaluations, name, tolerance
+                    best = cell.evaluations * size**3, size, name, tolerance
         if not best:
             raise StudyError(f"No minimiser relaxes {self.defect.name} in {cubes} cubes.")
-        _, name, tolerance = best
+        _, size, name, tolerance = best
         return name, lambda runner: relax_cell(
-            runner, *place, cubes, minimiser=name, tolerance=tolerance
+            runner, *place, size, minimiser=name, tolerance=tolerance
         )
 
     def _loosest_tolerance(self, trace: Cell) -> float | None:

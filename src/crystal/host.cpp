@@ -13,7 +13,8 @@ struct Probe {
   Ball ball;
   MatrixXd force_constants;  // column 3 n + i, row j: -d(force j on site n) / d(u i)
   Matrix3Xd energy_slopes;
-  Eigen::Vector4d at_rest;  // force on the atom, and its energy
+  VectorXd energy_curvatures;  // averaged over the axes
+  Eigen::Vector4d at_rest;     // force on the atom, and its energy
 
   Matrix3d phi(Index n) const { return force_constants.middleCols<3>(3 * n).transpose(); }
 };
@@ -26,7 +27,7 @@ std::vector<Probe> run_probes(const Crystal &crystal, ForceField &force_field,
   for (const Vector3d &site : crystal.basis()) {
     const Ball ball(crystal, site, radius);
     probes.push_back({ball, MatrixXd::Zero(3, 3 * ball.size()), Matrix3Xd::Zero(3, ball.size()),
-                      Eigen::Vector4d::Zero()});
+                      VectorXd::Zero(ball.size()), Eigen::Vector4d::Zero()});
   }
   const int jobs = probes_per_site * crystal.sublattices();
   const int side = static_cast<int>(std::ceil(std::cbrt(jobs)));
@@ -61,11 +62,15 @@ std::vector<Probe> run_probes(const Crystal &crystal, ForceField &force_field,
         probe.energy_slopes(axis_of(job), n) += weight * response.energies[first + n];
       }
     }
+    probe.energy_curvatures +=
+        (move_of(job) == 0.0 ? -6.0 : 1.0) * response.energies.segment(first, probe.ball.size());
     first += probe.ball.size();
   }
   for (Probe &probe : probes) {
     ranks.sum_each(probe.force_constants);
     ranks.sum_each(probe.energy_slopes);
+    ranks.sum_each(probe.energy_curvatures);
+    probe.energy_curvatures /= 3.0 * step * step;
     ranks.sum_each(probe.at_rest);
   }
   return probes;
@@ -103,6 +108,7 @@ Host probe_host(const Crystal &crystal, ForceField &force_field, const Communica
   for (int a = 0; a < count; ++a) {
     host.force_constants.bonds.push_back(bonds_from(probes, a));
     host.basis_forces.segment<3>(Index{3} * a) = probes[a].at_rest.head<3>();
+    host.energy_stiffness += probes[a].energy_curvatures.sum() / static_cast<double>(count);
     host.site_energies[a] = probes[a].at_rest[3];
     probes[a].ball.for_owned([&](const Site &, Index n, const Vector3d &rho) {
       virial -= probes[a].energy_slopes.col(n) * rho.transpose();

@@ -10,9 +10,10 @@ struct Host {
   Crystal crystal;
   double cutoff = 0.0;
   ForceConstants force_constants;
-  VectorXd site_energies;  // of each sublattice
-  VectorXd basis_forces;   // three for each sublattice; zero at the internal equilibrium
-  Matrix3d stress;         // tension is positive
+  VectorXd site_energies;         // of each sublattice
+  VectorXd basis_forces;          // three for each sublattice; zero at the internal equilibrium
+  Matrix3d stress;                // tension is positive
+  double energy_stiffness = 0.0;  // ForceConstants::stiffness(), but from the energies
 
   double energy_per_atom() const { return site_energies.mean(); }
   // Stiffness times bond length squared, 20 to 100 eV in metals: thresholds refer to it, so that

@@ -34,12 +34,12 @@ def test_dipole_correction_removes_most_of_a_cells_error(tmp_path):
 
 def test_clamped_ball_has_the_papers_geometry_rate_and_runs_are_reused(tmp_path):
     runner = Runner(BUILD, tmp_path)
-    study = Study(runner, measure_host(runner, TUNGSTEN), Setting((), 22, 0, 0))
-    small, large = (study.errors(DEFECTS["vacancy"], "sharp", radius) for radius in (12, 18))
-    slope = np.log(large[0]["geometry"] / small[0]["geometry"]) / np.log(1.5)
+    study = Study(runner, measure_host(runner, TUNGSTEN), Setting((), 32, 0, 0))
+    small, large = (study.errors(DEFECTS["vacancy"], "sharp", radius) for radius in (20, 28))
+    slope = np.log(large[0]["geometry"] / small[0]["geometry"]) / np.log(1.4)
     assert slope == pytest.approx(-1.5, abs=0.3)
     assert large[2]["geometry"] < 0.1 * large[0]["geometry"]
 
     written = {log: log.stat().st_mtime_ns for log in tmp_path.glob("*/log.lammps")}
-    study.errors(DEFECTS["vacancy"], "sharp", 12)
+    study.errors(DEFECTS["vacancy"], "sharp", 20)
     assert written == {log: log.stat().st_mtime_ns for log in tmp_path.glob("*/log.lammps")}

@@ -10,11 +10,11 @@ def relax_cell(lmp, cell, defect, tolerance=1e-5):
     """E - N e0, and the xx component of the dipole. The total energy is too rounded for this."""
     run = lmp(
         cell,
-        "compute site all pe/atom\nvariable e0 internal 0\nvariable excess atom c_site-v_e0",
+        "compute site all pe/atom\nvariable e0 equal 0\nvariable excess atom c_site-v_e0",
         "compute total all reduce sum v_excess",
         "thermo_style custom step c_total pxx\nthermo_modify norm no\nrun 0",
-        "variable e0 internal $(c_total/atoms:%.17g)\nrun 0",
-        "variable e0 internal $(v_e0+c_total/atoms:%.17g)",
+        "variable e0 equal $(c_total/atoms:%.17g)\nrun 0",
+        "variable e0 equal $(v_e0+c_total/atoms:%.17g)",
         show("virial", "pxx*vol"),
         defect,
         f"minimize 0 {tolerance} 1000 1000",

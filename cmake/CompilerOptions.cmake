@@ -31,14 +31,13 @@ if(MULTIPOLE_BC_SANITIZE)
   target_link_options(multipole_bc_options INTERFACE ${sanitizers})
 endif()
 
-# Adds each folder's files that match `pattern` as one translation unit, because most of the
+# Adds the folders' files that match `pattern` as one translation unit, because most of the
 # compile time goes into instantiating the same Eigen templates.
-function(add_unity_folders target pattern)
+function(add_unity_folders target group pattern)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   foreach(folder IN LISTS ARGN)
     file(GLOB sources CONFIGURE_DEPENDS "${CMAKE_CURRENT_SOURCE_DIR}/${folder}/${pattern}")
     if(sources)
-      cmake_path(GET folder FILENAME group)
       target_sources(${target} PRIVATE ${sources})
       set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${group})
     endif()

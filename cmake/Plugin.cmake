@@ -2,31 +2,31 @@
 
 file(CONFIGURE OUTPUT empty.cpp CONTENT "")
 add_library(multipole_bc_core STATIC "${PROJECT_BINARY_DIR}/empty.cpp")
-add_unity_folders(multipole_bc_core *.cpp src/parallel src/crystal src/farfield src/relax
-                  src/report)
+add_unity_folders(multipole_bc_core crystal *.cpp src/support src/parallel src/lattice src/host
+                  src/recognise)
+add_unity_folders(multipole_bc_core farfield *.cpp src/farfield src/farfield/point)
+add_unity_folders(multipole_bc_core solving *.cpp src/model src/solvers src/tasks)
+add_unity_folders(multipole_bc_core serving *.cpp src/clients src/io)
 target_link_libraries(multipole_bc_core PUBLIC multipole_bc_options Eigen3::Eigen)
 
-set(PLUGIN_ENTRY_SOURCES
-  "${PROJECT_SOURCE_DIR}/src/lammps/plugin.cpp" "${PROJECT_SOURCE_DIR}/src/lammps/host_check.cpp")
+set(PLUGIN_ENTRY_SOURCES "${PROJECT_SOURCE_DIR}/src/lammps/abi/plugin.cpp"
+                         "${PROJECT_SOURCE_DIR}/src/lammps/abi/compatibility.cpp")
 
 # Not linked to the core, so that make compiles the two at the same time.
 add_library(multipole_bc_adapter STATIC "${PROJECT_BINARY_DIR}/empty.cpp")
-add_unity_folders(multipole_bc_adapter *.cpp src/lammps)
-get_target_property(adapter_sources multipole_bc_adapter SOURCES)
-list(REMOVE_ITEM adapter_sources ${PLUGIN_ENTRY_SOURCES})
-set_target_properties(multipole_bc_adapter PROPERTIES SOURCES "${adapter_sources}")
+add_unity_folders(multipole_bc_adapter lammps *.cpp src/lammps src/lammps/probe src/lammps/styles)
 target_link_libraries(multipole_bc_adapter PRIVATE multipole_bc_options Eigen3::Eigen lammps_headers)
 
-# LAMMPS binds every symbol when it opens a plugin, so in the wrong host the load would fail
-# before host_check could say why. Weak references let it open anywhere; host_check then makes
-# sure that each of them was found. Keep the patterns in step with is_host_symbol() there.
-set(host_symbols
+# LAMMPS binds every symbol when it opens a plugin, so in the wrong one the load would fail before
+# compatibility.cpp could say why. Weak references let it open anywhere; that file then makes
+# sure that each of them was found. Keep the patterns in step with is_lammps_symbol() there.
+set(lammps_symbols
   _ZN9LAMMPS_NS* _ZNK9LAMMPS_NS* _ZT?N9LAMMPS_NS* _ZN3fmt* _ZNK3fmt* _ZT?N3fmt*
   MPI_* _Z?MPI_* _Z??MPI_* ompi_*)
-list(TRANSFORM host_symbols PREPEND --weaken-symbol=)
+list(TRANSFORM lammps_symbols PREPEND --weaken-symbol=)
 set(weak_adapter "${PROJECT_BINARY_DIR}/libmultipole_bc_adapter_weak.a")
 add_custom_command(OUTPUT "${weak_adapter}"
-  COMMAND "${CMAKE_OBJCOPY}" --wildcard ${host_symbols}
+  COMMAND "${CMAKE_OBJCOPY}" --wildcard ${lammps_symbols}
           "$<TARGET_FILE:multipole_bc_adapter>" "${weak_adapter}"
   DEPENDS multipole_bc_adapter VERBATIM)
 add_custom_target(multipole_bc_adapter_weak DEPENDS "${weak_adapter}")
@@ -40,7 +40,7 @@ function(add_plugin target)
   target_link_libraries(${target} PRIVATE
     "$<LINK_LIBRARY:WHOLE_ARCHIVE,${weak_adapter}>" multipole_bc_core lammps_headers
     ${CMAKE_DL_LIBS})
-  # host_check reads the number of symbols from the SysV hash table.
+  # compatibility.cpp reads the number of symbols from the SysV hash table.
   target_link_options(${target} PRIVATE
     "LINKER:--version-script=${exports}" LINKER:--hash-style=both)
 endfunction()

@@ -6,7 +6,7 @@
 
 namespace multipole_bc {
 
-void fill_vacant_sites(const Domain &domain, const Defect &defect, const Ball &ball, Field &u) {
+void fill_vacant_sites(const Domain &domain, const Defect &defect, const Region &ball, Field &u) {
   if (defect.vacant.empty()) return;
   const ForceConstants &constants = domain.host.force_constants;
   const auto count = static_cast<int>(defect.vacant.size());
@@ -40,7 +40,7 @@ void fill_vacant_sites(const Domain &domain, const Defect &defect, const Ball &b
   }
 }
 
-ExtraAtomLinks::ExtraAtomLinks(const Defect &defect, const Ball &free)
+ExtraAtomLinks::ExtraAtomLinks(const Defect &defect, const Region &free)
     : extras_(static_cast<Index>(defect.extras.size())) {
   const Crystal &crystal = free.crystal();
   for (Index e = 0; e < extras_; ++e) {
@@ -49,7 +49,7 @@ ExtraAtomLinks::ExtraAtomLinks(const Defect &defect, const Ball &free)
         (crystal.position(crystal.nearest_site(x)) - x).norm() + 0.5 * crystal.bond_length();
     const std::size_t first = links_.size();
     double sum = 0.0;
-    Ball(crystal, x, reach).for_owned([&](const Site &site, Index, const Vector3d &offset) {
+    Region(crystal, x, reach).for_owned([&](const Site &site, Index, const Vector3d &offset) {
       if (free.number(site) < 0) return;
       links_.push_back({e, site, std::pow(reach - offset.norm(), 2) + 1e-12 * reach * reach});
       sum += links_.back().weight;
@@ -58,14 +58,14 @@ ExtraAtomLinks::ExtraAtomLinks(const Defect &defect, const Ball &free)
   }
 }
 
-void ExtraAtomLinks::spread(const Matrix3Xd &forces, const Ball &ball, Field &sources) const {
+void ExtraAtomLinks::spread(const Matrix3Xd &forces, const Region &ball, Field &sources) const {
   for (const Link &link : links_) {
     const Index n = ball.owned_number(link.site);
     if (n >= 0) sources.row(n) += link.weight * forces.col(link.extra).transpose();
   }
 }
 
-Matrix3Xd ExtraAtomLinks::interpolate(const Ball &ball, const Field &u) const {
+Matrix3Xd ExtraAtomLinks::interpolate(const Region &ball, const Field &u) const {
   Matrix3Xd moves = Matrix3Xd::Zero(3, extras_);
   for (const Link &link : links_) {
     const Index n = ball.owned_number(link.site);

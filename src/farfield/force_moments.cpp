@@ -23,7 +23,7 @@ MatrixXd joined(const MatrixXd &tensors) {
 
 }  // namespace
 
-ForceMoments ForceMoments::of(const Ball &ball, const Field &sources, int highest) {
+ForceMoments ForceMoments::of(const Region &ball, const Field &sources, int highest) {
   const Monomials monomials(highest);
   const Index sublattices = ball.crystal().sublattices();
   MatrixXd values = MatrixXd::Zero(3 * sublattices, monomials.size());

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "crystal/ball.h"
 #include "farfield/long_waves.h"
+#include "lattice/region.h"
 
 namespace multipole_bc {
 
@@ -12,7 +12,7 @@ constexpr int max_terms = 7;
 struct ForceMoments {
   MatrixXd values;  // three rows for each sublattice, a column for each monomial
 
-  static ForceMoments of(const Ball &ball, const Field &sources, int highest);
+  static ForceMoments of(const Region &ball, const Field &sources, int highest);
   // The transform of the sources, to `count` powers of z.
   Series along(const Vector3d &direction, int count) const;
 };

@@ -1,6 +1,6 @@
 #include "farfield/long_waves.h"
 
-#include "crystal/elasticity.h"
+#include "host/elasticity.h"
 
 namespace multipole_bc {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "crystal/host.h"
 #include "farfield/monomials.h"
+#include "host/host.h"
 
 namespace multipole_bc {
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "crystal/algebra.h"
+#include "support/algebra.h"
 
 namespace multipole_bc {
 

@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "crystal/box.h"
+#include "io/context.h"
 #include "lammps.h"
-#include "report/context.h"
+#include "lattice/box.h"
 
 // What the user's deck has set up, in the core's terms.
 namespace multipole_bc {

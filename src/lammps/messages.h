@@ -5,7 +5,7 @@
 #include "comm.h"
 #include "error.h"
 #include "lammps.h"
-#include "parallel/failure.h"
+#include "support/failure.h"
 #include "utils.h"
 
 namespace multipole_bc {

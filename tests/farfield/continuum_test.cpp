@@ -1,4 +1,4 @@
-#include "farfield/continuum.h"
+#include "farfield/point/continuum.h"
 
 #include <gtest/gtest.h>
 

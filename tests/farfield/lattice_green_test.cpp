@@ -1,4 +1,4 @@
-#include "farfield/lattice_green.h"
+#include "farfield/point/lattice_green.h"
 
 #include <gtest/gtest.h>
 
@@ -30,7 +30,7 @@ MatrixXd periodic_green(const Host &host, int side, const Vector3i &cell) {
   return sum.real() / (side * side * side);
 }
 
-Field random_sources(const Ball &ball) {
+Field random_sources(const Region &ball) {
   std::mt19937 random(2);
   std::normal_distribution<double> normal;
   Field sources = ball.zeros();
@@ -69,14 +69,14 @@ TEST(LatticeGreen, IsTheLimitOfPeriodicCrystalsWithTwoSublattices) {
 TEST(Convolution, UndoesTheForceConstants) {
   for (const Host *host : {&models::tungsten(), &models::zincblende_of_springs()}) {
     const double bond = host->crystal.bond_length();
-    const Ball inner(host->crystal, bond * Vector3d(7.3, -2.1, 0.4), 3.0 * bond);
-    const Ball outer = inner.resized(inner.radius() + 2.0 * host->force_constants.range());
+    const Region inner(host->crystal, bond * Vector3d(7.3, -2.1, 0.4), 3.0 * bond);
+    const Region outer = inner.resized(inner.radius() + 2.0 * host->force_constants.range());
     const double reach = inner.radius() + outer.radius();
     const LatticeGreen green(*host, LongWaves(*host, 9), reach);
     const Field sources = random_sources(inner);
     const Field u = Convolution(host->crystal, std::cref(green), reach, Communicator::alone())
                         .apply(inner, sources, outer);
-    const Ball checked = inner.resized(inner.radius() + 0.99 * host->force_constants.range());
+    const Region checked = inner.resized(inner.radius() + 0.99 * host->force_constants.range());
     const Field miss =
         host->force_constants.apply(outer, u, checked) - checked.taken_from(inner, sources);
     EXPECT_LT(miss.norm(), 2e-5 * sources.norm());  // the accuracy to which G is tabulated
@@ -87,9 +87,9 @@ TEST(MultipoleExpansion, ApproachesTheLatticeFieldTermByTerm) {
   for (const Host *host : {&models::tungsten(), &models::zincblende_of_springs()}) {
     const double bond = host->crystal.bond_length();
     const LongWaves waves(*host, max_terms + 2);
-    const Ball core(host->crystal, Vector3d::Zero(), 2.0 * bond);
-    const Ball hole = core.resized(25.0 * bond);
-    const Ball far = core.resized(26.0 * bond);
+    const Region core(host->crystal, Vector3d::Zero(), 2.0 * bond);
+    const Region hole = core.resized(25.0 * bond);
+    const Region far = core.resized(26.0 * bond);
     Field sources = random_sources(core);
     sources.rowwise() -= Eigen::RowVector3d(sources.colwise().mean());
     const LatticeGreen green(*host, waves, 28.0 * bond);
@@ -111,8 +111,8 @@ TEST(MultipoleExpansion, ApproachesTheLatticeFieldTermByTerm) {
 TEST(Multipoles, DoNotDependOnTheDisplacementGivenToVacantSites) {
   for (const Host *host : {&models::tungsten(), &models::zincblende_of_springs()}) {
     const LongWaves waves(*host, max_terms + 2);
-    const Ball core(host->crystal, Vector3d::Zero(), 1.1 * host->crystal.bond_length());
-    const Ball ball = core.resized(core.radius() + host->force_constants.range());
+    const Region core(host->crystal, Vector3d::Zero(), 1.1 * host->crystal.bond_length());
+    const Region ball = core.resized(core.radius() + host->force_constants.range());
     const Field sources = random_sources(ball);
     const Field moved = sources + host->force_constants.apply(core, random_sources(core), ball);
     const ForceMoments raw = ForceMoments::of(ball, sources, 3);

@@ -3,7 +3,7 @@
 #include <functional>
 #include <memory>
 
-#include "crystal/host.h"
+#include "host/host.h"
 
 namespace multipole_bc::models {
 

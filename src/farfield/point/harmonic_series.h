@@ -1,0 +1,53 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "support/algebra.h"
+
+namespace multipole_bc {
+
+// The field in real space whose transform is a sum of terms (i|k|)^d f_d(k/|k|), with f_d real and
+// of the parity of d. Term d falls as r^(-3-d). Each f_d is expanded in spherical harmonics, which
+// transform one by one, so no derivative is ever taken.
+class HarmonicSeries {
+ public:
+  struct Spectrum {
+    std::vector<int> powers;  // d
+    Index components = 0;
+    double cell_volume = 0.0;
+    // For a unit vector: f_d, one column for each power.
+    std::function<MatrixXd(const Vector3d &)> sample;
+  };
+
+  static constexpr int max_degree = 144;
+
+  // Takes as many harmonics as give the relative `tolerance` at and beyond `radius`.
+  HarmonicSeries(const Spectrum &spectrum, double radius, double tolerance, int first_degree = 24);
+
+  int degree() const { return degree_; }
+  // Relative; above the tolerance only for a host so anisotropic that max_degree is too few.
+  double truncation_error() const { return truncation_error_; }
+
+  // One row for each point, none of them zero, with `count` of the components.
+  MatrixXd evaluate(const std::vector<Vector3d> &points, Index first, Index count) const;
+
+ private:
+  struct Term {
+    int power;
+    MatrixXd coefficients;  // column l (l + 1) + m, with m < 0 for the sines
+    VectorXd sizes;         // of the coefficients of each degree
+
+    int degree_above(double negligible, double radius) const;
+  };
+
+  void expand(const Spectrum &spectrum, int degree);
+  double leading_size(double radius) const;
+
+  std::vector<Term> terms_;
+  MatrixXd recurrence_;
+  int degree_ = 0;
+  double tolerance_, truncation_error_ = 0.0;
+};
+
+}  // namespace multipole_bc

@@ -1,0 +1,105 @@
+#include "farfield/point/lattice_green.h"
+
+#include <cmath>
+
+#include "host/elasticity.h"
+
+namespace multipole_bc {
+
+Convolution periodic_inverse(const Host &host, double reach) {
+  const auto force_constants = [&](int a, int b, const std::vector<Vector3i> &cells) {
+    MatrixXd values = MatrixXd::Zero(static_cast<Index>(cells.size()), 9);
+    for (const auto &bond : host.force_constants.bonds[a]) {
+      if (cells.empty() || bond.to.basis != b || -bond.to.cell[0] != cells.front()[0]) continue;
+      const auto cell = std::find(cells.begin(), cells.end(), Vector3i(-bond.to.cell));
+      if (cell != cells.end()) values.row(cell - cells.begin()) = bond.phi.reshaped();
+    }
+    return values;
+  };
+  Convolution inverse(host.crystal, force_constants, reach, Communicator::alone());
+  if (!inverse.invert()) fail_unstable("a phonon has an imaginary frequency");
+  return inverse;
+}
+
+LatticeGreen::LatticeGreen(const Host &host, const LongWaves &waves, double reach)
+    : crystal_(host.crystal),
+      near_radius_(std::max({10.0 * std::cbrt(crystal_.site_volume()),
+                             3.0 * crystal_.cell().colwise().norm().maxCoeff(),
+                             2.0 * host.force_constants.range()})),
+      series_(continuum_green(waves,
+                              crystal_.sublattices() == 1 ? std::vector<int>{-2, 0, 2}
+                                                          : std::vector<int>{-2, -1, 0, 1, 2, 3},
+                              1.5 * near_radius_)) {
+  // Against G the correction falls as r^-6. An anisotropic host needs it much farther out.
+  constexpr double tolerance = 1e-5;
+  const double widening = std::pow(correct_within(near_radius_, host) / tolerance, 1.0 / 6.0);
+  const double radius = std::min(std::min(widening, 3.0) * near_radius_, reach);
+  if (radius > 1.15 * near_radius_) correct_within(radius, host);
+}
+
+double LatticeGreen::correct_within(double radius, const Host &host) {
+  Convolution inverse = periodic_inverse(host, radius);
+  corrections_.clear();
+  Eigen::Array2d at_edge = Eigen::Array2d::Zero();  // the largest correction, and series
+  for (int b = 0; b < crystal_.sublattices(); ++b) {
+    corrections_.push_back({Region(crystal_, crystal_.basis()[b], radius), {}});
+    const Region &near = corrections_.back().ball;
+    const Region wide = near.resized(radius + host.force_constants.range());
+    const MatrixXd series = series_on(wide, b);
+    for (int j = 0; j < 3; ++j) {
+      const Field column = series.middleCols<3>(Index{3} * j);
+      Field residual = -host.force_constants.apply(wide, column, near);
+      residual(near.number({Vector3i::Zero(), b}), j) += 1.0;
+      const Field &correction = corrections_[b].fields[j] = inverse.apply(near, residual, near);
+      near.for_owned([&](const Site &site, Index n, const Vector3d &x) {
+        if (x.norm() < 0.95 * radius) return;
+        at_edge = at_edge.max(
+            Eigen::Array2d(correction.row(n).norm(), column.row(wide.number(site)).norm()));
+      });
+    }
+  }
+  return at_edge[0] / at_edge[1];
+}
+
+MatrixXd LatticeGreen::series_on(const Region &ball, int b) const {
+  MatrixXd series(ball.size(), 9);
+  for (int a = 0; a < crystal_.sublattices(); ++a) {
+    std::vector<Vector3i> cells;
+    std::vector<Index> rows;
+    ball.for_owned([&](const Site &site, Index n, const Vector3d &) {
+      if (site.basis != a) return;
+      cells.push_back(site.cell);
+      rows.push_back(n);
+    });
+    series(rows, Eigen::all) = series_at(a, b, cells);
+  }
+  return series;
+}
+
+// Zero in the first few shells, where the series diverges.
+MatrixXd LatticeGreen::series_at(int a, int b, const std::vector<Vector3i> &cells) const {
+  std::vector<Vector3d> points;
+  std::vector<Index> rows;
+  for (std::size_t n = 0; n < cells.size(); ++n) {
+    const Vector3d x = crystal_.position({cells[n], a}) - crystal_.basis()[b];
+    if (x.norm() < 0.2137 * near_radius_) continue;  // an odd number, so as to cut no shell
+    points.push_back(x);
+    rows.push_back(static_cast<Index>(n));
+  }
+  MatrixXd values = MatrixXd::Zero(static_cast<Index>(cells.size()), 9);
+  values(rows, Eigen::all) = series_.evaluate(points, 9 * Index{a * crystal_.sublattices() + b}, 9);
+  return values;
+}
+
+MatrixXd LatticeGreen::operator()(int a, int b, const std::vector<Vector3i> &cells) const {
+  MatrixXd values = series_at(a, b, cells);
+  const Correction &correction = corrections_[b];
+  for (Index n = 0; n < values.rows(); ++n) {
+    const Index near = correction.ball.number({cells[n], a});
+    if (near < 0) continue;
+    for (Index j = 0; j < 3; ++j) values.block<1, 3>(n, 3 * j) += correction.fields[j].row(near);
+  }
+  return values;
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "farfield/point/continuum.h"
+#include "farfield/point/convolution.h"
+
+namespace multipole_bc {
+
+// The inverse of H on a grid wide enough for `reach`, on this rank alone. Throws Failure if a
+// phonon on that grid is unstable.
+Convolution periodic_inverse(const Host &host, double reach);
+
+// The inverse of H on the infinite lattice: its continuum series, plus a correction near the origin
+// that one periodic solve finds from the series' quickly decaying residual.
+class LatticeGreen {
+ public:
+  // For sites up to `reach` apart.
+  LatticeGreen(const Host &host, const LongWaves &waves, double reach);
+
+  // As a Kernel.
+  MatrixXd operator()(int a, int b, const std::vector<Vector3i> &cells) const;
+  double truncation_error() const { return series_.truncation_error(); }
+
+ private:
+  struct Correction {
+    Region ball;
+    std::array<Field, 3> fields;  // for each direction of the force
+  };
+
+  // Returns the size of the correction at that radius, relative to G.
+  double correct_within(double radius, const Host &host);
+  MatrixXd series_on(const Region &ball, int b) const;
+  MatrixXd series_at(int a, int b, const std::vector<Vector3i> &cells) const;
+
+  Crystal crystal_;
+  double near_radius_;
+  HarmonicSeries series_;
+  std::vector<Correction> corrections_;  // for each sublattice of the force
+};
+
+}  // namespace multipole_bc

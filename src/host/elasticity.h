@@ -1,0 +1,28 @@
+#pragma once
+
+#include "host/host.h"
+
+namespace multipole_bc {
+
+// Long waves in a host, with its sublattices free to shift. Throws Failure if it is unstable.
+class Elasticity {
+ public:
+  explicit Elasticity(const Host &host);
+
+  // Relaxed-ion second derivatives of the energy density by Lagrangian strain, in Voigt order.
+  const Matrix6d &constants() const { return constants_; }
+  Matrix3d strain_under(const Matrix3d &stress) const;
+  // One Newton step towards the internal equilibrium, three numbers for each sublattice.
+  const VectorXd &basis_shifts() const { return basis_shifts_; }
+
+ private:
+  Matrix6d constants_;
+  VectorXd basis_shifts_;
+};
+
+// Orthonormal columns that span the shifts between sublattices, 3 n by 3 n - 3.
+MatrixXd optical_modes(int sublattices);
+
+[[noreturn]] void fail_unstable(const std::string &evidence);
+
+}  // namespace multipole_bc

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <vector>
+
+#include "support/algebra.h"
+
+namespace multipole_bc {
+
+// Atoms in empty space.
+struct Cluster {
+  std::vector<Vector3d> positions;
+  std::vector<int> types;
+
+  void add(const Vector3d &position, int type) {
+    positions.push_back(position);
+    types.push_back(type);
+  }
+  Index size() const { return static_cast<Index>(types.size()); }
+};
+
+struct Response {
+  Matrix3Xd forces;
+  VectorXd energies;  // of each atom
+};
+
+// The potential. An atom's force and energy depend on atoms within twice the cut-off.
+class ForceField {
+ public:
+  virtual ~ForceField() = default;
+  virtual double cutoff() const = 0;
+  // All ranks call this together, each with a cluster of its own, which may be empty.
+  virtual Response evaluate(Cluster cluster) = 0;
+};
+
+}  // namespace multipole_bc

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <string>
+
+#include "support/ledger.h"
+
+namespace multipole_bc {
+
+struct Units {
+  std::string style, energy, length, pressure;
+  double to_pressure = 1.0;  // from energy per volume
+};
+
+// What a report says besides the calculation itself.
+struct Context {
+  std::string plugin_version, lammps_version, pair_style;
+  Units units;
+  double atoms = 0.0, force_evaluations = 0.0;
+  Ledger::Account seconds{}, megabytes{};
+};
+
+}  // namespace multipole_bc

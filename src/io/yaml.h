@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string>
+
+#include "clients/calculation.h"
+#include "io/context.h"
+
+namespace multipole_bc {
+
+constexpr int yaml_format = 1;
+
+// The full result of a calculation that has one.
+std::string to_yaml(const Calculation &calculation, const Context &context);
+
+// Scalars that read back as the same type and value under YAML 1.1 and 1.2.
+std::string yaml_real(double value);
+std::string yaml_text(const std::string &value);
+
+}  // namespace multipole_bc

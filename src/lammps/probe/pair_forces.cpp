@@ -1,0 +1,114 @@
+#include "lammps/probe/pair_forces.h"
+
+#include <cmath>
+
+#include "atom.h"
+#include "fix.h"
+#include "force.h"
+#include "lammps/probe/stand_ins.h"
+#include "modify.h"
+#include "neighbor.h"
+#include "pair.h"
+#include "support/failure.h"
+#include "update.h"
+
+namespace multipole_bc {
+
+namespace {
+
+Eigen::Map<Matrix3Xd> all_positions(LAMMPS_NS::LAMMPS *lmp) {
+  const Index count = lmp->atom->nlocal + lmp->atom->nghost;
+  return {count > 0 ? lmp->atom->x[0] : nullptr, 3, count};
+}
+
+}  // namespace
+
+void clear_forces(LAMMPS_NS::LAMMPS *lmp) {
+  const LAMMPS_NS::Atom &atom = *lmp->atom;
+  const Index count = atom.nlocal + atom.nghost;
+  if (count > 0) Eigen::Map<Matrix3Xd>(atom.f[0], 3, count).setZero();
+}
+
+Eigen::Map<Matrix3Xd> owned_forces(LAMMPS_NS::LAMMPS *lmp) {
+  const LAMMPS_NS::Atom &atom = *lmp->atom;
+  return {atom.nlocal > 0 ? atom.f[0] : nullptr, 3, atom.nlocal};
+}
+
+double PairForces::cutoff() const { return lmp_->force->pair->cutforce; }
+
+void PairForces::build_lists() {
+  if (lmp_->neighbor->style != LAMMPS_NS::Neighbor::NSQ) lmp_->neighbor->setup_bins();
+  lmp_->neighbor->build(0);
+}
+
+void PairForces::compute(Tallies tallies) {
+  clear_forces(lmp_);
+  // Points the threads of the omp styles at the force array.
+  if (auto *threads = lmp_->modify->get_fix_by_id("package_omp")) threads->pre_force(0);
+  lmp_->force->pair->compute(tallies.energy, tallies.virial);
+  ++evaluations_;
+}
+
+Response PairForces::evaluate(Cluster cluster) {
+  const StandInAtoms atoms(lmp_, cluster);
+  const StandInBox box(lmp_, cluster);
+  const StandInComm comm(lmp_);
+  const StandInSkin skin(lmp_);
+  const Index count = cluster.size();
+  cluster = {};
+  LAMMPS_NS::Pair &pair = *lmp_->force->pair;
+  pair.setup();
+  build_lists();
+  compute({LAMMPS_NS::ENERGY_GLOBAL | LAMMPS_NS::ENERGY_ATOM, 0});
+
+  Response response{owned_forces(lmp_), VectorXd::Zero(count)};
+  if (pair.eatom != nullptr) response.energies = Eigen::Map<const VectorXd>(pair.eatom, count);
+  const double total = pair.eng_vdwl + pair.eng_coul;
+  if (ranks_.any(!std::isfinite(total) || !response.forces.allFinite())) {
+    throw Failure(
+        "The pair style gives energies or forces that are not finite. Look for atoms that "
+        "lie on top of each other, and check the pair_coeff lines.");
+  }
+  if (ranks_.any(std::abs(response.energies.sum() - total) > 1e-6 * std::abs(total))) {
+    throw Failure(
+        "The pair style's per-atom energies do not add up to its energy. Use a style that "
+        "supports compute pe/atom.");
+  }
+  return response;
+}
+
+PairForces::Tallies PairForces::tallies() const {
+  const LAMMPS_NS::Pair &pair = *lmp_->force->pair;
+  Tallies tallies{LAMMPS_NS::ENERGY_GLOBAL, 0};
+  if (pair.eflag_atom != 0) tallies.energy |= LAMMPS_NS::ENERGY_ATOM;
+  if (pair.vflag_atom != 0) tallies.virial |= LAMMPS_NS::VIRIAL_ATOM;
+  if (pair.cvflag_atom != 0) tallies.virial |= LAMMPS_NS::VIRIAL_CENTROID;
+  if (lmp_->update->vflag_global == lmp_->update->ntimestep) {
+    tallies.virial |= lmp_->force->newton_pair ? LAMMPS_NS::VIRIAL_FDOTR : LAMMPS_NS::VIRIAL_PAIR;
+  }
+  return tallies;
+}
+
+double PairForces::energy() const {
+  return ranks_.sum(lmp_->force->pair->eng_vdwl + lmp_->force->pair->eng_coul);
+}
+
+void PairForces::note_lists_built() { listed_positions_ = all_positions(lmp_); }
+
+// The lists are built where the atoms were at the run's last build. Where they are now, a little
+// outside a periodic box, LAMMPS could list a pair twice or not at all.
+PairForces::SampleResponse PairForces::return_to_sample(Tallies tallies) {
+  SampleResponse response{owned_forces(lmp_), 0.0};
+  lmp_->comm->forward_comm();
+  --lmp_->neighbor->ncalls;  // not one of the run's own builds
+  all_positions(lmp_).swap(listed_positions_);
+  build_lists();
+  all_positions(lmp_).swap(listed_positions_);
+  compute(tallies);
+  if (lmp_->force->newton != 0) lmp_->comm->reverse_comm();
+  owned_forces(lmp_).swap(response.forces);
+  response.energy = energy();
+  return response;
+}
+
+}  // namespace multipole_bc

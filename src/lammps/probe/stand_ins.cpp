@@ -1,0 +1,146 @@
+#include "lammps/probe/stand_ins.h"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdlib>
+#include <utility>
+
+#include "atom.h"
+#include "domain.h"
+#include "force.h"
+#include "neighbor.h"
+#include "pair.h"
+
+namespace multipole_bc {
+namespace {
+
+class SilentComm : public LAMMPS_NS::Comm {
+ public:
+  explicit SilentComm(Comm &original) : Comm(original) { copy_arrays(&original); }
+
+  void setup() override {}
+  void exchange() override {}
+  void borders() override {}
+  void forward_comm(int) override {}
+  void forward_comm(LAMMPS_NS::Pair *, int) override {}
+  void forward_comm(LAMMPS_NS::Bond *, int) override {}
+  void forward_comm(LAMMPS_NS::Fix *, int) override {}
+  void forward_comm(LAMMPS_NS::Compute *, int) override {}
+  void forward_comm(LAMMPS_NS::Dump *, int) override {}
+  void forward_comm_array(int, double **) override {}
+  void reverse_comm() override {}
+  void reverse_comm(LAMMPS_NS::Pair *, int) override {}
+  void reverse_comm(LAMMPS_NS::Bond *, int) override {}
+  void reverse_comm(LAMMPS_NS::Fix *, int) override {}
+  void reverse_comm(LAMMPS_NS::Compute *, int) override {}
+  void reverse_comm(LAMMPS_NS::Dump *, int) override {}
+  void reverse_comm_variable(LAMMPS_NS::Fix *) override {}
+  double memory_usage() override { return 0.0; }
+};
+
+void swap_three(std::array<double, 3> &ours, double *theirs) {
+  std::swap_ranges(ours.begin(), ours.end(), theirs);
+}
+
+}  // namespace
+
+StandInAtoms::StandInAtoms(LAMMPS_NS::LAMMPS *lammps, const Cluster &cluster)
+    : StandIn(lammps), owned_(static_cast<int>(cluster.size())), capacity_(std::max(owned_, 1)) {
+  using LAMMPS_NS::Atom;
+  Atom &atom = *lmp->atom;
+  for (const Atom::PerAtom &entry : atom.peratom) {
+    auto **place = static_cast<void **>(entry.address);
+    const auto is_same = [&](const Array &array) { return array.place == place; };
+    if (*place == nullptr || std::any_of(arrays_.begin(), arrays_.end(), is_same)) continue;
+    const std::size_t count = std::size_t(capacity_) * (entry.threadflag ? lmp->comm->nthreads : 1);
+    const std::size_t columns = std::max(entry.cols < 0 ? *entry.address_maxcols : entry.cols, 1);
+    const std::size_t row_bytes = columns * (entry.datatype == Atom::INT ? sizeof(int) : 8);
+    Array array{place, nullptr, {std::calloc(count, row_bytes), std::free}, {}};
+    if (!array.values) throw std::bad_alloc();
+    array.rows.resize(entry.cols != 0 ? count : 0);
+    for (std::size_t n = 0; n < array.rows.size(); ++n) {
+      array.rows[n] = static_cast<char *>(array.values.get()) + n * row_bytes;
+    }
+    array.other = entry.cols != 0 ? array.rows.data() : array.values.get();
+    arrays_.push_back(std::move(array));
+  }
+  swap();
+  for (int n = 0; n < atom.nlocal; ++n) {
+    std::copy_n(cluster.positions[n].data(), 3, atom.x[n]);
+    atom.type[n] = cluster.types[n];
+    atom.tag[n] = n + 1;
+    atom.mask[n] = 1;
+  }
+}
+
+StandInAtoms::~StandInAtoms() { swap(); }
+
+void StandInAtoms::swap() {
+  for (Array &array : arrays_) std::swap(*array.place, array.other);
+  std::swap(owned_, lmp->atom->nlocal);
+  std::swap(ghosts_, lmp->atom->nghost);
+  std::swap(capacity_, lmp->atom->nmax);
+}
+
+StandInBox::StandInBox(LAMMPS_NS::LAMMPS *lammps, const Cluster &cluster) : StandIn(lammps) {
+  Eigen::AlignedBox3d bounds(cluster.size() > 0 ? cluster.positions.front() : Vector3d::Zero());
+  for (const Vector3d &x : cluster.positions) bounds.extend(x);
+  for (int axis = 0; axis < 3; ++axis) {
+    own_low_[axis] = low_[axis] = bounds.min()[axis] - lmp->neighbor->cutneighmax;
+    own_high_[axis] = high_[axis] = bounds.max()[axis] + lmp->neighbor->cutneighmax;
+  }
+  swap();
+}
+
+StandInBox::~StandInBox() { swap(); }
+
+void StandInBox::swap() {
+  LAMMPS_NS::Domain &domain = *lmp->domain;
+  swap_three(low_, domain.boxlo);
+  swap_three(high_, domain.boxhi);
+  swap_three(own_low_, domain.sublo);
+  swap_three(own_high_, domain.subhi);
+  swap_three(own_low_fraction_, domain.sublo_lamda);
+  swap_three(own_high_fraction_, domain.subhi_lamda);
+  std::swap(tilts_[0], domain.xy);
+  std::swap(tilts_[1], domain.xz);
+  std::swap(tilts_[2], domain.yz);
+  domain.set_global_box();
+}
+
+StandInComm::StandInComm(LAMMPS_NS::LAMMPS *lammps)
+    : StandIn(lammps), silent_(std::make_unique<SilentComm>(*lmp->comm)), original_(lmp->comm) {
+  // The neighbour bins reach this far beyond the box, which their stencils rely on.
+  for (int axis = 0; axis < 3; ++axis) {
+    const double unit = lmp->domain->triclinic != 0 ? lmp->domain->prd[axis] : 1.0;
+    silent_->cutghost[axis] = lmp->neighbor->cutneighmax / unit;
+  }
+  lmp->comm = silent_.get();
+}
+
+StandInComm::~StandInComm() { lmp->comm = original_; }
+
+StandInSkin::StandInSkin(LAMMPS_NS::LAMMPS *lammps)
+    : StandIn(lammps), checks_distance_(lmp->neighbor->dist_check), builds_(lmp->neighbor->ncalls) {
+  // MEAM screens a pair by atoms that lie up to some 4% beyond its cut-off.
+  constexpr double margin = 1.05;
+  const int types = lmp->atom->ntypes;
+  const double longest = std::pow(margin * lmp->force->pair->cutforce, 2);
+  squared_cutoffs_.reserve(std::size_t(types) * types);
+  for (int n = 0; n < types * types; ++n) {
+    double &squared = lmp->neighbor->cutneighsq[1 + n / types][1 + n % types];
+    squared_cutoffs_.push_back(std::exchange(squared, std::min(squared, longest)));
+  }
+  lmp->neighbor->dist_check = 0;
+}
+
+StandInSkin::~StandInSkin() {
+  const int types = lmp->atom->ntypes;
+  for (int n = 0; n < types * types; ++n) {
+    lmp->neighbor->cutneighsq[1 + n / types][1 + n % types] = squared_cutoffs_[n];
+  }
+  lmp->neighbor->dist_check = checks_distance_;
+  lmp->neighbor->ncalls = builds_;
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "solvers/quasi_newton.h"
+#include "tasks/options.h"
+
+// Parsing throws Failure.
+namespace multipole_bc {
+
+struct FixArguments {
+  Options options;
+  std::optional<std::string> file;
+
+  // The words after the style's name.
+  static FixArguments parse(const std::vector<std::string> &words);
+};
+
+struct MinimizeArguments {
+  SearchLimits limits;
+  bool is_preconditioned = false;
+
+  static MinimizeArguments parse(const std::vector<std::string> &words);
+};
+
+}  // namespace multipole_bc

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <optional>
+
+#include "clients/calculation.h"
+#include "fix.h"
+#include "lammps/mpi_communicator.h"
+#include "lammps/probe/pair_forces.h"
+#include "lammps/styles/arguments.h"
+#include "lammps/styles/atom_store.h"
+#include "lammps/styles/reporter.h"
+#include "solvers/descent.h"
+
+namespace multipole_bc {
+
+// Steers one Calculation through LAMMPS's runs, and keeps its outputs current.
+class Controller {
+ public:
+  static constexpr int outputs = 12;
+
+  Controller(LAMMPS_NS::LAMMPS *lmp, LAMMPS_NS::Fix &fix, const FixArguments &arguments);
+
+  // Before LAMMPS distributes the atoms and builds its lists.
+  void begin_run();
+  void after_neighbors() { pair_.note_lists_built(); }
+  void after_forces();
+  void hold_atoms_in_place();
+  void end_run();
+
+  double energy_correction();
+  double output(int number);  // from 1
+
+  // For the preconditioned solver, which runs LAMMPS's loop itself.
+  void note_solver_step(double energy_drop);
+  void note_solver_end(Stop stop);
+  void abandon_run();
+  bool may_be_constrained() const;
+
+  AtomStore &atoms() { return atoms_; }
+  Calculation &calculation() { return calculation_; }
+  Reporter &reporter() { return reporter_; }
+  Ledger &ledger() { return ledger_; }
+  const PairForces &pair() const { return pair_; }
+  const Communicator &ranks() const { return ranks_; }
+
+ private:
+  // What is known of the run in progress.
+  struct Run {
+    bool has_forces = false, is_ending = false;
+    bool is_evaluated = false;  // at the present positions
+    int force_evaluations = 0;
+    Descent descent;
+    double force_squared = 0.0;
+    double solver_energy = 0.0;
+    std::optional<Stop> solver_stop;
+    // The formation energy less tracked_energy(), which is constant under one kind of boundary.
+    std::optional<double> offset;
+    bool is_offset_for_moving_boundary = false;
+    double constrained_atoms = 0.0, free_max_force = 0.0;
+  };
+
+  bool is_running() const;
+  bool is_on_last_step() const;
+  bool can_track_energy() const;
+  double tracked_energy() const;
+  double force_evaluations() const { return run_evaluations_ + pair_.evaluations(); }
+  double perfect_energy() const;
+  Ending ending() const;
+  const Result &current_result();
+  void evaluate();
+
+  LAMMPS_NS::LAMMPS *lmp_;
+  LAMMPS_NS::Fix &fix_;
+  MpiCommunicator ranks_;
+  Ledger ledger_;
+  AtomStore atoms_;
+  PairForces pair_;
+  Calculation calculation_;
+  Reporter reporter_;
+  bool is_prepared_ = false;
+  Run run_;
+  double run_evaluations_ = 0.0;
+  LAMMPS_NS::bigint evaluated_atoms_ = 0;
+};
+
+}  // namespace multipole_bc

@@ -1,0 +1,116 @@
+#include "lammps/styles/fix_multipole_bc.h"
+
+#include <cstring>
+#include <limits>
+
+#include "atom.h"
+#include "lammps/messages.h"
+#include "lammps/styles/controller.h"
+#include "lammps/styles/restrictions.h"
+#include "update.h"
+
+namespace multipole_bc {
+
+FixMultipoleBC::FixMultipoleBC(LAMMPS_NS::LAMMPS *lammps, int argc, char **argv)
+    : Fix(lammps, argc, argv) {
+  reporting_errors(lmp, [&] {
+    const FixArguments arguments = FixArguments::parse({argv + 3, argv + argc});
+    check_fix_can_exist(lmp, *this);
+    controller_ = std::make_unique<Controller>(lmp, *this, arguments);
+  });
+  scalar_flag = vector_flag = global_freq = 1;
+  size_vector = Controller::outputs;
+  extscalar = extvector = 0;  // totals, also under thermo_modify norm yes
+  energy_global_flag = 1;
+  peratom_flag = peratom_freq = 1;
+  size_peratom_cols = AtomStore::columns;
+  maxexchange = AtomStore::packed_size;
+  create_attribute = restart_global = force_reneighbor = 1;
+  next_reneighbor = -1;
+  FixMultipoleBC::grow_arrays(atom->nmax);
+  atom->add_callback(LAMMPS_NS::Atom::GROW);
+}
+
+FixMultipoleBC::~FixMultipoleBC() { atom->delete_callback(id, LAMMPS_NS::Atom::GROW); }
+
+int FixMultipoleBC::setmask() {
+  using namespace LAMMPS_NS::FixConst;
+  return PRE_EXCHANGE | MIN_PRE_EXCHANGE | POST_NEIGHBOR | MIN_POST_NEIGHBOR | POST_INTEGRATE |
+         POST_FORCE | MIN_POST_FORCE | POST_RUN;
+}
+
+void FixMultipoleBC::init() {
+  // Commands such as write_restart initialise too, and need nothing of the fix.
+  if (update->whichflag != 0) reporting_errors(lmp, [&] { check_deck_is_covered(lmp); });
+}
+
+void FixMultipoleBC::setup_pre_exchange() {
+  if (update->whichflag != 0) reporting_errors(lmp, [&] { controller_->begin_run(); });
+}
+
+void FixMultipoleBC::setup_post_neighbor() { controller_->after_neighbors(); }
+void FixMultipoleBC::post_neighbor() { controller_->after_neighbors(); }
+void FixMultipoleBC::min_post_neighbor() { controller_->after_neighbors(); }
+void FixMultipoleBC::setup(int) { controller_->after_forces(); }
+void FixMultipoleBC::min_setup(int) { controller_->after_forces(); }
+void FixMultipoleBC::post_integrate() { controller_->hold_atoms_in_place(); }
+void FixMultipoleBC::post_force(int) { controller_->after_forces(); }
+void FixMultipoleBC::min_post_force(int) { controller_->after_forces(); }
+
+void FixMultipoleBC::post_run() {
+  reporting_errors(lmp, [&] { controller_->end_run(); });
+}
+
+double FixMultipoleBC::compute_scalar() {
+  return reporting_errors(lmp, [&] { return controller_->energy_correction(); });
+}
+
+double FixMultipoleBC::compute_vector(int index) {
+  return reporting_errors(lmp, [&] { return controller_->output(index + 1); });
+}
+
+// LAMMPS's record is a byte count and the bytes. It hands back only the bytes, so they begin with
+// the count of the numbers that follow.
+void FixMultipoleBC::write_restart(FILE *file) {
+  std::vector<double> numbers = controller_->calculation().save();
+  if (comm->me != 0) return;
+  if (numbers.size() >= std::numeric_limits<int>::max() / sizeof(double)) {
+    warn(lmp, "The boundary is too large for a restart file, and is left out.");
+    numbers.clear();
+  }
+  numbers.insert(numbers.begin(), static_cast<double>(numbers.size()));
+  const auto bytes = static_cast<int>(numbers.size() * sizeof(double));
+  std::fwrite(&bytes, sizeof(int), 1, file);
+  std::fwrite(numbers.data(), sizeof(double), numbers.size(), file);
+}
+
+void FixMultipoleBC::restart(char *buffer) {
+  double count = 0.0;
+  std::memcpy(&count, buffer, sizeof(double));
+  if (!(count >= 1.0)) return;
+  std::vector<double> numbers(static_cast<std::size_t>(count));
+  std::memcpy(numbers.data(), buffer + sizeof(double), numbers.size() * sizeof(double));
+  if (!reporting_errors(lmp, [&] { return controller_->calculation().restore(numbers); })) {
+    warn(lmp, "The keywords differ from those in the restart file, so the iteration starts over.");
+  }
+}
+
+void FixMultipoleBC::grow_arrays(int capacity) { array_atom = controller_->atoms().grow(capacity); }
+void FixMultipoleBC::copy_arrays(int from, int to, int) { controller_->atoms().copy(from, to); }
+void FixMultipoleBC::set_arrays(int index) { controller_->atoms().reset(index); }
+
+int FixMultipoleBC::pack_exchange(int index, double *buffer) {
+  controller_->atoms().pack(index, buffer);
+  return AtomStore::packed_size;
+}
+
+int FixMultipoleBC::unpack_exchange(int index, double *buffer) {
+  controller_->atoms().unpack(index, buffer);
+  return AtomStore::packed_size;
+}
+
+double FixMultipoleBC::memory_usage() {
+  return static_cast<double>(atom->nmax) * (AtomStore::packed_size + 1) * sizeof(double);
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,63 @@
+#include "lammps/styles/minimize_multipole.h"
+
+#include "input.h"
+#include "lammps/messages.h"
+#include "lammps/styles/controller.h"
+#include "lammps/styles/fix_multipole_bc.h"
+#include "lammps/styles/solver_run.h"
+#include "modify.h"
+#include "timer.h"
+
+namespace multipole_bc {
+namespace {
+
+Controller &find_controller(LAMMPS_NS::LAMMPS *lmp) {
+  for (LAMMPS_NS::Fix *fix : lmp->modify->get_fix_list()) {
+    if (auto *ours = dynamic_cast<FixMultipoleBC *>(fix)) return ours->controller();
+  }
+  throw Failure(
+      "minimize/multipole needs a fix multipole_bc. Define one first, as in "
+      "'fix bc all multipole_bc order 2'.");
+}
+
+void run_sequence(LAMMPS_NS::LAMMPS *lmp, Controller &controller,
+                  const std::vector<std::string> &words, const MinimizeArguments &arguments) {
+  const std::string plain_command =
+      "minimize " + words[0] + " " + words[1] + " " + words[2] + " " + words[3];
+  bool is_preconditioned = arguments.is_preconditioned;
+  for (int round = 0; !lmp->timer->is_timeout(); ++round) {
+    if (round > max_order + max_auto_updates) {
+      throw Failure("The iteration keeps starting over. Remove the fixes that move or add atoms.");
+    }
+    if (is_preconditioned && !SolverRun(lmp, controller).minimize(arguments.limits)) {
+      warn(lmp,
+           "Another fix, or this fix's group, acts on free atoms. The preconditioned solver "
+           "cannot honour that, so the current min_style is used.");
+      is_preconditioned = false;
+    }
+    if (!is_preconditioned) lmp->input->one(plain_command);
+    const Calculation &calculation = controller.calculation();
+    if (calculation.remaining() == 0) return;
+    if (is_preconditioned && calculation.options().allows_one_solve()) return;  // out of steps
+  }
+}
+
+}  // namespace
+
+void MinimizeMultipole::command(int argc, char **argv) {
+  reporting_errors(lmp, [&] {
+    const std::vector<std::string> words(argv, argv + argc);
+    const MinimizeArguments arguments = MinimizeArguments::parse(words);
+    Controller &controller = find_controller(lmp);
+    controller.reporter().hold_summary();
+    try {
+      run_sequence(lmp, controller, words, arguments);
+    } catch (...) {
+      controller.reporter().release_summary(false);
+      throw;
+    }
+    controller.reporter().release_summary(true);
+  });
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,131 @@
+#include "lammps/styles/restrictions.h"
+
+#include <cstring>
+
+#include "atom.h"
+#include "domain.h"
+#include "force.h"
+#include "lammps/styles/fix_multipole_bc.h"
+#include "modify.h"
+#include "neighbor.h"
+#include "pair.h"
+#include "support/failure.h"
+#include "update.h"
+
+namespace multipole_bc {
+namespace {
+
+using LAMMPS_NS::LAMMPS;
+
+// Also among the sub-styles of a hybrid, however many match.
+bool uses_pair(LAMMPS *lmp, const char *pattern) {
+  return lmp->force->pair_match(pattern, 0) != nullptr ||
+         lmp->force->pair_match(pattern, 0, 1) != nullptr;
+}
+
+bool has_charges(LAMMPS *lmp) {
+  const LAMMPS_NS::Atom &atom = *lmp->atom;
+  int own = 0;
+  for (int n = 0; atom.q_flag != 0 && n < atom.nlocal; ++n) own |= atom.q[n] != 0.0 ? 1 : 0;
+  int any = 0;
+  MPI_Allreduce(&own, &any, 1, MPI_INT, MPI_MAX, lmp->world);
+  return any != 0;
+}
+
+void check_forces(LAMMPS *lmp) {
+  const LAMMPS_NS::Force &force = *lmp->force;
+  const LAMMPS_NS::Atom &atom = *lmp->atom;
+  const LAMMPS_NS::Pair *pair = force.pair;
+  if (pair == nullptr || pair->compute_flag == 0 || !(pair->cutforce > 0.0) ||
+      std::strcmp(force.pair_style, "zero") == 0) {
+    throw Failure("There is no pair style that computes forces. Give pair_style and pair_coeff.");
+  }
+  if (force.kspace != nullptr) {
+    throw Failure(
+        "Long-range forces are not covered. Remove kspace_style, and use a short-ranged "
+        "pair style.");
+  }
+  if (atom.nbonds + atom.nangles + atom.ndihedrals + atom.nimpropers > 0) {
+    throw Failure(
+        "Bonded forces are not covered. Remove all bonds, angles, dihedrals and "
+        "impropers, and describe the crystal with a pair style alone.");
+  }
+  if (pair->tail_flag != 0) {
+    throw Failure("The long-range tail correction is not covered. Use pair_modify tail no.");
+  }
+  if (uses_pair(lmp, "^reax") || uses_pair(lmp, "^comb") || uses_pair(lmp, "^smtbq") ||
+      (has_charges(lmp) && (uses_pair(lmp, "coul") || uses_pair(lmp, "^lj/charmm")))) {
+    throw Failure(
+        "Coulomb forces between per-atom charges are long-range, and are not covered. Use "
+        "a short-ranged pair style that depends on atom types alone.");
+  }
+  if (pair->finitecutflag != 0 || pair->spinflag != 0 || pair->dipoleflag != 0 ||
+      atom.sp_flag + atom.mu_flag + atom.ellipsoid_flag + atom.line_flag + atom.tri_flag +
+              atom.body_flag + atom.electron_flag + atom.peri_flag >
+          0 ||
+      uses_pair(lmp, "^gran") || uses_pair(lmp, "^list") || uses_pair(lmp, "dpd") ||
+      uses_pair(lmp, "^amoeba") || uses_pair(lmp, "^hippo") || uses_pair(lmp, "/apip")) {
+    throw Failure(
+        "Forces that depend on spins, dipoles, shapes, velocities or atom IDs are not "
+        "covered. Use an atom style and a pair style for point atoms.");
+  }
+  if (lmp->kokkos != nullptr || lmp->modify->get_fix_by_id("package_gpu") != nullptr ||
+      lmp->modify->get_fix_by_id("package_intel") != nullptr) {
+    throw Failure(
+        "The KOKKOS, GPU and INTEL packages are not supported. Use the plain, opt or omp "
+        "variant of the pair style.");
+  }
+  const LAMMPS_NS::Neighbor &neighbor = *lmp->neighbor;
+  if (neighbor.includegroup != 0 || neighbor.nex_group + neighbor.nex_mol > 0) {
+    throw Failure(
+        "Neighbor lists that depend on groups or molecules are not covered. Remove "
+        "neigh_modify include and exclude.");
+  }
+}
+
+void check_fixes(LAMMPS *lmp) {
+  using LAMMPS_NS::Fix;
+  for (const Fix *fix : lmp->modify->get_fix_list()) {
+    if ((fix->box_change & (Fix::BOX_CHANGE_SIZE | Fix::BOX_CHANGE_SHAPE)) != 0) {
+      throw Failure(
+          text("Fix %s changes the box, but the host's lattice must stay as it is. Relax "
+               "the perfect crystal first, and unfix %s before this run.",
+               fix->style, fix->id));
+    }
+    if (std::strncmp(fix->style, "qeq", 3) == 0 || std::strncmp(fix->style, "acks2", 5) == 0) {
+      throw Failure(text("Fix %s makes the forces long-range, which is not covered. Unfix %s.",
+                         fix->style, fix->id));
+    }
+  }
+}
+
+}  // namespace
+
+void check_fix_can_exist(LAMMPS *lmp, const LAMMPS_NS::Fix &fix) {
+  if (lmp->domain->dimension != 3) {
+    throw Failure("The far field is that of a point defect in three dimensions. Use dimension 3.");
+  }
+  for (const LAMMPS_NS::Fix *other : lmp->modify->get_fix_list()) {
+    if (other == &fix || dynamic_cast<const FixMultipoleBC *>(other) == nullptr) continue;
+    throw Failure(
+        text("Only one fix multipole_bc can exist, and there already is one. Unfix %s "
+             "before defining a second.",
+             other->id));
+  }
+}
+
+void check_deck_is_covered(LAMMPS *lmp) {
+  check_forces(lmp);
+  check_fixes(lmp);
+  const LAMMPS_NS::Update &update = *lmp->update;
+  if (update.multireplica != 0) {
+    throw Failure("Multi-replica runs such as neb are not covered. Unfix this fix for them.");
+  }
+  if (update.whichflag == 1 && std::strcmp(update.integrate_style, "verlet") != 0) {
+    throw Failure(
+        text("Run style %s is not covered. Use run_style verlet.", update.integrate_style));
+  }
+  if (lmp->atom->natoms == 0) throw Failure("There are no atoms. Create the crystal first.");
+}
+
+}  // namespace multipole_bc

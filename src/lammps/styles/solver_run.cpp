@@ -1,0 +1,228 @@
+#include "lammps/styles/solver_run.h"
+
+#include <cmath>
+
+#include "atom.h"
+#include "citeme.h"
+#include "compute.h"
+#include "domain.h"
+#include "force.h"
+#include "lammps/abi/releases.h"
+#include "lammps/messages.h"
+#include "modify.h"
+#include "neighbor.h"
+#include "output.h"
+#include "pair.h"
+#include "timer.h"
+#include "update.h"
+
+namespace multipole_bc {
+
+using LAMMPS_NS::Timer;
+
+SolverRun::SolverRun(LAMMPS_NS::LAMMPS *lmp, Controller &controller)
+    : lmp_(lmp),
+      controller_(controller),
+      neighbor_settings_{lmp->neighbor->every, lmp->neighbor->delay, lmp->neighbor->dist_check} {}
+
+// Undoes what initialising LAMMPS for a minimisation has done.
+SolverRun::~SolverRun() {
+  controller_.calculation().follow(nullptr);
+  controller_.abandon_run();
+  lmp_->neighbor->every = neighbor_settings_[0];
+  lmp_->neighbor->delay = neighbor_settings_[1];
+  lmp_->neighbor->dist_check = neighbor_settings_[2];
+  if (lmp_->modify->get_fix_by_id("MINIMIZE") != nullptr) lmp_->modify->delete_fix("MINIMIZE");
+  LAMMPS_NS::Update &update = *lmp_->update;
+  update.whichflag = update.setupflag = 0;
+  update.firststep = update.laststep = update.beginstep = update.endstep = 0;
+}
+
+bool SolverRun::minimize(const SearchLimits &limits) {
+  set_up(limits);
+  if (is_constrained()) return false;
+  lmp_->modify->setup(tallies_.virial);
+  lmp_->output->setup(1);
+  lmp_->update->setupflag = 0;
+  const Snapshot first = snapshot();
+
+  lmp_->timer->init();
+  lmp_->timer->barrier_start();
+  const SearchOutcome outcome =
+      minimize_preconditioned(controller_.calculation(), *this, limits, controller_.ledger());
+  controller_.note_solver_end(outcome.stop);
+  write_last_step();
+  lmp_->timer->barrier_stop();
+
+  const Snapshot last = snapshot();
+  LAMMPS_NS::Finish(lmp_).end(0);
+  print_statistics(outcome, first, last);
+  lmp_->modify->post_run();
+  return true;
+}
+
+void SolverRun::set_up(const SearchLimits &limits) {
+  LAMMPS_NS::Update &update = *lmp_->update;
+  update.etol = limits.energy_tolerance;
+  update.ftol = limits.force_tolerance;
+  update.nsteps = limits.steps;
+  update.max_eval = limits.evaluations;
+  update.whichflag = 2;
+  update.firststep = update.beginstep = update.ntimestep;
+  update.laststep = update.endstep = update.ntimestep + limits.steps;
+  if (lmp_->citeme != nullptr) lmp_->citeme->flush();
+  lmp_->init();
+  lmp_->timer->init_timeout();
+  update.setupflag = 1;
+  lmp_->atom->setup();
+  distribute_atoms(true);
+  lmp_->neighbor->ncalls = 0;
+  lmp_->force->setup();
+  compute_pair(true);
+}
+
+void SolverRun::distribute_atoms(bool is_setup) {
+  LAMMPS_NS::Atom &atom = *lmp_->atom;
+  LAMMPS_NS::Domain &box = *lmp_->domain;
+  LAMMPS_NS::Modify &fixes = *lmp_->modify;
+  is_setup ? fixes.setup_pre_exchange() : fixes.min_pre_exchange();
+  if (box.triclinic != 0) box.x2lamda(atom.nlocal);
+  box.pbc();
+  if (is_setup || box.box_change != 0) {
+    box.reset_box();
+    lmp_->comm->setup();
+    if (lmp_->neighbor->style != LAMMPS_NS::Neighbor::NSQ) lmp_->neighbor->setup_bins();
+  }
+  lmp_->comm->exchange();
+  if (is_setup && atom.sortfreq > 0) atom.sort();
+  lmp_->comm->borders();
+  if (box.triclinic != 0) box.lamda2x(atom.nlocal + atom.nghost);
+  is_setup ? fixes.setup_pre_neighbor() : fixes.min_pre_neighbor();
+  lmp_->neighbor->build(1);
+  is_setup ? fixes.setup_post_neighbor() : fixes.min_post_neighbor();
+  ++arrangement_;
+}
+
+// The energy always; the rest if a compute will want it on this step.
+PairForces::Tallies SolverRun::schedule_tallies() {
+  using namespace LAMMPS_NS;
+  Update &update = *lmp_->update;
+  PairForces::Tallies tallies{ENERGY_GLOBAL, 0};
+  for (Compute *compute : lmp_->modify->get_compute_list()) {
+    if (compute->timeflag == 0 || compute->matchstep(update.ntimestep) == 0) continue;
+    if (compute->peatomflag != 0) tallies.energy |= ENERGY_ATOM;
+    if (compute->pressflag != 0)
+      tallies.virial |= lmp_->force->newton_pair ? VIRIAL_FDOTR : VIRIAL_PAIR;
+    if ((compute->pressatomflag & 1) != 0) tallies.virial |= VIRIAL_ATOM;
+    if ((compute->pressatomflag & 2) != 0) tallies.virial |= VIRIAL_CENTROID;
+  }
+  update.eflag_global = update.ntimestep;
+  if ((tallies.energy & ENERGY_ATOM) != 0) update.eflag_atom = update.ntimestep;
+  if ((tallies.virial & (VIRIAL_FDOTR | VIRIAL_PAIR)) != 0) update.vflag_global = update.ntimestep;
+  if ((tallies.virial & (VIRIAL_ATOM | VIRIAL_CENTROID)) != 0) update.vflag_atom = update.ntimestep;
+  return tallies;
+}
+
+void SolverRun::compute_pair(bool is_setup) {
+  LAMMPS_NS::Modify &fixes = *lmp_->modify;
+  tallies_ = schedule_tallies();
+  const auto [energy, virial] = tallies_;
+  clear_forces(lmp_);
+  is_setup ? fixes.setup_pre_force(virial) : fixes.min_pre_force(virial);
+  lmp_->force->pair->compute(energy, virial);
+  is_setup ? fixes.setup_pre_reverse(energy, virial) : fixes.min_pre_reverse(energy, virial);
+  if (lmp_->force->newton != 0) lmp_->comm->reverse_comm();
+  forces_ = owned_forces(lmp_);
+  energy_ = controller_.pair().energy();
+}
+
+// A held atom in a perfect lattice feels no force yet, so the fixes are shown made-up forces.
+bool SolverRun::is_constrained() {
+  LAMMPS_NS::Modify &fixes = *lmp_->modify;
+  if (!controller_.may_be_constrained()) return false;
+  fixes.setup(tallies_.virial);
+  const Host &host = controller_.calculation().domain().host;
+  const double unit = host.energy_scale() / host.crystal.bond_length();
+  Matrix3Xd pattern(3, forces_.cols());
+  for (Index n = 0; n < pattern.size(); ++n) pattern(n) = unit * (2.0 + std::sin(double(n)));
+  owned_forces(lmp_) = pattern;
+  fixes.min_post_force(tallies_.virial);
+  const double count =
+      count_constrained_atoms(controller_.atoms().sample(pattern.data()), owned_forces(lmp_),
+                              1e-12 * unit, controller_.ranks());
+  owned_forces(lmp_) = forces_;
+  return count > 0.0;
+}
+
+Sample SolverRun::sample() { return controller_.atoms().sample(forces_.data()); }
+
+double SolverRun::compute_forces() {
+  const Ledger::Scope timing(controller_.ledger(), Phase::Forces);
+  if (lmp_->neighbor->decide() != 0) {
+    distribute_atoms(false);
+  } else {
+    lmp_->comm->forward_comm();
+  }
+  compute_pair(false);
+  lmp_->modify->min_post_force(tallies_.virial);
+  return energy_;
+}
+
+// A step's output waits until the next begins, since the last one needs the final boundary.
+bool SolverRun::begin_step() {
+  if (lmp_->timer->check_timeout(steps_)) return false;
+  LAMMPS_NS::bigint &step = lmp_->update->ntimestep;
+  if (steps_ > 0 && lmp_->output->next == step) lmp_->output->write(step);
+  previous_energy_ = energy_;
+  ++steps_;
+  ++step;
+  return true;
+}
+
+void SolverRun::end_step(double energy_drop) { controller_.note_solver_step(energy_drop); }
+
+void SolverRun::write_last_step() {
+  LAMMPS_NS::Output &output = *lmp_->output;
+  const LAMMPS_NS::bigint step = lmp_->update->ntimestep;
+  lmp_->update->nsteps = steps_;
+  output.next_thermo = output.next_dump_any = step;
+  std::fill_n(output.next_dump, output.ndump, step);
+  if (output.restart_flag != 0) {
+    output.next_restart = step;
+    if (output.restart_every_single != 0) output.next_restart_single = step;
+    if (output.restart_every_double != 0) output.next_restart_double = step;
+  }
+  lmp_->modify->addstep_compute_all(step);
+  compute_forces();
+  output.write(step);
+}
+
+SolverRun::Snapshot SolverRun::snapshot() const {
+  const auto forces = owned_forces(lmp_);
+  const Communicator &ranks = controller_.ranks();
+  return {energy_, std::sqrt(ranks.sum(forces.squaredNorm())),
+          ranks.max(forces.size() > 0 ? forces.cwiseAbs().maxCoeff() : 0.0)};
+}
+
+// In the layout of LAMMPS's own, which scripts parse.
+void SolverRun::print_statistics(const SearchOutcome &outcome, const Snapshot &first,
+                                 const Snapshot &last) {
+  constexpr std::array<const char *, 6> criteria = {
+      "max iterations",  "max force evaluations",    "energy tolerance",
+      "force tolerance", "linesearch alpha is zero", "walltime limit reached"};
+  log_text(lmp_,
+           text("Minimization stats:\n"
+                "  Stopping criterion = %s\n"
+                "  Energy initial, next-to-last, final = \n"
+                "    %18.15g %18.15g %18.15g\n"
+                "  Force two-norm initial, final = %.8g %.8g\n"
+                "  Force max component initial, final = %.8g %.8g\n"
+                "  Final line search alpha, max atom move = %.8g %.8g\n"
+                "  Iterations, force evaluations = %d %d\n\n",
+                criteria.at(static_cast<std::size_t>(outcome.stop)), first.energy,
+                steps_ > 0 ? previous_energy_ : first.energy, last.energy, first.force_norm,
+                last.force_norm, first.largest_force, last.largest_force, outcome.last_step_length,
+                outcome.last_move, outcome.steps, outcome.evaluations));
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,50 @@
+#pragma once
+
+#include "lammps/styles/controller.h"
+#include "solvers/relaxation.h"
+
+namespace multipole_bc {
+
+// One minimisation by the preconditioned solver, with LAMMPS's neighbouring, fixes and output
+// around it. A plugin cannot derive from Min, whose header is not installed.
+class SolverRun : Simulation {
+ public:
+  SolverRun(LAMMPS_NS::LAMMPS *lmp, Controller &controller);
+  ~SolverRun() override;
+  SolverRun(const SolverRun &) = delete;
+  SolverRun &operator=(const SolverRun &) = delete;
+
+  // False, before any step or output, if a fix or a group constrains free atoms.
+  bool minimize(const SearchLimits &limits);
+
+ private:
+  struct Snapshot {
+    double energy, force_norm, largest_force;
+  };
+
+  Sample sample() override;
+  double compute_forces() override;
+  std::int64_t arrangement() const override { return arrangement_; }
+  bool begin_step() override;
+  void end_step(double energy_drop) override;
+
+  void set_up(const SearchLimits &limits);
+  void distribute_atoms(bool is_setup);
+  void compute_pair(bool is_setup);
+  PairForces::Tallies schedule_tallies();
+  bool is_constrained();
+  void write_last_step();
+  Snapshot snapshot() const;
+  void print_statistics(const SearchOutcome &outcome, const Snapshot &first, const Snapshot &last);
+
+  LAMMPS_NS::LAMMPS *lmp_;
+  Controller &controller_;
+  std::array<int, 3> neighbor_settings_;  // every, delay and check
+  Matrix3Xd forces_;                      // of the pair style alone
+  PairForces::Tallies tallies_;
+  std::int64_t arrangement_ = 0;
+  int steps_ = 0;
+  double energy_ = 0.0, previous_energy_ = 0.0;
+};
+
+}  // namespace multipole_bc

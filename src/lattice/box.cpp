@@ -1,0 +1,136 @@
+#include "lattice/box.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <optional>
+
+namespace multipole_bc {
+namespace {
+
+constexpr int profile_bins = 1024;
+
+// Where the density profile along a periodic axis has a gap, if anywhere. `window` is a number of
+// bins that spans a few atomic planes.
+std::optional<double> find_gap(const VectorXd &profile, int window) {
+  const auto at = [&](int bin) { return profile[(bin + profile_bins) % profile_bins]; };
+  const auto around = [&](int bin) {
+    double sum = 0.0;
+    for (int n = 0; n < window; ++n) sum += at(bin - window / 2 + n);
+    return sum;
+  };
+  int longest = 0;
+  int longest_end = 0;
+  for (int bin = 0, run = 0; bin < 2 * profile_bins; ++bin) {
+    run = at(bin) == 0.0 ? run + 1 : 0;
+    if (run > longest) {
+      longest = run;
+      longest_end = bin + 1;
+    }
+  }
+  if (longest >= window) {
+    const double middle = (longest_end - 0.5 * longest) / profile_bins;
+    return middle - std::round(middle);
+  }
+  // A ball in a tight box leaves no empty layer, but few atoms near the faces.
+  if (around(0) < 0.4 * profile.sum() * window / profile_bins) return 0.0;
+  return std::nullopt;
+}
+
+}  // namespace
+
+Images::Images(const Matrix3d &edges, const Axes &repeated)
+    : periods_(3, std::count(repeated.begin(), repeated.end(), true)) {
+  for (int axis = 0, n = 0; axis < 3; ++axis) {
+    if (repeated[axis]) periods_.col(n++) = edges.col(axis);
+  }
+  if (periods_.cols() == 0) return;
+  periods_ = reduced_vectors(periods_);
+  to_multiples_ = least_squares(periods_, Matrix3d::Identity());
+  if (MatrixXd(periods_.transpose() * periods_).isDiagonal()) return;
+  neighbours_.emplace_back(Vector3d::Zero());
+  for (Index axis = 0; axis < periods_.cols(); ++axis) {
+    for (const Vector3d &step : std::vector<Vector3d>(neighbours_)) {
+      neighbours_.emplace_back(step + periods_.col(axis));
+      neighbours_.emplace_back(step - periods_.col(axis));
+    }
+  }
+}
+
+Vector3d Images::shortest(Vector3d v) const {
+  if (periods_.cols() == 0) return v;
+  const Vector3d bias = 1e-7 * shortest_period() * Vector3d(1.0, 0.618, 0.267);
+  const Vector3d biased = v + bias;
+  for (Index axis = 0; axis < periods_.cols(); ++axis) {
+    v -= std::floor(to_multiples_.row(axis).dot(biased) + 0.5) * periods_.col(axis);
+  }
+  Vector3d best = v;
+  if (neighbours_.empty() || 4.0 * v.squaredNorm() < 0.9 * std::pow(shortest_period(), 2)) return v;
+  for (const Vector3d &step : neighbours_) {
+    if ((v + step + bias).squaredNorm() < (best + bias).squaredNorm()) best = v + step;
+  }
+  return best;
+}
+
+double Images::shortest_period() const {
+  if (periods_.cols() == 0) return std::numeric_limits<double>::infinity();
+  return std::sqrt(periods_.colwise().squaredNorm().minCoeff());
+}
+
+Vector3d Box::confined(const Vector3d &x) const {
+  if (!has_walls()) return x;
+  constexpr double margin = 1e-13;  // survives the conversions of a triclinic box
+  const Vector3d fraction = edges.inverse() * (x - origin);
+  Vector3d inside = fraction;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (low_wall[axis]) inside[axis] = std::max(inside[axis], margin);
+    if (high_wall[axis]) inside[axis] = std::min(inside[axis], 1.0 - margin);
+  }
+  return x + edges * (inside - fraction);
+}
+
+bool Box::repeats_like(const Box &other) const {
+  for (int axis = 0; axis < 3; ++axis) {
+    if (periodic[axis] != other.periodic[axis]) return false;
+    if (periodic[axis] && !edges.col(axis).isApprox(other.edges.col(axis), 1e-12)) return false;
+  }
+  return true;
+}
+
+Frame Frame::around(const Atoms &atoms, const Box &box, const Communicator &ranks) {
+  Frame frame{box, {}, Vector3d::Zero()};
+  const Matrix3d to_fractions = box.edges.inverse();
+  const double spacing =
+      std::cbrt(std::abs(box.edges.determinant()) / ranks.sum(static_cast<double>(atoms.count)));
+  for (int axis = 0; axis < 3; ++axis) {
+    if (!box.periodic[axis]) continue;
+    VectorXd profile = VectorXd::Zero(profile_bins);
+    for (Index n = 0; n < atoms.count; ++n) {
+      const double fraction = to_fractions.row(axis).dot(atoms.position(n) - box.origin);
+      profile[static_cast<int>((fraction - std::floor(fraction)) * profile_bins) % profile_bins]++;
+    }
+    ranks.sum_each(profile);
+    const double share = std::min(1.0, 2.0 * spacing * to_fractions.row(axis).norm());
+    const auto gap = find_gap(profile, static_cast<int>(std::ceil(share * profile_bins)));
+    frame.filled[axis] = !gap;
+    frame.cut[axis] = gap.value_or(0.0);
+  }
+  return frame;
+}
+
+Vector3d Frame::unwrapped(Vector3d x) const {
+  if (box.periodic == Axes{}) return x;
+  const Vector3d fraction = box.edges.inverse() * (x - box.origin) - cut;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (box.periodic[axis]) x -= std::floor(fraction[axis] + 1e-12) * box.edges.col(axis);
+  }
+  return x;
+}
+
+Matrix3Xd Frame::unwrapped(const Atoms &atoms) const {
+  Matrix3Xd positions(3, atoms.count);
+  for (Index n = 0; n < atoms.count; ++n) positions.col(n) = unwrapped(atoms.position(n));
+  return positions;
+}
+
+}  // namespace multipole_bc

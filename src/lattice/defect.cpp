@@ -1,0 +1,50 @@
+#include "lattice/defect.h"
+
+#include <algorithm>
+
+namespace multipole_bc {
+
+std::vector<Vector3d> Defect::points(const Crystal &crystal) const {
+  std::vector<Vector3d> all;
+  all.reserve(vacant.size() + substitutions.size() + extras.size());
+  for (const Site &site : vacant) all.push_back(crystal.position(site));
+  for (const Substitution &atom : substitutions) all.push_back(crystal.position(atom.site));
+  for (const Extra &atom : extras) all.push_back(atom.position);
+  return all;
+}
+
+double Defect::extent(const Crystal &crystal, const Vector3d &centre) const {
+  double farthest = 0.0;
+  for (const Vector3d &x : points(crystal)) farthest = std::max(farthest, (x - centre).norm());
+  return farthest;
+}
+
+std::map<int, int> Defect::atoms_added(const Crystal &crystal) const {
+  std::map<int, int> added;
+  const auto count = [&](int type, int change) {
+    if ((added[type] += change) == 0) added.erase(type);
+  };
+  for (const Site &site : vacant) count(crystal.types()[site.basis], -1);
+  for (const Substitution &atom : substitutions) {
+    count(crystal.types()[atom.site.basis], -1);
+    count(atom.type, 1);
+  }
+  for (const Extra &atom : extras) count(atom.type, 1);
+  return added;
+}
+
+bool Defect::resembles(const Defect &other, const Crystal &crystal) const {
+  const auto covers = [&](const std::vector<Vector3d> &these, const std::vector<Vector3d> &those) {
+    return std::all_of(those.begin(), those.end(), [&](const Vector3d &x) {
+      return std::any_of(these.begin(), these.end(), [&](const Vector3d &y) {
+        return (x - y).norm() < 0.8 * crystal.bond_length();
+      });
+    });
+  };
+  const std::vector<Vector3d> own = points(crystal);
+  const std::vector<Vector3d> others = other.points(crystal);
+  return atoms_added(crystal) == other.atoms_added(crystal) && covers(own, others) &&
+         covers(others, own);
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,179 @@
+#include "recognise/host_finder.h"
+
+#include <cmath>
+
+#include "host/elasticity.h"
+#include "support/failure.h"
+
+namespace multipole_bc {
+namespace {
+
+constexpr int newton_steps = 8;
+
+// What the atoms and the periodic box allow a cell to be.
+class CellEvidence {
+ public:
+  CellEvidence(const LatticeFit &fit, const Frame &frame) : fit_(fit) {
+    const Crystal &crystal = fit.crystal;
+    for (int axis = 0; axis < 3; ++axis) {
+      if (!frame.filled[axis]) continue;
+      const Vector3d edge = frame.box.edges.col(axis);
+      const Vector3d cells = nearest_integers(crystal.inverse_cell() * edge).cast<double>();
+      const double miss = (crystal.cell() * cells - edge).norm();
+      const double allowed = 2.0 * fit.looseness * edge.norm() / fit.extent;
+      if (miss > std::max(allowed, 1e-3 * crystal.bond_length())) {
+        throw Failure(text(
+            "The periodic box does not fit its lattice: its %c edge is %s, and the nearest lattice "
+            "vector is %s. Make the box a whole number of cells, or use a non-periodic boundary.",
+            'x' + axis, to_text(edge).c_str(), to_text(crystal.cell() * cells).c_str()));
+      }
+      if (miss > allowed) continue;  // the atoms are sharper than the box, and the seam is harmless
+      // An edge of four decimals or fewer may have been rounded along with the atoms.
+      const Eigen::Array3d digits = 1e4 * edge.array();
+      const bool is_rounded = (digits - digits.round()).abs().maxCoeff() < 1e-6;
+      const double rounding = std::min(2e-4, 1e-4 * crystal.bond_length());
+      periods_.push_back({edge, cells, 1e-11 * edge.norm() + (is_rounded ? rounding : 0.0)});
+    }
+  }
+
+  bool box_settles_cell() const { return periods_.size() == 3; }
+
+  bool admits(const Matrix3d &cell, double leeway = 1.0) const {
+    for (const Period &period : periods_) {
+      const double slack = std::min(period.slack, 1e-11 * period.edge.norm() + 6.0 * fit_.scatter);
+      if ((cell * period.cells - period.edge).norm() > leeway * slack) return false;
+    }
+    const Matrix3d strain = (cell - fit_.crystal.cell()) * fit_.crystal.inverse_cell();
+    return box_settles_cell() ||
+           strain.colwise().norm().maxCoeff() * fit_.extent <= leeway * fit_.looseness;
+  }
+
+  // The fitted cell, strained as little as it takes to repeat with the box.
+  Matrix3d fitted_to_box() const {
+    const Matrix3d &cell = fit_.crystal.cell();
+    if (periods_.empty()) return cell;
+    MatrixXd vectors(periods_.size(), 3), misses(periods_.size(), 3);
+    for (Index n = 0; n < vectors.rows(); ++n) {
+      vectors.row(n) = (cell * periods_[n].cells).transpose();
+      misses.row(n) = periods_[n].edge.transpose() - vectors.row(n);
+    }
+    return cell + least_squares(vectors, misses).transpose() * cell;
+  }
+
+  // The primitive cell of which `declared` is a supercell, if that agrees with the evidence.
+  std::optional<Matrix3d> primitive_of(const Matrix3d &declared) const {
+    const Matrix3d multiples = (fit_.crystal.inverse_cell() * declared).array().round().matrix();
+    if (std::abs(multiples.determinant()) < 0.5) return std::nullopt;
+    const Matrix3d cell = declared * multiples.inverse();
+    if (!admits(cell)) return std::nullopt;
+    return cell;
+  }
+
+ private:
+  struct Period {
+    Vector3d edge, cells;
+    double slack;
+  };
+  const LatticeFit &fit_;
+  std::vector<Period> periods_;
+};
+
+std::string list_shifts(const Crystal &from, const VectorXd &shifts) {
+  std::string list;
+  for (int b = 0; b < from.sublattices(); ++b) {
+    list +=
+        text("%stype %d at %s by %s", b > 0 ? ", " : "", from.types()[b],
+             to_text(from.basis()[b]).c_str(), to_text(shifts.segment<3>(Index{3} * b)).c_str());
+  }
+  return list;
+}
+
+// Returns the shifts that were made.
+VectorXd settle_basis(Host &host, ForceField &force_field, const Communicator &ranks) {
+  const Crystal start = host.crystal;
+  VectorXd shifts = VectorXd::Zero(host.basis_forces.size());
+  for (int step = 0; step < newton_steps; ++step) {
+    const VectorXd more = Elasticity(host).basis_shifts();
+    if (more.cwiseAbs().maxCoeff() < 1e-10 * start.bond_length()) return shifts;
+    shifts += more;
+    if (shifts.cwiseAbs().maxCoeff() > 0.1 * start.bond_length()) break;
+    host = probe_host(start.with_shifts(shifts), force_field, ranks);
+  }
+  throw Failure(
+      "The host's basis is far from its internal equilibrium. Relax the perfect crystal "
+      "first; its sublattices would shift roughly as follows: " +
+      list_shifts(start, shifts) + ".");
+}
+
+Matrix3d cell_without_stress(const Host &host) {
+  return (Matrix3d::Identity() - Elasticity(host).strain_under(host.stress)) * host.crystal.cell();
+}
+
+Host relax_cell(Host host, const Vector3d &pivot, ForceField &force_field,
+                const Communicator &ranks) {
+  for (int step = 0; step < newton_steps; ++step) {
+    const Matrix3d cell = cell_without_stress(host);
+    if (cell.isApprox(host.crystal.cell(), 1e-9)) break;
+    host = probe_host(host.crystal.with_cell(cell, pivot), force_field, ranks);
+    settle_basis(host, force_field, ranks);
+  }
+  return host;
+}
+
+}  // namespace
+
+const char *describe(LatticeSource source) {
+  constexpr std::array<const char *, 4> names = {"fit to the atoms", "periodic box",
+                                                 "lattice command", "zero stress"};
+  return names.at(static_cast<std::size_t>(source));
+}
+
+FoundHost find_host(const LatticeFit &fit, const Frame &frame,
+                    const std::optional<Matrix3d> &declared_cell, ForceField &force_field,
+                    const Communicator &ranks) {
+  const CellEvidence evidence(fit, frame);
+  const auto declared = declared_cell ? evidence.primitive_of(*declared_cell) : std::nullopt;
+  const Crystal crystal =
+      fit.crystal.with_cell(declared.value_or(evidence.fitted_to_box()), fit.middle);
+  FoundHost found{probe_host(crystal, force_field, ranks), LatticeSource::Command, 0.0, {}};
+
+  const VectorXd shifts = settle_basis(found.host, force_field, ranks);
+  if (shifts.cwiseAbs().maxCoeff() > fit.looseness + 1e-4 * crystal.bond_length()) {
+    found.warnings.push_back(
+        "The host's basis is not at its internal equilibrium. The result is for the host with its "
+        "sublattices shifted there: " +
+        list_shifts(crystal, shifts) + ".");
+  }
+  if (std::abs(found.host.energy_stiffness / found.host.force_constants.stiffness() - 1.0) > 0.1) {
+    found.warnings.emplace_back(
+        "The potential's energy does not match its forces over small moves, as with pair_style "
+        "table linear. The formation energy may be off by far more than its error estimate. Use a "
+        "smooth form, such as table spline.");
+  }
+  if (declared) return found;
+
+  found.source = evidence.box_settles_cell() ? LatticeSource::Box : LatticeSource::Atoms;
+  if (!evidence.box_settles_cell()) found.strain_uncertainty = fit.looseness / (6.0 * fit.extent);
+  // Atoms that cannot be told from the stress-free crystal were almost surely meant to be it.
+  const Matrix3d estimate = cell_without_stress(found.host);
+  if (!estimate.isApprox(crystal.cell(), 1e-9) && evidence.admits(estimate, 2.0)) {
+    const Host relaxed = relax_cell(found.host, fit.middle, force_field, ranks);
+    if (evidence.admits(relaxed.crystal.cell())) {
+      found.host = relaxed;
+      found.source = LatticeSource::ZeroStress;
+    }
+  }
+  return found;
+}
+
+Matrix3d stress_free_deformation(const Host &host, ForceField &force_field,
+                                 const Communicator &ranks) {
+  try {
+    return relax_cell(host, host.crystal.basis().front(), force_field, ranks).crystal.cell() *
+           host.crystal.inverse_cell();
+  } catch (const Failure &) {  // the way there is unstable, so only the linear estimate is left
+    return cell_without_stress(host) * host.crystal.inverse_cell();
+  }
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <optional>
+
+#include "host/host.h"
+#include "lattice/box.h"
+#include "recognise/lattice_fit.h"
+
+namespace multipole_bc {
+
+// Stored in restart files by number.
+enum class LatticeSource { Atoms = 0, Box = 1, Command = 2, ZeroStress = 3 };
+
+const char *describe(LatticeSource source);
+
+struct FoundHost {
+  Host host;
+  LatticeSource source = LatticeSource::Atoms;
+  double strain_uncertainty = 0.0;
+  std::vector<std::string> warnings;
+};
+
+// Turns a fit into the host: takes the cell from a sharper source where one agrees with the atoms,
+// and brings the basis to its equilibrium. `declared_cell` has the edges of the cell that the user
+// declared, if any. Throws Failure if the box does not fit or the host is unstable.
+FoundHost find_host(const LatticeFit &fit, const Frame &frame,
+                    const std::optional<Matrix3d> &declared_cell, ForceField &force_field,
+                    const Communicator &ranks);
+
+// The deformation gradient that removes the host's stress.
+Matrix3d stress_free_deformation(const Host &host, ForceField &force_field,
+                                 const Communicator &ranks);
+
+}  // namespace multipole_bc

@@ -1,0 +1,220 @@
+#include "recognise/lattice_fit.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <optional>
+#include <tuple>
+
+#include "recognise/motif.h"
+#include "support/failure.h"
+
+namespace multipole_bc {
+namespace {
+
+constexpr double least_matched = 0.85;
+
+// The atoms of all ranks.
+class Cloud {
+ public:
+  Cloud(const Matrix3Xd &positions, const int *types, const Communicator &ranks)
+      : positions_(positions), types_(types), ranks_(ranks) {
+    count_ = ranks.sum(static_cast<double>(positions.cols()));
+    middle_ = positions.rowwise().sum() / count_;
+    ranks.sum_each(middle_);
+    extent_ = std::sqrt(ranks.sum((positions.colwise() - middle_).squaredNorm()) / count_);
+  }
+
+  // Seeds lie around the middle, since that is where the defect usually is.
+  std::optional<LatticeFit> search() const {
+    const Matrix3Xd directions = spread_directions(4);
+    std::optional<LatticeFit> with_large_defect;
+    for (const Index patch_size : {600, 5000}) {
+      std::optional<LatticeFit> best;
+      for (Index n = 0; n <= directions.cols(); ++n) {
+        const bool is_last = n == directions.cols();
+        const Vector3d seed = is_last ? middle_ : middle_ + 0.6 * extent_ * directions.col(n);
+        const Cluster patch = patch_near(seed, patch_size);
+        const std::optional<Crystal> motif = find_motif(patch);
+        // A defect in the patch can hide a translation, so only a smaller cell is of interest.
+        if (!motif || (best && motif->sublattices() >= best->crystal.sublattices())) continue;
+        const LatticeFit fit = refined(*motif, seed, (patch.positions.back() - seed).norm());
+        if (fit.matched < 0.94) {  // which may also be a superstructure's parent lattice
+          if (fit.matched >= least_matched && !with_large_defect) with_large_defect = fit;
+          continue;
+        }
+        best = fit;
+        if (fit.crystal.sublattices() == 1) break;
+      }
+      if (best) return best;
+    }
+    return with_large_defect;
+  }
+
+ private:
+  int type(Index n) const { return types_ != nullptr ? types_[n] : 1; }
+
+  Cluster patch_near(const Vector3d &seed, Index size) const {
+    struct Neighbour {
+      double distance, x, y, z;
+      int type;
+    };
+    const VectorXd distances = (positions_.colwise() - seed).colwise().squaredNorm();
+    double reach = std::numeric_limits<double>::max();
+    if (distances.size() > size) {
+      VectorXd sorted = distances;
+      std::nth_element(sorted.data(), sorted.data() + size, sorted.data() + sorted.size());
+      reach = sorted[size];
+    }
+    reach = ranks_.min(reach);
+    std::vector<Neighbour> near;
+    for (Index n = 0; n < distances.size(); ++n) {
+      if (distances[n] > reach) continue;
+      near.push_back({distances[n], positions_(0, n), positions_(1, n), positions_(2, n), type(n)});
+    }
+    near = ranks_.gather_all(near);
+    std::sort(near.begin(), near.end(), [](const Neighbour &a, const Neighbour &b) {
+      return std::tie(a.distance, a.x, a.y, a.z) < std::tie(b.distance, b.x, b.y, b.z);
+    });
+    Cluster patch;
+    for (const Neighbour &atom : near) {
+      if (patch.size() < size) patch.add({atom.x, atom.y, atom.z}, atom.type);
+    }
+    return patch;
+  }
+
+  // visit(position, site, residual) for atoms within `tolerance` of a site of their type
+  template <class Visit>
+  void for_matches(const Crystal &crystal, double tolerance, Visit visit) const {
+    for (Index n = 0; n < positions_.cols(); ++n) {
+      const Vector3d x = positions_.col(n);
+      const Site site = crystal.nearest_site(x);
+      const Vector3d residual = x - crystal.position(site);
+      if (crystal.types()[site.basis] != type(n)) continue;
+      if (residual.squaredNorm() <= tolerance * tolerance) visit(x, site, residual);
+    }
+  }
+
+  // Returns the root-mean-square residual before the step, and the number of atoms used.
+  std::pair<double, double> improve(Crystal &crystal, const Vector3d &seed, double radius,
+                                    double tolerance) const {
+    const Index unknowns = 3 + crystal.sublattices();
+    MatrixXd normal = MatrixXd::Zero(unknowns, unknowns);
+    MatrixXd right = MatrixXd::Zero(unknowns, 3);
+    double squares = 0.0;
+    for_matches(crystal, tolerance, [&](const Vector3d &x, const Site &site, const Vector3d &miss) {
+      if ((x - seed).squaredNorm() > radius * radius) return;
+      const Vector3d cell = site.cell.cast<double>();
+      const Index b = 3 + site.basis;
+      normal.topLeftCorner<3, 3>() += cell * cell.transpose();
+      normal.block<3, 1>(0, b) += cell;
+      normal.block<1, 3>(b, 0) += cell.transpose();
+      normal(b, b) += 1.0;
+      right.topRows<3>() += cell * miss.transpose();
+      right.block<1, 3>(b, 0) += miss.transpose();
+      squares += miss.squaredNorm();
+    });
+    ranks_.sum_each(normal);
+    ranks_.sum_each(right);
+    const double used = normal.diagonal().tail(crystal.sublattices()).sum();
+    const MatrixXd change = least_squares(normal, right).transpose();
+    std::vector<Vector3d> basis = crystal.basis();
+    for (int b = 0; b < crystal.sublattices(); ++b) basis[b] += change.col(3 + b);
+    crystal = Crystal(crystal.cell() + change.leftCols<3>(), basis, crystal.types());
+    return {std::sqrt(ranks_.sum(squares) / std::max(used, 1.0)), used};
+  }
+
+  LatticeFit refined(Crystal crystal, const Vector3d &seed, double radius) const {
+    const double everywhere = std::numeric_limits<double>::infinity();
+    double tolerance = 0.3 * crystal.bond_length();
+    for (; radius < 3.0 * extent_; radius *= 2.0) improve(crystal, seed, radius, tolerance);
+    auto [scatter, used] = improve(crystal, seed, everywhere, tolerance);
+    LatticeFit fit{crystal, middle_, extent_, 0.0, 0.0, used / count_};
+    if (fit.matched < least_matched) return fit;
+    const double round_off = 1e-12 * (extent_ + middle_.norm());
+    for (int pass = 0; pass < 8 && 3.0 * scatter + round_off < 0.7 * tolerance; ++pass) {
+      tolerance = 3.0 * scatter + round_off;
+      scatter = improve(crystal, seed, everywhere, tolerance).first;
+    }
+    fit.crystal = crystal;
+    measure_looseness(fit, tolerance);
+    // A relaxed defect or surface moves some atoms far more than most, and the trimmed fit takes
+    // the smaller moves for strain. Noise and rounding have no such tail.
+    const auto [median, tail] = residual_quantiles(crystal);
+    if (tail > 2.0 * median) fit.looseness = std::max(fit.looseness, 2.0 * tail);
+    return fit;
+  }
+
+  // The distances from their sites that a half and nine tenths of the atoms stay within.
+  std::pair<double, double> residual_quantiles(const Crystal &crystal) const {
+    constexpr int per_octave = 8, bins = 50 * per_octave;
+    const double largest = 0.3 * crystal.bond_length();
+    VectorXd counts = VectorXd::Zero(bins);
+    for_matches(crystal, largest, [&](const Vector3d &, const Site &, const Vector3d &miss) {
+      const double bin = per_octave * std::log2(largest / (miss.norm() + 1e-20 * largest));
+      ++counts[std::clamp(static_cast<int>(bin), 0, bins - 1)];
+    });
+    ranks_.sum_each(counts);
+    const auto quantile_of = [&](double share) {
+      int bin = 0;
+      for (double beyond = counts[0]; beyond < (1.0 - share) * counts.sum();)
+        beyond += counts[++bin];
+      return largest * std::exp2(-static_cast<double>(bin) / per_octave);
+    };
+    return {quantile_of(0.5), quantile_of(0.9)};
+  }
+
+  // Residuals are averaged in blocks. Noise cancels there; a smooth field, such as that of a
+  // relaxed defect or of rounded coordinates, does not, and the fit takes part of it for strain.
+  void measure_looseness(LatticeFit &fit, double tolerance) const {
+    constexpr int side = 4;
+    Eigen::Matrix<double, 4, side * side * side> blocks;
+    blocks.setZero();
+    double squares = 0.0;
+    for_matches(fit.crystal, tolerance, [&](const Vector3d &x, const Site &, const Vector3d &miss) {
+      const Vector3d place = (x - middle_) * (0.5 * side / extent_);
+      const Vector3i block =
+          (place.array().floor() + 0.5 * side).max(0.0).min(side - 1.0).cast<int>();
+      blocks.col((block[0] * side + block[1]) * side + block[2]) += miss.homogeneous();
+      squares += miss.squaredNorm();
+    });
+    ranks_.sum_each(blocks);
+    const double used = std::max(blocks.row(3).sum(), 1.0);
+    double block_squares = 0.0;
+    for (const auto &block : blocks.colwise()) {
+      if (block[3] > 0.0) block_squares += block.head<3>().squaredNorm() / block[3];
+    }
+    fit.scatter = std::sqrt(ranks_.sum(squares) / used);
+    const double smooth = std::sqrt(block_squares / used);
+    const double from_noise = fit.scatter * std::sqrt(double(blocks.cols()) / used);
+    const bool is_noise =
+        smooth < 1.3 * from_noise && fit.scatter > 1e-3 * fit.crystal.bond_length();
+    fit.looseness = (is_noise ? 1.0 : 3.0) * smooth + 1e-10 * extent_;
+  }
+
+  const Matrix3Xd &positions_;
+  const int *types_;
+  const Communicator &ranks_;
+  double count_ = 0.0, extent_ = 0.0;
+  Vector3d middle_;
+};
+
+}  // namespace
+
+LatticeFit fit_lattice(const Matrix3Xd &positions, const int *types, const Communicator &ranks) {
+  if (const auto fit = Cloud(positions, types, ranks).search()) return *fit;
+  if (Cloud(positions, nullptr, ranks).search()) {
+    throw Failure(text(
+        "The atoms lie on a lattice, but their types do not repeat in a cell of up to %d atoms, "
+        "as in a random alloy. Such a host has no one far field or energy per atom: use a pure or "
+        "ordered host, or average over periodic cells. If a type only marks a frozen layer, drop "
+        "it.",
+        max_sublattices));
+  }
+  throw Failure(text(
+      "The atoms form no lattice with up to %d atoms per cell. Start from one crystal with one "
+      "local defect, and with no atom outside it more than a quarter of a bond off its site.",
+      max_sublattices));
+}
+
+}  // namespace multipole_bc

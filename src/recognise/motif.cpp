@@ -1,0 +1,201 @@
+#include "recognise/motif.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+namespace multipole_bc {
+namespace {
+
+double quantile(std::vector<double> values, double fraction) {
+  const auto nth = values.begin() + static_cast<Index>(fraction * double(values.size() - 1));
+  std::nth_element(values.begin(), nth, values.end());
+  return *nth;
+}
+
+// A patch with its atoms in bins, and listed from its middle outwards.
+class IndexedPatch {
+ public:
+  explicit IndexedPatch(const Cluster &atoms) : atoms_(atoms), outwards_(atoms.size()) {
+    const auto count = static_cast<double>(atoms.size());
+    for (const Vector3d &x : atoms.positions) middle_ += x / count;
+    double spread = 0.0;
+    for (const Vector3d &x : atoms.positions) spread += (x - middle_).squaredNorm() / count;
+    radius_ = std::sqrt(5.0 / 3.0 * spread);
+    std::iota(outwards_.begin(), outwards_.end(), 0);
+    std::stable_sort(outwards_.begin(), outwards_.end(), [&](int a, int b) {
+      return (position(a) - middle_).squaredNorm() < (position(b) - middle_).squaredNorm();
+    });
+    std::vector<double> bonds;
+    for (Index n = 0; n < std::min<Index>(atoms.size(), 48); ++n) {
+      double least = std::numeric_limits<double>::infinity();
+      for (const int other : outwards_) {
+        if (other == outwards_[n]) continue;
+        least = std::min(least, (position(other) - position(outwards_[n])).squaredNorm());
+      }
+      bonds.push_back(std::sqrt(least));
+    }
+    bond_length_ = quantile(bonds, 0.3);
+    bin_width_ = std::max(bond_length_, radius_ / (0.5 * side - 1.0));
+    if (!(bond_length_ > 0.0)) return;
+    bins_.resize(Index{side} * side * side);
+    for (const int n : outwards_) {
+      if (is_inner(position(n), 0.9)) bins_[flat(bin_of(position(n)))].push_back(n);
+    }
+  }
+
+  const std::vector<int> &outwards() const { return outwards_; }
+  const Vector3d &position(int n) const { return atoms_.positions[n]; }
+  int type(int n) const { return atoms_.types[n]; }
+  double bond_length() const { return bond_length_; }
+  double tolerance() const { return 0.25 * bond_length_; }
+  double inner_volume() const { return 4.0 / 3.0 * pi * std::pow(0.8 * radius_, 3); }
+  bool is_inner(const Vector3d &x, double share = 0.8) const {
+    return (x - middle_).squaredNorm() < share * share * radius_ * radius_;
+  }
+
+  // The atom of this type within tolerance() of an inner point, or -1.
+  int atom_at(const Vector3d &x, int wanted) const {
+    const Vector3i low = bin_of(x - Vector3d::Constant(tolerance()));
+    const Vector3i high = bin_of(x + Vector3d::Constant(tolerance()));
+    for (int i = low[0]; i <= high[0]; ++i) {
+      for (int j = low[1]; j <= high[1]; ++j) {
+        for (int k = low[2]; k <= high[2]; ++k) {
+          for (const int n : bins_[flat({i, j, k})]) {
+            if (type(n) == wanted && (position(n) - x).norm() < tolerance()) return n;
+          }
+        }
+      }
+    }
+    return -1;
+  }
+
+ private:
+  static constexpr int side = 24;
+  static int flat(const Vector3i &bin) { return (bin[0] * side + bin[1]) * side + bin[2]; }
+  Vector3i bin_of(const Vector3d &x) const {
+    return nearest_integers((x - middle_) / bin_width_) + Vector3i::Constant(side / 2);
+  }
+
+  const Cluster &atoms_;
+  std::vector<int> outwards_;
+  Vector3d middle_ = Vector3d::Zero();
+  double radius_ = 0.0, bond_length_ = 0.0, bin_width_ = 0.0;
+  std::vector<std::vector<int>> bins_;
+};
+
+struct Translation {
+  Vector3d vector;
+  double matched = 0.0;  // share of atoms that it maps onto one of their type
+  double scatter = 0.0;
+};
+
+Translation try_translation(const IndexedPatch &patch, const Vector3d &guess) {
+  std::vector<Vector3d> steps;
+  int tried = 0;
+  for (const int n : patch.outwards()) {
+    if (!patch.is_inner(patch.position(n)) || tried == 600) break;
+    if (!patch.is_inner(patch.position(n) + guess)) continue;
+    const int partner = patch.atom_at(patch.position(n) + guess, patch.type(n));
+    if (partner >= 0) steps.emplace_back(patch.position(partner) - patch.position(n));
+    if (++tried == 40 && steps.size() < 16) return {guess};
+  }
+  if (steps.size() < 8) return {guess};
+  const auto count = static_cast<double>(steps.size());
+  Vector3d mean = Vector3d::Zero();
+  for (const Vector3d &step : steps) mean += step / count;
+  std::vector<double> misses;
+  misses.reserve(steps.size());
+  for (const Vector3d &step : steps) misses.push_back((step - mean).norm());
+  return {mean, count / tried, quantile(misses, 0.75)};
+}
+
+// The three shortest independent translations, which in three dimensions span the lattice.
+std::optional<Matrix3d> find_cell(const IndexedPatch &patch) {
+  const int anchor = patch.outwards().front();
+  std::vector<Translation> found;
+  for (const int n : patch.outwards()) {
+    if (!patch.is_inner(patch.position(n), 0.7)) break;
+    if (n == anchor || patch.type(n) != patch.type(anchor)) continue;
+    const Translation translation =
+        try_translation(patch, patch.position(n) - patch.position(anchor));
+    if (translation.matched > 0.8) found.push_back(translation);
+  }
+  if (found.size() < 3) return std::nullopt;
+  // A true translation fits about as well as the best; one that only a superstructure breaks
+  // does not.
+  std::vector<double> matches, scatters;
+  for (const Translation &translation : found) {
+    matches.push_back(translation.matched);
+    scatters.push_back(translation.scatter);
+  }
+  const double least_match = quantile(matches, 1.0) - 0.07;
+  const double most_scatter = std::max(2.5 * quantile(scatters, 0.0), 0.015 * patch.bond_length());
+  std::stable_sort(found.begin(), found.end(), [](const Translation &a, const Translation &b) {
+    return a.vector.squaredNorm() < b.vector.squaredNorm();
+  });
+  Matrix3d cell;
+  std::vector<Vector3d> spanned;
+  for (const Translation &translation : found) {
+    if (translation.matched < least_match || translation.scatter > most_scatter) continue;
+    Vector3d across = translation.vector;
+    for (const Vector3d &axis : spanned) across -= across.dot(axis) * axis;
+    if (across.norm() < 2.0 * patch.tolerance()) continue;
+    cell.col(static_cast<Index>(spanned.size())) = translation.vector;
+    spanned.push_back(across.normalized());
+    if (spanned.size() == 3) return Matrix3d(reduced_vectors(cell));
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<Crystal> find_motif(const Cluster &atoms) {
+  if (atoms.size() < 32) return std::nullopt;
+  const IndexedPatch patch(atoms);
+  if (!(patch.bond_length() > 0.0)) return std::nullopt;
+  const std::optional<Matrix3d> cell = find_cell(patch);
+  if (!cell) return std::nullopt;
+
+  struct Pile {  // atoms that coincide up to translations
+    Vector3d mean;
+    int type;
+    double count;
+  };
+  std::vector<Pile> piles;
+  const Matrix3d inverse = cell->inverse();
+  const auto folded = [&](const Vector3d &v) -> Vector3d {
+    return v - *cell * nearest_integers(inverse * v).cast<double>();
+  };
+  const Vector3d anchor = patch.position(patch.outwards().front());
+  for (const int n : patch.outwards()) {
+    const Vector3d &x = patch.position(n);
+    if (!patch.is_inner(x)) break;
+    const auto pile = std::find_if(piles.begin(), piles.end(), [&](const Pile &p) {
+      return p.type == patch.type(n) && folded(x - p.mean).norm() < patch.tolerance();
+    });
+    if (pile == piles.end()) {
+      piles.push_back({anchor + folded(x - anchor), patch.type(n), 1.0});
+    } else {
+      pile->count += 1.0;
+      pile->mean += folded(x - pile->mean) / pile->count;
+    }
+  }
+  std::stable_sort(piles.begin(), piles.end(),
+                   [](const Pile &a, const Pile &b) { return a.type < b.type; });
+  const double cells = patch.inner_volume() / std::abs(cell->determinant());
+  std::vector<Vector3d> basis;
+  std::vector<int> types;
+  for (const Pile &pile : piles) {
+    if (pile.count < 0.5 * cells) continue;
+    basis.push_back(pile.mean);
+    types.push_back(pile.type);
+  }
+  if (basis.empty() || basis.size() > max_sublattices) return std::nullopt;
+  Crystal crystal(*cell, basis, types);
+  if (crystal.bond_length() < patch.tolerance()) return std::nullopt;
+  return crystal;
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,205 @@
+#include "solvers/quasi_newton.h"
+
+#include <algorithm>
+#include <cmath>
+#include <deque>
+#include <optional>
+
+namespace multipole_bc {
+namespace {
+
+class Search {
+ public:
+  Search(Landscape &landscape, VectorXd &position, const SearchLimits &limits, double max_move,
+         const Communicator &ranks)
+      : landscape_(landscape),
+        position_(position),
+        limits_(limits),
+        max_move_(max_move),
+        ranks_(ranks),
+        here_(landscape.evaluate(position)) {
+    // As many steps are remembered as fit in about a gigabyte for all ranks.
+    const double step_size = ranks.sum(static_cast<double>(position.size() + here_.force.size()));
+    memory_ = static_cast<std::size_t>(std::clamp(1.2e8 / step_size, 5.0, 100.0));
+  }
+
+  SearchOutcome run() {
+    outcome_.stop = descend();
+    if (!is_evaluated_here_) evaluate(position_);
+    return outcome_;
+  }
+
+ private:
+  struct Secant {
+    VectorXd step, force_drop;
+    double curvature;
+    VectorXd overlaps;  // of the force drop with each earlier step
+  };
+  struct Milestone {  // the last step with a clear gain in force or energy
+    int step;
+    double force_squared, drop_since;
+  };
+  struct Trial {
+    double length, slope, energy_drop;
+    Landscape::Point point;
+  };
+
+  double dot(const VectorXd &force, const VectorXd &step) const {
+    return ranks_.sum(force.dot(step.head(force.size())));
+  }
+
+  Landscape::Point evaluate(const VectorXd &position) {
+    ++outcome_.evaluations;
+    return landscape_.evaluate(position);
+  }
+
+  Stop descend() {
+    double force_squared = dot(here_.force, here_.force);
+    double least_force_squared = force_squared;
+    int idle_steps = 0;
+    Milestone milestone{0, force_squared, 0.0};
+    while (force_squared > limits_.force_tolerance * limits_.force_tolerance) {
+      if (outcome_.steps >= limits_.steps) return Stop::MaxSteps;
+      if (outcome_.evaluations >= limits_.evaluations) return Stop::MaxEvaluations;
+      if (!landscape_.begin_step()) return Stop::Interrupted;
+      ++outcome_.steps;
+      const std::optional<double> drop = step();
+      if (!drop) {
+        return outcome_.evaluations >= limits_.evaluations ? Stop::MaxEvaluations : Stop::Stalled;
+      }
+      force_squared = dot(here_.force, here_.force);
+      landscape_.end_step(*drop, force_squared);
+      if (*drop < limits_.energy_tolerance * std::abs(here_.energy)) return Stop::Energy;
+      // At the round-off of the forces the steps are tiny and the force falls no further.
+      const bool is_idle =
+          force_squared > 0.5 * least_force_squared && outcome_.last_move < 1e-10 * max_move_;
+      idle_steps = is_idle ? idle_steps + 1 : 0;
+      least_force_squared = std::min(least_force_squared, force_squared);
+      if (idle_steps == 5) return Stop::Stalled;
+      // Rough forces, as from a coarse table, keep the steps going without any gain.
+      milestone.drop_since += *drop;
+      if (force_squared < 0.5 * milestone.force_squared ||
+          milestone.drop_since > here_.energy_noise) {
+        milestone = {outcome_.steps, force_squared, 0.0};
+      }
+      if (outcome_.steps == milestone.step + 50) return Stop::Stalled;
+    }
+    return Stop::Force;
+  }
+
+  // For each secant, summed over all ranks at once.
+  template <class Product>
+  VectorXd products(Product product) const {
+    VectorXd values(history_.size());
+    for (Index n = 0; n < values.size(); ++n) values[n] = product(history_[n]);
+    ranks_.sum_each(values);
+    return values;
+  }
+
+  VectorXd steps_along(const VectorXd &force) const {
+    return products([&](const Secant &old) { return force.dot(old.step.head(force.size())); });
+  }
+
+  // The usual two loops, with their inner products taken beforehand.
+  VectorXd direction() {
+    const auto count = static_cast<Index>(history_.size());
+    VectorXd force = here_.force;
+    VectorXd shares = steps_along(force);
+    for (Index n = count; n-- > 0;) {
+      shares[n] /= history_[n].curvature;
+      shares.head(n) -= shares[n] * history_[n].overlaps.tail(n);
+      force -= shares[n] * history_[n].force_drop;
+    }
+    VectorXd step = landscape_.precondition(force);
+    const VectorXd drops =
+        products([&](const Secant &old) { return old.force_drop.dot(step.head(force.size())); });
+    for (Index n = 0; n < count; ++n) {
+      const Secant &secant = history_[n];
+      shares[n] -= (drops[n] + shares.head(n).dot(secant.overlaps.tail(n))) / secant.curvature;
+      step += shares[n] * secant.step;
+    }
+    return step;
+  }
+
+  // Returns the drop in energy, or nothing if even the plain preconditioned force leads nowhere.
+  std::optional<double> step() {
+    VectorXd along = direction();
+    std::optional<Trial> trial = search_line(along);
+    if (!trial && !history_.empty()) {
+      history_.clear();
+      along = direction();
+      trial = search_line(along);
+    }
+    if (!trial) return std::nullopt;
+    position_ += trial->length * along;
+    is_evaluated_here_ = true;
+    outcome_.last_step_length = trial->length;
+    Secant secant{trial->length * along, here_.force - trial->point.force, 0.0, {}};
+    secant.overlaps = steps_along(secant.force_drop);
+    secant.curvature = dot(secant.force_drop, secant.step);
+    outcome_.last_move = largest_move(secant.step);
+    here_ = std::move(trial->point);
+    if (secant.curvature > 0.0) history_.push_back(std::move(secant));
+    if (history_.size() > memory_) history_.pop_front();
+    return trial->energy_drop;
+  }
+
+  double largest_move(const VectorXd &step) const {
+    const Index size = here_.force.size();
+    return ranks_.max(size > 0 ? step.head(size).cwiseAbs().maxCoeff() : 0.0);
+  }
+
+  // Slopes are downhill forces along the line, so positive at the start.
+  std::optional<Trial> search_line(const VectorXd &along) {
+    const double slope = dot(here_.force, along);
+    if (!(slope > 0.0)) return std::nullopt;
+    double longest = max_move_ / largest_move(along);
+    const double short_length = 0.05 * longest;
+    double length = std::min(1.0, longest);
+    for (int tries = 1; tries <= 12 && outcome_.evaluations < limits_.evaluations; ++tries) {
+      Trial trial{length, 0.0, 0.0, evaluate(position_ + length * along)};
+      is_evaluated_here_ = false;
+      trial.slope = dot(trial.point.force, along);
+      const double measured = here_.energy - trial.point.energy;
+      const double integrated = 0.5 * length * (slope + trial.slope);
+      // Over a short move the forces are the better witness: a table's energy may not match them.
+      const bool is_visible =
+          std::abs(measured) > trial.point.energy_noise && length > short_length;
+      trial.energy_drop = is_visible ? measured : integrated;
+      const double to_zero_slope = length * slope / (slope - trial.slope);
+      if (!(trial.energy_drop > 1e-4 * length * slope)) {
+        length = trial.slope < 0.0 ? std::clamp(to_zero_slope, 0.1 * length, 0.6 * length)
+                                   : 0.3 * length;
+        longest = length;
+      } else if (trial.slope > 0.9 * slope && length < longest && tries < 12 &&
+                 outcome_.evaluations < limits_.evaluations) {
+        // Flat or curved downwards, as on a saddle: go much farther.
+        length = std::min({longest, 30.0 * length, trial.slope < slope ? to_zero_slope : longest});
+      } else {
+        return trial;
+      }
+    }
+    return std::nullopt;
+  }
+
+  Landscape &landscape_;
+  VectorXd &position_;
+  SearchLimits limits_;
+  double max_move_;
+  const Communicator &ranks_;
+  Landscape::Point here_;
+  bool is_evaluated_here_ = true;
+  std::size_t memory_ = 0;
+  std::deque<Secant> history_;
+  SearchOutcome outcome_;
+};
+
+}  // namespace
+
+SearchOutcome minimize_quasi_newton(Landscape &landscape, VectorXd &position,
+                                    const SearchLimits &limits, double max_move,
+                                    const Communicator &ranks) {
+  return Search(landscape, position, limits, max_move, ranks).run();
+}
+
+}  // namespace multipole_bc

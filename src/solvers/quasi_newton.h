@@ -1,0 +1,55 @@
+#pragma once
+
+#include "parallel/communicator.h"
+#include "support/algebra.h"
+
+namespace multipole_bc {
+
+// What the solver minimises. Vectors are spread over the ranks. A position starts with one entry
+// for each entry of the force, and may go on with quantities that move along linearly.
+class Landscape {
+ public:
+  struct Point {
+    VectorXd force;
+    double energy = 0.0;
+    double energy_noise = 0.0;  // round-off in differences of the energy
+  };
+
+  virtual ~Landscape() = default;
+  virtual Point evaluate(const VectorXd &position) = 0;
+  // About the inverse Hessian times `force`, as a change of position.
+  virtual VectorXd precondition(const VectorXd &force) = 0;
+  // False stops the search.
+  virtual bool begin_step() { return true; }
+  virtual void end_step(double /*energy_drop*/, double /*force_squared*/) {}
+};
+
+struct SearchLimits {
+  double energy_tolerance = 0.0;  // relative to the energy
+  double force_tolerance = 0.0;   // on the two-norm
+  int steps = 0;
+  int evaluations = 0;
+};
+
+enum class Stop { MaxSteps, MaxEvaluations, Energy, Force, Stalled, Interrupted };
+
+struct SearchOutcome {
+  Stop stop = Stop::MaxSteps;
+  int steps = 0;
+  int evaluations = 0;  // the first one not counted
+  double last_step_length = 0.0;
+  double last_move = 0.0;  // largest change of a coordinate
+
+  bool has_converged() const {
+    return stop == Stop::Force || stop == Stop::Energy || stop == Stop::Stalled;
+  }
+};
+
+// Preconditioned L-BFGS. Its line search compares slopes once energy differences drown in
+// round-off. No coordinate changes by more than `max_move` in one step. The last point evaluated is
+// the final `position`.
+SearchOutcome minimize_quasi_newton(Landscape &landscape, VectorXd &position,
+                                    const SearchLimits &limits, double max_move,
+                                    const Communicator &ranks);
+
+}  // namespace multipole_bc

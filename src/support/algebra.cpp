@@ -1,0 +1,59 @@
+#include "support/algebra.h"
+
+#include <Eigen/Cholesky>
+#include <Eigen/QR>
+#include <cmath>
+
+#include "support/failure.h"
+
+namespace multipole_bc {
+
+MatrixXd least_squares(const MatrixXd &a, const MatrixXd &b) {
+  Eigen::CompleteOrthogonalDecomposition<MatrixXd> decomposition;
+  decomposition.setThreshold(1e-12);
+  return decomposition.compute(a).solve(b);
+}
+
+bool is_positive_definite(const MatrixXd &symmetric) {
+  return symmetric.allFinite() && Eigen::LLT<MatrixXd>(symmetric).info() == Eigen::Success;
+}
+
+Matrix3Xd reduced_vectors(Matrix3Xd vectors) {
+  const Index count = vectors.cols();
+  for (bool shortened = count > 1; shortened;) {
+    shortened = false;
+    for (Index n = 0; n < count; ++n) {
+      const Vector3d p = vectors.col((n + 1) % count);
+      const Vector3d q = vectors.col((n + count - 1) % count);
+      const auto take_off = [&](const Vector3d &step) {
+        const Vector3d shorter = vectors.col(n) - step;
+        if (shorter.squaredNorm() > (1.0 - 1e-6) * vectors.col(n).squaredNorm()) return;
+        vectors.col(n) = shorter;
+        shortened = true;
+      };
+      for (const Vector3d &step : {p, q, Vector3d(p + q), Vector3d(p - q)}) {
+        if (step.isZero(0.0)) continue;
+        take_off(std::round(vectors.col(n).dot(step) / step.squaredNorm()) * step);
+      }
+    }
+  }
+  return vectors;
+}
+
+Matrix3Xd spread_directions(int count) {
+  const double golden_angle = pi * (3.0 - std::sqrt(5.0));
+  Matrix3Xd directions(3, count);
+  for (int n = 0; n < count; ++n) {
+    const double z = 1.0 - (2.0 * n + 1.0) / count;
+    const double ring = std::sqrt(1.0 - z * z);
+    directions.col(n) << ring * std::cos(golden_angle * n), ring * std::sin(golden_angle * n), z;
+  }
+  return directions;
+}
+
+std::string to_text(const Vector3d &v) {
+  const Vector3d tidy = (v.array().abs() < 1e-9 * (1.0 + v.norm())).select(0.0, v);
+  return text("(%.6g, %.6g, %.6g)", tidy.x(), tidy.y(), tidy.z());
+}
+
+}  // namespace multipole_bc

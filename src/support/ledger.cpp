@@ -1,0 +1,28 @@
+#include "support/ledger.h"
+
+#include <sys/resource.h>
+
+#include <utility>
+
+namespace multipole_bc {
+
+Phase Ledger::enter(Phase phase) {
+#ifdef __APPLE__
+  constexpr double units_per_megabyte = 1024.0 * 1024.0;
+#else
+  constexpr double units_per_megabyte = 1024.0;
+#endif
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  const double peak = static_cast<double>(usage.ru_maxrss) / units_per_megabyte;
+  const auto now = std::chrono::steady_clock::now();
+  if (current_ != Phase::Idle) {
+    seconds_[static_cast<int>(current_)] += std::chrono::duration<double>(now - since_).count();
+    megabytes_[static_cast<int>(current_)] += peak - peak_megabytes_;
+  }
+  since_ = now;
+  peak_megabytes_ = peak;
+  return std::exchange(current_, phase);
+}
+
+}  // namespace multipole_bc

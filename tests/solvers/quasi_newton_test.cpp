@@ -1,0 +1,44 @@
+#include "solvers/quasi_newton.h"
+
+#include <gtest/gtest.h>
+
+namespace multipole_bc {
+namespace {
+
+// Rosenbrock's valley, raised so high that the last energy differences drown in round-off.
+class RaisedValley : public Landscape {
+ public:
+  Point evaluate(const VectorXd &x) override {
+    const double across = x[1] - x[0] * x[0];
+    return {Eigen::Vector2d(400.0 * across * x[0] + 2.0 * (1.0 - x[0]), -200.0 * across),
+            1e9 + 100.0 * across * across + std::pow(1.0 - x[0], 2), 1e-5};
+  }
+  VectorXd precondition(const VectorXd &force) override { return 1e-2 * force; }
+};
+
+class DoubleWell : public Landscape {
+ public:
+  Point evaluate(const VectorXd &x) override {
+    return {4.0 * x * (1.0 - x.squaredNorm()), std::pow(x.squaredNorm() - 1.0, 2), 1e-15};
+  }
+  VectorXd precondition(const VectorXd &force) override { return 1e-2 * force; }
+};
+
+TEST(QuasiNewton, ConvergesBelowTheRoundOffOfTheEnergy) {
+  RaisedValley valley;
+  VectorXd x = Eigen::Vector2d(-1.2, 1.0);
+  const auto outcome =
+      minimize_quasi_newton(valley, x, {0.0, 1e-11, 200, 200}, 0.3, Communicator::alone());
+  EXPECT_EQ(outcome.stop, Stop::Force);
+  EXPECT_TRUE(x.isOnes(1e-10));
+}
+
+TEST(QuasiNewton, GoesDownFromBesideAMaximum) {
+  DoubleWell well;
+  VectorXd x = VectorXd::Constant(1, 1e-6);
+  minimize_quasi_newton(well, x, {0.0, 1e-10, 40, 40}, 0.3, Communicator::alone());
+  EXPECT_NEAR(x[0], 1.0, 1e-10);
+}
+
+}  // namespace
+}  // namespace multipole_bc

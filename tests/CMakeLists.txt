@@ -1,4 +1,5 @@
 include(ProvideGoogleTest)
+find_package(Threads REQUIRED)
 
 add_executable(unit_tests)
 add_unity_folders(unit_tests parts *_test.cpp parallel lattice host recognise farfield solvers)
@@ -6,7 +7,7 @@ add_unity_folders(unit_tests whole *_test.cpp model tasks clients io)
 add_unity_folders(unit_tests whole *.cpp support)
 target_sources(unit_tests PRIVATE "${PROJECT_BINARY_DIR}/empty.cpp")
 target_include_directories(unit_tests PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
-target_link_libraries(unit_tests PRIVATE multipole_bc_core GTest::gtest_main)
+target_link_libraries(unit_tests PRIVATE multipole_bc_core GTest::gtest_main Threads::Threads)
 # The time goes into compiling the tests, not into running their own code.
 target_compile_options(unit_tests PRIVATE $<$<CONFIG:Release>:-O1>)
 

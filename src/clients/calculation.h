@@ -1,90 +1,75 @@
 #pragma once
 
-#include <functional>
-#include <memory>
-#include <string>
-
-#include "clients/progress.h"
-#include "clients/sample.h"
-#include "model/infinite_crystal.h"
+#include "clients/conclusion.h"
+#include "clients/periodic_cell.h"
 
 namespace multipole_bc {
 
-// The paper's moment iteration, around minimisations that someone else runs. Unless said otherwise,
-// all ranks call each method together, and a Failure leaves the atoms where they were.
+// What is to be said before a run.
+struct Opening {
+  bool is_new = false;  // a defect is seen for the first time, or its iteration starts over
+  std::string reason;   // for starting over
+  std::vector<std::string> warnings;
+};
+
+// How a minimisation has ended.
+struct RunEnd {
+  Ending ending = Ending::Converged;
+  bool may_be_constrained = false;   // by forces other than the potential's
+  bool runs_whole_sequence = false;  // so that only its last minimisation must meet the tolerance
+  bool needs_model = false;          // even of a perfect crystal, for a file
+};
+
+// Follows the user's atoms from run to run. It decides whether they get a clamped shell, and
+// whether the result comes from them or from the plugin's own crystal. All ranks call it together.
 class Calculation {
  public:
   Calculation(Options options, const Communicator &ranks, ForceField &force_field, Ledger &ledger);
+  Calculation(const Calculation &) = delete;
+  Calculation &operator=(const Calculation &) = delete;
 
-  struct Preparation {
-    bool is_new = false;  // the sequence has started, or started over
-    std::string reason;   // for starting over
-    std::vector<std::string> warnings;
-  };
-  // Before a run: finds the host and the defect unless they are as before, applies the next
-  // boundary if `may_update` and one is due, and puts the clamped atoms in place.
-  Preparation prepare(const Sample &sample, const std::optional<Matrix3d> &declared_cell,
-                      bool may_update);
-  // Makes `boundary` the applied one, as a solver that moves the shell does after `steps` steps.
-  void adopt(const Sample &sample, Boundary boundary, int steps, bool is_converged);
-  // While such a solver runs, `current` gives its boundary. Empty: the boundary stands still.
-  void follow(std::function<Boundary()> current) { moving_boundary_ = std::move(current); }
-  void note_compliance(double compliance);
-  // Sets the result for the atoms as they are.
-  void evaluate(const Sample &sample);
-  // Completes it with the potential's forces and energy in the sample itself. Throws Failure if the
-  // free atoms do not feel there what they would in the infinite crystal.
-  void confirm(const Sample &sample, double sample_energy);
-  // Declares the last evaluation the end of a minimisation.
-  void conclude(double force_evaluations);
+  // Before a run. It puts clamped atoms in place; a Failure leaves all where they were.
+  Opening begin(const Sample &sample, const RunPlan &plan);
+  // Brings the standing up to date with the atoms as they are, but solves nothing.
+  void refresh(Engine &engine);
+  // For the atoms as a minimisation has left them. It sets the standing, and may be repeated.
+  Conclusion finish(Engine &engine, const RunEnd &end, GrowthMonitor &monitor);
+  // Moves the iteration on.
+  void accept(const Conclusion &conclusion, double force_evaluations);
 
-  // The rest involves no other rank, except save().
+  Progress save() const;  // filled on the first rank
+  // False if it comes from other options, and was dropped.
+  bool restore(Progress progress);
+
+  // The rest involves no other rank.
   const Options &options() const { return options_; }
-  const Progress *progress() const { return progress_ ? &*progress_ : nullptr; }
-  // Minimisations still needed; with automatic order, one until the boundary has settled.
-  int remaining() const;
-  bool fails_to_settle() const;
-  // Whether the last minimisation changed the defect so much that the count of updates began anew.
-  bool has_outgrown_boundary() const { return has_outgrown_boundary_; }
-  // Valid after prepare().
-  const Domain &domain() const { return model_->domain; }
-  Predictor &predictor() const { return model_->predictor; }
-  bool is_boundary_moving() const { return static_cast<bool>(moving_boundary_); }
-
-  std::vector<double> save() const;  // filled on rank 0
-  // False if the numbers come from other options, and were dropped.
-  bool restore(const std::vector<double> &numbers);
+  const std::optional<Standing> &standing() const { return standing_; }
+  // At most one of the two exists.
+  ClampedShell *shell() { return shell_ ? &*shell_ : nullptr; }
+  const ClampedShell *shell() const { return shell_ ? &*shell_ : nullptr; }
+  const PeriodicCell *cell() const { return cell_ ? &*cell_ : nullptr; }
+  std::vector<Stage> history() const;
 
  private:
-  struct Model {
-    Model(const Host &host, const Progress &progress, const Communicator &ranks,
-          ForceField &force_field, Ledger &ledger);
-    Domain domain;
-    Predictor predictor;
-    InfiniteCrystal crystal;
-    Field shell_field;  // of the applied boundary
-  };
-
-  std::string resume(const Sample &sample);
-  void start(const Sample &sample, const Survey &survey, const Host &host);
-  void start_from_atoms(const Sample &sample, const std::optional<Matrix3d> &declared_cell,
-                        Preparation &preparation);
-  void apply(Boundary boundary, int updates);
-  bool is_repeat_with_other_dipole() const;
-  void pin_shell(const Sample &sample) const;
-  void place_clamped_atoms(const Sample &sample);
+  ClampedShell::Context context() const { return {options_, ranks_, force_field_, ledger_}; }
+  void start_shell(const Sample &sample, const Frame &frame, const LatticeFit &fit,
+                   const RunPlan &plan, Opening &opening);
+  void start(const Sample &sample, const RunPlan &plan, Opening &opening);
+  void start_unclamped(const Sample &sample, const Frame &frame, const RunPlan &plan,
+                       Opening &opening);
+  Conclusion finish_clamped(Engine &engine, const RunEnd &end, GrowthMonitor &monitor);
+  Conclusion finish_unclamped(Engine &engine, const RunEnd &end, GrowthMonitor &monitor);
+  Standing standing_of(const Relaxed &relaxed, Engine &engine, double sample_energy) const;
+  double correction(const Standing &standing, Engine &engine, double sample_energy) const;
 
   Options options_;
   const Communicator &ranks_;
   ForceField &force_field_;
   Ledger &ledger_;
-  std::optional<Progress> progress_;  // without a model it is from a restart file, fields whole
-  std::unique_ptr<Model> model_;
-  std::function<Boundary()> moving_boundary_;
-  bool is_boundary_converged_ = false, has_outgrown_boundary_ = false;
-  Boundary last_proposal_;  // from evaluate(), as are the next two
-  Defect last_defect_;
-  Matrix3Xd expected_forces_;  // on each free atom that is on a site; NaN for all others
+  Hosts hosts_;
+  std::optional<ClampedShell> shell_;
+  std::optional<PeriodicCell> cell_;
+  std::optional<Standing> standing_;
 };
 
 }  // namespace multipole_bc

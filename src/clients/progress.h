@@ -2,25 +2,32 @@
 
 #include <vector>
 
+#include "farfield/far_field.h"
 #include "model/result.h"
 #include "recognise/host_finder.h"
+#include "recognise/sighting.h"
 #include "tasks/options.h"
 
+// All that a calculation needs to go on, also from a restart file. The rest follows from it and the
+// potential.
 namespace multipole_bc {
 
-// The lattice that was found in a sample.
-struct Survey {
-  Frame frame;
-  Vector3d middle = Vector3d::Zero();
+struct HostRecord {
   Crystal crystal;
   LatticeSource source = LatticeSource::Atoms;
   double strain_uncertainty = 0.0;
   double energy_per_atom = 0.0, stiffness = 0.0;  // show a change of potential
 };
 
-// All that a calculation needs to go on; the rest follows from it and the potential.
-struct Progress {
-  Options options;
+// The lattice that was found in a sample.
+struct Survey {
+  Frame frame;
+  Vector3d middle = Vector3d::Zero();
+  HostRecord host;
+};
+
+// Of the iteration in a clamped sample.
+struct ShellProgress {
   Survey survey;
   FreeRegion region;
   Defect defect;
@@ -29,15 +36,32 @@ struct Progress {
   Boundary applied, proposed;
   double proposed_change = 0.0;  // of the shell's displacements, relative
   double compliance = 0.0;       // the largest that any minimisation has met
-  std::optional<Result> result;
   std::vector<Stage> history;
 };
 
-constexpr int restart_format = 1;
+// Of a sample that relaxes on its own.
+struct CellProgress {
+  Sighting sighting;
+  std::optional<HostRecord> host;  // of the plugin's own crystal; its sites are the sighting's
+  bool is_host_relaxed = false;
+  double energy_per_atom = 0.0;  // of the perfect cell
+  std::vector<Stage> history;
+};
 
-// For restart files. Source fields must hold the whole free ball.
-std::vector<double> encode(Progress progress);
-// Throws Failure if the numbers are damaged or of a later format.
-Progress decode(const std::vector<double> &numbers);
+// What the outputs show.
+struct Standing {
+  Result result;
+  int updates = 0;
+  double energy_per_atom = 0.0;
+  // The formation energy from the clamped sample, if the plugin's own crystal has taken its place.
+  std::optional<double> replaced;
+};
+
+struct Progress {
+  Options options;
+  std::optional<ShellProgress> shell;  // its source fields hold all free sites
+  std::optional<CellProgress> cell;
+  std::optional<Standing> standing;
+};
 
 }  // namespace multipole_bc

@@ -2,30 +2,24 @@
 
 namespace multipole_bc {
 
-void Sample::label(const Census &census, const Domain &domain) const {
+void Sample::label(const Census &census, const Crystal &crystal, const Domain *domain) const {
   for (Index n = 0; n < atoms.count; ++n) {
     const Site &site = census.site(n);
     const int extra = census.extra_number(n);
-    records[n] = {as_triple(domain.host.crystal.position(site)),
-                  {},
-                  extra >= 0 ? domain.coupled.size() + extra : domain.coupled.number(site),
-                  site.basis,
-                  extra < 0 && domain.free.number(site) < 0};
+    records[n] = {as_triple(crystal.position(site)), {}, -1, site.basis, false};
+    if (domain == nullptr) continue;
+    records[n].slot = extra >= 0 ? domain->coupled.size() + extra : domain->coupled.number(site);
+    records[n].is_clamped = extra < 0 && domain->free.number(site) < 0;
   }
 }
 
-Route Sample::route(const Domain &domain, Index extras) const {
+Route Sample::route(const Domain &domain) const {
   std::vector<Route::Address> addresses(atoms.count);
   for (Index n = 0; n < atoms.count; ++n) {
     const Index slot = records[n].slot;
-    if (slot >= domain.coupled.size()) {
-      if (extras > 0) addresses[n] = {0, slot - domain.coupled.size()};
-    } else if (slot >= 0) {
-      addresses[n] = domain.coupled.address(slot);
-      addresses[n].entry += extras;
-    }
+    if (slot >= 0 && slot < domain.coupled.size()) addresses[n] = domain.coupled.address(slot);
   }
-  return {domain.ranks(), addresses};
+  return {domain.coupled.ranks(), addresses};
 }
 
 double count_constrained_atoms(const Sample &sample, const Eigen::Ref<const Matrix3Xd> &acting,
@@ -36,6 +30,15 @@ double count_constrained_atoms(const Sample &sample, const Eigen::Ref<const Matr
     if ((acting.col(n) - due).norm() > tolerance) ++count;
   }
   return ranks.sum(count);
+}
+
+double count_constrained_atoms(Engine &engine, const Engine::Response &response, const Host &host,
+                               const Communicator &ranks) {
+  constexpr double round_off = 1e-9;  // of forces that were summed in another order
+  Sample sample = engine.sample();
+  const Eigen::Map<const Matrix3Xd> acting(sample.forces, 3, sample.atoms.count);
+  sample.forces = response.forces.data();
+  return count_constrained_atoms(sample, acting, round_off * host.force_scale(), ranks);
 }
 
 }  // namespace multipole_bc

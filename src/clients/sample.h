@@ -7,13 +7,6 @@
 
 namespace multipole_bc {
 
-using Triple = std::array<double, 3>;
-
-inline Eigen::Map<const Vector3d> as_vector(const Triple &v) {
-  return Eigen::Map<const Vector3d>(v.data());
-}
-inline Triple as_triple(const Vector3d &v) { return {v.x(), v.y(), v.z()}; }
-
 // Travels with its atom from rank to rank, as plain bytes.
 struct AtomRecord {
   Triple site{};           // position of its lattice site, or of the nearest one
@@ -49,13 +42,45 @@ struct Sample {
                            atoms.position(n));
   }
 
-  void label(const Census &census, const Domain &domain) const;
-  // To arrays that hold `extras` rows for the extra atoms, used on rank 0, and then a shell field.
-  Route route(const Domain &domain, Index extras) const;
+  void place(Index n, const Vector3d &displacement) const {
+    atoms.position(n) += move_to(n, displacement);
+  }
+  // Puts a clamped atom where its record says.
+  void pin(Index n, double bond_length) const {
+    // Round-off is no reason to move an atom, least of all across a periodic boundary.
+    const Vector3d move = move_to(n, as_vector(records[n].pinned));
+    if (move.norm() > 1e-11 * bond_length) atoms.position(n) += move;
+  }
+
+  // For atoms on no lattice.
+  void label_where_they_are() const {
+    for (Index n = 0; n < atoms.count; ++n) records[n] = {as_triple(atoms.position(n))};
+  }
+  // With no domain, all atoms are free and none has a slot.
+  void label(const Census &census, const Crystal &crystal, const Domain *domain) const;
+  // To the sites of Domain::coupled.
+  Route route(const Domain &domain) const;
+};
+
+// The program that holds the user's atoms. All ranks call it together.
+class Engine {
+ public:
+  struct Response {  // of the potential alone, on this rank's atoms; the energy is that of all
+    Matrix3Xd forces;
+    double energy = 0.0;
+  };
+
+  virtual ~Engine() = default;
+  // With the forces that a minimiser would see.
+  virtual Sample sample() = 0;
+  virtual Response respond() = 0;
 };
 
 // The atoms on which `acting` is not the sample's force if they are free, or zero if clamped.
 double count_constrained_atoms(const Sample &sample, const Eigen::Ref<const Matrix3Xd> &acting,
                                double tolerance, const Communicator &ranks);
+// Those whose force in the engine is not the potential's.
+double count_constrained_atoms(Engine &engine, const Engine::Response &response, const Host &host,
+                               const Communicator &ranks);
 
 }  // namespace multipole_bc

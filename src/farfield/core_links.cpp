@@ -6,12 +6,12 @@
 
 namespace multipole_bc {
 
-void fill_vacant_sites(const Domain &domain, const Defect &defect, const Region &ball, Field &u) {
+void fill_vacant_sites(const Host &host, const Defect &defect, const Region &region, Field &u) {
   if (defect.vacant.empty()) return;
-  const ForceConstants &constants = domain.host.force_constants;
+  const ForceConstants &constants = host.force_constants;
   const auto count = static_cast<int>(defect.vacant.size());
   std::unordered_map<Index, int> vacancy_at;
-  for (int v = 0; v < count; ++v) vacancy_at[ball.number(defect.vacant[v])] = v;
+  for (int v = 0; v < count; ++v) vacancy_at[region.number(defect.vacant[v])] = v;
 
   VectorXd pull = VectorXd::Zero(Index{3} * count);
   std::vector<Eigen::Triplet<double>> entries;
@@ -19,34 +19,33 @@ void fill_vacant_sites(const Domain &domain, const Defect &defect, const Region 
     const Site &site = defect.vacant[v];
     for (const auto &bond : constants.bonds[site.basis]) {
       const Site other{site.cell + bond.to.cell, bond.to.basis};
-      if (ball.number(other) < 0) continue;
-      const auto vacancy = vacancy_at.find(ball.number(other));
+      if (region.number(other) < 0) continue;
+      const auto vacancy = vacancy_at.find(region.number(other));
       if (vacancy != vacancy_at.end()) {
         for (int e = 0; e < 9; ++e) {
           entries.emplace_back(3 * v + e % 3, 3 * vacancy->second + e / 3, bond.phi(e % 3, e / 3));
         }
-      } else if (const Index n = ball.owned_number(other); n >= 0) {
+      } else if (const Index n = region.owned_number(other); n >= 0) {
         pull.segment<3>(Index{3} * v) -= bond.phi * u.row(n).transpose();
       }
     }
   }
-  ball.ranks().sum_each(pull);
+  region.ranks().sum_each(pull);
   Eigen::SparseMatrix<double> stiffness(pull.size(), pull.size());
   stiffness.setFromTriplets(entries.begin(), entries.end());
   const VectorXd moves = Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>>(stiffness).solve(pull);
   for (int v = 0; v < count; ++v) {
-    const Index n = ball.owned_number(defect.vacant[v]);
+    const Index n = region.owned_number(defect.vacant[v]);
     if (n >= 0) u.row(n) = moves.segment<3>(Index{3} * v);
   }
 }
 
-ExtraAtomLinks::ExtraAtomLinks(const Defect &defect, const Region &free)
-    : extras_(static_cast<Index>(defect.extras.size())) {
+ExtraAtomLinks::ExtraAtomLinks(const Matrix3Xd &positions, const Region &free)
+    : extras_(positions.cols()) {
   const Crystal &crystal = free.crystal();
   for (Index e = 0; e < extras_; ++e) {
-    const Vector3d &x = defect.extras[e].position;
-    const double reach =
-        (crystal.position(crystal.nearest_site(x)) - x).norm() + 0.5 * crystal.bond_length();
+    const Vector3d x = positions.col(e);
+    const double reach = distance_to_sites(crystal, x) + 0.5 * crystal.bond_length();
     const std::size_t first = links_.size();
     double sum = 0.0;
     Region(crystal, x, reach).for_owned([&](const Site &site, Index, const Vector3d &offset) {
@@ -58,20 +57,20 @@ ExtraAtomLinks::ExtraAtomLinks(const Defect &defect, const Region &free)
   }
 }
 
-void ExtraAtomLinks::spread(const Matrix3Xd &forces, const Region &ball, Field &sources) const {
+void ExtraAtomLinks::spread(const Matrix3Xd &forces, const Region &region, Field &sources) const {
   for (const Link &link : links_) {
-    const Index n = ball.owned_number(link.site);
+    const Index n = region.owned_number(link.site);
     if (n >= 0) sources.row(n) += link.weight * forces.col(link.extra).transpose();
   }
 }
 
-Matrix3Xd ExtraAtomLinks::interpolate(const Region &ball, const Field &u) const {
+Matrix3Xd ExtraAtomLinks::interpolate(const Region &region, const Field &u) const {
   Matrix3Xd moves = Matrix3Xd::Zero(3, extras_);
   for (const Link &link : links_) {
-    const Index n = ball.owned_number(link.site);
+    const Index n = region.owned_number(link.site);
     if (n >= 0) moves.col(link.extra) += link.weight * u.row(n).transpose();
   }
-  ball.ranks().sum_each(moves);
+  region.ranks().sum_each(moves);
   return moves;
 }
 

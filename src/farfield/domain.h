@@ -1,27 +1,29 @@
 #pragma once
 
-#include "farfield/long_waves.h"
-#include "host/elasticity.h"
-#include "lattice/region.h"
-#include "recognise/free_region.h"
+#include "host/host.h"
 
 namespace multipole_bc {
 
-// The host and the concentric balls of one calculation. Only `coupled` needs the user's atoms; the
-// larger balls are filled with the far field when the result is evaluated.
+// The concentric regions of one model. A solver moves the atoms of `coupled`; the larger ones are
+// filled with the far field when the result is evaluated.
 struct Domain {
-  // Throws Failure if the host is unstable.
-  Domain(Host probed, const FreeRegion &region, const Communicator &ranks);
+  Domain(const Host &host, const FreeRegion &region, const Communicator &ranks)
+      : coupled(host.crystal, region.centre, region.radius + shell_width(host), ranks),
+        free(coupled.resized(region.radius)),
+        sources(coupled.resized(region.radius + source_margin(host))),
+        cluster(coupled.resized(sources.radius() + shell_width(host))) {}
 
-  Host host;
-  Elasticity elasticity;
-  LongWaves waves;
-  Region coupled;  // the free and the clamped sites
+  // A force depends on the atoms this far away.
+  static double shell_width(const Host &host) { return 2.0 * host.cutoff; }
+  // Six layers of sites are the fewest from which a power law can be continued.
+  static double source_margin(const Host &host) {
+    return std::max(shell_width(host), 6.0 * host.crystal.spacing());
+  }
+
+  Region coupled;  // the free sites and the clamped shell around them
   Region free;     // radius R
   Region sources;  // the anharmonic forces are summed to here, and extrapolated beyond
   Region cluster;  // all that the forces on `sources` depend on
-
-  const Communicator &ranks() const { return coupled.ranks(); }
 };
 
 }  // namespace multipole_bc

@@ -23,19 +23,19 @@ MatrixXd joined(const MatrixXd &tensors) {
 
 }  // namespace
 
-ForceMoments ForceMoments::of(const Region &ball, const Field &sources, int highest) {
+ForceMoments ForceMoments::of(const Region &region, const Field &sources, int highest) {
   const Monomials monomials(highest);
-  const Index sublattices = ball.crystal().sublattices();
+  const Index sublattices = region.crystal().sublattices();
   MatrixXd values = MatrixXd::Zero(3 * sublattices, monomials.size());
   VectorXd powers;
-  ball.for_owned([&](const Site &site, Index n, const Vector3d &x) {
+  region.for_owned([&](const Site &site, Index n, const Vector3d &x) {
     monomials.evaluate(x, powers);
     const Vector3d source = sources.row(n);
     for (Index p = 0; p < powers.size(); ++p) {
       values.block<3, 1>(Index{3} * site.basis, p) += powers[p] * source;
     }
   });
-  ball.ranks().sum_each(values);
+  region.ranks().sum_each(values);
   Eigen::Map<Matrix3Xd> net_forces(values.data(), 3, sublattices);
   net_forces.colwise() -= Vector3d(net_forces.rowwise().mean());
   return {values};

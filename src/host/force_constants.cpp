@@ -35,14 +35,32 @@ double ForceConstants::stiffness() const {
   return sum / (3.0 * sublattices());
 }
 
-Field ForceConstants::apply(const Region &ball, const Field &u, const Region &target) const {
-  const Region::Halo halo = ball.with_halo(u, range());
+bool ForceConstants::are_invariant(const Operation &operation) const {
+  // The far field is no more accurate than this.
+  const double slack = 1e-5 * stiffness();
+  for (int a = 0; a < sublattices(); ++a) {
+    const Site &from = operation.basis_images[a];
+    for (const Bond &bond : bonds[a]) {
+      Site to = operation(bond.to);
+      to.cell -= from.cell;
+      Matrix3d miss = operation.rotation * bond.phi * operation.rotation.transpose();
+      for (const Bond &image : bonds[from.basis]) {
+        if (image.to == to) miss -= image.phi;
+      }
+      if (miss.norm() > slack) return false;
+    }
+  }
+  return true;
+}
+
+Field ForceConstants::apply(const Region &region, const Field &u, const Region &target) const {
+  const Region::Halo halo = region.with_halo(u, range());
   Field result = target.zeros();
   const Index first = target.first_owned();
   const auto apply_to_row = [&](int i, int j, int a, const Region::Row &row) {
     for (const Bond &bond : bonds[a]) {
       const Vector3i &step = bond.to.cell;
-      const Region::Row from = ball.row(i + step[0], j + step[1], bond.to.basis);
+      const Region::Row from = region.row(i + step[0], j + step[1], bond.to.basis);
       const int begin = std::max(row.begin, from.begin - step[2]);
       const int count = std::min(row.end, from.end - step[2]) - begin;
       if (count <= 0) continue;

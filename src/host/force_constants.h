@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "lattice/region.h"
+#include "lattice/symmetry.h"
 
 namespace multipole_bc {
 
@@ -20,8 +20,10 @@ struct ForceConstants {
   double range() const;
   // Of one atom against all the others, averaged over sublattices and directions.
   double stiffness() const;
-  // H[u] on `target`, with u zero outside `ball`.
-  Field apply(const Region &ball, const Field &u, const Region &target) const;
+  // A rough potential's lack the crystal's symmetry, where that differs from the probes'.
+  bool are_invariant(const Operation &operation) const;
+  // H[u] on `target`, with u zero outside `region`.
+  Field apply(const Region &region, const Field &u, const Region &target) const;
 };
 
 }  // namespace multipole_bc

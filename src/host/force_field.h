@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "support/algebra.h"
@@ -23,13 +24,23 @@ struct Response {
   VectorXd energies;  // of each atom
 };
 
+// A cluster whose atoms move, so that its neighbour lists can be kept while they move little.
+class HeldCluster {
+ public:
+  virtual ~HeldCluster() = default;
+  virtual Response evaluate(const std::vector<Vector3d> &positions) = 0;
+};
+
 // The potential. An atom's force and energy depend on atoms within twice the cut-off.
 class ForceField {
  public:
   virtual ~ForceField() = default;
   virtual double cutoff() const = 0;
-  // All ranks call this together, each with a cluster of its own, which may be empty.
-  virtual Response evaluate(Cluster cluster) = 0;
+  // All ranks call this together, each with a cluster of its own, which may be empty. Only one
+  // cluster can be held at a time.
+  virtual std::unique_ptr<HeldCluster> hold(const Cluster &cluster) = 0;
+
+  Response evaluate(const Cluster &cluster) { return hold(cluster)->evaluate(cluster.positions); }
 };
 
 }  // namespace multipole_bc

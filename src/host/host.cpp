@@ -46,7 +46,7 @@ std::vector<Probe> run_probes(const Crystal &crystal, ForceField &force_field,
       batch.add(x + offset, crystal.types()[site.basis]);
     });
   }
-  const Response response = force_field.evaluate(std::move(batch));
+  const Response response = force_field.evaluate(batch);
 
   Index first = 0;
   for (int job = ranks.rank(); job < jobs; job += ranks.size()) {

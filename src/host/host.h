@@ -21,6 +21,16 @@ struct Host {
   double energy_scale() const {
     return force_constants.stiffness() * crystal.bond_length() * crystal.bond_length();
   }
+  double force_scale() const { return energy_scale() / crystal.bond_length(); }
+  // An energy that would show in a paper: about 1e-5 eV in tungsten.
+  double noticeable_energy() const { return 1e-7 * energy_scale(); }
+  // Of the formation energy, from sums over a crystal of usual size.
+  double round_off() const { return 1e-10 * energy_scale(); }
+  // Whether these figures come from the same potential, to their round-off.
+  bool has(double other_energy_per_atom, double other_stiffness) const {
+    return std::abs(energy_per_atom() - other_energy_per_atom) <= 1e-12 * energy_scale() &&
+           std::abs(force_constants.stiffness() / other_stiffness - 1.0) <= 1e-7;
+  }
 };
 
 // By central differences in small perfect clusters, all in one force evaluation.

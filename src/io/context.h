@@ -8,6 +8,7 @@ namespace multipole_bc {
 
 struct Units {
   std::string style, energy, length, pressure;
+  double electron_volt = 1.0;
   double to_pressure = 1.0;  // from energy per volume
 };
 
@@ -15,7 +16,7 @@ struct Units {
 struct Context {
   std::string plugin_version, lammps_version, pair_style;
   Units units;
-  double atoms = 0.0, force_evaluations = 0.0;
+  double atoms = 0.0, max_atoms = 0.0, force_evaluations = 0.0;
   Ledger::Account seconds{}, megabytes{};
 };
 

@@ -2,13 +2,12 @@
 
 #include <cmath>
 
-#include "support/failure.h"
+#include "host/equilibrium.h"
+#include "support/text.h"
+#include "tasks/crystal_size.h"
 
 namespace multipole_bc {
 namespace {
-
-// An energy that would show in a paper: about 1e-5 eV in tungsten.
-double noticeable_energy(const Host &host) { return 1e-7 * host.energy_scale(); }
 
 // The edges of the conventional cell of a cubic lattice, or else the primitive vectors.
 Matrix3d conventional_cell(const Matrix3d &cell) {
@@ -58,73 +57,117 @@ std::string way_to_no_stress(const Crystal &crystal, const Matrix3d &deformation
 }
 
 // An extra atom often starts by a saddle, where the force is small long before the energy is final.
-Doubt doubt_saddle(const Calculation &calculation) {
-  const Progress &progress = *calculation.progress();
-  const Host &host = calculation.domain().host;
-  const double small_force = 3e-6 * host.energy_scale() / host.crystal.bond_length();
-  if (progress.defect.extras.empty() || progress.result->max_force < small_force) return {};
+Doubt doubt_saddle(const Model &model, const Result &result) {
+  const double small_force = 3e-6 * model.host().force_scale();
+  if (model.defect().extras.empty() || result.max_force < small_force) return {};
   return text(
       "The minimization stopped early: with a force of %.2g left, an extra atom may rest "
       "by a saddle, which the error estimate cannot see. Use an energy tolerance of 0 and "
       "a force tolerance below %.0e.",
-      progress.result->max_force, 0.1 * small_force);
+      result.max_force, 0.1 * small_force);
+}
+
+const Model &model_of(const Conclusion &conclusion) { return conclusion.solved.value().model; }
+
+// Up to one digit.
+double round_above(double energy) {
+  const double unit = std::pow(10.0, std::floor(std::log10(energy)));
+  return unit * (std::floor(energy / unit) + 1.0);
+}
+
+std::string cause_of(const Growth &growth) {
+  switch (growth.shortfall) {
+    case Shortfall::MaxAtoms:
+      return text("maxatoms stops the crystal from growing. Give maxatoms %.0f, or",
+                  maxatoms_for(growth.atoms_needed));
+    case Shortfall::Memory:
+      return text(
+          "the crystal of %.2g atoms that it needs would not fit into memory. Spread the run over "
+          "more machines, or give",
+          growth.atoms_needed);
+    case Shortfall::Roughness:
+      return "a larger radius does not help, because the potential is too rough. Use a smoother "
+             "one, or give";
+    case Shortfall::Lattice:
+      return "a larger radius does not help, because the host's lattice is too uncertain. Give a "
+             "lattice command that matches the atoms, or";
+    case Shortfall::Minimization:
+      return "a larger radius does not help, because the forces fall no further, as with a rough "
+             "potential. Use a smoother one, or give";
+    default:
+      return "a larger radius does not help, because the error is at round-off. Give";
+  }
 }
 
 }  // namespace
 
-Doubt doubt_stress(const Calculation &calculation, ForceField &force_field, const Units &units) {
-  const Domain &domain = calculation.domain();
-  const Host &host = domain.host;
-  const Matrix3d &dipole = calculation.progress()->result->multipoles.dipole;
-  const Matrix3d strain = domain.elasticity.strain_under(host.stress);
-  const double energy_shift = -dipole.cwiseProduct(strain).sum();
-  const double largest_strain = strain.cwiseAbs().maxCoeff();
-  if (largest_strain < 1e-5 && std::abs(energy_shift) < noticeable_energy(host)) return {};
-
-  const Matrix3d deformation = stress_free_deformation(host, force_field, domain.ranks());
+Doubt doubt_stress(const Conclusion &conclusion, ForceField &force_field, const Units &units) {
+  const Model &model = model_of(conclusion);
+  const Host &host = model.host();
+  const Matrix3d strain = model.medium()->elasticity().strain_under(host.stress);
+  const double energy_shift = -conclusion.result().multipoles.dipole.cwiseProduct(strain).sum();
+  constexpr double rounded_constant = 1e-5;  // the strain of a lattice constant with five digits
+  if (conclusion.is_host_relaxed || (largest_entry(strain) < rounded_constant &&
+                                     std::abs(energy_shift) < host.noticeable_energy())) {
+    return {};
+  }
+  const Matrix3d deformation = stress_free_deformation(host, force_field, model.ranks());
   const Matrix3d pressures = -units.to_pressure * host.stress;
   const double pressure = pressures.trace() / 3.0;
-  const double shear = (pressures - pressure * Matrix3d::Identity()).cwiseAbs().maxCoeff();
+  const double shear = largest_entry(pressures - pressure * Matrix3d::Identity());
   const char *unit = units.pressure.c_str();
   return text("The host is under stress: its pressure is %.5g %s", pressure, unit) +
          (shear > 0.01 * std::abs(pressure) ? text(", with shear up to %.5g %s", shear, unit)
                                             : "") +
          text(
              ". The result is the limit of periodic cells at this lattice; the stress changes the "
-             "formation energy by about %+.2g %s. %s removes it.",
+             "formation energy by about %+.2g %s. %s removes it, and so does host relaxed.",
              energy_shift, units.energy.c_str(),
              way_to_no_stress(host.crystal, deformation).c_str());
 }
 
-Doubt doubt_lattice_fit(const Calculation &calculation, const Units &units) {
-  const Progress &progress = *calculation.progress();
-  const double error = progress.result->error.lattice;
-  if (error < 2.0 * noticeable_energy(calculation.domain().host)) return {};
-  const bool is_assumed = progress.survey.source == LatticeSource::ZeroStress;
+Doubt doubt_lattice_fit(const Conclusion &conclusion, const Units &units) {
+  const double error = conclusion.result().error.lattice;
+  if (conclusion.is_host_relaxed || error < 2.0 * conclusion.host.host().noticeable_energy()) {
+    return {};
+  }
+  const bool is_assumed = conclusion.host.source == LatticeSource::ZeroStress;
   return text(
       "The lattice fit is loose: the atoms fix the host's strain only to %.1g, which is "
       "%.1g %s in the energy%s. Give a lattice command that matches the atoms, or a "
       "periodic box.",
-      progress.survey.strain_uncertainty, error, units.energy.c_str(),
+      conclusion.host.strain_uncertainty, error, units.energy.c_str(),
       is_assumed ? "; the stress-free lattice fits them and is used" : "");
 }
 
-Doubt doubt_defect_near_shell(const Calculation &calculation, const Units &units) {
-  const Domain &domain = calculation.domain();
-  const double radius = domain.free.radius();
-  const Defect &defect = calculation.progress()->defect;
-  const double extent = defect.extent(domain.host.crystal, domain.free.centre());
-  if (extent + domain.host.cutoff <= radius && extent <= 0.7 * radius) return {};
-  return text(
-      "The defect is close to the clamped shell: it reaches %.4g %s from the centre, and "
-      "the free radius is %.4g. The result and its error estimate are doubtful. Use a radius of "
-      "%.3g or more, centred on the defect.",
-      extent, units.length.c_str(), radius,
-      std::max(2.0 * extent, extent + 2.0 * domain.host.cutoff));
+Doubt doubt_pressed_cell(const Conclusion &conclusion) {
+  if (!conclusion.is_cell_pressed) return {};
+  return "The box has not relaxed to zero pressure, but the result is for the stress-free host. "
+         "For "
+         "the host under that pressure, relax the perfect crystal to it first and give host given. "
+         "If the stress-free one is meant, give host relaxed.";
 }
 
-Doubt doubt_anisotropy(const Calculation &calculation) {
-  const double error = calculation.predictor().truncation_error();
+Doubt doubt_defect_near_shell(const Conclusion &conclusion, const Units &units) {
+  const Model &model = model_of(conclusion);
+  const Region &free = model.domain().free;
+  const double cutoff = model.host().cutoff;
+  const double extent = model.defect().extent(model.crystal(), free.centre());
+  if (extent + cutoff <= free.radius() && extent <= 0.7 * free.radius()) return {};
+  const double wanted = std::max(2.0 * extent, extent + 2.0 * cutoff);
+  const bool is_capped = conclusion.growth && conclusion.growth->is_capped;
+  return text(
+             "The defect is close to the clamped shell: it reaches %.4g %s from the centre, and "
+             "the free radius is %.4g. The result and its error estimate are doubtful. ",
+             extent, units.length.c_str(), free.radius()) +
+         (is_capped
+              ? text("Give maxatoms %.0f.", maxatoms_for(atoms_of_crystal(*model.medium(), wanted)))
+              : text("Use a radius of %.3g or more, centred on the defect%s.", wanted,
+                     conclusion.is_own_crystal ? "" : ", in a sample with room for it"));
+}
+
+Doubt doubt_anisotropy(const Conclusion &conclusion) {
+  const double error = model_of(conclusion).far_field().truncation_error();
   if (error < 1e-3) return {};
   return text(
       "The host is so anisotropic, or so close to an instability, that its far field is "
@@ -132,8 +175,8 @@ Doubt doubt_anisotropy(const Calculation &calculation) {
       error);
 }
 
-Doubt doubt_window(const Calculation &calculation) {
-  const double cut = calculation.progress()->result->dipole_cut;
+Doubt doubt_window(const Conclusion &conclusion) {
+  const double cut = conclusion.result().dipole_cut;
   if (cut < 0.01) return {};
   return text(
       "The smooth window cuts into the defect's core, so the dipole and the relaxation "
@@ -141,15 +184,82 @@ Doubt doubt_window(const Calculation &calculation) {
       100.0 * cut);
 }
 
-Doubt doubt_remaining_force(const Calculation &calculation, const Units &units) {
-  const Result &result = *calculation.progress()->result;
+Doubt doubt_core(const Conclusion &conclusion, const Units &units) {
+  if (!conclusion.is_own_crystal || !conclusion.growth) return {};
+  const double shift = conclusion.growth->core_shift;
+  if (shift < same_core_shift * model_of(conclusion).crystal().bond_length()) return {};
+  return text(
+      "The core has changed on its way from your atoms to the infinite crystal: an atom has moved "
+      "by %.2g %s. The result is that of the new core, which the dump keyword writes out. A larger "
+      "cell and a tighter minimization start nearer to it.",
+      shift, units.length.c_str());
+}
+
+Doubt doubt_constraints(const Conclusion &conclusion) {
+  if (conclusion.constrained_atoms == 0.0) return {};
+  if (conclusion.is_own_crystal) {
+    return text(
+        "Another fix holds atoms still or adds forces (%s). That is left out of the result, for "
+        "which all atoms are free.",
+        counted(conclusion.constrained_atoms, "atom").c_str());
+  }
+  return text(
+      "Another fix, or this fix's group, holds free atoms still or adds forces (%.0f atoms), so "
+      "the "
+      "defect is not fully relaxed%s. Remove that fix and use group all: the shell is clamped "
+      "already.",
+      conclusion.constrained_atoms,
+      conclusion.tolerance && !conclusion.meets_tolerance() ? " and the tolerance is not met" : "");
+}
+
+Doubt doubt_convergence(const Conclusion &conclusion, const Units &units) {
+  const Result &result = conclusion.result();
+  if (conclusion.is_own_crystal) return {};
+  if (conclusion.ending == Ending::OutOfSteps) {
+    return text(
+        "The minimization ran out of steps and did not converge: a force of %.2g remains. Raise "
+        "maxiter and maxeval.",
+        result.max_force);
+  }
+  if (conclusion.ending == Ending::Interrupted) {
+    return text(
+        "The minimization was stopped by a timeout or fix halt and did not converge: a force of "
+        "%.2g remains. Minimize again.",
+        result.max_force);
+  }
+  if (conclusion.constrained_atoms > 0.0 || !conclusion.is_complete()) return {};
   const double error = result.error.minimization;
-  const double harmless = noticeable_energy(calculation.domain().host);
-  if (error < std::max(harmless, 0.5 * result.error.total())) return doubt_saddle(calculation);
+  const double harmless = model_of(conclusion).host().noticeable_energy();
+  if (error < std::max(harmless, 0.5 * result.error.total())) {
+    return doubt_saddle(model_of(conclusion), result);
+  }
   return text(
       "The minimization stopped early: the remaining force of %.2g is worth up to %.1g %s. "
       "Use an energy tolerance of 0 and a smaller force tolerance.",
       result.max_force, error, units.energy.c_str());
+}
+
+Doubt doubt_shortfall(const Conclusion &conclusion, const Units &units) {
+  if (!conclusion.growth) return {};
+  const Growth &growth = *conclusion.growth;
+  if (growth.shortfall == Shortfall::Interrupted) {
+    return "The plugin's own crystal was stopped by a timeout or fix halt and did not converge. "
+           "The "
+           "best result so far stands. Minimize again with more time.";
+  }
+  if (!conclusion.tolerance || conclusion.meets_tolerance()) return {};
+  const double error = conclusion.result().error.total();
+  return text("The error estimate of %.2g %s misses the tolerance of %.2g: %s tolerance %.0e.",
+              error, units.energy.c_str(), *conclusion.tolerance, cause_of(growth).c_str(),
+              round_above(1.5 * error));
+}
+
+Doubt doubt_several_defects(const ClampedShell &shell, const Options &options) {
+  if (shell.choice().defects < 2 || options.placement.radius) return {};
+  return text(
+      "There are %d separate defects, more than twice the cut-off apart. The result is that of all "
+      "of them together. Keep one, or give a radius if the complex is meant.",
+      shell.choice().defects);
 }
 
 }  // namespace multipole_bc

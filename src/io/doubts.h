@@ -3,20 +3,28 @@
 #include <optional>
 #include <string>
 
-#include "clients/calculation.h"
+#include "clients/conclusion.h"
 #include "io/context.h"
 
-// Warnings about the physics, for a calculation that has a result. Each is the same on all ranks.
+// Warnings about a conclusion that has a solved crystal. Each is the same on all ranks.
 namespace multipole_bc {
 
 using Doubt = std::optional<std::string>;
 
 // All ranks call this one together, since it looks for the stress-free lattice.
-Doubt doubt_stress(const Calculation &calculation, ForceField &force_field, const Units &units);
-Doubt doubt_lattice_fit(const Calculation &calculation, const Units &units);
-Doubt doubt_defect_near_shell(const Calculation &calculation, const Units &units);
-Doubt doubt_anisotropy(const Calculation &calculation);
-Doubt doubt_window(const Calculation &calculation);
-Doubt doubt_remaining_force(const Calculation &calculation, const Units &units);
+Doubt doubt_stress(const Conclusion &conclusion, ForceField &force_field, const Units &units);
+Doubt doubt_lattice_fit(const Conclusion &conclusion, const Units &units);
+Doubt doubt_pressed_cell(const Conclusion &conclusion);
+Doubt doubt_defect_near_shell(const Conclusion &conclusion, const Units &units);
+Doubt doubt_anisotropy(const Conclusion &conclusion);
+Doubt doubt_window(const Conclusion &conclusion);
+Doubt doubt_core(const Conclusion &conclusion, const Units &units);
+Doubt doubt_constraints(const Conclusion &conclusion);
+// Of the user's minimisation, if the result comes from it.
+Doubt doubt_convergence(const Conclusion &conclusion, const Units &units);
+// Why the plugin's own crystal has not met the tolerance.
+Doubt doubt_shortfall(const Conclusion &conclusion, const Units &units);
+
+Doubt doubt_several_defects(const ClampedShell &shell, const Options &options);
 
 }  // namespace multipole_bc

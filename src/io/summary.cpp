@@ -3,72 +3,126 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/assessment.h"
-#include "support/failure.h"
+#include "support/text.h"
+#include "tasks/crystal_size.h"
 
 namespace multipole_bc {
 namespace {
 
-std::string counted(std::size_t count, const char *noun) {
-  return text("%zu %s%s", count, noun, count == 1 ? "" : "s");
+// To the second digit of `error`.
+std::string rounded(double energy, double error) {
+  const int decimals = 1 - static_cast<int>(std::floor(std::log10(error)));
+  return decimals > 12 ? text("%.10g", energy) : text("%.*f", std::max(decimals, 0), energy);
 }
 
-// To the error's second digit.
 std::string with_error(const Result &result) {
   const double error = result.error.total();
-  const int decimals = 1 - static_cast<int>(std::floor(std::log10(error)));
-  if (decimals > 12) return text("%.10g +/- %.2g", result.formation_energy, error);
-  return text("%.*f +/- %.2g", std::max(decimals, 0), result.formation_energy, error);
+  return rounded(result.formation_energy, error) + text(" +/- %.2g", error);
 }
 
-std::string way_to_less_error(const Calculation &calculation, const Units &units) {
-  const Progress &progress = *calculation.progress();
-  const ErrorParts &error = progress.result->error;
-  const double from_radius = error.boundary + error.anharmonic;
-  std::string way = text("radius about %.3g %s", radius_for_tenth(progress, calculation.domain()),
-                         units.length.c_str());
-  if (error.minimization > 0.1 * from_radius) way += ", and tighter tolerances";
-  if (error.lattice > 0.1 * from_radius) way += ", and a lattice command that matches the atoms";
-  return way;
+std::string describe_defect(const Defect &defect) {
+  return text("multipole_bc defect: %s, %s, %s; ",
+              counted(double(defect.vacant.size()), "vacant site").c_str(),
+              counted(double(defect.extras.size()), "extra atom").c_str(),
+              counted(double(defect.substitutions.size()), "substitution").c_str());
+}
+
+// Down to one digit, so that following the advice gains at least what it says.
+std::string tolerance_below(double energy) {
+  const double unit = std::pow(10.0, std::floor(std::log10(energy)));
+  return text("tolerance %.0e", unit * std::floor(energy / unit));
+}
+
+std::string way_to_less_error(const Conclusion &conclusion, const Context &context) {
+  const Relaxed &solved = conclusion.solved.value();
+  const Model &model = solved.model;
+  const ErrorParts &error = solved.result().error;
+  const double goal = 0.1 * error.total();
+  const Shortfall shortfall = conclusion.growth.value_or(Growth{}).shortfall;
+  if (goal < 3.0 * model.host().round_off()) return "nothing, as round-off is near";
+  if (shortfall == Shortfall::Roughness || error.roughness > 0.5 * goal) {
+    return "a smoother potential";
+  }
+  if (error.lattice > 0.5 * goal && !conclusion.is_host_relaxed) {
+    return "a lattice command that matches the atoms, and " + tolerance_below(goal);
+  }
+  if (!conclusion.is_complete() || conclusion.constrained_atoms > 0.0) {
+    return "a minimization that converges, with all atoms free";
+  }
+  const double radius = radius_for_error(model, error, solved.updates, 0.1 * error.from_radius());
+  std::string way = tolerance_below(goal);
+  const double atoms = maxatoms_for(atoms_of_crystal(*model.medium(), 1.3 * radius));
+  if (atoms > context.max_atoms) way += text(" maxatoms %.0f", atoms);
+  if (conclusion.is_own_crystal || error.minimization > 0.5 * goal) return way;
+  return text("radius about %.3g %s with a shell out to %.3g, or ", radius,
+              context.units.length.c_str(), radius + Domain::shell_width(model.host())) +
+         way;
 }
 
 }  // namespace
 
-std::string describe_start(const Calculation &calculation, const Units &units) {
-  const Progress &progress = *calculation.progress();
-  const Domain &domain = calculation.domain();
-  const Crystal &crystal = domain.host.crystal;
-  const Defect &defect = progress.defect;
-  const char *length = units.length.c_str();
+std::string describe_host(const KnownHost &known, const Units &units) {
+  const Host &host = known.host();
   return text("multipole_bc host: %s per cell, bond length %.9g %s (%s), e0 = %.11g %s\n",
-              counted(crystal.sublattices(), "atom").c_str(), crystal.bond_length(), length,
-              describe(progress.survey.source), domain.host.energy_per_atom(),
-              units.energy.c_str()) +
-         text("multipole_bc defect: %s, %s, %s; %s within %.6g %s of %s\n",
-              counted(defect.vacant.size(), "vacant site").c_str(),
-              counted(defect.extras.size(), "extra atom").c_str(),
-              counted(defect.substitutions.size(), "substitution").c_str(),
-              counted(domain.free.size(), "free site").c_str(), domain.free.radius(), length,
-              to_text(domain.free.centre()).c_str());
+              counted(host.crystal.sublattices(), "atom").c_str(), host.crystal.bond_length(),
+              units.length.c_str(), describe(known.source), host.energy_per_atom(),
+              units.energy.c_str());
 }
 
-std::string describe_progress(const Calculation &calculation, const Units &units) {
-  const Progress &progress = *calculation.progress();
-  const std::optional<int> &order = calculation.options().order;
-  const int remaining = calculation.remaining();
-  std::string left = "done";
-  if (remaining > 0 && order) {
-    left = counted(remaining, "more minimization") + " to go";
-  } else if (remaining > 0) {
-    left = text("the boundary still changes by %.1e, minimize again", progress.proposed_change);
+std::string describe_sample(const ClampedShell &shell, const Units &units) {
+  const Region &free = shell.model().domain().free;
+  std::string lines =
+      describe_defect(shell.progress().defect) +
+      text("%s within %.6g %s of %s\n", counted(double(free.size()), "free site").c_str(),
+           free.radius(), units.length.c_str(), to_text(free.centre()).c_str());
+  if (shell.choice().breaks_symmetry) {
+    lines +=
+        "multipole_bc centre: the sample has no room around the defect's own, so a symmetric start "
+        "need not stay symmetric\n";
   }
-  return text("multipole_bc order %d of %s: formation energy %s %s; %s\n", progress.updates,
-              order ? std::to_string(*order).c_str() : "auto", with_error(*progress.result).c_str(),
+  return lines;
+}
+
+std::string describe_sample(const PeriodicCell &cell) {
+  return describe_defect(cell.progress().sighting.defect) + "no atom is clamped\n";
+}
+
+std::string describe_round(const Round &round, const Options &options, const Units &units) {
+  const std::optional<int> &order = options.method.order;
+  std::string left = "done";
+  if (round.remaining > 0 && order) {
+    left = counted(round.remaining, "more minimization") + " to go";
+  } else if (round.remaining > 0) {
+    left = text("the boundary still changes by %.1e, minimize again", round.change);
+  }
+  return text("multipole_bc order %d of %s: formation energy %s %s; %s\n", round.updates,
+              order ? std::to_string(*order).c_str() : "auto", with_error(round.result).c_str(),
               units.energy.c_str(), left.c_str());
 }
 
-std::string summarise(const Calculation &calculation, const Context &context) {
-  const Result &result = *calculation.progress()->result;
+std::string describe_perfect(const Sighting &sighting) {
+  return text("multipole_bc: a perfect crystal with %s per cell, so there is nothing to solve\n",
+              counted(sighting.fit.crystal.sublattices(), "atom").c_str());
+}
+
+std::string describe_crystal(const Model &model, const Units &units) {
+  const Domain &domain = model.domain();
+  return text("multipole_bc own crystal: radius %.4g %s, %.0f atoms, %.0f of them free\n",
+              domain.free.radius(), units.length.c_str(), model.atoms_in(domain.coupled),
+              model.atoms_in(domain.free));
+}
+
+std::string describe_step(int step, double force_norm, double seconds, const Units &units) {
+  return text("  step %d: force %.2g %s/%s after %.0f s\n", step, force_norm, units.energy.c_str(),
+              units.length.c_str(), seconds);
+}
+
+std::string describe_crystal_result(const Result &result, const Units &units) {
+  return text("  gives %s %s\n", with_error(result).c_str(), units.energy.c_str());
+}
+
+std::string summarise(const Conclusion &conclusion, const Context &context) {
+  const Result &result = conclusion.result();
   const char *energy = context.units.energy.c_str();
   const char *length = context.units.length.c_str();
   const Matrix3d &exact = result.multipoles.dipole;
@@ -77,10 +131,16 @@ std::string summarise(const Calculation &calculation, const Context &context) {
   const double minimizing = seconds(Phase::Forces) + seconds(Phase::Solver);
   const double all = std::accumulate(context.seconds.begin(), context.seconds.end(), 0.0);
 
-  std::string summary = calculation.remaining() == 0
+  std::string summary = conclusion.is_complete()
                             ? "multipole_bc summary, for the infinite crystal:\n"
                             : "multipole_bc summary, UNFINISHED:\n";
   summary += text("  Formation energy  = %s %s\n", with_error(result).c_str(), energy);
+  if (const auto &cell = conclusion.cell_energy) {
+    summary += text("  In your cell      = %s %s, which is %+.2g off with %s%s\n",
+                    rounded(*cell, result.error.total()).c_str(), energy,
+                    *cell - result.formation_energy, counted(context.atoms, "atom").c_str(),
+                    conclusion.ending == Ending::Converged ? "" : ", and not converged");
+  }
   for (int row = 0; row < 3; ++row) {
     summary += text("  %-19s %11.6g %11.6g %11.6g %s\n", row == 0 ? "Dipole tensor     =" : "",
                     dipole(row, 0), dipole(row, 1), dipole(row, 2), energy);
@@ -88,7 +148,10 @@ std::string summarise(const Calculation &calculation, const Context &context) {
   summary += text("  Relaxation volume = %.6g %s^3\n", result.relaxation_volume.trace(), length);
   summary += text("  Force remaining   = %.2g %s/%s, after %.0f force evaluations\n",
                   result.max_force, energy, length, context.force_evaluations);
-  summary += "  For ten times less error: " + way_to_less_error(calculation, context.units) + "\n";
+  if (conclusion.round && conclusion.round->remaining > 0 && conclusion.meets_tolerance()) {
+    summary += "  The tolerance is met, so no more minimizations are needed\n";
+  }
+  summary += "  For ten times less error: " + way_to_less_error(conclusion, context) + "\n";
   return summary + text("  Time: %.3f s in minimizations, %.3f s in the plugin's own work\n",
                         minimizing, all - minimizing);
 }

@@ -8,10 +8,20 @@
 // Text for the log. Each piece ends with a newline.
 namespace multipole_bc {
 
-// The host, the defect and the free ball that were found.
-std::string describe_start(const Calculation &calculation, const Units &units);
-// One line after a minimisation.
-std::string describe_progress(const Calculation &calculation, const Units &units);
-std::string summarise(const Calculation &calculation, const Context &context);
+std::string describe_host(const KnownHost &host, const Units &units);
+// The defect, and what becomes of the user's atoms.
+std::string describe_sample(const ClampedShell &shell, const Units &units);
+std::string describe_sample(const PeriodicCell &cell);
+// After a minimisation of clamped atoms.
+std::string describe_round(const Round &round, const Options &options, const Units &units);
+std::string describe_perfect(const Sighting &sighting);
+
+// One of the plugin's own crystals: before, during and after its solve.
+std::string describe_crystal(const Model &model, const Units &units);
+std::string describe_step(int step, double force_norm, double seconds, const Units &units);
+std::string describe_crystal_result(const Result &result, const Units &units);
+
+// Of a conclusion that has a solved crystal.
+std::string summarise(const Conclusion &conclusion, const Context &context);
 
 }  // namespace multipole_bc

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <cstdlib>
 
-#include "support/failure.h"
+#include "support/text.h"
 
 namespace multipole_bc {
 namespace {
@@ -48,10 +48,10 @@ class Document {
 
 std::string whole(double count) { return text("%.0f", count); }
 
-void add_settings(Document &yaml, const Calculation &calculation, const Context &context) {
-  const Options &options = calculation.options();
-  const Domain &domain = calculation.domain();
-  const Defect &defect = calculation.progress()->defect;
+void add_settings(Document &yaml, const Conclusion &conclusion, const Context &context) {
+  const Model &model = conclusion.solved.value().model;
+  const Method &method = model.method();
+  const Domain &domain = model.domain();
   yaml.section("versions");
   yaml.member("multipole_bc", yaml_text(context.plugin_version));
   yaml.member("lammps", yaml_text(context.lammps_version));
@@ -61,22 +61,26 @@ void add_settings(Document &yaml, const Calculation &calculation, const Context 
   yaml.member("length", yaml_text(context.units.length));
   yaml.member("pressure", yaml_text(context.units.pressure));
   yaml.section("settings");
-  yaml.member("order", options.order ? whole(*options.order) : "auto");
+  yaml.member("order", method.order ? whole(*method.order) : "auto");
   yaml.member("radius", yaml_real(domain.free.radius()));
   yaml.member("center", flow_tensor(domain.free.centre()));
-  yaml.member("window", options.window == Window::Sharp ? "sharp" : "smooth");
-  yaml.member("terms", whole(options.terms));
-  yaml.member("predictor", options.predictor == PredictorKind::Lattice ? "lattice" : "multipole");
+  yaml.member("window", method.window == Window::Sharp ? "sharp" : "smooth");
+  yaml.member("terms", whole(method.terms));
+  yaml.member("predictor", method.predictor == PredictorKind::Lattice ? "lattice" : "multipole");
   yaml.member("pair_style", yaml_text(context.pair_style));
-  yaml.member("cutoff", yaml_real(domain.host.cutoff));
+  yaml.member("cutoff", yaml_real(model.host().cutoff));
   yaml.member("atoms", whole(context.atoms));
-  yaml.member("free_atoms", whole(double(domain.free.size()) + double(defect.extras.size()) -
-                                  double(defect.vacant.size())));
-  yaml.member("ranks", whole(domain.ranks().size()));
+  yaml.member("free_atoms", whole(model.atoms_in(domain.free)));
+  yaml.member("crystal_atoms", whole(model.atoms_in(domain.coupled)));
+  yaml.member("tolerance", conclusion.tolerance ? yaml_real(*conclusion.tolerance) : "none");
+  yaml.member("maxatoms", whole(context.max_atoms));
+  yaml.member("clamp", yaml_text(conclusion.round ? "yes" : "no"));
+  yaml.member("host", conclusion.is_host_relaxed ? "relaxed" : "given");
+  yaml.member("ranks", whole(model.ranks().size()));
 }
 
-void add_host(Document &yaml, const Calculation &calculation, const Units &units) {
-  const Host &host = calculation.domain().host;
+void add_host(Document &yaml, const KnownHost &known, const Units &units) {
+  const Host &host = known.host();
   const Crystal &crystal = host.crystal;
   std::vector<int> sublattices(crystal.sublattices());
   std::iota(sublattices.begin(), sublattices.end(), 0);
@@ -85,12 +89,12 @@ void add_host(Document &yaml, const Calculation &calculation, const Units &units
   yaml.member("basis", flow_list(sublattices, [&](int b) {
                 return typed_position(crystal.types()[b], crystal.basis()[b]);
               }));
-  yaml.member("source", yaml_text(describe(calculation.progress()->survey.source)));
+  yaml.member("source", yaml_text(describe(known.source)));
   yaml.member("energy_per_atom", yaml_real(host.energy_per_atom()));
   yaml.member("volume_per_atom", yaml_real(crystal.site_volume()));
   yaml.member("stress", flow_matrix(units.to_pressure * host.stress));
   yaml.entry("elastic_constants",
-             flow_matrix(units.to_pressure * calculation.domain().elasticity.constants()));
+             flow_matrix(units.to_pressure * known.medium->elasticity().constants()));
 }
 
 void add_defect(Document &yaml, const Defect &defect, const Crystal &crystal) {
@@ -123,12 +127,28 @@ void add_result(Document &yaml, const Result &result) {
   yaml.member("anharmonic", yaml_real(result.error.anharmonic));
   yaml.member("minimization", yaml_real(result.error.minimization));
   yaml.member("lattice", yaml_real(result.error.lattice));
+  yaml.member("roughness", yaml_real(result.error.roughness));
   yaml.entry("dipole", flow_matrix(result.multipoles.dipole));
   yaml.entry("second_moment", flow_tensor(result.multipoles.second));
   yaml.entry("third_moment", flow_tensor(result.multipoles.third));
   yaml.entry("relaxation_volume", yaml_real(result.relaxation_volume.trace()));
   yaml.entry("relaxation_volume_tensor", flow_matrix(result.relaxation_volume));
   yaml.entry("max_force", yaml_real(result.max_force));
+}
+
+void add_stages(Document &yaml, const char *key, const std::vector<Stage> &stages) {
+  stages.empty() ? yaml.entry(key, "[]") : yaml.section(key);
+  for (const Stage &stage : stages) {
+    yaml.first_of_item("order", whole(stage.order));
+    yaml.member("radius", yaml_real(stage.radius));
+    yaml.member("formation_energy", yaml_real(stage.result.formation_energy));
+    yaml.member("error", yaml_real(stage.result.error.total()));
+    yaml.member("dipole", flow_matrix(stage.result.multipoles.dipole));
+    yaml.member("second_moment", flow_tensor(stage.result.multipoles.second));
+    yaml.member("third_moment", flow_tensor(stage.result.multipoles.third));
+    yaml.member("max_force", yaml_real(stage.result.max_force));
+    yaml.member("force_evaluations", whole(stage.force_evaluations));
+  }
 }
 
 void add_account(Document &yaml, const char *key, const Ledger::Account &account) {
@@ -168,27 +188,22 @@ std::string yaml_text(const std::string &value) {
   return quoted + "\"";
 }
 
-std::string to_yaml(const Calculation &calculation, const Context &context) {
-  const Progress &progress = *calculation.progress();
+std::string to_yaml(const Conclusion &conclusion, const Calculation &calculation,
+                    const Context &context) {
+  const Model &model = conclusion.solved.value().model;
   Document yaml;
   yaml.entry("format_version", whole(yaml_format));
-  yaml.entry("complete", calculation.remaining() == 0 ? "true" : "false");
-  add_result(yaml, progress.result.value());
+  yaml.entry("complete", conclusion.is_complete() ? "true" : "false");
+  yaml.entry("solved_on", yaml_text(conclusion.is_own_crystal ? "own crystal" : "sample"));
+  add_result(yaml, conclusion.result());
+  if (conclusion.cell_energy)
+    yaml.entry("cell_formation_energy", yaml_real(*conclusion.cell_energy));
   yaml.entry("force_evaluations", whole(context.force_evaluations));
-  add_defect(yaml, progress.defect, progress.survey.crystal);
-  add_host(yaml, calculation, context.units);
-  yaml.section("history");
-  for (const Stage &stage : progress.history) {
-    yaml.first_of_item("order", whole(stage.order));
-    yaml.member("formation_energy", yaml_real(stage.result.formation_energy));
-    yaml.member("error", yaml_real(stage.result.error.total()));
-    yaml.member("dipole", flow_matrix(stage.result.multipoles.dipole));
-    yaml.member("second_moment", flow_tensor(stage.result.multipoles.second));
-    yaml.member("third_moment", flow_tensor(stage.result.multipoles.third));
-    yaml.member("max_force", yaml_real(stage.result.max_force));
-    yaml.member("force_evaluations", whole(stage.force_evaluations));
-  }
-  add_settings(yaml, calculation, context);
+  add_defect(yaml, model.defect(), model.crystal());
+  add_host(yaml, conclusion.host, context.units);
+  add_stages(yaml, "history", calculation.history());
+  add_stages(yaml, "own_crystals", conclusion.growth.value_or(Growth{}).stages);
+  add_settings(yaml, conclusion, context);
   add_account(yaml, "seconds", context.seconds);
   add_account(yaml, "megabytes", context.megabytes);
   return yaml.str();

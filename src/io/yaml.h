@@ -9,8 +9,9 @@ namespace multipole_bc {
 
 constexpr int yaml_format = 1;
 
-// The full result of a calculation that has one.
-std::string to_yaml(const Calculation &calculation, const Context &context);
+// Of a conclusion that has a solved crystal, and that the calculation has accepted.
+std::string to_yaml(const Conclusion &conclusion, const Calculation &calculation,
+                    const Context &context);
 
 // Scalars that read back as the same type and value under YAML 1.1 and 1.2.
 std::string yaml_real(double value);

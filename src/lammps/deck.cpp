@@ -1,8 +1,10 @@
 #include "lammps/deck.h"
 
 #include "domain.h"
+#include "fix.h"
 #include "force.h"
 #include "lattice.h"
+#include "modify.h"
 #include "update.h"
 
 namespace multipole_bc {
@@ -40,15 +42,23 @@ std::optional<Matrix3d> declared_cell_of(LAMMPS_NS::LAMMPS *lmp) {
   return cell;
 }
 
+std::optional<std::string> box_changing_fix_of(LAMMPS_NS::LAMMPS *lmp) {
+  using LAMMPS_NS::Fix;
+  for (const Fix *fix : lmp->modify->get_fix_list()) {
+    if ((fix->box_change & (Fix::BOX_CHANGE_SIZE | Fix::BOX_CHANGE_SHAPE)) != 0) return fix->id;
+  }
+  return std::nullopt;
+}
+
 Units units_of(LAMMPS_NS::LAMMPS *lmp) {
-  const std::array<Units, 8> known = {{{"metal", "eV", "Angstrom", "bar"},
-                                       {"real", "kcal/mol", "Angstrom", "atm"},
-                                       {"lj", "epsilon", "sigma", "epsilon/sigma^3"},
-                                       {"si", "J", "m", "Pa"},
-                                       {"cgs", "erg", "cm", "dyn/cm^2"},
-                                       {"electron", "Hartree", "Bohr", "Pa"},
-                                       {"micro", "fJ", "um", "kPa"},
-                                       {"nano", "zJ", "nm", "MPa"}}};
+  const std::array<Units, 8> known = {{{"metal", "eV", "Angstrom", "bar", 1.0},
+                                       {"real", "kcal/mol", "Angstrom", "atm", 23.060549},
+                                       {"lj", "epsilon", "sigma", "epsilon/sigma^3", 1.0},
+                                       {"si", "J", "m", "Pa", 1.602177e-19},
+                                       {"cgs", "erg", "cm", "dyn/cm^2", 1.602177e-12},
+                                       {"electron", "Hartree", "Bohr", "Pa", 1.0 / 27.211386},
+                                       {"micro", "fJ", "um", "kPa", 1.602177e-4},
+                                       {"nano", "zJ", "nm", "MPa", 160.2177}}};
   Units units{lmp->update->unit_style, "energy units", "length units", "pressure units"};
   for (const Units &candidate : known) {
     if (candidate.style == units.style) units = candidate;

@@ -12,6 +12,8 @@ namespace multipole_bc {
 Box box_of(LAMMPS_NS::LAMMPS *lmp);
 // The edges of the cell of the `lattice` command, if there is one.
 std::optional<Matrix3d> declared_cell_of(LAMMPS_NS::LAMMPS *lmp);
+// The ID of a fix that changes its size or shape, if there is one.
+std::optional<std::string> box_changing_fix_of(LAMMPS_NS::LAMMPS *lmp);
 Units units_of(LAMMPS_NS::LAMMPS *lmp);
 
 }  // namespace multipole_bc

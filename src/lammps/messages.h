@@ -29,6 +29,10 @@ auto reporting_errors(LAMMPS_NS::LAMMPS *lmp, Work work) {
   } catch (const std::bad_alloc &) {
     lmp->error->one(FLERR, std::string("multipole_bc: Out of memory. Use a smaller radius, or "
                                        "spread the run over more machines."));
+  } catch (const std::logic_error &broken) {
+    lmp->error->one(FLERR,
+                    std::string("multipole_bc: A bug in the plugin has broken the rule that ") +
+                        broken.what() + ". Please report it with your deck.");
   }
 }
 

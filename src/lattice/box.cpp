@@ -72,6 +72,21 @@ Vector3d Images::shortest(Vector3d v) const {
   return best;
 }
 
+std::vector<Vector3d> Images::periods_within(double length) const {
+  std::vector<Vector3d> sums{Vector3d::Zero()};
+  for (Index axis = 0; axis < periods_.cols(); ++axis) {
+    const auto most = static_cast<int>(length * to_multiples_.row(axis).norm());
+    for (const Vector3d &sum : std::vector<Vector3d>(sums)) {
+      for (int n = -most; n <= most; ++n) {
+        if (n != 0) sums.emplace_back(sum + n * periods_.col(axis));
+      }
+    }
+  }
+  const auto is_longer = [&](const Vector3d &sum) { return sum.norm() > length; };
+  sums.erase(std::remove_if(sums.begin(), sums.end(), is_longer), sums.end());
+  return sums;
+}
+
 double Images::shortest_period() const {
   if (periods_.cols() == 0) return std::numeric_limits<double>::infinity();
   return std::sqrt(periods_.colwise().squaredNorm().minCoeff());

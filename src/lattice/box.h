@@ -5,7 +5,7 @@
 
 namespace multipole_bc {
 
-// This rank's atoms, in the host program's own memory.
+// This rank's atoms, in the memory of the program that holds them.
 struct Atoms {
   Index count = 0;
   double *coordinates = nullptr;
@@ -22,6 +22,8 @@ class Images {
   Images(const Matrix3d &edges, const Axes &repeated);
   // Of two equally short images, always the same one.
   Vector3d shortest(Vector3d v) const;
+  // All sums of whole periods up to this length, zero among them.
+  std::vector<Vector3d> periods_within(double length) const;
   double shortest_period() const;  // infinite if nothing repeats
 
  private:
@@ -53,6 +55,7 @@ struct Frame {
   // Positions with the atoms in one piece.
   Matrix3Xd unwrapped(const Atoms &atoms) const;
   Vector3d unwrapped(Vector3d x) const;
+  bool is_periodic_cell() const { return filled == Axes{true, true, true}; }
   Images crystal_images() const { return {box.edges, filled}; }
 };
 

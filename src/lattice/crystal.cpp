@@ -36,6 +36,13 @@ Site Crystal::nearest_site(const Vector3d &x) const {
   return best;
 }
 
+Vector3d Crystal::carried_to(const Crystal &other, const Vector3d &x) const {
+  const Matrix3d deformation = other.cell_ * inverse_cell_;
+  Vector3d sum = Vector3d::Zero();
+  for (int b = 0; b < sublattices(); ++b) sum += other.basis_[b] + deformation * (x - basis_[b]);
+  return sum / sublattices();
+}
+
 Crystal Crystal::with_cell(const Matrix3d &cell, const Vector3d &pivot) const {
   std::vector<Vector3d> basis = basis_;
   for (Vector3d &x : basis) x += (cell - cell_) * inverse_cell_ * (x - pivot);

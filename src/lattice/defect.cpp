@@ -4,9 +4,27 @@
 
 namespace multipole_bc {
 
+Matrix3Xd Defect::extra_positions() const {
+  Matrix3Xd positions(3, extras.size());
+  for (Index e = 0; e < positions.cols(); ++e) positions.col(e) = extras[e].position;
+  return positions;
+}
+
+Defect Defect::with_extras_at(const Matrix3Xd &positions) const {
+  Defect moved = *this;
+  for (Index e = 0; e < positions.cols(); ++e) moved.extras[e].position = positions.col(e);
+  return moved;
+}
+
+Defect Defect::carried(const Crystal &from, const Crystal &to) const {
+  Defect moved = *this;
+  for (Extra &atom : moved.extras) atom.position = from.carried_to(to, atom.position);
+  return moved;
+}
+
 std::vector<Vector3d> Defect::points(const Crystal &crystal) const {
   std::vector<Vector3d> all;
-  all.reserve(vacant.size() + substitutions.size() + extras.size());
+  all.reserve(size());
   for (const Site &site : vacant) all.push_back(crystal.position(site));
   for (const Substitution &atom : substitutions) all.push_back(crystal.position(atom.site));
   for (const Extra &atom : extras) all.push_back(atom.position);

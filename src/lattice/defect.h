@@ -23,6 +23,11 @@ struct Defect {
   std::vector<Substitution> substitutions;
   std::vector<Extra> extras;
 
+  std::size_t size() const { return vacant.size() + substitutions.size() + extras.size(); }
+  Matrix3Xd extra_positions() const;
+  Defect with_extras_at(const Matrix3Xd &positions) const;
+  // In a deformed copy of its crystal.
+  Defect carried(const Crystal &from, const Crystal &to) const;
   std::vector<Vector3d> points(const Crystal &crystal) const;
   double extent(const Crystal &crystal, const Vector3d &centre) const;
   // By type, against the perfect host; negative where atoms were removed. Zeros are left out.

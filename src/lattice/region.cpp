@@ -112,6 +112,30 @@ Field Region::taken_from(const Region &other, const Field &values) const {
   return field;
 }
 
+Field Region::sum_of(const std::vector<SiteVector> &entries) const {
+  std::vector<Route::Address> addresses(entries.size());
+  for (std::size_t n = 0; n < entries.size(); ++n) {
+    const Index place = number(entries[n].site);
+    if (place >= 0) addresses[n] = address(place);
+  }
+  const Route route(*ranks_, addresses);
+  const auto values = route.deliver<Triple>([&](Index n) { return entries[n].value; });
+  Field field = zeros();
+  for (std::size_t n = 0; n < values.size(); ++n) {
+    field.row(route.entries()[n]) += as_vector(values[n]);
+  }
+  return field;
+}
+
+std::vector<SiteVector> Region::entries_of(const Field &field) const {
+  std::vector<SiteVector> entries;
+  entries.reserve(owned());
+  for_owned([&](const Site &site, Index n, const Vector3d &) {
+    entries.push_back({site, as_triple(field.row(n))});
+  });
+  return entries;
+}
+
 Region::Halo Region::with_halo(const Field &field, double range) const {
   const auto [least, most] = basis_span(crystal_, centre_, 0);
   const int depth =
@@ -139,6 +163,14 @@ Region::Halo Region::with_halo(const Field &field, double range) const {
                        sizeof(double));
   }
   return halo;
+}
+
+double distance_to_sites(const Crystal &crystal, const Vector3d &x) {
+  double least = (crystal.position(crystal.nearest_site(x)) - x).norm();
+  Region(crystal, x, least).for_owned([&](const Site &, Index, const Vector3d &offset) {
+    least = std::min(least, offset.norm());
+  });
+  return least;
 }
 
 }  // namespace multipole_bc

@@ -8,11 +8,24 @@
 
 namespace multipole_bc {
 
-// A vector on each of the sites of a ball that this rank owns.
+// A vector on each of the sites of a region that this rank owns.
 using Field = Eigen::MatrixX3d;
+
+// An entry of a field that belongs to no region, on any rank.
+struct SiteVector {
+  Site site;
+  Triple value;
+};
+
+// Where the free atoms are.
+struct FreeRegion {
+  Vector3d centre = Vector3d::Zero();
+  double radius = 0.0;
+};
 
 // The lattice sites within a radius of a centre. They are numbered plane by plane (first cell
 // index), in rows along the third cell vector, and each rank owns a slab of whole planes.
+// Only find_rows() and distance() know that the shape is a ball.
 class Region {
  public:
   struct Row {
@@ -28,13 +41,15 @@ class Region {
 
   Region(Crystal crystal, const Vector3d &centre, double radius,
          const Communicator &ranks = Communicator::alone());
-  // A concentric ball whose planes have the same owners.
+  // A concentric region whose planes have the same owners.
   Region resized(double radius) const;
 
   const Crystal &crystal() const { return crystal_; }
   const Communicator &ranks() const { return *ranks_; }
   const Vector3d &centre() const { return centre_; }
   double radius() const { return radius_; }
+  // Of a point at `x` from the centre, in the sense of radius().
+  double distance(const Vector3d &x) const { return x.norm(); }
   Index size() const { return plane_firsts_.back(); }
   Index first_in_plane(int plane) const {
     return plane_firsts_[std::clamp(plane, low_[0], high_[0]) - low_[0]];
@@ -53,7 +68,7 @@ class Region {
                      crystal_.sublattices() +
                  basis];
   }
-  Index number(const Site &site) const;        // negative outside the ball
+  Index number(const Site &site) const;        // negative outside the region
   Index owned_number(const Site &site) const;  // row in a Field; negative if not this rank's
   Route::Address address(Index number) const;
 
@@ -91,9 +106,12 @@ class Region {
   }
 
   Field zeros() const { return Field::Zero(owned(), 3); }
-  // Copies the values of a concentric ball on the sites that both have.
+  // Copies the values of a concentric region on the sites that both have.
   void overwrite(Field &field, const Region &other, const Field &values) const;
   Field taken_from(const Region &other, const Field &values) const;
+  // The sum of all ranks' entries on each site. Those outside the region are dropped.
+  Field sum_of(const std::vector<SiteVector> &entries) const;
+  std::vector<SiteVector> entries_of(const Field &field) const;
   // Adds every site within `range` of this rank's planes.
   Halo with_halo(const Field &field, double range) const;
 
@@ -109,5 +127,17 @@ class Region {
   std::vector<Row> rows_;
   std::vector<Index> plane_firsts_;
 };
+
+// From any point to the nearest site.
+double distance_to_sites(const Crystal &crystal, const Vector3d &x);
+
+// Each row times weight(its distance from the centre).
+template <class Weight>
+Field weighted(const Region &region, Field field, Weight weight) {
+  region.for_owned([&](const Site &, Index n, const Vector3d &x) {
+    field.row(n) *= weight(region.distance(x));
+  });
+  return field;
+}
 
 }  // namespace multipole_bc

@@ -4,90 +4,112 @@
 #include <utility>
 
 #include "farfield/core_links.h"
+#include "model/infinite_crystal.h"
 
 namespace multipole_bc {
 namespace {
 
-template <class Weight>
-Field weighted(const Region &ball, Field field, Weight weight) {
-  ball.for_owned(
-      [&](const Site &, Index n, const Vector3d &x) { field.row(n) *= weight(x.norm()); });
-  return field;
+// They allow for a defect that is softer than its host, and for the estimates' own errors.
+constexpr double boundary_margin = 1.5;
+constexpr double anharmonic_margin = 2.0;
+constexpr double minimization_margin = 2.0;
+// Of the energy scale or the bond length. A dipole or a shell's displacement below it is noise.
+constexpr double negligible_share = 1e-6;
+
+Field under_smooth_window(const Model &model, const Region &region, const Field &sources) {
+  const double radius = model.domain().free.radius();
+  return weighted(region, sources, [&](double r) { return smooth_window(r, radius); });
 }
 
-// Letting go of forces r would lower the energy of a perfect harmonic crystal by r.G r / 2. The
-// factors allow for a defect that is softer than its host, and for the estimates' own errors.
-ErrorParts estimate_errors(const CrystalState &state, const ExtraAtomLinks &links,
-                           const Progress &progress, const Domain &domain, Predictor &predictor) {
-  const Region &shell = domain.coupled;
-  const Communicator &ranks = domain.ranks();
-  const double stiffness = domain.host.force_constants.stiffness();
-  const double round_off = 1e-10 * domain.host.energy_scale();
-  const auto release = [&](const Region &ball, const Field &forces) {
-    // No mode of a ball is softer than about stiffness / radius^2, in bond lengths.
-    const double bound = ranks.sum(forces.squaredNorm()) / stiffness *
-                         std::pow(shell.radius() / domain.host.crystal.bond_length(), 2);
-    if (bound < round_off) return bound;
-    return 0.5 * ranks.sum(forces.cwiseProduct(predictor.green(ball, forces, ball)).sum());
-  };
-  Field on_free =
-      shell.taken_from(domain.free, domain.free.taken_from(domain.sources, state.forces));
-  const Field on_clamped = shell.taken_from(domain.sources, state.forces) - on_free;
-  const double extra_squared = state.extra_forces.squaredNorm();
-  const double force_squared = ranks.sum(on_free.squaredNorm()) + extra_squared;
-  links.spread(state.extra_forces, shell, on_free);
-  const double unfinished = std::max(release(domain.free, domain.free.taken_from(shell, on_free)) +
-                                         0.5 * extra_squared / stiffness,
-                                     0.5 * progress.compliance * force_squared);
-  return {1.5 * release(shell, on_clamped), 2.0 * state.energy_beyond, 2.0 * unfinished + round_off,
-          0.0};
+// Letting go of forces r would lower the energy of a perfect harmonic crystal by r.G r / 2.
+double energy_of_release(const Model &model, const Region &region, const Field &forces) {
+  const Host &host = model.host();
+  // No mode of a region is softer than about stiffness / radius^2, in bond lengths.
+  const double bound = model.ranks().sum(forces.squaredNorm()) / host.force_constants.stiffness() *
+                       std::pow(model.domain().coupled.radius() / host.crystal.bond_length(), 2);
+  if (bound < host.round_off()) return bound;
+  const Field u = model.far_field().green(region, forces, region);
+  return 0.5 * model.ranks().sum(forces.cwiseProduct(u).sum());
+}
+
+ErrorParts estimate_errors(const Model &model, const InfiniteCrystal &crystal, Field on_free,
+                           const ExtraAtomLinks &links, double compliance) {
+  const Domain &domain = model.domain();
+  Field on_clamped = domain.coupled.taken_from(domain.sources, crystal.response.forces);
+  domain.coupled.overwrite(on_clamped, domain.free, domain.free.zeros());
+  const double extra_squared = crystal.response.extra_forces.squaredNorm();
+  const double force_squared = model.ranks().sum(on_free.squaredNorm()) + extra_squared;
+  links.spread(crystal.response.extra_forces, domain.free, on_free);
+  const double unfinished =
+      std::max(energy_of_release(model, domain.free, on_free) +
+                   0.5 * extra_squared / model.host().force_constants.stiffness(),
+               0.5 * compliance * force_squared);
+  return {boundary_margin * energy_of_release(model, domain.coupled, on_clamped),
+          anharmonic_margin * crystal.energy_beyond,
+          minimization_margin * unfinished + model.host().round_off()};
 }
 
 }  // namespace
 
-Assessment assess(const CrystalState &state, const Defect &defect, const Progress &progress,
-                  const Domain &domain, Predictor &predictor) {
+Assessment assess(const Model &model, const State &state, const Uncertainties &uncertainties,
+                  ForceField &force_field) {
+  const Ledger::Scope timing(model.ledger(), Phase::FarField);
+  const Domain &domain = model.domain();
+  InfiniteCrystal crystal = evaluate_infinite_crystal(model, state, force_field);
+  const SiteResponse &response = crystal.response;
   // With the force that still acts added, the sources hardly depend on how far the minimiser got.
-  const ExtraAtomLinks links(defect, domain.free);
-  Field sources = state.harmonic_forces + state.forces;
-  links.spread(state.extra_forces, domain.sources, sources);
+  const ExtraAtomLinks links(state.extras, domain.free);
+  Field sources = std::move(crystal.harmonic_forces);
+  sources += response.forces;
+  links.spread(response.extra_forces, domain.sources, sources);
 
-  const double radius = domain.free.radius();
-  // The anharmonic sources fall as r^-7, and so their share of the dipole as r^-6 per site.
-  const auto multipoles_of = [&](const Field &field) {
-    return Multipoles::of(ForceMoments::of(domain.sources, field, 3), domain.waves);
-  };
   Result result;
-  result.multipoles = multipoles_of(
-      weighted(domain.sources, sources, TailWeights(radius, domain.sources.radius(), 6)));
-  if (progress.options.window == Window::Smooth) {
-    sources = weighted(domain.sources, sources, [&](double r) { return smooth_window(r, radius); });
-    const Matrix3d whole = std::exchange(result.multipoles, multipoles_of(sources)).dipole;
+  result.formation_energy = crystal.formation_energy;
+  result.multipoles = model.far_field().multipoles(sources, true);
+  if (model.method().window == Window::Smooth) {
+    const Matrix3d whole = result.multipoles.dipole;
+    result.multipoles =
+        model.far_field().multipoles(under_smooth_window(model, domain.sources, sources), false);
     result.dipole_cut = (result.multipoles.dipole - whole).norm() /
-                        (whole.norm() + 1e-6 * domain.host.energy_scale());
+                        (whole.norm() + negligible_share * model.host().energy_scale());
   }
-  result.formation_energy = state.formation_energy;
-  result.relaxation_volume = domain.elasticity.strain_under(result.multipoles.dipole);
-  result.error = estimate_errors(state, links, progress, domain, predictor);
-  result.error.lattice =
-      progress.survey.strain_uncertainty * result.multipoles.dipole.cwiseAbs().sum();
-  return {result, predictor.boundary_of(domain.free.taken_from(domain.sources, sources))};
+  result.relaxation_volume = model.medium()->elasticity().strain_under(result.multipoles.dipole);
+  const Field on_free = domain.free.taken_from(domain.sources, response.forces);
+  result.max_force =
+      model.ranks().max(std::max(largest_entry(on_free), largest_entry(response.extra_forces)));
+  result.error = estimate_errors(model, crystal, on_free, links, uncertainties.compliance);
+  result.error.lattice = uncertainties.strain * result.multipoles.dipole.cwiseAbs().sum();
+  return {result, std::move(crystal.response), std::move(sources)};
 }
 
-double radius_for_tenth(const Progress &progress, const Domain &domain) {
-  const ErrorParts error = progress.result.value_or(Result{}).error;
-  const bool is_multipole = progress.options.predictor == PredictorKind::Multipole;
-  // The paper's rates: each update gains R^-3 and each term R^-2, until anharmonicity takes over.
-  const int power =
-      std::min({3 + 3 * progress.updates, is_multipole ? 3 + 2 * progress.options.terms : 9, 9});
-  const double start = domain.free.radius();
-  const double margin = domain.sources.radius() - start;
+Boundary boundary_from(const Model &model, const Region &region, const Field &sources) {
+  const Region &free = model.domain().free;
+  Field inside = free.taken_from(region, sources);
+  if (model.method().window == Window::Smooth) inside = under_smooth_window(model, free, inside);
+  return model.far_field().boundary_of(std::move(inside));
+}
+
+double shell_change(const Model &model, const Field &u, const Field &next) {
+  Eigen::Vector2d largest = Eigen::Vector2d::Zero();  // change and displacement
+  model.domain().coupled.for_owned([&](const Site &site, Index n, const Vector3d &) {
+    if (model.domain().free.number(site) >= 0) return;
+    largest =
+        largest.cwiseMax(Eigen::Vector2d((next.row(n) - u.row(n)).norm(), next.row(n).norm()));
+  });
+  model.ranks().max_each(largest);
+  return largest[0] / std::max(largest[1], negligible_share * model.crystal().bond_length());
+}
+
+double radius_for_error(const Model &model, const ErrorParts &error, int updates, double goal) {
+  const Convergence powers = model.medium()->convergence(model.method(), updates);
+  const double start = model.domain().free.radius();
+  const double margin = model.domain().sources.radius() - start;
   const auto error_at = [&](double radius) {
-    return error.boundary * std::pow(start / radius, power) +
-           error.anharmonic * std::pow((start + margin) / (radius + margin), 6);
+    return error.boundary * std::pow(start / radius, powers.boundary) +
+           error.anharmonic * std::pow((start + margin) / (radius + margin), powers.anharmonic);
   };
   double radius = start;
-  while (error_at(radius) > 0.1 * error_at(start)) radius *= 1.01;
+  while (error_at(radius) > goal) radius *= 1.01;
   return radius;
 }
 

@@ -1,20 +1,32 @@
 #pragma once
 
-#include "clients/progress.h"
-#include "model/infinite_crystal.h"
+#include "model/model.h"
+#include "model/result.h"
 
 namespace multipole_bc {
 
-struct Assessment {
-  Result result;  // all but max_force and correction
-  Boundary proposed;
+// What bears on the error besides the state itself.
+struct Uncertainties {
+  double compliance = 0.0;  // the largest that a descent has met
+  double strain = 0.0;      // of the host's lattice
 };
 
-// From the state of the infinite crystal to the figures that are reported, and the next boundary.
-Assessment assess(const CrystalState &state, const Defect &defect, const Progress &progress,
-                  const Domain &domain, Predictor &predictor);
+struct Assessment {
+  Result result;          // all but the correction
+  SiteResponse response;  // on Domain::sources, as is the next
+  Field sources;
+};
 
-// Roughly the free radius at which the errors that depend on it would be ten times smaller.
-double radius_for_tenth(const Progress &progress, const Domain &domain);
+// The figures that are reported for a state.
+Assessment assess(const Model &model, const State &state, const Uncertainties &uncertainties,
+                  ForceField &force_field);
+
+// The method's boundary for sources on any region that holds the free one.
+Boundary boundary_from(const Model &model, const Region &region, const Field &sources);
+// The largest move of a clamped site from `u` to `next`, as a share of the largest displacement.
+double shell_change(const Model &model, const Field &u, const Field &next);
+
+// Roughly the free radius at which the errors that depend on it would fall to `goal`.
+double radius_for_error(const Model &model, const ErrorParts &error, int updates, double goal);
 
 }  // namespace multipole_bc

@@ -10,8 +10,10 @@ struct ErrorParts {
   double anharmonic = 0.0;
   double minimization = 0.0;
   double lattice = 0.0;
+  double roughness = 0.0;  // what two radii differ by beyond their other parts
 
-  double total() const { return boundary + anharmonic + minimization + lattice; }
+  double from_radius() const { return boundary + anharmonic; }
+  double total() const { return from_radius() + minimization + lattice + roughness; }
 };
 
 struct Result {
@@ -24,9 +26,10 @@ struct Result {
   double dipole_cut = 0.0;  // the share of the dipole that a smooth window loses; never stored
 };
 
-// What one minimisation ended with.
+// What one minimisation, or one of the plugin's own crystals, ended with.
 struct Stage {
   int order = 0;
+  double radius = 0.0;
   Result result;
   double force_evaluations = 0.0;  // so far
 };

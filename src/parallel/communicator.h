@@ -70,6 +70,13 @@ class Communicator {
     return received;
   }
 
+  template <class Item>
+  std::vector<Item> gather_on_first(const std::vector<Item> &own) const {
+    Counts counts(size(), 0);
+    counts[0] = static_cast<std::int64_t>(own.size());
+    return exchange(own, counts);
+  }
+
   // For short lists: every rank gets the items of all ranks, in the order of the ranks.
   template <class Item>
   std::vector<Item> gather_all(const std::vector<Item> &own) const {

@@ -10,8 +10,6 @@
 namespace multipole_bc {
 namespace {
 
-constexpr double capture_radius = 0.35;  // in bond lengths
-
 // The first and last atom on each lattice row along the three cell vectors. An empty site with
 // atoms on both sides in all three is a vacancy; in a convex sample no site outside is like that.
 class RowEnds {
@@ -59,11 +57,6 @@ class RowEnds {
   std::array<Eigen::Matrix2Xd, 3> ends_;
 };
 
-bool comes_first(const Site &a, const Site &b) {
-  return std::make_tuple(a.cell[0], a.cell[1], a.cell[2], a.basis) <
-         std::make_tuple(b.cell[0], b.cell[1], b.cell[2], b.basis);
-}
-
 }  // namespace
 
 Census::Census(const Atoms &atoms, const Frame &frame, const Crystal &crystal,
@@ -100,7 +93,7 @@ Census::Census(const Atoms &atoms, const Frame &frame, const Crystal &crystal,
   defect_.substitutions = ranks.gather_all(defect_.substitutions);
   defect_.extras = ranks.gather_all(defect_.extras);
   std::sort(defect_.substitutions.begin(), defect_.substitutions.end(),
-            [](const auto &a, const auto &b) { return comes_first(a.site, b.site); });
+            [](const auto &a, const auto &b) { return a.site < b.site; });
 }
 
 // The window holds one image of every site. It is set off a little, so that no site is on its edge.

@@ -10,6 +10,8 @@ namespace multipole_bc {
 // Each rank keeps the books of a slab of sites.
 class Census {
  public:
+  static constexpr double capture_radius = 0.35;  // of a site, in bond lengths
+
   // Throws Failure if too many atoms are out of place for a local defect.
   Census(const Atoms &atoms, const Frame &frame, const Crystal &crystal, const Communicator &ranks);
 

@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <limits>
 
-#include "lattice/region.h"
+#include "lattice/symmetry.h"
 #include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
+
+// In bond lengths. From farther off, the expansion of the far field converges poorly.
+constexpr double farthest_centre = 3.0;
 
 std::string size_needed(double radius, double cutoff) {
   return text(
@@ -16,57 +19,68 @@ std::string size_needed(double radius, double cutoff) {
       radius, 2.0 * cutoff, radius + 2.0 * cutoff, 2.0 * radius + 4.0 * cutoff);
 }
 
-// The middle of about the smallest sphere around the defect.
-Vector3d defect_middle(const std::vector<Vector3d> &points, const Images &images) {
-  Vector3d middle = points.front();
-  for (int pass = 0; pass < 2; ++pass) {
-    Vector3d offset = Vector3d::Zero();
-    for (const Vector3d &x : points) offset += images.shortest(x - middle);
-    middle += offset / static_cast<double>(points.size());
-  }
-  return middle;
+// In a periodic cell the plugin's own crystal needs no room.
+std::string way_out(const Frame &frame) {
+  return frame.is_periodic_cell() ? " With clamp no, any periodic cell will do." : "";
+}
+
+// The largest radius that leaves a full shell. No site of the shell may lie on the sample's edge.
+double largest_radius(const Census &census, const Crystal &crystal, const Vector3d &centre,
+                      double cutoff) {
+  return census.clearance(centre) - 2.0 * cutoff - 1e-6 * crystal.bond_length();
+}
+
+// Of a radius that the plugin chooses.
+double least_radius(double extent, const Crystal &crystal, double cutoff) {
+  return std::max(extent + crystal.bond_length(), cutoff);
 }
 
 // All that tie, in an order that does not depend on how the cell was chosen.
 std::vector<Vector3d> nearest_sites(const Crystal &crystal, const Vector3d &x) {
   const double tie = 0.05 * crystal.bond_length();
-  const double reach = (crystal.position(crystal.nearest_site(x)) - x).norm() + tie;
   std::vector<Vector3d> sites;
-  double least = reach;
-  Region(crystal, x, reach).for_owned([&](const Site &site, Index, const Vector3d &offset) {
-    sites.push_back(crystal.position(site));
-    least = std::min(least, offset.norm());
-  });
-  sites.erase(std::remove_if(sites.begin(), sites.end(),
-                             [&](const Vector3d &site) { return (site - x).norm() > least + tie; }),
-              sites.end());
+  Region(crystal, x, distance_to_sites(crystal, x) + tie)
+      .for_owned([&](const Site &site, Index, const Vector3d &) {
+        sites.push_back(crystal.position(site));
+      });
   const Vector3d skew(1.0, 0.618, 0.267);
   std::sort(sites.begin(), sites.end(),
             [&](const Vector3d &a, const Vector3d &b) { return a.dot(skew) < b.dot(skew); });
   return sites;
 }
 
-// A lattice site is preferred: a ball centred on an extra atom would share all its symmetry, and
-// could hold it on a saddle.
-Vector3d choose_centre(const Census &census, const Crystal &crystal, const Frame &frame,
-                       const Vector3d &middle, double needed) {
-  const std::vector<Vector3d> points = census.defect().points(crystal);
-  const Vector3d target =
-      points.empty() ? middle : frame.unwrapped(defect_middle(points, frame.crystal_images()));
-  Vector3d best = target;
-  double most = -1.0;
-  for (const Vector3d &site : nearest_sites(crystal, target)) {
-    const double clearance = census.clearance(site);
-    if (clearance <= most + 1e-6 * crystal.bond_length()) continue;
-    most = clearance;
-    best = site;
+// The defect's own centre, unless the sample was cut around a site nearby. That site is taken if it
+// has the defect's symmetry and more room, or if only it has room enough.
+ChosenRegion choose_centre(Census &census, const Outline &outline, const Crystal &crystal,
+                           const Vector3d &middle, double cutoff,
+                           const std::optional<double> &radius) {
+  const bool is_perfect = outline.pieces == 0;
+  const Vector3d own = is_perfect ? nearest_sites(crystal, middle).front() : outline.centre;
+  census.centre_on(own);
+  const PointGroup symmetry = symmetry_of(census.defect(), crystal, own);
+  const auto room = [&](const Vector3d &x) { return largest_radius(census, crystal, x, cutoff); };
+  const auto fits = [&](const Vector3d &x) {
+    return room(x) >=
+           radius.value_or(least_radius(census.defect().extent(crystal, x), crystal, cutoff));
+  };
+  const double tie = 1e-6 * crystal.bond_length();
+  const auto at = [&](const Vector3d &x) {
+    return ChosenRegion{
+        {x, 0.0}, outline.pieces, !is_perfect && (fixed_point(symmetry, x) - x).norm() > tie};
+  };
+
+  const Vector3d exact = fixed_point(symmetry, own);
+  std::vector<Vector3d> sites = nearest_sites(crystal, is_perfect ? middle : own);
+  Vector3d site = sites.front();
+  for (const Vector3d &other : sites) {
+    if (room(other) > room(site) + tie) site = other;
   }
-  if (needed == 0.0 || most > needed) return best;
-  for (const Vector3d &other : {target, nearest_sites(crystal, middle).front(), middle}) {
-    const bool is_near = (other - target).norm() < 3.0 * crystal.bond_length();
-    if (is_near && census.clearance(other) > needed) return other;
+  const bool is_roomier = !at(site).breaks_symmetry && room(site) > room(exact) + tie;
+  const Vector3d first = is_roomier ? site : exact;
+  for (const Vector3d &x : {first, site, nearest_sites(crystal, middle).front(), middle}) {
+    if ((x - own).norm() < farthest_centre * crystal.bond_length() && fits(x)) return at(x);
   }
-  return best;
+  return at(first);
 }
 
 void check_defect_is_local(const Defect &defect, const Crystal &crystal, const FreeRegion &region) {
@@ -84,7 +98,7 @@ void check_defect_is_local(const Defect &defect, const Crystal &crystal, const F
 }  // namespace
 
 void check_sample_size(const Matrix3Xd &positions, const Frame &frame, double cutoff,
-                       const std::optional<double> &radius, const Communicator &ranks) {
+                       const Placement &placement, const Communicator &ranks) {
   double width = frame.crystal_images().shortest_period();
   for (int axis = 0; axis < 3; ++axis) {
     const bool has_atoms = positions.cols() > 0;
@@ -96,52 +110,69 @@ void check_sample_size(const Matrix3Xd &positions, const Frame &frame, double cu
   if (width > 4.0 * cutoff) return;
   throw Failure(
       text("The sample is too small for the clamped shell: it is only %.4g wide. ", width) +
-      size_needed(radius.value_or(2.0 * cutoff), cutoff));
+      size_needed(placement.radius.value_or(2.0 * cutoff), cutoff) + way_out(frame));
 }
 
-FreeRegion choose_free_region(Census &census, const Crystal &crystal, const Frame &frame,
-                              const Vector3d &middle, double cutoff,
-                              const std::optional<Vector3d> &centre,
-                              const std::optional<double> &radius) {
-  const double shell = 2.0 * cutoff;
-  const double needed = radius ? *radius + shell : 0.0;
-  FreeRegion region;
-  region.centre =
-      centre ? frame.unwrapped(*centre) : choose_centre(census, crystal, frame, middle, needed);
-  const double clearance = census.clearance(region.centre);
-  const double largest = clearance - shell - 1e-6 * crystal.bond_length();
+bool has_room(const Outline &outline, const Frame &frame, double cutoff,
+              const Placement &placement) {
+  // Separate defects have no crystal of their own to go to, so any ball that holds them will do.
+  const double margin = outline.pieces > 1 ? 0.0 : 2.0 * cutoff;
+  const double radius = placement.radius.value_or(outline.extent + margin);
+  return 0.5 * frame.crystal_images().shortest_period() > (1.0 + 1e-6) * (radius + 2.0 * cutoff);
+}
+
+ChosenRegion choose_free_region(Census &census, const Crystal &crystal, const Frame &frame,
+                                const Vector3d &middle, double cutoff, const Placement &placement) {
+  const auto &[centre, radius] = placement;
+  const Outline outline(census.defect(), crystal, frame, cutoff);
+  ChosenRegion chosen = centre ? ChosenRegion{{frame.unwrapped(*centre), 0.0}, outline.pieces}
+                               : choose_centre(census, outline, crystal, middle, cutoff, radius);
+  FreeRegion &region = chosen.region;
+  const double largest = largest_radius(census, crystal, region.centre, cutoff);
   region.radius = radius.value_or(largest);
   census.centre_on(region.centre);
   const double extent = census.defect().extent(crystal, region.centre);
-  const std::string where = to_text(region.centre);
+  const std::string room = text("with room only to %.4g from the centre %s. ",
+                                largest + 2.0 * cutoff, to_text(region.centre).c_str());
 
   if (region.radius > 0.0) check_defect_is_local(census.defect(), crystal, region);
-  if (region.radius > largest) {
-    throw Failure(text("The clamped shell is thinner than twice the cut-off: the sample is too "
-                       "small, with room only to %.4g from the centre %s. ",
-                       clearance, where.c_str()) +
-                  size_needed(region.radius, cutoff) +
-                  (largest > cutoff ? text(" Or use radius %.4g or less.", largest * 0.9995) : ""));
+  const bool is_cramped = !radius && largest < least_radius(extent, crystal, cutoff);
+  if (is_cramped || extent > std::min(region.radius, largest)) {
+    check_one_defect(outline, census.defect(), 0.0);
   }
-  if (region.radius > 0.0 && extent > region.radius) {
+  if (region.radius > largest) {
+    throw Failure("The clamped shell is thinner than twice the cut-off: the sample is too small, " +
+                  room + size_needed(region.radius, cutoff) +
+                  (largest > least_radius(extent, crystal, cutoff)
+                       ? text(" Or use radius %.4g or less.", largest * 0.9995)
+                       : "") +
+                  way_out(frame));
+  }
+  if (is_cramped && (largest <= 0.0 || extent <= largest)) {
+    throw Failure("The sample is too small for the clamped shell, " + room +
+                  size_needed(extent + 2.0 * cutoff, cutoff) + way_out(frame));
+  }
+  try {
+    check_region_holds(census.defect(), crystal, region);
+  } catch (const Failure &failure) {
+    throw Failure(failure.what() + (" " + size_needed(extent + cutoff, cutoff)) + way_out(frame));
+  }
+  return chosen;
+}
+
+void check_region_holds(const Defect &defect, const Crystal &crystal, const FreeRegion &region) {
+  const double extent = defect.extent(crystal, region.centre);
+  if (extent > region.radius) {
     throw Failure(
         text("The defect lies outside the free ball: a vacant site or a foreign or extra atom is "
              "%.4g from the centre %s, and the radius is %.4g. Move the center, remove what is not "
-             "part of the defect, or enlarge the radius and the sample. ",
-             extent, where.c_str(), region.radius) +
-        size_needed(extent + cutoff, cutoff));
-  }
-  if (!radius && region.radius < std::max(extent + crystal.bond_length(), cutoff)) {
-    throw Failure(text("The sample is too small for the clamped shell, with room only to %.4g from "
-                       "the centre %s. ",
-                       clearance, where.c_str()) +
-                  size_needed(extent + 2.0 * cutoff, cutoff));
+             "part of the defect, or enlarge the radius.",
+             extent, to_text(region.centre).c_str(), region.radius));
   }
   if (region.radius < crystal.bond_length()) {
     throw Failure(text("The radius %.4g leaves no atoms free. Use at least the bond length, %.4g.",
-                       region.radius, crystal.bond_length()));
+                       region.radius, 1.0005 * crystal.bond_length()));
   }
-  return region;
 }
 
 }  // namespace multipole_bc

@@ -2,13 +2,11 @@
 
 #include <cmath>
 
-#include "host/elasticity.h"
+#include "host/equilibrium.h"
 #include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
-
-constexpr int newton_steps = 8;
 
 // What the atoms and the periodic box allow a cell to be.
 class CellEvidence {
@@ -78,54 +76,16 @@ class CellEvidence {
   std::vector<Period> periods_;
 };
 
-std::string list_shifts(const Crystal &from, const VectorXd &shifts) {
-  std::string list;
-  for (int b = 0; b < from.sublattices(); ++b) {
-    list +=
-        text("%stype %d at %s by %s", b > 0 ? ", " : "", from.types()[b],
-             to_text(from.basis()[b]).c_str(), to_text(shifts.segment<3>(Index{3} * b)).c_str());
-  }
-  return list;
-}
-
-// Returns the shifts that were made.
-VectorXd settle_basis(Host &host, ForceField &force_field, const Communicator &ranks) {
-  const Crystal start = host.crystal;
-  VectorXd shifts = VectorXd::Zero(host.basis_forces.size());
-  for (int step = 0; step < newton_steps; ++step) {
-    const VectorXd more = Elasticity(host).basis_shifts();
-    if (more.cwiseAbs().maxCoeff() < 1e-10 * start.bond_length()) return shifts;
-    shifts += more;
-    if (shifts.cwiseAbs().maxCoeff() > 0.1 * start.bond_length()) break;
-    host = probe_host(start.with_shifts(shifts), force_field, ranks);
-  }
-  throw Failure(
-      "The host's basis is far from its internal equilibrium. Relax the perfect crystal "
-      "first; its sublattices would shift roughly as follows: " +
-      list_shifts(start, shifts) + ".");
-}
-
-Matrix3d cell_without_stress(const Host &host) {
-  return (Matrix3d::Identity() - Elasticity(host).strain_under(host.stress)) * host.crystal.cell();
-}
-
-Host relax_cell(Host host, const Vector3d &pivot, ForceField &force_field,
-                const Communicator &ranks) {
-  for (int step = 0; step < newton_steps; ++step) {
-    const Matrix3d cell = cell_without_stress(host);
-    if (cell.isApprox(host.crystal.cell(), 1e-9)) break;
-    host = probe_host(host.crystal.with_cell(cell, pivot), force_field, ranks);
-    settle_basis(host, force_field, ranks);
-  }
-  return host;
-}
-
 }  // namespace
 
 const char *describe(LatticeSource source) {
   constexpr std::array<const char *, 4> names = {"fit to the atoms", "periodic box",
                                                  "lattice command", "zero stress"};
   return names.at(static_cast<std::size_t>(source));
+}
+
+Crystal lattice_of_box(const LatticeFit &fit, const Frame &frame) {
+  return fit.crystal.with_cell(CellEvidence(fit, frame).fitted_to_box(), fit.middle);
 }
 
 FoundHost find_host(const LatticeFit &fit, const Frame &frame,
@@ -164,16 +124,6 @@ FoundHost find_host(const LatticeFit &fit, const Frame &frame,
     }
   }
   return found;
-}
-
-Matrix3d stress_free_deformation(const Host &host, ForceField &force_field,
-                                 const Communicator &ranks) {
-  try {
-    return relax_cell(host, host.crystal.basis().front(), force_field, ranks).crystal.cell() *
-           host.crystal.inverse_cell();
-  } catch (const Failure &) {  // the way there is unstable, so only the linear estimate is left
-    return cell_without_stress(host) * host.crystal.inverse_cell();
-  }
 }
 
 }  // namespace multipole_bc

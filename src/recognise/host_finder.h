@@ -20,15 +20,14 @@ struct FoundHost {
   std::vector<std::string> warnings;
 };
 
+// The fit, strained to repeat with the box. Throws Failure if the box does not fit it.
+Crystal lattice_of_box(const LatticeFit &fit, const Frame &frame);
+
 // Turns a fit into the host: takes the cell from a sharper source where one agrees with the atoms,
 // and brings the basis to its equilibrium. `declared_cell` has the edges of the cell that the user
 // declared, if any. Throws Failure if the box does not fit or the host is unstable.
 FoundHost find_host(const LatticeFit &fit, const Frame &frame,
                     const std::optional<Matrix3d> &declared_cell, ForceField &force_field,
                     const Communicator &ranks);
-
-// The deformation gradient that removes the host's stress.
-Matrix3d stress_free_deformation(const Host &host, ForceField &force_field,
-                                 const Communicator &ranks);
 
 }  // namespace multipole_bc

@@ -13,12 +13,34 @@ namespace multipole_bc {
 namespace {
 
 constexpr double least_matched = 0.85;
+// In mean atomic spacings. A periodic sample is repeated to this width, which holds a small patch
+// around each seed.
+constexpr double least_width = 12.0;
+
+// Zero, and the periods by which the sample is repeated.
+std::vector<Vector3d> repetitions(const Frame &frame, double atoms) {
+  const Matrix3d &edges = frame.box.edges;
+  const double spacing = std::cbrt(std::abs(edges.determinant()) / atoms);
+  std::vector<Vector3d> shifts{Vector3d::Zero()};
+  for (int axis = 0; axis < 3; ++axis) {
+    if (!frame.filled[axis]) continue;
+    const auto copies =
+        static_cast<int>(std::ceil(least_width * spacing * edges.inverse().row(axis).norm()));
+    for (const Vector3d &shift : std::vector<Vector3d>(shifts)) {
+      for (int n = 1; n < copies; ++n) {
+        shifts.emplace_back(shift + (n % 2 == 0 ? -n / 2 : (n + 1) / 2) * edges.col(axis));
+      }
+    }
+  }
+  return shifts;
+}
 
 // The atoms of all ranks.
 class Cloud {
  public:
-  Cloud(const Matrix3Xd &positions, const int *types, const Communicator &ranks)
-      : positions_(positions), types_(types), ranks_(ranks) {
+  Cloud(const Matrix3Xd &positions, const int *types, const Images &images,
+        const Communicator &ranks)
+      : positions_(positions), types_(types), images_(images), ranks_(ranks) {
     count_ = ranks.sum(static_cast<double>(positions.cols()));
     middle_ = positions.rowwise().sum() / count_;
     ranks.sum_each(middle_);
@@ -35,7 +57,7 @@ class Cloud {
         const bool is_last = n == directions.cols();
         const Vector3d seed = is_last ? middle_ : middle_ + 0.6 * extent_ * directions.col(n);
         const Cluster patch = patch_near(seed, patch_size);
-        const std::optional<Crystal> motif = find_motif(patch);
+        const std::optional<Crystal> motif = find_motif(patch, images_);
         // A defect in the patch can hide a translation, so only a smaller cell is of interest.
         if (!motif || (best && motif->sublattices() >= best->crystal.sublattices())) continue;
         const LatticeFit fit = refined(*motif, seed, (patch.positions.back() - seed).norm());
@@ -194,6 +216,7 @@ class Cloud {
 
   const Matrix3Xd &positions_;
   const int *types_;
+  const Images &images_;
   const Communicator &ranks_;
   double count_ = 0.0, extent_ = 0.0;
   Vector3d middle_;
@@ -201,9 +224,18 @@ class Cloud {
 
 }  // namespace
 
-LatticeFit fit_lattice(const Matrix3Xd &positions, const int *types, const Communicator &ranks) {
-  if (const auto fit = Cloud(positions, types, ranks).search()) return *fit;
-  if (Cloud(positions, nullptr, ranks).search()) {
+LatticeFit fit_lattice(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
+  const std::vector<Vector3d> shifts = repetitions(frame, ranks.sum(double(atoms.count)));
+  const auto copies = static_cast<Index>(shifts.size());
+  Matrix3Xd positions = frame.unwrapped(atoms).replicate(1, copies);
+  std::vector<int> types;
+  for (Index copy = 0; copy < copies; ++copy) {
+    positions.middleCols(copy * atoms.count, atoms.count).colwise() += shifts[copy];
+    types.insert(types.end(), atoms.types, atoms.types + atoms.count);
+  }
+  const Images images = frame.crystal_images();
+  if (const auto fit = Cloud(positions, types.data(), images, ranks).search()) return *fit;
+  if (Cloud(positions, nullptr, images, ranks).search()) {
     throw Failure(text(
         "The atoms lie on a lattice, but their types do not repeat in a cell of up to %d atoms, "
         "as in a random alloy. Such a host has no one far field or energy per atom: use a pure or "

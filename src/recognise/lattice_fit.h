@@ -15,7 +15,7 @@ struct LatticeFit {
   double matched = 0.0;    // share of all atoms that lie near a site of their type
 };
 
-// `positions` are unwrapped. Throws Failure if the atoms form no periodic crystal.
-LatticeFit fit_lattice(const Matrix3Xd &positions, const int *types, const Communicator &ranks);
+// Throws Failure if the atoms form no periodic crystal.
+LatticeFit fit_lattice(const Atoms &atoms, const Frame &frame, const Communicator &ranks);
 
 }  // namespace multipole_bc

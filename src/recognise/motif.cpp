@@ -112,7 +112,7 @@ Translation try_translation(const IndexedPatch &patch, const Vector3d &guess) {
 }
 
 // The three shortest independent translations, which in three dimensions span the lattice.
-std::optional<Matrix3d> find_cell(const IndexedPatch &patch) {
+std::optional<Matrix3d> find_cell(const IndexedPatch &patch, const Images &images) {
   const int anchor = patch.outwards().front();
   std::vector<Translation> found;
   for (const int n : patch.outwards()) {
@@ -124,9 +124,14 @@ std::optional<Matrix3d> find_cell(const IndexedPatch &patch) {
   }
   if (found.size() < 3) return std::nullopt;
   // A true translation fits about as well as the best; one that only a superstructure breaks
-  // does not.
+  // does not. The box's own periods set no standard, since they map even the defect onto itself.
+  const auto is_period = [&](const Translation &translation) {
+    return images.shortest(translation.vector).norm() < patch.tolerance();
+  };
+  const bool has_only_periods = std::all_of(found.begin(), found.end(), is_period);
   std::vector<double> matches, scatters;
   for (const Translation &translation : found) {
+    if (is_period(translation) && !has_only_periods) continue;
     matches.push_back(translation.matched);
     scatters.push_back(translation.scatter);
   }
@@ -151,11 +156,11 @@ std::optional<Matrix3d> find_cell(const IndexedPatch &patch) {
 
 }  // namespace
 
-std::optional<Crystal> find_motif(const Cluster &atoms) {
+std::optional<Crystal> find_motif(const Cluster &atoms, const Images &images) {
   if (atoms.size() < 32) return std::nullopt;
   const IndexedPatch patch(atoms);
   if (!(patch.bond_length() > 0.0)) return std::nullopt;
-  const std::optional<Matrix3d> cell = find_cell(patch);
+  const std::optional<Matrix3d> cell = find_cell(patch, images);
   if (!cell) return std::nullopt;
 
   struct Pile {  // atoms that coincide up to translations

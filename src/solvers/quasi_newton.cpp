@@ -8,6 +8,12 @@
 namespace multipole_bc {
 namespace {
 
+// The search stalls after so many steps that gain neither force nor energy. A soft mode can take
+// dozens. Moves at the round-off of the forces cannot be that, and count for more.
+constexpr int patience = 50;
+constexpr int tiny_step_weight = 10;
+constexpr double tiny_move = 1e-10;  // of the largest that is allowed
+
 class Search {
  public:
   Search(Landscape &landscape, VectorXd &position, const SearchLimits &limits, double max_move,
@@ -36,8 +42,8 @@ class Search {
     VectorXd overlaps;  // of the force drop with each earlier step
   };
   struct Milestone {  // the last step with a clear gain in force or energy
-    int step;
-    double force_squared, drop_since;
+    double force_squared, drop_since = 0.0;
+    int idleness = 0;
   };
   struct Trial {
     double length, slope, energy_drop;
@@ -55,9 +61,7 @@ class Search {
 
   Stop descend() {
     double force_squared = dot(here_.force, here_.force);
-    double least_force_squared = force_squared;
-    int idle_steps = 0;
-    Milestone milestone{0, force_squared, 0.0};
+    Milestone milestone{force_squared};
     while (force_squared > limits_.force_tolerance * limits_.force_tolerance) {
       if (outcome_.steps >= limits_.steps) return Stop::MaxSteps;
       if (outcome_.evaluations >= limits_.evaluations) return Stop::MaxEvaluations;
@@ -70,19 +74,13 @@ class Search {
       force_squared = dot(here_.force, here_.force);
       landscape_.end_step(*drop, force_squared);
       if (*drop < limits_.energy_tolerance * std::abs(here_.energy)) return Stop::Energy;
-      // At the round-off of the forces the steps are tiny and the force falls no further.
-      const bool is_idle =
-          force_squared > 0.5 * least_force_squared && outcome_.last_move < 1e-10 * max_move_;
-      idle_steps = is_idle ? idle_steps + 1 : 0;
-      least_force_squared = std::min(least_force_squared, force_squared);
-      if (idle_steps == 5) return Stop::Stalled;
-      // Rough forces, as from a coarse table, keep the steps going without any gain.
       milestone.drop_since += *drop;
+      milestone.idleness += outcome_.last_move < tiny_move * max_move_ ? tiny_step_weight : 1;
       if (force_squared < 0.5 * milestone.force_squared ||
           milestone.drop_since > here_.energy_noise) {
-        milestone = {outcome_.steps, force_squared, 0.0};
+        milestone = {force_squared};
       }
-      if (outcome_.steps == milestone.step + 50) return Stop::Stalled;
+      if (milestone.idleness >= patience) return Stop::Stalled;
     }
     return Stop::Force;
   }

@@ -4,170 +4,167 @@
 
 #include "farfield/core_links.h"
 #include "solvers/descent.h"
+#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
 
-// A position holds the displacements, column by column: a row for each extra atom, then the sites
-// of the shell ball. While the shell moves, the sources s on the free sites follow. Every step is
+// In bond lengths. A longer step could carry an atom over a barrier.
+constexpr double longest_move = 0.08;
+// Of a sum of energies, relative. Tables add to that of the arithmetic.
+constexpr double energy_noise = 2e-11;
+// Of the energy scale: the least drop, integrated from forces, that says anything about softness.
+constexpr double least_telling_drop = 1e-13;
+
+// A position holds, column by column, a row for each extra atom and then the displacements of the
+// coupled sites. While the shell moves, the sources s on the free sites follow. Every step is
 // G times some sources, so the displacements stay G * s, which makes the shell their far field.
 class DefectLandscape : public Landscape {
  public:
-  DefectLandscape(Calculation &calculation, Simulation &simulation)
-      : simulation_(simulation),
-        domain_(calculation.domain()),
-        predictor_(calculation.predictor()),
-        defect_(calculation.progress()->defect),
-        links_(defect_, domain_.free),
-        moves_shell_(calculation.options().allows_one_solve()),
-        extras_(static_cast<Index>(defect_.extras.size())),
-        rows_(extras_ + domain_.coupled.owned()),
+  DefectLandscape(const Model &model, const Matrix3Xd &extras, const PointGroup &symmetry,
+                  ForceSource &source, Monitor &monitor)
+      : model_(model),
+        coupled_(model.domain().coupled),
+        free_(model.domain().free),
+        source_(source),
+        monitor_(monitor),
+        links_(extras, free_),
+        symmetriser_(symmetry, coupled_),
+        moves_shell_(model.method().allows_one_solve()),
+        extras_(extras.cols()),
+        rows_(extras_ + coupled_.owned()),
         is_free_(VectorXd::Zero(rows_)) {
-    const Sample sample = simulation.sample();
-    route().add_to(is_free_.data(),
-                   [&](Index n) { return sample.records[n].is_clamped ? 0.0 : 1.0; });
+    is_free_.head(extras_).setOnes();
+    free_.for_owned([&](const Site &site, Index, const Vector3d &) {
+      is_free_[extras_ + coupled_.owned_number(site)] = 1.0;
+    });
+    for (const Site &site : model.defect().vacant) {
+      if (const Index n = coupled_.owned_number(site); n >= 0) is_free_[extras_ + n] = 0.0;
+    }
   }
 
-  VectorXd start() {
-    const Sample sample = simulation_.sample();
-    VectorXd position = VectorXd::Zero(size());
-    displacements(position) = collect([&](Index n) { return sample.displacement(n); });
-    if (!moves_shell_) return position;
-    const Region &shell = domain_.coupled;
-    Field u = displacements(position).bottomRows(shell.owned());
-    fill_vacant_sites(domain_, defect_, shell, u);
-    const Field sources = domain_.host.force_constants.apply(shell, u, domain_.free);
-    const Field change = predictor_.green(domain_.free, sources, shell) - u;
-    displacements(position).bottomRows(shell.owned()) = u + change;
-    displacements(position).topRows(extras_) += links_.interpolate(shell, change).transpose();
-    position.tail(sources.size()) = sources.reshaped();
-    return position;
+  VectorXd position_of(State state) const {
+    if (moves_shell_) fill_vacant_sites(model_.host(), model_.defect(), coupled_, state.u);
+    const Matrix3Xd centres = coupled_.centre().replicate(1, extras_);
+    state.extras -= centres;
+    symmetriser_.apply(state.u);
+    symmetriser_.apply(state.extras);
+    state.extras += centres;
+    if (!moves_shell_) return joined(state.u, state.extras, {});
+    const Field sources = model_.host().force_constants.apply(coupled_, state.u, free_);
+    Field u = model_.far_field().green(free_, sources, coupled_);
+    Matrix3Xd moves = links_.interpolate(coupled_, u - state.u);
+    symmetriser_.apply(u);
+    symmetriser_.apply(moves);
+    return joined(u, state.extras + moves, sources);
   }
 
-  Boundary boundary_at(const VectorXd &position) const {
-    const Index sites = domain_.free.owned();
-    return predictor_.boundary_of(position.tail(3 * sites).reshaped(sites, 3));
+  State state_at(const VectorXd &position) const {
+    const Eigen::Map<const Field> rows(position.data(), rows_, 3);
+    State state{rows.bottomRows(coupled_.owned()), rows.topRows(extras_).transpose(), {}};
+    if (moves_shell_) {
+      state.boundary.sources = position.tail(3 * free_.owned()).reshaped(free_.owned(), 3);
+    }
+    return state;
   }
-  bool moves_shell() const { return moves_shell_; }
-  double compliance() const { return descent_.compliance(1e-13 * domain_.host.energy_scale()); }
+
+  Forces take_last_forces() { return std::move(last_forces_); }
+  double compliance() const {
+    return descent_.compliance(least_telling_drop * model_.host().energy_scale());
+  }
 
   Point evaluate(const VectorXd &position) override {
-    place(position);
-    const double energy = simulation_.compute_forces();
-    const Sample sample = simulation_.sample();
-    Field forces = collect([&](Index n) { return sample.force(n); });
-    Point point{(is_free_.asDiagonal() * forces).reshaped(), energy, 2e-11 * std::abs(energy)};
-    if (!moves_shell_) return point;
-    // The sample's energy includes the work of moving its shell, which is no part of the descent.
-    Field moved = collect([&](Index n) { return sample.displacement(n); });
-    if (last_forces_.size() == forces.size()) {
-      const VectorXd work =
-          (moved - last_moved_).cwiseProduct(forces + last_forces_).rowwise().sum();
-      own_shell_work_ += 0.5 * (work.sum() - work.dot(is_free_));
+    State state = state_at(position);
+    Forces forces = source_.forces_at(state);
+    Point point{VectorXd::Zero(3 * rows_), forces.energy, energy_noise * std::abs(forces.energy)};
+    Eigen::Map<Field> rows(point.force.data(), rows_, 3);
+    const auto is_free_site = is_free_.tail(coupled_.owned());
+    rows.bottomRows(coupled_.owned()) = is_free_site.asDiagonal() * forces.sites;
+    // Every rank moves the extra atoms, and the first one counts them.
+    if (model_.ranks().rank() == 0) rows.topRows(extras_) = forces.extras.transpose();
+    if (moves_shell_) {
+      // The energy includes the work of moving the shell, which is no part of the descent.
+      if (last_u_.size() == state.u.size()) {
+        const VectorXd work =
+            (state.u - last_u_).cwiseProduct(forces.sites + last_forces_.sites).rowwise().sum();
+        own_shell_work_ += 0.5 * (work.sum() - work.dot(is_free_site));
+      }
+      last_u_.swap(state.u);
+      point.energy += model_.ranks().sum(own_shell_work_);
     }
-    last_moved_.swap(moved);
-    last_forces_.swap(forces);
-    point.energy += domain_.ranks().sum(own_shell_work_);
+    last_forces_ = std::move(forces);
     return point;
   }
 
   // G on the lattice. An extra atom moves with its surroundings, and against them as on a spring.
   VectorXd precondition(const VectorXd &force) override {
-    const Region &shell = domain_.coupled;
     const Eigen::Map<const Field> forces(force.data(), rows_, 3);
     Matrix3Xd extra_forces = forces.topRows(extras_).transpose();
-    domain_.ranks().sum_each(extra_forces);
-    Field sources = domain_.free.taken_from(shell, forces.bottomRows(shell.owned()));
-    links_.spread(extra_forces, domain_.free, sources);
-    const Field u = predictor_.green(domain_.free, sources, shell);
-    VectorXd step(size());
-    displacements(step).bottomRows(shell.owned()) = u;
-    displacements(step).topRows(extras_) =
-        (links_.interpolate(shell, u) + extra_forces / domain_.host.force_constants.stiffness())
-            .transpose();
-    if (moves_shell_) {
-      step.tail(sources.size()) = sources.reshaped();
-    } else {
-      displacements(step) = is_free_.asDiagonal() * displacements(step);
-    }
-    return step;
+    model_.ranks().sum_each(extra_forces);
+    Field sources = free_.taken_from(coupled_, forces.bottomRows(coupled_.owned()));
+    links_.spread(extra_forces, free_, sources);
+    const Region &stepped = moves_shell_ ? coupled_ : free_;
+    Field u = model_.far_field().green(free_, sources, stepped);
+    if (!moves_shell_) u = coupled_.taken_from(free_, u);
+    Matrix3Xd moves =
+        links_.interpolate(coupled_, u) + extra_forces / model_.host().force_constants.stiffness();
+    symmetriser_.apply(u);
+    symmetriser_.apply(moves);
+    if (moves_shell_) return joined(u, moves, sources);
+    return joined(is_free_.tail(u.rows()).asDiagonal() * u, moves, {});
   }
 
-  bool begin_step() override { return simulation_.begin_step(); }
+  bool begin_step() override { return monitor_.begin_step(); }
 
   void end_step(double energy_drop, double force_squared) override {
     energy_ -= energy_drop;
     descent_.record(energy_, force_squared);
-    simulation_.end_step(energy_drop);
+    monitor_.end_step(energy_drop, std::sqrt(force_squared));
   }
 
  private:
-  Index size() const { return 3 * rows_ + (moves_shell_ ? 3 * domain_.free.owned() : 0); }
-  Eigen::Map<Field> displacements(VectorXd &position) const { return {position.data(), rows_, 3}; }
-
-  const Route &route() {
-    if (!route_ || arrangement_ != simulation_.arrangement()) {
-      route_ = simulation_.sample().route(domain_, extras_);
-      arrangement_ = simulation_.arrangement();
-    }
-    return *route_;
+  VectorXd joined(const Field &u, const Matrix3Xd &extras, const Field &sources) const {
+    VectorXd position(3 * rows_ + sources.size());
+    Eigen::Map<Field> rows(position.data(), rows_, 3);
+    rows.topRows(extras_) = extras.transpose();
+    rows.bottomRows(u.rows()) = u;
+    position.tail(sources.size()) = sources.reshaped();
+    return position;
   }
 
-  template <class VectorOf>
-  Field collect(VectorOf vector_of) {
-    const std::vector<Triple> values =
-        route().template deliver<Triple>([&](Index n) { return as_triple(vector_of(n)); });
-    const std::vector<std::int64_t> &rows = route().entries();
-    Field field = Field::Zero(rows_, 3);
-    for (std::size_t n = 0; n < values.size(); ++n) field.row(rows[n]) = as_vector(values[n]);
-    return field;
-  }
-
-  void place(const VectorXd &position) {
-    const Sample sample = simulation_.sample();
-    const Eigen::Map<const Field> u(position.data(), rows_, 3);
-    std::vector<Triple> values;
-    values.reserve(route().entries().size());
-    for (const Index row : route().entries()) values.push_back(as_triple(u.row(row)));
-    route().answer(std::move(values), [&](Index n, const Triple &displacement) {
-      if (sample.records[n].is_clamped && !moves_shell_) return;
-      sample.atoms.position(n) += sample.move_to(n, as_vector(displacement));
-    });
-  }
-
-  Simulation &simulation_;
-  const Domain &domain_;
-  Predictor &predictor_;
-  Defect defect_;
+  const Model &model_;
+  const Region &coupled_, &free_;
+  ForceSource &source_;
+  Monitor &monitor_;
   ExtraAtomLinks links_;
+  Symmetriser symmetriser_;
   bool moves_shell_;
   Index extras_, rows_;
   VectorXd is_free_;  // one for a row that a free atom holds, else zero
-  std::optional<Route> route_;
-  std::int64_t arrangement_ = 0;
-  Field last_moved_, last_forces_;
+  Field last_u_;
+  Forces last_forces_;
   double own_shell_work_ = 0.0, energy_ = 0.0;
   Descent descent_;
 };
 
 }  // namespace
 
-SearchOutcome minimize_preconditioned(Calculation &calculation, Simulation &simulation,
-                                      const SearchLimits &limits, Ledger &ledger) {
-  const Ledger::Scope timing(ledger, Phase::Solver);
-  const Domain &domain = calculation.domain();
-  DefectLandscape landscape(calculation, simulation);
-  VectorXd position = landscape.start();
-  if (landscape.moves_shell()) calculation.follow([&] { return landscape.boundary_at(position); });
+Solution descend(const Model &model, State start, const PointGroup &symmetry,
+                 const SearchLimits &limits, ForceSource &source, Monitor &monitor) {
+  expect(start.u.rows() == model.domain().coupled.owned() &&
+             start.extras.cols() == static_cast<Index>(model.defect().extras.size()),
+         "a start belongs to its model");
+  const Ledger::Scope timing(model.ledger(), Phase::Solver);
+  DefectLandscape landscape(model, start.extras, symmetry, source, monitor);
+  Boundary boundary = std::move(start.boundary);
+  VectorXd position = landscape.position_of(std::move(start));
   const SearchOutcome outcome = minimize_quasi_newton(
-      landscape, position, limits, 0.08 * domain.host.crystal.bond_length(), domain.ranks());
-  calculation.follow(nullptr);
-  calculation.note_compliance(landscape.compliance());
-  if (landscape.moves_shell()) {
-    calculation.adopt(simulation.sample(), landscape.boundary_at(position),
-                      std::max(outcome.steps, 1), outcome.has_converged());
-  }
-  return outcome;
+      landscape, position, limits, longest_move * model.crystal().bond_length(), model.ranks());
+  State state = landscape.state_at(position);
+  state.boundary = model.method().allows_one_solve()
+                       ? model.far_field().boundary_of(std::move(state.boundary.sources))
+                       : std::move(boundary);
+  return {std::move(state), landscape.take_last_forces(), outcome, landscape.compliance()};
 }
 
 }  // namespace multipole_bc

@@ -1,26 +1,46 @@
 #pragma once
 
-#include "clients/calculation.h"
+#include "model/model.h"
 #include "solvers/quasi_newton.h"
 
 namespace multipole_bc {
 
-// The program that holds the atoms: positions in, forces out.
-class Simulation {
- public:
-  virtual ~Simulation() = default;
-  virtual Sample sample() = 0;
-  // Leaves the potential's forces on all atoms, the clamped ones too, and returns its energy.
-  virtual double compute_forces() = 0;
-  // Changes whenever atoms have been reordered or have moved between ranks.
-  virtual std::int64_t arrangement() const = 0;
-  virtual bool begin_step() = 0;  // false stops the minimisation
-  virtual void end_step(double energy_drop) = 0;
+// The potential's forces on the atoms of Domain::coupled, the clamped ones too, and an energy whose
+// slope they are.
+struct Forces {
+  Field sites;
+  Matrix3Xd extras;  // on every rank
+  double energy = 0.0;
 };
 
-// One minimisation of a prepared calculation, with the lattice Green's function as preconditioner.
-// If the options allow it the shell moves with every step, and the boundary ends converged.
-SearchOutcome minimize_preconditioned(Calculation &calculation, Simulation &simulation,
-                                      const SearchLimits &limits, Ledger &ledger);
+// Where a solver gets its forces: from a cluster of the plugin's own, or from the user's atoms.
+class ForceSource {
+ public:
+  virtual ~ForceSource() = default;
+  // May amend state.u where an atom cannot go as far. While the shell moves, state.boundary has
+  // only its sources; otherwise it is empty.
+  virtual Forces forces_at(State &state) = 0;
+};
+
+// Whoever watches a solve. All ranks must answer alike.
+class Monitor {
+ public:
+  virtual ~Monitor() = default;
+  virtual bool begin_step() { return true; }  // false stops the solve
+  virtual void end_step(double /*energy_drop*/, double /*force_norm*/) {}
+};
+
+struct Solution {
+  State state;
+  Forces forces;
+  SearchOutcome outcome;
+  double compliance = 0.0;  // of the softest direction that the descent met
+};
+
+// One minimisation, with the lattice Green's function as preconditioner. If the model's method
+// allows it the shell moves with every step, and the boundary ends converged. The start is made
+// exactly symmetric under `symmetry`, and every step keeps it so.
+Solution descend(const Model &model, State start, const PointGroup &symmetry,
+                 const SearchLimits &limits, ForceSource &source, Monitor &monitor);
 
 }  // namespace multipole_bc

@@ -23,11 +23,25 @@ constexpr double pi = 3.14159265358979323846;
 constexpr std::array<std::array<int, 2>, 6> voigt_pairs = {
     {{0, 0}, {1, 1}, {2, 2}, {1, 2}, {0, 2}, {0, 1}}};
 
+// A vector as plain bytes, for messages.
+using Triple = std::array<double, 3>;
+
+inline Eigen::Map<const Vector3d> as_vector(const Triple &v) {
+  return Eigen::Map<const Vector3d>(v.data());
+}
+inline Triple as_triple(const Vector3d &v) { return {v.x(), v.y(), v.z()}; }
+
 inline Vector3i nearest_integers(const Vector3d &v) {
   return (v.array() + 0.5).floor().cast<int>().matrix();
 }
 
 inline Matrix3d symmetric_part(const Matrix3d &m) { return 0.5 * (m + m.transpose()); }
+
+// By magnitude; zero if there is none.
+template <class Matrix>
+double largest_entry(const Eigen::MatrixBase<Matrix> &m) {
+  return m.size() > 0 ? m.cwiseAbs().maxCoeff() : 0.0;
+}
 
 // The shortest x that brings a x closest to b.
 MatrixXd least_squares(const MatrixXd &a, const MatrixXd &b);

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <stdexcept>
-#include <string>
+
+#include "support/text.h"
 
 namespace multipole_bc {
 
@@ -11,7 +12,9 @@ class Failure : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-// printf into a string. The host's fmt library differs between releases, so it is not used.
-std::string text(const char *format, ...) __attribute__((format(printf, 1, 2)));
+// A contract between parts of the plugin, which no input can break. It may fail on one rank alone.
+inline void expect(bool holds, const char *contract) {
+  if (!holds) throw std::logic_error(contract);
+}
 
 }  // namespace multipole_bc

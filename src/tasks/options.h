@@ -2,31 +2,45 @@
 
 #include <optional>
 
-#include "farfield/point/point_far_field.h"
-#include "farfield/windows.h"
+#include "farfield/method.h"
+#include "recognise/free_region.h"
 
 namespace multipole_bc {
 
-constexpr int max_order = 50;
-constexpr int max_auto_updates = 20;
+// Stored in restart files by number.
+enum class Clamp { Auto = 0, Yes = 1, No = 2 };
+enum class HostLattice { Default = 0, Given = 1, Relaxed = 2 };
 
+// The fix's keywords.
 struct Options {
-  std::optional<int> order = 2;  // nothing: until the boundary stops changing
-  std::optional<double> radius;
-  std::optional<Vector3d> centre;
-  Window window = Window::Sharp;
-  int terms = 3;
-  PredictorKind predictor = PredictorKind::Multipole;
+  static constexpr double default_max_atoms = 1e6;
+
+  Method method;
+  bool is_method_given = false;
+  Placement placement;
+  std::optional<double> tolerance;
+  bool has_no_tolerance = false;  // as the user said
+  std::optional<double> max_atoms;
+  Clamp clamp = Clamp::Auto;
+  HostLattice host = HostLattice::Default;
   bool reports_corrector = false;  // per atom, in place of the displacement
+  double electron_volt = 1.0;      // in the deck's units
+
+  Method own_method() const { return is_method_given ? method : Method::fastest(); }
+
+  // Nothing if any error will do.
+  std::optional<double> tolerance_at(double formation_energy) const {
+    if (tolerance) return tolerance;
+    if (has_no_tolerance || placement.radius || method.order == 0) return std::nullopt;
+    return std::max(1e-4 * electron_volt, 1e-5 * std::abs(formation_energy));
+  }
 
   // Whether a calculation begun with `other` can go on with these. The order may differ.
   bool continues(const Options &other) const {
-    return radius == other.radius && centre == other.centre && window == other.window &&
-           terms == other.terms && predictor == other.predictor;
-  }
-  // Whether the converged boundary is the exact harmonic one, so that it can move with every step.
-  bool allows_one_solve() const {
-    return !order && predictor == PredictorKind::Lattice && window == Window::Sharp;
+    return placement.radius == other.placement.radius &&
+           placement.centre == other.placement.centre && method.window == other.method.window &&
+           method.terms == other.method.terms && method.predictor == other.method.predictor &&
+           host == other.host;
   }
 };
 

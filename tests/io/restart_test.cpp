@@ -1,4 +1,4 @@
-#include "clients/progress.h"
+#include "io/restart.h"
 
 #include <gtest/gtest.h>
 
@@ -10,25 +10,40 @@ namespace {
 
 std::vector<double> encoded_example() {
   Progress progress;
-  progress.survey.crystal = models::hcp(3.0);
-  progress.options.order.reset();
-  progress.options.centre = Vector3d(1.0, 2.0, 3.0);
-  progress.defect.extras.push_back({Vector3d::Ones(), 2});
-  progress.applied.sources = Field::Constant(5, 3, 0.25);
-  progress.result = Result{};
-  progress.history.resize(2);
+  progress.options.method.order.reset();
+  progress.options.placement.centre = Vector3d(1.0, 2.0, 3.0);
+  ShellProgress &shell = progress.shell.emplace();
+  shell.survey.host.crystal = models::hcp(3.0);
+  shell.defect.extras.push_back({Vector3d::Ones(), 2});
+  shell.applied.sources = Field::Constant(5, 3, 0.25);
+  shell.history.resize(2);
+  progress.standing.emplace().replaced = 4.5;
   return encode(progress);
 }
 
-TEST(Progress, SurvivesEncoding) {
+TEST(Restart, SurvivesEncoding) {
   const Progress progress = decode(encoded_example());
-  EXPECT_FALSE(progress.options.order.has_value());
-  EXPECT_EQ(progress.options.centre, Vector3d(1.0, 2.0, 3.0));
-  EXPECT_EQ(progress.applied.sources.sum(), 3.75);
+  EXPECT_FALSE(progress.options.method.order.has_value());
+  EXPECT_FALSE(progress.cell.has_value());
+  EXPECT_EQ(progress.options.placement.centre, Vector3d(1.0, 2.0, 3.0));
+  EXPECT_EQ(progress.shell.value().applied.sources.sum(), 3.75);
+  EXPECT_EQ(progress.standing.value().replaced, 4.5);
   EXPECT_EQ(encode(progress), encoded_example());
 }
 
-TEST(Progress, RefusesALaterFormatAndEveryTruncation) {
+TEST(Restart, IgnoresUnknownKeysAndDefaultsMissingOnes) {
+  std::vector<double> numbers{2.0, 2.0};
+  for (const std::string key : {"options.terms", "not.known"}) {
+    numbers.push_back(static_cast<double>(key.size()));
+    numbers.insert(numbers.end(), key.begin(), key.end());
+    numbers.insert(numbers.end(), {1.0, 5.0});
+  }
+  const Progress progress = decode(numbers);
+  EXPECT_EQ(progress.options.method.terms, 5);
+  EXPECT_EQ(progress.options.method.order, 2);
+}
+
+TEST(Restart, RefusesALaterFormatAndEveryTruncation) {
   std::vector<double> numbers = encoded_example();
   numbers.front() += 1.0;
   EXPECT_THROW(decode(numbers), Failure);

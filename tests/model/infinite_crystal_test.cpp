@@ -2,21 +2,27 @@
 
 #include <gtest/gtest.h>
 
+#include "farfield/point/point_far_field.h"
 #include "farfield/windows.h"
 #include "support/models.h"
 
 namespace multipole_bc {
 namespace {
 
-TEST(InfiniteCrystal, PerfectCrystalHasNoEnergyAndNoSources) {
+// A shift is no defect, but takes the whole way through the evaluation.
+TEST(InfiniteCrystal, ShiftedAtomCostsItsStiffness) {
   auto potential = models::tungsten_potential();
-  const Domain domain(models::tungsten(), {Vector3d::Zero(), 4.0}, Communicator::alone());
   Ledger ledger;
-  const Predictor predictor(domain, PredictorKind::Multipole, 3, ledger);
-  const CrystalState state =
-      InfiniteCrystal(domain, potential).evaluate({}, predictor.outermost().zeros(), predictor);
-  EXPECT_NEAR(state.formation_energy, 0.0, 1e-9);
-  EXPECT_LT(state.forces.cwiseAbs().maxCoeff(), 1e-11);
+  const Model model(point_medium(models::tungsten()), {}, {Vector3d::Zero(), 4.0}, {},
+                    Communicator::alone(), ledger);
+  State state{model.domain().coupled.zeros(), {}, {}};
+  const double shift = 1e-3;
+  state.u(model.domain().coupled.number({}), 0) = shift;
+  const InfiniteCrystal crystal = evaluate_infinite_crystal(model, state, potential);
+  const double stiffness = model.host().force_constants.stiffness();
+  EXPECT_NEAR(crystal.formation_energy, 0.5 * stiffness * shift * shift, 1e-9);
+  EXPECT_LT(largest_entry(crystal.response.forces + crystal.harmonic_forces),
+            1e-2 * stiffness * shift);
 }
 
 TEST(TailWeights, SumAPowerLawToInfinity) {

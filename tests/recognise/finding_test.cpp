@@ -4,8 +4,10 @@
 
 #include "recognise/census.h"
 #include "recognise/lattice_fit.h"
+#include "recognise/sighting.h"
 #include "support/failure.h"
 #include "support/models.h"
+#include "support/stub_engine.h"
 
 namespace multipole_bc {
 namespace {
@@ -39,17 +41,46 @@ TEST(LatticeFinding, RecoversTheCellAndTheDefectInAnyOrientation) {
       SCOPED_TRACE(++seed);
       const Crystal crystal = make(3.0);
       Specimen specimen(crystal, seed);
-      const Crystal found = fit_lattice(specimen.positions, specimen.types.data(), alone).crystal;
+      const Atoms atoms{specimen.positions.cols(), specimen.positions.data(),
+                        specimen.types.data()};
+      const Crystal found = fit_lattice(atoms, {}, alone).crystal;
       ASSERT_EQ(found.sublattices(), crystal.sublattices());
       EXPECT_NEAR(found.cell_volume() / crystal.cell_volume(), 1.0, 1e-3);
       EXPECT_NEAR(found.bond_length() / crystal.bond_length(), 1.0, 3e-3);
 
-      const Atoms atoms{specimen.positions.cols(), specimen.positions.data(),
-                        specimen.types.data()};
       const Census census(atoms, Frame::around(atoms, Box{}, alone), found, alone);
       const std::map<int, int> added{{crystal.types().front(), -1}, {3, 1}};
       EXPECT_EQ(census.defect().atoms_added(found), added);
       EXPECT_LT(census.defect().extent(found, Vector3d::Zero()), crystal.bond_length());
+    }
+  }
+}
+
+// Whose defect repeats with the box, and could be taken for part of the host.
+TEST(LatticeFinding, SeesTheVacancyInSmallShakenCellsOfAnyShape) {
+  std::mt19937 random(7);
+  std::normal_distribution<double> normal;
+  for (const auto make : {models::bcc, models::fcc, models::hcp, models::zincblende, models::l12}) {
+    const Crystal crystal = make(3.0);
+    for (int trial = 0; trial < 8; ++trial) {
+      Matrix3d periods = Matrix3d::Zero();
+      for (int n = 0; n < 9; ++n) {
+        if (n % 3 <= n / 3)
+          periods(n) = n % 4 == 0 ? 3.0 + double(random() % 3) : double(random() % 3) - 1.0;
+      }
+      SCOPED_TRACE(periods);
+      const Matrix3d edges = crystal.cell() * periods;
+      Cluster cell = without_atom_at(cell_of(crystal, edges), Vector3d::Zero());
+      for (Vector3d &x : cell.positions) {
+        x += 0.01 * (trial % 2) * crystal.bond_length() *
+             Vector3d{normal(random), normal(random), normal(random)};
+      }
+      const Atoms atoms{cell.size(), cell.positions.front().data(), cell.types.data()};
+      const Communicator &alone = Communicator::alone();
+      const Sighting found = sight(atoms, Frame::around(atoms, periodic_box(edges), alone), alone);
+      EXPECT_NEAR(found.fit.crystal.cell_volume(), crystal.cell_volume(), 1e-9);
+      EXPECT_EQ(found.defect.vacant.size(), 1);
+      EXPECT_EQ(found.defect.size(), 1);
     }
   }
 }
@@ -59,7 +90,9 @@ TEST(LatticeFinding, RefusesAGas) {
   std::uniform_real_distribution<double> uniform(0.0, 30.0);
   Matrix3Xd positions(3, 2000);
   for (double &x : positions.reshaped()) x = uniform(random);
-  EXPECT_THROW(fit_lattice(positions, nullptr, Communicator::alone()), Failure);
+  const std::vector<int> types(positions.cols(), 1);
+  const Atoms atoms{positions.cols(), positions.data(), types.data()};
+  EXPECT_THROW(fit_lattice(atoms, {}, Communicator::alone()), Failure);
 }
 
 }  // namespace

@@ -40,5 +40,24 @@ TEST(QuasiNewton, GoesDownFromBesideAMaximum) {
   EXPECT_NEAR(x[0], 1.0, 1e-10);
 }
 
+// Its forces never settle, as those of a coarse table.
+class RoughBowl : public Landscape {
+ public:
+  Point evaluate(const VectorXd &x) override {
+    return {-x + 1e-4 * (1e9 * x.reverse().array()).sin().matrix(), 0.5 * x.squaredNorm(), 1e-4};
+  }
+  VectorXd precondition(const VectorXd &force) override { return force; }
+};
+
+TEST(QuasiNewton, StallsOnRoughForces) {
+  RoughBowl bowl;
+  VectorXd x = VectorXd::LinSpaced(200, 0.1, 0.2);
+  const auto outcome =
+      minimize_quasi_newton(bowl, x, {0.0, 1e-12, 1000, 10000}, 0.3, Communicator::alone());
+  EXPECT_EQ(outcome.stop, Stop::Stalled);
+  EXPECT_LT(outcome.steps, 200);
+  EXPECT_LT(largest_entry(x), 1e-3);
+}
+
 }  // namespace
 }  // namespace multipole_bc

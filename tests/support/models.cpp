@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 namespace multipole_bc::models {
 namespace {
@@ -18,6 +19,30 @@ Curve cubic_knots(const std::vector<std::array<double, 2>> &knots) {
   };
 }
 
+std::vector<std::array<Index, 2>> pairs_within(const std::vector<Vector3d> &positions,
+                                               double range) {
+  std::map<std::array<int, 3>, std::vector<Index>> bins;
+  for (Index n = 0; n < static_cast<Index>(positions.size()); ++n) {
+    const Vector3i bin = nearest_integers(positions[n] / range);
+    bins[{bin[0], bin[1], bin[2]}].push_back(n);
+  }
+  std::vector<std::array<Index, 2>> pairs;
+  for (const auto &[bin, atoms] : bins) {
+    for (int n = 0; n < 14; ++n) {  // half of the bins around, and this one last
+      const auto other =
+          bins.find({bin[0] + n / 9 - 1, bin[1] + n / 3 % 3 - 1, bin[2] + n % 3 - 1});
+      if (other == bins.end()) continue;
+      for (const Index i : atoms) {
+        for (const Index j : other->second) {
+          if (n == 13 && j >= i) break;
+          if ((positions[i] - positions[j]).squaredNorm() < range * range) pairs.push_back({i, j});
+        }
+      }
+    }
+  }
+  return pairs;
+}
+
 Matrix3d fcc_cell(double a) { return 0.5 * a * (Matrix3d::Ones() - Matrix3d::Identity()); }
 
 }  // namespace
@@ -28,27 +53,30 @@ EmbeddedAtoms::EmbeddedAtoms(double cutoff, Curve pair, Curve density, Curve emb
       density_(std::move(density)),
       embedding_(std::move(embedding)) {}
 
-Response EmbeddedAtoms::evaluate(Cluster cluster) {
-  const Index count = cluster.size();
-  std::vector<std::array<Index, 2>> pairs;
-  for (Index i = 0; i < count; ++i) {
-    const double *x = cluster.positions[i].data();
-    for (Index j = 0; j < i; ++j) {
-      const double *y = cluster.positions[j].data();
-      if (std::abs(x[0] - y[0]) > cutoff_ || std::abs(x[1] - y[1]) > cutoff_) continue;
-      if ((cluster.positions[i] - cluster.positions[j]).norm() < cutoff_) pairs.push_back({i, j});
+std::unique_ptr<HeldCluster> EmbeddedAtoms::hold(const Cluster & /*cluster*/) {
+  struct Held : HeldCluster {
+    explicit Held(const EmbeddedAtoms &atoms) : potential(atoms) {}
+    Response evaluate(const std::vector<Vector3d> &positions) override {
+      return potential.respond(positions);
     }
-  }
+    const EmbeddedAtoms &potential;
+  };
+  return std::make_unique<Held>(*this);
+}
+
+Response EmbeddedAtoms::respond(const std::vector<Vector3d> &positions) const {
+  const auto count = static_cast<Index>(positions.size());
+  const std::vector<std::array<Index, 2>> pairs = pairs_within(positions, cutoff_);
   VectorXd densities = VectorXd::Zero(count);
   for (const auto &[i, j] : pairs) {
-    const double density = density_((cluster.positions[i] - cluster.positions[j]).norm())[0];
+    const double density = density_((positions[i] - positions[j]).norm())[0];
     densities[i] += density;
     densities[j] += density;
   }
   Response response{Matrix3Xd::Zero(3, count), VectorXd(count)};
   for (Index i = 0; i < count; ++i) response.energies[i] = embedding_(densities[i])[0];
   for (const auto &[i, j] : pairs) {
-    const Vector3d bond = cluster.positions[j] - cluster.positions[i];
+    const Vector3d bond = positions[j] - positions[i];
     const Vector2d pair = pair_(bond.norm());
     const double embedding = embedding_(densities[i])[1] + embedding_(densities[j])[1];
     const Vector3d pull = (pair[1] + embedding * density_(bond.norm())[1]) * bond.normalized();

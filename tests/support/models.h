@@ -8,16 +8,20 @@
 namespace multipole_bc::models {
 
 constexpr double tungsten_lattice_constant = 3.143390028546;
+// In tungsten: the limits of periodic cells, good to 2e-7 eV.
+constexpr double vacancy_energy = 3.81634084;
+constexpr double divacancy_energy = 7.11406723;
 
 // A function's value and slope.
 using Curve = std::function<Eigen::Vector2d(double)>;
 
-// An embedded-atom potential for one type, over all pairs of atoms.
+// An embedded-atom potential that treats all types alike.
 class EmbeddedAtoms : public ForceField {
  public:
   EmbeddedAtoms(double cutoff, Curve pair, Curve density, Curve embedding);
   double cutoff() const override { return cutoff_; }
-  Response evaluate(Cluster cluster) override;
+  std::unique_ptr<HeldCluster> hold(const Cluster &cluster) override;
+  Response respond(const std::vector<Vector3d> &positions) const;
 
  private:
   double cutoff_;

@@ -12,9 +12,8 @@ int wrapped(int index, int length) { return (index % length + length) % length; 
 
 struct BallTransform::Lines {
   Eigen::FFT<double> fft;
-  Plane sites;                // a plane before its transform, second cell index fastest
-  std::vector<char> is_used;  // for each first cell index
-  Eigen::ArrayXXcd halfway;   // first cell index by wave number of the second
+  Plane sites;               // a plane before its transform, second cell index fastest
+  Eigen::ArrayXXcd halfway;  // first cell index by wave number of the second
 };
 
 BallTransform::BallTransform(const GridShape &shape, const Communicator &ranks)
@@ -37,11 +36,12 @@ std::complex<double> BallTransform::phase(int k) const {
 }
 
 BallTransform::Rows BallTransform::rows_of(const Region &ball, Index columns) const {
-  Rows rows{{}, {}, columns, {}};
+  Rows rows{{}, std::vector<char>(shape_[0], 0), {}, columns, {}};
   Index own = 0;
   ball.for_rows(std::numeric_limits<int>::min(), std::numeric_limits<int>::max(),
                 [&](int i, int j, int basis, const Region::Row &) {
                   rows.places.push_back({wrapped(i, shape_[0]), wrapped(j, shape_[1]), basis});
+                  rows.is_used[rows.places.back().i] = 1;
                   own += ball.owns_plane(i) ? 1 : 0;
                 });
   rows.counts = ranks_->arrivals(Counts(ranks_->size(), own));
@@ -136,19 +136,17 @@ void BallTransform::for_entries(const Rows &rows, int wave, Visit visit) const {
 }
 
 void BallTransform::forward_plane(const Rows &rows, int wave, Plane &plane) {
-  auto &[fft, sites, is_used, halfway] = *lines_;
+  auto &[fft, sites, halfway] = *lines_;
   const auto [slow, fast, length] = shape_;
   sites.setZero(plane_points(), plane.cols());
   for_entries(rows, wave, [&, &sites = sites](Index index, Index point, Index column) {
     sites(point, column) += rows.values[index];
   });
-  is_used.assign(slow, 0);
-  for (const Rows::Place &place : rows.places) is_used[place.i] = 1;
   Eigen::ArrayXcd line(fast);
   halfway.setZero();
   for (Index c = 0; c < plane.cols(); ++c) {
     for (Index i = 0; i < slow; ++i) {
-      if (is_used[i] == 0) continue;
+      if (rows.is_used[i] == 0) continue;
       fft.fwd(line.data(), &sites(i * fast, c), fast);
       halfway.row(i) = line;
     }
@@ -157,16 +155,14 @@ void BallTransform::forward_plane(const Rows &rows, int wave, Plane &plane) {
 }
 
 void BallTransform::backward_plane(const Plane &plane, int wave, Rows &rows) {
-  auto &[fft, sites, is_used, halfway] = *lines_;
+  auto &[fft, sites, halfway] = *lines_;
   const auto [slow, fast, length] = shape_;
   sites.resize(plane_points(), plane.cols());
-  is_used.assign(slow, 0);
-  for (const Rows::Place &place : rows.places) is_used[place.i] = 1;
   Eigen::ArrayXcd line(fast);
   for (Index c = 0; c < plane.cols(); ++c) {
     for (Index j = 0; j < fast; ++j) fft.inv(&halfway(0, j), &plane(j * slow, c), slow);
     for (Index i = 0; i < slow; ++i) {
-      if (is_used[i] == 0) continue;
+      if (rows.is_used[i] == 0) continue;
       line = halfway.row(i);
       fft.inv(&sites(i * fast, c), line.data(), fast);
     }

@@ -26,7 +26,8 @@ class BallTransform {
       int i, j, basis;
     };
     std::vector<Place> places;
-    Counts counts;  // of each rank's rows
+    std::vector<char> is_used;  // for each first cell index
+    Counts counts;              // of each rank's rows
     Index columns = 0;
     Eigen::VectorXcd values;  // by rank, wave number, row and column
   };

@@ -14,7 +14,7 @@ HarmonicSeries continuum_green(const LongWaves &waves, const std::vector<int> &p
 // The paper's predictor with p = `terms`: every product of a moment and a derivative of a G_n that
 // falls no faster than r^(-1-p). Component 3 a + i is displacement i of sublattice a.
 HarmonicSeries multipole_expansion(const LongWaves &waves, const ForceMoments &moments, int terms,
-                                   double radius, int first_degree = 24);
+                                   double radius, int first_degree = HarmonicSeries::usual_degree);
 
 // On this rank's sites of `ball` that lie farther from its centre than those of `hole`.
 Field multipole_field(const HarmonicSeries &expansion, const Region &ball, const Region &hole);

@@ -20,10 +20,12 @@ class HarmonicSeries {
     std::function<MatrixXd(const Vector3d &)> sample;
   };
 
+  static constexpr int usual_degree = 24;  // enough for a nearly isotropic host
   static constexpr int max_degree = 144;
 
   // Takes as many harmonics as give the relative `tolerance` at and beyond `radius`.
-  HarmonicSeries(const Spectrum &spectrum, double radius, double tolerance, int first_degree = 24);
+  HarmonicSeries(const Spectrum &spectrum, double radius, double tolerance,
+                 int first_degree = usual_degree);
 
   int degree() const { return degree_; }
   // Relative; above the tolerance only for a host so anisotropic that max_degree is too few.

@@ -1,6 +1,7 @@
 #include "farfield/point/lattice_green.h"
 
 #include <cmath>
+#include <limits>
 
 #include "host/elasticity.h"
 
@@ -23,9 +24,10 @@ Convolution periodic_inverse(const Host &host, double reach) {
 
 LatticeGreen::LatticeGreen(const Host &host, const LongWaves &waves, double reach)
     : crystal_(host.crystal),
-      near_radius_(std::max({10.0 * std::cbrt(crystal_.site_volume()),
-                             3.0 * crystal_.cell().colwise().norm().maxCoeff(),
-                             2.0 * host.force_constants.range()})),
+      near_radius_(
+          std::max({10.0 * crystal_.spacing(), 3.0 * crystal_.cell().colwise().norm().maxCoeff(),
+                    2.0 * host.force_constants.range()})),
+      good_reach_(std::numeric_limits<double>::infinity()),
       series_(continuum_green(waves,
                               crystal_.sublattices() == 1 ? std::vector<int>{-2, 0, 2}
                                                           : std::vector<int>{-2, -1, 0, 1, 2, 3},
@@ -33,8 +35,11 @@ LatticeGreen::LatticeGreen(const Host &host, const LongWaves &waves, double reac
   // Against G the correction falls as r^-6. An anisotropic host needs it much farther out.
   constexpr double tolerance = 1e-5;
   const double widening = std::pow(correct_within(near_radius_, host) / tolerance, 1.0 / 6.0);
-  const double radius = std::min(std::min(widening, 3.0) * near_radius_, reach);
-  if (radius > 1.15 * near_radius_) correct_within(radius, host);
+  const double wanted = std::min(widening, 3.0) * near_radius_;
+  constexpr double worth_redoing = 1.15;
+  const double radius = std::min(wanted, reach);
+  if (radius > worth_redoing * near_radius_) correct_within(radius, host);
+  if (wanted > reach) good_reach_ = worth_redoing * reach;
 }
 
 double LatticeGreen::correct_within(double radius, const Host &host) {

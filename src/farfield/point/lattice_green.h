@@ -18,6 +18,8 @@ class LatticeGreen {
 
   // As a Kernel.
   MatrixXd operator()(int a, int b, const std::vector<Vector3i> &cells) const;
+  // Whether it is as good for sites that far apart as one made for them.
+  bool serves(double reach) const { return reach <= good_reach_; }
   double truncation_error() const { return series_.truncation_error(); }
 
  private:
@@ -32,7 +34,7 @@ class LatticeGreen {
   MatrixXd series_at(int a, int b, const std::vector<Vector3i> &cells) const;
 
   Crystal crystal_;
-  double near_radius_;
+  double near_radius_, good_reach_;
   HarmonicSeries series_;
   std::vector<Correction> corrections_;  // for each sublattice of the force
 };

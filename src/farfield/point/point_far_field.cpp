@@ -1,53 +1,196 @@
 #include "farfield/point/point_far_field.h"
 
+#include <cmath>
+#include <map>
+
+#include "farfield/point/lattice_green.h"
+
 namespace multipole_bc {
+namespace {
 
-Predictor::Predictor(const Domain &domain, PredictorKind kind, int terms, Ledger &ledger)
-    : domain_(domain),
-      kind_(kind),
-      terms_(terms),
-      ledger_(ledger),
-      outermost_(domain.cluster.resized(
-          domain.cluster.radius() + (is_exact() ? 0.0 : domain.host.force_constants.range()))) {}
+// The anharmonic sources fall as r^-7, so their share of the dipole as r^-6 per site, and their
+// work as r^-9.
+constexpr int dipole_decay = 6;
+constexpr int work_decay = 9;
+// Half the width of the supercell whose phonons are checked, in bond lengths.
+constexpr double stability_reach = 8.0;
+// The solver's many convolutions get a grid of their own if that is so much narrower.
+constexpr double worth_a_grid = 1.15;
 
-Boundary Predictor::boundary_of(Field sources) const {
-  Boundary boundary{ForceMoments::of(domain_.free, sources, terms_), {}};
-  if (kind_ == PredictorKind::Lattice) boundary.sources = std::move(sources);
-  return boundary;
-}
-
-HarmonicSeries Predictor::expansion(const Boundary &boundary) {
-  HarmonicSeries series =
-      multipole_expansion(domain_.waves, boundary.moments, terms_, domain_.free.radius(), degree_);
-  degree_ = series.degree();
-  truncation_error_ = std::max(truncation_error_, series.truncation_error());
-  return series;
-}
-
-Field Predictor::field(const Boundary &boundary, const Region &ball) {
-  if (boundary.is_zero()) return ball.zeros();
-  if (kind_ == PredictorKind::Lattice) return green(domain_.free, boundary.sources, ball);
-  return multipole_field(expansion(boundary), ball, domain_.free);
-}
-
-Field Predictor::green(const Region &from, const Field &sources, const Region &to) {
-  return convolution(from.radius() + to.radius()).apply(from, sources, to);
-}
-
-// The solver's many convolutions get a grid of their own where that is much the smaller one.
-Convolution &Predictor::convolution(double reach) {
-  const double narrow_reach = domain_.free.radius() + domain_.coupled.radius();
-  const double wide_reach = domain_.free.radius() + domain_.cluster.radius();
-  const bool is_narrow = reach <= narrow_reach && wide_reach > 1.15 * narrow_reach;
-  std::optional<Convolution> &chosen = is_narrow ? narrow_ : wide_;
-  if (!chosen) {
-    const Ledger::Scope timing(ledger_, Phase::GreenFunction);
-    if (!lattice_green_) lattice_green_.emplace(domain_.host, domain_.waves, wide_reach);
-    truncation_error_ = std::max(truncation_error_, lattice_green_->truncation_error());
-    chosen.emplace(domain_.host.crystal, std::cref(*lattice_green_),
-                   is_narrow ? narrow_reach : wide_reach, domain_.ranks());
+class PointMedium : public Medium {
+ public:
+  explicit PointMedium(Host probed) : Medium(std::move(probed)), waves_(host(), max_terms + 2) {
+    periodic_inverse(host(), std::max(host().force_constants.range(),
+                                      stability_reach * host().crystal.bond_length()));
   }
-  return *chosen;
+
+  const LongWaves &waves() const { return waves_; }
+  const LatticeGreen &green(double reach) const {
+    if (!green_ || !green_->serves(reach)) green_.emplace(host(), waves_, reach);
+    return *green_;
+  }
+
+  std::unique_ptr<FarField> far_field(const FreeRegion &region, const Method &method,
+                                      const Communicator &ranks, Ledger &ledger) const override;
+
+  // The paper's rates: each update gains R^-3 and each term R^-2, until anharmonicity takes over.
+  Convergence convergence(const Method &method, int updates) const override {
+    const bool is_multipole = method.predictor == PredictorKind::Multipole;
+    return {
+        std::min({3 + 3 * updates, is_multipole ? 3 + 2 * method.terms : work_decay, work_decay}),
+        work_decay - 3};
+  }
+
+  // The quadratic and the cubic energy of the dipole's field beyond the radius. The two lengths are
+  // those of the core, in atomic spacings, as interstitials in metals have them.
+  double expected_error(const Matrix3d &dipole, double radius,
+                        const Method &method) const override {
+    const int power = convergence(method, method.order.value_or(max_order)).boundary;
+    const bool is_harmonic_exact =
+        method.predictor == PredictorKind::Lattice && power == work_decay;
+    const double quadratic_length = is_harmonic_exact ? 0.0 : 0.24 * power;
+    const double cubic_length = 0.75;
+    const double scale = host().energy_scale();
+    const double strength = dipole.norm() / scale;
+    const double spacings = radius / host().crystal.spacing();
+    return scale * (std::pow(strength, 2) * std::pow(quadratic_length / spacings, power) +
+                    std::pow(strength, 3) * std::pow(cubic_length / spacings, work_decay - 3));
+  }
+
+  double sites_within(double radius) const override {
+    return 4.0 / 3.0 * pi * std::pow(radius, 3) / host().crystal.site_volume();
+  }
+
+ private:
+  LongWaves waves_;
+  mutable std::optional<LatticeGreen> green_;
+};
+
+class PointFarField : public FarField {
+ public:
+  PointFarField(const PointMedium &medium, const FreeRegion &region, const Method &method,
+                const Communicator &ranks, Ledger &ledger)
+      : medium_(medium),
+        method_(method),
+        ledger_(ledger),
+        domain_(medium.host(), region, ranks),
+        outermost_(
+            domain_.cluster.resized(domain_.cluster.radius() +
+                                    (is_exact() ? 0.0 : medium.host().force_constants.range()))) {}
+
+  const Domain &domain() const override { return domain_; }
+  const Region &outermost() const override { return outermost_; }
+  double truncation_error() const override { return truncation_error_; }
+
+  Boundary boundary_of(Field sources) const override {
+    Boundary boundary{ForceMoments::of(domain_.free, sources, method_.terms), {}};
+    if (is_exact()) boundary.sources = std::move(sources);
+    return boundary;
+  }
+
+  Field field(const Boundary &boundary, const Region &region) const override {
+    if (boundary.is_zero()) return region.zeros();
+    if (is_exact()) return green(domain_.free, boundary.sources, region);
+    return multipole_field(expansion(boundary), region, domain_.free);
+  }
+
+  std::vector<MatrixXd> field_at(const Boundary &boundary,
+                                 const std::vector<std::vector<Vector3d>> &points) const override {
+    const HarmonicSeries &series = expansion(boundary);
+    std::vector<MatrixXd> values(points.size());
+    for (std::size_t a = 0; a < points.size(); ++a) {
+      values[a] = series.evaluate(points[a], 3 * static_cast<Index>(a), 3);
+    }
+    return values;
+  }
+
+  Field green(const Region &from, const Field &sources, const Region &to) const override {
+    return convolution(from.radius() + to.radius()).apply(from, sources, to);
+  }
+
+  Multipoles multipoles(const Field &sources, bool with_tail) const override {
+    const Region &ball = domain_.sources;
+    const TailWeights tail(domain_.free.radius(), ball.radius(), dipole_decay);
+    const ForceMoments moments =
+        ForceMoments::of(ball, with_tail ? weighted(ball, sources, tail) : sources, 3);
+    return Multipoles::of(moments, medium_.waves());
+  }
+
+  // The cubic energy is a third of the work. Its magnitude in the outer layers is continued to
+  // infinity. Sites are taken cell by cell, since the forces that shift sublattices against each
+  // other do next to no net work.
+  double energy_beyond(const VectorXd &work) const override {
+    const Region &ball = domain_.sources;
+    const Crystal &crystal = ball.crystal();
+    const double inner = 0.5 * (domain_.free.radius() + ball.radius());
+    Eigen::Vector2d sums = Eigen::Vector2d::Zero();  // of the work, and of its power law
+    ball.for_owned([&](const Site &site, Index, const Vector3d &x) {
+      if (site.basis != 0 || x.norm() < inner) return;
+      double in_cell = 0.0;
+      for (int b = 0; b < crystal.sublattices(); ++b) {
+        const Index n = ball.owned_number({site.cell, b});
+        if (n < 0) return;
+        in_cell += work[n];
+      }
+      sums += Eigen::Vector2d(std::abs(in_cell), std::pow(x.norm() / ball.radius(), -work_decay));
+    });
+    ball.ranks().sum_each(sums);
+    const double cells_beyond =
+        4.0 * pi / (work_decay - 3) * std::pow(ball.radius(), 3) / crystal.cell_volume();
+    return sums[1] > 0.0 ? sums[0] / sums[1] * cells_beyond / 3.0 : 0.0;
+  }
+
+ private:
+  bool is_exact() const { return method_.predictor == PredictorKind::Lattice; }
+
+  // A boundary is asked for twice in a row: for the shell, and then for the evaluation.
+  const HarmonicSeries &expansion(const Boundary &boundary) const {
+    if (!expansion_ || expanded_ != boundary.moments.values) {
+      expansion_ = multipole_expansion(
+          medium_.waves(), boundary.moments, method_.terms, domain_.free.radius(),
+          expansion_ ? expansion_->degree() : HarmonicSeries::usual_degree);
+      expanded_ = boundary.moments.values;
+      truncation_error_ = std::max(truncation_error_, expansion_->truncation_error());
+    }
+    return *expansion_;
+  }
+
+  Convolution &convolution(double reach) const {
+    const double wide = domain_.free.radius() + domain_.cluster.radius();
+    const Region &stepped = method_.allows_one_solve() ? domain_.coupled : domain_.free;
+    const double narrow = domain_.free.radius() + stepped.radius();
+    const double chosen = reach <= narrow && wide > worth_a_grid * narrow ? narrow : wide;
+    if (const auto made = convolutions_.find(chosen); made != convolutions_.end())
+      return made->second;
+    const Ledger::Scope timing(ledger_, Phase::GreenFunction);
+    const LatticeGreen &kernel = medium_.green(wide);
+    truncation_error_ = std::max(truncation_error_, kernel.truncation_error());
+    return convolutions_
+        .try_emplace(chosen, medium_.host().crystal, std::cref(kernel), chosen,
+                     domain_.free.ranks())
+        .first->second;
+  }
+
+  const PointMedium &medium_;
+  Method method_;
+  Ledger &ledger_;
+  Domain domain_;
+  Region outermost_;
+  mutable std::optional<HarmonicSeries> expansion_;
+  mutable MatrixXd expanded_;  // its moments
+  mutable double truncation_error_ = 0.0;
+  mutable std::map<double, Convolution> convolutions_;  // by reach
+};
+
+std::unique_ptr<FarField> PointMedium::far_field(const FreeRegion &region, const Method &method,
+                                                 const Communicator &ranks, Ledger &ledger) const {
+  return std::make_unique<PointFarField>(*this, region, method, ranks, ledger);
+}
+
+}  // namespace
+
+std::shared_ptr<const Medium> point_medium(Host host) {
+  return std::make_shared<PointMedium>(std::move(host));
 }
 
 }  // namespace multipole_bc

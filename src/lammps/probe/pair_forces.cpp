@@ -1,11 +1,11 @@
 #include "lammps/probe/pair_forces.h"
 
 #include <cmath>
+#include <utility>
 
 #include "atom.h"
 #include "fix.h"
 #include "force.h"
-#include "lammps/probe/stand_ins.h"
 #include "modify.h"
 #include "neighbor.h"
 #include "pair.h"
@@ -49,27 +49,64 @@ void PairForces::compute(Tallies tallies) {
   ++evaluations_;
 }
 
-Response PairForces::evaluate(Cluster cluster) {
-  const StandInAtoms atoms(lmp_, cluster);
-  const StandInBox box(lmp_, cluster);
-  const StandInComm comm(lmp_);
-  const StandInSkin skin(lmp_);
-  const Index count = cluster.size();
-  cluster = {};
+// LAMMPS shows the cluster for as long as this lives.
+class PairForces::Held : public HeldCluster {
+ public:
+  Held(PairForces &pair, const Cluster &cluster)
+      : pair_(pair),
+        lmp_(pair.lmp_),
+        atoms_(lmp_, cluster),
+        box_(lmp_, BoxBounds::around(cluster, lmp_->neighbor->cutneighmax)),
+        comm_(lmp_),
+        skin_(lmp_) {
+    pair_.is_holding_ = true;
+  }
+  ~Held() override { pair_.is_holding_ = false; }
+  Held(const Held &) = delete;
+  Held &operator=(const Held &) = delete;
+
+  Response evaluate(const std::vector<Vector3d> &positions) override;
+
+ private:
+  PairForces &pair_;
+  LAMMPS_NS::LAMMPS *lmp_;
+  StandInAtoms atoms_;
+  StandInBox box_;
+  StandInComm comm_;
+  StandInSkin skin_;
+  std::optional<Matrix3Xd> listed_positions_;
+};
+
+std::unique_ptr<HeldCluster> PairForces::hold(const Cluster &cluster) {
+  expect(!is_holding_, "one cluster is held at a time");
+  if (!is_away()) sample_tallies_ = tallies();
+  return std::make_unique<Held>(*this, cluster);
+}
+
+Response PairForces::Held::evaluate(const std::vector<Vector3d> &positions) {
+  const auto count = static_cast<Index>(positions.size());
+  Eigen::Map<Matrix3Xd> x = all_positions(lmp_);
+  expect(count == x.cols(), "a held cluster keeps its atoms");
+  for (Index n = 0; n < count; ++n) x.col(n) = positions[n];
   LAMMPS_NS::Pair &pair = *lmp_->force->pair;
-  pair.setup();
-  build_lists();
-  compute({LAMMPS_NS::ENERGY_GLOBAL | LAMMPS_NS::ENERGY_ATOM, 0});
+  const Communicator &ranks = pair_.ranks_;
+  if (!listed_positions_) pair.setup();
+  if (!listed_positions_ ||
+      ranks.any(largest_entry((x - *listed_positions_).colwise().norm()) > 0.5 * skin_.spare())) {
+    pair_.build_lists();
+    listed_positions_ = x;
+  }
+  pair_.compute({LAMMPS_NS::ENERGY_GLOBAL | LAMMPS_NS::ENERGY_ATOM, 0});
 
   Response response{owned_forces(lmp_), VectorXd::Zero(count)};
   if (pair.eatom != nullptr) response.energies = Eigen::Map<const VectorXd>(pair.eatom, count);
   const double total = pair.eng_vdwl + pair.eng_coul;
-  if (ranks_.any(!std::isfinite(total) || !response.forces.allFinite())) {
+  if (ranks.any(!std::isfinite(total) || !response.forces.allFinite())) {
     throw Failure(
         "The pair style gives energies or forces that are not finite. Look for atoms that "
         "lie on top of each other, and check the pair_coeff lines.");
   }
-  if (ranks_.any(std::abs(response.energies.sum() - total) > 1e-6 * std::abs(total))) {
+  if (ranks.any(std::abs(response.energies.sum() - total) > 1e-6 * std::abs(total))) {
     throw Failure(
         "The pair style's per-atom energies do not add up to its energy. Use a style that "
         "supports compute pe/atom.");
@@ -93,18 +130,25 @@ double PairForces::energy() const {
   return ranks_.sum(lmp_->force->pair->eng_vdwl + lmp_->force->pair->eng_coul);
 }
 
-void PairForces::note_lists_built() { listed_positions_ = all_positions(lmp_); }
+void PairForces::note_lists_built() {
+  listed_positions_ = all_positions(lmp_);
+  listed_box_ = BoxBounds::of(lmp_);
+  sample_tallies_.reset();
+}
 
-// The lists are built where the atoms were at the run's last build. Where they are now, a little
-// outside a periodic box, LAMMPS could list a pair twice or not at all.
-PairForces::SampleResponse PairForces::return_to_sample(Tallies tallies) {
-  SampleResponse response{owned_forces(lmp_), 0.0};
+// The lists are built where the atoms and the box were at the run's last build. Where they are now,
+// a little outside a periodic box, LAMMPS could list a pair twice or not at all.
+Engine::Response PairForces::return_to_sample() {
+  Engine::Response response{owned_forces(lmp_), 0.0};
   lmp_->comm->forward_comm();
-  --lmp_->neighbor->ncalls;  // not one of the run's own builds
-  all_positions(lmp_).swap(listed_positions_);
-  build_lists();
-  all_positions(lmp_).swap(listed_positions_);
-  compute(tallies);
+  if (is_away()) {
+    const StandInBox box(lmp_, listed_box_);
+    --lmp_->neighbor->ncalls;  // not one of the run's own builds
+    all_positions(lmp_).swap(listed_positions_);
+    build_lists();
+    all_positions(lmp_).swap(listed_positions_);
+  }
+  compute(std::exchange(sample_tallies_, std::nullopt).value_or(tallies()));
   if (lmp_->force->newton != 0) lmp_->comm->reverse_comm();
   owned_forces(lmp_).swap(response.forces);
   response.energy = energy();

@@ -38,8 +38,24 @@ class SilentComm : public LAMMPS_NS::Comm {
   double memory_usage() override { return 0.0; }
 };
 
-void swap_three(std::array<double, 3> &ours, double *theirs) {
-  std::swap_ranges(ours.begin(), ours.end(), theirs);
+// In cut-offs. MEAM screens a pair by atoms that lie up to some 4% beyond its own.
+constexpr double needed_range = 1.04;
+constexpr double listed_range = 1.07;
+
+// visit(a number of `bounds`, LAMMPS's own)
+template <class Bounds, class Visit>
+void for_bounds(Bounds &bounds, LAMMPS_NS::Domain &domain, Visit visit) {
+  for (int axis = 0; axis < 3; ++axis) {
+    visit(bounds.low[axis], domain.boxlo[axis]);
+    visit(bounds.high[axis], domain.boxhi[axis]);
+    visit(bounds.own_low[axis], domain.sublo[axis]);
+    visit(bounds.own_high[axis], domain.subhi[axis]);
+    visit(bounds.own_low_fraction[axis], domain.sublo_lamda[axis]);
+    visit(bounds.own_high_fraction[axis], domain.subhi_lamda[axis]);
+  }
+  visit(bounds.tilts[0], domain.xy);
+  visit(bounds.tilts[1], domain.xz);
+  visit(bounds.tilts[2], domain.yz);
 }
 
 }  // namespace
@@ -82,30 +98,31 @@ void StandInAtoms::swap() {
   std::swap(capacity_, lmp->atom->nmax);
 }
 
-StandInBox::StandInBox(LAMMPS_NS::LAMMPS *lammps, const Cluster &cluster) : StandIn(lammps) {
-  Eigen::AlignedBox3d bounds(cluster.size() > 0 ? cluster.positions.front() : Vector3d::Zero());
-  for (const Vector3d &x : cluster.positions) bounds.extend(x);
-  for (int axis = 0; axis < 3; ++axis) {
-    own_low_[axis] = low_[axis] = bounds.min()[axis] - lmp->neighbor->cutneighmax;
-    own_high_[axis] = high_[axis] = bounds.max()[axis] + lmp->neighbor->cutneighmax;
-  }
-  swap();
+BoxBounds BoxBounds::of(LAMMPS_NS::LAMMPS *lammps) {
+  BoxBounds bounds;
+  for_bounds(bounds, *lammps->domain, [](double &ours, double theirs) { ours = theirs; });
+  return bounds;
 }
 
-StandInBox::~StandInBox() { swap(); }
+BoxBounds BoxBounds::around(const Cluster &cluster, double margin) {
+  Eigen::AlignedBox3d tight(cluster.size() > 0 ? cluster.positions.front() : Vector3d::Zero());
+  for (const Vector3d &x : cluster.positions) tight.extend(x);
+  BoxBounds bounds;
+  bounds.own_low = bounds.low = as_triple(tight.min().array() - margin);
+  bounds.own_high = bounds.high = as_triple(tight.max().array() + margin);
+  return bounds;
+}
 
-void StandInBox::swap() {
-  LAMMPS_NS::Domain &domain = *lmp->domain;
-  swap_three(low_, domain.boxlo);
-  swap_three(high_, domain.boxhi);
-  swap_three(own_low_, domain.sublo);
-  swap_three(own_high_, domain.subhi);
-  swap_three(own_low_fraction_, domain.sublo_lamda);
-  swap_three(own_high_fraction_, domain.subhi_lamda);
-  std::swap(tilts_[0], domain.xy);
-  std::swap(tilts_[1], domain.xz);
-  std::swap(tilts_[2], domain.yz);
-  domain.set_global_box();
+StandInBox::StandInBox(LAMMPS_NS::LAMMPS *lammps, const BoxBounds &bounds)
+    : StandIn(lammps), original_(BoxBounds::of(lammps)) {
+  show(bounds);
+}
+
+StandInBox::~StandInBox() { show(original_); }
+
+void StandInBox::show(const BoxBounds &bounds) {
+  for_bounds(bounds, *lmp->domain, [](double ours, double &theirs) { theirs = ours; });
+  lmp->domain->set_global_box();
 }
 
 StandInComm::StandInComm(LAMMPS_NS::LAMMPS *lammps)
@@ -122,10 +139,11 @@ StandInComm::~StandInComm() { lmp->comm = original_; }
 
 StandInSkin::StandInSkin(LAMMPS_NS::LAMMPS *lammps)
     : StandIn(lammps), checks_distance_(lmp->neighbor->dist_check), builds_(lmp->neighbor->ncalls) {
-  // MEAM screens a pair by atoms that lie up to some 4% beyond its cut-off.
-  constexpr double margin = 1.05;
+  const double cutoff = lmp->force->pair->cutforce;
+  spare_ =
+      std::min(lmp->neighbor->skin, (listed_range - 1.0) * cutoff) - (needed_range - 1.0) * cutoff;
   const int types = lmp->atom->ntypes;
-  const double longest = std::pow(margin * lmp->force->pair->cutforce, 2);
+  const double longest = std::pow(listed_range * cutoff, 2);
   squared_cutoffs_.reserve(std::size_t(types) * types);
   for (int n = 0; n < types * types; ++n) {
     double &squared = lmp->neighbor->cutneighsq[1 + n / types][1 + n % types];

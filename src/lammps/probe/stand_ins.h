@@ -41,17 +41,25 @@ class StandInAtoms : StandIn {
   int owned_, ghosts_ = 0, capacity_;
 };
 
-// A box around the cluster, all of it this rank's.
+// The whole box and this rank's part of it.
+struct BoxBounds {
+  Triple low{}, high{}, own_low{}, own_high{}, own_low_fraction{}, own_high_fraction{1.0, 1.0, 1.0},
+      tilts{};
+
+  static BoxBounds of(LAMMPS_NS::LAMMPS *lammps);
+  // All of it this rank's.
+  static BoxBounds around(const Cluster &cluster, double margin);
+};
+
 class StandInBox : StandIn {
  public:
-  StandInBox(LAMMPS_NS::LAMMPS *lammps, const Cluster &cluster);
+  StandInBox(LAMMPS_NS::LAMMPS *lammps, const BoxBounds &bounds);
   ~StandInBox();
 
  private:
-  void swap();
+  void show(const BoxBounds &bounds);
 
-  std::array<double, 3> low_{}, high_{}, own_low_{}, own_high_{}, own_low_fraction_{},
-      own_high_fraction_{1.0, 1.0, 1.0}, tilts_{};
+  BoxBounds original_;
 };
 
 // No ghosts and no messages. Needs the stand-in box.
@@ -65,14 +73,18 @@ class StandInComm : StandIn {
   LAMMPS_NS::Comm *original_;
 };
 
-// Neighbour settings for lists that are used once: little skin, and no record of the positions.
+// Neighbour settings for atoms that hardly move: little skin, and no record of the positions.
 class StandInSkin : StandIn {
  public:
   explicit StandInSkin(LAMMPS_NS::LAMMPS *lammps);
   ~StandInSkin();
 
+  // How much nearer two atoms may come before the lists miss them.
+  double spare() const { return spare_; }
+
  private:
   std::vector<double> squared_cutoffs_;
+  double spare_;
   int checks_distance_;
   LAMMPS_NS::bigint builds_;
 };

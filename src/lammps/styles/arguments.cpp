@@ -2,8 +2,10 @@
 
 #include <cmath>
 #include <cstdlib>
+#include <filesystem>
 #include <limits>
 
+#include "farfield/force_moments.h"
 #include "support/failure.h"
 #include "utils.h"
 
@@ -44,11 +46,17 @@ class Words {
     return static_cast<int>(value);
   }
 
-  bool is_first_of(const std::string &name, const std::string &first, const std::string &second) {
-    const std::string wanted = first + " or " + second;
+  template <class Value>
+  Value choice(const std::string &name, const std::vector<std::pair<std::string, Value>> &values) {
+    std::string wanted = values.front().first;
+    for (std::size_t n = 1; n < values.size(); ++n) {
+      wanted += (n + 1 < values.size() ? ", " : " or ") + values[n].first;
+    }
     const std::string &word = take(name, wanted);
-    if (word != first && word != second) reject(name, wanted);
-    return word == first;
+    for (const auto &[known, value] : values) {
+      if (word == known) return value;
+    }
+    reject(name, wanted);
   }
 
   [[noreturn]] void reject(const std::string &name, const std::string &wanted) const {
@@ -65,6 +73,26 @@ class Words {
   std::size_t next_ = 0;
 };
 
+// False if the next word is none of the method's keywords.
+bool parse_method(Words &words, Method &method) {
+  if (words.skip("order")) {
+    method.order.reset();
+    if (!words.skip("auto")) method.order = words.integer("order", 0, max_order, ", or auto");
+  } else if (words.skip("window")) {
+    method.window =
+        words.choice<Window>("window", {{"sharp", Window::Sharp}, {"smooth", Window::Smooth}});
+  } else if (words.skip("terms")) {
+    method.terms = words.integer("terms", 1, max_terms);
+  } else if (words.skip("predictor")) {
+    method.predictor = words.choice<PredictorKind>(
+        "predictor",
+        {{"multipole", PredictorKind::Multipole}, {"lattice", PredictorKind::Lattice}});
+  } else {
+    return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 FixArguments FixArguments::parse(const std::vector<std::string> &all_words) {
@@ -72,31 +100,47 @@ FixArguments FixArguments::parse(const std::vector<std::string> &all_words) {
   FixArguments arguments;
   Options &options = arguments.options;
   for (Words words(all_words); words.are_left();) {
-    if (words.skip("order")) {
-      options.order.reset();
-      if (!words.skip("auto")) options.order = words.integer("order", 0, max_order, ", or auto");
+    if (parse_method(words, options.method)) {
+      options.is_method_given = true;
+    } else if (words.skip("tolerance")) {
+      options.tolerance.reset();
+      options.has_no_tolerance = words.skip("none");
+      if (options.has_no_tolerance) continue;
+      options.tolerance = words.real("tolerance", "a positive energy, or none", Limits::min());
+    } else if (words.skip("maxatoms")) {
+      const std::string wanted = "a positive whole number, such as 50000 or 2e6";
+      options.max_atoms = words.real("maxatoms", wanted, 1.0);
+      if (*options.max_atoms != std::floor(*options.max_atoms)) words.reject("maxatoms", wanted);
+    } else if (words.skip("clamp")) {
+      options.clamp = words.choice<Clamp>(
+          "clamp", {{"auto", Clamp::Auto}, {"yes", Clamp::Yes}, {"no", Clamp::No}});
+    } else if (words.skip("host")) {
+      options.host = words.choice<HostLattice>(
+          "host", {{"given", HostLattice::Given}, {"relaxed", HostLattice::Relaxed}});
     } else if (words.skip("radius")) {
-      options.radius = words.real("radius", "a positive length in box units", Limits::min());
+      options.placement.radius =
+          words.real("radius", "a positive length in box units", Limits::min());
     } else if (words.skip("center")) {
-      for (double &x : options.centre.emplace()) {
+      for (double &x : options.placement.centre.emplace()) {
         x = words.real("center", "three coordinates in box units", Limits::lowest());
       }
-    } else if (words.skip("window")) {
-      options.window =
-          words.is_first_of("window", "sharp", "smooth") ? Window::Sharp : Window::Smooth;
-    } else if (words.skip("terms")) {
-      options.terms = words.integer("terms", 1, max_terms);
-    } else if (words.skip("predictor")) {
-      options.predictor = words.is_first_of("predictor", "multipole", "lattice")
-                              ? PredictorKind::Multipole
-                              : PredictorKind::Lattice;
     } else if (words.skip("peratom")) {
-      options.reports_corrector = !words.is_first_of("peratom", "displacement", "corrector");
+      options.reports_corrector =
+          words.choice<bool>("peratom", {{"displacement", false}, {"corrector", true}});
     } else if (words.skip("file")) {
       arguments.file = words.take("file", "a file name");
+    } else if (words.skip("dump")) {
+      arguments.dump = words.take("dump", "a file name");
     } else {
-      words.reject_keyword("order, radius, center, window, terms, predictor, peratom or file");
+      words.reject_keyword(
+          "tolerance, maxatoms, clamp, host, order, radius, center, window, terms, predictor, "
+          "peratom, file or dump");
     }
+  }
+  if (arguments.file && arguments.dump &&
+      std::filesystem::path(*arguments.file).lexically_normal() ==
+          std::filesystem::path(*arguments.dump).lexically_normal()) {
+    throw Failure("file and dump both name " + *arguments.file + ". Give each a name of its own.");
   }
   return arguments;
 }
@@ -115,7 +159,7 @@ MinimizeArguments MinimizeArguments::parse(const std::vector<std::string> &all_w
                       words.integer("maxiter", 0, most), words.integer("maxeval", 0, most)};
   while (words.are_left()) {
     if (!words.skip("precon")) words.reject_keyword("precon yes or precon no");
-    arguments.is_preconditioned = words.is_first_of("precon", "yes", "no");
+    arguments.is_preconditioned = words.choice<bool>("precon", {{"yes", true}, {"no", false}});
   }
   return arguments;
 }

@@ -12,7 +12,7 @@ namespace multipole_bc {
 
 struct FixArguments {
   Options options;
-  std::optional<std::string> file;
+  std::optional<std::string> file, dump;
 
   // The words after the style's name.
   static FixArguments parse(const std::vector<std::string> &words);

@@ -48,10 +48,11 @@ Sample AtomStore::sample(const double *forces) {
           box_of(lmp_)};
 }
 
-void AtomStore::refresh_columns(bool less_far_field) {
+void AtomStore::refresh_columns(bool less_far_field, const Eigen::Affine3d &deformation) {
   const Sample own = sample();
   for (Index n = 0; n < own.atoms.count; ++n) {
-    Vector3d u = own.displacement(n);
+    Vector3d u =
+        own.images.shortest(own.atoms.position(n) - deformation * as_vector(records_[n].site));
     if (less_far_field) u -= as_vector(records_[n].pinned);
     values_[n] = {u.x(), u.y(), u.z(), records_[n].is_clamped ? 1.0 : 0.0};
   }

@@ -24,7 +24,8 @@ class AtomStore {
 
   // With LAMMPS's own forces, unless others are given.
   Sample sample(const double *forces = nullptr);
-  void refresh_columns(bool less_far_field);
+  // `deformation` carries the sites along with a box that changes.
+  void refresh_columns(bool less_far_field, const Eigen::Affine3d &deformation);
 
  private:
   LAMMPS_NS::LAMMPS *lmp_;

@@ -1,8 +1,11 @@
 #include "lammps/styles/controller.h"
 
+#include <utility>
+
 #include "atom.h"
 #include "lammps/deck.h"
 #include "lammps/messages.h"
+#include "lammps/styles/growth_log.h"
 #include "modify.h"
 #include "timer.h"
 #include "update.h"
@@ -11,6 +14,8 @@ namespace multipole_bc {
 namespace {
 
 constexpr int minimizing = 2;  // as Update::whichflag
+// Of LAMMPS's total energy, relative.
+constexpr double total_energy_noise = 1e-11;
 
 }  // namespace
 
@@ -21,17 +26,18 @@ Controller::Controller(LAMMPS_NS::LAMMPS *lmp, LAMMPS_NS::Fix &fix, const FixArg
       atoms_(lmp),
       pair_(lmp, ranks_),
       calculation_(arguments.options, ranks_, pair_, ledger_),
-      reporter_(lmp, calculation_, ranks_, ledger_, arguments.file) {}
+      reporter_(lmp, calculation_, ranks_, ledger_, arguments) {}
 
 void Controller::begin_run() {
   abandon_run();
   is_prepared_ = false;
-  const bool is_minimization = lmp_->update->whichflag == minimizing;
-  if (is_minimization) reporter_.check_file();
-  reporter_.begin(calculation_.prepare(atoms_.sample(), declared_cell_of(lmp_), is_minimization));
+  if (is_minimizing()) reporter_.check_files();
+  reporter_.begin(calculation_.begin(
+      sample(), {is_minimizing(), box_changing_fix_of(lmp_), declared_cell_of(lmp_)}));
   is_prepared_ = true;
   fix_.next_reneighbor = -1;
-  if (is_minimization) ledger_.enter(Phase::Forces);
+  if (!calculation_.standing()) evaluated_atoms_ = 0;
+  if (is_minimizing()) ledger_.enter(Phase::Forces);
 }
 
 void Controller::abandon_run() {
@@ -41,35 +47,39 @@ void Controller::abandon_run() {
 
 void Controller::after_forces() {
   if (!is_prepared_) return;
-  const Sample sample = atoms_.sample();
+  const Sample own = sample();
+  const bool clamps = calculation_.shell() != nullptr;
   auto forces = owned_forces(lmp_);
-  double force_squared = 0.0;
-  run_.free_max_force = 0.0;
-  for (Index n = 0; n < sample.atoms.count; ++n) {
-    const bool is_clamped = sample.records[n].is_clamped;
+  Present &present = run_.present = {};
+  for (Index n = 0; n < own.atoms.count; ++n) {
+    const bool is_clamped = own.records[n].is_clamped;
     if (!is_clamped) {
-      run_.free_max_force = std::max(run_.free_max_force, forces.col(n).cwiseAbs().maxCoeff());
+      present.free_max_force = std::max(present.free_max_force, largest_entry(forces.col(n)));
     }
-    if (is_clamped || (lmp_->atom->mask[n] & fix_.groupbit) == 0) forces.col(n).setZero();
-    force_squared += forces.col(n).squaredNorm();
+    if (is_clamped || (clamps && (lmp_->atom->mask[n] & fix_.groupbit) == 0)) {
+      forces.col(n).setZero();
+    }
+    present.force_squared += forces.col(n).squaredNorm();
   }
-  atoms_.refresh_columns(calculation_.options().reports_corrector);
+  const PeriodicCell *cell = calculation_.cell();
+  atoms_.refresh_columns(calculation_.options().reports_corrector,
+                         cell != nullptr ? cell->progress().sighting.deformation_to(own.box)
+                                         : Eigen::Affine3d::Identity());
   ++run_evaluations_;
   ++run_.force_evaluations;
   run_.has_forces = true;
-  run_.is_evaluated = false;
-  if (lmp_->update->whichflag != minimizing) return;
-  run_.force_squared = ranks_.sum(force_squared);
-  run_.descent.record(pair_.energy(), run_.force_squared);
+  if (!is_minimizing()) return;
+  present.force_squared = ranks_.sum(present.force_squared);
+  if (clamps) run_.descent.record(pair_.energy(), present.force_squared);
 }
 
 // In dynamics, a thermostat or an initial velocity would move the shell even without forces.
 void Controller::hold_atoms_in_place() {
-  if (!is_prepared_) return;
-  const Sample sample = atoms_.sample();
-  for (Index n = 0; n < sample.atoms.count; ++n) {
-    if (!sample.records[n].is_clamped) continue;
-    sample.atoms.position(n) += sample.move_to(n, as_vector(sample.records[n].pinned));
+  if (!is_prepared_ || calculation_.shell() == nullptr) return;
+  const Sample own = sample();
+  for (Index n = 0; n < own.atoms.count; ++n) {
+    if (!own.records[n].is_clamped) continue;
+    own.place(n, as_vector(own.records[n].pinned));
     std::fill_n(lmp_->atom->v[n], 3, 0.0);
   }
 }
@@ -83,7 +93,7 @@ void Controller::note_solver_end(Stop stop) {
 
 Ending Controller::ending() const {
   const LAMMPS_NS::Update &update = *lmp_->update;
-  if (run_.force_squared <= update.ftol * update.ftol) return Ending::Converged;
+  if (run_.present.force_squared <= update.ftol * update.ftol) return Ending::Converged;
   if (lmp_->timer->is_timeout()) return Ending::Interrupted;
   const auto stop = run_.solver_stop;
   const bool counts_evaluations = !LAMMPS_NS::utils::strmatch(update.minimize_style, "^fire") &&
@@ -97,16 +107,17 @@ Ending Controller::ending() const {
 
 void Controller::end_run() {
   if (!is_running()) return;
-  if (lmp_->update->whichflag == minimizing) {
-    run_.is_ending = true;
-    run_.is_evaluated = run_.is_evaluated && reporter_.has_inspected_host();
-    current_result();
-    calculation_.conclude(force_evaluations());
+  run_.is_ending = true;
+  if (is_minimizing()) {
+    catch_up(true);
+    const Conclusion &conclusion = run_.present.conclusion.value();
+    calculation_.accept(conclusion, force_evaluations());
     ledger_.enter(Phase::Idle);
-    reporter_.conclude(ending(), run_.constrained_atoms, force_evaluations());
+    reporter_.conclude(conclusion, run_.present.notes, force_evaluations());
+    if (fix_.thermo_energy != 0) lmp_->modify->clearstep_compute();  // pe may hold an older f_ID
   } else {
     try {
-      current_result();
+      catch_up(false);
     } catch (const Failure &failure) {  // dynamics may go on where statics has no answer
       warn(lmp_, failure.what());
     }
@@ -119,6 +130,7 @@ bool Controller::may_be_constrained() const {
 }
 
 bool Controller::is_running() const { return run_.has_forces && lmp_->update->whichflag != 0; }
+bool Controller::is_minimizing() const { return lmp_->update->whichflag == minimizing; }
 
 // A minimiser that stops early sets nsteps to the number that it took; hftn may be one short.
 bool Controller::is_on_last_step() const {
@@ -126,51 +138,78 @@ bool Controller::is_on_last_step() const {
          lmp_->update->ntimestep - lmp_->update->firststep >= lmp_->update->nsteps;
 }
 
+bool Controller::is_boundary_moving() const {
+  return calculation_.shell() != nullptr && calculation_.shell()->is_boundary_moving();
+}
+
 bool Controller::can_track_energy() const {
-  return is_running() && !run_.is_evaluated && run_.offset &&
-         run_.is_offset_for_moving_boundary == calculation_.is_boundary_moving();
+  return is_running() && !run_.present.is_evaluated && run_.offset && calculation_.standing() &&
+         run_.is_offset_for_moving_boundary == is_boundary_moving();
 }
 
 double Controller::tracked_energy() const {
-  return calculation_.is_boundary_moving() ? run_.solver_energy : pair_.energy();
+  return is_boundary_moving() ? run_.solver_energy : pair_.energy();
 }
 
 double Controller::perfect_energy() const {
-  return static_cast<double>(lmp_->atom->natoms) * calculation_.progress()->survey.energy_per_atom;
+  return static_cast<double>(lmp_->atom->natoms) * calculation_.standing().value().energy_per_atom;
 }
 
-void Controller::evaluate() {
+// Runs `work`, which may evaluate clusters, and leaves LAMMPS with the user's sample.
+template <class Work>
+void Controller::evaluate(Work work) {
   const Ledger::Scope timing(ledger_, Phase::FarField);
-  const PairForces::Tallies tallies = pair_.tallies();
   fix_.next_reneighbor = lmp_->update->ntimestep + 1;
-  if (!run_.solver_stop && !calculation_.is_boundary_moving()) {
-    calculation_.note_compliance(run_.descent.compliance(1e-11 * std::abs(perfect_energy())));
+  ClampedShell *shell = calculation_.shell();
+  if (shell != nullptr && !run_.solver_stop && !is_boundary_moving()) {
+    const double energy = double(lmp_->atom->natoms) * shell->model().host().energy_per_atom();
+    shell->note_compliance(run_.descent.compliance(total_energy_noise * std::abs(energy)));
   }
   try {
-    calculation_.evaluate(atoms_.sample());
-    if (lmp_->update->whichflag == minimizing && is_on_last_step()) reporter_.inspect_host(pair_);
+    work();
   } catch (const Failure &) {
-    pair_.return_to_sample(tallies);
+    if (pair_.is_away()) pair_.return_to_sample();
     throw;
   }
-  const PairForces::SampleResponse response = pair_.return_to_sample(tallies);
-  const Sample sample = atoms_.sample(response.forces.data());
-  calculation_.confirm(sample, response.energy);
-
-  run_.is_evaluated = true;
-  evaluated_atoms_ = lmp_->atom->natoms;
-  run_.offset = calculation_.progress()->result->formation_energy - tracked_energy();
-  run_.is_offset_for_moving_boundary = calculation_.is_boundary_moving();
-  if (!may_be_constrained()) return;
-  const Host &host = calculation_.domain().host;
-  run_.constrained_atoms = count_constrained_atoms(
-      sample, owned_forces(lmp_), 1e-9 * host.energy_scale() / host.crystal.bond_length(), ranks_);
+  if (pair_.is_away()) pair_.return_to_sample();
+  run_.present.is_evaluated = true;
+  const std::optional<Standing> &standing = calculation_.standing();
+  if (standing) evaluated_atoms_ = lmp_->atom->natoms;
+  if (shell == nullptr) return;
+  run_.offset = standing.value().result.formation_energy - tracked_energy();
+  run_.is_offset_for_moving_boundary = is_boundary_moving();
 }
 
-const Result &Controller::current_result() {
-  if (is_running() && !run_.is_evaluated) evaluate();
-  const Progress *progress = calculation_.progress();
-  if (progress == nullptr || !progress->result) {
+void Controller::finish() {
+  GrowthLog log(lmp_, ranks_, [this] { return force_evaluations(); });
+  const RunEnd end{ending(), may_be_constrained(), reporter_.holds_summary(),
+                   reporter_.writes_files()};
+  Conclusion conclusion = calculation_.finish(*this, end, log);
+  run_.present.notes = {reporter_.inspect_host(conclusion, pair_), log.held_lines()};
+  run_.present.conclusion = std::move(conclusion);
+}
+
+// Unclamped atoms keep their last result until a run ends.
+void Controller::catch_up(bool may_finish) {
+  if (!is_running()) return;
+  if (is_minimizing() && is_on_last_step() && may_finish) {
+    if (!run_.present.conclusion) evaluate([&] { finish(); });
+  } else if (calculation_.shell() != nullptr || (!is_minimizing() && is_on_last_step())) {
+    if (!run_.present.is_evaluated) evaluate([&] { calculation_.refresh(*this); });
+  }
+}
+
+const Result &Controller::current_result(bool may_finish) {
+  catch_up(may_finish);
+  const std::optional<Standing> &standing = calculation_.standing();
+  if (!standing) {
+    static const Result not_known_yet;
+    const Clamp clamp = calculation_.options().clamp;
+    const bool is_periodic = box_of(lmp_).periodic == Axes{true, true, true};
+    if (calculation_.shell() == nullptr &&
+        (clamp == Clamp::No || (clamp == Clamp::Auto && is_periodic))) {
+      return not_known_yet;
+    }
     throw Failure(
         text("Fix %s has no result yet. Run minimize or minimize/multipole first.", fix_.id));
   }
@@ -180,13 +219,17 @@ const Result &Controller::current_result() {
          "of that run. Minimize again.");
     evaluated_atoms_ = 0;
   }
-  return *progress->result;
+  return standing->result;
 }
 
-// Minimisers may ask for this at every evaluation, so it costs none of its own.
+// Minimisers may ask for this at every evaluation, so it costs none of its own. Theirs is the first
+// call after the forces, and must not see the jump to the final result.
 double Controller::energy_correction() {
-  if (!can_track_energy()) return current_result().correction;
-  if (!calculation_.is_boundary_moving()) return *run_.offset + perfect_energy();
+  const bool is_first = !std::exchange(run_.present.has_given_energy, true);
+  const bool is_for_minimizer = is_first && fix_.thermo_energy != 0 && !run_.solver_stop;
+  const bool may_finish = is_minimizing() && is_on_last_step() && !is_for_minimizer;
+  if (may_finish || !can_track_energy()) return current_result(may_finish).correction;
+  if (!is_boundary_moving()) return *run_.offset + perfect_energy();
   return *run_.offset + tracked_energy() - (pair_.energy() - perfect_energy());
 }
 
@@ -204,13 +247,15 @@ double Controller::output(int number) {
     case 8:
       return current_result().relaxation_volume.trace();
     case 9:
-      return calculation_.progress() != nullptr ? calculation_.progress()->updates : 0;
+      if (const ClampedShell *shell = calculation_.shell()) return shell->progress().updates;
+      catch_up(true);
+      return calculation_.standing().value_or(Standing{}).updates;
     case 10:
-      return is_midway ? ranks_.max(run_.free_max_force) : current_result().max_force;
+      return is_midway ? ranks_.max(run_.present.free_max_force) : current_result().max_force;
     case 11:
       return current_result().error.total();
     case 12:
-      if (is_running() && !is_midway) current_result();
+      if (!is_midway) catch_up(true);
       return force_evaluations();
     default:
       if (number < 1 || number > outputs) {

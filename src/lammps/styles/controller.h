@@ -14,7 +14,7 @@
 namespace multipole_bc {
 
 // Steers one Calculation through LAMMPS's runs, and keeps its outputs current.
-class Controller {
+class Controller : Engine {
  public:
   static constexpr int outputs = 12;
 
@@ -44,30 +44,44 @@ class Controller {
   const Communicator &ranks() const { return ranks_; }
 
  private:
+  // What is known at the present positions.
+  struct Present {
+    bool is_evaluated = false;
+    bool has_given_energy = false;
+    std::optional<Conclusion> conclusion;
+    Reporter::Notes notes;
+    double force_squared = 0.0, free_max_force = 0.0;
+  };
   // What is known of the run in progress.
   struct Run {
     bool has_forces = false, is_ending = false;
-    bool is_evaluated = false;  // at the present positions
     int force_evaluations = 0;
+    Present present;
     Descent descent;
-    double force_squared = 0.0;
     double solver_energy = 0.0;
     std::optional<Stop> solver_stop;
     // The formation energy less tracked_energy(), which is constant under one kind of boundary.
     std::optional<double> offset;
     bool is_offset_for_moving_boundary = false;
-    double constrained_atoms = 0.0, free_max_force = 0.0;
   };
 
+  Sample sample() override { return atoms_.sample(); }
+  Response respond() override { return pair_.return_to_sample(); }
+
   bool is_running() const;
+  bool is_minimizing() const;
   bool is_on_last_step() const;
+  bool is_boundary_moving() const;
   bool can_track_energy() const;
   double tracked_energy() const;
   double force_evaluations() const { return run_evaluations_ + pair_.evaluations(); }
   double perfect_energy() const;
   Ending ending() const;
-  const Result &current_result();
-  void evaluate();
+  template <class Work>
+  void evaluate(Work work);
+  void finish();
+  void catch_up(bool may_finish);
+  const Result &current_result(bool may_finish = true);
 
   LAMMPS_NS::LAMMPS *lmp_;
   LAMMPS_NS::Fix &fix_;

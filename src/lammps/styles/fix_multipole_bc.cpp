@@ -4,6 +4,8 @@
 #include <limits>
 
 #include "atom.h"
+#include "io/restart.h"
+#include "lammps/deck.h"
 #include "lammps/messages.h"
 #include "lammps/styles/controller.h"
 #include "lammps/styles/restrictions.h"
@@ -14,7 +16,8 @@ namespace multipole_bc {
 FixMultipoleBC::FixMultipoleBC(LAMMPS_NS::LAMMPS *lammps, int argc, char **argv)
     : Fix(lammps, argc, argv) {
   reporting_errors(lmp, [&] {
-    const FixArguments arguments = FixArguments::parse({argv + 3, argv + argc});
+    FixArguments arguments = FixArguments::parse({argv + 3, argv + argc});
+    arguments.options.electron_volt = units_of(lmp).electron_volt;
     check_fix_can_exist(lmp, *this);
     controller_ = std::make_unique<Controller>(lmp, *this, arguments);
   });
@@ -72,8 +75,10 @@ double FixMultipoleBC::compute_vector(int index) {
 // LAMMPS's record is a byte count and the bytes. It hands back only the bytes, so they begin with
 // the count of the numbers that follow.
 void FixMultipoleBC::write_restart(FILE *file) {
-  std::vector<double> numbers = controller_->calculation().save();
+  Progress progress = controller_->calculation().save();
   if (comm->me != 0) return;
+  std::vector<double> numbers;
+  if (progress.shell || progress.cell) numbers = encode(std::move(progress));
   if (numbers.size() >= std::numeric_limits<int>::max() / sizeof(double)) {
     warn(lmp, "The boundary is too large for a restart file, and is left out.");
     numbers.clear();
@@ -90,7 +95,7 @@ void FixMultipoleBC::restart(char *buffer) {
   if (!(count >= 1.0)) return;
   std::vector<double> numbers(static_cast<std::size_t>(count));
   std::memcpy(numbers.data(), buffer + sizeof(double), numbers.size() * sizeof(double));
-  if (!reporting_errors(lmp, [&] { return controller_->calculation().restore(numbers); })) {
+  if (!reporting_errors(lmp, [&] { return controller_->calculation().restore(decode(numbers)); })) {
     warn(lmp, "The keywords differ from those in the restart file, so the iteration starts over.");
   }
 }

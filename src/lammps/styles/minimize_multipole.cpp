@@ -29,16 +29,19 @@ void run_sequence(LAMMPS_NS::LAMMPS *lmp, Controller &controller,
     if (round > max_order + max_auto_updates) {
       throw Failure("The iteration keeps starting over. Remove the fixes that move or add atoms.");
     }
-    if (is_preconditioned && !SolverRun(lmp, controller).minimize(arguments.limits)) {
-      warn(lmp,
-           "Another fix, or this fix's group, acts on free atoms. The preconditioned solver "
-           "cannot honour that, so the current min_style is used.");
-      is_preconditioned = false;
+    if (is_preconditioned) {
+      const SolverRun::Outcome outcome = SolverRun(lmp, controller).minimize(arguments.limits);
+      is_preconditioned = outcome == SolverRun::Outcome::Ran;
+      if (outcome == SolverRun::Outcome::AtomsAreConstrained) {
+        warn(lmp,
+             "Another fix, or this fix's group, acts on free atoms. The preconditioned solver "
+             "cannot honour that, so the current min_style is used.");
+      }
     }
     if (!is_preconditioned) lmp->input->one(plain_command);
-    const Calculation &calculation = controller.calculation();
-    if (calculation.remaining() == 0) return;
-    if (is_preconditioned && calculation.options().allows_one_solve()) return;  // out of steps
+    const ClampedShell *shell = controller.calculation().shell();
+    if (shell == nullptr || shell->remaining() == 0) return;
+    if (is_preconditioned && shell->model().method().allows_one_solve()) return;  // out of steps
   }
 }
 

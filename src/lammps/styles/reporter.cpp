@@ -4,97 +4,123 @@
 
 #include "atom.h"
 #include "force.h"
+#include "io/dump.h"
 #include "io/summary.h"
 #include "io/yaml.h"
 #include "lammps/deck.h"
 #include "lammps/messages.h"
+#include "update.h"
 
 namespace multipole_bc {
 
 Reporter::Reporter(LAMMPS_NS::LAMMPS *lmp, const Calculation &calculation,
-                   const Communicator &ranks, const Ledger &ledger,
-                   const std::optional<std::string> &file)
+                   const Communicator &ranks, const Ledger &ledger, const FixArguments &arguments)
     : lmp_(lmp), calculation_(calculation), ledger_(ledger) {
-  if (file) file_.emplace(*file, ranks);
-  check_file();
+  if (arguments.file) file_.emplace(*arguments.file, ranks);
+  if (arguments.dump) dump_.emplace(*arguments.dump, ranks);
+  check_files();
 }
 
-void Reporter::check_file() const {
+void Reporter::check_files() const {
   if (file_) file_->check_writable();
+  if (dump_) dump_->check_writable();
 }
 
 void Reporter::warn_about(const Doubt &doubt) const {
   if (doubt) warn(lmp_, *doubt);
 }
 
-void Reporter::begin(const Calculation::Preparation &preparation) {
-  if (!preparation.is_new) return;
-  is_host_inspected_ = is_host_reported_ = has_warned_of_shell_ = false;
-  if (!preparation.reason.empty()) {
-    log_text(lmp_, "multipole_bc starts over at order 0, since " + preparation.reason + "\n");
+void Reporter::describe(const KnownHost &host) {
+  if (!std::exchange(is_host_described_, true)) log_text(lmp_, describe_host(host, units_of(lmp_)));
+}
+
+void Reporter::begin(const Opening &opening) {
+  if (opening.is_new) is_host_described_ = is_host_doubted_ = has_warned_of_shell_ = false;
+  const ClampedShell *shell = calculation_.shell();
+  const PeriodicCell *cell = calculation_.cell();
+  if (opening.is_new && shell != nullptr) {
+    if (!opening.reason.empty()) {
+      log_text(lmp_, "multipole_bc starts over at order 0, since " + opening.reason + "\n");
+    }
+    describe(shell->host());
+    log_text(lmp_, describe_sample(*shell, units_of(lmp_)));
+    warn_about(doubt_several_defects(*shell, calculation_.options()));
+  } else if (opening.is_new && cell != nullptr && cell->progress().sighting.defect.size() > 0) {
+    if (cell->host()) describe(*cell->host());
+    log_text(lmp_, describe_sample(*cell));
   }
-  log_text(lmp_, describe_start(calculation_, units_of(lmp_)));
-  for (const std::string &warning : preparation.warnings) warn(lmp_, warning);
+  for (const std::string &warning : opening.warnings) warn(lmp_, warning);
 }
 
-void Reporter::inspect_host(ForceField &force_field) {
-  if (std::exchange(is_host_inspected_, true)) return;
-  stress_ = doubt_stress(calculation_, force_field, units_of(lmp_));
+Doubt Reporter::inspect_host(const Conclusion &conclusion, ForceField &force_field) const {
+  const bool is_perfect_cell = conclusion.sighting && conclusion.sighting->defect.size() == 0;
+  if (is_host_doubted_ || is_perfect_cell) return {};
+  return doubt_stress(conclusion, force_field, units_of(lmp_));
 }
 
-void Reporter::conclude(Ending ending, double constrained_atoms, double force_evaluations) {
+void Reporter::warn_about(const Conclusion &conclusion, const Doubt &stress) {
+  const Units units = units_of(lmp_);
+  for (const std::string &warning : conclusion.warnings) warn(lmp_, warning);
+  warn_about(stress);
+  if (!std::exchange(is_host_doubted_, true)) warn_about(doubt_lattice_fit(conclusion, units));
+  warn_about(doubt_pressed_cell(conclusion));
+  // A clamped sample's own result does not stand for long if the plugin's crystal is to follow.
+  const bool is_provisional = holds_summary_ && conclusion.tolerance && !conclusion.is_complete() &&
+                              conclusion.ending == Ending::Converged && !conclusion.growth;
+  if (!has_warned_of_shell_ && !is_provisional) {
+    const Doubt near_shell = doubt_defect_near_shell(conclusion, units);
+    has_warned_of_shell_ = near_shell.has_value();
+    warn_about(near_shell);
+  }
+  if (conclusion.is_complete()) {
+    warn_about(doubt_anisotropy(conclusion));
+    warn_about(doubt_window(conclusion));
+  }
+  warn_about(doubt_constraints(conclusion));
+  warn_about(doubt_core(conclusion, units));
+  warn_about(doubt_convergence(conclusion, units));
+  warn_about(doubt_shortfall(conclusion, units));
+}
+
+void Reporter::conclude(const Conclusion &conclusion, const Notes &notes,
+                        double force_evaluations) {
+  const Options &options = calculation_.options();
   const Context context{MULTIPOLE_BC_VERSION,
                         lmp_->version,
                         lmp_->force->pair_style,
                         units_of(lmp_),
                         static_cast<double>(lmp_->atom->natoms),
+                        options.max_atoms.value_or(Options::default_max_atoms),
                         force_evaluations,
                         ledger_.seconds(),
                         ledger_.megabytes()};
-  const Units &units = context.units;
-  const bool is_done = calculation_.remaining() == 0;
-  warn_about(std::exchange(stress_, std::nullopt));
-  if (!std::exchange(is_host_reported_, true)) warn_about(doubt_lattice_fit(calculation_, units));
-  if (!has_warned_of_shell_) {
-    const Doubt near_shell = doubt_defect_near_shell(calculation_, units);
-    has_warned_of_shell_ = near_shell.has_value();
-    warn_about(near_shell);
-  }
-  if (is_done) warn_about(doubt_anisotropy(calculation_));
-  if (is_done) warn_about(doubt_window(calculation_));
-
-  const double force = calculation_.progress()->result->max_force;
-  if (constrained_atoms > 0.0) {
-    warn(lmp_, text("Another fix, or this fix's group, holds free atoms still or adds forces (%.0f "
-                    "atoms), so the defect is not fully relaxed. Remove that fix and use group "
-                    "all: the shell is clamped already.",
-                    constrained_atoms));
-  } else if (ending == Ending::Converged && is_done) {
-    warn_about(doubt_remaining_force(calculation_, units));
-  }
-  if (ending == Ending::OutOfSteps) {
-    warn(lmp_, text("The minimization ran out of steps and did not converge: a force of %.2g "
-                    "remains. Raise maxiter and maxeval.",
-                    force));
-  } else if (ending == Ending::Interrupted) {
-    warn(lmp_, text("The minimization was stopped by a timeout or fix halt and did not converge: a "
-                    "force of %.2g remains. Minimize again.",
-                    force));
-  }
-
-  if (calculation_.has_outgrown_boundary()) {
+  const std::optional<Round> &round = conclusion.round;
+  const bool is_perfect_cell = conclusion.sighting && conclusion.sighting->defect.size() == 0;
+  if (round && round->has_outgrown_boundary) {
     log_text(lmp_, "multipole_bc starts over at order 0, since the defect's dipole has changed\n");
   }
-  log_text(lmp_, describe_progress(calculation_, units));
-  if (file_) file_->replace(to_yaml(calculation_, context));
-  if (calculation_.fails_to_settle()) {
+  if (round) log_text(lmp_, describe_round(*round, options, context.units));
+  if (is_perfect_cell) {
+    log_text(lmp_, describe_perfect(*conclusion.sighting));
+  } else {
+    describe(conclusion.host);
+    log_text(lmp_, notes.crystal_lines);
+    warn_about(conclusion, notes.stress);
+  }
+  if (file_) file_->replace(to_yaml(conclusion, calculation_, context));
+  if (dump_) dump_->replace(to_dump(conclusion.solved.value(), lmp_->update->ntimestep));
+  if (round && round->fails_to_settle) {
     throw Failure(
         text("The boundary did not settle in %d updates of order auto: it still changes "
              "by %.1e. Use a larger radius, predictor lattice or tighter tolerances.",
-             max_auto_updates, calculation_.progress()->proposed_change));
+             max_auto_updates, round->change));
   }
-  summary_ = summarise(calculation_, context);
-  if (!holds_summary_) release_summary(is_done);
+  if (is_perfect_cell) return;
+  summary_ = summarise(conclusion, context);
+  if (!holds_summary_) {
+    release_summary(!round || round->remaining == 0 || conclusion.growth ||
+                    conclusion.is_complete());
+  }
 }
 
 void Reporter::release_summary(bool print) {

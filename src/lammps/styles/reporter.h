@@ -7,39 +7,47 @@
 #include "io/doubts.h"
 #include "io/result_file.h"
 #include "lammps.h"
+#include "lammps/styles/arguments.h"
 
 namespace multipole_bc {
 
-enum class Ending { Converged, OutOfSteps, Interrupted };
-
-// Decides what goes into the log and the result file, and when. All ranks call it together.
+// Decides what goes into the log and the files, and when. All ranks call it together.
 class Reporter {
  public:
   Reporter(LAMMPS_NS::LAMMPS *lmp, const Calculation &calculation, const Communicator &ranks,
-           const Ledger &ledger, const std::optional<std::string> &file);
+           const Ledger &ledger, const FixArguments &arguments);
 
-  void check_file() const;
-  void begin(const Calculation::Preparation &preparation);
-  // Once for each sequence, with a dipole at hand. It may evaluate clusters.
-  void inspect_host(ForceField &force_field);
-  bool has_inspected_host() const { return is_host_inspected_; }
+  bool writes_files() const { return file_ || dump_; }
+  void check_files() const;
+  void begin(const Opening &opening);
+  // With a dipole at hand, once for each defect. It may evaluate clusters.
+  Doubt inspect_host(const Conclusion &conclusion, ForceField &force_field) const;
+
+  // What was found before the conclusion is reported.
+  struct Notes {
+    Doubt stress;
+    std::string crystal_lines;
+  };
   // After a minimisation. Throws Failure if an automatic order does not settle.
-  void conclude(Ending ending, double constrained_atoms, double force_evaluations);
+  void conclude(const Conclusion &conclusion, const Notes &notes, double force_evaluations);
 
   // minimize/multipole prints the summary itself, after LAMMPS's statistics.
   void hold_summary() { holds_summary_ = true; }
+  bool holds_summary() const { return holds_summary_; }
   void release_summary(bool print);
 
  private:
   void warn_about(const Doubt &doubt) const;
+  void warn_about(const Conclusion &conclusion, const Doubt &stress);
+  void describe(const KnownHost &host);
 
   LAMMPS_NS::LAMMPS *lmp_;
   const Calculation &calculation_;
   const Ledger &ledger_;
-  std::optional<ResultFile> file_;
-  bool is_host_inspected_ = false, is_host_reported_ = false;
-  bool has_warned_of_shell_ = false, holds_summary_ = false;
-  Doubt stress_;
+  std::optional<ResultFile> file_, dump_;
+  // What has been said of the present defect.
+  bool is_host_described_ = true, is_host_doubted_ = false, has_warned_of_shell_ = false;
+  bool holds_summary_ = false;
   std::string summary_;
 };
 

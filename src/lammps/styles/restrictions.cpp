@@ -86,12 +86,6 @@ void check_forces(LAMMPS *lmp) {
 void check_fixes(LAMMPS *lmp) {
   using LAMMPS_NS::Fix;
   for (const Fix *fix : lmp->modify->get_fix_list()) {
-    if ((fix->box_change & (Fix::BOX_CHANGE_SIZE | Fix::BOX_CHANGE_SHAPE)) != 0) {
-      throw Failure(
-          text("Fix %s changes the box, but the host's lattice must stay as it is. Relax "
-               "the perfect crystal first, and unfix %s before this run.",
-               fix->style, fix->id));
-    }
     if (std::strncmp(fix->style, "qeq", 3) == 0 || std::strncmp(fix->style, "acks2", 5) == 0) {
       throw Failure(text("Fix %s makes the forces long-range, which is not covered. Unfix %s.",
                          fix->style, fix->id));

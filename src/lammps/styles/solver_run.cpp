@@ -27,7 +27,6 @@ SolverRun::SolverRun(LAMMPS_NS::LAMMPS *lmp, Controller &controller)
 
 // Undoes what initialising LAMMPS for a minimisation has done.
 SolverRun::~SolverRun() {
-  controller_.calculation().follow(nullptr);
   controller_.abandon_run();
   lmp_->neighbor->every = neighbor_settings_[0];
   lmp_->neighbor->delay = neighbor_settings_[1];
@@ -38,9 +37,11 @@ SolverRun::~SolverRun() {
   update.firststep = update.laststep = update.beginstep = update.endstep = 0;
 }
 
-bool SolverRun::minimize(const SearchLimits &limits) {
+SolverRun::Outcome SolverRun::minimize(const SearchLimits &limits) {
   set_up(limits);
-  if (is_constrained()) return false;
+  ClampedShell *shell = controller_.calculation().shell();
+  if (shell == nullptr) return Outcome::NothingIsClamped;
+  if (is_constrained()) return Outcome::AtomsAreConstrained;
   lmp_->modify->setup(tallies_.virial);
   lmp_->output->setup(1);
   lmp_->update->setupflag = 0;
@@ -48,8 +49,7 @@ bool SolverRun::minimize(const SearchLimits &limits) {
 
   lmp_->timer->init();
   lmp_->timer->barrier_start();
-  const SearchOutcome outcome =
-      minimize_preconditioned(controller_.calculation(), *this, limits, controller_.ledger());
+  const SearchOutcome outcome = shell->minimize(*this, limits);
   controller_.note_solver_end(outcome.stop);
   write_last_step();
   lmp_->timer->barrier_stop();
@@ -58,7 +58,7 @@ bool SolverRun::minimize(const SearchLimits &limits) {
   LAMMPS_NS::Finish(lmp_).end(0);
   print_statistics(outcome, first, last);
   lmp_->modify->post_run();
-  return true;
+  return Outcome::Ran;
 }
 
 void SolverRun::set_up(const SearchLimits &limits) {
@@ -141,8 +141,7 @@ bool SolverRun::is_constrained() {
   LAMMPS_NS::Modify &fixes = *lmp_->modify;
   if (!controller_.may_be_constrained()) return false;
   fixes.setup(tallies_.virial);
-  const Host &host = controller_.calculation().domain().host;
-  const double unit = host.energy_scale() / host.crystal.bond_length();
+  const double unit = controller_.calculation().shell()->model().host().force_scale();
   Matrix3Xd pattern(3, forces_.cols());
   for (Index n = 0; n < pattern.size(); ++n) pattern(n) = unit * (2.0 + std::sin(double(n)));
   owned_forces(lmp_) = pattern;
@@ -179,7 +178,9 @@ bool SolverRun::begin_step() {
   return true;
 }
 
-void SolverRun::end_step(double energy_drop) { controller_.note_solver_step(energy_drop); }
+void SolverRun::end_step(double energy_drop, double /*force_norm*/) {
+  controller_.note_solver_step(energy_drop);
+}
 
 void SolverRun::write_last_step() {
   LAMMPS_NS::Output &output = *lmp_->output;
@@ -200,8 +201,7 @@ void SolverRun::write_last_step() {
 SolverRun::Snapshot SolverRun::snapshot() const {
   const auto forces = owned_forces(lmp_);
   const Communicator &ranks = controller_.ranks();
-  return {energy_, std::sqrt(ranks.sum(forces.squaredNorm())),
-          ranks.max(forces.size() > 0 ? forces.cwiseAbs().maxCoeff() : 0.0)};
+  return {energy_, std::sqrt(ranks.sum(forces.squaredNorm())), ranks.max(largest_entry(forces))};
 }
 
 // In the layout of LAMMPS's own, which scripts parse.

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "lammps/styles/controller.h"
-#include "solvers/relaxation.h"
 
 namespace multipole_bc {
 
@@ -14,8 +13,9 @@ class SolverRun : Simulation {
   SolverRun(const SolverRun &) = delete;
   SolverRun &operator=(const SolverRun &) = delete;
 
-  // False, before any step or output, if a fix or a group constrains free atoms.
-  bool minimize(const SearchLimits &limits);
+  // The last two come before any step or output.
+  enum class Outcome { Ran, AtomsAreConstrained, NothingIsClamped };
+  Outcome minimize(const SearchLimits &limits);
 
  private:
   struct Snapshot {
@@ -26,7 +26,7 @@ class SolverRun : Simulation {
   double compute_forces() override;
   std::int64_t arrangement() const override { return arrangement_; }
   bool begin_step() override;
-  void end_step(double energy_drop) override;
+  void end_step(double energy_drop, double force_norm) override;
 
   void set_up(const SearchLimits &limits);
   void distribute_atoms(bool is_setup);

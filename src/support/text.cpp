@@ -1,4 +1,4 @@
-#include "support/failure.h"
+#include "support/text.h"
 
 #include <cstdarg>
 #include <cstdio>
@@ -15,6 +15,10 @@ std::string text(const char *format, ...) {
   std::vsnprintf(result.data(), result.size() + 1, format, arguments);
   va_end(arguments);
   return result;
+}
+
+std::string counted(double count, const char *noun) {
+  return text("%.0f %s%s", count, noun, count == 1.0 ? "" : "s");
 }
 
 }  // namespace multipole_bc

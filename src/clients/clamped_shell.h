@@ -1,0 +1,91 @@
+#pragma once
+
+#include "clients/hosts.h"
+#include "clients/sample_forces.h"
+#include "tasks/relax.h"
+
+namespace multipole_bc {
+
+// What a minimisation means for the iteration.
+struct Round {
+  Result result;
+  int updates = 0;
+  int remaining = 0;    // minimisations; with automatic order, one until the boundary has settled
+  double change = 0.0;  // of the shell's displacements by the next update, relative
+  bool has_outgrown_boundary = false;  // the defect changed so much that the count began anew
+  bool fails_to_settle = false;
+  Boundary proposed;
+  Field proposed_shell;  // its field on Domain::coupled; empty if it was not needed
+};
+
+// The paper's moment iteration in the user's own atoms, around minimisations that someone else
+// runs. All ranks call each method together, and a Failure leaves the atoms where they were.
+class ClampedShell {
+ public:
+  struct Context {
+    const Options &options;
+    const Communicator &ranks;
+    ForceField &force_field;
+    Ledger &ledger;
+  };
+
+  // Starts at order 0.
+  ClampedShell(const Context &context, const Sample &sample, const Frame &frame,
+               const Vector3d &middle, const KnownHost &host);
+  // From a restart file. It has no model until it is resumed.
+  ClampedShell(const Context &context, ShellProgress progress)
+      : context_(context), progress_(std::move(progress)) {}
+
+  struct Break {
+    const char *reason;
+    bool keeps_host;
+  };
+  // Before a run. Nothing if the iteration goes on.
+  std::optional<Break> resume(const Sample &sample, Hosts &hosts);
+  // Applies the next boundary if `may_update` and one is due, and puts the clamped atoms in place.
+  void place(const Sample &sample, bool may_update);
+
+  // With the plugin's own solver, in place of the engine's.
+  SearchOutcome minimize(Simulation &simulation, const SearchLimits &limits);
+  void note_compliance(double compliance);
+
+  struct Evaluation {
+    Relaxed relaxed;
+    Engine::Response response;
+  };
+  // Throws Failure if the free atoms do not feel in the sample what they would in the infinite
+  // crystal.
+  Evaluation evaluate(Engine &engine) const;
+  Round round_of(const Relaxed &relaxed) const;
+  void conclude(const Round &round, const Defect &defect, double force_evaluations);
+
+  // Filled on the first rank.
+  ShellProgress gathered_progress() const;
+
+  // These involve no other rank.
+  const ShellProgress &progress() const { return progress_; }
+  const Model &model() const { return model_.value(); }
+  KnownHost host() const;
+  const ChosenRegion &choice() const { return choice_; }
+  int remaining() const;
+  bool is_boundary_moving() const { return moving_sources_.has_value(); }
+
+ private:
+  Boundary applied() const;
+  bool has_shell_strayed(const Sample &sample) const;
+  bool is_repeat_with_other_dipole(const Matrix3d &dipole) const;
+  PointGroup symmetry_of(const State &state) const;
+  void pin_shell(const Sample &sample) const;
+  void place_clamped_atoms(const Sample &sample) const;
+
+  Context context_;
+  ShellProgress progress_;
+  ChosenRegion choice_;
+  std::optional<Model> model_;
+  Field shell_;                          // of the applied boundary, on Domain::coupled
+  Field proposed_shell_;                 // empty if it is not known
+  std::optional<Field> moving_sources_;  // while the solver moves the shell
+  bool is_boundary_converged_ = false;
+};
+
+}  // namespace multipole_bc

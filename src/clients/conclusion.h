@@ -1,0 +1,43 @@
+#pragma once
+
+#include "clients/clamped_shell.h"
+#include "tasks/converge.h"
+
+namespace multipole_bc {
+
+// Of the minimisation of the user's atoms.
+enum class Ending { Converged, OutOfSteps, Interrupted };
+
+// Everything that is known when a minimisation ends.
+struct Conclusion {
+  Ending ending = Ending::Converged;
+  Standing standing;
+  std::optional<Relaxed> solved;  // whose result stands; nothing for a perfect cell
+  KnownHost host;                 // of that
+  bool is_own_crystal = false, is_host_relaxed = false;
+  std::optional<double> tolerance;
+  std::vector<std::string> warnings;
+  double constrained_atoms = 0.0;
+
+  std::optional<Growth> growth;  // if the plugin's own crystal was called for
+
+  // With a clamped shell:
+  std::optional<Round> round;
+  Defect sample_defect;
+
+  // Without:
+  std::optional<Sighting> sighting;
+  std::optional<double> cell_energy;  // E - N e0 of a periodic cell
+  bool is_cell_pressed = false;
+
+  const Result &result() const { return standing.result; }
+  bool meets_tolerance() const { return tolerance && result().error.total() <= *tolerance; }
+  // Whether no further minimisation is needed.
+  bool is_complete() const {
+    if (growth && growth->shortfall == Shortfall::Interrupted) return false;
+    if (is_own_crystal || !round) return true;
+    return ending == Ending::Converged && (round->remaining == 0 || meets_tolerance());
+  }
+};
+
+}  // namespace multipole_bc

@@ -1,0 +1,61 @@
+#include "clients/hosts.h"
+
+#include "farfield/point/point_far_field.h"
+#include "host/equilibrium.h"
+#include "support/failure.h"
+
+namespace multipole_bc {
+namespace {
+
+constexpr std::size_t remembered = 2;  // a given host and a relaxed one
+// More strain than the noise of any table leaves.
+constexpr double most_strain_left = 1e-4;
+
+bool is_same(const Host &a, const Host &b) {
+  return a.crystal.cell() == b.crystal.cell() && a.crystal.basis() == b.crystal.basis() &&
+         a.crystal.types() == b.crystal.types() && a.cutoff == b.cutoff &&
+         a.has(b.energy_per_atom(), b.force_constants.stiffness());
+}
+
+}  // namespace
+
+std::shared_ptr<const Medium> Hosts::medium_of(Host host) {
+  for (const auto &medium : recent_) {
+    if (is_same(medium->host(), host)) return medium;
+  }
+  recent_.push_front(point_medium(std::move(host)));
+  if (recent_.size() > remembered) recent_.pop_back();
+  return recent_.front();
+}
+
+KnownHost Hosts::given(const LatticeFit &fit, const Frame &frame,
+                       const std::optional<Matrix3d> &declared_cell,
+                       std::vector<std::string> &warnings) {
+  const Ledger::Scope timing(ledger_, Phase::Probing);
+  FoundHost found = find_host(fit, frame, declared_cell, force_field_, ranks_);
+  warnings.insert(warnings.end(), found.warnings.begin(), found.warnings.end());
+  return {medium_of(std::move(found.host)), found.source, found.strain_uncertainty};
+}
+
+KnownHost Hosts::relaxed(const Crystal &crystal, const Vector3d &pivot) {
+  const Ledger::Scope timing(ledger_, Phase::Probing);
+  Host host = probe_host(crystal, force_field_, ranks_);
+  settle_basis(host, force_field_, ranks_);
+  host = relax_cell(std::move(host), pivot, force_field_, ranks_);
+  const double strain = strain_left(host);
+  if (strain > most_strain_left) {
+    throw Failure(
+        "The potential has no stress-free lattice near that of the atoms. Use host given, or build "
+        "the crystal nearer to its equilibrium.");
+  }
+  return {medium_of(std::move(host)), LatticeSource::ZeroStress, strain};
+}
+
+std::optional<KnownHost> Hosts::again(const HostRecord &record) {
+  const Ledger::Scope timing(ledger_, Phase::Probing);
+  Host host = probe_host(record.crystal, force_field_, ranks_);
+  if (!host.has(record.energy_per_atom, record.stiffness)) return std::nullopt;
+  return KnownHost{medium_of(std::move(host)), record.source, record.strain_uncertainty};
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,146 @@
+#include "clients/periodic_cell.h"
+
+#include "support/failure.h"
+#include "tasks/crystal_size.h"
+
+namespace multipole_bc {
+namespace {
+
+// In atomic spacings beyond the defect. A centre that is farther off is a mistake.
+constexpr double farthest_given_centre = 12.0;
+// A relaxed box may miss the volume of host and defect by these shares of the box, of the
+// relaxation volume and of one atom's, through loose tolerances and the defect's images.
+constexpr double box_slack = 1e-4;
+constexpr double relaxation_slack = 0.3;
+constexpr double atom_slack = 0.1;
+
+}  // namespace
+
+bool PeriodicCell::wants_relaxed_host() const {
+  return options_.host == HostLattice::Relaxed ||
+         (options_.host == HostLattice::Default && plan_.box_fix);
+}
+
+Outline PeriodicCell::checked_outline(const Sighting &sighting) const {
+  Outline outline(sighting.defect, sighting.fit.crystal, sighting.frame, cutoff_);
+  check_one_defect(outline, sighting.defect, options_.placement.radius.value_or(0.0));
+  if (const auto centre = options_for(sighting).placement.centre) {
+    outline.centre = *centre + sighting.frame.crystal_images().shortest(outline.centre - *centre);
+  }
+  return outline;
+}
+
+Options PeriodicCell::options_for(const Sighting &sighting) const {
+  Options options = options_;
+  if (auto &centre = options.placement.centre) centre = sighting.frame.unwrapped(*centre);
+  return options;
+}
+
+void PeriodicCell::prepare(const Sample &sample, Sighting sighting, const RunPlan &plan,
+                           Hosts &hosts, std::vector<std::string> &warnings) {
+  plan_ = plan;
+  cutoff_ = hosts.cutoff();
+  progress_.sighting = std::move(sighting);
+  Sighting &start = progress_.sighting;
+  const Crystal &crystal = start.fit.crystal;
+  Census census(sample.atoms, start.frame, crystal, ranks_);
+  sample.label(census, crystal, nullptr);
+  host_.reset();
+  if (!plan.is_minimization || start.defect.size() == 0) return;
+
+  const Outline outline = checked_outline(start);
+  census.centre_on(outline.centre);
+  start.defect = census.defect();
+  const Placement placement = options_for(start).placement;
+  const double widest = outline.extent + farthest_given_centre * crystal.spacing();
+  const double radius = placement.radius.value_or(widest);
+  check_region_holds(start.defect, crystal,
+                     {placement.centre.value_or(outline.centre),
+                      options_.tolerance ? std::max(radius, widest) : radius});
+  if (progress_.host && (progress_.is_host_relaxed || !wants_relaxed_host())) {
+    host_ = hosts.again(*progress_.host);
+  }
+  // A box that is going to relax may start too far from equilibrium to be stable.
+  if (!host_ && !(plan.box_fix && wants_relaxed_host())) find_host(crystal, hosts, warnings);
+  if (host_) check_given_radius(*host_->medium, options_, ranks_);
+}
+
+void PeriodicCell::find_host(const Crystal &guess, Hosts &hosts,
+                             std::vector<std::string> &warnings) {
+  const Sighting &start = progress_.sighting;
+  const Vector3d pivot = own_centre(start.defect, start.fit.crystal);
+  progress_.is_host_relaxed = wants_relaxed_host();
+  if (progress_.is_host_relaxed && plan_.box_fix) {
+    host_ = hosts.relaxed(guess, pivot);
+    progress_.energy_per_atom = host_->host().energy_per_atom();
+  } else {
+    host_ = hosts.given(start.fit, start.frame, plan_.declared_cell, warnings);
+    progress_.energy_per_atom = host_->host().energy_per_atom();
+    if (progress_.is_host_relaxed) host_ = hosts.relaxed(host_->host().crystal, pivot);
+  }
+  progress_.host = host_->record();
+}
+
+PeriodicCell::Observation PeriodicCell::observe(const Sample &sample) const {
+  Sighting sighting = progress_.sighting.carried_to(sample.box);
+  const Crystal &crystal = sighting.fit.crystal;
+  Census census(sample.atoms, sighting.frame, crystal, ranks_);
+  sighting.defect = census.defect();
+  if (sighting.defect.size() == 0) return {std::move(sighting), {}};
+  const Vector3d centre = checked_outline(sighting).centre;
+  census.centre_on(centre);
+  sighting.defect = census.defect();
+  std::vector<SiteVector> displacements =
+      displacements_of(sample.atoms, census, crystal, sample.box);
+  const Matrix3Xd drift = mean_displacements(displacements, crystal, ranks_);
+  for (auto &[site, value] : displacements) {
+    value = as_triple(as_vector(value) - drift.col(site.basis));
+  }
+  for (Defect::Extra &atom : sighting.defect.extras) atom.position -= drift.rowwise().mean();
+  const double clearance = census.clearance(centre);
+  return {std::move(sighting), std::move(displacements), clearance};
+}
+
+const KnownHost &PeriodicCell::host_for(const Observation &observation, Hosts &hosts,
+                                        std::vector<std::string> &warnings) {
+  if (!host_) {
+    // Only the box's volume is taken, since the defect has sheared and turned it.
+    const Sighting &start = progress_.sighting;
+    const Crystal &crystal = start.fit.crystal;
+    const double scale = observation.sighting.fit.crystal.spacing() / crystal.spacing();
+    find_host(crystal.with_cell(scale * crystal.cell(), own_centre(start.defect, crystal)), hosts,
+              warnings);
+  }
+  return *host_;
+}
+
+Seed PeriodicCell::seed_of(Observation observation) const {
+  const Sighting &sighting = observation.sighting;
+  const Crystal &crystal = sighting.fit.crystal;
+  const Host &host = host_.value().host();
+  const Core core{host, sighting.defect.carried(crystal, host.crystal),
+                  std::move(observation.displacements), ranks_};
+  if (!sighting.frame.is_periodic_cell()) return seed_from_cluster(core, observation.clearance);
+  const Matrix3d periods = crystal.inverse_cell() * sighting.frame.box.edges;
+  return seed_from_cell(core, periods.array().round().cast<int>());
+}
+
+bool PeriodicCell::is_pressed(const Sighting &sighting, const Result &result) const {
+  if (!plan_.box_fix || options_.host != HostLattice::Default ||
+      !sighting.frame.is_periodic_cell()) {
+    return false;
+  }
+  const double site_volume = host_.value().host().crystal.site_volume();
+  const double volume = std::abs(sighting.frame.box.edges.determinant());
+  const double perfect = volume * site_volume / sighting.fit.crystal.site_volume();
+  const double relaxation = result.relaxation_volume.trace();
+  return std::abs(volume - perfect - relaxation) >
+         box_slack * volume + relaxation_slack * std::abs(relaxation) + atom_slack * site_volume;
+}
+
+void PeriodicCell::conclude(Sighting sighting, const Stage &stage) {
+  progress_.sighting = std::move(sighting);
+  progress_.history.push_back(stage);
+}
+
+}  // namespace multipole_bc

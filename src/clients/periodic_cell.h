@@ -1,0 +1,61 @@
+#pragma once
+
+#include "clients/hosts.h"
+#include "clients/sample.h"
+#include "tasks/seed.h"
+
+namespace multipole_bc {
+
+// What a run will do.
+struct RunPlan {
+  bool is_minimization = false;
+  std::optional<std::string> box_fix;     // the ID of a fix that changes the box
+  std::optional<Matrix3d> declared_cell;  // the edges of the cell that the user declared
+};
+
+// A sample that relaxes as if the plugin were not there, and only describes the defect. It is
+// usually a periodic cell. All ranks call each method together, and none moves an atom.
+class PeriodicCell {
+ public:
+  PeriodicCell(const Options &options, const Communicator &ranks, CellProgress progress)
+      : options_(options), ranks_(ranks), progress_(std::move(progress)) {}
+
+  // Before a run of the same defect, or the first. Throws Failure if a minimisation would give no
+  // result. Doubts about the host are added to `warnings`.
+  void prepare(const Sample &sample, Sighting sighting, const RunPlan &plan, Hosts &hosts,
+               std::vector<std::string> &warnings);
+
+  // The atoms as a minimisation has left them.
+  struct Observation {
+    Sighting sighting;
+    std::vector<SiteVector> displacements;  // less the drift of their sublattice
+    double clearance = 0.0;                 // of the defect, in a sample with a surface
+  };
+  Observation observe(const Sample &sample) const;
+  // Finds it now if it depends on where the box has ended.
+  const KnownHost &host_for(const Observation &observation, Hosts &hosts,
+                            std::vector<std::string> &warnings);
+  Seed seed_of(Observation observation) const;
+  // With the user's centre beside the defect.
+  Options options_for(const Sighting &sighting) const;
+  // Whether the box has ended away from zero pressure, by more than the defect explains.
+  bool is_pressed(const Sighting &sighting, const Result &result) const;
+  void conclude(Sighting sighting, const Stage &stage);
+
+  const CellProgress &progress() const { return progress_; }
+  const std::optional<KnownHost> &host() const { return host_; }
+
+ private:
+  bool wants_relaxed_host() const;
+  Outline checked_outline(const Sighting &sighting) const;
+  void find_host(const Crystal &guess, Hosts &hosts, std::vector<std::string> &warnings);
+
+  const Options &options_;
+  const Communicator &ranks_;
+  CellProgress progress_;
+  RunPlan plan_;
+  double cutoff_ = 0.0;
+  std::optional<KnownHost> host_;
+};
+
+}  // namespace multipole_bc

@@ -1,0 +1,81 @@
+#include "clients/sample_forces.h"
+
+namespace multipole_bc {
+namespace {
+
+template <class VectorOf>
+Field on_sites(const Model &model, const Route &route, VectorOf vector_of) {
+  const std::vector<Triple> values =
+      route.deliver<Triple>([&](Index n) { return as_triple(vector_of(n)); });
+  Field field = model.domain().coupled.zeros();
+  for (std::size_t n = 0; n < values.size(); ++n) {
+    field.row(route.entries()[n]) = as_vector(values[n]);
+  }
+  return field;
+}
+
+// visit(atom, its number among the extra ones)
+template <class Visit>
+void for_extras(const Model &model, const Sample &sample, Visit visit) {
+  const Index sites = model.domain().coupled.size();
+  for (Index n = 0; n < sample.atoms.count && !model.defect().extras.empty(); ++n) {
+    if (sample.records[n].slot >= sites) visit(n, sample.records[n].slot - sites);
+  }
+}
+
+template <class VectorOf>
+Matrix3Xd on_extras(const Model &model, const Sample &sample, VectorOf vector_of) {
+  Matrix3Xd vectors = Matrix3Xd::Zero(3, static_cast<Index>(model.defect().extras.size()));
+  for_extras(model, sample,
+             [&](Index n, Index extra) { vectors.col(extra) = vector_of(n, extra); });
+  model.ranks().sum_each(vectors);
+  return vectors;
+}
+
+}  // namespace
+
+State state_of(const Sample &sample, const Model &model) {
+  return {on_sites(model, sample.route(model.domain()),
+                   [&](Index n) { return sample.displacement(n); }),
+          on_extras(model, sample,
+                    [&](Index n, Index extra) -> Vector3d {
+                      const Vector3d &near = model.defect().extras[extra].position;
+                      return near + sample.images.shortest(sample.atoms.position(n) - near);
+                    }),
+          {}};
+}
+
+const Route &SampleForces::route() {
+  if (!route_ || arrangement_ != simulation_.arrangement()) {
+    route_ = simulation_.sample().route(model_.domain());
+    arrangement_ = simulation_.arrangement();
+  }
+  return *route_;
+}
+
+void SampleForces::place(const State &state) {
+  const Sample sample = simulation_.sample();
+  std::vector<Triple> values;
+  values.reserve(route().entries().size());
+  for (const Index row : route().entries()) values.push_back(as_triple(state.u.row(row)));
+  route().answer(std::move(values),
+                 [&](Index n, const Triple &u) { sample.place(n, as_vector(u)); });
+  for_extras(model_, sample, [&](Index n, Index extra) {
+    sample.place(
+        n, sample.images.shortest(state.extras.col(extra) - as_vector(sample.records[n].site)));
+  });
+}
+
+Forces SampleForces::forces_at(State &state) {
+  place(state);
+  note_(state);
+  const double energy = simulation_.compute_forces();
+  const Sample sample = simulation_.sample();
+  if (sample.box.has_walls()) {
+    state.u = on_sites(model_, route(), [&](Index n) { return sample.displacement(n); });
+  }
+  return {on_sites(model_, route(), [&](Index n) { return sample.force(n); }),
+          on_extras(model_, sample, [&](Index n, Index) { return sample.force(n); }), energy};
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "clients/sample.h"
+#include "solvers/relaxation.h"
+
+namespace multipole_bc {
+
+// An engine's own loop, which a solver steps: positions in, forces out.
+class Simulation : public Monitor {
+ public:
+  // With the forces of the last compute_forces().
+  virtual Sample sample() = 0;
+  // Leaves the potential's forces on all atoms, the clamped ones too, and returns its energy.
+  virtual double compute_forces() = 0;
+  // Changes whenever atoms have been reordered or have moved between ranks.
+  virtual std::int64_t arrangement() const = 0;
+};
+
+// Where the labelled atoms of a sample are. The boundary is left empty.
+State state_of(const Sample &sample, const Model &model);
+
+// Shows a solver the user's atoms as vectors on a model's sites.
+class SampleForces : public ForceSource {
+ public:
+  // `note` is told each state before the engine sees it.
+  SampleForces(const Model &model, Simulation &simulation, std::function<void(const State &)> note)
+      : model_(model), simulation_(simulation), note_(std::move(note)) {}
+
+  Forces forces_at(State &state) override;
+
+ private:
+  const Route &route();
+  void place(const State &state);
+
+  const Model &model_;
+  Simulation &simulation_;
+  std::function<void(const State &)> note_;
+  std::optional<Route> route_;
+  std::int64_t arrangement_ = 0;
+};
+
+}  // namespace multipole_bc

@@ -1,0 +1,72 @@
+#include "host/equilibrium.h"
+
+#include "host/elasticity.h"
+#include "support/failure.h"
+
+namespace multipole_bc {
+namespace {
+
+constexpr int newton_steps = 16;
+constexpr double settled_shift = 1e-10;       // in bond lengths; the round-off of the probes
+constexpr double settled_strain = 1e-9;       // likewise
+constexpr double largest_shift = 0.1;         // beyond it, this is another crystal structure
+constexpr double largest_strain_step = 0.02;  // over which the elastic constants change little
+
+}  // namespace
+
+std::string list_shifts(const Crystal &from, const VectorXd &shifts) {
+  std::string list;
+  for (int b = 0; b < from.sublattices(); ++b) {
+    list +=
+        text("%stype %d at %s by %s", b > 0 ? ", " : "", from.types()[b],
+             to_text(from.basis()[b]).c_str(), to_text(shifts.segment<3>(Index{3} * b)).c_str());
+  }
+  return list;
+}
+
+VectorXd settle_basis(Host &host, ForceField &force_field, const Communicator &ranks) {
+  const Crystal start = host.crystal;
+  VectorXd shifts = VectorXd::Zero(host.basis_forces.size());
+  for (int step = 0; step < newton_steps; ++step) {
+    const VectorXd more = Elasticity(host).basis_shifts();
+    if (more.cwiseAbs().maxCoeff() < settled_shift * start.bond_length()) return shifts;
+    shifts += more;
+    if (shifts.cwiseAbs().maxCoeff() > largest_shift * start.bond_length()) break;
+    host = probe_host(start.with_shifts(shifts), force_field, ranks);
+  }
+  throw Failure(
+      "The host's basis is far from its internal equilibrium. Relax the perfect crystal "
+      "first; its sublattices would shift roughly as follows: " +
+      list_shifts(start, shifts) + ".");
+}
+
+Matrix3d cell_without_stress(const Host &host) {
+  return (Matrix3d::Identity() - Elasticity(host).strain_under(host.stress)) * host.crystal.cell();
+}
+
+double strain_left(const Host &host) {
+  return Elasticity(host).strain_under(host.stress).cwiseAbs().maxCoeff();
+}
+
+Host relax_cell(Host host, const Vector3d &pivot, ForceField &force_field,
+                const Communicator &ranks) {
+  for (int step = 0; step < newton_steps && strain_left(host) > settled_strain; ++step) {
+    const double share = std::min(1.0, largest_strain_step / strain_left(host));
+    const Matrix3d cell = share * cell_without_stress(host) + (1.0 - share) * host.crystal.cell();
+    host = probe_host(host.crystal.with_cell(cell, pivot), force_field, ranks);
+    settle_basis(host, force_field, ranks);
+  }
+  return host;
+}
+
+Matrix3d stress_free_deformation(const Host &host, ForceField &force_field,
+                                 const Communicator &ranks) {
+  try {
+    return relax_cell(host, host.crystal.basis().front(), force_field, ranks).crystal.cell() *
+           host.crystal.inverse_cell();
+  } catch (const Failure &) {  // the way there is unstable, so only the linear estimate is left
+    return cell_without_stress(host) * host.crystal.inverse_cell();
+  }
+}
+
+}  // namespace multipole_bc

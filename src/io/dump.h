@@ -1,0 +1,13 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "tasks/relax.h"
+
+namespace multipole_bc {
+
+// The free atoms and their shell, as a LAMMPS text dump. All ranks call it, and the first gets it.
+std::string to_dump(const Relaxed &relaxed, std::int64_t timestep);
+
+}  // namespace multipole_bc

@@ -1,0 +1,214 @@
+#include "io/restart.h"
+
+#include <map>
+#include <string>
+
+#include "io/restart_format_1.h"
+#include "support/failure.h"
+
+namespace multipole_bc {
+namespace {
+
+// Lists of numbers under keys such as "shell.region.radius".
+using Entries = std::map<std::string, std::vector<double>>;
+
+// Writes values into entries or reads them back, so that one list of keys defines the format.
+// A key that is missing leaves its value as it is, and one that is unknown is ignored.
+class Archive {
+ public:
+  Archive(Entries &entries, bool reads, std::string path = {})
+      : entries_(entries), reads_(reads), path_(std::move(path)) {}
+
+  template <class Value>
+  Archive &operator()(const std::string &key, Value &value) {
+    Archive(entries_, reads_, path_.empty() ? key : path_ + "." + key).item(value);
+    return *this;
+  }
+
+  void item(Progress &v) {
+    (*this)("options", v.options)("shell", v.shell)("cell", v.cell)("standing", v.standing);
+  }
+
+ private:
+  // False if there is nothing to read.
+  bool exchange(std::vector<double> &numbers, std::size_t least) {
+    if (!reads_) entries_[path_] = numbers;
+    const auto entry = entries_.find(path_);
+    if (entry == entries_.end()) return false;
+    numbers = entry->second;
+    if (numbers.size() < least) fail_damaged_restart();
+    return true;
+  }
+
+  template <class Value, std::enable_if_t<std::is_scalar_v<Value>, int> = 0>
+  void item(Value &value) {
+    std::vector<double> numbers{static_cast<double>(value)};
+    if (exchange(numbers, 1)) value = stored_as<Value>(numbers.front());
+  }
+
+  // Rows, columns, and the entries column by column.
+  template <class Matrix>
+  void item(Eigen::PlainObjectBase<Matrix> &matrix) {
+    std::vector<double> numbers{double(matrix.rows()), double(matrix.cols())};
+    numbers.insert(numbers.end(), matrix.data(), matrix.data() + matrix.size());
+    if (!exchange(numbers, 2)) return;
+    const auto fits = [](Index fixed, Index stored) {
+      return stored >= 0 && (fixed == Eigen::Dynamic || fixed == stored);
+    };
+    const Index rows = stored_as<Index>(numbers[0]), columns = stored_as<Index>(numbers[1]);
+    if (!fits(Matrix::RowsAtCompileTime, rows) || !fits(Matrix::ColsAtCompileTime, columns) ||
+        rows * columns + 2 != static_cast<Index>(numbers.size())) {
+      fail_damaged_restart();
+    }
+    matrix.resize(rows, columns);
+    for (Index n = 0; n < matrix.size(); ++n) {
+      matrix.data()[n] = stored_as<typename Matrix::Scalar>(numbers[n + 2]);
+    }
+  }
+
+  template <class Value>
+  void item(std::vector<Value> &values) {
+    auto count = static_cast<Index>(values.size());
+    (*this)("count", count);
+    if (count < 0 || (reads_ && count > static_cast<Index>(entries_.size())))
+      fail_damaged_restart();
+    values.resize(count);
+    for (Index n = 0; n < count; ++n) (*this)(std::to_string(n), values[n]);
+  }
+
+  template <class Value>
+  void item(std::optional<Value> &value) {
+    bool is_set = value.has_value();
+    (*this)("is_set", is_set);
+    if (!is_set) value.reset();
+    if (is_set) item(value ? *value : value.emplace());
+  }
+
+  void item(Crystal &crystal) {
+    Matrix3d cell = crystal.cell();
+    std::vector<Vector3d> basis = crystal.basis();
+    std::vector<int> types = crystal.types();
+    (*this)("cell", cell)("basis", basis)("types", types);
+    if (basis.size() != types.size()) fail_damaged_restart();
+    crystal = Crystal(cell, basis, types);
+  }
+
+  void item(Axes &v) { (*this)("x", v[0])("y", v[1])("z", v[2]); }
+  void item(Site &v) { (*this)("cell", v.cell)("basis", v.basis); }
+  void item(Defect::Substitution &v) { (*this)("site", v.site)("type", v.type); }
+  void item(Defect::Extra &v) { (*this)("position", v.position)("type", v.type); }
+  void item(Defect &v) {
+    (*this)("vacant", v.vacant)("substitutions", v.substitutions)("extras", v.extras);
+  }
+  void item(Box &v) {
+    (*this)("origin", v.origin)("edges", v.edges)("periodic", v.periodic);
+    (*this)("low_wall", v.low_wall)("high_wall", v.high_wall);
+  }
+  void item(Frame &v) { (*this)("box", v.box)("filled", v.filled)("cut", v.cut); }
+  void item(FreeRegion &v) { (*this)("center", v.centre)("radius", v.radius); }
+  void item(Boundary &v) { (*this)("moments", v.moments.values)("sources", v.sources); }
+  void item(Options &v) {
+    (*this)("order", v.method.order)("window", v.method.window)("terms", v.method.terms);
+    (*this)("predictor", v.method.predictor)("radius", v.placement.radius);
+    (*this)("center", v.placement.centre)("host", v.host);
+  }
+  void item(ErrorParts &v) {
+    (*this)("boundary", v.boundary)("anharmonic", v.anharmonic)("minimization", v.minimization);
+    (*this)("lattice", v.lattice)("roughness", v.roughness);
+  }
+  void item(Multipoles &v) { (*this)("dipole", v.dipole)("second", v.second)("third", v.third); }
+  void item(Result &v) {
+    (*this)("formation_energy", v.formation_energy)("correction", v.correction)("error", v.error);
+    (*this)("multipoles", v.multipoles)("relaxation_volume", v.relaxation_volume);
+    (*this)("max_force", v.max_force);
+  }
+  void item(Stage &v) {
+    (*this)("order", v.order)("radius", v.radius)("result", v.result);
+    (*this)("force_evaluations", v.force_evaluations);
+  }
+  void item(HostRecord &v) {
+    (*this)("crystal", v.crystal)("source", v.source)("strain_uncertainty", v.strain_uncertainty);
+    (*this)("energy_per_atom", v.energy_per_atom)("stiffness", v.stiffness);
+  }
+  void item(Survey &v) { (*this)("frame", v.frame)("middle", v.middle)("host", v.host); }
+  void item(ShellProgress &v) {
+    (*this)("survey", v.survey)("region", v.region)("defect", v.defect)("updates", v.updates);
+    (*this)("is_minimized", v.is_minimized)("applied", v.applied)("proposed", v.proposed);
+    (*this)("proposed_change", v.proposed_change)("compliance", v.compliance)("history", v.history);
+  }
+  void item(LatticeFit &v) {
+    (*this)("crystal", v.crystal)("middle", v.middle)("extent", v.extent)("scatter", v.scatter);
+    (*this)("looseness", v.looseness)("matched", v.matched);
+  }
+  void item(Sighting &v) { (*this)("frame", v.frame)("fit", v.fit)("defect", v.defect); }
+  void item(CellProgress &v) {
+    (*this)("sighting", v.sighting)("host", v.host)("is_host_relaxed", v.is_host_relaxed);
+    (*this)("energy_per_atom", v.energy_per_atom)("history", v.history);
+  }
+  void item(Standing &v) {
+    (*this)("result", v.result)("updates", v.updates)("energy_per_atom", v.energy_per_atom);
+    (*this)("replaced", v.replaced);
+  }
+
+  Entries &entries_;
+  bool reads_;
+  std::string path_;
+};
+
+Entries entries_of(const std::vector<double> &numbers) {
+  auto next = numbers.begin() + 1;
+  const auto take_count = [&] {
+    if (next == numbers.end()) fail_damaged_restart();
+    const auto count = stored_as<Index>(*next++);
+    if (count < 0 || count > numbers.end() - next) fail_damaged_restart();
+    return count;
+  };
+  Entries entries;
+  for (Index left = take_count(); left > 0; --left) {
+    std::string key(take_count(), ' ');
+    for (char &character : key) character = stored_as<char>(*next++);
+    const Index count = take_count();
+    entries[key].assign(next, next + count);
+    next += count;
+  }
+  return entries;
+}
+
+}  // namespace
+
+void fail_damaged_restart() {
+  throw Failure(
+      "The state of this fix in the restart file is damaged. Use another fix ID to start over from "
+      "the atoms in the file.");
+}
+
+std::vector<double> encode(Progress progress) {
+  Entries entries;
+  Archive(entries, false).item(progress);
+  std::vector<double> numbers{restart_format, static_cast<double>(entries.size())};
+  for (const auto &[key, values] : entries) {
+    numbers.push_back(static_cast<double>(key.size()));
+    numbers.insert(numbers.end(), key.begin(), key.end());
+    numbers.push_back(static_cast<double>(values.size()));
+    numbers.insert(numbers.end(), values.begin(), values.end());
+  }
+  return numbers;
+}
+
+Progress decode(const std::vector<double> &numbers) {
+  if (numbers.empty()) fail_damaged_restart();
+  const int format = stored_as<int>(numbers.front());
+  if (format == 1) return decode_format_1(numbers);
+  if (format != restart_format) {
+    throw Failure(
+        text("The restart file holds this fix in format %d, and this plugin reads formats up to "
+             "%d. Update the plugin, or use another fix ID to start over.",
+             format, restart_format));
+  }
+  Entries entries = entries_of(numbers);
+  Progress progress;
+  Archive(entries, true).item(progress);
+  return progress;
+}
+
+}  // namespace multipole_bc

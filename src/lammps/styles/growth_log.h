@@ -1,0 +1,41 @@
+#pragma once
+
+#include <chrono>
+#include <functional>
+#include <string>
+
+#include "lammps.h"
+#include "tasks/converge.h"
+
+namespace multipole_bc {
+
+// Watches the plugin's own crystal: writes its progress to the log, and obeys `timer timeout`.
+// The lines of a short solve are held back, since it may run in the middle of a thermo table.
+class GrowthLog : public GrowthMonitor {
+ public:
+  GrowthLog(LAMMPS_NS::LAMMPS *lmp, const Communicator &ranks,
+            std::function<double()> force_evaluations);
+
+  bool is_interrupted() override;
+  void begin_crystal(const Model &model) override;
+  void end_step(double energy_drop, double force_norm) override;
+  void end_crystal(const Result &result) override;
+  double force_evaluations() const override { return force_evaluations_(); }
+
+  const std::string &held_lines() const { return held_; }
+
+ private:
+  double seconds() const;
+  void release();
+
+  LAMMPS_NS::LAMMPS *lmp_;
+  const Communicator &ranks_;
+  std::function<double()> force_evaluations_;
+  std::chrono::steady_clock::time_point start_;
+  double next_report_;  // in seconds
+  int steps_ = 0;
+  bool is_live_ = false;
+  std::string held_;
+};
+
+}  // namespace multipole_bc

@@ -1,0 +1,231 @@
+#include "lattice/symmetry.h"
+
+#include <algorithm>
+#include <optional>
+#include <set>
+#include <unordered_map>
+
+namespace multipole_bc {
+namespace {
+
+// A host that is strained by more has forces that lack the symmetry, above any usual tolerance.
+constexpr double strain_slack = 1e-8;
+// In bond lengths. A minimiser leaves less noise than this, and anyone who shakes atoms more.
+constexpr double position_slack = 1e-5;
+
+std::vector<Eigen::Matrix3i> lattice_rotations(const Crystal &crystal) {
+  const Matrix3d &cell = crystal.cell();
+  std::array<std::vector<Vector3i>, 3> images;  // of each cell vector
+  for (int n = 0; n < 125; ++n) {
+    const Vector3i step(n / 25 - 2, n / 5 % 5 - 2, n % 5 - 2);
+    for (int axis = 0; axis < 3; ++axis) {
+      const double ratio = (cell * step.cast<double>()).norm() / cell.col(axis).norm();
+      if (std::abs(ratio - 1.0) < strain_slack) images[axis].push_back(step);
+    }
+  }
+  std::vector<Eigen::Matrix3i> rotations;
+  for (const Vector3i &first : images[0]) {
+    for (const Vector3i &second : images[1]) {
+      for (const Vector3i &third : images[2]) {
+        const Eigen::Matrix3i steps = (Eigen::Matrix3i() << first, second, third).finished();
+        const Matrix3d rotation = cell * steps.cast<double>() * crystal.inverse_cell();
+        if ((rotation.transpose() * rotation).isIdentity(strain_slack)) rotations.push_back(steps);
+      }
+    }
+  }
+  return rotations;
+}
+
+std::optional<Operation> operation_about(const Vector3d &centre, const Eigen::Matrix3i &steps,
+                                         const Crystal &crystal) {
+  const Matrix3d rotation = crystal.cell() * steps.cast<double>() * crystal.inverse_cell();
+  Operation operation{rotation, centre - rotation * centre, steps, {}, {}};
+  for (int b = 0; b < crystal.sublattices(); ++b) {
+    const Vector3d image = operation(crystal.basis()[b]);
+    const Site site = crystal.nearest_site(image);
+    const Vector3d miss = crystal.position(site) - image;
+    // The first site makes the translation exact.
+    const double slack = (b == 0 ? position_slack : strain_slack) * crystal.bond_length();
+    if (miss.norm() > slack || crystal.types()[site.basis] != crystal.types()[b]) return {};
+    if (b == 0) operation.translation += miss;
+    operation.basis_images.push_back(site);
+  }
+  return operation;
+}
+
+// Fills in where the extra atoms go.
+bool maps_onto_itself(const Defect &defect, const Crystal &crystal, Operation &operation) {
+  const auto changed_sites = [&](auto map) {
+    std::set<std::pair<Site, int>> sites;
+    for (const Site &site : defect.vacant) sites.emplace(map(site), 0);
+    for (const auto &atom : defect.substitutions) sites.emplace(map(atom.site), atom.type);
+    return sites;
+  };
+  if (changed_sites(operation) != changed_sites([](const Site &site) { return site; })) {
+    return false;
+  }
+  for (const Defect::Extra &atom : defect.extras) {
+    const Vector3d image = operation(atom.position);
+    const auto partner =
+        std::find_if(defect.extras.begin(), defect.extras.end(), [&](const Defect::Extra &other) {
+          return other.type == atom.type &&
+                 (other.position - image).norm() < position_slack * crystal.bond_length();
+        });
+    if (partner == defect.extras.end()) return false;
+    operation.extra_images.push_back(partner - defect.extras.begin());
+  }
+  return true;
+}
+
+// Operations that only just passed a test may have a product that only just failed it.
+PointGroup closed_subset(const PointGroup &passed) {
+  const auto find = [](const PointGroup &group, const Eigen::Matrix3i &steps) {
+    return std::find_if(group.begin(), group.end(),
+                        [&](const Operation &one) { return one.cell_images == steps; });
+  };
+  PointGroup group;
+  for (const Operation &generator : passed) {
+    if (find(group, generator.cell_images) != group.end()) continue;
+    PointGroup larger = group;
+    larger.push_back(generator);
+    bool is_closed = true;
+    for (std::size_t p = 0; p < larger.size() && is_closed; ++p) {
+      for (std::size_t q = 0; q < 2 * (p + 1) && is_closed; ++q) {
+        const Eigen::Matrix3i a = larger[p].cell_images, b = larger[q / 2].cell_images;
+        const Eigen::Matrix3i steps = q % 2 == 0 ? a * b : b * a;
+        const auto product = find(passed, steps);
+        is_closed = product != passed.end();
+        if (is_closed && find(larger, steps) == larger.end()) larger.push_back(*product);
+      }
+    }
+    if (is_closed) group = std::move(larger);
+  }
+  return group;
+}
+
+// Three numbers between -1 and 1 that look random from site to site.
+Vector3d fingerprint(const Site &site) {
+  auto bits = static_cast<std::uint64_t>(site.basis);
+  for (const int index : site.cell) {
+    bits = (bits + static_cast<std::uint32_t>(index) + 1) * 0x9e3779b97f4a7c15U;
+    bits ^= bits >> 29;
+  }
+  const auto part = [&](int shift) { return static_cast<std::int16_t>(bits >> shift) / 32768.0; };
+  return {part(16), part(32), part(48)};
+}
+
+}  // namespace
+
+PointGroup symmetry_of(const Defect &defect, const Crystal &crystal, const Vector3d &centre) {
+  PointGroup passed;
+  for (const Eigen::Matrix3i &steps : lattice_rotations(crystal)) {
+    std::optional<Operation> operation = operation_about(centre, steps, crystal);
+    if (operation && maps_onto_itself(defect, crystal, *operation)) passed.push_back(*operation);
+  }
+  return closed_subset(passed);
+}
+
+// A field and its image are compared by nine random projections, which needs no exchange of sites.
+PointGroup symmetry_of(const Field &u, const Region &region, const PointGroup &group) {
+  if (group.size() < 2) return group;
+  MatrixXd projections = MatrixXd::Zero(3, 3 * static_cast<Index>(group.size() + 1));
+  region.for_owned([&](const Site &site, Index n, const Vector3d &) {
+    const Vector3d value = u.row(n);
+    if (value.norm() < strain_slack * position_slack * region.crystal().bond_length()) return;
+    projections.rightCols<3>() += value * fingerprint(site).transpose();
+    for (Index g = 0; g < static_cast<Index>(group.size()); ++g) {
+      projections.block<3, 3>(0, 3 * g) += value * fingerprint(group[g](site)).transpose();
+    }
+  });
+  region.ranks().sum_each(projections);
+  PointGroup passed;
+  for (Index g = 0; g < static_cast<Index>(group.size()); ++g) {
+    const Matrix3d miss =
+        group[g].rotation * projections.block<3, 3>(0, 3 * g) - projections.rightCols<3>();
+    if (miss.norm() < position_slack * region.crystal().bond_length()) passed.push_back(group[g]);
+  }
+  return closed_subset(passed);
+}
+
+PointGroup subgroup(const PointGroup &group, const std::function<bool(const Operation &)> &passes) {
+  PointGroup passed;
+  std::copy_if(group.begin(), group.end(), std::back_inserter(passed), passes);
+  return closed_subset(passed);
+}
+
+Vector3d fixed_point(const PointGroup &group, const Vector3d &x) {
+  Vector3d shift = Vector3d::Zero();
+  for (const Operation &operation : group) {
+    shift += (operation(x) - x) / static_cast<double>(group.size());
+  }
+  return x + shift;
+}
+
+Vector3d own_centre(const Defect &defect, const Crystal &crystal) {
+  if (defect.size() == 0) return crystal.basis().front();
+  Vector3d mean = Vector3d::Zero();
+  for (const Vector3d &x : defect.points(crystal)) mean += x / static_cast<double>(defect.size());
+  return fixed_point(symmetry_of(defect, crystal, mean), mean);
+}
+
+Symmetriser::Symmetriser(PointGroup group, const Region &region)
+    : group_(std::move(group)), to_first_of_orbit_(link_orbits(region)) {}
+
+Route Symmetriser::link_orbits(const Region &region) {
+  if (group_.size() < 2) return {region.ranks(), {}};
+  std::vector<Route::Address> addresses(region.owned());
+  transport_of_site_.resize(region.owned());
+  std::unordered_map<std::uint64_t, std::uint16_t> transport_of_set;
+  region.for_owned([&](const Site &site, Index n, const Vector3d &) {
+    Site first = site;
+    std::uint64_t set = 0;  // a bit for each operation, of which there are at most 48
+    for (std::size_t g = 0; g < group_.size(); ++g) {
+      const Site image = group_[g](site);
+      if (first < image) continue;
+      set = (image < first ? 0 : set) | std::uint64_t{1} << g;
+      first = image;
+    }
+    const auto [entry, is_new] = transport_of_set.emplace(set, transports_.size());
+    if (is_new) {
+      Transport &transport = transports_.emplace_back(Transport{Matrix3d::Zero(), 0.0});
+      for (std::size_t g = 0; g < group_.size(); ++g) {
+        if ((set >> g & 1U) == 0) continue;
+        transport.sum += group_[g].rotation;
+        ++transport.count;
+      }
+    }
+    transport_of_site_[n] = entry->second;
+    const Index number = region.number(first);
+    if (number >= 0) addresses[n] = region.address(number);
+  });
+  return {region.ranks(), addresses};
+}
+
+void Symmetriser::apply(Field &u) const {
+  if (group_.size() < 2) return;
+  std::vector<Triple> values = to_first_of_orbit_.deliver<Triple>([&](Index n) {
+    return as_triple(transports_[transport_of_site_[n]].sum * u.row(n).transpose());
+  });
+  const std::vector<std::int64_t> &rows = to_first_of_orbit_.entries();
+  Matrix3Xd sums = Matrix3Xd::Zero(3, u.rows());
+  for (std::size_t n = 0; n < rows.size(); ++n) sums.col(rows[n]) += as_vector(values[n]);
+  for (std::size_t n = 0; n < rows.size(); ++n) values[n] = as_triple(sums.col(rows[n]));
+  to_first_of_orbit_.answer(std::move(values), [&](Index n, const Triple &sum) {
+    const Transport &transport = transports_[transport_of_site_[n]];
+    u.row(n) = transport.sum.transpose() * as_vector(sum) /
+               (transport.count * static_cast<double>(group_.size()));
+  });
+}
+
+void Symmetriser::apply(Matrix3Xd &extra_moves) const {
+  if (group_.size() < 2) return;
+  Matrix3Xd sums = Matrix3Xd::Zero(3, extra_moves.cols());
+  for (const Operation &operation : group_) {
+    for (Index e = 0; e < sums.cols(); ++e) {
+      sums.col(operation.extra_images[e]) += operation.rotation * extra_moves.col(e);
+    }
+  }
+  extra_moves = sums / static_cast<double>(group_.size());
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "lattice/defect.h"
+#include "lattice/region.h"
+
+namespace multipole_bc {
+
+// A rotation or reflection that maps a crystal onto itself.
+struct Operation {
+  Matrix3d rotation;
+  Vector3d translation;
+  Eigen::Matrix3i cell_images;
+  std::vector<Site> basis_images;
+  std::vector<Index> extra_images;  // where each of a defect's extra atoms goes
+
+  Vector3d operator()(const Vector3d &x) const { return rotation * x + translation; }
+  Site operator()(const Site &site) const {
+    const Site &image = basis_images[site.basis];
+    return {cell_images * site.cell + image.cell, image.basis};
+  }
+};
+
+using PointGroup = std::vector<Operation>;
+
+// The operations that leave `centre` in place and map the defect onto itself.
+PointGroup symmetry_of(const Defect &defect, const Crystal &crystal, const Vector3d &centre);
+// Those of `group` that also map the displacements `u` onto themselves.
+PointGroup symmetry_of(const Field &u, const Region &region, const PointGroup &group);
+// The largest group of operations that pass.
+PointGroup subgroup(const PointGroup &group, const std::function<bool(const Operation &)> &passes);
+// The point nearest to `x` that the whole group leaves in place.
+Vector3d fixed_point(const PointGroup &group, const Vector3d &x);
+
+// The mean of the defect's points, put exactly on its planes and axes of symmetry.
+Vector3d own_centre(const Defect &defect, const Crystal &crystal);
+
+// Takes out of displacements the part that a group does not leave unchanged.
+class Symmetriser {
+ public:
+  Symmetriser(PointGroup group, const Region &region);
+
+  void apply(Field &u) const;
+  void apply(Matrix3Xd &extra_moves) const;
+
+ private:
+  // Of the operations that take a site to the first of its orbit.
+  struct Transport {
+    Matrix3d sum;
+    double count;
+  };
+  Route link_orbits(const Region &region);
+
+  PointGroup group_;
+  std::vector<Transport> transports_;
+  std::vector<std::uint16_t> transport_of_site_;
+  Route to_first_of_orbit_;
+};
+
+}  // namespace multipole_bc

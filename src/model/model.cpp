@@ -1,0 +1,40 @@
+#include "model/model.h"
+
+#include "model/site_cluster.h"
+
+namespace multipole_bc {
+
+Model::Model(std::shared_ptr<const Medium> medium, Defect defect, const FreeRegion &region,
+             const Method &method, const Communicator &ranks, Ledger &ledger)
+    : defect_(std::move(defect)) {
+  std::unique_ptr<FarField> far_field = medium->far_field(region, method, ranks, ledger);
+  shared_ = std::make_shared<Shared>(
+      Shared{std::move(medium), method, &ledger, std::move(far_field), std::nullopt});
+}
+
+Model Model::with(Defect defect) const {
+  Model other = *this;
+  other.defect_ = std::move(defect);
+  return other;
+}
+
+double Model::atoms_in(const Region &region) const {
+  return double(region.size()) + double(defect_.extras.size()) - double(defect_.vacant.size());
+}
+
+PointGroup Model::symmetry() const {
+  return subgroup(symmetry_of(defect_, crystal(), domain().free.centre()),
+                  [&](const Operation &one) { return host().force_constants.are_invariant(one); });
+}
+
+const SiteResponse &Model::surface_at_rest(ForceField &force_field) const {
+  if (!shared_->surface_at_rest) {
+    const Region &cluster = domain().cluster;
+    const double hollow = domain().sources.radius() - Domain::shell_width(host());
+    shared_->surface_at_rest =
+        SiteCluster(host(), {}, cluster, force_field, hollow).respond(cluster.zeros(), {});
+  }
+  return *shared_->surface_at_rest;
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,95 @@
+#include "recognise/sighting.h"
+
+#include "lattice/symmetry.h"
+#include "recognise/host_finder.h"
+#include "support/failure.h"
+
+namespace multipole_bc {
+namespace {
+
+// In bond lengths. A minimiser keeps the centre of mass, so the lattice drifts a little.
+constexpr double most_drift = 0.05;
+// Of the atoms. With more out of place, they may have been given another structure.
+constexpr double most_flaws = 0.15;
+
+}  // namespace
+
+Eigen::Affine3d Sighting::deformation_to(const Box &box) const {
+  const Box &old = frame.box;
+  if (box.repeats_like(old)) return Eigen::Affine3d::Identity();
+  Matrix3d edges = old.edges;
+  Vector3d origin = old.origin;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (!box.periodic[axis]) continue;
+    edges.col(axis) = box.edges.col(axis);
+    origin[axis] = box.origin[axis];
+  }
+  return Eigen::Translation3d(origin) * Eigen::Affine3d(edges * old.edges.inverse()) *
+         Eigen::Translation3d(-old.origin);
+}
+
+Sighting Sighting::carried_to(const Box &box) const {
+  const Eigen::Affine3d deformation = deformation_to(box);
+  Sighting moved = *this;
+  moved.frame.box = box;
+  std::vector<Vector3d> basis = fit.crystal.basis();
+  for (Vector3d &x : basis) x = deformation * x;
+  moved.fit.crystal = {deformation.linear() * fit.crystal.cell(), basis, fit.crystal.types()};
+  moved.fit.middle = deformation * fit.middle;
+  moved.defect = defect.carried(fit.crystal, moved.fit.crystal);
+  return moved;
+}
+
+Sighting sight(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
+  LatticeFit fit = fit_lattice(atoms, frame, ranks);
+  fit.crystal = lattice_of_box(fit, frame);
+  return {frame, fit, Census(atoms, frame, fit.crystal, ranks).defect()};
+}
+
+std::optional<Sighting> sight_again(const Sighting &earlier, const Atoms &atoms, const Frame &frame,
+                                    const Communicator &ranks) {
+  if (!frame.is_periodic_cell() || !earlier.frame.is_periodic_cell() ||
+      !frame.box.repeats_like(earlier.frame.box)) {
+    return std::nullopt;
+  }
+  const Crystal &crystal = earlier.fit.crystal;
+  try {
+    Census census(atoms, frame, crystal, ranks);
+    census.centre_on(own_centre(earlier.defect, crystal));
+    const Matrix3Xd drift =
+        mean_displacements(displacements_of(atoms, census, crystal, frame.box), crystal, ranks);
+    if (drift.rowwise().mean().norm() > most_drift * crystal.bond_length() ||
+        double(census.defect().size()) > most_flaws * ranks.sum(double(atoms.count))) {
+      return std::nullopt;
+    }
+    return Sighting{frame, earlier.fit, census.defect()};
+  } catch (const Failure &) {
+    return std::nullopt;
+  }
+}
+
+std::vector<SiteVector> displacements_of(const Atoms &atoms, const Census &census,
+                                         const Crystal &crystal, const Box &box) {
+  const Images images(box.edges, box.periodic);
+  std::vector<SiteVector> displacements;
+  displacements.reserve(atoms.count);
+  for (Index n = 0; n < atoms.count; ++n) {
+    if (census.extra_number(n) >= 0) continue;
+    const Site &site = census.site(n);
+    displacements.push_back(
+        {site, as_triple(images.shortest(atoms.position(n) - crystal.position(site)))});
+  }
+  return displacements;
+}
+
+Matrix3Xd mean_displacements(const std::vector<SiteVector> &displacements, const Crystal &crystal,
+                             const Communicator &ranks) {
+  MatrixXd sums = MatrixXd::Zero(4, crystal.sublattices());
+  for (const auto &[site, value] : displacements) {
+    sums.col(site.basis) += as_vector(value).homogeneous();
+  }
+  ranks.sum_each(sums);
+  return sums.topRows<3>() * sums.row(3).cwiseMax(1.0).cwiseInverse().asDiagonal();
+}
+
+}  // namespace multipole_bc

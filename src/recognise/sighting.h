@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+
+#include "lattice/region.h"
+#include "recognise/census.h"
+#include "recognise/lattice_fit.h"
+
+namespace multipole_bc {
+
+// The lattice and the defect that the atoms show, with no help from the potential.
+struct Sighting {
+  Frame frame;
+  LatticeFit fit;  // its crystal repeats with the box
+  Defect defect;
+
+  // Where the box has taken points since, if the atoms were carried along.
+  Eigen::Affine3d deformation_to(const Box &box) const;
+  Sighting carried_to(const Box &box) const;
+};
+
+// Throws Failure if the atoms form no crystal that fits the box.
+Sighting sight(const Atoms &atoms, const Frame &frame, const Communicator &ranks);
+// Nothing, unless the atoms still lie on the lattice of this earlier sighting of a periodic cell.
+std::optional<Sighting> sight_again(const Sighting &earlier, const Atoms &atoms, const Frame &frame,
+                                    const Communicator &ranks);
+
+// From its site, for each of this rank's atoms that is on one.
+std::vector<SiteVector> displacements_of(const Atoms &atoms, const Census &census,
+                                         const Crystal &crystal, const Box &box);
+// A column for each sublattice.
+Matrix3Xd mean_displacements(const std::vector<SiteVector> &displacements, const Crystal &crystal,
+                             const Communicator &ranks);
+
+}  // namespace multipole_bc

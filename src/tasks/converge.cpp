@@ -1,0 +1,200 @@
+#include "tasks/converge.h"
+
+#include <cmath>
+
+#include "tasks/crystal_size.h"
+
+namespace multipole_bc {
+namespace {
+
+// A new radius aims at this share of the error that it may have, since it is a prediction.
+constexpr double aim = 0.5;
+// Of the radius. Less is not worth a solve, and more is too far to predict.
+constexpr double least_growth = 1.15;
+constexpr double most_growth = 3.0;
+// In atomic spacings beyond the defect: as far as a guess without any solve is trusted.
+constexpr double widest_guess = 12.0;
+// In atomic spacings beyond the defect.
+constexpr double least_layers = 4.5;
+// Half the rate of a plain clamped boundary. An error that falls slower is not due to the radius.
+constexpr double slowest_power = 1.5;
+// Of the force scale. Beside a saddle the force is small long before the energy is final.
+constexpr double loosest_force = 1e-6;
+constexpr double tightest_force = 1e-9;
+// The softest direction that is allowed for, against the stiffness of a site.
+constexpr double softness = 1e-3;
+// Of the tolerance, for the force that remains.
+constexpr double minimization_share = 0.01;
+
+double force_tolerance(const Host &host, const std::optional<double> &tolerance) {
+  const double energy = tolerance ? minimization_share * *tolerance : 0.1 * host.round_off();
+  return std::clamp(std::sqrt(energy * softness * host.force_constants.stiffness()),
+                    tightest_force * host.force_scale(), loosest_force * host.force_scale());
+}
+
+// From here on the error estimate holds, and the dipole is good to about 1e-3.
+double trusted_radius(const Host &host, double extent) {
+  const Crystal &crystal = host.crystal;
+  return extent + std::max({host.cutoff + crystal.bond_length(), least_layers * crystal.spacing(),
+                            0.5 * extent});
+}
+
+double first_radius(const Medium &medium, const Seed &seed, double extent, const Method &method,
+                    const std::optional<double> &tolerance) {
+  const double widest = extent + widest_guess * medium.host().crystal.spacing();
+  const double goal = tolerance.value_or(medium.host().noticeable_energy());
+  double radius = trusted_radius(medium.host(), extent);
+  while (radius < widest && medium.expected_error(seed.dipole, radius, method) > goal) {
+    radius *= 1.01;
+  }
+  return radius;
+}
+
+// The part of the error that no radius removes, by its main cause.
+Shortfall cause_of_floor(const ErrorParts &error, const Host &host) {
+  if (error.roughness > std::max(error.lattice, error.minimization)) return Shortfall::Roughness;
+  if (error.lattice > error.minimization) return Shortfall::Lattice;
+  return error.minimization < 2.0 * host.round_off() ? Shortfall::RoundOff
+                                                     : Shortfall::Minimization;
+}
+
+// Of one core at two radii. What their energies differ by beyond their errors is put on the larger.
+// False if the larger radius has not helped as it should.
+bool compare(const Stage &smaller, Relaxed &larger) {
+  Result &result = larger.assessment.result;
+  const ErrorParts &before = smaller.result.error;
+  const double difference = std::abs(result.formation_energy - smaller.result.formation_energy);
+  if (difference > 2.0 * (before.total() + result.error.total()))
+    result.error.roughness = difference;
+  const double growth = larger.model.domain().free.radius() / smaller.radius;
+  return result.error.from_radius() < before.from_radius() * std::pow(growth, -slowest_power);
+}
+
+class Grower {
+ public:
+  Grower(const std::shared_ptr<const Medium> &medium, const Prior &prior, const Options &options,
+         const Workshop &workshop)
+      : medium_(medium), host_(medium->host()), prior_(prior), options_(options), shop_(workshop) {}
+
+  Grown run(Seed seed) {
+    check_given_radius(*medium_, options_, shop_.ranks);
+    const Cluster first_core = seed.core;
+    for (std::optional<double> radius = start_radius(seed); radius;) {
+      const Model model(medium_, seed.defect, {centre_of(seed.defect), *radius},
+                        options_.own_method(), shop_.ranks, shop_.ledger);
+      shop_.monitor.begin_crystal(model);
+      const RelaxPlan plan{force_tolerance(host_, options_.tolerance_at(prior_.formation_energy)),
+                           !options_.placement.radius, prior_.strain_uncertainty};
+      auto [relaxed, stop] = relax(model, seed, plan, shop_.force_field, shop_.monitor);
+      std::vector<Stage> &stages = grown_.growth.stages;
+      const bool is_same_core = core_shift(seed.core, relaxed.model, relaxed.state) <
+                                same_core_shift * host_.crystal.bond_length();
+      const bool has_helped = stages.empty() || !is_same_core || stop == Stop::Interrupted ||
+                              compare(stages.back(), relaxed);
+      stages.push_back(
+          {relaxed.updates, *radius, relaxed.result(), shop_.monitor.force_evaluations()});
+      shop_.monitor.end_crystal(relaxed.result());
+      radius = next_radius(relaxed, stop, has_helped);
+      if (radius) seed = seed_from(relaxed, host_);
+      // A smaller crystal's error cannot be trusted against what a larger, finished one has seen.
+      if (!grown_.best || stop != Stop::Interrupted ||
+          relaxed.result().error.total() < grown_.best->result().error.total()) {
+        grown_.best = std::move(relaxed);
+      }
+    }
+    if (grown_.best) {
+      grown_.growth.core_shift = core_shift(first_core, grown_.best->model, grown_.best->state);
+    }
+    return std::move(grown_);
+  }
+
+ private:
+  Vector3d centre_of(const Defect &defect) const {
+    return options_.placement.centre.value_or(own_centre(defect, host_.crystal));
+  }
+  double extent_of(const Defect &defect) const {
+    return defect.extent(host_.crystal, centre_of(defect));
+  }
+
+  std::nullopt_t stop_for(Shortfall shortfall) {
+    grown_.growth.shortfall = shortfall;
+    return std::nullopt;
+  }
+
+  // The radius nearest to `wanted` that maxatoms allows.
+  double allowed(double wanted, const Defect &defect) const {
+    const double most = options_.max_atoms.value_or(Options::default_max_atoms);
+    if (atoms_of_crystal(*medium_, wanted + host_.crystal.spacing()) < 0.5 * most) return wanted;
+    const double sites = most + double(defect.vacant.size()) - double(defect.extras.size());
+    const double bound = 2.0 * atoms_of_crystal(*medium_, wanted);
+    return std::min(wanted, radius_of_crystal(*medium_, centre_of(defect), std::min(sites, bound)));
+  }
+
+  // Nothing, if it is below `least` or needs too much memory.
+  std::optional<double> affordable(double wanted, double least, const Defect &defect) {
+    const double radius = allowed(wanted, defect);
+    grown_.growth.is_capped = radius < wanted;
+    if (radius < least) return stop_for(Shortfall::MaxAtoms);
+    if (!check_memory(*medium_, radius, shop_.ranks).passes()) return stop_for(Shortfall::Memory);
+    return radius;
+  }
+
+  std::optional<double> start_radius(const Seed &seed) {
+    const std::optional<double> tolerance = options_.tolerance_at(prior_.formation_energy);
+    const std::optional<double> &given = options_.placement.radius;
+    const double extent = extent_of(seed.defect);
+    const double least = extent + host_.crystal.bond_length();
+    const bool is_late = shop_.monitor.is_interrupted();
+    if (given && !is_late && (!tolerance || *given >= trusted_radius(host_, extent))) {
+      check_region_holds(seed.defect, host_.crystal, {centre_of(seed.defect), *given});
+      return given;
+    }
+    const double wanted =
+        is_late ? trusted_radius(host_, extent)
+                : first_radius(*medium_, seed, extent, options_.own_method(), tolerance);
+    grown_.growth.atoms_needed = atoms_of_crystal(*medium_, wanted);
+    return affordable(wanted, least, seed.defect);
+  }
+
+  std::optional<double> next_radius(const Relaxed &relaxed, Stop stop, bool has_helped) {
+    if (stop == Stop::Interrupted) return stop_for(Shortfall::Interrupted);
+    const ErrorParts &error = relaxed.result().error;
+    const std::optional<double> tolerance =
+        options_.tolerance_at(relaxed.result().formation_energy);
+    if (!tolerance) return std::nullopt;
+    const Defect &defect = relaxed.model.defect();
+    const double radius = relaxed.model.domain().free.radius();
+    if (error.total() <= *tolerance) return std::nullopt;
+    if (!has_helped) return stop_for(Shortfall::Roughness);
+    const double floor = error.total() - error.from_radius();
+    if (floor >= *tolerance && error.from_radius() < floor) {
+      return stop_for(cause_of_floor(error, host_));
+    }
+    if (shop_.monitor.is_interrupted()) return stop_for(Shortfall::Interrupted);
+
+    const double goal = aim * (floor < *tolerance ? *tolerance - floor : floor);
+    const double wanted =
+        std::max({radius_for_error(relaxed.model, error, relaxed.updates, goal),
+                  trusted_radius(host_, extent_of(defect)), least_growth * radius});
+    grown_.growth.atoms_needed = atoms_of_crystal(*medium_, wanted);
+    // A last step to maxatoms may be shorter. No way is begun whose end is out of reach.
+    const std::optional<double> end = affordable(wanted, std::sqrt(least_growth) * radius, defect);
+    return end ? std::optional(std::min(*end, most_growth * radius)) : end;
+  }
+
+  const std::shared_ptr<const Medium> &medium_;
+  const Host &host_;
+  const Prior &prior_;
+  const Options &options_;
+  const Workshop &shop_;
+  Grown grown_;
+};
+
+}  // namespace
+
+Grown converge(const std::shared_ptr<const Medium> &medium, Seed seed, const Prior &prior,
+               const Options &options, const Workshop &workshop) {
+  return Grower(medium, prior, options, workshop).run(std::move(seed));
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,64 @@
+#pragma once
+
+#include "tasks/options.h"
+#include "tasks/relax.h"
+
+namespace multipole_bc {
+
+// Why the error is still above the tolerance.
+enum class Shortfall {
+  None,
+  MaxAtoms,
+  Memory,
+  Roughness,  // a larger radius did not help
+  RoundOff,
+  Lattice,       // the host's strain is too uncertain
+  Minimization,  // the forces would not fall further
+  Interrupted,
+};
+
+// The course of the plugin's own crystal.
+struct Growth {
+  std::vector<Stage> stages;
+  Shortfall shortfall = Shortfall::None;
+  double atoms_needed = 0.0;  // to meet the tolerance, if the size is what stands in the way
+  bool is_capped = false;     // maxatoms has cut a radius short
+  double core_shift = 0.0;    // of the atom that moved most from where the seed had it
+};
+
+struct Grown {
+  std::optional<Relaxed> best;  // nothing if not even the smallest crystal may be built
+  Growth growth;
+};
+
+class GrowthMonitor : public Monitor {
+ public:
+  virtual bool is_interrupted() { return false; }
+  bool begin_step() override { return !is_interrupted(); }
+  virtual void begin_crystal(const Model & /*model*/) {}
+  virtual void end_crystal(const Result & /*result*/) {}
+  virtual double force_evaluations() const { return 0.0; }
+};
+
+// What a task works with.
+struct Workshop {
+  ForceField &force_field;
+  const Communicator &ranks;
+  Ledger &ledger;
+  GrowthMonitor &monitor;
+};
+
+// What is known before the first solve.
+struct Prior {
+  double formation_energy = 0.0;
+  double strain_uncertainty = 0.0;
+};
+
+// In bond lengths: a core whose atoms move further has become another one.
+constexpr double same_core_shift = 0.1;
+
+// Solves the seed's defect on ever larger crystals, until the error meets the tolerance or cannot.
+Grown converge(const std::shared_ptr<const Medium> &medium, Seed seed, const Prior &prior,
+               const Options &options, const Workshop &workshop);
+
+}  // namespace multipole_bc

@@ -1,0 +1,98 @@
+#include "tasks/crystal_size.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "support/failure.h"
+#include "support/memory.h"
+
+namespace multipole_bc {
+namespace {
+
+// Measured for each site of Domain::cluster, and rounded up.
+constexpr double bytes_of_fields = 700.0;
+constexpr double bytes_of_green_function = 600.0;  // for each sublattice
+constexpr double bytes_of_neighbour = 5.0;
+// The solver remembers up to 100 steps of 72 bytes a site, and a gigabyte for all ranks.
+constexpr double bytes_of_history = 7200.0;
+constexpr double most_history = 1e9;
+
+// The radius at which `is_within` stops being true.
+template <class Test>
+double largest_radius_that(double step, Test is_within) {
+  double radius = 0.0;
+  while (is_within(step)) step *= 2.0;
+  for (int halvings = 0; halvings < 30; ++halvings) {
+    step *= 0.5;
+    if (is_within(radius + step)) radius += step;
+  }
+  return radius;
+}
+
+double bytes_of_crystal(const Medium &medium, double radius) {
+  const Host &host = medium.host();
+  const double sites =
+      medium.sites_within(radius + Domain::source_margin(host) + Domain::shell_width(host));
+  return sites * (bytes_of_fields + bytes_of_green_function * host.crystal.sublattices() +
+                  bytes_of_neighbour * medium.sites_within(host.cutoff)) +
+         std::min(most_history, bytes_of_history * atoms_of_crystal(medium, radius));
+}
+
+}  // namespace
+
+double atoms_of_crystal(const Medium &medium, double radius) {
+  return medium.sites_within(radius + Domain::shell_width(medium.host()));
+}
+
+double radius_of_crystal(const Medium &medium, const Vector3d &centre, double atoms) {
+  const Crystal &crystal = medium.host().crystal;
+  double outer = largest_radius_that(crystal.spacing(),
+                                     [&](double r) { return medium.sites_within(r) <= atoms; });
+  while (outer > 0.0 && static_cast<double>(Region(crystal, centre, outer).size()) > atoms) {
+    outer -= 0.01 * crystal.spacing();
+  }
+  return outer - Domain::shell_width(medium.host());
+}
+
+double maxatoms_for(double atoms) {
+  constexpr double spare = 1.5;  // the number is a prediction
+  const double unit = std::pow(10.0, std::floor(std::log10(spare * atoms)) - 1.0);
+  return unit * std::ceil(spare * atoms / unit);
+}
+
+MemoryCheck check_memory(const Medium &medium, double radius, const Communicator &ranks) {
+  const double of_rank = bytes_of_crystal(medium, radius) / ranks.size();
+  const std::vector<FreeMemory> all = ranks.gather_all(std::vector<FreeMemory>{FreeMemory::now()});
+  MemoryCheck tightest{of_rank, all.front().in_process};
+  for (const FreeMemory &one : all) {
+    const auto sharing = std::count_if(all.begin(), all.end(), [&](const FreeMemory &other) {
+      return other.machine == one.machine;
+    });
+    for (const MemoryCheck &check : {MemoryCheck{of_rank * double(sharing), one.on_machine},
+                                     MemoryCheck{of_rank, one.in_process}}) {
+      if (check.available / check.needed < tightest.available / tightest.needed) tightest = check;
+    }
+  }
+  return tightest;
+}
+
+void check_given_radius(const Medium &medium, const Options &options, const Communicator &ranks) {
+  if (!options.placement.radius) return;
+  const double radius = *options.placement.radius;
+  const double atoms = atoms_of_crystal(medium, radius);
+  if (const MemoryCheck memory = check_memory(medium, radius, ranks); !memory.passes()) {
+    throw Failure(
+        text("A crystal with radius %.4g has %.2g atoms and would not fit into memory: it needs "
+             "about %.2g GB, and %.2g GB are free. Give a tolerance in place of the radius, or "
+             "spread the run over more machines.",
+             radius, atoms, 1e-9 * memory.needed, 1e-9 * memory.available));
+  }
+  if (options.max_atoms && atoms > *options.max_atoms) {
+    throw Failure(
+        text("A crystal with radius %.4g has about %.0f atoms, more than maxatoms %.0f. Leave out "
+             "one of the two.",
+             radius, atoms, *options.max_atoms));
+  }
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,122 @@
+#include "tasks/relax.h"
+
+#include "farfield/core_links.h"
+#include "model/reading.h"
+#include "model/site_cluster.h"
+
+namespace multipole_bc {
+namespace {
+
+// Ten times what a soft interstitial needs.
+constexpr int most_steps = 2000;
+// A minimisation whose boundary will be replaced may stop at so much more force. The force that
+// remains goes into the sources, which leaves an error of second order.
+constexpr double early_looseness = 30.0;
+
+class OwnCluster : public ForceSource {
+ public:
+  OwnCluster(const Model &model, ForceField &force_field)
+      : model_(model),
+        cluster_(model.host(), model.defect(), model.domain().coupled, force_field) {}
+
+  Forces forces_at(State &state) override {
+    const Ledger::Scope timing(model_.ledger(), Phase::Forces);
+    SiteResponse response = cluster_.respond(state.u, state.extras);
+    const double perfect = double(model_.domain().coupled.size()) * model_.host().energy_per_atom();
+    return {std::move(response.forces), std::move(response.extra_forces),
+            model_.ranks().sum(response.energies.sum()) + response.extra_energies.sum() + perfect};
+  }
+
+ private:
+  const Model &model_;
+  SiteCluster cluster_;
+};
+
+// H[u] + F on the free sites.
+Field sources_of(const Model &model, const Solution &solution) {
+  const Domain &domain = model.domain();
+  Field u = solution.state.u;
+  fill_vacant_sites(model.host(), model.defect(), domain.coupled, u);
+  Field sources = model.host().force_constants.apply(domain.coupled, u, domain.free) +
+                  domain.free.taken_from(domain.coupled, solution.forces.sites);
+  ExtraAtomLinks(solution.state.extras, domain.free)
+      .spread(solution.forces.extras, domain.free, sources);
+  return sources;
+}
+
+// The same free atoms inside the boundary of these sources.
+State under_boundary(const Model &model, const State &state, const Field &sources) {
+  const Ledger::Scope timing(model.ledger(), Phase::FarField);
+  const Domain &domain = model.domain();
+  Boundary boundary = boundary_from(model, domain.free, sources);
+  Field u = model.far_field().field(boundary, domain.coupled);
+  domain.coupled.overwrite(u, domain.free, domain.free.taken_from(domain.coupled, state.u));
+  return {std::move(u), state.extras, std::move(boundary)};
+}
+
+PointGroup shared_symmetry(const Model &model, const Seed &seed) {
+  return subgroup(model.symmetry(), [&](const Operation &operation) {
+    return std::any_of(seed.symmetry.begin(), seed.symmetry.end(), [&](const Operation &kept) {
+      return kept.cell_images == operation.cell_images;
+    });
+  });
+}
+
+// The paper's iteration. Returns the last solution, and the number of updates.
+std::pair<Solution, int> iterate(const Model &model, const Seed &seed, const RelaxPlan &plan,
+                                 ForceField &force_field, Monitor &monitor) {
+  const Method &method = model.method();
+  const PointGroup symmetry = shared_symmetry(model, seed);
+  OwnCluster cluster(model, force_field);
+  const auto minimize = [&](State start, double looseness) {
+    const SearchLimits limits{0.0, looseness * plan.force_tolerance, most_steps, 2 * most_steps};
+    return descend(model, std::move(start), symmetry, limits, cluster, monitor);
+  };
+  auto [state, sources] = sprout(model, seed);
+  if (method.allows_one_solve()) {
+    Solution solution = minimize(std::move(state), 1.0);
+    const int steps = std::max(solution.outcome.steps, 1);
+    return {std::move(solution), steps};
+  }
+  int updates = plan.skips_order_zero && method.order != 0 ? 1 : 0;
+  if (updates > 0) state = under_boundary(model, state, sources);
+  for (double compliance = 0.0;; ++updates) {
+    const bool is_early = updates < method.order.value_or(0);
+    Solution solution = minimize(std::move(state), is_early ? early_looseness : 1.0);
+    solution.compliance = compliance = std::max(compliance, solution.compliance);
+    if (updates == method.order.value_or(max_auto_updates) || !solution.outcome.has_converged()) {
+      return {std::move(solution), updates};
+    }
+    state = under_boundary(model, solution.state, sources_of(model, solution));
+    if (method.updates_left(updates, shell_change(model, solution.state.u, state.u)) == 0) {
+      return {std::move(solution), updates};
+    }
+  }
+}
+
+}  // namespace
+
+std::pair<Relaxed, Stop> relax(const Model &model, const Seed &seed, const RelaxPlan &plan,
+                               ForceField &force_field, Monitor &monitor) {
+  const Ledger::Scope timing(model.ledger(), Phase::FarField);
+  auto [solution, updates] = iterate(model, seed, plan, force_field, monitor);
+  Cluster atoms = own_atoms(model.defect().with_extras_at(solution.state.extras),
+                            model.domain().coupled, solution.state.u);
+  const Atoms view{atoms.size(), atoms.size() > 0 ? atoms.positions.front().data() : nullptr,
+                   atoms.types.data()};
+  Reading reading = read_atoms(model, std::move(solution.state), view, {});
+  Assessment assessment = assess(reading.model, reading.state,
+                                 {solution.compliance, plan.strain_uncertainty}, force_field);
+  return {{reading.model, std::move(reading.state), std::move(assessment), updates},
+          solution.outcome.stop};
+}
+
+Seed seed_from(const Relaxed &relaxed, const Host &host) {
+  const Model &model = relaxed.model;
+  const Domain &domain = model.domain();
+  return seed_with_sources({host, model.defect().carried(model.crystal(), host.crystal),
+                            domain.coupled.entries_of(relaxed.state.u), model.ranks()},
+                           domain.sources.entries_of(relaxed.assessment.sources));
+}
+
+}  // namespace multipole_bc

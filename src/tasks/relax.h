@@ -1,0 +1,33 @@
+#pragma once
+
+#include "model/assessment.h"
+#include "solvers/relaxation.h"
+#include "tasks/seed.h"
+
+namespace multipole_bc {
+
+// A model, the state that it was brought to, and what that is worth.
+struct Relaxed {
+  Model model;
+  State state;
+  Assessment assessment;
+  int updates = 0;  // of the boundary
+
+  const Result &result() const { return assessment.result; }
+};
+
+struct RelaxPlan {
+  double force_tolerance = 0.0;  // on the two-norm
+  // Whether the seed's own relaxation stands for order 0, so that its sources are the first update.
+  bool skips_order_zero = false;
+  double strain_uncertainty = 0.0;
+};
+
+// Runs the model's method on a cluster of the plugin's own.
+std::pair<Relaxed, Stop> relax(const Model &model, const Seed &seed, const RelaxPlan &plan,
+                               ForceField &force_field, Monitor &monitor);
+
+// For another model in `host`, which may be a deformed copy of the present one.
+Seed seed_from(const Relaxed &relaxed, const Host &host);
+
+}  // namespace multipole_bc

@@ -1,0 +1,180 @@
+#include "tasks/seed.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "farfield/core_links.h"
+#include "model/site_cluster.h"
+
+namespace multipole_bc {
+namespace {
+
+// In bond lengths from a point of the defect: its first neighbours, and in bcc the second.
+constexpr double core_width = 1.25;
+// In bond lengths beyond the defect. A core that is symmetric to there is meant to be.
+constexpr double symmetry_width = 3.0;
+// In atomic spacings beyond the defect. The sources farther out are found by the solver.
+constexpr double source_width = 14.0;
+// In bond lengths: sites so nearly halfway between two images of the defect are shared by both.
+constexpr double halfway_slack = 1e-4;
+
+Region around(const Core &core, double width) {
+  const Crystal &crystal = core.host.crystal;
+  const Vector3d centre = own_centre(core.defect, crystal);
+  return {crystal, centre, core.defect.extent(crystal, centre) + width, core.ranks};
+}
+
+Cluster atoms_next_to_defect(const Defect &defect, const Region &region, const Field &u) {
+  struct Atom {
+    Triple position;
+    int type;
+  };
+  const std::vector<Vector3d> points = defect.points(region.crystal());
+  const double width = core_width * region.crystal().bond_length();
+  const Cluster own = own_atoms(defect, region, u);
+  std::vector<Atom> near;
+  for (Index n = 0; n < own.size(); ++n) {
+    const auto is_near = [&](const Vector3d &x) { return (x - own.positions[n]).norm() < width; };
+    if (std::any_of(points.begin(), points.end(), is_near)) {
+      near.push_back({as_triple(own.positions[n]), own.types[n]});
+    }
+  }
+  Cluster all;
+  for (const Atom &atom : region.ranks().gather_all(near)) {
+    all.add(as_vector(atom.position), atom.type);
+  }
+  return all;
+}
+
+// `u` lives on `region`, with the vacant sites filled in.
+Seed seed_of(const Core &core, const Region &region, const Field &u,
+             std::vector<SiteVector> sources) {
+  const Crystal &crystal = core.host.crystal;
+  Matrix3d dipole = Matrix3d::Zero();
+  for (const auto &[site, value] : sources) {
+    dipole += as_vector(value) * (crystal.position(site) - region.centre()).transpose();
+  }
+  core.ranks.sum_each(dipole);
+  const Region inner =
+      region.resized(around(core, symmetry_width * crystal.bond_length()).radius());
+  Field inner_u = inner.taken_from(region, u);
+  for (const Site &site : core.defect.vacant) {
+    if (const Index n = inner.owned_number(site); n >= 0) inner_u.row(n).setZero();
+  }
+  return {core.defect,
+          std::move(sources),
+          ExtraAtomLinks(core.defect.extra_positions(), region).interpolate(region, u),
+          dipole,
+          symmetry_of(inner_u, inner, symmetry_of(core.defect, crystal, region.centre())),
+          atoms_next_to_defect(core.defect, inner, inner_u)};
+}
+
+// The share of a point's source that belongs to the image of the defect at the origin.
+double own_share(const Vector3d &x, const std::vector<Vector3d> &periods, double slack) {
+  double images = 0.0;
+  for (const Vector3d &period : periods) {
+    const double lead = (x - period).norm() - x.norm();
+    if (lead < -slack) return 0.0;
+    images += lead < slack ? 1.0 : 0.0;
+  }
+  return 1.0 / images;
+}
+
+}  // namespace
+
+Seed seed_with_sources(const Core &core, std::vector<SiteVector> sources) {
+  const Region region = around(
+      core, symmetry_width * core.host.crystal.bond_length() + Domain::shell_width(core.host));
+  Field u = region.sum_of(core.displacements);
+  fill_vacant_sites(core.host, core.defect, region, u);
+  return seed_of(core, region, u, std::move(sources));
+}
+
+// The cell is repeated around the defect, and each of its sources goes to the nearest image.
+Seed seed_from_cell(const Core &core, const Eigen::Matrix3i &periods) {
+  const Crystal &crystal = core.host.crystal;
+  const Matrix3d edges = crystal.cell() * periods.cast<double>();
+  const Images images(edges, {true, true, true});
+  const double corner = 0.5 * reduced_vectors(edges).norm();  // no point is farther from an image
+  const Region widest = around(core, source_width * crystal.spacing());
+  const Region inner = widest.resized(std::min(widest.radius(), corner));
+  const Region outer = inner.resized(inner.radius() + Domain::shell_width(core.host));
+
+  std::vector<SiteVector> displacements;
+  Defect repeated;
+  for (const Vector3d &period :
+       images.periods_within(outer.radius() + std::min(outer.radius(), corner))) {
+    const Vector3i step = nearest_integers(crystal.inverse_cell() * period);
+    for (const auto &[site, value] : core.displacements) {
+      const Site image{site.cell + step, site.basis};
+      if (outer.number(image) >= 0) displacements.push_back({image, value});
+    }
+    for (const Site &site : core.defect.vacant) {
+      const Site image{site.cell + step, site.basis};
+      if (outer.number(image) >= 0) repeated.vacant.push_back(image);
+    }
+  }
+  Field u = outer.sum_of(displacements);
+  fill_vacant_sites(core.host, repeated, outer, u);
+
+  Field sources = core.host.force_constants.apply(outer, u, inner);
+  const double slack = halfway_slack * crystal.bond_length();
+  const std::vector<Vector3d> near = images.periods_within(2.0 * (inner.radius() + slack));
+  inner.for_owned([&](const Site &, Index n, const Vector3d &x) {
+    sources.row(n) *= own_share(x, near, slack);
+  });
+  return seed_of(core, outer, u, inner.entries_of(sources));
+}
+
+// The displacements fade out before the surface, whose own relaxation is no part of the defect.
+Seed seed_from_cluster(const Core &core, double clearance) {
+  const Crystal &crystal = core.host.crystal;
+  const Region widest = around(core, source_width * crystal.spacing());
+  const double start = around(core, core_width * crystal.bond_length()).radius();
+  const double end = std::max(std::min(widest.radius(), clearance), start + crystal.bond_length());
+  const Region outer = widest.resized(end + Domain::shell_width(core.host));
+  Field u = weighted(outer, outer.sum_of(core.displacements), [&](double r) {
+    return std::pow(std::cos(0.5 * pi * std::clamp((r - start) / (end - start), 0.0, 1.0)), 2);
+  });
+  fill_vacant_sites(core.host, core.defect, outer, u);
+  return seed_of(core, outer, u,
+                 outer.entries_of(core.host.force_constants.apply(outer, u, outer)));
+}
+
+Sprout sprout(const Model &model, const Seed &seed) {
+  const Region &free = model.domain().free;
+  Field sources = free.sum_of(seed.sources);
+  // Those that the radius cuts off leave a net force, which no defect has.
+  Vector3d net = sources.colwise().sum();
+  model.ranks().sum_each(net);
+  sources.rowwise() -= net.transpose() / static_cast<double>(free.size());
+  const Region &coupled = model.domain().coupled;
+  const Region &stepped = model.method().allows_one_solve() ? coupled : free;
+  const Field u = model.far_field().green(free, sources, stepped);
+  Matrix3Xd extras = seed.defect.extra_positions();
+  extras += ExtraAtomLinks(extras, free).interpolate(stepped, u) - seed.surroundings;
+  return {{coupled.taken_from(stepped, u), extras, {}}, std::move(sources)};
+}
+
+double core_shift(const Cluster &core, const Model &model, const State &state) {
+  const Region &coupled = model.domain().coupled;
+  double reach = 0.0;
+  for (const Vector3d &x : core.positions) {
+    reach = std::max(reach, coupled.distance(x - coupled.centre()));
+  }
+  const Region near =
+      coupled.resized(std::min(coupled.radius(), reach + 2.0 * model.crystal().bond_length()));
+  const Cluster atoms = own_atoms(model.defect().with_extras_at(state.extras), near,
+                                  near.taken_from(coupled, state.u));
+  VectorXd closeness = VectorXd::Constant(core.size(), -model.crystal().bond_length());
+  for (Index c = 0; c < core.size(); ++c) {
+    for (Index n = 0; n < atoms.size(); ++n) {
+      if (atoms.types[n] != core.types[c]) continue;
+      closeness[c] = std::max(closeness[c], -(atoms.positions[n] - core.positions[c]).norm());
+    }
+  }
+  model.ranks().max_each(closeness);
+  return largest_entry(closeness);
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "host/force_field.h"
+#include "model/model.h"
+
+namespace multipole_bc {
+
+// A relaxed core, free of the sample or the radius that it came from. Its sources are short-ranged
+// and depend little on the boundary, so G * sources is a warm start for any model.
+struct Seed {
+  Defect defect;
+  std::vector<SiteVector> sources;  // this rank's share
+  Matrix3Xd surroundings;           // the displacement of the sites around each extra atom
+  Matrix3d dipole;                  // roughly
+  PointGroup symmetry;              // of the core's atoms
+  Cluster core;                     // the atoms next to the defect, on every rank
+};
+
+// A defect in `host`, and this rank's share of the displacements of the sites around it.
+struct Core {
+  const Host &host;
+  Defect defect;
+  std::vector<SiteVector> displacements;
+  const Communicator &ranks;
+};
+
+Seed seed_with_sources(const Core &core, std::vector<SiteVector> sources);
+// The columns of `periods` are the cell's edges, in primitive cells. Each site must be its image
+// nearest to the defect.
+Seed seed_from_cell(const Core &core, const Eigen::Matrix3i &periods);
+// From a sample that ends at `clearance` from the defect's centre.
+Seed seed_from_cluster(const Core &core, double clearance);
+
+// The seed's field on the free sites, and the sources that it has there.
+struct Sprout {
+  State state;  // with no boundary yet
+  Field sources;
+};
+Sprout sprout(const Model &model, const Seed &seed);
+
+// How far the atom of `core` that has moved most is from any of its type in `state`.
+double core_shift(const Cluster &core, const Model &model, const State &state);
+
+}  // namespace multipole_bc

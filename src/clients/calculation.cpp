@@ -124,9 +124,10 @@ void Calculation::start_unclamped(const Sample &sample, const Frame &frame, cons
       return;
     }
     cell_.emplace(options_, ranks_, CellProgress{});
+    is_cell_announced_ = false;
   }
   cell_->prepare(sample, std::move(*sighting), plan, hosts_, opening.warnings);
-  opening.is_new = plan.is_minimization && cell_->progress().history.empty();
+  opening.is_new = plan.is_minimization && !std::exchange(is_cell_announced_, true);
 }
 
 double Calculation::correction(const Standing &standing, Engine &engine,

@@ -160,6 +160,19 @@ void ClampedShell::place(const Sample &sample, bool may_update) {
     progress_.is_minimized = false;
   }
   place_clamped_atoms(sample);
+  may_be_symmetric_ = may_update;
+  symmetriser_.reset();
+}
+
+void ClampedShell::keep_symmetric(const Sample &sample, const Eigen::Ref<Matrix3Xd> &forces) {
+  if (!may_be_symmetric_) return;
+  if (!symmetriser_) {
+    PointGroup group = symmetry_of(state_of(sample, model()));
+    may_be_symmetric_ = group.size() > 1;
+    symmetriser_.emplace(std::move(group), model().domain().coupled);
+  }
+  may_be_symmetric_ =
+      may_be_symmetric_ && symmetrise_forces(sample, model(), *symmetriser_, forces);
 }
 
 void ClampedShell::pin_shell(const Sample &sample) const {
@@ -204,6 +217,7 @@ void ClampedShell::place_clamped_atoms(const Sample &sample) const {
 
 SearchOutcome ClampedShell::minimize(Simulation &simulation, const SearchLimits &limits) {
   const Ledger::Scope timing(context_.ledger, Phase::Solver);
+  may_be_symmetric_ = false;  // the solver sees to that
   const bool moves_shell = context_.options.method.allows_one_solve();
   const Domain &domain = model().domain();
   State start = state_of(simulation.sample(), model());

@@ -45,6 +45,8 @@ class ClampedShell {
   // Applies the next boundary if `may_update` and one is due, and puts the clamped atoms in place.
   void place(const Sample &sample, bool may_update);
 
+  // For each set of forces that the engine's minimiser is about to see.
+  void keep_symmetric(const Sample &sample, const Eigen::Ref<Matrix3Xd> &forces);
   // With the plugin's own solver, in place of the engine's.
   SearchOutcome minimize(Simulation &simulation, const SearchLimits &limits);
   void note_compliance(double compliance);
@@ -86,6 +88,8 @@ class ClampedShell {
   Field proposed_shell_;                 // empty if it is not known
   std::optional<Field> moving_sources_;  // while the solver moves the shell
   bool is_boundary_converged_ = false;
+  bool may_be_symmetric_ = false;           // in this run of the engine's minimiser
+  std::optional<Symmetriser> symmetriser_;  // for that run
 };
 
 }  // namespace multipole_bc

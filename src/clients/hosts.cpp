@@ -45,8 +45,8 @@ KnownHost Hosts::relaxed(const Crystal &crystal, const Vector3d &pivot) {
   const double strain = strain_left(host);
   if (strain > most_strain_left) {
     throw Failure(
-        "The potential has no stress-free lattice near that of the atoms. Use host given, or build "
-        "the crystal nearer to its equilibrium.");
+        "The potential has no stress-free lattice near that of the atoms, or is too rough to show "
+        "one. Use host given, or build the crystal nearer to its equilibrium.");
   }
   return {medium_of(std::move(host)), LatticeSource::ZeroStress, strain};
 }

@@ -13,6 +13,20 @@ constexpr double farthest_given_centre = 12.0;
 constexpr double box_slack = 1e-4;
 constexpr double relaxation_slack = 0.3;
 constexpr double atom_slack = 0.1;
+// In bond lengths. An extra atom that is no farther from where the last run left it is untouched.
+constexpr double untouched = 1e-6;
+
+bool has_same_extras(const Sighting &now, const Sighting &before) {
+  const Images images = now.frame.crystal_images();
+  const auto has_stayed = [&](const Defect::Extra &atom) {
+    const std::vector<Defect::Extra> &old = before.defect.extras;
+    return std::any_of(old.begin(), old.end(), [&](const Defect::Extra &other) {
+      return images.shortest(atom.position - other.position).norm() <
+             untouched * now.fit.crystal.bond_length();
+    });
+  };
+  return std::all_of(now.defect.extras.begin(), now.defect.extras.end(), has_stayed);
+}
 
 }  // namespace
 
@@ -40,6 +54,7 @@ void PeriodicCell::prepare(const Sample &sample, Sighting sighting, const RunPla
                            Hosts &hosts, std::vector<std::string> &warnings) {
   plan_ = plan;
   cutoff_ = hosts.cutoff();
+  if (!has_same_extras(sighting, progress_.sighting)) progress_.start_symmetry.clear();
   progress_.sighting = std::move(sighting);
   Sighting &start = progress_.sighting;
   const Crystal &crystal = start.fit.crystal;
@@ -51,6 +66,10 @@ void PeriodicCell::prepare(const Sample &sample, Sighting sighting, const RunPla
   const Outline outline = checked_outline(start);
   census.centre_on(outline.centre);
   start.defect = census.defect();
+  if (progress_.start_symmetry.empty()) {
+    progress_.start_symmetry =
+        rotations_of(symmetry_of(start.defect, crystal, own_centre(start.defect, crystal)));
+  }
   const Placement placement = options_for(start).placement;
   const double widest = outline.extent + farthest_given_centre * crystal.spacing();
   const double radius = placement.radius.value_or(widest);
@@ -96,9 +115,8 @@ PeriodicCell::Observation PeriodicCell::observe(const Sample &sample) const {
   for (auto &[site, value] : displacements) {
     value = as_triple(as_vector(value) - drift.col(site.basis));
   }
-  for (Defect::Extra &atom : sighting.defect.extras) atom.position -= drift.rowwise().mean();
   const double clearance = census.clearance(centre);
-  return {std::move(sighting), std::move(displacements), clearance};
+  return {std::move(sighting), std::move(displacements), drift.rowwise().mean(), clearance};
 }
 
 const KnownHost &PeriodicCell::host_for(const Observation &observation, Hosts &hosts,
@@ -118,11 +136,15 @@ Seed PeriodicCell::seed_of(Observation observation) const {
   const Sighting &sighting = observation.sighting;
   const Crystal &crystal = sighting.fit.crystal;
   const Host &host = host_.value().host();
-  const Core core{host, sighting.defect.carried(crystal, host.crystal),
-                  std::move(observation.displacements), ranks_};
+  Defect defect = sighting.defect;
+  for (Defect::Extra &atom : defect.extras) atom.position -= observation.drift;
+  const Core core{host, defect.carried(crystal, host.crystal), std::move(observation.displacements),
+                  ranks_};
   if (!sighting.frame.is_periodic_cell()) return seed_from_cluster(core, observation.clearance);
   const Matrix3d periods = crystal.inverse_cell() * sighting.frame.box.edges;
-  return seed_from_cell(core, periods.array().round().cast<int>());
+  Seed seed = seed_from_cell(core, periods.array().round().cast<int>());
+  undo_gained_symmetry(seed, host.crystal, progress_.start_symmetry);
+  return seed;
 }
 
 bool PeriodicCell::is_pressed(const Sighting &sighting, const Result &result) const {

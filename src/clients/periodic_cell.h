@@ -29,6 +29,7 @@ class PeriodicCell {
   struct Observation {
     Sighting sighting;
     std::vector<SiteVector> displacements;  // less the drift of their sublattice
+    Vector3d drift = Vector3d::Zero();      // of the whole lattice
     double clearance = 0.0;                 // of the defect, in a sample with a surface
   };
   Observation observe(const Sample &sample) const;

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "farfield/far_field.h"
+#include "lattice/symmetry.h"
 #include "model/result.h"
 #include "recognise/host_finder.h"
 #include "recognise/sighting.h"
@@ -42,6 +43,7 @@ struct ShellProgress {
 // Of a sample that relaxes on its own.
 struct CellProgress {
   Sighting sighting;
+  Rotations start_symmetry;        // of the defect as the user made it
   std::optional<HostRecord> host;  // of the plugin's own crystal; its sites are the sighting's
   bool is_host_relaxed = false;
   double energy_per_atom = 0.0;  // of the perfect cell

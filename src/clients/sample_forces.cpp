@@ -14,6 +14,16 @@ Field on_sites(const Model &model, const Route &route, VectorOf vector_of) {
   return field;
 }
 
+// receive(atom, its site's row of `field`)
+template <class Receive>
+void from_sites(const Route &route, const Field &field, Receive receive) {
+  std::vector<Triple> values;
+  values.reserve(route.entries().size());
+  for (const Index row : route.entries()) values.push_back(as_triple(field.row(row)));
+  route.answer(std::move(values),
+               [&](Index n, const Triple &value) { receive(n, as_vector(value)); });
+}
+
 // visit(atom, its number among the extra ones)
 template <class Visit>
 void for_extras(const Model &model, const Sample &sample, Visit visit) {
@@ -45,6 +55,24 @@ State state_of(const Sample &sample, const Model &model) {
           {}};
 }
 
+bool symmetrise_forces(const Sample &sample, const Model &model, const Symmetriser &symmetriser,
+                       Eigen::Ref<Matrix3Xd> forces) {
+  constexpr double round_off = 1e-11;  // of the force scale, with that of the positions
+  const Route route = sample.route(model.domain());
+  const Field sites = on_sites(model, route, [&](Index n) { return forces.col(n); });
+  const Matrix3Xd extras = on_extras(model, sample, [&](Index n, Index) { return forces.col(n); });
+  Field even_sites = sites;
+  Matrix3Xd even_extras = extras;
+  symmetriser.apply(even_sites);
+  symmetriser.apply(even_extras);
+  const double change =
+      std::max(largest_entry(even_sites - sites), largest_entry(even_extras - extras));
+  if (model.ranks().max(change) > round_off * model.host().force_scale()) return false;
+  from_sites(route, even_sites, [&](Index n, const Vector3d &force) { forces.col(n) = force; });
+  for_extras(model, sample, [&](Index n, Index extra) { forces.col(n) = even_extras.col(extra); });
+  return true;
+}
+
 const Route &SampleForces::route() {
   if (!route_ || arrangement_ != simulation_.arrangement()) {
     route_ = simulation_.sample().route(model_.domain());
@@ -55,11 +83,7 @@ const Route &SampleForces::route() {
 
 void SampleForces::place(const State &state) {
   const Sample sample = simulation_.sample();
-  std::vector<Triple> values;
-  values.reserve(route().entries().size());
-  for (const Index row : route().entries()) values.push_back(as_triple(state.u.row(row)));
-  route().answer(std::move(values),
-                 [&](Index n, const Triple &u) { sample.place(n, as_vector(u)); });
+  from_sites(route(), state.u, [&](Index n, const Vector3d &u) { sample.place(n, u); });
   for_extras(model_, sample, [&](Index n, Index extra) {
     sample.place(
         n, sample.images.shortest(state.extras.col(extra) - as_vector(sample.records[n].site)));

@@ -19,6 +19,11 @@ class Simulation : public Monitor {
 // Where the labelled atoms of a sample are. The boundary is left empty.
 State state_of(const Sample &sample, const Model &model);
 
+// Takes out of a sample's `forces` the round-off that lacks the symmetry, which a minimiser would
+// amplify until it falls off a saddle. If more than round-off lacks it, this only returns false.
+bool symmetrise_forces(const Sample &sample, const Model &model, const Symmetriser &symmetriser,
+                       Eigen::Ref<Matrix3Xd> forces);
+
 // Shows a solver the user's atoms as vectors on a model's sites.
 class SampleForces : public ForceSource {
  public:

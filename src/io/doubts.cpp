@@ -187,12 +187,16 @@ Doubt doubt_window(const Conclusion &conclusion) {
 Doubt doubt_core(const Conclusion &conclusion, const Units &units) {
   if (!conclusion.is_own_crystal || !conclusion.growth) return {};
   const double shift = conclusion.growth->core_shift;
-  if (shift < same_core_shift * model_of(conclusion).crystal().bond_length()) return {};
+  const bool has_lost_symmetry = conclusion.growth->has_lost_symmetry;
+  if (!has_lost_symmetry && shift < same_core_shift * model_of(conclusion).crystal().bond_length())
+    return {};
   return text(
-      "The core has changed on its way from your atoms to the infinite crystal: an atom has moved "
+      "The core has changed on its way from your atoms to the infinite crystal: %san atom has "
+      "moved "
       "by %.2g %s. The result is that of the new core, which the dump keyword writes out. A larger "
       "cell and a tighter minimization start nearer to it.",
-      shift, units.length.c_str());
+      has_lost_symmetry ? "it has lost a symmetry that only the cell gave it, and " : "", shift,
+      units.length.c_str());
 }
 
 Doubt doubt_constraints(const Conclusion &conclusion) {

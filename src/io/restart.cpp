@@ -144,6 +144,7 @@ class Archive {
   void item(CellProgress &v) {
     (*this)("sighting", v.sighting)("host", v.host)("is_host_relaxed", v.is_host_relaxed);
     (*this)("energy_per_atom", v.energy_per_atom)("history", v.history);
+    (*this)("start_symmetry", v.start_symmetry);
   }
   void item(Standing &v) {
     (*this)("result", v.result)("updates", v.updates)("energy_per_atom", v.energy_per_atom);

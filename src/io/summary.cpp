@@ -39,10 +39,10 @@ std::string way_to_less_error(const Conclusion &conclusion, const Context &conte
   const ErrorParts &error = solved.result().error;
   const double goal = 0.1 * error.total();
   const Shortfall shortfall = conclusion.growth.value_or(Growth{}).shortfall;
-  if (goal < 3.0 * model.host().round_off()) return "nothing, as round-off is near";
   if (shortfall == Shortfall::Roughness || error.roughness > 0.5 * goal) {
     return "a smoother potential";
   }
+  if (goal < 3.0 * model.host().round_off()) return "nothing, as round-off is near";
   if (error.lattice > 0.5 * goal && !conclusion.is_host_relaxed) {
     return "a lattice command that matches the atoms, and " + tolerance_below(goal);
   }

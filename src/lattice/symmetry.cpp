@@ -153,6 +153,29 @@ PointGroup subgroup(const PointGroup &group, const std::function<bool(const Oper
   return closed_subset(passed);
 }
 
+Rotations rotations_of(const PointGroup &group) {
+  Rotations rotations;
+  for (const Operation &operation : group) rotations.push_back(operation.cell_images);
+  return rotations;
+}
+
+PointGroup subgroup(const PointGroup &group, const Rotations &rotations) {
+  return subgroup(group, [&](const Operation &one) {
+    return std::find(rotations.begin(), rotations.end(), one.cell_images) != rotations.end();
+  });
+}
+
+Matrix3Xd symmetrised(const Matrix3Xd &extra_moves, const PointGroup &group) {
+  if (group.size() < 2) return extra_moves;
+  Matrix3Xd sums = Matrix3Xd::Zero(3, extra_moves.cols());
+  for (const Operation &operation : group) {
+    for (Index e = 0; e < sums.cols(); ++e) {
+      sums.col(operation.extra_images[e]) += operation.rotation * extra_moves.col(e);
+    }
+  }
+  return sums / static_cast<double>(group.size());
+}
+
 Vector3d fixed_point(const PointGroup &group, const Vector3d &x) {
   Vector3d shift = Vector3d::Zero();
   for (const Operation &operation : group) {
@@ -215,17 +238,6 @@ void Symmetriser::apply(Field &u) const {
     u.row(n) = transport.sum.transpose() * as_vector(sum) /
                (transport.count * static_cast<double>(group_.size()));
   });
-}
-
-void Symmetriser::apply(Matrix3Xd &extra_moves) const {
-  if (group_.size() < 2) return;
-  Matrix3Xd sums = Matrix3Xd::Zero(3, extra_moves.cols());
-  for (const Operation &operation : group_) {
-    for (Index e = 0; e < sums.cols(); ++e) {
-      sums.col(operation.extra_images[e]) += operation.rotation * extra_moves.col(e);
-    }
-  }
-  extra_moves = sums / static_cast<double>(group_.size());
 }
 
 }  // namespace multipole_bc

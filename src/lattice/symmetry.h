@@ -32,6 +32,13 @@ PointGroup symmetry_of(const Defect &defect, const Crystal &crystal, const Vecto
 PointGroup symmetry_of(const Field &u, const Region &region, const PointGroup &group);
 // The largest group of operations that pass.
 PointGroup subgroup(const PointGroup &group, const std::function<bool(const Operation &)> &passes);
+// A group's operations as they act on the cell vectors. They outlast a strain and a change of
+// centre.
+using Rotations = std::vector<Eigen::Matrix3i>;
+Rotations rotations_of(const PointGroup &group);
+PointGroup subgroup(const PointGroup &group, const Rotations &rotations);
+// The part of the extra atoms' moves that the group leaves unchanged.
+Matrix3Xd symmetrised(const Matrix3Xd &extra_moves, const PointGroup &group);
 // The point nearest to `x` that the whole group leaves in place.
 Vector3d fixed_point(const PointGroup &group, const Vector3d &x);
 
@@ -44,7 +51,7 @@ class Symmetriser {
   Symmetriser(PointGroup group, const Region &region);
 
   void apply(Field &u) const;
-  void apply(Matrix3Xd &extra_moves) const;
+  void apply(Matrix3Xd &extra_moves) const { extra_moves = symmetrised(extra_moves, group_); }
 
  private:
   // Of the operations that take a site to the first of its orbit.

@@ -79,6 +79,7 @@ class Grower {
   Grown run(Seed seed) {
     check_given_radius(*medium_, options_, shop_.ranks);
     const Cluster first_core = seed.core;
+    const PointGroup gained_symmetry = seed.gained_symmetry;
     for (std::optional<double> radius = start_radius(seed); radius;) {
       const Model model(medium_, seed.defect, {centre_of(seed.defect), *radius},
                         options_.own_method(), shop_.ranks, shop_.ledger);
@@ -102,8 +103,11 @@ class Grower {
         grown_.best = std::move(relaxed);
       }
     }
-    if (grown_.best) {
-      grown_.growth.core_shift = core_shift(first_core, grown_.best->model, grown_.best->state);
+    if (const std::optional<Relaxed> &best = grown_.best) {
+      grown_.growth.core_shift = core_shift(first_core, best->model, best->state);
+      grown_.growth.has_lost_symmetry =
+          !gained_symmetry.empty() &&
+          !has_symmetry(seed_from(*best, host_).core, gained_symmetry, best->model, best->state);
     }
     return std::move(grown_);
   }

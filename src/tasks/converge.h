@@ -24,6 +24,7 @@ struct Growth {
   double atoms_needed = 0.0;  // to meet the tolerance, if the size is what stands in the way
   bool is_capped = false;     // maxatoms has cut a radius short
   double core_shift = 0.0;    // of the atom that moved most from where the seed had it
+  bool has_lost_symmetry = false;
 };
 
 struct Grown {

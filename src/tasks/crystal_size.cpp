@@ -16,6 +16,8 @@ constexpr double bytes_of_neighbour = 5.0;
 // The solver remembers up to 100 steps of 72 bytes a site, and a gigabyte for all ranks.
 constexpr double bytes_of_history = 7200.0;
 constexpr double most_history = 1e9;
+// Counting more sites than this would itself take time and memory.
+constexpr double most_counted = 1e8;
 
 // The radius at which `is_within` stops being true.
 template <class Test>
@@ -48,6 +50,7 @@ double radius_of_crystal(const Medium &medium, const Vector3d &centre, double at
   const Crystal &crystal = medium.host().crystal;
   double outer = largest_radius_that(crystal.spacing(),
                                      [&](double r) { return medium.sites_within(r) <= atoms; });
+  if (atoms > most_counted) return outer - crystal.spacing() - Domain::shell_width(medium.host());
   while (outer > 0.0 && static_cast<double>(Region(crystal, centre, outer).size()) > atoms) {
     outer -= 0.01 * crystal.spacing();
   }

@@ -54,19 +54,11 @@ State under_boundary(const Model &model, const State &state, const Field &source
   return {std::move(u), state.extras, std::move(boundary)};
 }
 
-PointGroup shared_symmetry(const Model &model, const Seed &seed) {
-  return subgroup(model.symmetry(), [&](const Operation &operation) {
-    return std::any_of(seed.symmetry.begin(), seed.symmetry.end(), [&](const Operation &kept) {
-      return kept.cell_images == operation.cell_images;
-    });
-  });
-}
-
 // The paper's iteration. Returns the last solution, and the number of updates.
 std::pair<Solution, int> iterate(const Model &model, const Seed &seed, const RelaxPlan &plan,
                                  ForceField &force_field, Monitor &monitor) {
   const Method &method = model.method();
-  const PointGroup symmetry = shared_symmetry(model, seed);
+  const PointGroup symmetry = subgroup(model.symmetry(), seed.symmetry);
   OwnCluster cluster(model, force_field);
   const auto minimize = [&](State start, double looseness) {
     const SearchLimits limits{0.0, looseness * plan.force_tolerance, most_steps, 2 * most_steps};

@@ -17,6 +17,8 @@ constexpr double symmetry_width = 3.0;
 constexpr double source_width = 14.0;
 // In bond lengths: sites so nearly halfway between two images of the defect are shared by both.
 constexpr double halfway_slack = 1e-4;
+// In bond lengths: enough to feel a flat saddle's slope, and too little to cross a barrier.
+constexpr double nudge = 0.05;
 
 Region around(const Core &core, double width) {
   const Crystal &crystal = core.host.crystal;
@@ -61,12 +63,14 @@ Seed seed_of(const Core &core, const Region &region, const Field &u,
   for (const Site &site : core.defect.vacant) {
     if (const Index n = inner.owned_number(site); n >= 0) inner_u.row(n).setZero();
   }
-  return {core.defect,
-          std::move(sources),
-          ExtraAtomLinks(core.defect.extra_positions(), region).interpolate(region, u),
-          dipole,
-          symmetry_of(inner_u, inner, symmetry_of(core.defect, crystal, region.centre())),
-          atoms_next_to_defect(core.defect, inner, inner_u)};
+  return {
+      core.defect,
+      std::move(sources),
+      ExtraAtomLinks(core.defect.extra_positions(), region).interpolate(region, u),
+      dipole,
+      rotations_of(symmetry_of(inner_u, inner, symmetry_of(core.defect, crystal, region.centre()))),
+      atoms_next_to_defect(core.defect, inner, inner_u),
+      {}};
 }
 
 // The share of a point's source that belongs to the image of the defect at the origin.
@@ -141,6 +145,22 @@ Seed seed_from_cluster(const Core &core, double clearance) {
                  outer.entries_of(core.host.force_constants.apply(outer, u, outer)));
 }
 
+void undo_gained_symmetry(Seed &seed, const Crystal &crystal, const Rotations &start) {
+  const PointGroup group = symmetry_of(seed.defect, crystal, own_centre(seed.defect, crystal));
+  const PointGroup kept = subgroup(group, start);
+  if (kept.size() == group.size()) return;
+  const Matrix3Xd positions = seed.defect.extra_positions();
+  // Any moves will do that follow no pattern of the crystal.
+  const Matrix3Xd moves = Matrix3Xd::NullaryExpr(3, positions.cols(), [](Index axis, Index atom) {
+    return std::sin(std::pow(double(3 * atom + axis + 1), 2));
+  });
+  const Matrix3Xd breaking = symmetrised(moves, kept) - symmetrised(moves, group);
+  if (breaking.isZero(1e-9)) return;
+  const double scale = nudge * crystal.bond_length() / breaking.colwise().norm().maxCoeff();
+  seed.defect = seed.defect.with_extras_at(positions + scale * breaking);
+  seed.gained_symmetry = group;
+}
+
 Sprout sprout(const Model &model, const Seed &seed) {
   const Region &free = model.domain().free;
   Field sources = free.sum_of(seed.sources);
@@ -175,6 +195,15 @@ double core_shift(const Cluster &core, const Model &model, const State &state) {
   }
   model.ranks().max_each(closeness);
   return largest_entry(closeness);
+}
+
+bool has_symmetry(const Cluster &core, const PointGroup &group, const Model &model,
+                  const State &state) {
+  Cluster images;
+  for (const Operation &operation : group) {
+    for (Index n = 0; n < core.size(); ++n) images.add(operation(core.positions[n]), core.types[n]);
+  }
+  return core_shift(images, model, state) < 0.5 * nudge * model.crystal().bond_length();
 }
 
 }  // namespace multipole_bc

@@ -12,8 +12,9 @@ struct Seed {
   std::vector<SiteVector> sources;  // this rank's share
   Matrix3Xd surroundings;           // the displacement of the sites around each extra atom
   Matrix3d dipole;                  // roughly
-  PointGroup symmetry;              // of the core's atoms
+  Rotations symmetry;               // of the core's atoms
   Cluster core;                     // the atoms next to the defect, on every rank
+  PointGroup gained_symmetry;       // which they had before they were nudged; else empty
 };
 
 // A defect in `host`, and this rank's share of the displacements of the sites around it.
@@ -31,6 +32,10 @@ Seed seed_from_cell(const Core &core, const Eigen::Matrix3i &periods);
 // From a sample that ends at `clearance` from the defect's centre.
 Seed seed_from_cluster(const Core &core, double clearance);
 
+// A small cell can hold extra atoms at a symmetric place that is a saddle in the infinite crystal.
+// This nudges them off it, unless they were as symmetric at the `start`.
+void undo_gained_symmetry(Seed &seed, const Crystal &crystal, const Rotations &start);
+
 // The seed's field on the free sites, and the sources that it has there.
 struct Sprout {
   State state;  // with no boundary yet
@@ -40,5 +45,8 @@ Sprout sprout(const Model &model, const Seed &seed);
 
 // How far the atom of `core` that has moved most is from any of its type in `state`.
 double core_shift(const Cluster &core, const Model &model, const State &state);
+// Whether the core in `state` is near enough to this symmetry to have come back to it.
+bool has_symmetry(const Cluster &core, const PointGroup &group, const Model &model,
+                  const State &state);
 
 }  // namespace multipole_bc

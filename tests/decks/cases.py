@@ -43,6 +43,12 @@ class Host:
             create_atoms 1 region ball {self.basis_types}
             {self.potential}"""
 
+    def cell_of_about(self, atoms):
+        """With the origin well inside."""
+        style = self.lattice.split()[0]
+        cubes = round((atoms / {"bcc": 2, "diamond": 8}.get(style, 4)) ** (1 / 3))
+        return self.cell(cubes, low=-(cubes // 2) - 0.1)
+
     def cell(self, cubes, boundary="p p p", low=0):
         return f"""
             units metal
@@ -72,6 +78,9 @@ class Case:
 
     def ball(self, radius, **options):
         return f"{self.host.ball(radius, **options)}\n{self.defect()}"
+
+    def cell(self, atoms):
+        return f"{self.host.cell_of_about(atoms)}\n{self.defect()}"
 
     @property
     def is_interstitial(self):
@@ -117,12 +126,12 @@ NI_AL = Host("bcc", 2.862989363639, 5.65, "eam/alloy", NI_AL_H, 3, "basis 2 2")
 SITE = row(1)
 PAIR = ((0, 0, 0), (0.5, 0.5, 0.5))
 DUMBBELL = ((1, 0.3, 0, 0), (1, -0.3, 0, 0))
-MID_BOND = ((1, 0.25, 0.25, 0.25),)
+BESIDE_MID_BOND = ((1, 0.22, 0.22, 0.22),)
 
 BRAVAIS = {
     "W_vacancy": Case(W, SITE, (), 3.81634084, diagonal(-1.06593)),
     "W_divacancy": Case(W, PAIR, (), 7.11406723, diagonal(-2.26703, shear=0.44128)),
-    "W_interstitial": Case(W, (), MID_BOND, 10.39686344, diagonal(37.16380, shear=16.58905)),
+    "W_interstitial": Case(W, (), BESIDE_MID_BOND, 10.39686344, diagonal(37.16380, shear=16.58905)),
     "W_microcrack2": Case(W, row(5), (), 17.32598895, diagonal(-19.50881, -6.69693)),
     "W_microcrack3": Case(W, row(7), (), 24.09535853, diagonal(-28.54732, -9.63805)),
     "Wzhou_vacancy": Case(W_ZHOU, SITE, (), 3.57494358, diagonal(-2.32606)),
@@ -138,10 +147,24 @@ MULTILATTICES = {
     "NiAl_Ni_vacancy": Case(NI_AL, SITE, (), 1.29726184, diagonal(-0.11185)),
 }
 CASES = BRAVAIS | MULTILATTICES
+# Saddles, where a symmetric start stays. Their energies are good to 1e-6 eV.
+SYMMETRIC = {
+    "Cu_octahedral": Case(CU, (), ((1, 0.5, 0.5, 0.5),), 3.249197, diagonal(19.3447)),
+    "W_crowdion": Case(W, (), ((1, 0.25, 0.25, 0.25),), 10.414447, diagonal(35.161, shear=14.822)),
+}
 VACANCY = CASES["W_vacancy"]
 CRACK = CASES["W_microcrack2"]
 INTERSTITIAL = CASES["W_interstitial"]
 W_ENERGY_PER_ATOM = -8.899995814009
+
+
+def check_tolerance(case, run, tolerance=None):
+    """The promise of every converged minimisation."""
+    tolerance = tolerance or max(1e-4, 1e-5 * abs(case.energy))
+    assert not run.warnings
+    assert run.last.error <= tolerance
+    case.check(run.last, tolerance, 1e-2 / min(1, np.abs(case.dipole).max()))
+    check_estimate(case, run.last.energy, run.last.error)
 
 
 def check_estimate(case, energy, estimate):

@@ -3,11 +3,12 @@
 import re
 
 import pytest
-from cases import CRACK, NI_AL, VACANCY, Host, W, remove
+from cases import CRACK, CU, NI_AL, VACANCY, Host, W, remove
 from running import BUILD, LOAD, MINIMIZE, ORDER_2, REPORT, SEQUENCE, SOLVE, run_command
 
 SMALL = VACANCY.ball(8)
 FIX = "fix bc all multipole_bc"
+CLAMP = f"{FIX} clamp yes"
 GAS = """
     units metal
     region box block 0 60 0 60 0 60
@@ -44,11 +45,20 @@ BAD_WORDS = {
     "file": "Missing value for file",
     "file nowhere/result.yaml": "Cannot write the file",
     "file .": "Cannot write the file",
+    "dump nowhere/crystal": "Cannot write the file",
+    "file same dump ./same": "a name of its own",
+    "tolerance": "Missing value for tolerance",
+    "tolerance 0": "a positive energy, or none",
+    "tolerance nan": "a positive energy, or none",
+    "maxatoms 0": "positive whole number",
+    "maxatoms 2.5": "positive whole number",
+    "clamp maybe": "auto, yes or no",
+    "host mine": "given or relaxed",
 }
 BAD_DECKS = {
     "thin shell": ([SMALL, f"{FIX} radius 12"], "cluster of radius 23 "),
-    "small box": ([W.cell(5), remove(0, 0, 0), FIX], "box more than 44 wide"),
-    "tight box": ([W.cell(8), remove(0, 0, 0), FIX], "box more than 44 wide"),
+    "small box": ([W.cell(5), remove(0, 0, 0), CLAMP], "box more than 44 wide"),
+    "tight box": ([W.cell(8), remove(0, 0, 0), CLAMP], "box more than 44 wide"),
     "huge radius": ([SMALL, f"{FIX} radius 1e30"], "shell is thinner"),
     "far centre": ([SMALL, f"{FIX} center 1e20 0 0"], "too small"),
     "defect outside": ([CRACK.ball(12), f"{FIX} radius 5"], "outside the free ball"),
@@ -63,9 +73,42 @@ BAD_DECKS = {
         [NI_AL.ball(10), "set type 2 type 1\nset group all type/ratio 2 0.02 7", FIX],
         "random alloy",
     ),
+    "alloy in a small cell": (
+        [NI_AL.cell(6), "set type 2 type 1\nset group all type/ratio 2 0.3 7", FIX],
+        "random alloy",
+    ),
+    "misfit in a small cell": ([W.cell(5.3), FIX], "lattice"),
+    "unstable small cell": (
+        [w_with(lattice="sc", a=2.6).cell(5), remove(0, 0, 0), FIX],
+        "mechanically unstable",
+    ),
+    "27 defects": (
+        [CU.cell(6), remove(3, 3, 3), "replicate 3 3 3", FIX],
+        "There are 27 separate defects",
+    ),
+    "two defects": (
+        [W.cell(8), remove(0, 0, 0), remove(4, 4, 4), FIX],
+        "There are 2 separate defects",
+    ),
+    "endless row": (
+        [W.cell(6), *(remove(x, 2, 2) for x in range(6)), FIX],
+        "1 defect, of 6 points, and it joins its own periodic image",
+    ),
+    "endless row in a cell with room": (
+        [W.cell(20), *(remove(x, 2, 2) for x in range(20)), FIX],
+        "1 defect, of 20 points, and it joins its own periodic image",
+    ),
+    "crystal beyond the memory": (
+        [W.cell(4), remove(0, 0, 0), f"{FIX} radius 1e4"],
+        "would not fit into memory",
+    ),
+    "radius beyond maxatoms": (
+        [W.cell(4), remove(0, 0, 0), f"{FIX} radius 30 maxatoms 5000"],
+        "more than maxatoms 5000",
+    ),
     "two dimensions": ([FLAT, FIX], "dimension 3"),
     "no pair style": ([SMALL, "pair_style none", FIX], "no pair style"),
-    "box/relax": ([W.cell(14), FIX, "fix box all box/relax iso 0"], "unfix box"),
+    "box/relax": ([W.cell(14), CLAMP, "fix box all box/relax iso 0"], "unfix box"),
     "second fix": ([SMALL, FIX, "fix other all multipole/bc"], "Unfix bc"),
     "kspace": (
         [
@@ -119,9 +162,26 @@ def test_bad_deck(lmp, name):
 
 
 def test_size_that_the_error_asks_for_is_enough(lmp):
-    error = lmp(W.cell(8), remove(0, 0, 0), f"{FIX} radius 12", SOLVE, fails=True).error
+    error = lmp(W.cell(8), remove(0, 0, 0), f"{CLAMP} radius 12", SOLVE, fails=True).error
     cubes = int(float(re.search(r"box more than (\S+) wide", error)[1]) / W.a) + 1
-    VACANCY.check(lmp(W.cell(cubes), remove(0, 0, 0), f"{FIX} radius 12", SOLVE, REPORT).last)
+    VACANCY.check(lmp(W.cell(cubes), remove(0, 0, 0), f"{CLAMP} radius 12", SOLVE, REPORT).last)
+
+
+def test_maxatoms_that_the_error_asks_for_is_enough(lmp):
+    error = lmp(W.cell(4), remove(0, 0, 0), f"{FIX} maxatoms 100", MINIMIZE, fails=True).error
+    advice = re.search(r"Give (maxatoms \d+)", error)[1]
+    run = lmp(W.cell(4), remove(0, 0, 0), f"{FIX} {advice}", MINIMIZE, REPORT)
+    VACANCY.check(run.last, 1e-6)
+    assert not run.warnings
+
+
+def test_keywords_that_the_error_gives_make_one_complex_of_two_defects(lmp):
+    deck = W.cell(12), remove(0, 0, 0), remove(4, 1, 0)
+    error = lmp(*deck, FIX, MINIMIZE, fails=True).error
+    advice = re.search(r"give (clamp no radius [\d.]+\d)", error)[1]
+    run = lmp(*deck, f"{FIX} {advice}", MINIMIZE, REPORT)
+    assert 0 < abs(run.last.energy - 2 * VACANCY.energy) < 1e-3
+    assert not run.warnings
 
 
 def test_command_without_the_fix(lmp):

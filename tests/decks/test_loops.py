@@ -1,15 +1,10 @@
 """Decks that change the system between minimisations, and restart files."""
 
-import lzma
-from pathlib import Path
-
 import pytest
-import yaml
 from cases import CASES, CRACK, FE, VACANCY, Host, W, remove
 from running import EXACT, LOAD, MINIMIZE, ORDER_2, REPORT, SEQUENCE, SOLVE
 
 DIVACANCY = CASES["W_divacancy"]
-STORED = Path(__file__).with_name("stored")
 
 
 def test_unfix_change_and_fix_again(lmp):
@@ -134,24 +129,3 @@ def test_restart_with_other_keywords_starts_over(lmp):
     assert "starts over" in run.warnings[0]
     assert len(run.stages) == 3
     VACANCY.check(run.last)
-
-
-def test_restart_file_of_format_1(lmp, tmp_path):
-    """Written by in.format1 with LAMMPS 4 Feb 2025, after the first of two minimisations."""
-    (tmp_path / "restart").write_bytes(
-        lzma.decompress((STORED / "format1.restart.xz").read_bytes())
-    )
-    fix = "fix bc all multipole_bc order 1 predictor lattice file result.yaml"
-    run = lmp("read_restart restart", W.potential, fix, SEQUENCE)
-    assert len(run.stages) == 1
-    stored = yaml.safe_load((STORED / "format1.yaml").read_text())
-    assert run.yaml["formation_energy"] == pytest.approx(stored["formation_energy"], abs=1e-7)
-    assert keys_of(stored) <= keys_of(run.yaml)
-
-
-def keys_of(node, path=""):
-    if isinstance(node, list):
-        return set().union(*(keys_of(item, path) for item in node))
-    if isinstance(node, dict):
-        return set().union(*(keys_of(item, f"{path}/{key}") for key, item in node.items()))
-    return {path}

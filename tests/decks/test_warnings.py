@@ -59,19 +59,24 @@ def test_stalled_line_search_with_harmless_forces_is_no_cause(lmp):
 
 
 def test_loose_energy_tolerance(lmp):
-    run = lmp(CRACK.ball(15), ORDER_2, "minimize/multipole 1e-6 0 1000 1000")
+    command = "minimize/multipole 1e-6 0 1000 1000"
+    run = lmp(CRACK.ball(15), f"{ORDER_2} tolerance none", command)
     assert "stopped early" in run.warnings[-1]
+    finished = lmp(CRACK.ball(15), ORDER_2, command, REPORT)
+    CRACK.check(finished.last, 1e-4)
+    assert not finished.warnings
 
 
 def test_extra_atom_left_by_a_saddle(lmp):
-    run = lmp(INTERSTITIAL.ball(20), EXACT, "minimize/multipole 0 1e-3 100 100 precon yes", REPORT)
+    deck = W.ball(20), "create_atoms 1 single 0.2499 0.2499 0.2499"
+    run = lmp(*deck, EXACT, "minimize/multipole 0 1e-3 100 100 precon yes", REPORT)
     assert run.last.energy - INTERSTITIAL.energy > 100 * run.last.error
     (warning,) = run.warnings
     assert "saddle" in warning
 
 
 def test_defect_close_to_the_shell(lmp):
-    run = lmp(CRACK.ball(9), ORDER_2, SOLVE)
+    run = lmp(CRACK.ball(9), f"{ORDER_2} tolerance none", SOLVE)
     (warning,) = run.warnings
     assert "close to the clamped shell" in warning
 

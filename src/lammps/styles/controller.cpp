@@ -59,8 +59,10 @@ void Controller::after_forces() {
     if (is_clamped || (clamps && (lmp_->atom->mask[n] & fix_.groupbit) == 0)) {
       forces.col(n).setZero();
     }
-    present.force_squared += forces.col(n).squaredNorm();
   }
+  // Which solver runs is not known at its first forces.
+  if (clamps && run_.has_forces) calculation_.shell()->keep_symmetric(own, forces);
+  present.force_squared = forces.squaredNorm();
   const PeriodicCell *cell = calculation_.cell();
   atoms_.refresh_columns(calculation_.options().reports_corrector,
                          cell != nullptr ? cell->progress().sighting.deformation_to(own.box)

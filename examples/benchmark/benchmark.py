@@ -1,4 +1,4 @@
-"""Speed and memory, against periodic cells and by size. Needs a quiet machine."""
+"""Speed and memory: in a usual deck, against periodic cells and by size. Needs a quiet machine."""
 
 import sys
 from dataclasses import replace
@@ -7,6 +7,7 @@ from pathlib import Path
 sys.path.append(str(Path(__file__).resolve().parents[1]))
 
 from matplotlib.figure import Figure
+from overhead import measure_overhead
 from race import Entrant, Race
 from study.ball import Ball, relax_ball
 from study.defects import DEFECTS, TUNGSTEN
@@ -111,7 +112,8 @@ def main() -> None:
     runner = Runner(options.build.resolve(), output / "runs")
     races = race_all(runner, options.defects)
     sizes = scale(runner, options.radii, options.ranks)
-    for name, rows in (("race", races), ("scaling", sizes)):
+    overhead = measure_overhead(runner, measure_host(runner, TUNGSTEN))
+    for name, rows in (("overhead", overhead), ("race", races), ("scaling", sizes)):
         if rows:
             write_csv(output / f"{name}.csv", rows)
             print_table(rows)

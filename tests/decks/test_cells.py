@@ -232,7 +232,8 @@ def test_symmetry_that_only_the_cell_has_forced_is_let_go(lmp):
 
 
 def test_atoms_held_still_in_the_cell_are_free_in_the_crystal(lmp):
-    hold = "region slab block 1 2 INF INF INF INF\ngroup slab region slab\nfix hold slab setforce 0 0 0"
+    hold = "region slab block 1 2 INF INF INF INF\ngroup slab region slab"
+    hold += "\nfix hold slab setforce 0 0 0"
     run = lmp(DIVACANCY.cell(250), hold, ORDER_2, MINIMIZE, REPORT)
     (warning,) = run.warnings
     assert "left out of the result" in warning

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from cases import CASES
+from cases import CASES, check_estimate
 from running import BUILD, PLUGIN, SOURCE, run_command, tensor
 
 EXAMPLES = SOURCE / "examples"
@@ -41,6 +41,27 @@ def test_deck(tmp_path, name):
     run = run_example(tmp_path, name)
     check_printed(run, CASES[DECKS[name]])
     assert "ATOMS id type x y z ux uy uz clamped" in (tmp_path / f"dump.{name}").read_text()
+
+
+def test_first_deck_of_the_readme(tmp_path):
+    deck, printed = (SOURCE / "README.md").read_text().split("```\n")[1:4:2]
+    (tmp_path / "build").symlink_to(BUILD)
+    (tmp_path / "in").write_text(deck)
+    run = run_command(tmp_path, BUILD / "bin/lmp", "-in", "in")
+    assert "WARNING" not in run.text
+    for line in ("Formation energy", "In your cell"):
+        shown, got = (float(re.search(rf"{line} += (\S+)", x)[1]) for x in (printed, run.text))
+        assert got == pytest.approx(shown, abs=1e-7)
+
+
+def test_small_cell_deck(tmp_path):
+    run = run_example(tmp_path, "small_cell")
+    energy, error = map(
+        float, re.search(r"^formation energy (\S+) \S+ (\S+)", run.text, re.M).groups()
+    )
+    assert error < 1e-4
+    check_estimate(CASES["Cu_dumbbell100"], energy, error)
+    assert run.dump("dump.small_cell").shape[0] > 1000
 
 
 def test_antisite_deck_takes_a_radius(tmp_path):

@@ -247,7 +247,7 @@ Conclusion Calculation::finish_unclamped(Engine &engine, const RunEnd &end,
     if (!grown.best) fail_without_crystal(grown.growth);
     conclusion.growth = std::move(grown.growth);
     conclusion.solved = std::move(grown.best);
-    conclusion.is_cell_pressed = cell_->is_pressed(sighting, conclusion.solved->result());
+    conclusion.cell_lattice = cell_->lattice_of(sighting, conclusion.solved->result());
   }
   conclusion.standing = standing_of(*conclusion.solved, engine, response.energy);
   return conclusion;

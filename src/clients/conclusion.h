@@ -1,6 +1,7 @@
 #pragma once
 
 #include "clients/clamped_shell.h"
+#include "clients/periodic_cell.h"
 #include "tasks/converge.h"
 
 namespace multipole_bc {
@@ -28,7 +29,7 @@ struct Conclusion {
   // Without:
   std::optional<Sighting> sighting;
   std::optional<double> cell_energy;  // E - N e0 of a periodic cell
-  bool is_cell_pressed = false;
+  CellLattice cell_lattice = CellLattice::Host;
 
   const Result &result() const { return standing.result; }
   bool meets_tolerance() const { return tolerance && result().error.total() <= *tolerance; }

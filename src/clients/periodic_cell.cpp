@@ -13,6 +13,8 @@ constexpr double farthest_given_centre = 12.0;
 constexpr double box_slack = 1e-4;
 constexpr double relaxation_slack = 0.3;
 constexpr double atom_slack = 0.1;
+// A strain that changes no energy by more than 1e-7 of the dipole.
+constexpr double unseen_strain = 1e-7;
 // In bond lengths. An extra atom that is no farther from where the last run left it is untouched.
 constexpr double untouched = 1e-6;
 
@@ -147,17 +149,28 @@ Seed PeriodicCell::seed_of(Observation observation) const {
   return seed;
 }
 
-bool PeriodicCell::is_pressed(const Sighting &sighting, const Result &result) const {
-  if (!plan_.box_fix || options_.host != HostLattice::Default ||
-      !sighting.frame.is_periodic_cell()) {
-    return false;
+CellLattice PeriodicCell::lattice_of(const Sighting &sighting, const Result &result) const {
+  if (!progress_.is_host_relaxed || !sighting.frame.is_periodic_cell()) return CellLattice::Host;
+  const Crystal &host = host_.value().host().crystal;
+  const Matrix3d deformation = sighting.fit.crystal.cell() * host.inverse_cell();
+  const Matrix3d strain = 0.5 * (deformation.transpose() * deformation - Matrix3d::Identity());
+  if (!plan_.box_fix) {
+    return largest_entry(strain) < unseen_strain ? CellLattice::Host : CellLattice::Strained;
   }
-  const double site_volume = host_.value().host().crystal.site_volume();
+  const auto shear_of = [](const Matrix3d &e) {
+    return largest_entry(e - e.trace() / 3.0 * Matrix3d::Identity());
+  };
   const double volume = std::abs(sighting.frame.box.edges.determinant());
-  const double perfect = volume * site_volume / sighting.fit.crystal.site_volume();
-  const double relaxation = result.relaxation_volume.trace();
-  return std::abs(volume - perfect - relaxation) >
-         box_slack * volume + relaxation_slack * std::abs(relaxation) + atom_slack * site_volume;
+  const double slack = box_slack * volume + atom_slack * host.site_volume();
+  const Matrix3d &relaxation = result.relaxation_volume;
+  const double swelling = volume - volume / deformation.determinant();
+  // A box that keeps its shape leaves out the defect's own shear, which is harmless.
+  const bool is_relaxed =
+      std::abs(swelling - relaxation.trace()) <=
+          slack + relaxation_slack * std::abs(relaxation.trace()) &&
+      volume * shear_of(strain) <= slack + (1.0 + relaxation_slack) * shear_of(relaxation);
+  if (is_relaxed) return CellLattice::Host;
+  return options_.host == HostLattice::Default ? CellLattice::Pressed : CellLattice::Strained;
 }
 
 void PeriodicCell::conclude(Sighting sighting, const Stage &stage) {

@@ -13,6 +13,13 @@ struct RunPlan {
   std::optional<Matrix3d> declared_cell;  // the edges of the cell that the user declared
 };
 
+// How a cell's lattice stands to that of the result.
+enum class CellLattice {
+  Host,      // the same, but for the defect's own relaxation of the box
+  Strained,  // another, as the user has asked
+  Pressed,   // another, since a box that was to relax has ended under stress
+};
+
 // A sample that relaxes as if the plugin were not there, and only describes the defect. It is
 // usually a periodic cell. All ranks call each method together, and none moves an atom.
 class PeriodicCell {
@@ -39,8 +46,7 @@ class PeriodicCell {
   Seed seed_of(Observation observation) const;
   // With the user's centre beside the defect.
   Options options_for(const Sighting &sighting) const;
-  // Whether the box has ended away from zero pressure, by more than the defect explains.
-  bool is_pressed(const Sighting &sighting, const Result &result) const;
+  CellLattice lattice_of(const Sighting &sighting, const Result &result) const;
   void conclude(Sighting sighting, const Stage &stage);
 
   const CellProgress &progress() const { return progress_; }

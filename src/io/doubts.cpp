@@ -141,11 +141,10 @@ Doubt doubt_lattice_fit(const Conclusion &conclusion, const Units &units) {
 }
 
 Doubt doubt_pressed_cell(const Conclusion &conclusion) {
-  if (!conclusion.is_cell_pressed) return {};
-  return "The box has not relaxed to zero pressure, but the result is for the stress-free host. "
-         "For "
-         "the host under that pressure, relax the perfect crystal to it first and give host given. "
-         "If the stress-free one is meant, give host relaxed.";
+  if (conclusion.cell_lattice != CellLattice::Pressed) return {};
+  return "The box has not relaxed to zero pressure on all axes, but the result is for the "
+         "stress-free host. For the host under that stress, relax the perfect crystal to it first "
+         "and give host given. If the stress-free one is meant, give host relaxed.";
 }
 
 Doubt doubt_defect_near_shell(const Conclusion &conclusion, const Units &units) {
@@ -192,9 +191,8 @@ Doubt doubt_core(const Conclusion &conclusion, const Units &units) {
     return {};
   return text(
       "The core has changed on its way from your atoms to the infinite crystal: %san atom has "
-      "moved "
-      "by %.2g %s. The result is that of the new core, which the dump keyword writes out. A larger "
-      "cell and a tighter minimization start nearer to it.",
+      "moved by %.2g %s. The result is that of the new core, which the dump keyword writes out. A "
+      "larger cell and a tighter minimization start nearer to it.",
       has_lost_symmetry ? "it has lost a symmetry that only the cell gave it, and " : "", shift,
       units.length.c_str());
 }
@@ -209,8 +207,7 @@ Doubt doubt_constraints(const Conclusion &conclusion) {
   }
   return text(
       "Another fix, or this fix's group, holds free atoms still or adds forces (%.0f atoms), so "
-      "the "
-      "defect is not fully relaxed%s. Remove that fix and use group all: the shell is clamped "
+      "the defect is not fully relaxed%s. Remove that fix and use group all: the shell is clamped "
       "already.",
       conclusion.constrained_atoms,
       conclusion.tolerance && !conclusion.meets_tolerance() ? " and the tolerance is not met" : "");
@@ -248,8 +245,7 @@ Doubt doubt_shortfall(const Conclusion &conclusion, const Units &units) {
   const Growth &growth = *conclusion.growth;
   if (growth.shortfall == Shortfall::Interrupted) {
     return "The plugin's own crystal was stopped by a timeout or fix halt and did not converge. "
-           "The "
-           "best result so far stands. Minimize again with more time.";
+           "The best result so far stands. Minimize again with more time.";
   }
   if (!conclusion.tolerance || conclusion.meets_tolerance()) return {};
   const double error = conclusion.result().error.total();

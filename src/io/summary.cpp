@@ -136,9 +136,10 @@ std::string summarise(const Conclusion &conclusion, const Context &context) {
                             : "multipole_bc summary, UNFINISHED:\n";
   summary += text("  Formation energy  = %s %s\n", with_error(result).c_str(), energy);
   if (const auto &cell = conclusion.cell_energy) {
-    summary += text("  In your cell      = %s %s, which is %+.2g off with %s%s\n",
+    summary += text("  In your cell      = %s %s, which is %+.2g off with %s%s%s\n",
                     rounded(*cell, result.error.total()).c_str(), energy,
                     *cell - result.formation_energy, counted(context.atoms, "atom").c_str(),
+                    conclusion.cell_lattice == CellLattice::Host ? "" : " at its own lattice",
                     conclusion.ending == Ending::Converged ? "" : ", and not converged");
   }
   for (int row = 0; row < 3; ++row) {

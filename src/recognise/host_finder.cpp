@@ -98,7 +98,8 @@ FoundHost find_host(const LatticeFit &fit, const Frame &frame,
   FoundHost found{probe_host(crystal, force_field, ranks), LatticeSource::Command, 0.0, {}};
 
   const VectorXd shifts = settle_basis(found.host, force_field, ranks);
-  if (shifts.cwiseAbs().maxCoeff() > fit.looseness + 1e-4 * crystal.bond_length()) {
+  if (shifts.cwiseAbs().maxCoeff() >
+      fit.looseness + fit.basis_noise + 1e-4 * crystal.bond_length()) {
     found.warnings.push_back(
         "The host's basis is not at its internal equilibrium. The result is for the host with its "
         "sublattices shifted there: " +

@@ -151,7 +151,7 @@ class Cloud {
     double tolerance = 0.3 * crystal.bond_length();
     for (; radius < 3.0 * extent_; radius *= 2.0) improve(crystal, seed, radius, tolerance);
     auto [scatter, used] = improve(crystal, seed, everywhere, tolerance);
-    LatticeFit fit{crystal, middle_, extent_, 0.0, 0.0, used / count_};
+    LatticeFit fit{crystal, middle_, extent_, 0.0, 0.0, 0.0, used / count_};
     if (fit.matched < least_matched) return fit;
     const double round_off = 1e-12 * (extent_ + middle_.norm());
     for (int pass = 0; pass < 8 && 3.0 * scatter + round_off < 0.7 * tolerance; ++pass) {
@@ -225,7 +225,8 @@ class Cloud {
 }  // namespace
 
 LatticeFit fit_lattice(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
-  const std::vector<Vector3d> shifts = repetitions(frame, ranks.sum(double(atoms.count)));
+  const double count = ranks.sum(double(atoms.count));
+  const std::vector<Vector3d> shifts = repetitions(frame, count);
   const auto copies = static_cast<Index>(shifts.size());
   Matrix3Xd positions = frame.unwrapped(atoms).replicate(1, copies);
   std::vector<int> types;
@@ -234,7 +235,11 @@ LatticeFit fit_lattice(const Atoms &atoms, const Frame &frame, const Communicato
     types.insert(types.end(), atoms.types, atoms.types + atoms.count);
   }
   const Images images = frame.crystal_images();
-  if (const auto fit = Cloud(positions, types.data(), images, ranks).search()) return *fit;
+  if (auto fit = Cloud(positions, types.data(), images, ranks).search()) {
+    // Five standard errors of one coordinate. The repeated atoms average nothing out.
+    fit->basis_noise = 5.0 * fit->scatter * std::sqrt(fit->crystal.sublattices() / (3.0 * count));
+    return *fit;
+  }
   if (Cloud(positions, nullptr, images, ranks).search()) {
     throw Failure(text(
         "The atoms lie on a lattice, but their types do not repeat in a cell of up to %d atoms, "

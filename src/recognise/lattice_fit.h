@@ -8,11 +8,12 @@ namespace multipole_bc {
 // A least-squares lattice through all atoms, leaving out the defect's core.
 struct LatticeFit {
   Crystal crystal;
-  Vector3d middle;         // mean position of the atoms used
-  double extent = 0.0;     // their root-mean-square distance from it
-  double scatter = 0.0;    // their root-mean-square distance from their sites
-  double looseness = 0.0;  // by how much the sites may be off as a whole, a length
-  double matched = 0.0;    // share of all atoms that lie near a site of their type
+  Vector3d middle;           // mean position of the atoms used
+  double extent = 0.0;       // their root-mean-square distance from it
+  double scatter = 0.0;      // their root-mean-square distance from their sites
+  double looseness = 0.0;    // by how much the sites may be off as a whole, a length
+  double basis_noise = 0.0;  // by how much more the scatter may put one sublattice off
+  double matched = 0.0;      // share of all atoms that lie near a site of their type
 };
 
 // Throws Failure if the atoms form no periodic crystal.

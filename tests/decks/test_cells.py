@@ -130,6 +130,7 @@ def test_rounded_lattice_constant_with_the_relaxed_host(lmp, lines):
     run = lmp(cell, remove(0, 0, 0), lines, MINIMIZE, REPORT)
     check_tolerance(COPPER_VACANCY, run)
     assert abs(np.linalg.det(run.yaml["lattice"]["vectors"])) == pytest.approx(CU.a**3 / 4)
+    assert ("at its own lattice" in run.text) == lines.endswith("host relaxed")
 
 
 def test_rounded_lattice_constant_is_taken_as_given_and_doubted(lmp):
@@ -145,6 +146,30 @@ def test_box_relaxed_to_a_pressure_is_doubted(lmp):
     run = lmp(COPPER_VACANCY.cell(250), ORDER_2, BOX_RELAX.format("iso 20000"), MINIMIZE)
     (warning,) = run.warnings
     assert "not relaxed to zero pressure" in warning
+
+
+def test_box_that_keeps_a_wrong_shape_is_doubted(lmp):
+    case = CASES["Zr_vacancy"]
+    ideal = Host(**vars(case.host) | {"lattice": "hcp"})
+    deck = ideal.cell(4), remove(0, 0, 0), ORDER_2, BOX_RELAX.format("iso 0"), MINIMIZE, REPORT
+    run = lmp(*deck)
+    (warning,) = run.warnings
+    assert "not relaxed to zero pressure" in warning
+    assert "at its own lattice" in run.text
+    case.check(run.last, 1e-4)
+
+
+@pytest.mark.parametrize("axes", ["iso", "aniso"])
+def test_shear_of_the_defect_itself_casts_no_doubt_on_the_box(lmp, axes):
+    run = lmp(DUMBBELL.cell(250), ORDER_2, BOX_RELAX.format(f"{axes} 0"), MINIMIZE, REPORT)
+    check_tolerance(DUMBBELL, run)
+
+
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_shaken_cell_casts_no_doubt_on_its_basis(lmp, seed):
+    case = CASES["Zr_vacancy"]
+    shake = f"displace_atoms all random 0.2 0.2 0.2 {seed} units box"
+    check_tolerance(case, lmp(case.cell(100), shake, ORDER_2, MINIMIZE, REPORT))
 
 
 def test_primitive_cell(lmp):

@@ -32,7 +32,7 @@ double force_tolerance(const Host &host, const std::optional<double> &tolerance)
                     tightest_force * host.force_scale(), loosest_force * host.force_scale());
 }
 
-// From here on the error estimate holds, and the dipole is good to about 1e-3.
+// From here on the error estimate holds, and the dipole is usually good to 1e-3.
 double trusted_radius(const Host &host, double extent) {
   const Crystal &crystal = host.crystal;
   return extent + std::max({host.cutoff + crystal.bond_length(), least_layers * crystal.spacing(),

@@ -29,6 +29,12 @@ def test_reference(lmp, name, atoms, ranks):
     check_tolerance(case, lmp(case.cell(atoms), ORDER_2, MINIMIZE, REPORT, ranks=ranks))
 
 
+@pytest.mark.parametrize("name", CASES)
+def test_reference_with_no_keyword(lmp, name):
+    case = CASES[name]
+    check_tolerance(case, lmp(case.cell(2000), "fix bc all multipole_bc", MINIMIZE, REPORT))
+
+
 @pytest.mark.parametrize("name", ["W_microcrack3", "Cu_dumbbell100"])
 def test_reference_in_a_cell_with_room(lmp, name):
     run = lmp(CASES[name].cell(32000), ORDER_2, MINIMIZE, REPORT, ranks=2)

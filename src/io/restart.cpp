@@ -138,7 +138,7 @@ class Archive {
   }
   void item(LatticeFit &v) {
     (*this)("crystal", v.crystal)("middle", v.middle)("extent", v.extent)("scatter", v.scatter);
-    (*this)("looseness", v.looseness)("matched", v.matched);
+    (*this)("looseness", v.looseness)("basis_noise", v.basis_noise)("matched", v.matched);
   }
   void item(Sighting &v) { (*this)("frame", v.frame)("fit", v.fit)("defect", v.defect); }
   void item(CellProgress &v) {

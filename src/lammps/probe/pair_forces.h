@@ -1,5 +1,8 @@
 #pragma once
 
+#include <memory>
+#include <optional>
+
 #include "clients/sample.h"
 #include "host/force_field.h"
 #include "lammps.h"

@@ -51,6 +51,8 @@ class PeriodicCell {
 
   const CellProgress &progress() const { return progress_; }
   const std::optional<KnownHost> &host() const { return host_; }
+  // Whether this minimisation's host is another than the last one's, as under another potential.
+  bool has_new_host() const { return has_new_host_; }
 
  private:
   bool wants_relaxed_host() const;
@@ -63,6 +65,7 @@ class PeriodicCell {
   RunPlan plan_;
   double cutoff_ = 0.0;
   std::optional<KnownHost> host_;
+  bool has_new_host_ = false;
 };
 
 }  // namespace multipole_bc

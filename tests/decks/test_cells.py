@@ -148,6 +148,14 @@ def test_rounded_lattice_constant_is_taken_as_given_and_doubted(lmp):
     assert run.last.energy == pytest.approx(energy, abs=1e-4)
 
 
+def test_stress_under_a_second_potential_is_doubted_once(lmp):
+    other = "pair_coeff * * Cu_zhou.eam.alloy Cu"
+    run = lmp(COPPER_VACANCY.cell(256), ORDER_2, MINIMIZE, other, MINIMIZE, MINIMIZE)
+    (warning,) = run.warnings
+    assert "under stress" in warning
+    assert run.text.count("multipole_bc host:") == 2
+
+
 def test_box_relaxed_to_a_pressure_is_doubted(lmp):
     run = lmp(COPPER_VACANCY.cell(250), ORDER_2, BOX_RELAX.format("iso 20000"), MINIMIZE)
     (warning,) = run.warnings

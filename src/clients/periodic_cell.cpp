@@ -152,7 +152,7 @@ Seed PeriodicCell::seed_of(Observation observation) const {
 }
 
 CellLattice PeriodicCell::lattice_of(const Sighting &sighting, const Result &result) const {
-  if (!progress_.is_host_relaxed || !sighting.frame.is_periodic_cell()) return CellLattice::Host;
+  if (!sighting.frame.is_periodic_cell()) return CellLattice::Host;
   const Crystal &host = host_.value().host().crystal;
   const Matrix3d deformation = sighting.fit.crystal.cell() * host.inverse_cell();
   const Matrix3d strain = 0.5 * (deformation.transpose() * deformation - Matrix3d::Identity());

@@ -144,6 +144,7 @@ def test_rounded_lattice_constant_is_taken_as_given_and_doubted(lmp):
     (warning,) = run.warnings
     assert "under stress" in warning
     assert "host relaxed" in warning
+    assert "at its own lattice" not in run.text
     energy, _ = relax_cell(lmp, ROUNDED_COPPER.cell(12), remove(0, 0, 0))
     assert run.last.energy == pytest.approx(energy, abs=1e-4)
 
@@ -160,6 +161,14 @@ def test_box_relaxed_to_a_pressure_is_doubted(lmp):
     run = lmp(COPPER_VACANCY.cell(250), ORDER_2, BOX_RELAX.format("iso 20000"), MINIMIZE)
     (warning,) = run.warnings
     assert "not relaxed to zero pressure" in warning
+
+
+@pytest.mark.parametrize("pressure", [0, 20000])
+def test_given_host_stays_while_the_box_relaxes(lmp, pressure):
+    lines = [f"{ORDER_2} host given", BOX_RELAX.format(f"iso {pressure}")]
+    run = lmp(COPPER_VACANCY.cell(250), *lines, MINIMIZE, REPORT)
+    check_tolerance(COPPER_VACANCY, run)
+    assert ("at its own lattice" in run.text) == (pressure != 0)
 
 
 def test_box_that_keeps_a_wrong_shape_is_doubted(lmp):

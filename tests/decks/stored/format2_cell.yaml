@@ -52,7 +52,7 @@ own_crystals:
   force_evaluations: 56
 versions:
   multipole_bc: "0.1.0"
-  lammps: "22 Jul 2025"
+  lammps: "4 Feb 2025"
 units:
   style: "metal"
   energy: "eV"
@@ -76,16 +76,16 @@ settings:
   host: given
   ranks: 1
 seconds:
-  lattice: 0.0079
-  probing: 0.0064
-  green_function: 0.0300
-  far_field: 0.0972
-  forces: 0.0642
-  solver: 0.0073
+  lattice: 0.0084
+  probing: 0.0071
+  green_function: 0.0325
+  far_field: 0.0898
+  forces: 0.0721
+  solver: 0.0080
 megabytes:
   lattice: 0.0000
   probing: 0.0000
-  green_function: 2.7500
-  far_field: 4.6875
-  forces: 0.0000
+  green_function: 2.8711
+  far_field: 4.5000
+  forces: 0.3750
   solver: 0.0000

@@ -124,11 +124,9 @@ void Calculation::start_unclamped(const Sample &sample, const Frame &frame, cons
       return;
     }
     cell_.emplace(options_, ranks_, CellProgress{});
-    is_cell_announced_ = false;
   }
   cell_->prepare(sample, std::move(*sighting), plan, hosts_, opening.warnings);
-  if (cell_->has_new_host()) is_cell_announced_ = false;
-  opening.is_new = plan.is_minimization && !std::exchange(is_cell_announced_, true);
+  opening.is_new = plan.is_minimization && cell_->announce();
 }
 
 double Calculation::correction(const Standing &standing, Engine &engine,

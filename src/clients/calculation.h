@@ -69,7 +69,6 @@ class Calculation {
   Hosts hosts_;
   std::optional<ClampedShell> shell_;
   std::optional<PeriodicCell> cell_;
-  bool is_cell_announced_ = false;
   std::optional<Standing> standing_;
 };
 

@@ -63,7 +63,6 @@ void PeriodicCell::prepare(const Sample &sample, Sighting sighting, const RunPla
   Census census(sample.atoms, start.frame, crystal, ranks_);
   sample.label(census, crystal, nullptr);
   host_.reset();
-  has_new_host_ = false;
   if (!plan.is_minimization || start.defect.size() == 0) return;
 
   const Outline outline = checked_outline(start);
@@ -82,7 +81,7 @@ void PeriodicCell::prepare(const Sample &sample, Sighting sighting, const RunPla
   if (progress_.host && (progress_.is_host_relaxed || !wants_relaxed_host())) {
     host_ = hosts.again(*progress_.host);
   }
-  has_new_host_ = !host_;
+  if (!host_) is_announced_ = false;
   // A box that is going to relax may start too far from equilibrium to be stable.
   if (!host_ && !(plan.box_fix && wants_relaxed_host())) find_host(crystal, hosts, warnings);
   if (host_) check_given_radius(*host_->medium, options_, ranks_);

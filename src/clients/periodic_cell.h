@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "clients/hosts.h"
 #include "clients/sample.h"
 #include "tasks/seed.h"
@@ -31,6 +33,8 @@ class PeriodicCell {
   // result. Doubts about the host are added to `warnings`.
   void prepare(const Sample &sample, Sighting sighting, const RunPlan &plan, Hosts &hosts,
                std::vector<std::string> &warnings);
+  // True once for this cell, and once more whenever its host changes, as under another potential.
+  bool announce() { return !std::exchange(is_announced_, true); }
 
   // The atoms as a minimisation has left them.
   struct Observation {
@@ -51,8 +55,6 @@ class PeriodicCell {
 
   const CellProgress &progress() const { return progress_; }
   const std::optional<KnownHost> &host() const { return host_; }
-  // Whether this minimisation's host is another than the last one's, as under another potential.
-  bool has_new_host() const { return has_new_host_; }
 
  private:
   bool wants_relaxed_host() const;
@@ -65,7 +67,7 @@ class PeriodicCell {
   RunPlan plan_;
   double cutoff_ = 0.0;
   std::optional<KnownHost> host_;
-  bool has_new_host_ = false;
+  bool is_announced_ = false;
 };
 
 }  // namespace multipole_bc

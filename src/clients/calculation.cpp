@@ -25,9 +25,22 @@ constexpr double no_strain = 1e-8;
            maxatoms_for(growth.atoms_needed)));
 }
 
+bool is_at_round_off(const RunEnd &end, const Host &host) {
+  constexpr double round_off = 1e-10;  // of the force scale
+  return end.max_force < round_off * host.force_scale();
+}
+
+// A halt may be the user's own test of convergence.
+bool is_as_good_as_converged(const RunEnd &end, const Relaxed &relaxed) {
+  const Model &model = relaxed.model;
+  return is_at_round_off(end, model.host()) ||
+         (end.ending == Ending::Interrupted && end.max_force < settled_force(model) &&
+          relaxed.result().error.minimization < model.host().noticeable_energy());
+}
+
 Relaxed perfect_crystal(const KnownHost &known, const Options &options, const Workshop &workshop) {
   const Host &host = known.host();
-  const FreeRegion region{host.crystal.basis().front(), host.cutoff};
+  const FreeRegion region{host.crystal.basis().front(), host.range.cutoff};
   const Model model(known.medium, {}, region, options.own_method(), workshop.ranks,
                     workshop.ledger);
   const State state{model.domain().coupled.zeros(), {}, {}};
@@ -85,18 +98,34 @@ void Calculation::start(const Sample &sample, const RunPlan &plan, Opening &open
         "lattice to stay as it is. Use clamp no, or relax the perfect crystal first and unfix " +
         *plan.box_fix + " before this run.");
   }
-  check_sample_size(frame.unwrapped(sample.atoms), frame, force_field_.cutoff(), options_.placement,
-                    ranks_);
-  start_shell(sample, frame, fit_lattice(sample.atoms, frame, ranks_), plan, opening);
+  check_sample_size(frame.unwrapped(sample.atoms), frame, Range::usual(force_field_.cutoff()),
+                    options_.placement, ranks_);
+  const LatticeFit fit = fit_lattice(sample.atoms, frame, ranks_);
+  start_shell(sample, frame, fit.middle,
+              hosts_.given(fit, frame, plan.declared_cell, opening.warnings), opening);
 }
 
-void Calculation::start_shell(const Sample &sample, const Frame &frame, const LatticeFit &fit,
-                              const RunPlan &plan, Opening &opening) {
-  const KnownHost host = hosts_.given(fit, frame, plan.declared_cell, opening.warnings);
+void Calculation::start_shell(const Sample &sample, const Frame &frame, const Vector3d &middle,
+                              const KnownHost &host, Opening &opening) {
   cell_.reset();
   standing_.reset();
-  shell_.emplace(context(), sample, frame, fit.middle, host);
+  shell_.emplace(context(), sample, frame, middle, host);
   opening.is_new = true;
+}
+
+// The host is probed only if there is room for the thinnest shell that it could need.
+bool Calculation::start_shell_if_room(const Sample &sample, const Sighting &sighting,
+                                      const RunPlan &plan, Opening &opening) {
+  const Frame &frame = sighting.frame;
+  const Range usual = Range::usual(force_field_.cutoff());
+  const Outline outline(sighting.defect, sighting.fit.crystal, frame, usual.cutoff);
+  if (!has_room(outline, frame, usual, options_.placement)) return false;
+  std::vector<std::string> warnings;
+  const KnownHost host = hosts_.given(sighting.fit, frame, plan.declared_cell, warnings);
+  if (!has_room(outline, frame, host.host().range, options_.placement)) return false;
+  opening.warnings = std::move(warnings);
+  start_shell(sample, frame, sighting.fit.middle, host, opening);
+  return true;
 }
 
 // Under clamp auto, a new defect in a cell with room gets a shell after all.
@@ -116,11 +145,8 @@ void Calculation::start_unclamped(const Sample &sample, const Frame &frame, cons
       sample.label_where_they_are();  // dynamics may go on where statics has no answer
       return;
     }
-    const double cutoff = force_field_.cutoff();
     if (options_.clamp == Clamp::Auto && !plan.box_fix && sighting->defect.size() > 0 &&
-        has_room({sighting->defect, sighting->fit.crystal, frame, cutoff}, frame, cutoff,
-                 options_.placement)) {
-      start_shell(sample, frame, sighting->fit, plan, opening);
+        start_shell_if_room(sample, *sighting, plan, opening)) {
       return;
     }
     cell_.emplace(options_, ranks_, CellProgress{});
@@ -152,8 +178,17 @@ void Calculation::refresh(Engine &engine) {
   const auto [relaxed, response] = shell_->evaluate(engine);
   const bool is_unchanged = before && before->replaced &&
                             std::abs(relaxed.result().formation_energy - *before->replaced) <
-                                10.0 * relaxed.model.host().round_off();
+                                10.0 * relaxed.model.round_off();
   standing_ = is_unchanged ? *before : standing_of(relaxed, engine, response.energy);
+}
+
+void Calculation::confirm_potential() {
+  const std::optional<HostRecord> host =
+      shell_ ? shell_->progress().survey.host : cell_.value().progress().host;
+  if (!host || hosts_.again(*host)) return;
+  throw Failure(
+      "The potential has changed during the minimization, through a variable weight or fix adapt, "
+      "so there is no result. Set its parameters before the run, and keep them fixed.");
 }
 
 Conclusion Calculation::finish(Engine &engine, const RunEnd &end, GrowthMonitor &monitor) {
@@ -161,7 +196,6 @@ Conclusion Calculation::finish(Engine &engine, const RunEnd &end, GrowthMonitor 
   standing_.reset();
   Conclusion conclusion =
       shell_ ? finish_clamped(engine, end, monitor) : finish_unclamped(engine, end, monitor);
-  conclusion.ending = end.ending;
   conclusion.tolerance = options_.tolerance_at(conclusion.result().formation_energy);
   standing_ = conclusion.standing;
   return conclusion;
@@ -171,20 +205,21 @@ Conclusion Calculation::finish_clamped(Engine &engine, const RunEnd &end, Growth
   auto [relaxed, response] = shell_->evaluate(engine);
   const Host &host = relaxed.model.host();
   Conclusion conclusion;
-  conclusion.round = shell_->round_of(relaxed);
   conclusion.sample_defect = relaxed.model.defect();
   conclusion.host = shell_->host();
   if (end.may_be_constrained) {
-    conclusion.constrained_atoms = count_constrained_atoms(engine, response, host, ranks_);
+    conclusion.constraints = count_constraints(engine, response, host, ranks_);
   }
   const Result sampled = relaxed.result();
+  conclusion.ending = is_as_good_as_converged(end, relaxed) ? Ending::Converged : end.ending;
+  conclusion.round = shell_->round_of(relaxed, conclusion.ending, conclusion.constraints);
   conclusion.is_host_relaxed = options_.host == HostLattice::Relaxed;
   const bool needs_other_host = conclusion.is_host_relaxed && strain_left(host) > no_strain;
   const std::optional<double> tolerance = options_.tolerance_at(sampled.formation_energy);
   // What constrains the user's atoms may be meant, and the plugin's own crystal would let go of it.
   const bool needs_more_atoms = tolerance && sampled.error.total() > *tolerance &&
-                                end.ending == Ending::Converged &&
-                                conclusion.constrained_atoms == 0.0 &&
+                                conclusion.ending == Ending::Converged &&
+                                conclusion.constraints.atoms() == 0.0 &&
                                 (conclusion.round->remaining == 0 || !end.runs_whole_sequence);
   if (conclusion.sample_defect.size() > 0 && (needs_other_host || needs_more_atoms)) {
     const Vector3d &centre = shell_->progress().region.centre;
@@ -227,9 +262,10 @@ Conclusion Calculation::finish_unclamped(Engine &engine, const RunEnd &end,
   conclusion.host = cell_->host_for(observation, hosts_, conclusion.warnings);
   conclusion.is_own_crystal = true;
   conclusion.is_host_relaxed = cell_->progress().is_host_relaxed;
+  const Host &host = conclusion.host.host();
+  conclusion.ending = is_at_round_off(end, host) ? Ending::Converged : end.ending;
   if (end.may_be_constrained) {
-    conclusion.constrained_atoms =
-        count_constrained_atoms(engine, response, conclusion.host.host(), ranks_);
+    conclusion.constraints = count_constraints(engine, response, host, ranks_);
   }
   const double atoms = ranks_.sum(static_cast<double>(response.forces.cols()));
   const double excess = response.energy - atoms * cell_->progress().energy_per_atom;

@@ -15,6 +15,7 @@ struct Opening {
 // How a minimisation has ended.
 struct RunEnd {
   Ending ending = Ending::Converged;
+  double max_force = 0.0;            // the largest component that the minimiser saw
   bool may_be_constrained = false;   // by forces other than the potential's
   bool runs_whole_sequence = false;  // so that only its last minimisation must meet the tolerance
   bool needs_model = false;          // even of a perfect crystal, for a file
@@ -32,6 +33,8 @@ class Calculation {
   Opening begin(const Sample &sample, const RunPlan &plan);
   // Brings the standing up to date with the atoms as they are, but solves nothing.
   void refresh(Engine &engine);
+  // Throws Failure if the potential is no longer the one that the run began with.
+  void confirm_potential();
   // For the atoms as a minimisation has left them. It sets the standing, and may be repeated.
   Conclusion finish(Engine &engine, const RunEnd &end, GrowthMonitor &monitor);
   // Moves the iteration on.
@@ -52,8 +55,10 @@ class Calculation {
 
  private:
   ClampedShell::Context context() const { return {options_, ranks_, force_field_, ledger_}; }
-  void start_shell(const Sample &sample, const Frame &frame, const LatticeFit &fit,
-                   const RunPlan &plan, Opening &opening);
+  void start_shell(const Sample &sample, const Frame &frame, const Vector3d &middle,
+                   const KnownHost &host, Opening &opening);
+  bool start_shell_if_room(const Sample &sample, const Sighting &sighting, const RunPlan &plan,
+                           Opening &opening);
   void start(const Sample &sample, const RunPlan &plan, Opening &opening);
   void start_unclamped(const Sample &sample, const Frame &frame, const RunPlan &plan,
                        Opening &opening);

@@ -13,6 +13,7 @@ namespace {
 // field's own error, as a share of its displacement.
 constexpr double least_stray = 1e-6;
 constexpr double far_field_error = 1e-4;
+constexpr double position_round_off = 1e-10;  // in bond lengths
 // The forces in the sample and in the infinite crystal may differ by these shares of the force
 // scale and of the largest force. Rounded box edges and walls account for that much.
 constexpr double force_mismatch = 1e-5;
@@ -67,7 +68,7 @@ ClampedShell::ClampedShell(const Context &context, const Sample &sample, const F
     : context_(context) {
   const Crystal &crystal = host.host().crystal;
   Census census(sample.atoms, frame, crystal, context.ranks);
-  choice_ = choose_free_region(census, crystal, frame, middle, host.host().cutoff,
+  choice_ = choose_free_region(census, crystal, frame, middle, host.host().range,
                                context.options.placement);
   progress_.survey = {frame, middle, host.record()};
   progress_.region = choice_.region;
@@ -90,7 +91,7 @@ Boundary ClampedShell::applied() const {
 std::optional<ClampedShell::Break> ClampedShell::resume(const Sample &sample, Hosts &hosts) {
   if (moving_sources_) progress_.applied = applied();  // an error has ended that solve
   moving_sources_.reset();
-  is_boundary_converged_ = false;
+  is_boundary_solved_ = false;
   const Survey &survey = progress_.survey;
   const Crystal &crystal = survey.host.crystal;
   if (!sample.box.repeats_like(survey.frame.box)) return {{"the periodic box has changed", false}};
@@ -102,7 +103,7 @@ std::optional<ClampedShell::Break> ClampedShell::resume(const Sample &sample, Ho
   }
   census->centre_on(progress_.region.centre);
   const std::optional<KnownHost> host = hosts.again(survey.host);
-  if (!host || (model_ && host->host().cutoff != model().host().cutoff)) {
+  if (!host || (model_ && host->host().range.cutoff != model().host().range.cutoff)) {
     return {{"the potential has changed", false}};
   }
   if (!model_) {
@@ -215,30 +216,59 @@ void ClampedShell::place_clamped_atoms(const Sample &sample) const {
   }
 }
 
+// The clamped sites have the far field, which a wall may keep their atoms from following.
+State ClampedShell::state_in_shell(const Sample &sample) const {
+  const Domain &domain = model().domain();
+  State state = state_of(sample, model());
+  const Field free = domain.free.taken_from(domain.coupled, state.u);
+  domain.coupled.overwrite(state.u = shell_, domain.free, free);
+  return state;
+}
+
+// Empty if anything has moved since the last solve.
+Course ClampedShell::take_course_from(const State &state) {
+  std::optional<Pause> pause = std::exchange(pause_, std::nullopt);
+  if (!pause || pause->vacant != model().defect().vacant ||
+      pause->state.extras.cols() != state.extras.cols()) {
+    return {};
+  }
+  const double moved = std::max(largest_entry(state.u - pause->state.u),
+                                largest_entry(state.extras - pause->state.extras));
+  const bool is_untouched =
+      context_.ranks.max(moved) < position_round_off * model().crystal().bond_length();
+  return is_untouched ? std::move(pause->course) : Course{};
+}
+
 SearchOutcome ClampedShell::minimize(Simulation &simulation, const SearchLimits &limits) {
   const Ledger::Scope timing(context_.ledger, Phase::Solver);
   may_be_symmetric_ = false;  // the solver sees to that
   const bool moves_shell = context_.options.method.allows_one_solve();
-  const Domain &domain = model().domain();
-  State start = state_of(simulation.sample(), model());
+  State start = state_in_shell(simulation.sample());
   const PointGroup symmetry = symmetry_of(start);
-  Field u = shell_;  // which a wall may keep the atoms from following
-  domain.coupled.overwrite(u, domain.free, domain.free.taken_from(domain.coupled, start.u));
-  start.u = std::move(u);
+  Course course = take_course_from(start);
+  State before = start;
   SampleForces source(model(), simulation, [&](const State &state) {
     shell_ = state.u;
     if (!moves_shell) return;
     moving_sources_ = state.boundary.sources;
     progress_.is_minimized = false;
   });
-  Solution solution = descend(model(), std::move(start), symmetry, limits, source, simulation);
+  Solution solution =
+      descend(model(), std::move(start), symmetry, limits, source, simulation, std::move(course));
+  if (simulation.is_constrained()) {
+    source.forces_at(before);
+    moving_sources_.reset();
+    return solution.outcome;
+  }
   note_compliance(solution.compliance);
+  pause_ = {model().defect().vacant, state_in_shell(simulation.sample()),
+            std::move(solution.course)};
   if (moves_shell) {
     moving_sources_.reset();
     progress_.applied = std::move(solution.state.boundary);
     progress_.proposed = {};
     progress_.updates += std::max(solution.outcome.steps, 1);
-    is_boundary_converged_ = solution.outcome.has_converged();
+    is_boundary_solved_ = true;
     const Ledger::Scope far_field(context_.ledger, Phase::FarField);
     place_clamped_atoms(simulation.sample());
   }
@@ -254,16 +284,19 @@ ClampedShell::Evaluation ClampedShell::evaluate(Engine &engine) const {
   Sample sample = engine.sample();
   Reading reading =
       read_atoms(model(), {shell_, {}, applied()}, sample.atoms, progress_.survey.frame);
+  std::optional<FreeForces> acting;
+  if (engine.has_other_forces()) acting = reading.on_free_atoms(sample.forces);
   Assessment assessment = assess(reading.model, reading.state,
                                  {progress_.compliance, progress_.survey.host.strain_uncertainty},
-                                 context_.force_field);
+                                 context_.force_field, acting);
   Engine::Response response = engine.respond();
   Result &result = assessment.result;
   if (!std::isfinite(result.formation_energy + response.energy)) {
     throw Failure("The energy is not finite. Look for atoms that lie on top of each other.");
   }
   sample.forces = response.forces.data();
-  result.max_force = confirm_forces(sample, reading, assessment);
+  const double largest_force = confirm_forces(sample, reading, assessment);
+  if (!acting) result.max_force = largest_force;
   return {{reading.model, std::move(reading.state), std::move(assessment), progress_.updates},
           std::move(response)};
 }
@@ -273,25 +306,38 @@ bool ClampedShell::is_repeat_with_other_dipole(const Matrix3d &dipole) const {
   const std::vector<Stage> &history = progress_.history;
   const int order = context_.options.method.order.value_or(0);
   if (order == 0 || history.empty() || history.back().order < order) return false;
-  return (dipole - history.back().result.multipoles.dipole).norm() >
+  auto first = history.rbegin();  // under this boundary
+  while (std::next(first) != history.rend() && std::next(first)->order >= order) ++first;
+  return (dipole - first->result.multipoles.dipole).norm() >
          outgrown_change * dipole.norm() + negligible_dipole * model().host().energy_scale();
 }
 
-Round ClampedShell::round_of(const Relaxed &relaxed) const {
+Round ClampedShell::round_of(const Relaxed &relaxed, Ending ending,
+                             const Constraints &constraints) const {
   const Ledger::Scope timing(context_.ledger, Phase::FarField);
   const Method &method = context_.options.method;
   Round round;
   round.result = relaxed.result();
-  round.has_outgrown_boundary = is_repeat_with_other_dipole(round.result.multipoles.dipole);
+  const ErrorParts &error = round.result.error;
+  round.is_cut_short = ending != Ending::Converged;
+  round.is_converged =
+      !round.is_cut_short && (constraints.held > 0.0 || !has_force_left(model(), error));
+  // A boundary from atoms that are still on their way would lead uphill.
+  const bool is_midway =
+      round.is_cut_short && (is_boundary_solved_ || error.minimization > error.boundary);
+  round.keeps_boundary = is_midway && !method.order;
+  round.has_outgrown_boundary =
+      !is_midway && is_repeat_with_other_dipole(round.result.multipoles.dipole);
   round.updates = round.has_outgrown_boundary ? 0 : progress_.updates;
   round.proposed = boundary_from(model(), model().domain().sources, relaxed.assessment.sources);
-  if (!is_boundary_converged_ && method.updates_left(round.updates, 1.0) > 0) {
+  if (!is_boundary_solved_ && !round.keeps_boundary &&
+      method.updates_left(round.updates, 1.0) > 0) {
     round.proposed_shell = model().far_field().field(round.proposed, model().domain().coupled);
     round.change = shell_change(model(), shell_, round.proposed_shell);
   }
-  round.remaining = method.updates_left(round.updates, round.change);
-  round.fails_to_settle =
-      !method.order && round.remaining > 0 && progress_.history.size() >= max_auto_updates;
+  round.remaining = round.keeps_boundary ? 1 : method.updates_left(round.updates, round.change);
+  round.fails_to_settle = !method.order && round.remaining > 0 && !round.is_cut_short &&
+                          unsettled_rounds_ >= max_auto_updates;
   return round;
 }
 
@@ -302,7 +348,9 @@ void ClampedShell::conclude(const Round &round, const Defect &defect, double for
   progress_.defect = defect;
   progress_.proposed = round.proposed;
   progress_.proposed_change = round.change;
-  progress_.is_minimized = true;
+  progress_.is_minimized = !round.keeps_boundary;
+  is_cut_short_ = round.is_cut_short;
+  if (!round.is_cut_short) unsettled_rounds_ = round.remaining > 0 ? unsettled_rounds_ + 1 : 0;
   proposed_shell_ = round.proposed_shell;
 }
 

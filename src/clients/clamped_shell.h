@@ -6,6 +6,9 @@
 
 namespace multipole_bc {
 
+// Of the minimisation of the user's atoms.
+enum class Ending { Converged, OutOfSteps, Interrupted };
+
 // What a minimisation means for the iteration.
 struct Round {
   Result result;
@@ -13,6 +16,9 @@ struct Round {
   int remaining = 0;    // minimisations; with automatic order, one until the boundary has settled
   double change = 0.0;  // of the shell's displacements by the next update, relative
   bool has_outgrown_boundary = false;  // the defect changed so much that the count began anew
+  bool is_cut_short = false;
+  bool is_converged = false;    // neither cut short, nor stopped with force left
+  bool keeps_boundary = false;  // for a minimisation that goes on where this one was cut
   bool fails_to_settle = false;
   Boundary proposed;
   Field proposed_shell;  // its field on Domain::coupled; empty if it was not needed
@@ -58,7 +64,7 @@ class ClampedShell {
   // Throws Failure if the free atoms do not feel in the sample what they would in the infinite
   // crystal.
   Evaluation evaluate(Engine &engine) const;
-  Round round_of(const Relaxed &relaxed) const;
+  Round round_of(const Relaxed &relaxed, Ending ending, const Constraints &constraints) const;
   void conclude(const Round &round, const Defect &defect, double force_evaluations);
 
   // Filled on the first rank.
@@ -70,9 +76,19 @@ class ClampedShell {
   KnownHost host() const;
   const ChosenRegion &choice() const { return choice_; }
   int remaining() const;
+  bool is_cut_short() const { return is_cut_short_; }  // the last minimisation
   bool is_boundary_moving() const { return moving_sources_.has_value(); }
 
  private:
+  // Where the last solve ended.
+  struct Pause {
+    std::vector<Site> vacant;
+    State state;
+    Course course;
+  };
+
+  State state_in_shell(const Sample &sample) const;
+  Course take_course_from(const State &state);
   Boundary applied() const;
   bool has_shell_strayed(const Sample &sample) const;
   bool is_repeat_with_other_dipole(const Matrix3d &dipole) const;
@@ -87,7 +103,10 @@ class ClampedShell {
   Field shell_;                          // of the applied boundary, on Domain::coupled
   Field proposed_shell_;                 // empty if it is not known
   std::optional<Field> moving_sources_;  // while the solver moves the shell
-  bool is_boundary_converged_ = false;
+  std::optional<Pause> pause_;
+  bool is_cut_short_ = false;
+  int unsettled_rounds_ = 0;                // converged ones, since the boundary was last settled
+  bool is_boundary_solved_ = false;         // along with the atoms, in this run
   bool may_be_symmetric_ = false;           // in this run of the engine's minimiser
   std::optional<Symmetriser> symmetriser_;  // for that run
 };

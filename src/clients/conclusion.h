@@ -6,9 +6,6 @@
 
 namespace multipole_bc {
 
-// Of the minimisation of the user's atoms.
-enum class Ending { Converged, OutOfSteps, Interrupted };
-
 // Everything that is known when a minimisation ends.
 struct Conclusion {
   Ending ending = Ending::Converged;
@@ -18,7 +15,7 @@ struct Conclusion {
   bool is_own_crystal = false, is_host_relaxed = false;
   std::optional<double> tolerance;
   std::vector<std::string> warnings;
-  double constrained_atoms = 0.0;
+  Constraints constraints;
 
   std::optional<Growth> growth;  // if the plugin's own crystal was called for
 
@@ -33,11 +30,15 @@ struct Conclusion {
 
   const Result &result() const { return standing.result; }
   bool meets_tolerance() const { return tolerance && result().error.total() <= *tolerance; }
-  // Whether no further minimisation is needed.
+  // Whether the result is that of a converged minimisation, and no further one is needed.
   bool is_complete() const {
     if (growth && growth->shortfall == Shortfall::Interrupted) return false;
-    if (is_own_crystal || !round) return true;
-    return ending == Ending::Converged && (round->remaining == 0 || meets_tolerance());
+    if (is_own_crystal) {
+      return meets_tolerance() || !has_force_left(solved.value().model, result().error);
+    }
+    if (!round) return true;
+    return !round->is_cut_short &&
+           (meets_tolerance() || (round->is_converged && round->remaining == 0));
   }
 };
 

@@ -11,10 +11,13 @@ constexpr std::size_t remembered = 2;  // a given host and a relaxed one
 // More strain than the noise of any table leaves.
 constexpr double most_strain_left = 1e-4;
 
+bool is_same(const Crystal &a, const Crystal &b) {
+  return a.cell() == b.cell() && a.basis() == b.basis() && a.types() == b.types();
+}
+
 bool is_same(const Host &a, const Host &b) {
-  return a.crystal.cell() == b.crystal.cell() && a.crystal.basis() == b.crystal.basis() &&
-         a.crystal.types() == b.crystal.types() && a.cutoff == b.cutoff &&
-         a.has(b.energy_per_atom(), b.force_constants.stiffness());
+  return is_same(a.crystal, b.crystal) && a.range == b.range &&
+         a.has(b.energy_per_atom(), b.fine_stiffness);
 }
 
 }  // namespace
@@ -53,7 +56,14 @@ KnownHost Hosts::relaxed(const Crystal &crystal, const Vector3d &pivot) {
 
 std::optional<KnownHost> Hosts::again(const HostRecord &record) {
   const Ledger::Scope timing(ledger_, Phase::Probing);
-  Host host = probe_host(record.crystal, force_field_, ranks_);
+  const auto known = std::find_if(recent_.begin(), recent_.end(), [&](const auto &medium) {
+    return is_same(medium->host().crystal, record.crystal) &&
+           medium->host().range.cutoff == cutoff() &&
+           medium->host().has(record.energy_per_atom, record.stiffness);
+  });
+  Host host = known != recent_.end()
+                  ? probe_again((*known)->host(), record.crystal, force_field_, ranks_)
+                  : probe_host(record.crystal, force_field_, ranks_);
   if (!host.has(record.energy_per_atom, record.stiffness)) return std::nullopt;
   return KnownHost{medium_of(std::move(host)), record.source, record.strain_uncertainty};
 }

@@ -14,7 +14,7 @@ struct KnownHost {
   const Host &host() const { return medium->host(); }
   HostRecord record() const {
     return {host().crystal, source, strain_uncertainty, host().energy_per_atom(),
-            host().force_constants.stiffness()};
+            host().fine_stiffness};
   }
 };
 

@@ -22,23 +22,26 @@ Route Sample::route(const Domain &domain) const {
   return {domain.coupled.ranks(), addresses};
 }
 
-double count_constrained_atoms(const Sample &sample, const Eigen::Ref<const Matrix3Xd> &acting,
-                               double tolerance, const Communicator &ranks) {
-  double count = 0.0;
+Constraints count_constraints(const Sample &sample, const Eigen::Ref<const Matrix3Xd> &acting,
+                              double tolerance, const Communicator &ranks) {
+  Eigen::Vector2d counts = Eigen::Vector2d::Zero();
   for (Index n = 0; n < sample.atoms.count; ++n) {
-    const Vector3d due = sample.records[n].is_clamped ? Vector3d::Zero() : sample.force(n);
-    if ((acting.col(n) - due).norm() > tolerance) ++count;
+    const Eigen::Array<bool, 3, 1> differs =
+        (acting.col(n) - sample.force(n)).array().abs() > tolerance;
+    if (sample.records[n].is_clamped || !differs.any()) continue;
+    ++counts[(differs && acting.col(n).array() == 0.0).any() ? 0 : 1];
   }
-  return ranks.sum(count);
+  ranks.sum_each(counts);
+  return {counts[0], counts[1]};
 }
 
-double count_constrained_atoms(Engine &engine, const Engine::Response &response, const Host &host,
-                               const Communicator &ranks) {
+Constraints count_constraints(Engine &engine, const Engine::Response &response, const Host &host,
+                              const Communicator &ranks) {
   constexpr double round_off = 1e-9;  // of forces that were summed in another order
   Sample sample = engine.sample();
   const Eigen::Map<const Matrix3Xd> acting(sample.forces, 3, sample.atoms.count);
   sample.forces = response.forces.data();
-  return count_constrained_atoms(sample, acting, round_off * host.force_scale(), ranks);
+  return count_constraints(sample, acting, round_off * host.force_scale(), ranks);
 }
 
 }  // namespace multipole_bc

@@ -74,13 +74,22 @@ class Engine {
   // With the forces that a minimiser would see.
   virtual Sample sample() = 0;
   virtual Response respond() = 0;
+  // Whether those may differ from the potential's.
+  virtual bool has_other_forces() const { return false; }
 };
 
-// The atoms on which `acting` is not the sample's force if they are free, or zero if clamped.
-double count_constrained_atoms(const Sample &sample, const Eigen::Ref<const Matrix3Xd> &acting,
-                               double tolerance, const Communicator &ranks);
-// Those whose force in the engine is not the potential's.
-double count_constrained_atoms(Engine &engine, const Engine::Response &response, const Host &host,
-                               const Communicator &ranks);
+// The free atoms on which another force acts than the potential's.
+struct Constraints {
+  double held = 0.0;    // a component of their force is set to zero
+  double pushed = 0.0;  // the others
+
+  double atoms() const { return held + pushed; }
+};
+
+// The sample has the potential's forces.
+Constraints count_constraints(const Sample &sample, const Eigen::Ref<const Matrix3Xd> &acting,
+                              double tolerance, const Communicator &ranks);
+Constraints count_constraints(Engine &engine, const Engine::Response &response, const Host &host,
+                              const Communicator &ranks);
 
 }  // namespace multipole_bc

@@ -1,17 +1,13 @@
 #include "clients/sample_forces.h"
 
+#include "model/reading.h"
+
 namespace multipole_bc {
 namespace {
 
 template <class VectorOf>
 Field on_sites(const Model &model, const Route &route, VectorOf vector_of) {
-  const std::vector<Triple> values =
-      route.deliver<Triple>([&](Index n) { return as_triple(vector_of(n)); });
-  Field field = model.domain().coupled.zeros();
-  for (std::size_t n = 0; n < values.size(); ++n) {
-    field.row(route.entries()[n]) = as_vector(values[n]);
-  }
-  return field;
+  return delivered(model.domain().coupled, route, vector_of);
 }
 
 // receive(atom, its site's row of `field`)

@@ -14,6 +14,8 @@ class Simulation : public Monitor {
   virtual double compute_forces() = 0;
   // Changes whenever atoms have been reordered or have moved between ranks.
   virtual std::int64_t arrangement() const = 0;
+  // Whether other forces than the potential's have acted on free atoms, which voids the solve.
+  virtual bool is_constrained() const { return false; }
 };
 
 // Where the labelled atoms of a sample are. The boundary is left empty.

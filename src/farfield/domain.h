@@ -13,8 +13,7 @@ struct Domain {
         sources(coupled.resized(region.radius + source_margin(host))),
         cluster(coupled.resized(sources.radius() + shell_width(host))) {}
 
-  // A force depends on the atoms this far away.
-  static double shell_width(const Host &host) { return 2.0 * host.cutoff; }
+  static double shell_width(const Host &host) { return host.range.reach; }
   // Six layers of sites are the fewest from which a power law can be continued.
   static double source_margin(const Host &host) {
     return std::max(shell_width(host), 6.0 * host.crystal.spacing());

@@ -50,6 +50,8 @@ class FarField {
   virtual double energy_beyond(const VectorXd &anharmonic_work) const = 0;
   // The largest relative error of any expansion so far.
   virtual double truncation_error() const = 0;
+  // That of the Green's function, if a cap on its cost has kept it from its aim. Otherwise zero.
+  virtual double capped_green_error() const = 0;
 };
 
 // A stable host, as one kind of defect sees it.

@@ -5,7 +5,6 @@
 #include "support/failure.h"
 
 namespace multipole_bc {
-namespace {
 
 // From the second moment of the force constants, which knows C only symmetrised over two indices
 // and holds the stress as well.
@@ -32,8 +31,6 @@ Matrix6d clamped_ion_constants(const Host &host) {
   }
   return 0.5 * (constants + constants.transpose());
 }
-
-}  // namespace
 
 void fail_unstable(const std::string &evidence) {
   throw Failure("The host crystal is mechanically unstable under this potential: " + evidence +

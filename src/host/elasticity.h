@@ -20,6 +20,8 @@ class Elasticity {
   VectorXd basis_shifts_;
 };
 
+// With the sublattices held, whether the host is stable or not.
+Matrix6d clamped_ion_constants(const Host &host);
 // Orthonormal columns that span the shifts between sublattices, 3 n by 3 n - 3.
 MatrixXd optical_modes(int sublattices);
 

@@ -7,10 +7,11 @@ namespace multipole_bc {
 namespace {
 
 constexpr int newton_steps = 16;
-constexpr double settled_shift = 1e-10;       // in bond lengths; the round-off of the probes
-constexpr double settled_strain = 1e-9;       // likewise
-constexpr double largest_shift = 0.1;         // beyond it, this is another crystal structure
-constexpr double largest_strain_step = 0.02;  // over which the elastic constants change little
+constexpr double settled_shift = 1e-10;         // in bond lengths; the round-off of the probes
+constexpr double settled_strain = 1e-9;         // likewise
+constexpr double largest_shift = 0.1;           // beyond it, this is another crystal structure
+constexpr double largest_strain_step = 0.02;    // over which the elastic constants change little
+constexpr double same_roughness_strain = 1e-5;  // far below the spacing of a table
 
 }  // namespace
 
@@ -32,7 +33,7 @@ VectorXd settle_basis(Host &host, ForceField &force_field, const Communicator &r
     if (more.cwiseAbs().maxCoeff() < settled_shift * start.bond_length()) return shifts;
     shifts += more;
     if (shifts.cwiseAbs().maxCoeff() > largest_shift * start.bond_length()) break;
-    host = probe_host(start.with_shifts(shifts), force_field, ranks);
+    host = probe_again(host, start.with_shifts(shifts), force_field, ranks);
   }
   throw Failure(
       "The host's basis is far from its internal equilibrium. Relax the perfect crystal "
@@ -50,13 +51,14 @@ double strain_left(const Host &host) {
 
 Host relax_cell(Host host, const Vector3d &pivot, ForceField &force_field,
                 const Communicator &ranks) {
+  const bool is_far = strain_left(host) > same_roughness_strain;
   for (int step = 0; step < newton_steps && strain_left(host) > settled_strain; ++step) {
     const double share = std::min(1.0, largest_strain_step / strain_left(host));
     const Matrix3d cell = share * cell_without_stress(host) + (1.0 - share) * host.crystal.cell();
-    host = probe_host(host.crystal.with_cell(cell, pivot), force_field, ranks);
+    host = probe_again(host, host.crystal.with_cell(cell, pivot), force_field, ranks);
     settle_basis(host, force_field, ranks);
   }
-  return host;
+  return is_far ? probe_host(host.crystal, force_field, ranks) : host;
 }
 
 Matrix3d stress_free_deformation(const Host &host, ForceField &force_field,

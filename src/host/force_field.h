@@ -31,7 +31,7 @@ class HeldCluster {
   virtual Response evaluate(const std::vector<Vector3d> &positions) = 0;
 };
 
-// The potential. An atom's force and energy depend on atoms within twice the cut-off.
+// The potential. Atoms interact directly within the cut-off, and farther through others.
 class ForceField {
  public:
   virtual ~ForceField() = default;

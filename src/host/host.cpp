@@ -1,121 +1,84 @@
 #include "host/host.h"
 
-#include <cmath>
+#include "host/elasticity.h"
+#include "host/mismatch.h"
+#include "host/probes.h"
 
 namespace multipole_bc {
 namespace {
 
-constexpr double probe_step = 1e-5;  // in bond lengths
-constexpr int probes_per_site = 7;   // at rest, then plus and minus along each axis
+// In bond lengths. The finest step is exact for a smooth potential. The others span many points of
+// a table, and are the strains of a far field near its defect.
+constexpr double finest_step = 1e-5;
+constexpr std::array<double, 3> coarse_steps = {1e-3, 3e-3, 6e-3};
+// Of the largest elastic constant. Below it the finest step agrees better with periodic cells.
+constexpr double harmless_spread = 0.01;
+// Of the force constants along one direction. The elastic constants may change twenty times as
+// much.
+constexpr double suspect_miss = 0.05 * harmless_spread;
+// Coarse steps see the potential if they agree so much better among themselves.
+constexpr double plateau = 0.25;
+// Of the force scale.
+constexpr double harmless_mismatch = 1e-7;
 
-// What the probes of one sublattice found, for each site around the moved atom.
-struct Probe {
-  Region ball;
-  MatrixXd force_constants;  // column 3 n + i, row j: -d(force j on site n) / d(u i)
-  Matrix3Xd energy_slopes;
-  VectorXd energy_curvatures;  // averaged over the axes
-  Eigen::Vector4d at_rest;     // force on the atom, and its energy
-
-  Matrix3d phi(Index n) const { return force_constants.middleCols<3>(3 * n).transpose(); }
-};
-
-std::vector<Probe> run_probes(const Crystal &crystal, ForceField &force_field,
-                              const Communicator &ranks) {
-  const double step = probe_step * crystal.bond_length();
-  const double radius = 2.0 * force_field.cutoff();
-  std::vector<Probe> probes;
-  for (const Vector3d &site : crystal.basis()) {
-    const Region ball(crystal, site, radius);
-    probes.push_back({ball, MatrixXd::Zero(3, 3 * ball.size()), Matrix3Xd::Zero(3, ball.size()),
-                      VectorXd::Zero(ball.size()), Eigen::Vector4d::Zero()});
-  }
-  const int jobs = probes_per_site * crystal.sublattices();
-  const int side = static_cast<int>(std::ceil(std::cbrt(jobs)));
-  const auto axis_of = [](int job) { return (job % probes_per_site - 1) / 2; };
-  const auto move_of = [&](int job) {
-    return job % probes_per_site == 0 ? 0.0 : (job % probes_per_site % 2 == 1 ? step : -step);
-  };
-
-  Cluster batch;
-  for (int job = ranks.rank(); job < jobs; job += ranks.size()) {
-    const int a = job / probes_per_site;
-    const Vector3i place(job % side, job / side % side, job / (side * side));
-    const Vector3d offset = 3.0 * radius * place.cast<double>();
-    probes[a].ball.for_owned([&](const Site &site, Index, Vector3d x) {
-      if (site.basis == a && site.cell.isZero()) x[axis_of(job)] += move_of(job);
-      batch.add(x + offset, crystal.types()[site.basis]);
-    });
-  }
-  const Response response = force_field.evaluate(batch);
-
-  Index first = 0;
-  for (int job = ranks.rank(); job < jobs; job += ranks.size()) {
-    const int a = job / probes_per_site;
-    Probe &probe = probes[a];
-    if (move_of(job) == 0.0) {
-      const Index moved = first + probe.ball.number({Vector3i::Zero(), a});
-      probe.at_rest << response.forces.col(moved), response.energies[moved];
-    } else {
-      const double weight = 0.5 / move_of(job);
-      for (Index n = 0; n < probe.ball.size(); ++n) {
-        probe.force_constants.col(3 * n + axis_of(job)) -= weight * response.forces.col(first + n);
-        probe.energy_slopes(axis_of(job), n) += weight * response.energies[first + n];
-      }
-    }
-    probe.energy_curvatures +=
-        (move_of(job) == 0.0 ? -6.0 : 1.0) * response.energies.segment(first, probe.ball.size());
-    first += probe.ball.size();
-  }
-  for (Probe &probe : probes) {
-    ranks.sum_each(probe.force_constants);
-    ranks.sum_each(probe.energy_slopes);
-    ranks.sum_each(probe.energy_curvatures);
-    probe.energy_curvatures /= 3.0 * step * step;
-    ranks.sum_each(probe.at_rest);
-  }
-  return probes;
+double spread_between(const Host &one, const Host &other) {
+  const Matrix6d first = clamped_ion_constants(one), second = clamped_ion_constants(other);
+  const double largest = std::max(largest_entry(first), largest_entry(second));
+  return largest > 0.0 ? largest_entry(first - second) / largest : 0.0;
 }
 
-// Each bond is averaged with its reverse, and the site's own term follows from the sum rule.
-std::vector<ForceConstants::Bond> bonds_from(const std::vector<Probe> &probes, int a) {
-  const Probe &probe = probes[a];
-  const Site own{Vector3i::Zero(), a};
-  double largest = 0.0;
-  for (const Probe &any : probes) {
-    largest = std::max(largest, any.force_constants.cwiseAbs().maxCoeff());
+// The stress stays that of the finest step, where anharmonicity has no part in it.
+Host with_constants(Host host, double step, ForceField &force_field, const Communicator &ranks) {
+  host.force_constants =
+      probe_with_step(host.crystal, host.range, step, force_field, ranks).force_constants;
+  return host;
+}
+
+Host past_its_noise(Host fine, ForceField &force_field, const Communicator &ranks) {
+  if (miss_of_constants(fine, coarse_steps.front(), force_field, ranks) < suspect_miss) return fine;
+  Host coarse = with_constants(fine, coarse_steps.front(), force_field, ranks);
+  const double first_spread = spread_between(fine, coarse);
+  if (first_spread < harmless_spread) return fine;
+  Host best = fine;
+  best.roughness.spread = best.roughness.spread_left = first_spread;
+  for (std::size_t n = 0; n + 1 < coarse_steps.size(); ++n) {
+    Host coarser = with_constants(fine, coarse_steps[n + 1], force_field, ranks);
+    const double spread = spread_between(fine, coarse), left = spread_between(coarse, coarser);
+    if (left < plateau * spread && left < best.roughness.spread_left) {
+      best = std::move(coarse);
+      best.roughness = {coarse_steps[n], spread, left, fine.roughness.slope_mismatch};
+    }
+    coarse = std::move(coarser);
   }
-  std::vector<ForceConstants::Bond> bonds{{own, Vector3d::Zero(), Matrix3d::Zero()}};
-  probe.ball.for_owned([&](const Site &site, Index n, const Vector3d &rho) {
-    const Probe &other = probes[site.basis];
-    const Index reverse = other.ball.number({-site.cell, a});
-    if (n == probe.ball.number(own) || reverse < 0) return;
-    Matrix3d phi = 0.5 * (probe.phi(n) + other.phi(reverse).transpose());
-    if (probes.size() == 1) phi = symmetric_part(phi);  // every site is a centre of inversion
-    if (phi.cwiseAbs().maxCoeff() <= 2e-10 * largest) return;  // round-off
-    bonds.front().phi -= phi;
-    bonds.push_back({site, rho, phi});
-  });
-  return bonds;
+  return best;
+}
+
+Host with_roughness(Host host, const Roughness &roughness, ForceField &force_field,
+                    const Communicator &ranks) {
+  host.roughness = roughness;
+  if (roughness.slope_mismatch > 0.0) {
+    host.stress = stress_from_forces(host.crystal, host.range, force_field, ranks);
+  }
+  if (roughness.step == 0.0) return host;
+  return with_constants(std::move(host), roughness.step, force_field, ranks);
 }
 
 }  // namespace
 
 Host probe_host(const Crystal &crystal, ForceField &force_field, const Communicator &ranks) {
-  const std::vector<Probe> probes = run_probes(crystal, force_field, ranks);
-  const Index count = crystal.sublattices();
-  Host host{crystal, force_field.cutoff(), {}, VectorXd(count), VectorXd(3 * count), {}};
-  Matrix3d virial = Matrix3d::Zero();
-  for (int a = 0; a < count; ++a) {
-    host.force_constants.bonds.push_back(bonds_from(probes, a));
-    host.basis_forces.segment<3>(Index{3} * a) = probes[a].at_rest.head<3>();
-    host.energy_stiffness += probes[a].energy_curvatures.sum() / static_cast<double>(count);
-    host.site_energies[a] = probes[a].at_rest[3];
-    probes[a].ball.for_owned([&](const Site &, Index n, const Vector3d &rho) {
-      virial -= probes[a].energy_slopes.col(n) * rho.transpose();
-    });
-  }
-  host.stress = symmetric_part(virial) / crystal.cell_volume();
-  return host;
+  const double mismatch = measure_slope_mismatch(crystal, force_field, ranks);
+  const Range range = measure_range(crystal, force_field, ranks);
+  Host host = probe_with_step(crystal, range, finest_step, force_field, ranks);
+  Roughness roughness;
+  if (mismatch > harmless_mismatch * host.force_scale()) roughness.slope_mismatch = mismatch;
+  return past_its_noise(with_roughness(std::move(host), roughness, force_field, ranks), force_field,
+                        ranks);
+}
+
+Host probe_again(const Host &like, const Crystal &crystal, ForceField &force_field,
+                 const Communicator &ranks) {
+  return with_roughness(probe_with_step(crystal, like.range, finest_step, force_field, ranks),
+                        like.roughness, force_field, ranks);
 }
 
 }  // namespace multipole_bc

@@ -56,9 +56,8 @@ std::string way_to_no_stress(const Crystal &crystal, const Matrix3d &deformation
               e(2, 2), e(0, 1), e(0, 2), e(1, 2));
 }
 
-// An extra atom often starts by a saddle, where the force is small long before the energy is final.
 Doubt doubt_saddle(const Model &model, const Result &result) {
-  const double small_force = 3e-6 * model.host().force_scale();
+  const double small_force = settled_force(model);
   if (model.defect().extras.empty() || result.max_force < small_force) return {};
   return text(
       "The minimization stopped early: with a force of %.2g left, an extra atom may rest "
@@ -140,6 +139,37 @@ Doubt doubt_lattice_fit(const Conclusion &conclusion, const Units &units) {
       is_assumed ? "; the stress-free lattice fits them and is used" : "");
 }
 
+Doubt doubt_elastic_spread(const Conclusion &conclusion) {
+  const Roughness &roughness = conclusion.host.host().roughness;
+  if (roughness.spread == 0.0) return {};
+  const std::string finding = text(
+      "The potential is rough: its elastic constants change by %.2g%% with the size of a small "
+      "strain, ",
+      100.0 * roughness.spread);
+  const std::string cause =
+      roughness.step > 0.0
+          ? text(
+                "as with a table of few digits or points. Those at a strain of %.0e are used, "
+                "which are steady to %.1g%%. ",
+                roughness.step, 100.0 * roughness.spread_left)
+          : "and do not settle at a larger one, as when neighbours lie by a kink of the potential. "
+            "Those at the smallest strain are used. ";
+  return finding + cause +
+         "The dipole and the relaxation volume are uncertain by about the first figure.";
+}
+
+Doubt doubt_slope_mismatch(const Conclusion &conclusion, const Units &units) {
+  const Host &host = conclusion.host.host();
+  const double error = conclusion.result().error.roughness;
+  if (host.roughness.slope_mismatch == 0.0 || error < host.noticeable_energy()) return {};
+  return text(
+      "The potential's energy does not match its forces: they differ from its slope by about %.1g "
+      "%s/%s, as when a pair style interpolates the two separately. That is %.1g %s of the error "
+      "estimate, which only a smoother form of the potential removes.",
+      host.roughness.slope_mismatch, units.energy.c_str(), units.length.c_str(), error,
+      units.energy.c_str());
+}
+
 Doubt doubt_pressed_cell(const Conclusion &conclusion) {
   if (conclusion.cell_lattice != CellLattice::Pressed) return {};
   return "The box has not relaxed to zero pressure on all axes, but the result is for the "
@@ -150,7 +180,7 @@ Doubt doubt_pressed_cell(const Conclusion &conclusion) {
 Doubt doubt_defect_near_shell(const Conclusion &conclusion, const Units &units) {
   const Model &model = model_of(conclusion);
   const Region &free = model.domain().free;
-  const double cutoff = model.host().cutoff;
+  const double cutoff = model.host().range.cutoff;
   const double extent = model.defect().extent(model.crystal(), free.centre());
   if (extent + cutoff <= free.radius() && extent <= 0.7 * free.radius()) return {};
   const double wanted = std::max(2.0 * extent, extent + 2.0 * cutoff);
@@ -171,6 +201,16 @@ Doubt doubt_anisotropy(const Conclusion &conclusion) {
   return text(
       "The host is so anisotropic, or so close to an instability, that its far field is "
       "good only to %.1g. Check the result with a larger radius.",
+      error);
+}
+
+Doubt doubt_green_function(const Conclusion &conclusion) {
+  const double error = model_of(conclusion).far_field().capped_green_error();
+  if (error == 0.0) return {};
+  return text(
+      "The host is so anisotropic, or so close to an instability, that the correction of its "
+      "Green's function is cut off at its largest radius, and is good only to %.1g there. The "
+      "error estimate allows for it. Check the dipole with another radius.",
       error);
 }
 
@@ -198,24 +238,38 @@ Doubt doubt_core(const Conclusion &conclusion, const Units &units) {
 }
 
 Doubt doubt_constraints(const Conclusion &conclusion) {
-  if (conclusion.constrained_atoms == 0.0) return {};
+  const Constraints &constraints = conclusion.constraints;
+  if (constraints.atoms() == 0.0) return {};
+  const std::string atoms = counted(constraints.atoms(), "atom");
   if (conclusion.is_own_crystal) {
-    return text(
-        "Another fix holds atoms still or adds forces (%s). That is left out of the result, for "
-        "which all atoms are free.",
-        counted(conclusion.constrained_atoms, "atom").c_str());
+    return "Another fix holds atoms still or adds forces (" + atoms +
+           "). That is left out of the result, for which all atoms are free.";
   }
-  return text(
-      "Another fix, or this fix's group, holds free atoms still or adds forces (%.0f atoms), so "
-      "the defect is not fully relaxed%s. Remove that fix and use group all: the shell is clamped "
-      "already.",
-      conclusion.constrained_atoms,
-      conclusion.tolerance && !conclusion.meets_tolerance() ? " and the tolerance is not met" : "");
+  const bool misses = conclusion.tolerance && !conclusion.meets_tolerance();
+  if (constraints.held == 0.0) {
+    return "Another fix adds forces (" + atoms +
+           "). The result is that of the defect under them, and leaves out the fix's own energy." +
+           (misses ? " The tolerance is not met: use a larger sample." : "");
+  }
+  return "Another fix, or this fix's group, holds free atoms still or adds forces (" + atoms +
+         "), so the defect is not fully relaxed" + (misses ? " and the tolerance is not met" : "") +
+         ". Remove that fix and use group all: the shell is clamped already.";
 }
 
 Doubt doubt_convergence(const Conclusion &conclusion, const Units &units) {
   const Result &result = conclusion.result();
-  if (conclusion.is_own_crystal) return {};
+  const Model &model = model_of(conclusion);
+  const std::string worth = text("the remaining force of %.2g is worth up to %.1g %s",
+                                 result.max_force, result.error.minimization, units.energy.c_str());
+  if (conclusion.is_own_crystal) {
+    // With a tolerance, the shortfall is what is reported.
+    if (conclusion.tolerance || conclusion.is_complete() ||
+        conclusion.growth.value().shortfall == Shortfall::Interrupted) {
+      return {};
+    }
+    return "The plugin's own crystal did not converge: " + worth +
+           ". The forces fall no further, as with a rough potential. Use a smoother one.";
+  }
   if (conclusion.ending == Ending::OutOfSteps) {
     return text(
         "The minimization ran out of steps and did not converge: a force of %.2g remains. Raise "
@@ -228,16 +282,16 @@ Doubt doubt_convergence(const Conclusion &conclusion, const Units &units) {
         "%.2g remains. Minimize again.",
         result.max_force);
   }
-  if (conclusion.constrained_atoms > 0.0 || !conclusion.is_complete()) return {};
-  const double error = result.error.minimization;
-  const double harmless = model_of(conclusion).host().noticeable_energy();
-  if (error < std::max(harmless, 0.5 * result.error.total())) {
-    return doubt_saddle(model_of(conclusion), result);
+  const bool is_last = conclusion.round.value().remaining == 0 || conclusion.meets_tolerance();
+  if (conclusion.constraints.held > 0.0 || !is_last) return {};
+  if (!has_force_left(model, result.error)) return doubt_saddle(model, result);
+  std::string remedy = "Use an energy tolerance of 0 and a smaller force tolerance.";
+  if (conclusion.constraints.pushed > 0.0) {
+    remedy += " A fix that adds forces also needs fix_modify energy yes, or min_style fire.";
+  } else if (model.host().roughness.slope_mismatch > 0.0) {
+    remedy += " This potential also needs a minimizer that follows forces: precon yes, or fire.";
   }
-  return text(
-      "The minimization stopped early: the remaining force of %.2g is worth up to %.1g %s. "
-      "Use an energy tolerance of 0 and a smaller force tolerance.",
-      result.max_force, error, units.energy.c_str());
+  return "The minimization stopped early: " + worth + ". " + remedy;
 }
 
 Doubt doubt_shortfall(const Conclusion &conclusion, const Units &units) {

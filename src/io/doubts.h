@@ -14,13 +14,16 @@ using Doubt = std::optional<std::string>;
 // All ranks call this one together, since it looks for the stress-free lattice.
 Doubt doubt_stress(const Conclusion &conclusion, ForceField &force_field, const Units &units);
 Doubt doubt_lattice_fit(const Conclusion &conclusion, const Units &units);
+Doubt doubt_elastic_spread(const Conclusion &conclusion);
+Doubt doubt_slope_mismatch(const Conclusion &conclusion, const Units &units);
 Doubt doubt_pressed_cell(const Conclusion &conclusion);
 Doubt doubt_defect_near_shell(const Conclusion &conclusion, const Units &units);
 Doubt doubt_anisotropy(const Conclusion &conclusion);
+Doubt doubt_green_function(const Conclusion &conclusion);
 Doubt doubt_window(const Conclusion &conclusion);
 Doubt doubt_core(const Conclusion &conclusion, const Units &units);
 Doubt doubt_constraints(const Conclusion &conclusion);
-// Of the user's minimisation, if the result comes from it.
+// Of the minimisation that the result comes from.
 Doubt doubt_convergence(const Conclusion &conclusion, const Units &units);
 // Why the plugin's own crystal has not met the tolerance.
 Doubt doubt_shortfall(const Conclusion &conclusion, const Units &units);

@@ -42,12 +42,14 @@ std::string way_to_less_error(const Conclusion &conclusion, const Context &conte
   if (shortfall == Shortfall::Roughness || error.roughness > 0.5 * goal) {
     return "a smoother potential";
   }
-  if (goal < 3.0 * model.host().round_off()) return "nothing, as round-off is near";
+  if (goal < 3.0 * model.round_off()) return "nothing, as round-off is near";
   if (error.lattice > 0.5 * goal && !conclusion.is_host_relaxed) {
     return "a lattice command that matches the atoms, and " + tolerance_below(goal);
   }
-  if (!conclusion.is_complete() || conclusion.constrained_atoms > 0.0) {
-    return "a minimization that converges, with all atoms free";
+  if (!conclusion.is_complete() || conclusion.constraints.atoms() > 0.0) {
+    return conclusion.constraints.atoms() > 0.0
+               ? "a minimization that converges, with all atoms free"
+               : "a minimization that converges";
   }
   const double radius = radius_for_error(model, error, solved.updates, 0.1 * error.from_radius());
   std::string way = tolerance_below(goal);
@@ -89,10 +91,10 @@ std::string describe_sample(const PeriodicCell &cell) {
 
 std::string describe_round(const Round &round, const Options &options, const Units &units) {
   const std::optional<int> &order = options.method.order;
-  std::string left = "done";
+  std::string left = round.is_converged ? "done" : "not converged";
   if (round.remaining > 0 && order) {
     left = counted(round.remaining, "more minimization") + " to go";
-  } else if (round.remaining > 0) {
+  } else if (round.remaining > 0 && !round.keeps_boundary) {
     left = text("the boundary still changes by %.1e, minimize again", round.change);
   }
   return text("multipole_bc order %d of %s: formation energy %s %s; %s\n", round.updates,
@@ -149,7 +151,7 @@ std::string summarise(const Conclusion &conclusion, const Context &context) {
   summary += text("  Relaxation volume = %.6g %s^3\n", result.relaxation_volume.trace(), length);
   summary += text("  Force remaining   = %.2g %s/%s, after %.0f force evaluations\n",
                   result.max_force, energy, length, context.force_evaluations);
-  if (conclusion.round && conclusion.round->remaining > 0 && conclusion.meets_tolerance()) {
+  if (conclusion.round && conclusion.round->remaining > 0 && conclusion.is_complete()) {
     summary += "  The tolerance is met, so no more minimizations are needed\n";
   }
   summary += "  For ten times less error: " + way_to_less_error(conclusion, context) + "\n";

@@ -68,7 +68,8 @@ void add_settings(Document &yaml, const Conclusion &conclusion, const Context &c
   yaml.member("terms", whole(method.terms));
   yaml.member("predictor", method.predictor == PredictorKind::Lattice ? "lattice" : "multipole");
   yaml.member("pair_style", yaml_text(context.pair_style));
-  yaml.member("cutoff", yaml_real(model.host().cutoff));
+  yaml.member("cutoff", yaml_real(model.host().range.cutoff));
+  yaml.member("reach", yaml_real(model.host().range.reach));
   yaml.member("atoms", whole(context.atoms));
   yaml.member("free_atoms", whole(model.atoms_in(domain.free)));
   yaml.member("crystal_atoms", whole(model.atoms_in(domain.coupled)));
@@ -95,6 +96,8 @@ void add_host(Document &yaml, const KnownHost &known, const Units &units) {
   yaml.member("stress", flow_matrix(units.to_pressure * host.stress));
   yaml.entry("elastic_constants",
              flow_matrix(units.to_pressure * known.medium->elasticity().constants()));
+  yaml.entry("elastic_spread", yaml_real(host.roughness.spread));
+  yaml.entry("slope_mismatch", yaml_real(host.roughness.slope_mismatch));
 }
 
 void add_defect(Document &yaml, const Defect &defect, const Crystal &crystal) {

@@ -1,14 +1,12 @@
 #include "lammps/mpi_communicator.h"
 
+#include "parallel/pieces.h"
+
 namespace multipole_bc {
 namespace {
 
-struct MessageLayout {
-  explicit MessageLayout(const Counts &items) : counts(items.begin(), items.end()), offsets(1, 0) {
-    for (const int count : counts) offsets.push_back(offsets.back() + count);
-  }
-  std::vector<int> counts, offsets;
-};
+// LAMMPS's own messages, some of which it takes from any rank, have small tags.
+constexpr int message_tag = 20221;
 
 }  // namespace
 
@@ -18,26 +16,35 @@ MpiCommunicator::MpiCommunicator(MPI_Comm world) : world_(world) {
 }
 
 void MpiCommunicator::reduce(double *values, std::size_t count, Reduction reduction) const {
-  if (size_ == 1 || count == 0) return;
-  MPI_Allreduce(MPI_IN_PLACE, values, static_cast<int>(count), MPI_DOUBLE,
-                reduction == Reduction::Sum ? MPI_SUM : MPI_MAX, world_);
+  if (size_ == 1) return;
+  for_pieces(static_cast<std::int64_t>(count), [&](std::int64_t first, int length) {
+    MPI_Allreduce(MPI_IN_PLACE, values + first, length, MPI_DOUBLE,
+                  reduction == Reduction::Sum ? MPI_SUM : MPI_MAX, world_);
+  });
 }
 
+// MPI_Alltoallv would also need the offsets to fit into an int.
 void MpiCommunicator::all_to_all(const void *sent, const Counts &sent_counts, void *received,
                                  const Counts &received_counts, std::size_t item_bytes) const {
   if (size_ == 1) {
     Communicator::all_to_all(sent, sent_counts, received, received_counts, item_bytes);
     return;
   }
-  MessageLayout out(sent_counts), in(received_counts);
-  MPI_Datatype item;
-  MPI_Type_contiguous(static_cast<int>(item_bytes), MPI_BYTE, &item);
-  MPI_Type_commit(&item);
-  char spare[2] = {};  // MPI refuses two buffers at one address, even empty ones
-  MPI_Alltoallv(out.offsets.back() > 0 ? const_cast<void *>(sent) : &spare[0], out.counts.data(),
-                out.offsets.data(), item, in.offsets.back() > 0 ? received : &spare[1],
-                in.counts.data(), in.offsets.data(), item, world_);
-  MPI_Type_free(&item);
+  std::vector<MPI_Request> requests;
+  const auto post = [&](auto start, auto *bytes, const Counts &counts) {
+    for (int other = 0; other < size_; ++other) {
+      const std::int64_t size = counts[other] * static_cast<std::int64_t>(item_bytes);
+      for_pieces(size, [&](std::int64_t first, int length) {
+        start(bytes + first, length, MPI_BYTE, other, message_tag, world_,
+              &requests.emplace_back());
+      });
+      bytes += size;
+    }
+  };
+  post(MPI_Irecv, static_cast<char *>(received), received_counts);
+  post(MPI_Isend, static_cast<const char *>(sent), sent_counts);
+  std::vector<MPI_Status> statuses(requests.size());
+  MPI_Waitall(static_cast<int>(requests.size()), requests.data(), statuses.data());
 }
 
 }  // namespace multipole_bc

@@ -13,6 +13,7 @@ namespace {
 constexpr double boundary_margin = 1.5;
 constexpr double anharmonic_margin = 2.0;
 constexpr double minimization_margin = 2.0;
+constexpr double mismatch_margin = 2.0;
 // Of the energy scale or the bond length. A dipole or a shell's displacement below it is noise.
 constexpr double negligible_share = 1e-6;
 
@@ -32,27 +33,46 @@ double energy_of_release(const Model &model, const Region &region, const Field &
   return 0.5 * model.ranks().sum(forces.cwiseProduct(u).sum());
 }
 
-ErrorParts estimate_errors(const Model &model, const InfiniteCrystal &crystal, Field on_free,
-                           const ExtraAtomLinks &links, double compliance) {
+FreeForces added_forces(const FreeForces &potential, const FreeForces &acting) {
+  return {(acting.sites.array() == 0.0).select(0.0, acting.sites - potential.sites),
+          (acting.extras.array() == 0.0).select(0.0, acting.extras - potential.extras)};
+}
+
+double unfinished_energy(const Model &model, FreeForces forces, const ExtraAtomLinks &links,
+                         double compliance) {
+  const Region &free = model.domain().free;
+  const double extra_squared = forces.extras.squaredNorm();
+  const double force_squared = model.ranks().sum(forces.sites.squaredNorm()) + extra_squared;
+  links.spread(forces.extras, free, forces.sites);
+  return std::max(energy_of_release(model, free, forces.sites) +
+                      0.5 * extra_squared / model.host().force_constants.stiffness(),
+                  0.5 * compliance * force_squared);
+}
+
+// Under a `load` the potential's energy is not stationary, so a move changes it in first order.
+double boundary_energy(const Model &model, const Field &forces, const std::optional<Field> &load) {
   const Domain &domain = model.domain();
-  Field on_clamped = domain.coupled.taken_from(domain.sources, crystal.response.forces);
-  domain.coupled.overwrite(on_clamped, domain.free, domain.free.zeros());
-  const double extra_squared = crystal.response.extra_forces.squaredNorm();
-  const double force_squared = model.ranks().sum(on_free.squaredNorm()) + extra_squared;
-  links.spread(crystal.response.extra_forces, domain.free, on_free);
-  const double unfinished =
-      std::max(energy_of_release(model, domain.free, on_free) +
-                   0.5 * extra_squared / model.host().force_constants.stiffness(),
-               0.5 * compliance * force_squared);
-  return {boundary_margin * energy_of_release(model, domain.coupled, on_clamped),
-          anharmonic_margin * crystal.energy_beyond,
-          minimization_margin * unfinished + model.host().round_off()};
+  const Region &coupled = domain.coupled;
+  Field on_clamped = coupled.taken_from(domain.sources, forces);
+  coupled.overwrite(on_clamped, domain.free, domain.free.zeros());
+  const double released = energy_of_release(model, coupled, on_clamped);
+  if (!load) return released;
+  const Field u = model.far_field().green(coupled, on_clamped, coupled);
+  return released +
+         std::abs(model.ranks().sum(load->cwiseProduct(domain.free.taken_from(coupled, u)).sum()));
+}
+
+// The strain energy outside the evaluated atoms is no surer than the elastic constants.
+double energy_of_spread(const Model &model, const Result &result) {
+  const double volume = double(model.domain().sources.size()) * model.crystal().site_volume();
+  return model.host().roughness.spread * 0.5 *
+         result.multipoles.dipole.cwiseProduct(result.relaxation_volume).sum() / volume;
 }
 
 }  // namespace
 
 Assessment assess(const Model &model, const State &state, const Uncertainties &uncertainties,
-                  ForceField &force_field) {
+                  ForceField &force_field, const std::optional<FreeForces> &acting) {
   const Ledger::Scope timing(model.ledger(), Phase::FarField);
   const Domain &domain = model.domain();
   InfiniteCrystal crystal = evaluate_infinite_crystal(model, state, force_field);
@@ -74,12 +94,36 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
                         (whole.norm() + negligible_share * model.host().energy_scale());
   }
   result.relaxation_volume = model.medium()->elasticity().strain_under(result.multipoles.dipole);
-  const Field on_free = domain.free.taken_from(domain.sources, response.forces);
+
+  FreeForces left{domain.free.taken_from(domain.sources, response.forces), response.extra_forces};
+  std::optional<Field> load;  // it bends the far field, but is no part of the defect's dipole
+  if (acting) {
+    const FreeForces added = added_forces(left, *acting);
+    left = {left.sites + added.sites, left.extras + added.extras};
+    links.spread(added.extras, domain.free, load.emplace(added.sites));
+    sources += domain.sources.taken_from(domain.free, *load);
+  }
   result.max_force =
-      model.ranks().max(std::max(largest_entry(on_free), largest_entry(response.extra_forces)));
-  result.error = estimate_errors(model, crystal, on_free, links, uncertainties.compliance);
-  result.error.lattice = uncertainties.strain * result.multipoles.dipole.cwiseAbs().sum();
+      model.ranks().max(std::max(largest_entry(left.sites), largest_entry(left.extras)));
+  ErrorParts &error = result.error;
+  error.boundary = boundary_margin * boundary_energy(model, response.forces, load);
+  error.anharmonic = anharmonic_margin * crystal.energy_beyond + energy_of_spread(model, result);
+  error.minimization = minimization_margin * unfinished_energy(model, std::move(left), links,
+                                                               uncertainties.compliance) +
+                       model.round_off();
+  error.lattice = uncertainties.strain * result.multipoles.dipole.cwiseAbs().sum();
+  error.roughness = mismatch_margin * crystal.energy_mismatch;
   return {result, std::move(crystal.response), std::move(sources)};
+}
+
+// An extra atom often starts by a saddle, where the force is small long before the energy is final.
+double settled_force(const Model &model) {
+  return (model.defect().extras.empty() ? 1e-5 : 3e-6) * model.host().force_scale();
+}
+
+bool has_force_left(const Model &model, const ErrorParts &error) {
+  return error.minimization - model.round_off() >=
+         std::max(model.host().noticeable_energy(), 0.5 * error.total());
 }
 
 Boundary boundary_from(const Model &model, const Region &region, const Field &sources) {

@@ -17,9 +17,16 @@ struct Assessment {
   Field sources;
 };
 
-// The figures that are reported for a state.
+// The figures that are reported for a state. `acting` are the forces that a minimiser saw, if they
+// may not be the potential's. What they add is taken as meant, but an atom that they hold still is
+// one that has not relaxed.
 Assessment assess(const Model &model, const State &state, const Uncertainties &uncertainties,
-                  ForceField &force_field);
+                  ForceField &force_field, const std::optional<FreeForces> &acting = {});
+
+// A force component below which the atoms have arrived.
+double settled_force(const Model &model);
+// Whether the force that remains is the larger part of an error that would show in a paper.
+bool has_force_left(const Model &model, const ErrorParts &error);
 
 // The method's boundary for sources on any region that holds the free one.
 Boundary boundary_from(const Model &model, const Region &region, const Field &sources);

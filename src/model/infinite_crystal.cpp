@@ -17,6 +17,19 @@ bool is_perfect(const Model &model, const State &state) {
          !model.ranks().any(!state.u.isZero(unmoved * model.crystal().bond_length()));
 }
 
+// What the energy changes by beyond the work of the forces, when the far atoms go back to their
+// sites and the near ones part of the way. The way is short enough for Simpson's rule.
+double mismatch_on_way_back(const Model &model, SiteCluster &atoms, const Field &u,
+                            const Matrix3Xd &extras, const SiteResponse &start) {
+  const double longest = 3e-3 * model.crystal().bond_length();
+  const Field way = (-longest / u.rowwise().norm().array().max(longest)).matrix().asDiagonal() * u;
+  const SiteResponse middle = atoms.respond(u + 0.5 * way, extras);
+  const SiteResponse end = atoms.respond(u + way, extras);
+  const double work = (start.forces + 4.0 * middle.forces + end.forces).cwiseProduct(way).sum() / 6;
+  return std::abs(model.ranks().sum((end.energies - start.energies).sum() + work) +
+                  (end.extra_energies - start.extra_energies).sum());
+}
+
 }  // namespace
 
 // The cluster's energy holds the work done on its free surface, and lacks the strain energy
@@ -38,13 +51,21 @@ InfiniteCrystal evaluate_infinite_crystal(const Model &model, const State &state
       cluster.taken_from(stressed, host.force_constants.apply(outermost, u, stressed));
   u = cluster.taken_from(outermost, u);
   const SiteResponse &at_rest = model.surface_at_rest(force_field);
-  const SiteResponse response =
-      SiteCluster(host, model.defect(), cluster, force_field).respond(u, state.extras);
+  double mismatch = 0.0;
+  const SiteResponse response = [&] {
+    SiteCluster atoms(host, model.defect(), cluster, force_field);
+    SiteResponse here = atoms.respond(u, state.extras);
+    if (host.roughness.slope_mismatch > 0.0) {
+      mismatch = mismatch_on_way_back(model, atoms, u, state.extras, here);
+    }
+    return here;
+  }();
 
   InfiniteCrystal crystal{0.0,
                           {sources.taken_from(cluster, response.forces), VectorXd(sources.owned()),
                            response.extra_forces, response.extra_energies},
                           sources.taken_from(cluster, harmonic)};
+  crystal.energy_mismatch = mismatch;
   long double energy = 0.0;
   cluster.for_owned([&](const Site &site, Index n, const Vector3d &) {
     energy += response.energies[n];

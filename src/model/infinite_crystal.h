@@ -7,9 +7,10 @@ namespace multipole_bc {
 // A defect whose free atoms are where they are, and all others in the far field, out to infinity.
 struct InfiniteCrystal {
   double formation_energy = 0.0;
-  SiteResponse response;       // on Domain::sources, as is the next
-  Field harmonic_forces;       // H[u]
-  double energy_beyond = 0.0;  // the size of the anharmonic energy that is left out
+  SiteResponse response;         // on Domain::sources, as is the next
+  Field harmonic_forces;         // H[u]
+  double energy_beyond = 0.0;    // the size of the anharmonic energy that is left out
+  double energy_mismatch = 0.0;  // between the energy and the work of the forces; usually zero
 };
 
 // Evaluates the potential on a region of its own, so that the shape of a user's sample, its

@@ -1,5 +1,7 @@
 #include "model/model.h"
 
+#include <limits>
+
 #include "model/site_cluster.h"
 
 namespace multipole_bc {
@@ -20,6 +22,13 @@ Model Model::with(Defect defect) const {
 
 double Model::atoms_in(const Region &region) const {
   return double(region.size()) + double(defect_.extras.size()) - double(defect_.vacant.size());
+}
+
+// Each site's energy is compared with the same rounded e0, so those errors add up in step.
+double Model::round_off() const {
+  const double of_site = std::numeric_limits<double>::epsilon() *
+                         (host().energy_scale() + 8.0 * largest_entry(host().site_energies));
+  return host().round_off() + static_cast<double>(domain().cluster.size()) * of_site;
 }
 
 PointGroup Model::symmetry() const {

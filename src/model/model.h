@@ -24,6 +24,12 @@ struct SiteResponse {
   VectorXd extra_energies;
 };
 
+// Forces on the free atoms of a model.
+struct FreeForces {
+  Field sites;       // on Domain::free
+  Matrix3Xd extras;  // on every rank
+};
+
 // A defect in a host, a free region around it, and its far field. It never changes, and copies
 // share their tables.
 class Model {
@@ -44,6 +50,8 @@ class Model {
   Ledger &ledger() const { return *shared_->ledger; }
 
   double atoms_in(const Region &region) const;
+  // Of the formation energy. It grows with the number of atoms.
+  double round_off() const;
   // The operations that the host, the defect and the regions have in common.
   PointGroup symmetry() const;
   // Of the perfect Domain::cluster, where its surface is felt. Evaluated on first use.

@@ -9,22 +9,30 @@ Reading read_atoms(const Model &model, State surroundings, const Atoms &atoms, c
   Census census(atoms, frame, model.crystal(), model.ranks());
   census.centre_on(free.centre());
   std::vector<Route::Address> addresses(atoms.count);
+  std::vector<std::pair<Index, int>> extras;
   for (Index n = 0; n < atoms.count; ++n) {
+    if (census.extra_number(n) >= 0) extras.emplace_back(n, census.extra_number(n));
     const Index number = census.extra_number(n) < 0 ? free.number(census.site(n)) : -1;
     if (number >= 0) addresses[n] = free.address(number);
   }
   Route route(model.ranks(), addresses);
   const Images images(frame.box.edges, frame.box.periodic);
-  const std::vector<Triple> displacements = route.deliver<Triple>([&](Index n) {
-    return as_triple(images.shortest(atoms.position(n) - model.crystal().position(census.site(n))));
+  const Field u = delivered(free, route, [&](Index n) {
+    return images.shortest(atoms.position(n) - model.crystal().position(census.site(n)));
   });
-  Field u = free.zeros();
-  for (std::size_t n = 0; n < displacements.size(); ++n) {
-    u.row(route.entries()[n]) = as_vector(displacements[n]);
-  }
   model.domain().coupled.overwrite(surroundings.u, free, u);
   surroundings.extras = census.defect().extra_positions();
-  return {model.with(census.defect()), std::move(surroundings), std::move(route)};
+  return {model.with(census.defect()), std::move(surroundings), std::move(route),
+          std::move(extras)};
+}
+
+FreeForces Reading::on_free_atoms(const double *forces) const {
+  const auto force_on = [&](Index n) { return Eigen::Map<const Vector3d>(forces + 3 * n); };
+  FreeForces result{delivered(model.domain().free, to_free_sites, force_on),
+                    Matrix3Xd::Zero(3, state.extras.cols())};
+  for (const auto &[atom, number] : extras) result.extras.col(number) = force_on(atom);
+  model.ranks().sum_each(result.extras);
+  return result;
 }
 
 }  // namespace multipole_bc

@@ -4,11 +4,27 @@
 
 namespace multipole_bc {
 
+// vector_of(atom) on the site of `region` to which `route` leads from the atom; zero elsewhere.
+template <class VectorOf>
+Field delivered(const Region &region, const Route &route, VectorOf vector_of) {
+  const std::vector<Triple> values =
+      route.deliver<Triple>([&](Index n) { return as_triple(vector_of(n)); });
+  Field field = region.zeros();
+  for (std::size_t n = 0; n < values.size(); ++n) {
+    field.row(route.entries()[n]) = as_vector(values[n]);
+  }
+  return field;
+}
+
 // Atoms, matched afresh with the free sites of a model, since they may have changed sites.
 struct Reading {
   Model model;  // with the defect that they form
   State state;
-  Route to_free_sites;  // from each atom that is on one
+  Route to_free_sites;                        // from each atom that is on one
+  std::vector<std::pair<Index, int>> extras;  // this rank's: the atom, and its number among them
+
+  // From three numbers for each atom.
+  FreeForces on_free_atoms(const double *forces) const;
 };
 
 // `surroundings` gives the clamped sites and the boundary.

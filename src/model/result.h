@@ -10,7 +10,7 @@ struct ErrorParts {
   double anharmonic = 0.0;
   double minimization = 0.0;
   double lattice = 0.0;
-  double roughness = 0.0;  // what two radii differ by beyond their other parts
+  double roughness = 0.0;  // of the potential: its energy against its forces, or two radii
 
   double from_radius() const { return boundary + anharmonic; }
   double total() const { return from_radius() + minimization + lattice + roughness; }

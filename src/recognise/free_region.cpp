@@ -12,11 +12,16 @@ namespace {
 // In bond lengths. From farther off, the expansion of the far field converges poorly.
 constexpr double farthest_centre = 3.0;
 
-std::string size_needed(double radius, double cutoff) {
+const char *name_of_reach(const Range &range) {
+  return range.is_usual() ? "twice the cut-off" : "the forces' measured reach";
+}
+
+std::string size_needed(double radius, const Range &range) {
   return text(
-      "A free radius of %.4g and a shell of twice the cut-off, %.4g, need a cluster of "
-      "radius %.4g or a periodic box more than %.4g wide.",
-      radius, 2.0 * cutoff, radius + 2.0 * cutoff, 2.0 * radius + 4.0 * cutoff);
+      "A free radius of %.4g and a shell of %s, %.4g, need a cluster of radius %.4g or a periodic "
+      "box more than %.4g wide.",
+      radius, name_of_reach(range), range.reach, radius + range.reach,
+      2.0 * (radius + range.reach));
 }
 
 // In a periodic cell the plugin's own crystal needs no room.
@@ -26,13 +31,13 @@ std::string way_out(const Frame &frame) {
 
 // The largest radius that leaves a full shell. No site of the shell may lie on the sample's edge.
 double largest_radius(const Census &census, const Crystal &crystal, const Vector3d &centre,
-                      double cutoff) {
-  return census.clearance(centre) - 2.0 * cutoff - 1e-6 * crystal.bond_length();
+                      const Range &range) {
+  return census.clearance(centre) - range.reach - 1e-6 * crystal.bond_length();
 }
 
 // Of a radius that the plugin chooses.
-double least_radius(double extent, const Crystal &crystal, double cutoff) {
-  return std::max(extent + crystal.bond_length(), cutoff);
+double least_radius(double extent, const Crystal &crystal, const Range &range) {
+  return std::max(extent + crystal.bond_length(), range.cutoff);
 }
 
 // All that tie, in an order that does not depend on how the cell was chosen.
@@ -52,16 +57,16 @@ std::vector<Vector3d> nearest_sites(const Crystal &crystal, const Vector3d &x) {
 // The defect's own centre, unless the sample was cut around a site nearby. That site is taken if it
 // has the defect's symmetry and more room, or if only it has room enough.
 ChosenRegion choose_centre(Census &census, const Outline &outline, const Crystal &crystal,
-                           const Vector3d &middle, double cutoff,
+                           const Vector3d &middle, const Range &range,
                            const std::optional<double> &radius) {
   const bool is_perfect = outline.pieces == 0;
   const Vector3d own = is_perfect ? nearest_sites(crystal, middle).front() : outline.centre;
   census.centre_on(own);
   const PointGroup symmetry = symmetry_of(census.defect(), crystal, own);
-  const auto room = [&](const Vector3d &x) { return largest_radius(census, crystal, x, cutoff); };
+  const auto room = [&](const Vector3d &x) { return largest_radius(census, crystal, x, range); };
   const auto fits = [&](const Vector3d &x) {
     return room(x) >=
-           radius.value_or(least_radius(census.defect().extent(crystal, x), crystal, cutoff));
+           radius.value_or(least_radius(census.defect().extent(crystal, x), crystal, range));
   };
   const double tie = 1e-6 * crystal.bond_length();
   const auto at = [&](const Vector3d &x) {
@@ -97,7 +102,7 @@ void check_defect_is_local(const Defect &defect, const Crystal &crystal, const F
 
 }  // namespace
 
-void check_sample_size(const Matrix3Xd &positions, const Frame &frame, double cutoff,
+void check_sample_size(const Matrix3Xd &positions, const Frame &frame, const Range &range,
                        const Placement &placement, const Communicator &ranks) {
   double width = frame.crystal_images().shortest_period();
   for (int axis = 0; axis < 3; ++axis) {
@@ -107,55 +112,58 @@ void check_sample_size(const Matrix3Xd &positions, const Frame &frame, double cu
                         ranks.min(has_atoms ? positions.row(axis).minCoeff() : none);
     if (!frame.filled[axis]) width = std::min(width, span);
   }
-  if (width > 4.0 * cutoff) return;
+  if (width > 2.0 * range.reach) return;
   throw Failure(
       text("The sample is too small for the clamped shell: it is only %.4g wide. ", width) +
-      size_needed(placement.radius.value_or(2.0 * cutoff), cutoff) + way_out(frame));
+      size_needed(placement.radius.value_or(2.0 * range.cutoff), range) + way_out(frame));
 }
 
-bool has_room(const Outline &outline, const Frame &frame, double cutoff,
+bool has_room(const Outline &outline, const Frame &frame, const Range &range,
               const Placement &placement) {
   // Separate defects have no crystal of their own to go to, so any ball that holds them will do.
-  const double margin = outline.pieces > 1 ? 0.0 : 2.0 * cutoff;
+  const double margin = outline.pieces > 1 ? 0.0 : 2.0 * range.cutoff;
   const double radius = placement.radius.value_or(outline.extent + margin);
-  return 0.5 * frame.crystal_images().shortest_period() > (1.0 + 1e-6) * (radius + 2.0 * cutoff);
+  return 0.5 * frame.crystal_images().shortest_period() > (1.0 + 1e-6) * (radius + range.reach);
 }
 
 ChosenRegion choose_free_region(Census &census, const Crystal &crystal, const Frame &frame,
-                                const Vector3d &middle, double cutoff, const Placement &placement) {
+                                const Vector3d &middle, const Range &range,
+                                const Placement &placement) {
   const auto &[centre, radius] = placement;
-  const Outline outline(census.defect(), crystal, frame, cutoff);
+  const Outline outline(census.defect(), crystal, frame, range.cutoff);
   ChosenRegion chosen = centre ? ChosenRegion{{frame.unwrapped(*centre), 0.0}, outline.pieces}
-                               : choose_centre(census, outline, crystal, middle, cutoff, radius);
+                               : choose_centre(census, outline, crystal, middle, range, radius);
   FreeRegion &region = chosen.region;
-  const double largest = largest_radius(census, crystal, region.centre, cutoff);
+  const double largest = largest_radius(census, crystal, region.centre, range);
   region.radius = radius.value_or(largest);
   census.centre_on(region.centre);
   const double extent = census.defect().extent(crystal, region.centre);
   const std::string room = text("with room only to %.4g from the centre %s. ",
-                                largest + 2.0 * cutoff, to_text(region.centre).c_str());
+                                largest + range.reach, to_text(region.centre).c_str());
 
   if (region.radius > 0.0) check_defect_is_local(census.defect(), crystal, region);
-  const bool is_cramped = !radius && largest < least_radius(extent, crystal, cutoff);
+  const bool is_cramped = !radius && largest < least_radius(extent, crystal, range);
   if (is_cramped || extent > std::min(region.radius, largest)) {
     check_one_defect(outline, census.defect(), 0.0);
   }
   if (region.radius > largest) {
-    throw Failure("The clamped shell is thinner than twice the cut-off: the sample is too small, " +
-                  room + size_needed(region.radius, cutoff) +
-                  (largest > least_radius(extent, crystal, cutoff)
+    throw Failure(text("The clamped shell is thinner than %s: the sample is too small, ",
+                       name_of_reach(range)) +
+                  room + size_needed(region.radius, range) +
+                  (largest > least_radius(extent, crystal, range)
                        ? text(" Or use radius %.4g or less.", largest * 0.9995)
                        : "") +
                   way_out(frame));
   }
   if (is_cramped && (largest <= 0.0 || extent <= largest)) {
     throw Failure("The sample is too small for the clamped shell, " + room +
-                  size_needed(extent + 2.0 * cutoff, cutoff) + way_out(frame));
+                  size_needed(extent + 2.0 * range.cutoff, range) + way_out(frame));
   }
   try {
     check_region_holds(census.defect(), crystal, region);
   } catch (const Failure &failure) {
-    throw Failure(failure.what() + (" " + size_needed(extent + cutoff, cutoff)) + way_out(frame));
+    throw Failure(failure.what() + (" " + size_needed(extent + range.cutoff, range)) +
+                  way_out(frame));
   }
   return chosen;
 }

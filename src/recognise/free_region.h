@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "host/range.h"
 #include "lattice/region.h"
 #include "recognise/census.h"
 #include "recognise/outline.h"
@@ -16,12 +17,12 @@ struct Placement {
 };
 
 // Fails early for a sample that no lattice could make large enough.
-void check_sample_size(const Matrix3Xd &positions, const Frame &frame, double cutoff,
+void check_sample_size(const Matrix3Xd &positions, const Frame &frame, const Range &range,
                        const Placement &placement, const Communicator &ranks);
 
 // Whether a fully periodic cell is one to clamp: a full shell fits around the given radius, or
 // around a ball that reaches two cut-offs beyond the defect.
-bool has_room(const Outline &outline, const Frame &frame, double cutoff,
+bool has_room(const Outline &outline, const Frame &frame, const Range &range,
               const Placement &placement);
 
 struct ChosenRegion {
@@ -33,7 +34,8 @@ struct ChosenRegion {
 // Fills in what the user left open and centres `census` there. Throws Failure if the shell or the
 // defect does not fit. `middle` is the middle of the sample.
 ChosenRegion choose_free_region(Census &census, const Crystal &crystal, const Frame &frame,
-                                const Vector3d &middle, double cutoff, const Placement &placement);
+                                const Vector3d &middle, const Range &range,
+                                const Placement &placement);
 
 // Throws Failure unless the defect lies in the region and some atoms are free.
 void check_region_holds(const Defect &defect, const Crystal &crystal, const FreeRegion &region);

@@ -105,12 +105,6 @@ FoundHost find_host(const LatticeFit &fit, const Frame &frame,
         "sublattices shifted there: " +
         list_shifts(crystal, shifts) + ".");
   }
-  if (std::abs(found.host.energy_stiffness / found.host.force_constants.stiffness() - 1.0) > 0.1) {
-    found.warnings.emplace_back(
-        "The potential's energy does not match its forces over small moves, as with pair_style "
-        "table linear. The formation energy may be off by far more than its error estimate. Use a "
-        "smooth form, such as table spline.");
-  }
   if (declared) return found;
 
   found.source = evidence.box_settles_cell() ? LatticeSource::Box : LatticeSource::Atoms;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <deque>
 #include <optional>
 
 namespace multipole_bc {
@@ -16,16 +15,17 @@ constexpr double tiny_move = 1e-10;  // of the largest that is allowed
 
 class Search {
  public:
-  Search(Landscape &landscape, VectorXd &position, const SearchLimits &limits, double max_move,
+  Search(Landscape &landscape, Course &course, const SearchLimits &limits, double max_move,
          const Communicator &ranks)
       : landscape_(landscape),
-        position_(position),
+        position_(course.position),
+        history_(course.history),
         limits_(limits),
         max_move_(max_move),
         ranks_(ranks),
-        here_(landscape.evaluate(position)) {
+        here_(landscape.evaluate(position_)) {
     // As many steps are remembered as fit in about a gigabyte for all ranks.
-    const double step_size = ranks.sum(static_cast<double>(position.size() + here_.force.size()));
+    const double step_size = ranks.sum(static_cast<double>(position_.size() + here_.force.size()));
     memory_ = static_cast<std::size_t>(std::clamp(1.2e8 / step_size, 5.0, 100.0));
   }
 
@@ -36,11 +36,6 @@ class Search {
   }
 
  private:
-  struct Secant {
-    VectorXd step, force_drop;
-    double curvature;
-    VectorXd overlaps;  // of the force drop with each earlier step
-  };
   struct Milestone {  // the last step with a clear gain in force or energy
     double force_squared, drop_since = 0.0;
     int idleness = 0;
@@ -123,7 +118,7 @@ class Search {
   std::optional<double> step() {
     VectorXd along = direction();
     std::optional<Trial> trial = search_line(along);
-    if (!trial && !history_.empty()) {
+    if (!trial && !history_.empty() && outcome_.evaluations < limits_.evaluations) {
       history_.clear();
       along = direction();
       trial = search_line(along);
@@ -182,22 +177,22 @@ class Search {
 
   Landscape &landscape_;
   VectorXd &position_;
+  std::deque<Secant> &history_;
   SearchLimits limits_;
   double max_move_;
   const Communicator &ranks_;
   Landscape::Point here_;
   bool is_evaluated_here_ = true;
   std::size_t memory_ = 0;
-  std::deque<Secant> history_;
   SearchOutcome outcome_;
 };
 
 }  // namespace
 
-SearchOutcome minimize_quasi_newton(Landscape &landscape, VectorXd &position,
+SearchOutcome minimize_quasi_newton(Landscape &landscape, Course &course,
                                     const SearchLimits &limits, double max_move,
                                     const Communicator &ranks) {
-  return Search(landscape, position, limits, max_move, ranks).run();
+  return Search(landscape, course, limits, max_move, ranks).run();
 }
 
 }  // namespace multipole_bc

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deque>
+
 #include "parallel/communicator.h"
 #include "support/algebra.h"
 
@@ -45,10 +47,22 @@ struct SearchOutcome {
   }
 };
 
+struct Secant {
+  VectorXd step, force_drop;
+  double curvature;
+  VectorXd overlaps;  // of the force drop with each earlier step
+};
+
+// Where a search is, and what it has learnt on the way. Another can go on from it.
+struct Course {
+  VectorXd position;
+  std::deque<Secant> history;
+};
+
 // Preconditioned L-BFGS. Its line search compares slopes once energy differences drown in
 // round-off. No coordinate changes by more than `max_move` in one step. The last point evaluated is
-// the final `position`.
-SearchOutcome minimize_quasi_newton(Landscape &landscape, VectorXd &position,
+// the final position.
+SearchOutcome minimize_quasi_newton(Landscape &landscape, Course &course,
                                     const SearchLimits &limits, double max_move,
                                     const Communicator &ranks);
 

@@ -150,21 +150,24 @@ class DefectLandscape : public Landscape {
 }  // namespace
 
 Solution descend(const Model &model, State start, const PointGroup &symmetry,
-                 const SearchLimits &limits, ForceSource &source, Monitor &monitor) {
+                 const SearchLimits &limits, ForceSource &source, Monitor &monitor, Course course) {
   expect(start.u.rows() == model.domain().coupled.owned() &&
              start.extras.cols() == static_cast<Index>(model.defect().extras.size()),
          "a start belongs to its model");
   const Ledger::Scope timing(model.ledger(), Phase::Solver);
   DefectLandscape landscape(model, start.extras, symmetry, source, monitor);
   Boundary boundary = std::move(start.boundary);
-  VectorXd position = landscape.position_of(std::move(start));
+  const bool is_continued = model.ranks().any(course.position.size() > 0);
+  if (!is_continued) course.position = landscape.position_of(std::move(start));
   const SearchOutcome outcome = minimize_quasi_newton(
-      landscape, position, limits, longest_move * model.crystal().bond_length(), model.ranks());
-  State state = landscape.state_at(position);
+      landscape, course, limits, longest_move * model.crystal().bond_length(), model.ranks());
+  State state = landscape.state_at(course.position);
+  if (outcome.has_converged()) course.history.clear();
   state.boundary = model.method().allows_one_solve()
                        ? model.far_field().boundary_of(std::move(state.boundary.sources))
                        : std::move(boundary);
-  return {std::move(state), landscape.take_last_forces(), outcome, landscape.compliance()};
+  return {std::move(state), landscape.take_last_forces(), outcome, landscape.compliance(),
+          std::move(course)};
 }
 
 }  // namespace multipole_bc

@@ -35,12 +35,15 @@ struct Solution {
   Forces forces;
   SearchOutcome outcome;
   double compliance = 0.0;  // of the softest direction that the descent met
+  Course course;            // it has a history only if the solve was cut short
 };
 
 // One minimisation, with the lattice Green's function as preconditioner. If the model's method
 // allows it the shell moves with every step, and the boundary ends converged. The start is made
-// exactly symmetric under `symmetry`, and every step keeps it so.
+// exactly symmetric under `symmetry`, and every step keeps it so. With the `course` of a solve that
+// ended at `start`, it goes on as that would have.
 Solution descend(const Model &model, State start, const PointGroup &symmetry,
-                 const SearchLimits &limits, ForceSource &source, Monitor &monitor);
+                 const SearchLimits &limits, ForceSource &source, Monitor &monitor,
+                 Course course = {});
 
 }  // namespace multipole_bc

@@ -35,8 +35,8 @@ double force_tolerance(const Host &host, const std::optional<double> &tolerance)
 // From here on the error estimate holds, and the dipole is usually good to 1e-3.
 double trusted_radius(const Host &host, double extent) {
   const Crystal &crystal = host.crystal;
-  return extent + std::max({host.cutoff + crystal.bond_length(), least_layers * crystal.spacing(),
-                            0.5 * extent});
+  return extent + std::max({host.range.cutoff + crystal.bond_length(),
+                            least_layers * crystal.spacing(), 0.5 * extent});
 }
 
 double first_radius(const Medium &medium, const Seed &seed, double extent, const Method &method,
@@ -51,11 +51,11 @@ double first_radius(const Medium &medium, const Seed &seed, double extent, const
 }
 
 // The part of the error that no radius removes, by its main cause.
-Shortfall cause_of_floor(const ErrorParts &error, const Host &host) {
+Shortfall cause_of_floor(const ErrorParts &error, const Model &model) {
   if (error.roughness > std::max(error.lattice, error.minimization)) return Shortfall::Roughness;
   if (error.lattice > error.minimization) return Shortfall::Lattice;
-  return error.minimization < 2.0 * host.round_off() ? Shortfall::RoundOff
-                                                     : Shortfall::Minimization;
+  return error.minimization < 2.0 * model.round_off() ? Shortfall::RoundOff
+                                                      : Shortfall::Minimization;
 }
 
 // Of one core at two radii. What their energies differ by beyond their errors is put on the larger.
@@ -65,7 +65,7 @@ bool compare(const Stage &smaller, Relaxed &larger) {
   const ErrorParts &before = smaller.result.error;
   const double difference = std::abs(result.formation_energy - smaller.result.formation_energy);
   if (difference > 2.0 * (before.total() + result.error.total()))
-    result.error.roughness = difference;
+    result.error.roughness = std::max(result.error.roughness, difference);
   const double growth = larger.model.domain().free.radius() / smaller.radius;
   return result.error.from_radius() < before.from_radius() * std::pow(growth, -slowest_power);
 }
@@ -172,7 +172,7 @@ class Grower {
     if (!has_helped) return stop_for(Shortfall::Roughness);
     const double floor = error.total() - error.from_radius();
     if (floor >= *tolerance && error.from_radius() < floor) {
-      return stop_for(cause_of_floor(error, host_));
+      return stop_for(cause_of_floor(error, relaxed.model));
     }
     if (shop_.monitor.is_interrupted()) return stop_for(Shortfall::Interrupted);
 

@@ -36,7 +36,7 @@ double bytes_of_crystal(const Medium &medium, double radius) {
   const double sites =
       medium.sites_within(radius + Domain::source_margin(host) + Domain::shell_width(host));
   return sites * (bytes_of_fields + bytes_of_green_function * host.crystal.sublattices() +
-                  bytes_of_neighbour * medium.sites_within(host.cutoff)) +
+                  bytes_of_neighbour * medium.sites_within(host.range.cutoff)) +
          std::min(most_history, bytes_of_history * atoms_of_crystal(medium, radius));
 }
 

@@ -6,6 +6,12 @@
 #include "host/elasticity.h"
 
 namespace multipole_bc {
+namespace {
+
+// Of the correction's radius. Its cost grows with the cube.
+constexpr double most_widening = 3.0;
+
+}  // namespace
 
 Convolution periodic_inverse(const Host &host, double reach) {
   const auto force_constants = [&](int a, int b, const std::vector<Vector3i> &cells) {
@@ -35,11 +41,18 @@ LatticeGreen::LatticeGreen(const Host &host, const LongWaves &waves, double reac
   // Against G the correction falls as r^-6. An anisotropic host needs it much farther out.
   constexpr double tolerance = 1e-5;
   const double widening = std::pow(correct_within(near_radius_, host) / tolerance, 1.0 / 6.0);
-  const double wanted = std::min(widening, 3.0) * near_radius_;
+  const double wanted = std::min(widening, most_widening) * near_radius_;
   constexpr double worth_redoing = 1.15;
   const double radius = std::min(wanted, reach);
-  if (radius > worth_redoing * near_radius_) correct_within(radius, host);
+  if (radius > worth_redoing * near_radius_) {
+    const double left = correct_within(radius, host);
+    if (widening > most_widening && wanted <= reach && left > tolerance) capped_error_ = left;
+  }
   if (wanted > reach) good_reach_ = worth_redoing * reach;
+}
+
+double LatticeGreen::capped_error(double reach) const {
+  return reach > most_widening * near_radius_ ? capped_error_ : 0.0;
 }
 
 double LatticeGreen::correct_within(double radius, const Host &host) {

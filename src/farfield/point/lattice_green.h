@@ -21,6 +21,8 @@ class LatticeGreen {
   // Whether it is as good for sites that far apart as one made for them.
   bool serves(double reach) const { return reach <= good_reach_; }
   double truncation_error() const { return series_.truncation_error(); }
+  // Relative, if sites are that far apart and the correction's radius is at its cap. Else zero.
+  double capped_error(double reach) const;
 
  private:
   struct Correction {
@@ -34,7 +36,7 @@ class LatticeGreen {
   MatrixXd series_at(int a, int b, const std::vector<Vector3i> &cells) const;
 
   Crystal crystal_;
-  double near_radius_, good_reach_;
+  double near_radius_, good_reach_, capped_error_ = 0.0;
   HarmonicSeries series_;
   std::vector<Correction> corrections_;  // for each sublattice of the force
 };

@@ -81,6 +81,7 @@ class PointFarField : public FarField {
   const Domain &domain() const override { return domain_; }
   const Region &outermost() const override { return outermost_; }
   double truncation_error() const override { return truncation_error_; }
+  double capped_green_error() const override { return capped_green_error_; }
 
   Boundary boundary_of(Field sources) const override {
     Boundary boundary{ForceMoments::of(domain_.free, sources, method_.terms), {}};
@@ -165,6 +166,7 @@ class PointFarField : public FarField {
     const Ledger::Scope timing(ledger_, Phase::GreenFunction);
     const LatticeGreen &kernel = medium_.green(wide);
     truncation_error_ = std::max(truncation_error_, kernel.truncation_error());
+    capped_green_error_ = std::max(capped_green_error_, kernel.capped_error(reach));
     return convolutions_
         .try_emplace(chosen, medium_.host().crystal, std::cref(kernel), chosen,
                      domain_.free.ranks())
@@ -178,7 +180,7 @@ class PointFarField : public FarField {
   Region outermost_;
   mutable std::optional<HarmonicSeries> expansion_;
   mutable MatrixXd expanded_;  // its moments
-  mutable double truncation_error_ = 0.0;
+  mutable double truncation_error_ = 0.0, capped_green_error_ = 0.0;
   mutable std::map<double, Convolution> convolutions_;  // by reach
 };
 

@@ -4,8 +4,10 @@
 #include <utility>
 
 #include "atom.h"
+#include "domain.h"
 #include "fix.h"
 #include "force.h"
+#include "lammps/probe/pair_styles.h"
 #include "modify.h"
 #include "neighbor.h"
 #include "pair.h"
@@ -15,6 +17,8 @@
 namespace multipole_bc {
 
 namespace {
+
+constexpr int most_atoms_of_rank = NEIGHMASK;  // the bits that a neighbour list has for an index
 
 Eigen::Map<Matrix3Xd> all_positions(LAMMPS_NS::LAMMPS *lmp) {
   const Index count = lmp->atom->nlocal + lmp->atom->nghost;
@@ -34,6 +38,29 @@ Eigen::Map<Matrix3Xd> owned_forces(LAMMPS_NS::LAMMPS *lmp) {
   return {atom.nlocal > 0 ? atom.f[0] : nullptr, 3, atom.nlocal};
 }
 
+void collect_forces(LAMMPS_NS::LAMMPS *lmp) {
+  const LAMMPS_NS::Atom &atom = *lmp->atom;
+  if (lmp->force->newton == 0) return;
+  lmp->comm->reverse_comm();
+  if (atom.nghost > 0) Eigen::Map<Matrix3Xd>(atom.f[atom.nlocal], 3, atom.nghost).setZero();
+}
+
+void distribute_atoms(LAMMPS_NS::LAMMPS *lmp, bool is_setup, bool sorts) {
+  LAMMPS_NS::Atom &atom = *lmp->atom;
+  LAMMPS_NS::Domain &box = *lmp->domain;
+  if (box.triclinic != 0) box.x2lamda(atom.nlocal);
+  box.pbc();
+  if (is_setup || box.box_change != 0) {
+    box.reset_box();
+    lmp->comm->setup();
+    if (lmp->neighbor->style != LAMMPS_NS::Neighbor::NSQ) lmp->neighbor->setup_bins();
+  }
+  lmp->comm->exchange();
+  if (sorts && atom.sortfreq > 0) atom.sort();
+  lmp->comm->borders();
+  if (box.triclinic != 0) box.lamda2x(atom.nlocal + atom.nghost);
+}
+
 double PairForces::cutoff() const { return lmp_->force->pair->cutforce; }
 
 void PairForces::build_lists() {
@@ -42,6 +69,7 @@ void PairForces::build_lists() {
 }
 
 void PairForces::compute(Tallies tallies) {
+  const StandInTallies no_callbacks(lmp_);
   clear_forces(lmp_);
   // Points the threads of the omp styles at the force array.
   if (auto *threads = lmp_->modify->get_fix_by_id("package_omp")) threads->pre_force(0);
@@ -55,7 +83,7 @@ class PairForces::Held : public HeldCluster {
   Held(PairForces &pair, const Cluster &cluster)
       : pair_(pair),
         lmp_(pair.lmp_),
-        atoms_(lmp_, cluster),
+        atoms_(lmp_, cluster, pair.properties_),
         box_(lmp_, BoxBounds::around(cluster, lmp_->neighbor->cutneighmax)),
         comm_(lmp_),
         skin_(lmp_) {
@@ -79,7 +107,14 @@ class PairForces::Held : public HeldCluster {
 
 std::unique_ptr<HeldCluster> PairForces::hold(const Cluster &cluster) {
   expect(!is_holding_, "one cluster is held at a time");
+  if (ranks_.any(cluster.size() > most_atoms_of_rank)) {
+    throw Failure(
+        text("LAMMPS holds at most %d atoms on one rank, and the crystal needs more. Use "
+             "more ranks or a smaller radius.",
+             most_atoms_of_rank));
+  }
   if (!is_away()) sample_tallies_ = tallies();
+  if (trial_) std::exchange(trial_, {})();
   return std::make_unique<Held>(*this, cluster);
 }
 
@@ -107,10 +142,37 @@ Response PairForces::Held::evaluate(const std::vector<Vector3d> &positions) {
         "lie on top of each other, and check the pair_coeff lines.");
   }
   if (ranks.any(std::abs(response.energies.sum() - total) > 1e-6 * std::abs(total))) {
-    throw Failure(
-        "The pair style's per-atom energies do not add up to its energy. Use a style that "
-        "supports compute pe/atom.");
+    throw Failure("The per-atom energies of pair style " + full_pair_name(lmp_) +
+                  " do not add up to its energy. Use a style that supports compute pe/atom.");
   }
+  return response;
+}
+
+void PairForces::begin_run() {
+  properties_ = properties_of(lmp_, ranks_);
+  trial_ = {};
+  has_lists_ = false;
+}
+
+// The energies of ghosts go home in the place of forces.
+Response PairForces::respond_in_sample() {
+  const LAMMPS_NS::Atom &atom = *lmp_->atom;
+  const LAMMPS_NS::Pair &pair = *lmp_->force->pair;
+  if (!std::exchange(has_lists_, true)) {
+    build_lists();
+    lmp_->force->pair->setup();
+  }
+  const Matrix3Xd acting = owned_forces(lmp_);
+  lmp_->comm->forward_comm();
+  compute({LAMMPS_NS::ENERGY_GLOBAL | LAMMPS_NS::ENERGY_ATOM, 0});
+  collect_forces(lmp_);
+  Response response{owned_forces(lmp_), {}};
+  clear_forces(lmp_);
+  const int tallied = atom.nlocal + (lmp_->force->newton != 0 ? atom.nghost : 0);
+  for (int n = 0; n < tallied && pair.eatom != nullptr; ++n) atom.f[n][0] = pair.eatom[n];
+  collect_forces(lmp_);
+  response.energies = owned_forces(lmp_).row(0);
+  owned_forces(lmp_) = acting;
   return response;
 }
 
@@ -134,6 +196,7 @@ void PairForces::note_lists_built() {
   listed_positions_ = all_positions(lmp_);
   listed_box_ = BoxBounds::of(lmp_);
   sample_tallies_.reset();
+  has_lists_ = true;
 }
 
 // The lists are built where the atoms and the box were at the run's last build. Where they are now,
@@ -149,7 +212,7 @@ Engine::Response PairForces::return_to_sample() {
     all_positions(lmp_).swap(listed_positions_);
   }
   compute(std::exchange(sample_tallies_, std::nullopt).value_or(tallies()));
-  if (lmp_->force->newton != 0) lmp_->comm->reverse_comm();
+  collect_forces(lmp_);
   owned_forces(lmp_).swap(response.forces);
   response.energy = energy();
   return response;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 
@@ -25,6 +26,14 @@ class PairForces : public ForceField {
   std::unique_ptr<HeldCluster> hold(const Cluster &cluster) override;
   double evaluations() const { return evaluations_; }
 
+  // Before each run: reads what the stand-in atoms are given. The sample has no lists yet.
+  void begin_run();
+  const std::vector<Property> &properties() const { return properties_; }
+  // `trial` runs once, before the next cluster of this run is held. The sample must have ghosts.
+  void before_first_cluster(std::function<void()> trial) { trial_ = std::move(trial); }
+  // On this rank's atoms, for such a trial. LAMMPS's own forces stay as they are.
+  Response respond_in_sample();
+
   // Of the last evaluation in the user's sample.
   double energy() const;
   void note_lists_built();
@@ -43,8 +52,10 @@ class PairForces : public ForceField {
 
   LAMMPS_NS::LAMMPS *lmp_;
   const Communicator &ranks_;
+  std::vector<Property> properties_;
   double evaluations_ = 0.0;
-  bool is_holding_ = false;
+  std::function<void()> trial_;
+  bool is_holding_ = false, has_lists_ = false;
   std::optional<Tallies> sample_tallies_;
   Matrix3Xd listed_positions_;  // of owned and ghost atoms
   BoxBounds listed_box_;
@@ -53,5 +64,9 @@ class PairForces : public ForceField {
 // On owned and ghost atoms.
 void clear_forces(LAMMPS_NS::LAMMPS *lmp);
 Eigen::Map<Matrix3Xd> owned_forces(LAMMPS_NS::LAMMPS *lmp);
+// Moves the forces on ghosts to their owners, so that doing it again adds nothing.
+void collect_forces(LAMMPS_NS::LAMMPS *lmp);
+// Wraps the atoms, sends them to their ranks and makes the ghosts, as before a neighbour build.
+void distribute_atoms(LAMMPS_NS::LAMMPS *lmp, bool is_setup, bool sorts);
 
 }  // namespace multipole_bc

@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
+#include <numeric>
 #include <utility>
 
 #include "atom.h"
 #include "domain.h"
 #include "force.h"
+#include "lammps/abi/internals.h"
+#include "lammps/probe/pair_styles.h"
 #include "neighbor.h"
 #include "pair.h"
 
@@ -42,6 +44,9 @@ class SilentComm : public LAMMPS_NS::Comm {
 constexpr double needed_range = 1.04;
 constexpr double listed_range = 1.07;
 
+constexpr LAMMPS_NS::imageint home_image =
+    (LAMMPS_NS::imageint{IMGMAX} << IMG2BITS) | (LAMMPS_NS::imageint{IMGMAX} << IMGBITS) | IMGMAX;
+
 // visit(a number of `bounds`, LAMMPS's own)
 template <class Bounds, class Visit>
 void for_bounds(Bounds &bounds, LAMMPS_NS::Domain &domain, Visit visit) {
@@ -60,42 +65,57 @@ void for_bounds(Bounds &bounds, LAMMPS_NS::Domain &domain, Visit visit) {
 
 }  // namespace
 
-StandInAtoms::StandInAtoms(LAMMPS_NS::LAMMPS *lammps, const Cluster &cluster)
-    : StandIn(lammps), owned_(static_cast<int>(cluster.size())), capacity_(std::max(owned_, 1)) {
-  using LAMMPS_NS::Atom;
-  Atom &atom = *lmp->atom;
-  for (const Atom::PerAtom &entry : atom.peratom) {
-    auto **place = static_cast<void **>(entry.address);
-    const auto is_same = [&](const Array &array) { return array.place == place; };
-    if (*place == nullptr || std::any_of(arrays_.begin(), arrays_.end(), is_same)) continue;
-    const std::size_t count = std::size_t(capacity_) * (entry.threadflag ? lmp->comm->nthreads : 1);
-    const std::size_t columns = std::max(entry.cols < 0 ? *entry.address_maxcols : entry.cols, 1);
-    const std::size_t row_bytes = columns * (entry.datatype == Atom::INT ? sizeof(int) : 8);
-    Array array{place, nullptr, {std::calloc(count, row_bytes), std::free}, {}};
-    if (!array.values) throw std::bad_alloc();
-    array.rows.resize(entry.cols != 0 ? count : 0);
-    for (std::size_t n = 0; n < array.rows.size(); ++n) {
-      array.rows[n] = static_cast<char *>(array.values.get()) + n * row_bytes;
-    }
-    array.other = entry.cols != 0 ? array.rows.data() : array.values.get();
-    arrays_.push_back(std::move(array));
+StandInAtoms::StandInAtoms(LAMMPS_NS::LAMMPS *lammps, const Cluster &cluster,
+                           const std::vector<Property> &properties)
+    : StandIn(lammps),
+      owned_(static_cast<int>(cluster.size())),
+      capacity_(std::max(owned_, 1)),
+      total_(owned_),
+      map_style_(lmp->atom->map_style),
+      largest_id_(owned_) {
+  LAMMPS_NS::Atom &atom = *lmp->atom;
+  if (map_style_ != LAMMPS_NS::Atom::MAP_NONE) {
+    map_style_ = LAMMPS_NS::Atom::MAP_ARRAY;
+    index_of_id_.resize(cluster.size() + 1);
+    std::iota(index_of_id_.begin(), index_of_id_.end(), -1);
+    next_image_.assign(capacity_, -1);
+  }
+  map_ = index_of_id_.data();
+  images_ = next_image_.data();
+  for (const Property &property : properties) {
+    arrays_.emplace_back(property, capacity_, cluster.types.data(), owned_);
   }
   swap();
   for (int n = 0; n < atom.nlocal; ++n) {
     std::copy_n(cluster.positions[n].data(), 3, atom.x[n]);
     atom.type[n] = cluster.types[n];
-    atom.tag[n] = n + 1;
     atom.mask[n] = 1;
+    atom.tag[n] = n + 1;
+    atom.image[n] = home_image;
   }
 }
 
 StandInAtoms::~StandInAtoms() { swap(); }
 
 void StandInAtoms::swap() {
-  for (Array &array : arrays_) std::swap(*array.place, array.other);
-  std::swap(owned_, lmp->atom->nlocal);
-  std::swap(ghosts_, lmp->atom->nghost);
-  std::swap(capacity_, lmp->atom->nmax);
+  LAMMPS_NS::Atom &atom = *lmp->atom;
+  std::swap(owned_, atom.nlocal);
+  std::swap(ghosts_, atom.nghost);
+  std::swap(capacity_, atom.nmax);
+  std::swap(total_, atom.natoms);
+  std::swap(map_style_, atom.map_style);
+  std::swap(largest_id_, atom.map_tag_max);
+  std::swap(map_, atom.*AtomInternals::map);
+  std::swap(images_, atom.sametag);
+}
+
+StandInTallies::StandInTallies(LAMMPS_NS::LAMMPS *lammps) : StandIn(lammps) {
+  for (const NamedStyle &style : pair_styles_of(lmp)) callbacks_.emplace_back(style.pair, 0);
+  for (auto &[pair, count] : callbacks_) std::swap(count, pair->*PairInternals::callbacks);
+}
+
+StandInTallies::~StandInTallies() {
+  for (const auto &[pair, count] : callbacks_) pair->*PairInternals::callbacks = count;
 }
 
 BoxBounds BoxBounds::of(LAMMPS_NS::LAMMPS *lammps) {

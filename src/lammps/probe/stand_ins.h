@@ -1,11 +1,13 @@
 #pragma once
 
 #include <array>
+#include <deque>
 #include <memory>
 #include <vector>
 
 #include "comm.h"
 #include "host/force_field.h"
+#include "lammps/probe/properties.h"
 
 // Each of these swaps one part of LAMMPS for a stand-in, and puts it back when destroyed, also
 // after an error. Together they show the pair style a cluster that this rank holds alone.
@@ -22,23 +24,35 @@ class StandIn {
   LAMMPS_NS::LAMMPS *lmp;
 };
 
-// The user's per-atom arrays are not touched. All but positions, types, IDs and masks read zero.
+// The user's per-atom arrays are not touched. The IDs count from one, all atoms are at rest and in
+// group all alone, and every other property is that of the atom's type.
 class StandInAtoms : StandIn {
  public:
-  StandInAtoms(LAMMPS_NS::LAMMPS *lammps, const Cluster &cluster);
+  StandInAtoms(LAMMPS_NS::LAMMPS *lammps, const Cluster &cluster,
+               const std::vector<Property> &properties);
   ~StandInAtoms();
 
  private:
-  struct Array {
-    void **place;
-    void *other;  // what is not in `place` at the moment
-    std::unique_ptr<void, void (*)(void *)> values;
-    std::vector<void *> rows;
-  };
   void swap();
 
-  std::vector<Array> arrays_;
+  // These hold what LAMMPS does not have at the moment.
   int owned_, ghosts_ = 0, capacity_;
+  LAMMPS_NS::bigint total_;
+  int map_style_;
+  LAMMPS_NS::tagint largest_id_;
+  std::vector<int> index_of_id_, next_image_;
+  int *map_, *images_;
+  std::deque<StandInArray> arrays_;
+};
+
+// Keeps the tally computes from being called back, so that they see the user's runs alone.
+class StandInTallies : StandIn {
+ public:
+  explicit StandInTallies(LAMMPS_NS::LAMMPS *lammps);
+  ~StandInTallies();
+
+ private:
+  std::vector<std::pair<LAMMPS_NS::Pair *, int>> callbacks_;  // how many each style has
 };
 
 // The whole box and this rank's part of it.

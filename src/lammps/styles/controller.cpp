@@ -17,6 +17,26 @@ constexpr int minimizing = 2;  // as Update::whichflag
 // Of LAMMPS's total energy, relative.
 constexpr double total_energy_noise = 1e-11;
 
+// A fix halt with `error continue` ends a minimisation, and not what follows it. It lifts its stop
+// only after the run, when the result may have been asked for already.
+class LiftedHalt {
+ public:
+  explicit LiftedHalt(LAMMPS_NS::LAMMPS *lmp) : timer_(*lmp->timer) {
+    if (!timer_.is_timeout()) return;
+    for (LAMMPS_NS::Fix *halt : lmp->modify->get_fix_by_style("^halt$")) halt->post_run();
+    is_lifted_ = !timer_.is_timeout();
+  }
+  ~LiftedHalt() {
+    if (is_lifted_) timer_.force_timeout();
+  }
+  LiftedHalt(const LiftedHalt &) = delete;
+  LiftedHalt &operator=(const LiftedHalt &) = delete;
+
+ private:
+  LAMMPS_NS::Timer &timer_;
+  bool is_lifted_ = false;
+};
+
 }  // namespace
 
 Controller::Controller(LAMMPS_NS::LAMMPS *lmp, LAMMPS_NS::Fix &fix, const FixArguments &arguments)
@@ -25,6 +45,8 @@ Controller::Controller(LAMMPS_NS::LAMMPS *lmp, LAMMPS_NS::Fix &fix, const FixArg
       ranks_(lmp->world),
       atoms_(lmp),
       pair_(lmp, ranks_),
+      vetting_(lmp, pair_, ranks_),
+      guard_(lmp, [this] { after_other_fix(); }),
       calculation_(arguments.options, ranks_, pair_, ledger_),
       reporter_(lmp, calculation_, ranks_, ledger_, arguments) {}
 
@@ -32,6 +54,9 @@ void Controller::begin_run() {
   abandon_run();
   is_prepared_ = false;
   if (is_minimizing()) reporter_.check_files();
+  guard_.follow_each_fix();
+  pair_.begin_run();
+  vetting_.prepare([this] { return sample(); });
   reporter_.begin(calculation_.begin(
       sample(), {is_minimizing(), box_changing_fix_of(lmp_), declared_cell_of(lmp_)}));
   is_prepared_ = true;
@@ -45,24 +70,29 @@ void Controller::abandon_run() {
   ledger_.enter(Phase::Idle);
 }
 
-void Controller::after_forces() {
-  if (!is_prepared_) return;
+void Controller::clear_clamped_forces() {
   const Sample own = sample();
   const bool clamps = calculation_.shell() != nullptr;
   auto forces = owned_forces(lmp_);
-  Present &present = run_.present = {};
+  double &largest = run_.present.free_max_force = 0.0;
   for (Index n = 0; n < own.atoms.count; ++n) {
     const bool is_clamped = own.records[n].is_clamped;
-    if (!is_clamped) {
-      present.free_max_force = std::max(present.free_max_force, largest_entry(forces.col(n)));
-    }
+    if (!is_clamped) largest = std::max(largest, largest_entry(forces.col(n)));
     if (is_clamped || (clamps && (lmp_->atom->mask[n] & fix_.groupbit) == 0)) {
       forces.col(n).setZero();
     }
   }
+}
+
+void Controller::after_pair_forces() {
+  if (!is_prepared_) return;
+  run_.present = {};
+  ClampedShell *shell = calculation_.shell();
+  collect_forces(lmp_);
+  clear_clamped_forces();
+  const Sample own = sample();
   // Which solver runs is not known at its first forces.
-  if (clamps && run_.has_forces) calculation_.shell()->keep_symmetric(own, forces);
-  present.force_squared = forces.squaredNorm();
+  if (shell != nullptr && run_.has_forces) shell->keep_symmetric(own, owned_forces(lmp_));
   const PeriodicCell *cell = calculation_.cell();
   atoms_.refresh_columns(calculation_.options().reports_corrector,
                          cell != nullptr ? cell->progress().sighting.deformation_to(own.box)
@@ -70,9 +100,16 @@ void Controller::after_forces() {
   ++run_evaluations_;
   ++run_.force_evaluations;
   run_.has_forces = true;
-  if (!is_minimizing()) return;
-  present.force_squared = ranks_.sum(present.force_squared);
-  if (clamps) run_.descent.record(pair_.energy(), present.force_squared);
+  if (shell != nullptr && is_minimizing()) {
+    run_.descent.record(pair_.energy(), ranks_.sum(owned_forces(lmp_).squaredNorm()));
+  }
+}
+
+void Controller::after_other_fix() {
+  if (!is_prepared_) return;
+  clear_clamped_forces();
+  run_.present.has_given_energy = false;
+  run_.is_halted = run_.is_halted || lmp_->timer->is_timeout();
 }
 
 // In dynamics, a thermostat or an initial velocity would move the shell even without forces.
@@ -95,8 +132,9 @@ void Controller::note_solver_end(Stop stop) {
 
 Ending Controller::ending() const {
   const LAMMPS_NS::Update &update = *lmp_->update;
-  if (run_.present.force_squared <= update.ftol * update.ftol) return Ending::Converged;
-  if (lmp_->timer->is_timeout()) return Ending::Interrupted;
+  const double force_squared = ranks_.sum(owned_forces(lmp_).squaredNorm());
+  if (force_squared <= update.ftol * update.ftol) return Ending::Converged;
+  if (run_.is_halted || lmp_->timer->is_timeout()) return Ending::Interrupted;
   const auto stop = run_.solver_stop;
   const bool counts_evaluations = !LAMMPS_NS::utils::strmatch(update.minimize_style, "^fire") &&
                                   !LAMMPS_NS::utils::strmatch(update.minimize_style, "^quickmin");
@@ -127,9 +165,7 @@ void Controller::end_run() {
   abandon_run();
 }
 
-bool Controller::may_be_constrained() const {
-  return fix_.igroup != 0 || lmp_->modify->n_min_post_force > 1;
-}
+bool Controller::may_be_constrained() const { return fix_.igroup != 0 || has_other_forces(); }
 
 bool Controller::is_running() const { return run_.has_forces && lmp_->update->whichflag != 0; }
 bool Controller::is_minimizing() const { return lmp_->update->whichflag == minimizing; }
@@ -184,8 +220,10 @@ void Controller::evaluate(Work work) {
 
 void Controller::finish() {
   GrowthLog log(lmp_, ranks_, [this] { return force_evaluations(); });
-  const RunEnd end{ending(), may_be_constrained(), reporter_.holds_summary(),
-                   reporter_.writes_files()};
+  const RunEnd end{ending(), ranks_.max(largest_entry(owned_forces(lmp_))), may_be_constrained(),
+                   reporter_.holds_summary(), reporter_.writes_files()};
+  const LiftedHalt lifted(lmp_);
+  if (may_potential_change(lmp_)) calculation_.confirm_potential();
   Conclusion conclusion = calculation_.finish(*this, end, log);
   run_.present.notes = {reporter_.inspect_host(conclusion, pair_), log.held_lines()};
   run_.present.conclusion = std::move(conclusion);

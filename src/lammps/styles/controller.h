@@ -6,9 +6,11 @@
 #include "fix.h"
 #include "lammps/mpi_communicator.h"
 #include "lammps/probe/pair_forces.h"
+#include "lammps/probe/vetting.h"
 #include "lammps/styles/arguments.h"
 #include "lammps/styles/atom_store.h"
 #include "lammps/styles/reporter.h"
+#include "lammps/styles/shell_guard.h"
 #include "solvers/descent.h"
 
 namespace multipole_bc {
@@ -23,7 +25,8 @@ class Controller : Engine {
   // Before LAMMPS distributes the atoms and builds its lists.
   void begin_run();
   void after_neighbors() { pair_.note_lists_built(); }
-  void after_forces();
+  // Before any other fix sees the forces.
+  void after_pair_forces();
   void hold_atoms_in_place();
   void end_run();
 
@@ -39,6 +42,7 @@ class Controller : Engine {
   AtomStore &atoms() { return atoms_; }
   Calculation &calculation() { return calculation_; }
   Reporter &reporter() { return reporter_; }
+  ShellGuard &guard() { return guard_; }
   Ledger &ledger() { return ledger_; }
   const PairForces &pair() const { return pair_; }
   const Communicator &ranks() const { return ranks_; }
@@ -50,11 +54,11 @@ class Controller : Engine {
     bool has_given_energy = false;
     std::optional<Conclusion> conclusion;
     Reporter::Notes notes;
-    double force_squared = 0.0, free_max_force = 0.0;
+    double free_max_force = 0.0;
   };
   // What is known of the run in progress.
   struct Run {
-    bool has_forces = false, is_ending = false;
+    bool has_forces = false, is_halted = false, is_ending = false;
     int force_evaluations = 0;
     Present present;
     Descent descent;
@@ -67,7 +71,10 @@ class Controller : Engine {
 
   Sample sample() override { return atoms_.sample(); }
   Response respond() override { return pair_.return_to_sample(); }
+  bool has_other_forces() const override { return has_other_force_fixes(lmp_); }
 
+  void clear_clamped_forces();
+  void after_other_fix();
   bool is_running() const;
   bool is_minimizing() const;
   bool is_on_last_step() const;
@@ -89,6 +96,8 @@ class Controller : Engine {
   Ledger ledger_;
   AtomStore atoms_;
   PairForces pair_;
+  Vetting vetting_;
+  ShellGuard guard_;
   Calculation calculation_;
   Reporter reporter_;
   bool is_prepared_ = false;

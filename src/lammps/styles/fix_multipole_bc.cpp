@@ -39,12 +39,13 @@ FixMultipoleBC::~FixMultipoleBC() { atom->delete_callback(id, LAMMPS_NS::Atom::G
 int FixMultipoleBC::setmask() {
   using namespace LAMMPS_NS::FixConst;
   return PRE_EXCHANGE | MIN_PRE_EXCHANGE | POST_NEIGHBOR | MIN_POST_NEIGHBOR | POST_INTEGRATE |
-         POST_FORCE | MIN_POST_FORCE | POST_RUN;
+         PRE_REVERSE | MIN_PRE_REVERSE | POST_RUN;
 }
 
 void FixMultipoleBC::init() {
   // Commands such as write_restart initialise too, and need nothing of the fix.
   if (update->whichflag != 0) reporting_errors(lmp, [&] { check_deck_is_covered(lmp); });
+  controller_->guard().stand_last();
 }
 
 void FixMultipoleBC::setup_pre_exchange() {
@@ -54,11 +55,10 @@ void FixMultipoleBC::setup_pre_exchange() {
 void FixMultipoleBC::setup_post_neighbor() { controller_->after_neighbors(); }
 void FixMultipoleBC::post_neighbor() { controller_->after_neighbors(); }
 void FixMultipoleBC::min_post_neighbor() { controller_->after_neighbors(); }
-void FixMultipoleBC::setup(int) { controller_->after_forces(); }
-void FixMultipoleBC::min_setup(int) { controller_->after_forces(); }
+void FixMultipoleBC::setup_pre_reverse(int, int) { controller_->after_pair_forces(); }
 void FixMultipoleBC::post_integrate() { controller_->hold_atoms_in_place(); }
-void FixMultipoleBC::post_force(int) { controller_->after_forces(); }
-void FixMultipoleBC::min_post_force(int) { controller_->after_forces(); }
+void FixMultipoleBC::pre_reverse(int, int) { controller_->after_pair_forces(); }
+void FixMultipoleBC::min_pre_reverse(int, int) { controller_->after_pair_forces(); }
 
 void FixMultipoleBC::post_run() {
   reporting_errors(lmp, [&] { controller_->end_run(); });

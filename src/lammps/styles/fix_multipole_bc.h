@@ -22,11 +22,10 @@ class FixMultipoleBC : public LAMMPS_NS::Fix {
   void setup_post_neighbor() override;
   void post_neighbor() override;
   void min_post_neighbor() override;
-  void setup(int) override;
-  void min_setup(int) override;
+  void setup_pre_reverse(int, int) override;
   void post_integrate() override;
-  void post_force(int) override;
-  void min_post_force(int) override;
+  void pre_reverse(int, int) override;
+  void min_pre_reverse(int, int) override;
   void post_run() override;
 
   double compute_scalar() override;

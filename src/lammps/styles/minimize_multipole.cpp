@@ -25,8 +25,9 @@ void run_sequence(LAMMPS_NS::LAMMPS *lmp, Controller &controller,
   const std::string plain_command =
       "minimize " + words[0] + " " + words[1] + " " + words[2] + " " + words[3];
   bool is_preconditioned = arguments.is_preconditioned;
+  int cut_rounds = 0;
   for (int round = 0; !lmp->timer->is_timeout(); ++round) {
-    if (round > max_order + max_auto_updates) {
+    if (round - cut_rounds > max_order + max_auto_updates) {
       throw Failure("The iteration keeps starting over. Remove the fixes that move or add atoms.");
     }
     if (is_preconditioned) {
@@ -41,7 +42,10 @@ void run_sequence(LAMMPS_NS::LAMMPS *lmp, Controller &controller,
     if (!is_preconditioned) lmp->input->one(plain_command);
     const ClampedShell *shell = controller.calculation().shell();
     if (shell == nullptr || shell->remaining() == 0) return;
-    if (is_preconditioned && shell->model().method().allows_one_solve()) return;  // out of steps
+    if (!shell->is_cut_short()) continue;
+    const Method &method = shell->model().method();
+    if (is_preconditioned && method.allows_one_solve()) return;
+    if (++cut_rounds > method.order.value_or(max_auto_updates)) return;
   }
 }
 

@@ -12,6 +12,15 @@
 #include "update.h"
 
 namespace multipole_bc {
+namespace {
+
+// Whether the iteration asks for no more minimisations.
+bool is_last(const Conclusion &conclusion) {
+  return !conclusion.round || conclusion.round->remaining == 0 || conclusion.growth ||
+         conclusion.is_complete();
+}
+
+}  // namespace
 
 Reporter::Reporter(LAMMPS_NS::LAMMPS *lmp, const Calculation &calculation,
                    const Communicator &ranks, const Ledger &ledger, const FixArguments &arguments)
@@ -35,7 +44,9 @@ void Reporter::describe(const KnownHost &host) {
 }
 
 void Reporter::begin(const Opening &opening) {
-  if (opening.is_new) is_host_described_ = is_host_doubted_ = has_warned_of_shell_ = false;
+  if (opening.is_new) {
+    is_host_described_ = is_host_doubted_ = has_warned_of_shell_ = has_warned_of_mismatch_ = false;
+  }
   const ClampedShell *shell = calculation_.shell();
   const PeriodicCell *cell = calculation_.cell();
   if (opening.is_new && shell != nullptr) {
@@ -62,7 +73,10 @@ void Reporter::warn_about(const Conclusion &conclusion, const Doubt &stress) {
   const Units units = units_of(lmp_);
   for (const std::string &warning : conclusion.warnings) warn(lmp_, warning);
   warn_about(stress);
-  if (!std::exchange(is_host_doubted_, true)) warn_about(doubt_lattice_fit(conclusion, units));
+  if (!std::exchange(is_host_doubted_, true)) {
+    warn_about(doubt_lattice_fit(conclusion, units));
+    warn_about(doubt_elastic_spread(conclusion));
+  }
   warn_about(doubt_pressed_cell(conclusion));
   // A clamped sample's own result does not stand for long if the plugin's crystal is to follow.
   const bool is_provisional = holds_summary_ && conclusion.tolerance && !conclusion.is_complete() &&
@@ -74,7 +88,13 @@ void Reporter::warn_about(const Conclusion &conclusion, const Doubt &stress) {
   }
   if (conclusion.is_complete()) {
     warn_about(doubt_anisotropy(conclusion));
+    warn_about(doubt_green_function(conclusion));
     warn_about(doubt_window(conclusion));
+  }
+  if (is_last(conclusion) && !has_warned_of_mismatch_) {
+    const Doubt mismatch = doubt_slope_mismatch(conclusion, units);
+    has_warned_of_mismatch_ = mismatch.has_value();
+    warn_about(mismatch);
   }
   warn_about(doubt_constraints(conclusion));
   warn_about(doubt_core(conclusion, units));
@@ -117,10 +137,7 @@ void Reporter::conclude(const Conclusion &conclusion, const Notes &notes,
   }
   if (is_perfect_cell) return;
   summary_ = summarise(conclusion, context);
-  if (!holds_summary_) {
-    release_summary(!round || round->remaining == 0 || conclusion.growth ||
-                    conclusion.is_complete());
-  }
+  if (!holds_summary_) release_summary(is_last(conclusion));
 }
 
 void Reporter::release_summary(bool print) {

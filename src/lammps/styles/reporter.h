@@ -46,7 +46,8 @@ class Reporter {
   const Ledger &ledger_;
   std::optional<ResultFile> file_, dump_;
   // What has been said of the present defect.
-  bool is_host_described_ = true, is_host_doubted_ = false, has_warned_of_shell_ = false;
+  bool is_host_described_ = true, is_host_doubted_ = false, has_warned_of_shell_ = false,
+       has_warned_of_mismatch_ = false;
   bool holds_summary_ = false;
   std::string summary_;
 };

@@ -5,6 +5,7 @@
 #include "atom.h"
 #include "domain.h"
 #include "force.h"
+#include "lammps/probe/vetting.h"
 #include "lammps/styles/fix_multipole_bc.h"
 #include "modify.h"
 #include "neighbor.h"
@@ -17,21 +18,6 @@ namespace {
 
 using LAMMPS_NS::LAMMPS;
 
-// Also among the sub-styles of a hybrid, however many match.
-bool uses_pair(LAMMPS *lmp, const char *pattern) {
-  return lmp->force->pair_match(pattern, 0) != nullptr ||
-         lmp->force->pair_match(pattern, 0, 1) != nullptr;
-}
-
-bool has_charges(LAMMPS *lmp) {
-  const LAMMPS_NS::Atom &atom = *lmp->atom;
-  int own = 0;
-  for (int n = 0; atom.q_flag != 0 && n < atom.nlocal; ++n) own |= atom.q[n] != 0.0 ? 1 : 0;
-  int any = 0;
-  MPI_Allreduce(&own, &any, 1, MPI_INT, MPI_MAX, lmp->world);
-  return any != 0;
-}
-
 void check_forces(LAMMPS *lmp) {
   const LAMMPS_NS::Force &force = *lmp->force;
   const LAMMPS_NS::Atom &atom = *lmp->atom;
@@ -39,6 +25,12 @@ void check_forces(LAMMPS *lmp) {
   if (pair == nullptr || pair->compute_flag == 0 || !(pair->cutforce > 0.0) ||
       std::strcmp(force.pair_style, "zero") == 0) {
     throw Failure("There is no pair style that computes forces. Give pair_style and pair_coeff.");
+  }
+  if (lmp->kokkos != nullptr || lmp->modify->get_fix_by_id("package_gpu") != nullptr ||
+      lmp->modify->get_fix_by_id("package_intel") != nullptr) {
+    throw Failure(
+        "The KOKKOS, GPU and INTEL packages are not supported. Use the plain, opt or omp "
+        "variant of the pair style.");
   }
   if (force.kspace != nullptr) {
     throw Failure(
@@ -52,28 +44,6 @@ void check_forces(LAMMPS *lmp) {
   }
   if (pair->tail_flag != 0) {
     throw Failure("The long-range tail correction is not covered. Use pair_modify tail no.");
-  }
-  if (uses_pair(lmp, "^reax") || uses_pair(lmp, "^comb") || uses_pair(lmp, "^smtbq") ||
-      (has_charges(lmp) && (uses_pair(lmp, "coul") || uses_pair(lmp, "^lj/charmm")))) {
-    throw Failure(
-        "Coulomb forces between per-atom charges are long-range, and are not covered. Use "
-        "a short-ranged pair style that depends on atom types alone.");
-  }
-  if (pair->finitecutflag != 0 || pair->spinflag != 0 || pair->dipoleflag != 0 ||
-      atom.sp_flag + atom.mu_flag + atom.ellipsoid_flag + atom.line_flag + atom.tri_flag +
-              atom.body_flag + atom.electron_flag + atom.peri_flag >
-          0 ||
-      uses_pair(lmp, "^gran") || uses_pair(lmp, "^list") || uses_pair(lmp, "dpd") ||
-      uses_pair(lmp, "^amoeba") || uses_pair(lmp, "^hippo") || uses_pair(lmp, "/apip")) {
-    throw Failure(
-        "Forces that depend on spins, dipoles, shapes, velocities or atom IDs are not "
-        "covered. Use an atom style and a pair style for point atoms.");
-  }
-  if (lmp->kokkos != nullptr || lmp->modify->get_fix_by_id("package_gpu") != nullptr ||
-      lmp->modify->get_fix_by_id("package_intel") != nullptr) {
-    throw Failure(
-        "The KOKKOS, GPU and INTEL packages are not supported. Use the plain, opt or omp "
-        "variant of the pair style.");
   }
   const LAMMPS_NS::Neighbor &neighbor = *lmp->neighbor;
   if (neighbor.includegroup != 0 || neighbor.nex_group + neighbor.nex_mol > 0) {
@@ -110,6 +80,7 @@ void check_fix_can_exist(LAMMPS *lmp, const LAMMPS_NS::Fix &fix) {
 
 void check_deck_is_covered(LAMMPS *lmp) {
   check_forces(lmp);
+  check_stand_ins_suffice(lmp);
   check_fixes(lmp);
   const LAMMPS_NS::Update &update = *lmp->update;
   if (update.multireplica != 0) {

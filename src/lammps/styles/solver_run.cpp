@@ -5,7 +5,6 @@
 #include "atom.h"
 #include "citeme.h"
 #include "compute.h"
-#include "domain.h"
 #include "force.h"
 #include "lammps/abi/releases.h"
 #include "lammps/messages.h"
@@ -41,8 +40,9 @@ SolverRun::Outcome SolverRun::minimize(const SearchLimits &limits) {
   set_up(limits);
   ClampedShell *shell = controller_.calculation().shell();
   if (shell == nullptr) return Outcome::NothingIsClamped;
-  if (is_constrained()) return Outcome::AtomsAreConstrained;
   lmp_->modify->setup(tallies_.virial);
+  look_for_constraints();
+  if (is_constrained_) return Outcome::AtomsAreConstrained;
   lmp_->output->setup(1);
   lmp_->update->setupflag = 0;
   const Snapshot first = snapshot();
@@ -50,6 +50,11 @@ SolverRun::Outcome SolverRun::minimize(const SearchLimits &limits) {
   lmp_->timer->init();
   lmp_->timer->barrier_start();
   const SearchOutcome outcome = shell->minimize(*this, limits);
+  if (is_constrained_) {
+    controller_.abandon_run();
+    lmp_->modify->post_run();
+    return Outcome::AtomsAreConstrained;
+  }
   controller_.note_solver_end(outcome.stop);
   write_last_step();
   lmp_->timer->barrier_stop();
@@ -75,28 +80,16 @@ void SolverRun::set_up(const SearchLimits &limits) {
   lmp_->timer->init_timeout();
   update.setupflag = 1;
   lmp_->atom->setup();
-  distribute_atoms(true);
+  rebuild_lists(true);
   lmp_->neighbor->ncalls = 0;
   lmp_->force->setup();
   compute_pair(true);
 }
 
-void SolverRun::distribute_atoms(bool is_setup) {
-  LAMMPS_NS::Atom &atom = *lmp_->atom;
-  LAMMPS_NS::Domain &box = *lmp_->domain;
+void SolverRun::rebuild_lists(bool is_setup) {
   LAMMPS_NS::Modify &fixes = *lmp_->modify;
   is_setup ? fixes.setup_pre_exchange() : fixes.min_pre_exchange();
-  if (box.triclinic != 0) box.x2lamda(atom.nlocal);
-  box.pbc();
-  if (is_setup || box.box_change != 0) {
-    box.reset_box();
-    lmp_->comm->setup();
-    if (lmp_->neighbor->style != LAMMPS_NS::Neighbor::NSQ) lmp_->neighbor->setup_bins();
-  }
-  lmp_->comm->exchange();
-  if (is_setup && atom.sortfreq > 0) atom.sort();
-  lmp_->comm->borders();
-  if (box.triclinic != 0) box.lamda2x(atom.nlocal + atom.nghost);
+  distribute_atoms(lmp_, is_setup, is_setup);
   is_setup ? fixes.setup_pre_neighbor() : fixes.min_pre_neighbor();
   lmp_->neighbor->build(1);
   is_setup ? fixes.setup_post_neighbor() : fixes.min_post_neighbor();
@@ -130,27 +123,17 @@ void SolverRun::compute_pair(bool is_setup) {
   clear_forces(lmp_);
   is_setup ? fixes.setup_pre_force(virial) : fixes.min_pre_force(virial);
   lmp_->force->pair->compute(energy, virial);
-  is_setup ? fixes.setup_pre_reverse(energy, virial) : fixes.min_pre_reverse(energy, virial);
-  if (lmp_->force->newton != 0) lmp_->comm->reverse_comm();
+  collect_forces(lmp_);
   forces_ = owned_forces(lmp_);
+  is_setup ? fixes.setup_pre_reverse(energy, virial) : fixes.min_pre_reverse(energy, virial);
   energy_ = controller_.pair().energy();
 }
 
-// A held atom in a perfect lattice feels no force yet, so the fixes are shown made-up forces.
-bool SolverRun::is_constrained() {
-  LAMMPS_NS::Modify &fixes = *lmp_->modify;
-  if (!controller_.may_be_constrained()) return false;
-  fixes.setup(tallies_.virial);
-  const double unit = controller_.calculation().shell()->model().host().force_scale();
-  Matrix3Xd pattern(3, forces_.cols());
-  for (Index n = 0; n < pattern.size(); ++n) pattern(n) = unit * (2.0 + std::sin(double(n)));
-  owned_forces(lmp_) = pattern;
-  fixes.min_post_force(tallies_.virial);
-  const double count =
-      count_constrained_atoms(controller_.atoms().sample(pattern.data()), owned_forces(lmp_),
-                              1e-12 * unit, controller_.ranks());
-  owned_forces(lmp_) = forces_;
-  return count > 0.0;
+// At every evaluation, since a restraint may begin to act only when its atoms have moved.
+void SolverRun::look_for_constraints() {
+  if (is_constrained_ || !controller_.may_be_constrained()) return;
+  is_constrained_ =
+      count_constraints(sample(), owned_forces(lmp_), 0.0, controller_.ranks()).atoms() > 0.0;
 }
 
 Sample SolverRun::sample() { return controller_.atoms().sample(forces_.data()); }
@@ -158,18 +141,19 @@ Sample SolverRun::sample() { return controller_.atoms().sample(forces_.data()); 
 double SolverRun::compute_forces() {
   const Ledger::Scope timing(controller_.ledger(), Phase::Forces);
   if (lmp_->neighbor->decide() != 0) {
-    distribute_atoms(false);
+    rebuild_lists(false);
   } else {
     lmp_->comm->forward_comm();
   }
   compute_pair(false);
   lmp_->modify->min_post_force(tallies_.virial);
+  look_for_constraints();
   return energy_;
 }
 
 // A step's output waits until the next begins, since the last one needs the final boundary.
 bool SolverRun::begin_step() {
-  if (lmp_->timer->check_timeout(steps_)) return false;
+  if (is_constrained_ || lmp_->timer->check_timeout(steps_)) return false;
   LAMMPS_NS::bigint &step = lmp_->update->ntimestep;
   if (steps_ > 0 && lmp_->output->next == step) lmp_->output->write(step);
   previous_energy_ = energy_;

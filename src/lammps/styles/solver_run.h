@@ -13,7 +13,7 @@ class SolverRun : Simulation {
   SolverRun(const SolverRun &) = delete;
   SolverRun &operator=(const SolverRun &) = delete;
 
-  // The last two come before any step or output.
+  // The last two leave the atoms where they were.
   enum class Outcome { Ran, AtomsAreConstrained, NothingIsClamped };
   Outcome minimize(const SearchLimits &limits);
 
@@ -25,14 +25,15 @@ class SolverRun : Simulation {
   Sample sample() override;
   double compute_forces() override;
   std::int64_t arrangement() const override { return arrangement_; }
+  bool is_constrained() const override { return is_constrained_; }
   bool begin_step() override;
   void end_step(double energy_drop, double force_norm) override;
 
   void set_up(const SearchLimits &limits);
-  void distribute_atoms(bool is_setup);
+  void rebuild_lists(bool is_setup);
   void compute_pair(bool is_setup);
   PairForces::Tallies schedule_tallies();
-  bool is_constrained();
+  void look_for_constraints();
   void write_last_step();
   Snapshot snapshot() const;
   void print_statistics(const SearchOutcome &outcome, const Snapshot &first, const Snapshot &last);
@@ -43,6 +44,7 @@ class SolverRun : Simulation {
   Matrix3Xd forces_;                      // of the pair style alone
   PairForces::Tallies tallies_;
   std::int64_t arrangement_ = 0;
+  bool is_constrained_ = false;
   int steps_ = 0;
   double energy_ = 0.0, previous_energy_ = 0.0;
 };

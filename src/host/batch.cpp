@@ -1,0 +1,60 @@
+#include "host/batch.h"
+
+#include <cmath>
+#include <random>
+
+namespace multipole_bc {
+
+Cluster atoms_of(const Region &ball) {
+  Cluster cluster;
+  ball.for_owned([&](const Site &site, Index, const Vector3d &x) {
+    cluster.add(x, ball.crystal().types()[site.basis]);
+  });
+  return cluster;
+}
+
+Matrix3Xd scatter(Index atoms, unsigned seed) {
+  std::mt19937 numbers(seed);
+  Matrix3Xd entries(3, atoms);
+  for (double &entry : entries.reshaped()) {
+    entry = 2.0 * static_cast<double>(numbers()) / std::mt19937::max() - 1.0;
+  }
+  return entries;
+}
+
+Cluster moved(Cluster cluster, const Matrix3Xd &moves) {
+  for (Index n = 0; n < cluster.size(); ++n) cluster.positions[n] += moves.col(n);
+  return cluster;
+}
+
+std::vector<Response> evaluate_apart(const std::vector<Cluster> &clusters, double radius,
+                                     ForceField &force_field, const Communicator &ranks) {
+  const auto jobs = static_cast<int>(clusters.size());
+  const int side = static_cast<int>(std::ceil(std::cbrt(jobs)));
+  Cluster batch;
+  for (int job = ranks.rank(); job < jobs; job += ranks.size()) {
+    const Vector3i place(job % side, job / side % side, job / (side * side));
+    const Vector3d offset = 3.0 * radius * place.cast<double>();
+    const Cluster &cluster = clusters[job];
+    for (Index n = 0; n < cluster.size(); ++n) {
+      batch.add(cluster.positions[n] + offset, cluster.types[n]);
+    }
+  }
+  const Response all = force_field.evaluate(batch);
+
+  std::vector<Response> responses;
+  Index first = 0;
+  for (int job = 0; job < jobs; ++job) {
+    const Index size = clusters[job].size();
+    MatrixXd rows = MatrixXd::Zero(4, size);
+    if (job % ranks.size() == ranks.rank()) {
+      rows << all.forces.middleCols(first, size), all.energies.segment(first, size).transpose();
+      first += size;
+    }
+    ranks.sum_each(rows);
+    responses.push_back({rows.topRows<3>(), rows.row(3)});
+  }
+  return responses;
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,125 @@
+#include "host/probes.h"
+
+#include "host/batch.h"
+
+namespace multipole_bc {
+namespace {
+
+// What the probes of one sublattice found, for each site around the moved atom.
+struct Probe {
+  Region ball;
+  MatrixXd force_constants;  // column 3 n + i, row j: -d(force j on site n) / d(u i)
+  Matrix3Xd energy_slopes;
+  Eigen::Vector4d at_rest;  // force on the atom, and its energy
+
+  Matrix3d phi(Index n) const { return force_constants.middleCols<3>(3 * n).transpose(); }
+};
+
+std::vector<Probe> run_probes(const Crystal &crystal, double radius, double move,
+                              ForceField &force_field, const Communicator &ranks) {
+  std::vector<Probe> probes;
+  std::vector<Cluster> clusters;  // at rest, then plus and minus along each axis
+  for (int a = 0; a < crystal.sublattices(); ++a) {
+    const Region ball(crystal, crystal.basis()[a], radius);
+    probes.push_back(
+        {ball, MatrixXd(3, 3 * ball.size()), Matrix3Xd(3, ball.size()), Eigen::Vector4d::Zero()});
+    const Cluster at_rest = atoms_of(ball);
+    clusters.push_back(at_rest);
+    for (int n = 0; n < 6; ++n) {
+      clusters.push_back(at_rest);
+      clusters.back().positions[ball.number({Vector3i::Zero(), a})][n / 2] +=
+          n % 2 == 0 ? move : -move;
+    }
+  }
+  const std::vector<Response> responses = evaluate_apart(clusters, radius, force_field, ranks);
+
+  auto response = responses.begin();
+  for (int a = 0; a < crystal.sublattices(); ++a) {
+    Probe &probe = probes[a];
+    const Index own = probe.ball.number({Vector3i::Zero(), a});
+    probe.at_rest << response->forces.col(own), response->energies[own];
+    ++response;
+    for (int axis = 0; axis < 3; ++axis) {
+      const Response &plus = *response++, &minus = *response++;
+      probe.force_constants(Eigen::all, Eigen::seqN(axis, probe.ball.size(), 3)) =
+          (minus.forces - plus.forces) / (2.0 * move);
+      probe.energy_slopes.row(axis) = (plus.energies - minus.energies) / (2.0 * move);
+    }
+  }
+  return probes;
+}
+
+// Each bond is averaged with its reverse, and the site's own term follows from the sum rule.
+std::vector<ForceConstants::Bond> bonds_from(const std::vector<Probe> &probes, int a) {
+  const Probe &probe = probes[a];
+  const Site own{Vector3i::Zero(), a};
+  double largest = 0.0;
+  for (const Probe &any : probes) {
+    largest = std::max(largest, any.force_constants.cwiseAbs().maxCoeff());
+  }
+  std::vector<ForceConstants::Bond> bonds{{own, Vector3d::Zero(), Matrix3d::Zero()}};
+  probe.ball.for_owned([&](const Site &site, Index n, const Vector3d &rho) {
+    const Probe &other = probes[site.basis];
+    const Index reverse = other.ball.number({-site.cell, a});
+    if (n == probe.ball.number(own) || reverse < 0) return;
+    Matrix3d phi = 0.5 * (probe.phi(n) + other.phi(reverse).transpose());
+    if (probes.size() == 1) phi = symmetric_part(phi);  // every site is a centre of inversion
+    if (phi.cwiseAbs().maxCoeff() <= 2e-10 * largest) return;  // round-off
+    bonds.front().phi -= phi;
+    bonds.push_back({site, rho, phi});
+  });
+  return bonds;
+}
+
+}  // namespace
+
+Host probe_with_step(const Crystal &crystal, const Range &range, double step,
+                     ForceField &force_field, const Communicator &ranks) {
+  const std::vector<Probe> probes =
+      run_probes(crystal, range.reach, step * crystal.bond_length(), force_field, ranks);
+  const Index count = crystal.sublattices();
+  Host host{crystal, range, {}, VectorXd(count), VectorXd(3 * count), {}, 0.0, {}};
+  Matrix3d virial = Matrix3d::Zero();
+  for (int a = 0; a < count; ++a) {
+    host.force_constants.bonds.push_back(bonds_from(probes, a));
+    host.basis_forces.segment<3>(Index{3} * a) = probes[a].at_rest.head<3>();
+    host.site_energies[a] = probes[a].at_rest[3];
+    probes[a].ball.for_owned([&](const Site &, Index n, const Vector3d &rho) {
+      virial -= probes[a].energy_slopes.col(n) * rho.transpose();
+    });
+  }
+  host.stress = symmetric_part(virial) / crystal.cell_volume();
+  host.fine_stiffness = host.force_constants.stiffness();
+  return host;
+}
+
+double miss_of_constants(const Host &host, double step, ForceField &force_field,
+                         const Communicator &ranks) {
+  const Crystal &crystal = host.crystal;
+  const Vector3d move = step * crystal.bond_length() * skew_direction();
+  std::vector<Region> balls;
+  std::vector<Cluster> clusters;
+  for (int a = 0; a < crystal.sublattices(); ++a) {
+    const Region &ball = balls.emplace_back(crystal, crystal.basis()[a], host.range.reach);
+    for (const double sign : {1.0, -1.0}) {
+      clusters.emplace_back(atoms_of(ball)).positions[ball.number({Vector3i::Zero(), a})] +=
+          sign * move;
+    }
+  }
+  const std::vector<Response> responses =
+      evaluate_apart(clusters, host.range.reach, force_field, ranks);
+  double miss = 0.0, whole = 0.0;
+  for (std::size_t a = 0; a < balls.size(); ++a) {
+    Matrix3Xd left = 0.5 * (responses[2 * a + 1].forces - responses[2 * a].forces);
+    for (const ForceConstants::Bond &bond : host.force_constants.bonds[a]) {
+      left.col(balls[a].number(bond.to)) -= bond.phi.transpose() * move;
+      whole += (bond.phi.transpose() * move).norm() * bond.rho.squaredNorm();
+    }
+    balls[a].for_owned([&](const Site &, Index n, const Vector3d &rho) {
+      miss += left.col(n).norm() * rho.squaredNorm();
+    });
+  }
+  return miss == 0.0 ? 0.0 : miss / whole;
+}
+
+}  // namespace multipole_bc

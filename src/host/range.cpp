@@ -1,0 +1,67 @@
+#include "host/range.h"
+
+#include <cmath>
+
+#include "host/batch.h"
+#include "support/failure.h"
+
+namespace multipole_bc {
+namespace {
+
+// In bond lengths. The shake lets terms show that the crystal's symmetry would cancel.
+constexpr double shake = 0.005;
+constexpr double tested_move = 0.01;
+// Of the largest change that the move makes. The far field is ten times less accurate.
+constexpr double felt_share = 1e-6;
+// In cut-offs: a longer reach is rounded up to this, so that a small strain leaves it as it is.
+constexpr double reach_unit = 0.125;
+
+double farthest_felt(const Crystal &crystal, double radius, ForceField &force_field,
+                     const Communicator &ranks) {
+  const double bond = crystal.bond_length();
+  std::vector<Cluster> clusters;
+  std::vector<Index> centres;
+  for (int a = 0; a < crystal.sublattices(); ++a) {
+    const Region ball(crystal, crystal.basis()[a], radius);
+    centres.push_back(ball.number({Vector3i::Zero(), a}));
+    clusters.insert(clusters.end(), 2,
+                    moved(atoms_of(ball), shake * bond * scatter(ball.size(), 1)));
+    clusters.back().positions[centres.back()] += tested_move * bond * skew_direction();
+  }
+  const std::vector<Response> responses = evaluate_apart(clusters, radius, force_field, ranks);
+
+  double farthest = 0.0;
+  for (std::size_t a = 0; a < centres.size(); ++a) {
+    const Response &before = responses[2 * a], &after = responses[2 * a + 1];
+    const VectorXd change = bond * (after.forces - before.forces).colwise().norm().transpose() +
+                            (after.energies - before.energies).cwiseAbs();
+    const double least_change = felt_share * change.maxCoeff();
+    for (Index n = 0; n < change.size(); ++n) {
+      const auto distance_in = [&](const Cluster &cluster) {
+        return (cluster.positions[n] - cluster.positions[centres[a]]).norm();
+      };
+      if (change[n] <= least_change) continue;
+      farthest = std::max(farthest,
+                          std::min(distance_in(clusters[2 * a]), distance_in(clusters[2 * a + 1])));
+    }
+  }
+  return farthest;
+}
+
+}  // namespace
+
+Range measure_range(const Crystal &crystal, ForceField &force_field, const Communicator &ranks) {
+  Range range = Range::usual(force_field.cutoff());
+  const double bond = crystal.bond_length(), unit = reach_unit * range.cutoff;
+  while (range.reach <= Range::longest_reach * range.cutoff) {
+    const double felt = farthest_felt(crystal, range.reach + bond, force_field, ranks);
+    if (felt <= range.reach) return range;
+    range.reach = unit * std::ceil((felt + 4.0 * shake * bond) / unit);
+  }
+  throw Failure(
+      text("The potential's forces reach farther than %.0f times its cut-off of %.4g, so that no "
+           "shell can stand in for the crystal outside. Use a short-ranged potential.",
+           Range::longest_reach, range.cutoff));
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,26 @@
+// The protected members of LAMMPS that the plugin sets. A class may name those of its base, so the
+// compiler checks each against the release's own headers.
+
+#pragma once
+
+#include "atom.h"
+#include "modify.h"
+#include "pair.h"
+
+namespace multipole_bc {
+
+struct AtomInternals : LAMMPS_NS::Atom {
+  static constexpr auto map = &AtomInternals::map_array;
+};
+
+struct PairInternals : LAMMPS_NS::Pair {
+  static constexpr auto callbacks = &PairInternals::num_tally_compute;
+};
+
+struct ModifyInternals : LAMMPS_NS::Modify {
+  static constexpr auto minimizing_order = &ModifyInternals::list_min_post_force;
+  static constexpr auto dynamics_order = &ModifyInternals::list_post_force;
+  static constexpr auto dynamics_count = &ModifyInternals::n_post_force;
+};
+
+}  // namespace multipole_bc

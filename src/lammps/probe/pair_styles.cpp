@@ -1,0 +1,66 @@
+#include "lammps/probe/pair_styles.h"
+
+#include <cstdio>
+#include <cstdlib>
+#include <memory>
+#include <string_view>
+
+#include "force.h"
+
+namespace multipole_bc {
+namespace {
+
+// What the style would write into a restart file.
+std::string restart_record(LAMMPS_NS::Pair &pair) {
+  char *bytes = nullptr;
+  std::size_t size = 0;
+  std::unique_ptr<FILE, int (*)(FILE *)> stream(open_memstream(&bytes, &size), std::fclose);
+  if (!stream) throw std::bad_alloc();
+  pair.write_restart(stream.get());
+  stream.reset();
+  const std::unique_ptr<char, void (*)(void *)> owner(bytes, std::free);
+  return {bytes, size};
+}
+
+}  // namespace
+
+std::vector<NamedStyle> pair_styles_of(LAMMPS_NS::LAMMPS *lmp) {
+  LAMMPS_NS::Force &force = *lmp->force;
+  std::vector<NamedStyle> styles{{force.pair_style, force.pair}};
+  for (const auto &entry : *force.pair_map) {
+    // Beyond its last instance, a style that is used once is found again.
+    for (int instance = 1; entry.first != force.pair_style; ++instance) {
+      LAMMPS_NS::Pair *pair = force.pair_match(entry.first, 1, instance);
+      if (pair == nullptr || pair == styles.back().pair) break;
+      styles.push_back({entry.first, pair});
+    }
+  }
+  return styles;
+}
+
+std::string full_pair_name(LAMMPS_NS::LAMMPS *lmp) {
+  std::string name;
+  for (const NamedStyle &style : pair_styles_of(lmp))
+    name += (name.empty() ? "" : " ") + style.name;
+  return name;
+}
+
+// The style shows them only in its restart record, which ends with each name after its length.
+std::vector<std::string> weight_variables(LAMMPS_NS::LAMMPS *lmp) {
+  std::vector<std::string> names;
+  if (!LAMMPS_NS::utils::strmatch(lmp->force->pair_style, "^hybrid/scaled")) return names;
+  const std::string record = restart_record(*lmp->force->pair);
+  for (std::size_t end = record.size(); end > 1 && record[end - 1] == '\0';) {
+    const std::size_t begin = record.find_last_of('\0', end - 2) + 1;
+    const std::string name = record.substr(begin, end - 1 - begin);
+    const auto length = static_cast<int>(end - begin);
+    const std::string_view stored_length(reinterpret_cast<const char *>(&length), sizeof(int));
+    if (begin < sizeof(int) || record.compare(begin - sizeof(int), sizeof(int), stored_length) != 0)
+      break;
+    names.push_back(name);
+    end = begin - sizeof(int);
+  }
+  return names;
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,108 @@
+#include "lammps/probe/properties.h"
+
+#include <algorithm>
+#include <cstdlib>
+#include <cstring>
+#include <set>
+
+#include "atom.h"
+#include "comm.h"
+
+namespace multipole_bc {
+namespace {
+
+using LAMMPS_NS::Atom;
+
+// The first atom of each type on the first rank that has one gives the value.
+void take_values(Property &property, const Atom &atom, const Communicator &ranks) {
+  const std::size_t bytes = property.row_bytes, types = atom.ntypes + 1;
+  const auto row_of = [&](int n) {
+    return property.has_rows ? static_cast<char **>(*property.place)[n]
+                             : static_cast<char *>(*property.place) + n * bytes;
+  };
+  std::vector<char> rows(types * bytes), is_present(types, 0);
+  for (int n = atom.nlocal; n-- > 0;) {
+    std::memcpy(&rows[atom.type[n] * bytes], row_of(n), bytes);
+    is_present[atom.type[n]] = 1;
+  }
+  const std::vector<char> all_rows = ranks.gather_all(rows);
+  const std::vector<char> all_present = ranks.gather_all(is_present);
+  for (std::size_t n = all_present.size(); n-- > 0;) {
+    if (all_present[n] != 0) std::memcpy(&rows[n % types * bytes], &all_rows[n * bytes], bytes);
+  }
+  bool varies = false;
+  for (int n = 0; n < atom.nlocal && !varies; ++n) {
+    varies = std::memcmp(&rows[atom.type[n] * bytes], row_of(n), bytes) != 0;
+  }
+  property.value = std::move(rows);
+  property.varies = ranks.any(varies);
+}
+
+// visit(name, place, bytes of an entry, columns or else 0)
+template <class Visit>
+void for_custom_arrays(const Atom &atom, Visit visit) {
+  const auto each = [&](const char *prefix, int count, char **names, auto *arrays,
+                        std::size_t bytes, const int *columns) {
+    for (int n = 0; n < count; ++n) {
+      if (names[n] == nullptr) continue;
+      visit(prefix + std::string(names[n]), static_cast<void *>(&arrays[n]), bytes,
+            columns != nullptr ? columns[n] : 0);
+    }
+  };
+  each("i_", atom.nivector, atom.ivname, atom.ivector, sizeof(int), nullptr);
+  each("d_", atom.ndvector, atom.dvname, atom.dvector, sizeof(double), nullptr);
+  each("i2_", atom.niarray, atom.ianame, atom.iarray, sizeof(int), atom.icols);
+  each("d2_", atom.ndarray, atom.daname, atom.darray, sizeof(double), atom.dcols);
+}
+
+}  // namespace
+
+std::vector<Property> properties_of(LAMMPS_NS::LAMMPS *lmp, const Communicator &ranks) {
+  const std::set<std::string> own_to_each_atom = {"id", "type", "mask", "image", "x", "v"};
+  const Atom &atom = *lmp->atom;
+  std::vector<Property> properties;
+  const auto add = [&](const std::string &name, void *address, std::size_t bytes, int columns,
+                       bool has_value = true, int copies = 1) {
+    auto **place = static_cast<void **>(address);
+    const auto is_same = [&](const Property &other) { return other.place == place; };
+    if (std::any_of(properties.begin(), properties.end(), is_same)) return;
+    properties.push_back({name, place, std::max(columns, 1) * bytes, columns > 0, copies, {}});
+    if (has_value) take_values(properties.back(), atom, ranks);
+  };
+
+  // A rank without atoms may not have made its arrays yet.
+  std::vector<double> exists;
+  for (const Atom::PerAtom &entry : atom.peratom) {
+    exists.push_back(*static_cast<void **>(entry.address) != nullptr ? 1.0 : 0.0);
+  }
+  ranks.max_each(exists);
+  for (std::size_t n = 0; n < exists.size(); ++n) {
+    const Atom::PerAtom &entry = atom.peratom[n];
+    if (exists[n] == 0.0) continue;
+    const bool is_list = entry.cols < 0, is_written = entry.threadflag != 0;
+    add(entry.name, entry.address, entry.datatype == Atom::INT ? sizeof(int) : sizeof(double),
+        is_list ? std::max(*entry.address_maxcols, 1) : entry.cols,
+        !is_list && !is_written && own_to_each_atom.count(entry.name) == 0,
+        is_written ? lmp->comm->nthreads : 1);
+  }
+  for_custom_arrays(atom, add);
+  return properties;
+}
+
+StandInArray::StandInArray(const Property &property, std::size_t capacity, const int *types,
+                           std::size_t count)
+    : place_(property.place),
+      original_(*place_),
+      values_(static_cast<char *>(std::calloc(capacity * property.copies, property.row_bytes)),
+              std::free),
+      rows_(property.has_rows ? capacity * property.copies : 0) {
+  if (!values_) throw std::bad_alloc();
+  const std::size_t bytes = property.row_bytes;
+  for (std::size_t n = 0; n < rows_.size(); ++n) rows_[n] = values_.get() + n * bytes;
+  for (std::size_t n = 0; n < count && !property.value.empty(); ++n) {
+    std::memcpy(values_.get() + n * bytes, &property.value[types[n] * bytes], bytes);
+  }
+  *place_ = property.has_rows ? static_cast<void *>(rows_.data()) : values_.get();
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,205 @@
+#include "lammps/probe/vetting.h"
+
+#include <algorithm>
+#include <cctype>
+#include <set>
+#include <utility>
+
+#include "atom.h"
+#include "fix.h"
+#include "force.h"
+#include "host/mismatch.h"
+#include "input.h"
+#include "lammps/deck.h"
+#include "lammps/probe/pair_styles.h"
+#include "modify.h"
+#include "support/failure.h"
+#include "variable.h"
+
+namespace multipole_bc {
+namespace {
+
+// Styles that are known to need more than a crystal of typed atoms. The trial would find most of
+// them too, but could not say why, and some would not survive it.
+struct Uncovered {
+  std::vector<const char *> patterns;
+  const char *cause;
+};
+
+const char *known_cause(const std::string &style, bool has_charges) {
+  static const std::vector<Uncovered> known = {
+      {{"^reax", "^comb", "^smtbq", "^coul/streitz", "^coul/ctip"},
+       "its charges are equilibrated over the whole sample, and their Coulomb forces are "
+       "long-range"},
+      {{"^ilp/", "^saip/", "^aip/", "^kolmogorov/crespi/full", "^drip", "^coul/shield",
+        "^hybrid/molecular"},
+       "it tells layers or molecules apart by molecule IDs, which the plugin's own crystal lacks"},
+      {{"^tracker", "^gran"}, "it keeps a history of each contact in the sample"},
+      {{"^list", "^e3b", "tip4p", "^mesocnt", "^srp", "^hbond/"},
+       "it looks atoms up by their IDs or bonds"},
+      {{"dpd", "^dsmc", "^lubricate", "^brownian", "^sph/", "^smd/", "^rheo", "^bpm/"},
+       "its forces depend on velocities"},
+      {{"^amoeba", "^hippo", "^spin/", "/dipole/"}, "it depends on per-atom multipoles or spins"},
+      {{"/apip", "/rx$", "^multi/lucy"}, "it depends on per-atom state that a fix computes"}};
+  static const Uncovered coulomb = {{"coul", "^lj/charmm", "^thole"},
+                                    "Coulomb forces between per-atom charges are long-range"};
+  const auto lists = [&](const Uncovered &kind) {
+    return std::any_of(kind.patterns.begin(), kind.patterns.end(), [&](const char *pattern) {
+      return LAMMPS_NS::utils::strmatch(style, pattern);
+    });
+  };
+  for (const Uncovered &kind : known) {
+    if (lists(kind)) return kind.cause;
+  }
+  return has_charges && lists(coulomb) ? coulomb.cause : nullptr;
+}
+
+[[noreturn]] void refuse(const std::string &style, const std::string &cause) {
+  throw Failure("Pair style " + style + " is not covered: " + cause +
+                ". Use a short-ranged style whose forces depend on the types and places of atoms "
+                "alone.");
+}
+
+bool has_charges(LAMMPS_NS::LAMMPS *lmp) {
+  const LAMMPS_NS::Atom &atom = *lmp->atom;
+  int own = 0;
+  for (int n = 0; atom.q_flag != 0 && n < atom.nlocal; ++n) own |= atom.q[n] != 0.0 ? 1 : 0;
+  int any = 0;
+  MPI_Allreduce(&own, &any, 1, MPI_INT, MPI_MAX, lmp->world);
+  return any != 0;
+}
+
+// LAMMPS names in capitals the fixes that its styles add for themselves. These have nothing to do
+// with the pair style, or are seen to.
+bool is_unknown_helper(const std::string &style) {
+  static const std::set<std::string> known = {"MINIMIZE", "OMP",   "GROUP", "READ_RESTART", "DUMMY",
+                                              "RESPA",    "STORE", "EVENT", "MULTIPOLE_BC"};
+  const std::string family = style.substr(0, style.find('/'));
+  const auto is_lower = [](unsigned char letter) { return std::islower(letter) != 0; };
+  return std::none_of(family.begin(), family.end(), is_lower) && known.count(family) == 0;
+}
+
+std::string list_weights(LAMMPS_NS::LAMMPS *lmp) {
+  std::string list;
+  for (const std::string &weight : weight_variables(lmp)) list += " v_" + weight;
+  return list;
+}
+
+// In a triclinic box this rounds the positions, which is undone, so that the run is the same to
+// the last digit. The records carry them, and are made anew after this.
+void make_ghosts(LAMMPS_NS::LAMMPS *lmp, const std::function<Sample()> &sample) {
+  const Sample before = sample();
+  for (Index n = 0; n < before.atoms.count; ++n) {
+    before.records[n].pinned = as_triple(before.atoms.position(n));
+  }
+  distribute_atoms(lmp, true, false);
+  const Sample after = sample();
+  const double rounding = 1e-13 * after.box.edges.norm();
+  for (Index n = 0; n < after.atoms.count; ++n) {
+    const Vector3d exact = as_vector(std::exchange(after.records[n].pinned, {}));
+    if ((after.atoms.position(n) - exact).norm() < rounding) after.atoms.position(n) = exact;
+  }
+}
+
+}  // namespace
+
+bool may_potential_change(LAMMPS_NS::LAMMPS *lmp) {
+  return !weight_variables(lmp).empty() || !lmp->modify->get_fix_by_style("^adapt").empty();
+}
+
+void check_stand_ins_suffice(LAMMPS_NS::LAMMPS *lmp) {
+  const bool is_charged = has_charges(lmp);
+  for (const auto &[name, pair] : pair_styles_of(lmp)) {
+    if (const char *cause = known_cause(name, is_charged)) refuse(name, cause);
+  }
+  const std::string name = full_pair_name(lmp);
+  const LAMMPS_NS::Pair &pair = *lmp->force->pair;
+  const LAMMPS_NS::Atom &atom = *lmp->atom;
+  if (pair.finitecutflag + pair.spinflag + pair.dipoleflag + atom.sp_flag + atom.mu_flag +
+          atom.ellipsoid_flag + atom.line_flag + atom.tri_flag + atom.body_flag +
+          atom.electron_flag + atom.peri_flag >
+      0) {
+    throw Failure(text(
+        "Pair style %s with atom style %s is not covered: atoms with spins, dipoles, shapes or "
+        "contacts are not. Use an atom style and a pair style for point atoms.",
+        name.c_str(), atom.atom_style));
+  }
+  for (const LAMMPS_NS::Fix *fix : lmp->modify->get_fix_list()) {
+    if (!is_unknown_helper(fix->style)) continue;
+    refuse(name, text("its helper fix %s keeps data on the sample's own atoms", fix->style));
+  }
+  LAMMPS_NS::Variable &variables = *lmp->input->variable;
+  for (const std::string &weight : weight_variables(lmp)) {
+    const int index = variables.find(weight.c_str());
+    if (index < 0 || variables.atomstyle(index) == 0) continue;
+    throw Failure("Pair style " + name + " has the per-atom weight v_" + weight +
+                  ", which has no value on the plugin's own atoms. Give a number or an "
+                  "equal-style variable as the weight.");
+  }
+}
+
+std::optional<Discrepancy> Vetting::effect_of(const std::vector<Property> &replaced,
+                                              const Response &own) {
+  const LAMMPS_NS::Atom &atom = *lmp_->atom;
+  std::deque<StandInArray> arrays;
+  for (const Property &property : replaced) {
+    arrays.emplace_back(property, std::max(atom.nmax, 1), atom.type, atom.nlocal + atom.nghost);
+  }
+  return discrepancy(own, pair_.respond_in_sample(), pair_.cutoff(), ranks_);
+}
+
+void Vetting::check_properties(const std::vector<Property> &varying, const Response &own) {
+  if (varying.empty() || !effect_of(varying, own)) return;
+  const auto culprit = std::find_if(varying.begin(), varying.end() - 1, [&](const Property &one) {
+    return effect_of({one}, own).has_value();
+  });
+  throw Failure(text(
+      "Pair style %s reads the per-atom property %s, which differs among atoms of one type, and "
+      "the plugin's own atoms have only types. Give each value an atom type of its own.",
+      full_pair_name(lmp_).c_str(), culprit->name.c_str()));
+}
+
+void Vetting::prepare(const std::function<Sample()> &sample) {
+  std::string set_up = full_pair_name(lmp_) + list_weights(lmp_) + text(" %.17g", pair_.cutoff());
+  std::vector<Property> varying;
+  for (const Property &property : pair_.properties()) {
+    if (!property.varies) continue;
+    varying.push_back(property);
+    set_up += " " + property.name;
+  }
+  // Whether a property matters may depend on its values, so those are tried for every run.
+  if (set_up == passed_ && varying.empty()) return;
+
+  make_ghosts(lmp_, sample);
+  pair_.before_first_cluster(
+      [this, sample, varying, set_up] { try_on(sample(), varying, set_up); });
+}
+
+void Vetting::try_on(const Sample &sample, const std::vector<Property> &varying,
+                     const std::string &set_up) {
+  const std::string name = full_pair_name(lmp_), weights = list_weights(lmp_);
+  const Response own = pair_.respond_in_sample();
+  // What the run will stop for anyway.
+  if (ranks_.any(!own.forces.allFinite() || !own.energies.allFinite())) return;
+  if (pair_.energy() == 0.0) check_has_energy(own, ranks_);
+  check_properties(varying, own);
+  if (set_up == passed_) return;
+  const Units units = units_of(lmp_);
+  const auto miss = compare_with_cluster(sample, own, pair_, ranks_);
+  // A crystal of springs at rest has no energy or force to compare that with.
+  const double round_off = 1e-10 * units.electron_volt;
+  if (miss && std::max(miss->energy, miss->force * pair_.cutoff()) > round_off) {
+    throw Failure(
+        text("Pair style %s gives other answers for a piece of your sample on its own: they differ "
+             "by %.2g %s per atom and %.2g %s/%s. It must depend only on the types and places of "
+             "nearby atoms, and not on the box, IDs or velocities. ",
+             name.c_str(), miss->energy, units.energy.c_str(), miss->force, units.energy.c_str(),
+             units.length.c_str()) +
+        (weights.empty() ? "If it does, the sample's own pairs are miscounted: move the atoms off "
+                           "the box's faces, and keep the cut-off off their distances."
+                         : "Give numbers in place of the weights" + weights + "."));
+  }
+  passed_ = set_up;
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <functional>
+
+#include "lammps.h"
+
+namespace multipole_bc {
+
+// Whether another fix may change the forces of a minimisation.
+bool has_other_force_fixes(LAMMPS_NS::LAMMPS *lmp);
+
+// Calls back after each other fix that may change forces, whatever the order of their definition.
+// It does so through a helper fix, which exists only in a deck that has such a one.
+class ShellGuard {
+ public:
+  ShellGuard(LAMMPS_NS::LAMMPS *lmp, std::function<void()> after_fix)
+      : lmp_(lmp), after_fix_(std::move(after_fix)) {}
+  ~ShellGuard();
+  ShellGuard(const ShellGuard &) = delete;
+  ShellGuard &operator=(const ShellGuard &) = delete;
+
+  // While LAMMPS initialises its fixes.
+  void stand_last();
+  // Once it has listed them for the run.
+  void follow_each_fix();
+
+ private:
+  LAMMPS_NS::LAMMPS *lmp_;
+  std::function<void()> after_fix_;
+};
+
+}  // namespace multipole_bc

@@ -69,6 +69,7 @@ class Case:
     added: tuple
     energy: float
     dipole: tuple
+    limit: float = 2e-5  # of the energy; a plain clamped ball with R = 20 misses it
 
     def defect(self, shift=(0, 0, 0)):
         lines = [remove(*np.add(site, shift)) for site in self.removed]
@@ -86,10 +87,10 @@ class Case:
     def is_interstitial(self):
         return len(self.added) > len(self.removed)
 
-    def check(self, outputs, energy_error=2e-5, dipole_error=6e-3, rotation=None):
+    def check(self, outputs, energy_error=None, dipole_error=6e-3, rotation=None):
         rotation = np.eye(3) if rotation is None else rotation
         dipole = tensor(self.dipole)
-        assert abs(outputs.energy - self.energy) < energy_error
+        assert abs(outputs.energy - self.energy) < (energy_error or self.limit)
         miss = np.abs(rotation.T @ outputs.dipole @ rotation - dipole).max()
         assert miss < dipole_error * np.abs(dipole).max()
 
@@ -129,17 +130,17 @@ DUMBBELL = ((1, 0.3, 0, 0), (1, -0.3, 0, 0))
 BESIDE_MID_BOND = ((1, 0.22, 0.22, 0.22),)
 
 BRAVAIS = {
-    "W_vacancy": Case(W, SITE, (), 3.81634084, diagonal(-1.06593)),
-    "W_divacancy": Case(W, PAIR, (), 7.11406723, diagonal(-2.26703, shear=0.44128)),
+    "W_vacancy": Case(W, SITE, (), 3.81634084, diagonal(-1.06593), 3e-6),
+    "W_divacancy": Case(W, PAIR, (), 7.11406723, diagonal(-2.26703, shear=0.44128), 1e-5),
     "W_interstitial": Case(W, (), BESIDE_MID_BOND, 10.39686344, diagonal(37.16380, shear=16.58905)),
     "W_microcrack2": Case(W, row(5), (), 17.32598895, diagonal(-19.50881, -6.69693)),
     "W_microcrack3": Case(W, row(7), (), 24.09535853, diagonal(-28.54732, -9.63805)),
-    "Wzhou_vacancy": Case(W_ZHOU, SITE, (), 3.57494358, diagonal(-2.32606)),
+    "Wzhou_vacancy": Case(W_ZHOU, SITE, (), 3.57494358, diagonal(-2.32606), 5e-6),
     "Fe_vacancy": Case(FE, SITE, (), 1.71242619, diagonal(-2.98389)),
     "Cu_vacancy": Case(CU, SITE, (), 1.27224550, diagonal(-3.04834)),
     "Cu_dumbbell100": Case(CU, SITE, DUMBBELL, 3.07408922, diagonal(18.48913, 18.94265)),
-    "Ni_Al_substitutional": Case(NI, SITE, ((2, 0, 0, 0),), -0.78602443, diagonal(1.31615)),
-    "Ni_meam_vacancy": Case(NI_MEAM, SITE, (), 1.45344418, diagonal(-1.54449)),
+    "Ni_Al_substitutional": Case(NI, SITE, ((2, 0, 0, 0),), -0.78602443, diagonal(1.31615), 5e-6),
+    "Ni_meam_vacancy": Case(NI_MEAM, SITE, (), 1.45344418, diagonal(-1.54449), 5e-6),
 }
 MULTILATTICES = {
     "Zr_vacancy": Case(ZR, SITE, (), 1.68703779, diagonal(-5.40704, -5.40704, -5.49055)),

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from cases import CASES, CRACK, INTERSTITIAL, VACANCY, W, check_estimate, remove
+from cases import CASES, CRACK, VACANCY, W, check_estimate, remove
 from running import EXACT, MINIMIZE, ORDER_2, REPORT, SEQUENCE, SOLVE, show
 
 SMALL = CRACK.ball(13)
@@ -52,7 +52,11 @@ def test_order_auto_is_the_same_with_and_without_the_preconditioner(lmp, predict
 
 
 def test_order_auto_says_when_it_does_not_settle(lmp):
-    run = lmp(INTERSTITIAL.ball(8), EXACT, "minimize/multipole 0 1e-8 1 10", fails=True)
+    """The first neighbours are moved again before each minimisation, which stops at once."""
+    push = "displace_atoms near random 0.02 0.02 0.02 {} units box\nminimize 0 100 100 100"
+    near = "region near sphere 0 0 0 1.1\ngroup near region near"
+    fix = f"{EXACT} tolerance none"
+    run = lmp(VACANCY.ball(6), near, fix, *map(push.format, range(1, 23)), fails=True)
     assert "did not settle" in run.error
 
 

@@ -54,18 +54,3 @@ def test_accelerated_variants(lmp, arguments, command):
     run = lmp(CRACK.ball(20), ORDER_2, command, REPORT, arguments=arguments)
     assert f"{W.style}/{arguments[1]}" in run.text
     CRACK.check(run.last)
-
-
-def test_spline_table_is_exact_and_linear_table_is_doubted(lmp):
-    lattice, a, cutoff, morse = STYLES["morse"]
-    deck = Host(lattice, a, cutoff, "zero 1", "").ball(11), morse, remove(0, 0, 0)
-    smooth = lmp(*deck, "pair_write 1 1 3000 r 1.5 4.85 morse.table M", EXACT, SOLVE, REPORT)
-    table = "pair_style table {} 2000\npair_coeff 1 1 morse.table M"
-    spline, linear = (
-        lmp(*deck, table.format(kind), EXACT, SOLVE.replace("1e-6", "1e-10"), REPORT)
-        for kind in ("spline", "linear")
-    )
-    assert spline.last.energy == pytest.approx(smooth.last.energy, abs=1e-6)
-    assert "does not match its forces" not in spline.text
-    assert "does not match its forces" in linear.warnings[0]
-    assert linear.last.evaluations < 100

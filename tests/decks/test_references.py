@@ -15,8 +15,10 @@ def relax(lmp, case, radius, keywords, command=SOLVE):
 def test_order_2(lmp, name):
     case = CASES[name]
     run = relax(lmp, case, 20, "order 2")
-    case.check(run.last, *((3e-4, 2e-2) if case.is_interstitial else (2e-5, 6e-3)))
+    case.check(run.last, *((3e-4, 2e-2) if case.is_interstitial else ()))
     assert run.last.updates == 2
+    clamped, _ = run.stages[0]
+    assert abs(clamped - case.energy) > (3e-4 if case.is_interstitial else case.limit)
     assert not run.warnings
     for energy, estimate in run.stages:
         check_estimate(case, energy, estimate)

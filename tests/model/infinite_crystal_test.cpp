@@ -25,6 +25,19 @@ TEST(InfiniteCrystal, ShiftedAtomCostsItsStiffness) {
             1e-2 * stiffness * shift);
 }
 
+TEST(InfiniteCrystal, RoundOffGrowsWithTheAtoms) {
+  Ledger ledger;
+  const auto medium = point_medium(models::tungsten());
+  const auto round_off = [&](double radius) {
+    return Model(medium, {}, {Vector3d::Zero(), radius}, {}, Communicator::alone(), ledger)
+        .round_off();
+  };
+  EXPECT_LT(round_off(20.0), 1.2 * medium->host().round_off());
+  // Measured: the paper's domain differs by this from a ball of 61 Angstrom.
+  EXPECT_GT(round_off(314.339), 1.6e-7);
+  EXPECT_LT(round_off(314.339), 1e-6);
+}
+
 TEST(TailWeights, SumAPowerLawToInfinity) {
   const TailWeights weights(10.0, 16.0, 6);
   double sum = 0.0;

@@ -18,8 +18,9 @@ constexpr double harmless_spread = 0.01;
 constexpr double suspect_miss = 0.05 * harmless_spread;
 // Coarse steps see the potential if they agree so much better among themselves.
 constexpr double plateau = 0.25;
-// Of the force scale.
+// Of the force scale, and of the energy scale.
 constexpr double harmless_mismatch = 1e-7;
+constexpr double harmless_noise = 1e-12;
 
 double spread_between(const Host &one, const Host &other) {
   const Matrix6d first = clamped_ion_constants(one), second = clamped_ion_constants(other);
@@ -27,7 +28,6 @@ double spread_between(const Host &one, const Host &other) {
   return largest > 0.0 ? largest_entry(first - second) / largest : 0.0;
 }
 
-// The stress stays that of the finest step, where anharmonicity has no part in it.
 Host with_constants(Host host, double step, ForceField &force_field, const Communicator &ranks) {
   host.force_constants =
       probe_with_step(host.crystal, host.range, step, force_field, ranks).force_constants;
@@ -46,39 +46,35 @@ Host past_its_noise(Host fine, ForceField &force_field, const Communicator &rank
     const double spread = spread_between(fine, coarse), left = spread_between(coarse, coarser);
     if (left < plateau * spread && left < best.roughness.spread_left) {
       best = std::move(coarse);
-      best.roughness = {coarse_steps[n], spread, left, fine.roughness.slope_mismatch};
+      best.roughness.step = coarse_steps[n];
+      best.roughness.spread = spread;
+      best.roughness.spread_left = left;
     }
     coarse = std::move(coarser);
   }
   return best;
 }
 
-Host with_roughness(Host host, const Roughness &roughness, ForceField &force_field,
-                    const Communicator &ranks) {
-  host.roughness = roughness;
-  if (roughness.slope_mismatch > 0.0) {
-    host.stress = stress_from_forces(host.crystal, host.range, force_field, ranks);
-  }
-  if (roughness.step == 0.0) return host;
-  return with_constants(std::move(host), roughness.step, force_field, ranks);
-}
-
 }  // namespace
 
 Host probe_host(const Crystal &crystal, ForceField &force_field, const Communicator &ranks) {
-  const double mismatch = measure_slope_mismatch(crystal, force_field, ranks);
+  const Mismatch mismatch = measure_mismatch(crystal, force_field, ranks);
   const Range range = measure_range(crystal, force_field, ranks);
   Host host = probe_with_step(crystal, range, finest_step, force_field, ranks);
-  Roughness roughness;
-  if (mismatch > harmless_mismatch * host.force_scale()) roughness.slope_mismatch = mismatch;
-  return past_its_noise(with_roughness(std::move(host), roughness, force_field, ranks), force_field,
-                        ranks);
+  const auto above = [](double value, double harmless) { return value > harmless ? value : 0.0; };
+  Roughness &roughness = host.roughness;
+  roughness.slope_mismatch = above(std::max(mismatch.slope, roughness.slope_mismatch),
+                                   harmless_mismatch * host.force_scale());
+  roughness.site_noise = above(mismatch.numbering, harmless_noise * host.energy_scale());
+  return past_its_noise(std::move(host), force_field, ranks);
 }
 
 Host probe_again(const Host &like, const Crystal &crystal, ForceField &force_field,
                  const Communicator &ranks) {
-  return with_roughness(probe_with_step(crystal, like.range, finest_step, force_field, ranks),
-                        like.roughness, force_field, ranks);
+  Host host = probe_with_step(crystal, like.range, finest_step, force_field, ranks);
+  host.roughness = like.roughness;
+  if (like.roughness.step == 0.0) return host;
+  return with_constants(std::move(host), like.roughness.step, force_field, ranks);
 }
 
 }  // namespace multipole_bc

@@ -12,6 +12,7 @@ struct Roughness {
   // and between two coarse ones. Zero if the first is too small to matter.
   double spread = 0.0, spread_left = 0.0;
   double slope_mismatch = 0.0;  // of a force and the energy's slope; zero if it is round-off
+  double site_noise = 0.0;      // of an atom's energy, with the order of the atoms; likewise
 };
 
 // The perfect crystal under a potential, to second order in the displacements.

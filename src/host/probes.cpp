@@ -15,14 +15,42 @@ struct Probe {
   Matrix3d phi(Index n) const { return force_constants.middleCols<3>(3 * n).transpose(); }
 };
 
-std::vector<Probe> run_probes(const Crystal &crystal, double radius, double move,
-                              ForceField &force_field, const Communicator &ranks) {
+struct Probes {
+  std::vector<Probe> of_sublattice;
+  Matrix3d stress;
+};
+
+// All cells that come before one, in the order of their indices, without it and with it. Adding it
+// adds each interaction of the crystal exactly once, and so the virial of one cell of the bulk.
+std::array<Cluster, 2> half_crystals(const Crystal &crystal, double radius) {
+  std::array<Cluster, 2> halves;
+  const Region ball(crystal, crystal.basis().front(), radius);
+  ball.for_owned([&](const Site &site, Index, const Vector3d &x) {
+    const std::array<int, 3> cell{site.cell[0], site.cell[1], site.cell[2]}, last{};
+    if (cell < last) halves[0].add(x, crystal.types()[site.basis]);
+    if (cell <= last) halves[1].add(x, crystal.types()[site.basis]);
+  });
+  return halves;
+}
+
+Matrix3d virial_of(const Cluster &cluster, const Response &response) {
+  Matrix3d sum = Matrix3d::Zero();
+  for (Index n = 0; n < cluster.size(); ++n) {
+    sum += response.forces.col(n) * cluster.positions[n].transpose();
+  }
+  return symmetric_part(sum);
+}
+
+Probes run_probes(const Crystal &crystal, double radius, double move, ForceField &force_field,
+                  const Communicator &ranks) {
+  double widest = radius;
   std::vector<Probe> probes;
   std::vector<Cluster> clusters;  // at rest, then plus and minus along each axis
   for (int a = 0; a < crystal.sublattices(); ++a) {
     const Region ball(crystal, crystal.basis()[a], radius);
     probes.push_back(
         {ball, MatrixXd(3, 3 * ball.size()), Matrix3Xd(3, ball.size()), Eigen::Vector4d::Zero()});
+    widest = std::max(widest, radius + (crystal.basis()[a] - crystal.basis().front()).norm());
     const Cluster at_rest = atoms_of(ball);
     clusters.push_back(at_rest);
     for (int n = 0; n < 6; ++n) {
@@ -31,7 +59,9 @@ std::vector<Probe> run_probes(const Crystal &crystal, double radius, double move
           n % 2 == 0 ? move : -move;
     }
   }
-  const std::vector<Response> responses = evaluate_apart(clusters, radius, force_field, ranks);
+  const std::array<Cluster, 2> halves = half_crystals(crystal, widest);
+  clusters.insert(clusters.end(), halves.begin(), halves.end());
+  const std::vector<Response> responses = evaluate_apart(clusters, widest, force_field, ranks);
 
   auto response = responses.begin();
   for (int a = 0; a < crystal.sublattices(); ++a) {
@@ -46,7 +76,8 @@ std::vector<Probe> run_probes(const Crystal &crystal, double radius, double move
       probe.energy_slopes.row(axis) = (plus.energies - minus.energies) / (2.0 * move);
     }
   }
-  return probes;
+  const Matrix3d virial = virial_of(halves[1], response[1]) - virial_of(halves[0], response[0]);
+  return {std::move(probes), -virial / crystal.cell_volume()};
 }
 
 // Each bond is averaged with its reverse, and the site's own term follows from the sum rule.
@@ -75,20 +106,23 @@ std::vector<ForceConstants::Bond> bonds_from(const std::vector<Probe> &probes, i
 
 Host probe_with_step(const Crystal &crystal, const Range &range, double step,
                      ForceField &force_field, const Communicator &ranks) {
-  const std::vector<Probe> probes =
+  const auto [probes, stress] =
       run_probes(crystal, range.reach, step * crystal.bond_length(), force_field, ranks);
   const Index count = crystal.sublattices();
-  Host host{crystal, range, {}, VectorXd(count), VectorXd(3 * count), {}, 0.0, {}};
-  Matrix3d virial = Matrix3d::Zero();
+  Host host{crystal, range, {}, VectorXd(count), VectorXd(3 * count), stress, 0.0, {}};
+  Matrix3d virial = Matrix3d::Zero();  // from the energies
   for (int a = 0; a < count; ++a) {
     host.force_constants.bonds.push_back(bonds_from(probes, a));
     host.basis_forces.segment<3>(Index{3} * a) = probes[a].at_rest.head<3>();
     host.site_energies[a] = probes[a].at_rest[3];
     probes[a].ball.for_owned([&](const Site &, Index n, const Vector3d &rho) {
-      virial -= probes[a].energy_slopes.col(n) * rho.transpose();
+      virial += probes[a].energy_slopes.col(n) * rho.transpose();
     });
   }
-  host.stress = symmetric_part(virial) / crystal.cell_volume();
+  // As a force on one atom.
+  host.roughness.slope_mismatch =
+      largest_entry(symmetric_part(virial) + stress * crystal.cell_volume()) /
+      (static_cast<double>(count) * crystal.bond_length());
   host.fine_stiffness = host.force_constants.stiffness();
   return host;
 }

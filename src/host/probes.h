@@ -5,7 +5,7 @@
 namespace multipole_bc {
 
 // The host as central differences show it, with moves of `step` bond lengths, in one force
-// evaluation. It knows nothing of its roughness.
+// evaluation. Of its roughness it knows only how the stress differs from the energy's slope.
 Host probe_with_step(const Crystal &crystal, const Range &range, double step,
                      ForceField &force_field, const Communicator &ranks);
 

@@ -146,28 +146,42 @@ Doubt doubt_elastic_spread(const Conclusion &conclusion) {
       "The potential is rough: its elastic constants change by %.2g%% with the size of a small "
       "strain, ",
       100.0 * roughness.spread);
-  const std::string cause =
-      roughness.step > 0.0
-          ? text(
-                "as with a table of few digits or points. Those at a strain of %.0e are used, "
-                "which are steady to %.1g%%. ",
-                roughness.step, 100.0 * roughness.spread_left)
-          : "and do not settle at a larger one, as when neighbours lie by a kink of the potential. "
-            "Those at the smallest strain are used. ";
-  return finding + cause +
-         "The dipole and the relaxation volume are uncertain by about the first figure.";
+  if (roughness.step == 0.0) {
+    return finding +
+           "and do not settle at a larger one, as when neighbours lie by a kink of the potential. "
+           "The dipole and the relaxation volume may be far off. Compare two radii.";
+  }
+  return finding +
+         text(
+             "as with a table of few digits or points. Those at a strain of %.0e are used, "
+             "which are steady to %.1g%%. The dipole and the relaxation volume are uncertain "
+             "by about the first figure.",
+             roughness.step, 100.0 * roughness.spread_left);
 }
 
-Doubt doubt_slope_mismatch(const Conclusion &conclusion, const Units &units) {
+Doubt doubt_mismatch(const Conclusion &conclusion, const Units &units) {
   const Host &host = conclusion.host.host();
+  const Roughness &roughness = host.roughness;
   const double error = conclusion.result().error.roughness;
-  if (host.roughness.slope_mismatch == 0.0 || error < host.noticeable_energy()) return {};
-  return text(
-      "The potential's energy does not match its forces: they differ from its slope by about %.1g "
-      "%s/%s, as when a pair style interpolates the two separately. That is %.1g %s of the error "
-      "estimate, which only a smoother form of the potential removes.",
-      host.roughness.slope_mismatch, units.energy.c_str(), units.length.c_str(), error,
-      units.energy.c_str());
+  const char *energy = units.energy.c_str();
+  if (roughness.slope_mismatch + roughness.site_noise == 0.0 || error < host.noticeable_energy()) {
+    return {};
+  }
+  const std::string cause =
+      roughness.site_noise > 0.0
+          ? text(
+                "depends on the order of the atoms, by about %.1g %s for each, as with single "
+                "precision, or a file whose entries for a pair of elements and its reverse differ",
+                roughness.site_noise, energy)
+          : text(
+                "does not match its forces: they differ from its slope by about %.1g %s/%s, as "
+                "when a pair style interpolates the two separately or leaves out a derivative",
+                roughness.slope_mismatch, energy, units.length.c_str());
+  return "The potential's energy " + cause +
+         text(
+             ". That is %.1g %s of the error estimate, which only a more exact form of the "
+             "potential removes.",
+             error, energy);
 }
 
 Doubt doubt_pressed_cell(const Conclusion &conclusion) {

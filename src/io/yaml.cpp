@@ -98,6 +98,7 @@ void add_host(Document &yaml, const KnownHost &known, const Units &units) {
              flow_matrix(units.to_pressure * known.medium->elasticity().constants()));
   yaml.entry("elastic_spread", yaml_real(host.roughness.spread));
   yaml.entry("slope_mismatch", yaml_real(host.roughness.slope_mismatch));
+  yaml.entry("site_noise", yaml_real(host.roughness.site_noise));
 }
 
 void add_defect(Document &yaml, const Defect &defect, const Crystal &crystal) {

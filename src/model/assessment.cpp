@@ -62,11 +62,14 @@ double boundary_energy(const Model &model, const Field &forces, const std::optio
          std::abs(model.ranks().sum(load->cwiseProduct(domain.free.taken_from(coupled, u)).sum()));
 }
 
-// The strain energy outside the evaluated atoms is no surer than the elastic constants.
-double energy_of_spread(const Model &model, const Result &result) {
+// With doubtful force constants, what looks anharmonic may be quadratic, and so add up to three
+// times as much. Nor is the strain energy outside any surer than they are.
+double energy_outside(const Model &model, const InfiniteCrystal &crystal, const Result &result) {
+  const double spread = model.host().roughness.spread;
   const double volume = double(model.domain().sources.size()) * model.crystal().site_volume();
-  return model.host().roughness.spread * 0.5 *
-         result.multipoles.dipole.cwiseProduct(result.relaxation_volume).sum() / volume;
+  const Matrix3d &dipole = result.multipoles.dipole;
+  return anharmonic_margin * (spread > 0.0 ? 3.0 : 1.0) * crystal.energy_beyond +
+         spread * 0.5 * dipole.cwiseProduct(result.relaxation_volume).sum() / volume;
 }
 
 }  // namespace
@@ -107,7 +110,7 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
       model.ranks().max(std::max(largest_entry(left.sites), largest_entry(left.extras)));
   ErrorParts &error = result.error;
   error.boundary = boundary_margin * boundary_energy(model, response.forces, load);
-  error.anharmonic = anharmonic_margin * crystal.energy_beyond + energy_of_spread(model, result);
+  error.anharmonic = energy_outside(model, crystal, result);
   error.minimization = minimization_margin * unfinished_energy(model, std::move(left), links,
                                                                uncertainties.compliance) +
                        model.round_off();

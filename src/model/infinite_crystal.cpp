@@ -30,6 +30,20 @@ double mismatch_on_way_back(const Model &model, SiteCluster &atoms, const Field 
                   (end.extra_energies - start.extra_energies).sum());
 }
 
+// The perfect crystal should give zero. With the defect, the atoms are numbered a little otherwise.
+double noise_in_sum(const Model &model, ForceField &force_field) {
+  const Region &cluster = model.domain().cluster;
+  const SiteResponse perfect =
+      SiteCluster(model.host(), {}, cluster, force_field).respond(cluster.zeros(), {});
+  const VectorXd &at_rest = model.surface_at_rest(force_field).energies;
+  double sum = 0.0;
+  cluster.for_owned([&](const Site &site, Index n, const Vector3d &) {
+    sum += perfect.energies[n] - (model.domain().sources.number(site) < 0 ? at_rest[n] : 0.0);
+  });
+  return std::abs(model.ranks().sum(sum)) +
+         model.host().roughness.site_noise * std::sqrt(static_cast<double>(cluster.size()));
+}
+
 }  // namespace
 
 // The cluster's energy holds the work done on its free surface, and lacks the strain energy
@@ -51,12 +65,12 @@ InfiniteCrystal evaluate_infinite_crystal(const Model &model, const State &state
       cluster.taken_from(stressed, host.force_constants.apply(outermost, u, stressed));
   u = cluster.taken_from(outermost, u);
   const SiteResponse &at_rest = model.surface_at_rest(force_field);
-  double mismatch = 0.0;
+  double mismatch = host.roughness.site_noise > 0.0 ? noise_in_sum(model, force_field) : 0.0;
   const SiteResponse response = [&] {
     SiteCluster atoms(host, model.defect(), cluster, force_field);
     SiteResponse here = atoms.respond(u, state.extras);
     if (host.roughness.slope_mismatch > 0.0) {
-      mismatch = mismatch_on_way_back(model, atoms, u, state.extras, here);
+      mismatch += mismatch_on_way_back(model, atoms, u, state.extras, here);
     }
     return here;
   }();

@@ -10,7 +10,7 @@ struct InfiniteCrystal {
   SiteResponse response;         // on Domain::sources, as is the next
   Field harmonic_forces;         // H[u]
   double energy_beyond = 0.0;    // the size of the anharmonic energy that is left out
-  double energy_mismatch = 0.0;  // between the energy and the work of the forces; usually zero
+  double energy_mismatch = 0.0;  // through the host's slope mismatch and site noise
 };
 
 // Evaluates the potential on a region of its own, so that the shape of a user's sample, its

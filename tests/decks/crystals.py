@@ -95,6 +95,10 @@ class Potential:
     atom_style: str = "atomic"
     charges: tuple = ()
 
+    @property
+    def is_cubic(self):
+        return len(self.constants) == 1
+
     def repeats(self, n):
         """The numbers of unit cells that come closest to n atoms and to a cube."""
         edges, sites = STRUCTURES[self.structure](*self.constants)
@@ -107,10 +111,10 @@ class Potential:
             choices[2] = {max(k, int(INTERLAYER_CUTOFF / edges[2]) + 1) for k in choices[2]}
         return min(product(*choices), key=lambda counts: abs(prod(counts) * len(sites) - n))
 
-    def cell(self, n):
+    def cell(self, n, times=1):
         """A perfect periodic cell of about n atoms. One of type 1 is at the origin, well inside."""
         (a, b, c), sites = STRUCTURES[self.structure](*self.constants)
-        counts = self.repeats(n)
+        counts = [times * k for k in self.repeats(n)]
         basis = (
             "basis " + " ".join(repr(round(x % 1, 15) % 1) for x in site[1:]) for site in sites
         )

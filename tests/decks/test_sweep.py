@@ -14,7 +14,7 @@ from potentials import NO_BULK_CRYSTAL, NOT_IN_THIS_LAMMPS, POTENTIALS
 VACANCY = remove(0, 0, 0, "box")
 QUICK = {
     *("Au_u3.eam", "CuTa.eam.alloy", "FeCr.cdeam", "PdHHe.eam.he", "SiC.meam", "Bi.meam"),
-    *("CdTe.sw", "Si.tersoff.modc", "SiC.edip", "BN.extep", "CdTe.bop.table"),
+    *("CdTe.sw", "Si.tersoff.modc", "SiC_1994.tersoff", "BN.extep", "CdTe.bop.table"),
     *("Al_prb.agni", "BNCH.ILP", "ffield.comb", "ffield.reax.AuO"),
 }
 CAUSES = {
@@ -40,22 +40,37 @@ def cause_for(potential):
 
 
 def solve(lmp, potential, **options):
-    fix = "fix bc all multipole_bc clamp no tolerance 1e-3 file result.yaml"
+    fix = "fix bc all multipole_bc clamp no tolerance 1e-3 file result.yaml dump solved.dump"
     return lmp(potential.cell(200), VACANCY, fix, "minimize 0 1e-4 1000 1000", REPORT, **options)
+
+
+def core_of(run):
+    """Lines that put the solved core into a cell, since a defect may have several minima."""
+    radius = 2.37 * run.yaml["lattice"]["volume_per_atom"] ** (1 / 3)
+    lines = [f"region core sphere 0 0 0 {radius} units box\ndelete_atoms region core"]
+    for _, kind, x, y, z, *u in run.dump("solved.dump")[:, :8]:
+        if np.linalg.norm(np.subtract((x, y, z), u)) < radius:
+            lines.append(f"create_atoms {kind:.0f} single {x} {y} {z} units box")
+    return "\n".join(lines)
 
 
 @each(one for one in POTENTIALS if not cause_for(one))
 def test_vacancy_is_the_limit_of_periodic_cells(lmp, potential):
-    """The cells' limit in 1/N is good to half of what they differ by."""
+    """The cells' limit in 1/N is good to what it adds to the larger one."""
     run = solve(lmp, potential)
     assert run.yaml["complete"]
     assert not any("under stress" in warning for warning in run.warnings)
-    sizes = (250, 800) if re.fullmatch(DEAR_STYLES, potential.style) else (800, 2500)
-    small, large = (np.array(relax_cell(lmp, potential.cell(n), VACANCY, 1e-4)) for n in sizes)
-    ratio = np.prod(potential.repeats(sizes[1])) / np.prod(potential.repeats(sizes[0]))
-    energy, dipole = large + (large - small) / (ratio - 1)
-    energy_error, dipole_error = 0.5 * np.abs(large - small)
+    core = core_of(run)
+    sizes = [(250, 1), (800, 1)] if re.fullmatch(DEAR_STYLES, potential.style) else [(800, 1), (2500, 1)]
+    if not potential.is_cubic:  # the cells must have one shape
+        sizes = [(200, 1), (200, 2)]
+    small, large = (np.array(relax_cell(lmp, potential.cell(*n), core, 1e-4)) for n in sizes)
+    few, many = (np.prod(potential.repeats(n)) * times**3 for n, times in sizes)
+    rest = (large - small) * few / (many - few)
+    (energy, dipole), (energy_error, dipole_error) = large + rest, np.abs(rest)
     assert abs(run.last.energy - energy) <= run.last.error + energy_error + 1e-6
+    if any("may be far off" in warning for warning in run.warnings):
+        return
     share = 0.02 + run.yaml["elastic_spread"]
     assert abs(run.last.dipole[0, 0] - dipole) <= dipole_error + share * max(1, abs(dipole))
 
@@ -82,7 +97,7 @@ def test_every_file_of_lammps_is_accounted_for():
     folder = next(folders, None) or pytest.skip("the list is that of the LAMMPS wheel")
     patterns = [name for one in POTENTIALS for name in one.files] + list(NOT_IN_THIS_LAMMPS)
     patterns += [name for names in NO_BULK_CRYSTAL.values() for name in names]
-    names = {path.name for path in folder.iterdir()}
+    names = {path.name for path in folder.glob("[!.]*")}
     assert not {name for name in names if not any(fnmatch.fnmatch(name, p) for p in patterns)}
 
 

@@ -1,7 +1,6 @@
 #include <gtest/gtest.h>
 
 #include "host/elasticity.h"
-#include "host/mismatch.h"
 #include "support/models.h"
 
 namespace multipole_bc {
@@ -62,13 +61,16 @@ TEST(Roughness, StressIsThatOfTheForces) {
   EXPECT_TRUE(host.stress.isApprox(2.0 * std::sqrt(2.0) * pull * Matrix3d::Identity(), 1e-9));
 }
 
-TEST(Roughness, BothStressesAgreeInAManyBodyMultilattice) {
-  auto potential = models::tungsten_potential();
-  const Host host = models::probed(models::hcp(2.8), potential);
-  const Matrix3d stress =
-      stress_from_forces(host.crystal, host.range, potential, Communicator::alone());
-  EXPECT_GT(stress.norm(), 1e-3);
-  EXPECT_TRUE(stress.isApprox(host.stress, 1e-6));
+TEST(Probes, StressOfAManyBodyMultilatticeIsTheSlopeOfItsEnergy) {
+  const Crystal crystal = models::hcp(2.8);
+  const auto stretched = [&](double strain) {
+    const Matrix3d cell = Vector3d(1.0, 1.0, 1.0 + strain).asDiagonal() * crystal.cell();
+    return models::probed(crystal.with_cell(cell, Vector3d::Zero()), models::tungsten_potential());
+  };
+  const double slope =
+      (stretched(1e-5).energy_per_atom() - stretched(-1e-5).energy_per_atom()) / 2e-5;
+  EXPECT_GT(std::abs(slope), 0.01);
+  EXPECT_NEAR(stretched(0.0).stress(2, 2) * crystal.site_volume(), slope, 1e-6);
 }
 
 // The density ends at 4.9 and its last shell is at 4.45, so forces reach twice that.

@@ -92,7 +92,7 @@ void Reporter::warn_about(const Conclusion &conclusion, const Doubt &stress) {
     warn_about(doubt_window(conclusion));
   }
   if (is_last(conclusion) && !has_warned_of_mismatch_) {
-    const Doubt mismatch = doubt_slope_mismatch(conclusion, units);
+    const Doubt mismatch = doubt_mismatch(conclusion, units);
     has_warned_of_mismatch_ = mismatch.has_value();
     warn_about(mismatch);
   }

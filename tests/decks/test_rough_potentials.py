@@ -1,11 +1,13 @@
 """Potentials that reach farther, or are less smooth, than the method would like."""
 
 import re
+from itertools import product
 
 import numpy as np
 import pytest
 from cases import Host, remove
-from running import EXACT, ORDER_2, REPORT, SOLVE, show
+from crystals import Potential
+from running import EXACT, MINIMIZE, ORDER_2, REPORT, SOLVE, show
 
 BOP = Host("fcc", 4.0494932892, 4.2, "bop", "AlCu.bop.table Al\ncomm_modify cutoff 16")
 ROUNDED = Host("fcc", 4.045259793417, 6.5, "eam/fs", "Al_mm.eam.fs Al")
@@ -66,6 +68,31 @@ def test_energy_that_is_not_the_integral_of_the_forces(lmp, ranks):
     (warning,) = run.warnings
     assert "energy does not match its forces" in warning
     assert "spline" not in warning
+
+
+def test_energy_that_depends_on_the_order_of_the_atoms(lmp, tmp_path):
+    """Silicon of Tersoff, Phys. Rev. B 38, 9902 (1988), with its sublattices called A and B."""
+
+    def solve(difference):
+        repulsions = {"AB": 1830.8 + difference, "BA": 1830.8 - difference}
+        (tmp_path / "AB.tersoff").write_text(
+            "".join(
+                f"{i} {j} {k} 3 1 0 100390 16.217 -0.59825 0.78734 1.1e-6 1.7322 471.18 2.85 0.15 "
+                f"2.4799 {repulsions.get(i + j, 1830.8)}\n"
+                for i, j, k in product("AB", repeat=3)
+            )
+        )
+        fix = "fix bc all multipole_bc tolerance none radius 9 file result.yaml"
+        return lmp(silicon.cell(200), remove(0, 0, 0, "box"), fix, MINIMIZE, REPORT)
+
+    lines = "pair_style tersoff\npair_coeff * * AB.tersoff A B"
+    silicon = Potential("AB", "tersoff", (), lines, "zincblende", (5.43200520397,), types=2)
+    smooth = solve(0.0)
+    assert smooth.yaml["site_noise"] == 0 and not smooth.warnings
+    run = solve(1e-4)
+    assert any("depends on the order of the atoms" in warning for warning in run.warnings)
+    miss = abs(run.last.energy - smooth.last.energy)
+    assert smooth.last.error < miss < run.last.error < 30 * miss
 
 
 def test_spline_table_is_exact_and_linear_table_has_a_wider_error_bar(lmp):

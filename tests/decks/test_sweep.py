@@ -23,6 +23,8 @@ CAUSES = {
     "reaxff|comb3?|coul/.*": "its charges are equilibrated",
 }
 UNSTABLE = {"Bi.meam", "HGa.msmeam", "TlBr_msw.poly", "library.meam", "CuZr_mm.eam.fs"}
+# Its smaller cells are not yet on a line in 1/N.
+SLOW_TO_SETTLE = "SiO.1997.vashishta"
 DEAR_STYLES = "snap|mliap|pod|airebo.*|rebomos|.*/z|eim|vashishta"
 
 
@@ -54,6 +56,16 @@ def core_of(run):
     return "\n".join(lines)
 
 
+def cell_sizes(potential):
+    """Two cells of one shape, each as its atoms and how often that is repeated along an edge."""
+    if not potential.is_cubic:
+        first = 4 if potential.name == SLOW_TO_SETTLE else 1
+        return (200, first), (200, first + 1)
+    if re.fullmatch(DEAR_STYLES, potential.style):
+        return (250, 1), (800, 1)
+    return (800, 1), (2500, 1)
+
+
 @each(one for one in POTENTIALS if not cause_for(one))
 def test_vacancy_is_the_limit_of_periodic_cells(lmp, potential):
     """The cells' limit in 1/N is good to what it adds to the larger one."""
@@ -61,9 +73,7 @@ def test_vacancy_is_the_limit_of_periodic_cells(lmp, potential):
     assert run.yaml["complete"]
     assert not any("under stress" in warning for warning in run.warnings)
     core = core_of(run)
-    sizes = [(250, 1), (800, 1)] if re.fullmatch(DEAR_STYLES, potential.style) else [(800, 1), (2500, 1)]
-    if not potential.is_cubic:  # the cells must have one shape
-        sizes = [(200, 1), (200, 2)]
+    sizes = cell_sizes(potential)
     small, large = (np.array(relax_cell(lmp, potential.cell(*n), core, 1e-4)) for n in sizes)
     few, many = (np.prod(potential.repeats(n)) * times**3 for n, times in sizes)
     rest = (large - small) * few / (many - few)

@@ -66,6 +66,18 @@ TEST(LatticeGreen, IsTheLimitOfPeriodicCrystalsWithTwoSublattices) {
   }
 }
 
+// In bcc only the second neighbours resist a tetragonal shear.
+TEST(LatticeGreen, SaysWhenItsCorrectionIsCutShort) {
+  const auto capped_error = [](double second_stiffness, double reach) {
+    const Host host = models::probed(
+        models::bcc(1.0), models::springs({{0.5 * std::sqrt(3.0), 1.0}, {1.0, second_stiffness}}));
+    return LatticeGreen(host, LongWaves(host, 9), reach).capped_error(reach);
+  };
+  EXPECT_GT(capped_error(0.03, 30.0), 1e-5);
+  EXPECT_EQ(capped_error(0.03, 8.0), 0.0);
+  EXPECT_EQ(capped_error(0.6, 30.0), 0.0);
+}
+
 TEST(Convolution, UndoesTheForceConstants) {
   for (const Host *host : {&models::tungsten(), &models::zincblende_of_springs()}) {
     const double bond = host->crystal.bond_length();

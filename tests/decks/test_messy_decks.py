@@ -90,8 +90,11 @@ def test_shaken_ball_without_a_lattice_command_is_right_or_says_so(lmp):
     assert any("lattice fit is loose" in warning for warning in run.warnings)
 
 
-def test_crystal_that_is_already_relaxed(lmp):
-    check(lmp(W.cell(20), ACROSS_THE_CORNER, "minimize 0 1e-3 100 100\nlattice none 1", RELAX))
+@pytest.mark.parametrize(("box", "ranks"), [("ortho", 1), ("triclinic", 2)])
+def test_crystal_that_is_already_relaxed(lmp, box, ranks):
+    """Atoms on the box's faces end a rounding error outside it."""
+    relaxed = f"change_box all {box}\nminimize 0 1e-3 100 100\nlattice none 1"
+    check(lmp(W.cell(20), ACROSS_THE_CORNER, relaxed, RELAX, ranks=ranks))
 
 
 def test_ball_that_is_already_relaxed_with_a_free_surface(lmp):

@@ -68,6 +68,16 @@ void PairForces::build_lists() {
   lmp_->neighbor->build(0);
 }
 
+// The lists are built where the atoms were when their ghosts were made. Where they are now, a
+// little outside a periodic box, LAMMPS could list a pair twice or not at all.
+void PairForces::build_sample_lists() {
+  Eigen::Map<Matrix3Xd> positions = all_positions(lmp_);
+  expect(positions.cols() == listed_positions_.cols(), "the sample has kept its ghosts");
+  positions.swap(listed_positions_);
+  build_lists();
+  positions.swap(listed_positions_);
+}
+
 void PairForces::compute(Tallies tallies) {
   const StandInTallies no_callbacks(lmp_);
   clear_forces(lmp_);
@@ -159,7 +169,7 @@ Response PairForces::respond_in_sample() {
   const LAMMPS_NS::Atom &atom = *lmp_->atom;
   const LAMMPS_NS::Pair &pair = *lmp_->force->pair;
   if (!std::exchange(has_lists_, true)) {
-    build_lists();
+    build_sample_lists();
     lmp_->force->pair->setup();
   }
   const Matrix3Xd acting = owned_forces(lmp_);
@@ -192,24 +202,22 @@ double PairForces::energy() const {
   return ranks_.sum(lmp_->force->pair->eng_vdwl + lmp_->force->pair->eng_coul);
 }
 
+void PairForces::note_ghosts_made() { listed_positions_ = all_positions(lmp_); }
+
 void PairForces::note_lists_built() {
-  listed_positions_ = all_positions(lmp_);
+  note_ghosts_made();
   listed_box_ = BoxBounds::of(lmp_);
   sample_tallies_.reset();
   has_lists_ = true;
 }
 
-// The lists are built where the atoms and the box were at the run's last build. Where they are now,
-// a little outside a periodic box, LAMMPS could list a pair twice or not at all.
 Engine::Response PairForces::return_to_sample() {
   Engine::Response response{owned_forces(lmp_), 0.0};
   lmp_->comm->forward_comm();
   if (is_away()) {
     const StandInBox box(lmp_, listed_box_);
     --lmp_->neighbor->ncalls;  // not one of the run's own builds
-    all_positions(lmp_).swap(listed_positions_);
-    build_lists();
-    all_positions(lmp_).swap(listed_positions_);
+    build_sample_lists();
   }
   compute(std::exchange(sample_tallies_, std::nullopt).value_or(tallies()));
   collect_forces(lmp_);

@@ -29,6 +29,8 @@ class PairForces : public ForceField {
   // Before each run: reads what the stand-in atoms are given. The sample has no lists yet.
   void begin_run();
   const std::vector<Property> &properties() const { return properties_; }
+  // After distribute_atoms: the lists of a trial are built for the atoms as they are now.
+  void note_ghosts_made();
   // `trial` runs once, before the next cluster of this run is held. The sample must have ghosts.
   void before_first_cluster(std::function<void()> trial) { trial_ = std::move(trial); }
   // On this rank's atoms, for such a trial. LAMMPS's own forces stay as they are.
@@ -48,6 +50,7 @@ class PairForces : public ForceField {
 
   Tallies tallies() const;
   void build_lists();
+  void build_sample_lists();
   void compute(Tallies tallies);
 
   LAMMPS_NS::LAMMPS *lmp_;

@@ -87,12 +87,13 @@ std::string list_weights(LAMMPS_NS::LAMMPS *lmp) {
 
 // In a triclinic box this rounds the positions, which is undone, so that the run is the same to
 // the last digit. The records carry them, and are made anew after this.
-void make_ghosts(LAMMPS_NS::LAMMPS *lmp, const std::function<Sample()> &sample) {
+void make_ghosts(LAMMPS_NS::LAMMPS *lmp, PairForces &pair, const std::function<Sample()> &sample) {
   const Sample before = sample();
   for (Index n = 0; n < before.atoms.count; ++n) {
     before.records[n].pinned = as_triple(before.atoms.position(n));
   }
   distribute_atoms(lmp, true, false);
+  pair.note_ghosts_made();
   const Sample after = sample();
   const double rounding = 1e-13 * after.box.edges.norm();
   for (Index n = 0; n < after.atoms.count; ++n) {
@@ -170,7 +171,7 @@ void Vetting::prepare(const std::function<Sample()> &sample) {
   // Whether a property matters may depend on its values, so those are tried for every run.
   if (set_up == passed_ && varying.empty()) return;
 
-  make_ghosts(lmp_, sample);
+  make_ghosts(lmp_, pair_, sample);
   pair_.before_first_cluster(
       [this, sample, varying, set_up] { try_on(sample(), varying, set_up); });
 }

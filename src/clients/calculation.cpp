@@ -35,7 +35,7 @@ bool is_as_good_as_converged(const RunEnd &end, const Relaxed &relaxed) {
   const Model &model = relaxed.model;
   return is_at_round_off(end, model.host()) ||
          (end.ending == Ending::Interrupted && end.max_force < settled_force(model) &&
-          relaxed.result().error.minimization < model.host().noticeable_energy());
+          relaxed.assessment.still_to_gain < model.host().noticeable_energy());
 }
 
 Relaxed perfect_crystal(const KnownHost &known, const Options &options, const Workshop &workshop) {
@@ -212,7 +212,7 @@ Conclusion Calculation::finish_clamped(Engine &engine, const RunEnd &end, Growth
   }
   const Result sampled = relaxed.result();
   conclusion.ending = is_as_good_as_converged(end, relaxed) ? Ending::Converged : end.ending;
-  conclusion.round = shell_->round_of(relaxed, conclusion.ending, conclusion.constraints);
+  conclusion.round = shell_->round_of(relaxed, conclusion.ending);
   conclusion.is_host_relaxed = options_.host == HostLattice::Relaxed;
   const bool needs_other_host = conclusion.is_host_relaxed && strain_left(host) > no_strain;
   const std::optional<double> tolerance = options_.tolerance_at(sampled.formation_energy);

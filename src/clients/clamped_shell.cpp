@@ -312,16 +312,15 @@ bool ClampedShell::is_repeat_with_other_dipole(const Matrix3d &dipole) const {
          outgrown_change * dipole.norm() + negligible_dipole * model().host().energy_scale();
 }
 
-Round ClampedShell::round_of(const Relaxed &relaxed, Ending ending,
-                             const Constraints &constraints) const {
+Round ClampedShell::round_of(const Relaxed &relaxed, Ending ending) const {
   const Ledger::Scope timing(context_.ledger, Phase::FarField);
   const Method &method = context_.options.method;
   Round round;
   round.result = relaxed.result();
-  const ErrorParts &error = round.result.error;
+  ErrorParts error = round.result.error;
+  error.minimization = relaxed.assessment.still_to_gain;
   round.is_cut_short = ending != Ending::Converged;
-  round.is_converged =
-      !round.is_cut_short && (constraints.held > 0.0 || !has_force_left(model(), error));
+  round.is_converged = !round.is_cut_short && !has_force_left(model(), error);
   // A boundary from atoms that are still on their way would lead uphill.
   const bool is_midway =
       round.is_cut_short && (is_boundary_solved_ || error.minimization > error.boundary);

@@ -64,7 +64,7 @@ class ClampedShell {
   // Throws Failure if the free atoms do not feel in the sample what they would in the infinite
   // crystal.
   Evaluation evaluate(Engine &engine) const;
-  Round round_of(const Relaxed &relaxed, Ending ending, const Constraints &constraints) const;
+  Round round_of(const Relaxed &relaxed, Ending ending) const;
   void conclude(const Round &round, const Defect &defect, double force_evaluations);
 
   // Filled on the first rank.

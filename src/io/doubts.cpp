@@ -296,16 +296,18 @@ Doubt doubt_convergence(const Conclusion &conclusion, const Units &units) {
         "%.2g remains. Minimize again.",
         result.max_force);
   }
-  const bool is_last = conclusion.round.value().remaining == 0 || conclusion.meets_tolerance();
-  if (conclusion.constraints.held > 0.0 || !is_last) return {};
-  if (!has_force_left(model, result.error)) return doubt_saddle(model, result);
+  const Round &round = conclusion.round.value();
+  const bool holds_atoms = conclusion.constraints.held > 0.0;
+  if (round.remaining > 0 && !conclusion.meets_tolerance()) return {};
+  if (round.is_converged) return holds_atoms ? Doubt{} : doubt_saddle(model, result);
   std::string remedy = "Use an energy tolerance of 0 and a smaller force tolerance.";
   if (conclusion.constraints.pushed > 0.0) {
     remedy += " A fix that adds forces also needs fix_modify energy yes, or min_style fire.";
   } else if (model.host().roughness.slope_mismatch > 0.0) {
     remedy += " This potential also needs a minimizer that follows forces: precon yes, or fire.";
   }
-  return "The minimization stopped early: " + worth + ". " + remedy;
+  return "The minimization stopped early: " +
+         (holds_atoms ? "force remains on the atoms that can move" : worth) + ". " + remedy;
 }
 
 Doubt doubt_shortfall(const Conclusion &conclusion, const Units &units) {

@@ -89,9 +89,13 @@ std::string describe_sample(const PeriodicCell &cell) {
   return describe_defect(cell.progress().sighting.defect) + "no atom is clamped\n";
 }
 
-std::string describe_round(const Round &round, const Options &options, const Units &units) {
+std::string describe_round(const Conclusion &conclusion, const Options &options,
+                           const Units &units) {
+  const Round &round = conclusion.round.value();
   const std::optional<int> &order = options.method.order;
-  std::string left = round.is_converged ? "done" : "not converged";
+  std::string left = round.is_converged || (!conclusion.is_own_crystal && conclusion.is_complete())
+                         ? "done"
+                         : "not converged";
   if (round.remaining > 0 && order) {
     left = counted(round.remaining, "more minimization") + " to go";
   } else if (round.remaining > 0 && !round.keeps_boundary) {

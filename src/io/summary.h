@@ -13,7 +13,8 @@ std::string describe_host(const KnownHost &host, const Units &units);
 std::string describe_sample(const ClampedShell &shell, const Units &units);
 std::string describe_sample(const PeriodicCell &cell);
 // After a minimisation of clamped atoms.
-std::string describe_round(const Round &round, const Options &options, const Units &units);
+std::string describe_round(const Conclusion &conclusion, const Options &options,
+                           const Units &units);
 std::string describe_perfect(const Sighting &sighting);
 
 // One of the plugin's own crystals: before, during and after its solve.

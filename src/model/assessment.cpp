@@ -111,12 +111,16 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
   ErrorParts &error = result.error;
   error.boundary = boundary_margin * boundary_energy(model, response.forces, load);
   error.anharmonic = energy_outside(model, crystal, result);
-  error.minimization = minimization_margin * unfinished_energy(model, std::move(left), links,
-                                                               uncertainties.compliance) +
-                       model.round_off();
+  const auto worth = [&](FreeForces forces) {
+    return model.round_off() + minimization_margin * unfinished_energy(model, std::move(forces),
+                                                                       links,
+                                                                       uncertainties.compliance);
+  };
+  error.minimization = worth(std::move(left));
   error.lattice = uncertainties.strain * result.multipoles.dipole.cwiseAbs().sum();
   error.roughness = mismatch_margin * crystal.energy_mismatch;
-  return {result, std::move(crystal.response), std::move(sources)};
+  return {result, std::move(crystal.response), std::move(sources),
+          acting ? worth(*acting) : error.minimization};
 }
 
 // An extra atom often starts by a saddle, where the force is small long before the energy is final.

@@ -15,6 +15,7 @@ struct Assessment {
   Result result;          // all but the correction
   SiteResponse response;  // on Domain::sources, as is the next
   Field sources;
+  double still_to_gain = 0.0;  // ErrorParts::minimization, if what is held still stays so
 };
 
 // The figures that are reported for a state. `acting` are the forces that a minimiser saw, if they

@@ -21,6 +21,22 @@ def test_force_that_matters_is_unfinished(lmp, limits, ranks):
     assert not run.yaml["complete"]
 
 
+@pytest.mark.parametrize(("ftol", "is_done"), [(3, False), (1e-6, True)])
+@pytest.mark.parametrize("holder", ["fix hold held setforce 0 0 0\nfix bc all", "fix bc others"])
+def test_held_atoms_do_not_hide_the_force_on_the_others(lmp, holder, ftol, is_done):
+    groups = "region side block 5 INF INF INF INF INF units box\ngroup held region side"
+    fixes = f"group others subtract all held\n{holder} multipole_bc radius 11 file result.yaml"
+    run = lmp(CRACK.ball(11), groups, fixes, f"minimize/multipole 0 {ftol} 1000 1000")
+    assert run.yaml["complete"] == ("; done" in run.text) == is_done
+    assert any("stopped early" in warning for warning in run.warnings) != is_done
+
+
+def test_loose_minimisation_within_a_loose_tolerance_is_done(lmp):
+    run = lmp(CRACK.ball(11), f"{ORDER_2} tolerance 10", "minimize/multipole 0 1 100 100")
+    assert run.yaml["complete"]
+    assert not re.search("not converged|UNFINISHED", run.text)
+
+
 @RANKS
 def test_short_solves_add_up_to_a_long_one(lmp, ranks):
     deck = INTERSTITIAL.ball(10), f"{EXACT} tolerance none"

@@ -165,7 +165,9 @@ void Controller::end_run() {
   abandon_run();
 }
 
-bool Controller::may_be_constrained() const { return fix_.igroup != 0 || has_other_forces(); }
+bool Controller::has_other_forces() const {
+  return fix_.igroup != 0 || has_other_force_fixes(lmp_);
+}
 
 bool Controller::is_running() const { return run_.has_forces && lmp_->update->whichflag != 0; }
 bool Controller::is_minimizing() const { return lmp_->update->whichflag == minimizing; }
@@ -220,7 +222,7 @@ void Controller::evaluate(Work work) {
 
 void Controller::finish() {
   GrowthLog log(lmp_, ranks_, [this] { return force_evaluations(); });
-  const RunEnd end{ending(), ranks_.max(largest_entry(owned_forces(lmp_))), may_be_constrained(),
+  const RunEnd end{ending(), ranks_.max(largest_entry(owned_forces(lmp_))), has_other_forces(),
                    reporter_.holds_summary(), reporter_.writes_files()};
   const LiftedHalt lifted(lmp_);
   if (may_potential_change(lmp_)) calculation_.confirm_potential();

@@ -37,7 +37,7 @@ class Controller : Engine {
   void note_solver_step(double energy_drop);
   void note_solver_end(Stop stop);
   void abandon_run();
-  bool may_be_constrained() const;
+  bool has_other_forces() const override;  // also by the fix's group, which holds the rest still
 
   AtomStore &atoms() { return atoms_; }
   Calculation &calculation() { return calculation_; }
@@ -71,7 +71,6 @@ class Controller : Engine {
 
   Sample sample() override { return atoms_.sample(); }
   Response respond() override { return pair_.return_to_sample(); }
-  bool has_other_forces() const override { return has_other_force_fixes(lmp_); }
 
   void clear_clamped_forces();
   void after_other_fix();

@@ -119,7 +119,7 @@ void Reporter::conclude(const Conclusion &conclusion, const Notes &notes,
   if (round && round->has_outgrown_boundary) {
     log_text(lmp_, "multipole_bc starts over at order 0, since the defect's dipole has changed\n");
   }
-  if (round) log_text(lmp_, describe_round(*round, options, context.units));
+  if (round) log_text(lmp_, describe_round(conclusion, options, context.units));
   if (is_perfect_cell) {
     log_text(lmp_, describe_perfect(*conclusion.sighting));
   } else {

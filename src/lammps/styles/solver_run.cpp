@@ -131,7 +131,7 @@ void SolverRun::compute_pair(bool is_setup) {
 
 // At every evaluation, since a restraint may begin to act only when its atoms have moved.
 void SolverRun::look_for_constraints() {
-  if (is_constrained_ || !controller_.may_be_constrained()) return;
+  if (is_constrained_ || !controller_.has_other_forces()) return;
   is_constrained_ =
       count_constraints(sample(), owned_forces(lmp_), 0.0, controller_.ranks()).atoms() > 0.0;
 }

@@ -113,10 +113,11 @@ Host probe_with_step(const Crystal &crystal, const Range &range, double step,
   Matrix3d virial = Matrix3d::Zero();  // from the energies
   for (int a = 0; a < count; ++a) {
     host.force_constants.bonds.push_back(bonds_from(probes, a));
-    host.basis_forces.segment<3>(Index{3} * a) = probes[a].at_rest.head<3>();
-    host.site_energies[a] = probes[a].at_rest[3];
-    probes[a].ball.for_owned([&](const Site &, Index n, const Vector3d &rho) {
-      virial += probes[a].energy_slopes.col(n) * rho.transpose();
+    const Probe &probe = probes[a];
+    host.basis_forces.segment<3>(Index{3} * a) = probe.at_rest.head<3>();
+    host.site_energies[a] = probe.at_rest[3];
+    probe.ball.for_owned([&](const Site &, Index n, const Vector3d &rho) {
+      virial += probe.energy_slopes.col(n) * rho.transpose();
     });
   }
   // As a force on one atom.

@@ -23,8 +23,10 @@ CAUSES = {
     "reaxff|comb3?|coul/.*": "its charges are equilibrated",
 }
 UNSTABLE = {"Bi.meam", "HGa.msmeam", "TlBr_msw.poly", "library.meam", "CuZr_mm.eam.fs"}
-# Its smaller cells are not yet on a line in 1/N.
-SLOW_TO_SETTLE = "SiO.1997.vashishta"
+# Their cells are on a line in 1/N only from this many repeats on.
+SLOW_TO_SETTLE = {"SiO.1997.vashishta": 4} | dict.fromkeys(
+    ["Ti.meam.spline", "TiO.meam.spline", "Ti.meam.sw.spline"], 2
+)
 DEAR_STYLES = "snap|mliap|pod|airebo.*|rebomos|.*/z|eim|vashishta"
 
 
@@ -59,7 +61,7 @@ def core_of(run):
 def cell_sizes(potential):
     """Two cells of one shape, each as its atoms and how often that is repeated along an edge."""
     if not potential.is_cubic:
-        first = 4 if potential.name == SLOW_TO_SETTLE else 1
+        first = SLOW_TO_SETTLE.get(potential.name, 1)
         return (200, first), (200, first + 1)
     if re.fullmatch(DEAR_STYLES, potential.style):
         return (250, 1), (800, 1)

@@ -7,6 +7,7 @@
 #include "domain.h"
 #include "fix.h"
 #include "force.h"
+#include "lammps/probe/list_slices.h"
 #include "lammps/probe/pair_styles.h"
 #include "modify.h"
 #include "neighbor.h"
@@ -84,7 +85,6 @@ void PairForces::compute(Tallies tallies) {
   // Points the threads of the omp styles at the force array.
   if (auto *threads = lmp_->modify->get_fix_by_id("package_omp")) threads->pre_force(0);
   lmp_->force->pair->compute(tallies.energy, tallies.virial);
-  ++evaluations_;
 }
 
 // LAMMPS shows the cluster for as long as this lives.
@@ -93,6 +93,7 @@ class PairForces::Held : public HeldCluster {
   Held(PairForces &pair, const Cluster &cluster)
       : pair_(pair),
         lmp_(pair.lmp_),
+        sample_atoms_(lmp_->atom->nlocal),
         atoms_(lmp_, cluster, pair.properties_),
         box_(lmp_, BoxBounds::around(cluster, lmp_->neighbor->cutneighmax)),
         comm_(lmp_),
@@ -108,6 +109,7 @@ class PairForces::Held : public HeldCluster {
  private:
   PairForces &pair_;
   LAMMPS_NS::LAMMPS *lmp_;
+  int sample_atoms_;  // of this rank
   StandInAtoms atoms_;
   StandInBox box_;
   StandInComm comm_;
@@ -141,11 +143,18 @@ Response PairForces::Held::evaluate(const std::vector<Vector3d> &positions) {
     pair_.build_lists();
     listed_positions_ = x;
   }
-  pair_.compute({LAMMPS_NS::ENERGY_GLOBAL | LAMMPS_NS::ENERGY_ATOM, 0});
-
-  Response response{owned_forces(lmp_), VectorXd::Zero(count)};
-  if (pair.eatom != nullptr) response.energies = Eigen::Map<const VectorXd>(pair.eatom, count);
-  const double total = pair.eng_vdwl + pair.eng_coul;
+  Response response{Matrix3Xd::Zero(3, count), VectorXd::Zero(count)};
+  double total = 0.0;
+  ListSlices slices(lmp_, ranks);
+  slices.make_room(sample_atoms_, pair_.neighbours_with_room_);
+  for (int slice = 0; slice < slices.count(); ++slice) {
+    slices.show(slice);
+    pair_.compute({LAMMPS_NS::ENERGY_GLOBAL | LAMMPS_NS::ENERGY_ATOM, 0});
+    response.forces += owned_forces(lmp_);
+    if (pair.eatom != nullptr) response.energies += Eigen::Map<const VectorXd>(pair.eatom, count);
+    total += pair.eng_vdwl + pair.eng_coul;
+  }
+  ++pair_.evaluations_;
   if (ranks.any(!std::isfinite(total) || !response.forces.allFinite())) {
     throw Failure(
         "The pair style gives energies or forces that are not finite. Look for atoms that "
@@ -161,6 +170,7 @@ Response PairForces::Held::evaluate(const std::vector<Vector3d> &positions) {
 void PairForces::begin_run() {
   properties_ = properties_of(lmp_, ranks_);
   trial_ = {};
+  neighbours_with_room_ = 0;
   has_lists_ = false;
 }
 
@@ -175,6 +185,7 @@ Response PairForces::respond_in_sample() {
   const Matrix3Xd acting = owned_forces(lmp_);
   lmp_->comm->forward_comm();
   compute({LAMMPS_NS::ENERGY_GLOBAL | LAMMPS_NS::ENERGY_ATOM, 0});
+  ++evaluations_;
   collect_forces(lmp_);
   Response response{owned_forces(lmp_), {}};
   clear_forces(lmp_);
@@ -220,6 +231,7 @@ Engine::Response PairForces::return_to_sample() {
     build_sample_lists();
   }
   compute(std::exchange(sample_tallies_, std::nullopt).value_or(tallies()));
+  ++evaluations_;
   collect_forces(lmp_);
   owned_forces(lmp_).swap(response.forces);
   response.energy = energy();

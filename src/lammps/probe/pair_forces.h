@@ -57,6 +57,7 @@ class PairForces : public ForceField {
   const Communicator &ranks_;
   std::vector<Property> properties_;
   double evaluations_ = 0.0;
+  int neighbours_with_room_ = 0;  // see ListSlices::make_room
   std::function<void()> trial_;
   bool is_holding_ = false, has_lists_ = false;
   std::optional<Tallies> sample_tallies_;

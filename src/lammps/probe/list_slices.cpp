@@ -1,0 +1,69 @@
+#include "lammps/probe/list_slices.h"
+
+#include <algorithm>
+
+#include "force.h"
+#include "lammps/probe/pair_styles.h"
+#include "neigh_list.h"
+
+namespace multipole_bc {
+namespace {
+
+constexpr int atoms_of_slice = 128;
+
+}  // namespace
+
+ListSlices::ListSlices(LAMMPS_NS::LAMMPS *lmp, const Communicator &ranks) {
+  int longest = 1;
+  for (const NamedStyle &style : pair_styles_of(lmp)) {
+    if (style.pair->compute_flag == 0) continue;
+    // A model that asks for the neighbours of ghosts passes messages between atoms.
+    if (style.name == "mliap" && style.pair->list->ghost == 0) {
+      sliced_.push_back({style.pair, style.pair->list->ilist, style.pair->list->inum});
+      longest = std::max(longest, sliced_.back().size);
+    } else if (style.pair != lmp->force->pair) {
+      others_.push_back(style.pair);
+    }
+  }
+  if (sliced_.empty()) return;
+  count_ = (static_cast<int>(ranks.max(longest)) - 1) / atoms_of_slice + 1;
+}
+
+ListSlices::~ListSlices() {
+  for (const Sliced &style : sliced_) {
+    style.pair->list->ilist = style.atoms;
+    style.pair->list->inum = style.size;
+  }
+  for (LAMMPS_NS::Pair *pair : others_) pair->compute_flag = 1;
+}
+
+void ListSlices::show(int slice) {
+  for (const Sliced &style : sliced_) {
+    const int first = std::min(slice * atoms_of_slice, style.size);
+    style.pair->list->ilist = style.atoms + first;
+    style.pair->list->inum = std::min(atoms_of_slice, style.size - first);
+  }
+  for (LAMMPS_NS::Pair *pair : others_) pair->compute_flag = slice == 0 ? 1 : 0;
+}
+
+void ListSlices::make_room(int sample_atoms, int &neighbours) {
+  if (sample_atoms >= 16 * atoms_of_slice) return;  // the sample itself has had more pairs
+  const int before = neighbours;
+  for (const Sliced &style : sliced_) {
+    if (style.size == 0) continue;
+    LAMMPS_NS::NeighList &list = *style.pair->list;
+    const int densest = *std::max_element(style.atoms, style.atoms + style.size, [&](int a, int b) {
+      return list.numneigh[a] < list.numneigh[b];
+    });
+    if (list.numneigh[densest] <= before) continue;
+    neighbours = std::max(neighbours, 2 * list.numneigh[densest]);
+    std::vector<int> copies(std::max(sample_atoms, 4 * atoms_of_slice), densest);
+    list.ilist = copies.data();
+    list.inum = static_cast<int>(copies.size());
+    style.pair->compute(0, 0);
+    list.ilist = style.atoms;
+    list.inum = style.size;
+  }
+}
+
+}  // namespace multipole_bc

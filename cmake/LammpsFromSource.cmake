@@ -81,8 +81,8 @@ macro(build_lammps)
     set(LAMMPS_MPIEXEC "${venv}/bin/mpiexec")
   endif()
 
-  set(packages EXTRA-PAIR INTERLAYER KSPACE MANYBODY MEAM MISC ML-SNAP MOLECULE OPENMP OPT PLUGIN
-               REAXFF TALLY)
+  set(packages EXTRA-PAIR INTERLAYER KSPACE MANYBODY MEAM MISC ML-IAP ML-POD ML-SNAP MOLECULE OPENMP
+               OPT PLUGIN REAXFF TALLY)
   list(TRANSFORM packages REPLACE ".+" "-DPKG_\\0=on")
   ExternalProject_Add(lammps
     PREFIX "${prefix}" SOURCE_DIR "${lammps_root}/cmake" BINARY_DIR "${prefix}/build"

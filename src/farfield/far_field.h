@@ -52,6 +52,8 @@ class FarField {
   virtual double truncation_error() const = 0;
   // That of the Green's function, if a cap on its cost has kept it from its aim. Otherwise zero.
   virtual double capped_green_error() const = 0;
+  // Per volume, if the field is that of a large supercell, for want of a better one. Else zero.
+  virtual double image_density() const = 0;
 };
 
 // A stable host, as one kind of defect sees it.

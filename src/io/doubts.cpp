@@ -87,6 +87,9 @@ std::string cause_of(const Growth &growth) {
     case Shortfall::Roughness:
       return "a larger radius does not help, because the potential is too rough. Use a smoother "
              "one, or give";
+    case Shortfall::Images:
+      return "the host has such soft waves that its far field is that of a large supercell, whose "
+             "error falls slowly. Give a much larger radius, or";
     case Shortfall::Lattice:
       return "a larger radius does not help, because the host's lattice is too uncertain. Give a "
              "lattice command that matches the atoms, or";

@@ -42,6 +42,7 @@ std::string way_to_less_error(const Conclusion &conclusion, const Context &conte
   if (shortfall == Shortfall::Roughness || error.roughness > 0.5 * goal) {
     return "a smoother potential";
   }
+  if (shortfall == Shortfall::Images) return "a much larger radius";
   if (goal < 3.0 * model.round_off()) return "nothing, as round-off is near";
   if (error.lattice > 0.5 * goal && !conclusion.is_host_relaxed) {
     return "a lattice command that matches the atoms, and " + tolerance_below(goal);

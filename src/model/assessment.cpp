@@ -13,6 +13,7 @@ namespace {
 constexpr double boundary_margin = 1.5;
 constexpr double anharmonic_margin = 2.0;
 constexpr double minimization_margin = 2.0;
+constexpr double image_margin = 4.0;  // soft shears carry more than a uniform strain
 constexpr double mismatch_margin = 2.0;
 // Of the energy scale or the bond length. A dipole or a shell's displacement below it is noise.
 constexpr double negligible_share = 1e-6;
@@ -30,7 +31,8 @@ double energy_of_release(const Model &model, const Region &region, const Field &
                        std::pow(model.domain().coupled.radius() / host.crystal.bond_length(), 2);
   if (bound < host.round_off()) return bound;
   const Field u = model.far_field().green(region, forces, region);
-  return 0.5 * model.ranks().sum(forces.cwiseProduct(u).sum());
+  const double energy = 0.5 * model.ranks().sum(forces.cwiseProduct(u).sum());
+  return energy >= 0.0 ? energy : std::max(bound, -energy);  // a poor G must not lower the estimate
 }
 
 FreeForces added_forces(const FreeForces &potential, const FreeForces &acting) {
@@ -62,14 +64,18 @@ double boundary_energy(const Model &model, const Field &forces, const std::optio
          std::abs(model.ranks().sum(load->cwiseProduct(domain.free.taken_from(coupled, u)).sum()));
 }
 
+// Over a volume, the energy of the uniform strain that relaxes the dipole in it.
+double strain_work(const Result &result) {
+  return 0.5 * result.multipoles.dipole.cwiseProduct(result.relaxation_volume).sum();
+}
+
 // With doubtful force constants, what looks anharmonic may be quadratic, and so add up to three
 // times as much. Nor is the strain energy outside any surer than they are.
 double energy_outside(const Model &model, const InfiniteCrystal &crystal, const Result &result) {
   const double spread = model.host().roughness.spread;
   const double volume = double(model.domain().sources.size()) * model.crystal().site_volume();
-  const Matrix3d &dipole = result.multipoles.dipole;
   return anharmonic_margin * (spread > 0.0 ? 3.0 : 1.0) * crystal.energy_beyond +
-         spread * 0.5 * dipole.cwiseProduct(result.relaxation_volume).sum() / volume;
+         spread * strain_work(result) / volume;
 }
 
 }  // namespace
@@ -109,7 +115,8 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
   result.max_force =
       model.ranks().max(std::max(largest_entry(left.sites), largest_entry(left.extras)));
   ErrorParts &error = result.error;
-  error.boundary = boundary_margin * boundary_energy(model, response.forces, load);
+  error.boundary = boundary_margin * boundary_energy(model, response.forces, load) +
+                   image_margin * model.far_field().image_density() * strain_work(result);
   error.anharmonic = energy_outside(model, crystal, result);
   const auto worth = [&](FreeForces forces) {
     return model.round_off() + minimization_margin * unfinished_energy(model, std::move(forces),

@@ -54,8 +54,7 @@ class DefectLandscape : public Landscape {
     const Field sources = model_.host().force_constants.apply(coupled_, state.u, free_);
     Field u = model_.far_field().green(free_, sources, coupled_);
     Matrix3Xd moves = links_.interpolate(coupled_, u - state.u);
-    symmetriser_.apply(u);
-    symmetriser_.apply(moves);
+    symmetrise(u, moves);
     return joined(u, state.extras + moves, sources);
   }
 
@@ -108,8 +107,7 @@ class DefectLandscape : public Landscape {
     if (!moves_shell_) u = coupled_.taken_from(free_, u);
     Matrix3Xd moves =
         links_.interpolate(coupled_, u) + extra_forces / model_.host().force_constants.stiffness();
-    symmetriser_.apply(u);
-    symmetriser_.apply(moves);
+    symmetrise(u, moves);
     if (moves_shell_) return joined(u, moves, sources);
     return joined(is_free_.tail(u.rows()).asDiagonal() * u, moves, {});
   }
@@ -123,6 +121,13 @@ class DefectLandscape : public Landscape {
   }
 
  private:
+  // A supercell's images lack the symmetry, and the shell must stay the field of its sources.
+  void symmetrise(Field &u, Matrix3Xd &moves) const {
+    if (moves_shell_ && model_.far_field().image_density() > 0.0) return;
+    symmetriser_.apply(u);
+    symmetriser_.apply(moves);
+  }
+
   VectorXd joined(const Field &u, const Matrix3Xd &extras, const Field &sources) const {
     VectorXd position(3 * rows_ + sources.size());
     Eigen::Map<Field> rows(position.data(), rows_, 3);

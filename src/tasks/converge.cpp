@@ -169,7 +169,10 @@ class Grower {
     const Defect &defect = relaxed.model.defect();
     const double radius = relaxed.model.domain().free.radius();
     if (error.total() <= *tolerance) return std::nullopt;
-    if (!has_helped) return stop_for(Shortfall::Roughness);
+    if (!has_helped) {
+      const bool has_images = relaxed.model.far_field().image_density() > 0.0;
+      return stop_for(has_images ? Shortfall::Images : Shortfall::Roughness);
+    }
     const double floor = error.total() - error.from_radius();
     if (floor >= *tolerance && error.from_radius() < floor) {
       return stop_for(cause_of_floor(error, relaxed.model));

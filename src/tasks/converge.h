@@ -11,6 +11,7 @@ enum class Shortfall {
   MaxAtoms,
   Memory,
   Roughness,  // a larger radius did not help
+  Images,     // likewise, where the far field is a supercell's
   RoundOff,
   Lattice,       // the host's strain is too uncertain
   Minimization,  // the forces would not fall further

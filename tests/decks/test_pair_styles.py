@@ -1,9 +1,13 @@
 """Families of pair styles, each against periodic cells at the same lattice."""
 
+import re
+
 import pytest
 from cases import CRACK, Host, W, remove
 from periodic import extrapolate, relax_cell
 from running import EXACT, ORDER_2, REPORT, SOLVE
+
+from potentials import POTENTIALS
 
 SNAP_TA = """
     pair_style hybrid/overlay zbl 4.0 4.8 snap
@@ -54,3 +58,23 @@ def test_accelerated_variants(lmp, arguments, command):
     run = lmp(CRACK.ball(20), ORDER_2, command, REPORT, arguments=arguments)
     assert f"{W.style}/{arguments[1]}" in run.text
     CRACK.check(run.last)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_mliap_in_slices_equals_snap_and_needs_little_memory(lmp, ranks):
+    """With whole lists it takes gigabytes."""
+    snap, mliap = (
+        lmp(
+            next(one for one in POTENTIALS if one.name == name).cell(54),
+            remove(0, 0, 0, "box"),
+            "fix bc all multipole_bc radius 6 order auto predictor lattice",
+            "minimize 0 1e-4 100 100",
+            REPORT,
+            "run 0",
+            ranks=ranks,
+        )
+        for name in ("Ta06A.snap", "Ta06A.mliap")
+    )
+    assert mliap.last.energy == pytest.approx(snap.last.energy, abs=1e-7)
+    assert mliap.last.dipole == pytest.approx(snap.last.dipole, abs=1e-5)
+    assert max(map(float, re.findall(r"(\S+) Mbytes", mliap.text))) < 150

@@ -22,6 +22,8 @@ CAUSES = {
     "ilp/.*|drip|kolmogorov/crespi/full": "by molecule IDs",
     "reaxff|comb3?|coul/.*": "its charges are equilibrated",
 }
+# Its planes are tied to the z axis and compressed, so that a long ripple lowers the energy.
+BUCKLES = "CC.KC"
 UNSTABLE = {"Bi.meam", "HGa.msmeam", "TlBr_msw.poly", "library.meam", "CuZr_mm.eam.fs"}
 # Their cells are on a line in 1/N only from this many repeats on.
 SLOW_TO_SETTLE = {"SiO.1997.vashishta": 4} | dict.fromkeys(
@@ -40,7 +42,7 @@ def each(potentials):
 
 def cause_for(potential):
     causes = (text for styles, text in CAUSES.items() if re.fullmatch(styles, potential.style))
-    return "mechanically unstable" if potential.name in UNSTABLE else next(causes, None)
+    return "mechanically unstable" if potential.name in {*UNSTABLE, BUCKLES} else next(causes, None)
 
 
 def solve(lmp, potential, **options):
@@ -102,6 +104,21 @@ def test_refused_with_the_true_cause(lmp, potential):
     )
     perfect, fallen = shaken.values("energy")
     assert fallen < perfect - 1e-6
+
+
+@each(one for one in POTENTIALS if one.name == BUCKLES)
+def test_ripple_lowers_the_energy(lmp, potential):
+    box = "region box block -0.1 99.9 -0.1 0.9 -0.1 0.9"
+    run = lmp(
+        re.sub("region box block.*", box, potential.cell(200)),
+        "run 0",
+        show("energy", "pe"),
+        "variable ripple atom 0.03*sin(2*PI*x/lx)",
+        "displace_atoms all move 0 0 v_ripple units box\nrun 0",
+        show("energy", "pe"),
+    )
+    flat, rippled = run.values("energy")
+    assert rippled < flat - 1e-5
 
 
 def test_every_file_of_lammps_is_accounted_for():

@@ -190,6 +190,13 @@ double HarmonicSeries::leading_size(double radius) const {
   return largest;
 }
 
+double HarmonicSeries::size_at(int power, double radius) const {
+  for (const Term &term : terms_) {
+    if (term.power == power) return term.sizes.norm() * std::pow(radius, -3 - power);
+  }
+  return 0.0;
+}
+
 int HarmonicSeries::Term::degree_above(double negligible, double radius) const {
   const double least = negligible * std::pow(radius, 3 + power);
   auto l = static_cast<int>(sizes.size()) - 1;

@@ -31,6 +31,9 @@ class HarmonicSeries {
   // Relative; above the tolerance only for a host so anisotropic that max_degree is too few.
   double truncation_error() const { return truncation_error_; }
 
+  // The root mean square over directions, up to a constant, of term `power`. Zero if it has none.
+  double size_at(int power, double radius) const;
+
   // One row for each point, none of them zero, with `count` of the components.
   MatrixXd evaluate(const std::vector<Vector3d> &points, Index first, Index count) const;
 

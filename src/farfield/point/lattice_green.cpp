@@ -11,6 +11,13 @@ namespace {
 // Of the correction's radius. Its cost grows with the cube.
 constexpr double most_widening = 3.0;
 
+// The series is asymptotic. Where soft waves disperse strongly, as when layers bend, G2 is still
+// large at any radius that a correction can have.
+bool is_too_slow(const HarmonicSeries &series, double radius) {
+  constexpr double largest_share = 3e-3;
+  return series.size_at(2, radius) > largest_share * series.size_at(-2, radius);
+}
+
 }  // namespace
 
 Convolution periodic_inverse(const Host &host, double reach) {
@@ -38,6 +45,10 @@ LatticeGreen::LatticeGreen(const Host &host, const LongWaves &waves, double reac
                               crystal_.sublattices() == 1 ? std::vector<int>{-2, 0, 2}
                                                           : std::vector<int>{-2, -1, 0, 1, 2, 3},
                               1.5 * near_radius_)) {
+  if (is_too_slow(series_, std::clamp(reach, near_radius_, most_widening * near_radius_))) {
+    take_from_supercell(reach, host);
+    return;
+  }
   // Against G the correction falls as r^-6. An anisotropic host needs it much farther out.
   constexpr double tolerance = 1e-5;
   const double widening = std::pow(correct_within(near_radius_, host) / tolerance, 1.0 / 6.0);
@@ -53,6 +64,23 @@ LatticeGreen::LatticeGreen(const Host &host, const LongWaves &waves, double reac
 
 double LatticeGreen::capped_error(double reach) const {
   return reach > most_widening * near_radius_ ? capped_error_ : 0.0;
+}
+
+void LatticeGreen::take_from_supercell(double reach, const Host &host) {
+  const double radius = std::max(reach, std::min(1.5 * reach, most_widening * near_radius_));
+  Convolution inverse = periodic_inverse(host, radius);
+  for (int b = 0; b < crystal_.sublattices(); ++b) {
+    corrections_.push_back({Region(crystal_, crystal_.basis()[b], reach), {}});
+    const Region &ball = corrections_.back().ball;
+    const Region origin = ball.resized(0.5 * crystal_.bond_length());
+    for (int j = 0; j < 3; ++j) {
+      Field force = origin.zeros();
+      force(origin.number({Vector3i::Zero(), b}), j) = 1.0;
+      corrections_[b].fields[j] = inverse.apply(origin, force, ball);
+    }
+  }
+  good_reach_ = reach;
+  image_density_ = 1.0 / (4.0 / 3.0 * pi * std::pow(radius, 3));
 }
 
 double LatticeGreen::correct_within(double radius, const Host &host) {
@@ -110,7 +138,8 @@ MatrixXd LatticeGreen::series_at(int a, int b, const std::vector<Vector3i> &cell
 }
 
 MatrixXd LatticeGreen::operator()(int a, int b, const std::vector<Vector3i> &cells) const {
-  MatrixXd values = series_at(a, b, cells);
+  MatrixXd values = image_density_ > 0.0 ? MatrixXd::Zero(static_cast<Index>(cells.size()), 9)
+                                         : series_at(a, b, cells);
   const Correction &correction = corrections_[b];
   for (Index n = 0; n < values.rows(); ++n) {
     const Index near = correction.ball.number({cells[n], a});

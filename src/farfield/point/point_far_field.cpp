@@ -4,6 +4,7 @@
 #include <map>
 
 #include "farfield/point/lattice_green.h"
+#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
@@ -82,6 +83,7 @@ class PointFarField : public FarField {
   const Region &outermost() const override { return outermost_; }
   double truncation_error() const override { return truncation_error_; }
   double capped_green_error() const override { return capped_green_error_; }
+  double image_density() const override { return image_density_; }
 
   Boundary boundary_of(Field sources) const override {
     Boundary boundary{ForceMoments::of(domain_.free, sources, method_.terms), {}};
@@ -150,14 +152,28 @@ class PointFarField : public FarField {
       expansion_ = multipole_expansion(
           medium_.waves(), boundary.moments, method_.terms, domain_.free.radius(),
           expansion_ ? expansion_->degree() : HarmonicSeries::usual_degree);
+      if (!is_exact()) check_convergence(*expansion_);
       expanded_ = boundary.moments.values;
       truncation_error_ = std::max(truncation_error_, expansion_->truncation_error());
     }
     return *expansion_;
   }
 
+  double widest_reach() const { return domain_.free.radius() + domain_.cluster.radius(); }
+
+  // The dipole's field through G0 has the power -1, and that through G1 the power 1.
+  void check_convergence(const HarmonicSeries &series) const {
+    const double radius = domain_.free.radius();
+    if (series.size_at(1, radius) <= series.size_at(-1, radius)) return;
+    if (medium_.green(widest_reach()).image_density() == 0.0) return;
+    throw Failure(
+        text("The host has such soft waves, as layers that bend do, that the multipole expansion "
+             "diverges at a radius of %.4g. Use order auto predictor lattice.",
+             radius));
+  }
+
   Convolution &convolution(double reach) const {
-    const double wide = domain_.free.radius() + domain_.cluster.radius();
+    const double wide = widest_reach();
     const Region &stepped = method_.allows_one_solve() ? domain_.coupled : domain_.free;
     const double narrow = domain_.free.radius() + stepped.radius();
     const double chosen = reach <= narrow && wide > worth_a_grid * narrow ? narrow : wide;
@@ -167,6 +183,7 @@ class PointFarField : public FarField {
     const LatticeGreen &kernel = medium_.green(wide);
     truncation_error_ = std::max(truncation_error_, kernel.truncation_error());
     capped_green_error_ = std::max(capped_green_error_, kernel.capped_error(reach));
+    if (is_exact()) image_density_ = std::max(image_density_, kernel.image_density());
     return convolutions_
         .try_emplace(chosen, medium_.host().crystal, std::cref(kernel), chosen,
                      domain_.free.ranks())
@@ -180,7 +197,7 @@ class PointFarField : public FarField {
   Region outermost_;
   mutable std::optional<HarmonicSeries> expansion_;
   mutable MatrixXd expanded_;  // its moments
-  mutable double truncation_error_ = 0.0, capped_green_error_ = 0.0;
+  mutable double truncation_error_ = 0.0, capped_green_error_ = 0.0, image_density_ = 0.0;
   mutable std::map<double, Convolution> convolutions_;  // by reach
 };
 

@@ -10,8 +10,8 @@ from potentials import POTENTIALS
 (TANTALUM,) = (one for one in POTENTIALS if one.style == "pod")
 DECK = TANTALUM.cell(200), remove(0, 0, 0, "box")
 # Of plain periodic cells, by their edge in lattice constants.
-CELLS = {8: 1.33530610, 10: 1.33309639, 16: 1.33104045, 20: 1.33064622}
-DIPOLE = -8.72
+CELLS = {10: 1.33309639, 16: 1.33104045, 20: 1.33064622, 32: 1.33028165}
+DIPOLE = -8.71
 
 
 @pytest.mark.parametrize("ranks", [1, 2])

@@ -13,7 +13,7 @@ namespace {
 constexpr double boundary_margin = 1.5;
 constexpr double anharmonic_margin = 2.0;
 constexpr double minimization_margin = 2.0;
-constexpr double image_margin = 4.0;  // soft shears carry more than a uniform strain
+constexpr double least_image_margin = 4.0;
 constexpr double mismatch_margin = 2.0;
 // Of the energy scale or the bond length. A dipole or a shell's displacement below it is noise.
 constexpr double negligible_share = 1e-6;
@@ -69,6 +69,17 @@ double strain_work(const Result &result) {
   return 0.5 * result.multipoles.dipole.cwiseProduct(result.relaxation_volume).sum();
 }
 
+// Periodic cells of soft hosts miss by up to that energy times the ratio of their sound speeds. The
+// density, which is that of the ball in the cell, holds a factor of about two already.
+double image_energy(const Model &model, const Result &result) {
+  const double density = model.far_field().image_density();
+  if (density == 0.0) return 0.0;
+  const Matrix6d &constants = model.medium()->elasticity().constants();
+  const MatrixXd compliance = least_squares(constants, MatrixXd::Identity(6, 6));
+  const double speeds = std::sqrt(constants.maxCoeff() * compliance.maxCoeff());
+  return std::max(least_image_margin, 0.5 * speeds) * density * strain_work(result);
+}
+
 // With doubtful force constants, what looks anharmonic may be quadratic, and so add up to three
 // times as much. Nor is the strain energy outside any surer than they are.
 double energy_outside(const Model &model, const InfiniteCrystal &crystal, const Result &result) {
@@ -115,8 +126,8 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
   result.max_force =
       model.ranks().max(std::max(largest_entry(left.sites), largest_entry(left.extras)));
   ErrorParts &error = result.error;
-  error.boundary = boundary_margin * boundary_energy(model, response.forces, load) +
-                   image_margin * model.far_field().image_density() * strain_work(result);
+  error.boundary =
+      boundary_margin * boundary_energy(model, response.forces, load) + image_energy(model, result);
   error.anharmonic = energy_outside(model, crystal, result);
   const auto worth = [&](FreeForces forces) {
     return model.round_off() + minimization_margin * unfinished_energy(model, std::move(forces),

@@ -27,7 +27,7 @@ BUCKLES = "CC.KC"
 UNSTABLE = {"Bi.meam", "HGa.msmeam", "TlBr_msw.poly", "library.meam", "CuZr_mm.eam.fs"}
 # Their cells are on a line in 1/N only from this many repeats on.
 SLOW_TO_SETTLE = {"SiO.1997.vashishta": 4} | dict.fromkeys(
-    ["Ti.meam.spline", "TiO.meam.spline", "Ti.meam.sw.spline"], 2
+    ["Ti.meam.spline", "TiO.meam.spline", "Ti.meam.sw.spline", "MoS.rebomos", "CC.Lebedeva"], 2
 )
 DEAR_STYLES = "snap|mliap|pod|airebo.*|rebomos|.*/z|eim|vashishta"
 

@@ -60,7 +60,7 @@ def test_accelerated_variants(lmp, arguments, command):
     CRACK.check(run.last)
 
 
-@pytest.mark.parametrize("ranks", [1, 2])
+@pytest.mark.parametrize("ranks", [1, pytest.param(2, marks=pytest.mark.sweep)])
 def test_mliap_in_slices_equals_snap_and_needs_little_memory(lmp, ranks):
     """With whole lists it takes gigabytes."""
     snap, mliap = (

@@ -82,7 +82,7 @@ macro(build_lammps)
   endif()
 
   set(packages EXTRA-PAIR INTERLAYER KSPACE MANYBODY MEAM MISC ML-IAP ML-POD ML-SNAP MOLECULE OPENMP
-               OPT PLUGIN REAXFF TALLY)
+               OPT PLUGIN REAXFF REPLICA TALLY)
   list(TRANSFORM packages REPLACE ".+" "-DPKG_\\0=on")
   ExternalProject_Add(lammps
     PREFIX "${prefix}" SOURCE_DIR "${lammps_root}/cmake" BINARY_DIR "${prefix}/build"

@@ -5,7 +5,8 @@ add_library(multipole_bc_core STATIC "${PROJECT_BINARY_DIR}/empty.cpp")
 add_unity_folders(multipole_bc_core crystal *.cpp src/support src/parallel src/lattice src/host
                   src/recognise)
 add_unity_folders(multipole_bc_core farfield *.cpp src/farfield src/farfield/point)
-add_unity_folders(multipole_bc_core solving *.cpp src/model src/solvers src/tasks)
+add_unity_folders(multipole_bc_core solving *.cpp src/model src/solvers)
+add_unity_folders(multipole_bc_core tasks *.cpp src/tasks)
 add_unity_folders(multipole_bc_core serving *.cpp src/clients src/io)
 target_link_libraries(multipole_bc_core PUBLIC multipole_bc_options Eigen3::Eigen)
 

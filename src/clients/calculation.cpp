@@ -13,18 +13,6 @@ namespace {
 // A host with less strain than this is the stress-free one, to the round-off of the probes.
 constexpr double no_strain = 1e-8;
 
-[[noreturn]] void fail_without_crystal(const Growth &growth) {
-  if (growth.shortfall == Shortfall::Memory) {
-    throw Failure(text(
-        "A crystal of %.2g atoms around this defect would not fit into memory. Lower maxatoms, or "
-        "spread the run over more machines.",
-        growth.atoms_needed));
-  }
-  throw Failure(
-      text("maxatoms is too few for any crystal around this defect. Give maxatoms %.0f or more.",
-           maxatoms_for(growth.atoms_needed)));
-}
-
 bool is_at_round_off(const RunEnd &end, const Host &host) {
   constexpr double round_off = 1e-10;  // of the force scale
   return end.max_force < round_off * host.force_scale();
@@ -60,6 +48,7 @@ Calculation::Calculation(Options options, const Communicator &ranks, ForceField 
 Opening Calculation::begin(const Sample &sample, const RunPlan &plan) {
   const Ledger::Scope timing(ledger_, Phase::Lattice);
   Opening opening;
+  if (plan.is_minimization && !plan.moves_no_atom) last_.reset();
   if (shell_ && (plan.box_fix || options_.clamp == Clamp::No)) {
     shell_.reset();
     standing_.reset();
@@ -71,8 +60,8 @@ Opening Calculation::begin(const Sample &sample, const RunPlan &plan) {
     opening.reason = change->reason;
     standing_.reset();
     const Survey survey = shell_->progress().survey;
-    const bool stays =
-        change->keeps_host && (options_.clamp == Clamp::Yes || !survey.frame.is_periodic_cell());
+    const bool stays = change->keeps_host && !plan.moves_no_atom &&
+                       (options_.clamp == Clamp::Yes || !survey.frame.is_periodic_cell());
     const KnownHost host = stays ? shell_->host() : KnownHost{};
     shell_.reset();
     if (stays) {
@@ -81,13 +70,15 @@ Opening Calculation::begin(const Sample &sample, const RunPlan &plan) {
       start(sample, plan, opening);
     }
   }
-  if (shell_) shell_->place(sample, plan.is_minimization);
+  if (!standing_) last_.reset();
+  if (shell_) shell_->place(sample, plan.is_minimization && !plan.moves_no_atom);
   return opening;
 }
 
 void Calculation::start(const Sample &sample, const RunPlan &plan, Opening &opening) {
   const Frame frame = Frame::around(sample.atoms, sample.box, ranks_);
-  if (options_.clamp == Clamp::No || (options_.clamp == Clamp::Auto && frame.is_periodic_cell())) {
+  if (options_.clamp == Clamp::No || plan.moves_no_atom ||
+      (options_.clamp == Clamp::Auto && frame.is_periodic_cell())) {
     start_unclamped(sample, frame, plan, opening);
     return;
   }
@@ -132,6 +123,7 @@ bool Calculation::start_shell_if_room(const Sample &sample, const Sighting &sigh
 void Calculation::start_unclamped(const Sample &sample, const Frame &frame, const RunPlan &plan,
                                   Opening &opening) {
   std::optional<Sighting> sighting;
+  if (is_clamp_open_ && plan.is_minimization && !plan.moves_no_atom) cell_.reset();
   if (cell_) sighting = sight_again(cell_->progress().sighting, sample.atoms, frame, ranks_);
   const bool is_same = sighting && sighting->defect.resembles(cell_->progress().sighting.defect,
                                                               sighting->fit.crystal);
@@ -145,11 +137,12 @@ void Calculation::start_unclamped(const Sample &sample, const Frame &frame, cons
       sample.label_where_they_are();  // dynamics may go on where statics has no answer
       return;
     }
-    if (options_.clamp == Clamp::Auto && !plan.box_fix && sighting->defect.size() > 0 &&
-        start_shell_if_room(sample, *sighting, plan, opening)) {
+    if (options_.clamp == Clamp::Auto && !plan.box_fix && !plan.moves_no_atom &&
+        sighting->defect.size() > 0 && start_shell_if_room(sample, *sighting, plan, opening)) {
       return;
     }
     cell_.emplace(options_, ranks_, CellProgress{});
+    is_clamp_open_ = plan.moves_no_atom;
   }
   cell_->prepare(sample, std::move(*sighting), plan, hosts_, opening.warnings);
   opening.is_new = plan.is_minimization && cell_->announce();
@@ -176,10 +169,15 @@ void Calculation::refresh(Engine &engine) {
   }
   const std::optional<Standing> before = std::exchange(standing_, std::nullopt);
   const auto [relaxed, response] = shell_->evaluate(engine);
-  const bool is_unchanged = before && before->replaced &&
-                            std::abs(relaxed.result().formation_energy - *before->replaced) <
-                                10.0 * relaxed.model.round_off();
-  standing_ = is_unchanged ? *before : standing_of(relaxed, engine, response.energy);
+  standing_ = standing_of(relaxed, engine, response.energy);
+  if (!before || std::abs(relaxed.result().formation_energy -
+                          before->replaced.value_or(before->result.formation_energy)) >=
+                     10.0 * relaxed.model.round_off()) {
+    return;
+  }
+  if (before->replaced) standing_ = before;
+  standing_->unstable_modes = before->unstable_modes;
+  standing_->barrier = before->barrier;
 }
 
 void Calculation::confirm_potential() {
@@ -207,6 +205,7 @@ Conclusion Calculation::finish_clamped(Engine &engine, const RunEnd &end, Growth
   Conclusion conclusion;
   conclusion.sample_defect = relaxed.model.defect();
   conclusion.host = shell_->host();
+  conclusion.sample_energy = response.energy;
   if (end.may_be_constrained) {
     conclusion.constraints = count_constraints(engine, response, host, ranks_);
   }
@@ -243,6 +242,12 @@ Conclusion Calculation::finish_clamped(Engine &engine, const RunEnd &end, Growth
   conclusion.standing.updates = conclusion.round->updates;
   if (conclusion.is_own_crystal) conclusion.standing.replaced = sampled.formation_energy;
   conclusion.solved = std::move(relaxed);
+  // Under other forces, or on its way, a state is neither a minimum nor a saddle of the potential.
+  const bool is_stationary = conclusion.is_own_crystal || (conclusion.ending == Ending::Converged &&
+                                                           conclusion.constraints.atoms() == 0.0);
+  if (is_stationary && (conclusion.round->remaining == 0 || !end.runs_whole_sequence)) {
+    judge(conclusion, engine, monitor);
+  }
   return conclusion;
 }
 
@@ -259,6 +264,7 @@ Conclusion Calculation::finish_unclamped(Engine &engine, const RunEnd &end,
   if (!std::isfinite(response.energy)) {
     throw Failure("The energy is not finite. Look for atoms that lie on top of each other.");
   }
+  conclusion.sample_energy = response.energy;
   conclusion.host = cell_->host_for(observation, hosts_, conclusion.warnings);
   conclusion.is_own_crystal = true;
   conclusion.is_host_relaxed = cell_->progress().is_host_relaxed;
@@ -285,10 +291,42 @@ Conclusion Calculation::finish_unclamped(Engine &engine, const RunEnd &end,
     conclusion.cell_lattice = cell_->lattice_of(sighting, conclusion.solved->result());
   }
   conclusion.standing = standing_of(*conclusion.solved, engine, response.energy);
+  judge(conclusion, engine, monitor);
   return conclusion;
 }
 
+void Calculation::judge(Conclusion &conclusion, Engine &engine, GrowthMonitor &monitor) {
+  const Relaxed &solved = conclusion.solved.value();
+  Judged judged = judge_stability(
+      solved, {solved.result().formation_energy, conclusion.host.strain_uncertainty}, options_,
+      {force_field_, ranks_, ledger_, monitor});
+  conclusion.verdict = judged.verdict;
+  if (judged.escaped) adopt(conclusion, std::move(*judged.escaped), engine);
+  conclusion.standing.unstable_modes = conclusion.verdict.unstable_modes;
+}
+
+// The result of a later crystal takes the place of the conclusion's.
+void Calculation::adopt(Conclusion &conclusion, Grown grown, Engine &engine) const {
+  const Standing before = conclusion.standing;
+  conclusion.standing = standing_of(grown.best.value(), engine, conclusion.sample_energy);
+  conclusion.standing.unstable_modes = before.unstable_modes;
+  if (conclusion.round) {
+    conclusion.standing.updates = before.updates;
+    conclusion.standing.replaced = before.replaced.value_or(before.result.formation_energy);
+  }
+  // How the core has changed on its way from the user's atoms stays as it is.
+  Growth growth = conclusion.growth.value_or(Growth{});
+  growth.stages.insert(growth.stages.end(), grown.growth.stages.begin(), grown.growth.stages.end());
+  growth.shortfall = grown.growth.shortfall;
+  growth.atoms_needed = grown.growth.atoms_needed;
+  growth.is_capped = grown.growth.is_capped;
+  conclusion.growth = std::move(growth);
+  conclusion.solved = std::move(grown.best);
+  conclusion.is_own_crystal = true;
+}
+
 void Calculation::accept(const Conclusion &conclusion, double force_evaluations) {
+  if (conclusion.solved) last_ = conclusion;
   if (shell_) {
     shell_->conclude(conclusion.round.value(), conclusion.sample_defect, force_evaluations);
     return;

@@ -18,7 +18,21 @@ struct RunEnd {
   double max_force = 0.0;            // the largest component that the minimiser saw
   bool may_be_constrained = false;   // by forces other than the potential's
   bool runs_whole_sequence = false;  // so that only its last minimisation must meet the tolerance
-  bool needs_model = false;          // even of a perfect crystal, for a file
+  bool needs_model = false;          // even of a perfect crystal, for a file or a hop
+};
+
+// What saddle/multipole asks for.
+struct HopRequest {
+  struct Target {  // in the sample
+    std::int64_t id;
+    int type;
+    Vector3d from, to;
+  };
+  std::vector<Target> targets;  // none if the atoms are near a saddle
+  SearchLimits limits;
+  bool wants_frames = false;
+  // The ID of the user's atom that is nearest to a place in the sample.
+  std::function<std::int64_t(const Vector3d &)> id_near;
 };
 
 // Follows the user's atoms from run to run. It decides whether they get a clamped shell, and
@@ -39,6 +53,13 @@ class Calculation {
   Conclusion finish(Engine &engine, const RunEnd &end, GrowthMonitor &monitor);
   // Moves the iteration on.
   void accept(const Conclusion &conclusion, double force_evaluations);
+
+  // Whether the last minimisation has left the atoms as they are, under this potential.
+  bool is_minimized(Engine &engine);
+  // From those atoms, or with no targets from any. It sets the standing. Throws Failure if there is
+  // no saddle, and Interruption if the monitor stops it.
+  Conclusion find_hop(Engine &engine, const HopRequest &request, GrowthMonitor &monitor);
+  bool has_conclusion() const { return last_.has_value(); }
 
   Progress save() const;  // filled on the first rank
   // False if it comes from other options, and was dropped.
@@ -64,6 +85,11 @@ class Calculation {
                        Opening &opening);
   Conclusion finish_clamped(Engine &engine, const RunEnd &end, GrowthMonitor &monitor);
   Conclusion finish_unclamped(Engine &engine, const RunEnd &end, GrowthMonitor &monitor);
+  void judge(Conclusion &conclusion, Engine &engine, GrowthMonitor &monitor);
+  void adopt(Conclusion &conclusion, Grown grown, Engine &engine) const;
+  Conclusion start_of_hop(Engine &engine, const Workshop &workshop);
+  Conclusion conclude_through_saddle(Engine &engine, const HopRequest &request,
+                                     const Workshop &workshop);
   Standing standing_of(const Relaxed &relaxed, Engine &engine, double sample_energy) const;
   double correction(const Standing &standing, Engine &engine, double sample_energy) const;
 
@@ -75,6 +101,8 @@ class Calculation {
   std::optional<ClampedShell> shell_;
   std::optional<PeriodicCell> cell_;
   std::optional<Standing> standing_;
+  bool is_clamp_open_ = false;      // the cell was only looked at, and may have room for a shell
+  std::optional<Conclusion> last_;  // for a hop from there
 };
 
 }  // namespace multipole_bc

@@ -2,9 +2,16 @@
 
 #include "clients/clamped_shell.h"
 #include "clients/periodic_cell.h"
-#include "tasks/converge.h"
+#include "tasks/hop.h"
 
 namespace multipole_bc {
+
+// With the IDs that its atoms have in the user's sample.
+struct NamedHop {
+  Hop hop;
+  std::vector<std::int64_t> mover_ids;
+  std::int64_t missing_id = 0;  // of the atom that ends farthest from its target
+};
 
 // Everything that is known when a minimisation ends.
 struct Conclusion {
@@ -16,6 +23,9 @@ struct Conclusion {
   std::optional<double> tolerance;
   std::vector<std::string> warnings;
   Constraints constraints;
+  Verdict verdict;
+  double sample_energy = 0.0;   // of the user's atoms
+  std::optional<NamedHop> hop;  // from this state
 
   std::optional<Growth> growth;  // if the plugin's own crystal was called for
 

@@ -13,6 +13,7 @@ struct RunPlan {
   bool is_minimization = false;
   std::optional<std::string> box_fix;     // the ID of a fix that changes the box
   std::optional<Matrix3d> declared_cell;  // the edges of the cell that the user declared
+  bool moves_no_atom = false;             // so it makes no shell, and updates no boundary
 };
 
 // How a cell's lattice stands to that of the result.

@@ -57,6 +57,8 @@ struct Standing {
   double energy_per_atom = 0.0;
   // The formation energy from the clamped sample, if the plugin's own crystal has taken its place.
   std::optional<double> replaced;
+  std::optional<int> unstable_modes = {};  // nothing if they were not counted
+  std::optional<Barrier> barrier = {};
 };
 
 struct Progress {

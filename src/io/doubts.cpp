@@ -254,6 +254,28 @@ Doubt doubt_core(const Conclusion &conclusion, const Units &units) {
       units.length.c_str());
 }
 
+Doubt doubt_stability(const Conclusion &conclusion, Stability setting) {
+  const Verdict &verdict = conclusion.verdict;
+  const int modes = verdict.unstable_modes.value_or(0);
+  const bool is_reported =
+      conclusion.growth && conclusion.growth->shortfall == Shortfall::Interrupted;
+  if (modes == 0 && verdict.is_interrupted && !is_reported) {
+    return "The check of stability was stopped by a timeout or fix halt, so the result may be a "
+           "saddle. Minimize again with more time.";
+  }
+  if (modes == 0 && verdict.is_in_doubt) {
+    return "The result may be a saddle: one of its modes is too flat to tell its sign. Shake "
+           "the core with displace_atoms random and compare, or give stability ignore.";
+  }
+  if (modes == 0) return {};
+  return "The result is a saddle and no minimum: it has " + counted(modes, "unstable mode") +
+         (setting == Stability::Escape
+              ? ", and the escape has not reached a minimum. Shake the core with displace_atoms "
+                "random, and minimize again."
+              : ". Give stability escape to go down to a minimum, or stability ignore if the "
+                "saddle is meant.");
+}
+
 Doubt doubt_constraints(const Conclusion &conclusion) {
   const Constraints &constraints = conclusion.constraints;
   if (constraints.atoms() == 0.0) return {};
@@ -302,7 +324,9 @@ Doubt doubt_convergence(const Conclusion &conclusion, const Units &units) {
   const Round &round = conclusion.round.value();
   const bool holds_atoms = conclusion.constraints.held > 0.0;
   if (round.remaining > 0 && !conclusion.meets_tolerance()) return {};
-  if (round.is_converged) return holds_atoms ? Doubt{} : doubt_saddle(model, result);
+  const bool is_known_saddle = conclusion.verdict.unstable_modes.value_or(0) > 0;
+  if (round.is_converged)
+    return holds_atoms || is_known_saddle ? Doubt{} : doubt_saddle(model, result);
   std::string remedy = "Use an energy tolerance of 0 and a smaller force tolerance.";
   if (conclusion.constraints.pushed > 0.0) {
     remedy += " A fix that adds forces also needs fix_modify energy yes, or min_style fire.";
@@ -321,10 +345,14 @@ Doubt doubt_shortfall(const Conclusion &conclusion, const Units &units) {
            "The best result so far stands. Minimize again with more time.";
   }
   if (!conclusion.tolerance || conclusion.meets_tolerance()) return {};
-  const double error = conclusion.result().error.total();
-  return text("The error estimate of %.2g %s misses the tolerance of %.2g: %s tolerance %.0e.",
-              error, units.energy.c_str(), *conclusion.tolerance, cause_of(growth).c_str(),
-              round_above(1.5 * error));
+  return "The" +
+         missed_tolerance(conclusion.result().error.total(), *conclusion.tolerance, growth, units);
+}
+
+std::string missed_tolerance(double error, double tolerance, const Growth &growth,
+                             const Units &units) {
+  return text(" error estimate of %.2g %s misses the tolerance of %.2g: %s tolerance %.0e.", error,
+              units.energy.c_str(), tolerance, cause_of(growth).c_str(), round_above(1.5 * error));
 }
 
 Doubt doubt_several_defects(const ClampedShell &shell, const Options &options) {

@@ -22,11 +22,15 @@ Doubt doubt_anisotropy(const Conclusion &conclusion);
 Doubt doubt_green_function(const Conclusion &conclusion);
 Doubt doubt_window(const Conclusion &conclusion);
 Doubt doubt_core(const Conclusion &conclusion, const Units &units);
+Doubt doubt_stability(const Conclusion &conclusion, Stability setting);
 Doubt doubt_constraints(const Conclusion &conclusion);
 // Of the minimisation that the result comes from.
 Doubt doubt_convergence(const Conclusion &conclusion, const Units &units);
 // Why the plugin's own crystal has not met the tolerance.
 Doubt doubt_shortfall(const Conclusion &conclusion, const Units &units);
+// The end of a sentence about an error estimate, with the cause and the remedy.
+std::string missed_tolerance(double error, double tolerance, const Growth &growth,
+                             const Units &units);
 
 Doubt doubt_several_defects(const ClampedShell &shell, const Options &options);
 

@@ -62,4 +62,11 @@ std::string to_dump(const Relaxed &relaxed, std::int64_t timestep) {
   return dump;
 }
 
+std::string to_dump(const Trail &trail) {
+  std::string dump;
+  std::int64_t number = 0;
+  for (const Waypoint &point : trail.points) dump += to_dump(point.frame.value(), number++);
+  return dump;
+}
+
 }  // namespace multipole_bc

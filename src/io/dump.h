@@ -3,11 +3,13 @@
 #include <cstdint>
 #include <string>
 
-#include "tasks/relax.h"
+#include "tasks/trail.h"
 
 namespace multipole_bc {
 
 // The free atoms and their shell, as a LAMMPS text dump. All ranks call it, and the first gets it.
 std::string to_dump(const Relaxed &relaxed, std::int64_t timestep);
+// A frame for each waypoint, numbered from zero.
+std::string to_dump(const Trail &trail);
 
 }  // namespace multipole_bc

@@ -148,8 +148,9 @@ class Archive {
   }
   void item(Standing &v) {
     (*this)("result", v.result)("updates", v.updates)("energy_per_atom", v.energy_per_atom);
-    (*this)("replaced", v.replaced);
+    (*this)("replaced", v.replaced)("unstable_modes", v.unstable_modes)("barrier", v.barrier);
   }
+  void item(Barrier &v) { (*this)("height", v.height)("error", v.error)("dipole", v.dipole); }
 
   Entries &entries_;
   bool reads_;

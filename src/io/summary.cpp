@@ -16,8 +16,7 @@ std::string rounded(double energy, double error) {
 }
 
 std::string with_error(const Result &result) {
-  const double error = result.error.total();
-  return rounded(result.formation_energy, error) + text(" +/- %.2g", error);
+  return multipole_bc::with_error(result.formation_energy, result.error.total());
 }
 
 std::string describe_defect(const Defect &defect) {
@@ -63,6 +62,21 @@ std::string way_to_less_error(const Conclusion &conclusion, const Context &conte
 }
 
 }  // namespace
+
+std::string with_error(double energy, double error) {
+  return rounded(energy, error) + text(" +/- %.2g", error);
+}
+
+std::string describe_tensor(const char *name, const Matrix3d &energies, const Units &units) {
+  const Matrix3d shown = (energies.array().abs() < 1e-6 * energies.norm()).select(0.0, energies);
+  std::string lines;
+  for (int row = 0; row < 3; ++row) {
+    lines +=
+        text("  %-17s %c %11.6g %11.6g %11.6g %s\n", row == 0 ? name : "", row == 0 ? '=' : ' ',
+             shown(row, 0), shown(row, 1), shown(row, 2), units.energy.c_str());
+  }
+  return lines;
+}
 
 std::string describe_host(const KnownHost &known, const Units &units) {
   const Host &host = known.host();
@@ -128,12 +142,17 @@ std::string describe_crystal_result(const Result &result, const Units &units) {
   return text("  gives %s %s\n", with_error(result).c_str(), units.energy.c_str());
 }
 
+std::string describe_escape(const Verdict &verdict, const Units &units) {
+  if (verdict.modes_left_behind == 0) return {};
+  return text("multipole_bc escape: from a saddle with %s, the energy fell by %.5g %s\n",
+              counted(verdict.modes_left_behind, "unstable mode").c_str(), verdict.fall,
+              units.energy.c_str());
+}
+
 std::string summarise(const Conclusion &conclusion, const Context &context) {
   const Result &result = conclusion.result();
   const char *energy = context.units.energy.c_str();
   const char *length = context.units.length.c_str();
-  const Matrix3d &exact = result.multipoles.dipole;
-  const Matrix3d dipole = (exact.array().abs() < 1e-6 * exact.norm()).select(0.0, exact);
   const auto seconds = [&](Phase phase) { return context.seconds[static_cast<int>(phase)]; };
   const double minimizing = seconds(Phase::Forces) + seconds(Phase::Solver);
   const double all = std::accumulate(context.seconds.begin(), context.seconds.end(), 0.0);
@@ -149,11 +168,12 @@ std::string summarise(const Conclusion &conclusion, const Context &context) {
                     conclusion.cell_lattice == CellLattice::Host ? "" : " at its own lattice",
                     conclusion.ending == Ending::Converged ? "" : ", and not converged");
   }
-  for (int row = 0; row < 3; ++row) {
-    summary += text("  %-19s %11.6g %11.6g %11.6g %s\n", row == 0 ? "Dipole tensor     =" : "",
-                    dipole(row, 0), dipole(row, 1), dipole(row, 2), energy);
-  }
+  summary += describe_tensor("Dipole tensor", result.multipoles.dipole, context.units);
   summary += text("  Relaxation volume = %.6g %s^3\n", result.relaxation_volume.trace(), length);
+  if (const std::optional<int> &modes = conclusion.verdict.unstable_modes) {
+    summary +=
+        text("  Unstable modes    = %d, %s\n", *modes, *modes == 0 ? "a minimum" : "a SADDLE");
+  }
   summary += text("  Force remaining   = %.2g %s/%s, after %.0f force evaluations\n",
                   result.max_force, energy, length, context.force_evaluations);
   if (conclusion.round && conclusion.round->remaining > 0 && conclusion.is_complete()) {

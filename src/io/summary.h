@@ -5,9 +5,11 @@
 #include "clients/calculation.h"
 #include "io/context.h"
 
-// Text for the log. Each piece ends with a newline.
+// Text for the log. Each piece but the first ends with a newline.
 namespace multipole_bc {
 
+std::string with_error(double energy, double error);
+std::string describe_tensor(const char *name, const Matrix3d &energies, const Units &units);
 std::string describe_host(const KnownHost &host, const Units &units);
 // The defect, and what becomes of the user's atoms.
 std::string describe_sample(const ClampedShell &shell, const Units &units);
@@ -21,6 +23,8 @@ std::string describe_perfect(const Sighting &sighting);
 std::string describe_crystal(const Model &model, const Units &units);
 std::string describe_step(int step, double force_norm, double seconds, const Units &units);
 std::string describe_crystal_result(const Result &result, const Units &units);
+// Empty if there was none.
+std::string describe_escape(const Verdict &verdict, const Units &units);
 
 // Of a conclusion that has a solved crystal.
 std::string summarise(const Conclusion &conclusion, const Context &context);

@@ -1,54 +1,14 @@
 #include "io/yaml.h"
 
-#include <cmath>
-#include <cstdlib>
-
+#include "io/hop_report.h"
+#include "io/yaml_document.h"
 #include "support/text.h"
 
 namespace multipole_bc {
 namespace {
 
-template <class Items, class Format>
-std::string flow_list(const Items &items, Format format) {
-  std::string list;
-  for (const auto &item : items) list += (list.empty() ? "" : ", ") + format(item);
-  return "[" + list + "]";
-}
-
-// Nested three by three; the first index runs slowest.
-std::string flow_tensor(const VectorXd &values) {
-  if (values.size() == 1) return yaml_real(values[0]);
-  const Index third = values.size() / 3;
-  return flow_list(std::array<Index, 3>{0, 1, 2},
-                   [&](Index n) { return flow_tensor(values.segment(n * third, third)); });
-}
-
-std::string flow_matrix(const MatrixXd &matrix) {
-  return flow_list(matrix.rowwise(), [](const auto &row) { return flow_list(row, yaml_real); });
-}
-
-std::string typed_position(int type, const Vector3d &position) {
-  return text("{type: %d, position: %s}", type, flow_tensor(position).c_str());
-}
-
-class Document {
- public:
-  void section(const char *key) { text_ += text("%s:\n", key); }
-  void entry(const char *key, const std::string &value) { line("", key, value); }
-  void member(const char *key, const std::string &value) { line("  ", key, value); }
-  void first_of_item(const char *key, const std::string &value) { line("- ", key, value); }
-  const std::string &str() const { return text_; }
-
- private:
-  void line(const char *indent, const char *key, const std::string &value) {
-    text_ += text("%s%s: ", indent, key) + value + "\n";
-  }
-  std::string text_;
-};
-
-std::string whole(double count) { return text("%.0f", count); }
-
-void add_settings(Document &yaml, const Conclusion &conclusion, const Context &context) {
+void add_settings(Document yaml, const Conclusion &conclusion, const Calculation &calculation,
+                  const Context &context) {
   const Model &model = conclusion.solved.value().model;
   const Method &method = model.method();
   const Domain &domain = model.domain();
@@ -75,12 +35,15 @@ void add_settings(Document &yaml, const Conclusion &conclusion, const Context &c
   yaml.member("crystal_atoms", whole(model.atoms_in(domain.coupled)));
   yaml.member("tolerance", conclusion.tolerance ? yaml_real(*conclusion.tolerance) : "none");
   yaml.member("maxatoms", whole(context.max_atoms));
-  yaml.member("clamp", yaml_text(conclusion.round ? "yes" : "no"));
+  yaml.member("clamp", yaml_text(calculation.shell() != nullptr ? "yes" : "no"));
   yaml.member("host", conclusion.is_host_relaxed ? "relaxed" : "given");
+  constexpr std::array<const char *, 3> stabilities = {"check", "escape", "ignore"};
+  yaml.member("stability",
+              stabilities.at(static_cast<std::size_t>(calculation.options().stability)));
   yaml.member("ranks", whole(model.ranks().size()));
 }
 
-void add_host(Document &yaml, const KnownHost &known, const Units &units) {
+void add_host(Document yaml, const KnownHost &known, const Units &units) {
   const Host &host = known.host();
   const Crystal &crystal = host.crystal;
   std::vector<int> sublattices(crystal.sublattices());
@@ -101,7 +64,7 @@ void add_host(Document &yaml, const KnownHost &known, const Units &units) {
   yaml.entry("site_noise", yaml_real(host.roughness.site_noise));
 }
 
-void add_defect(Document &yaml, const Defect &defect, const Crystal &crystal) {
+void add_defect(Document yaml, const Defect &defect, const Crystal &crystal) {
   yaml.section("defect");
   yaml.member("vacant_sites", flow_list(defect.vacant, [&](const Site &site) {
                 return typed_position(crystal.types()[site.basis], crystal.position(site));
@@ -123,7 +86,7 @@ void add_defect(Document &yaml, const Defect &defect, const Crystal &crystal) {
   yaml.member("atoms_added", "{" + counts + "}");
 }
 
-void add_result(Document &yaml, const Result &result) {
+void add_result(Document yaml, const Result &result) {
   yaml.entry("formation_energy", yaml_real(result.formation_energy));
   yaml.entry("error", yaml_real(result.error.total()));
   yaml.section("error_parts");
@@ -140,7 +103,70 @@ void add_result(Document &yaml, const Result &result) {
   yaml.entry("max_force", yaml_real(result.max_force));
 }
 
-void add_stages(Document &yaml, const char *key, const std::vector<Stage> &stages) {
+std::string modes_of(const Verdict &verdict) {
+  return verdict.unstable_modes ? whole(*verdict.unstable_modes) : "null";
+}
+
+void add_station(Document yaml, const Station &station, const Crystal &crystal) {
+  const Result &result = station.result;
+  yaml.entry("formation_energy", yaml_real(result.formation_energy));
+  yaml.entry("error", yaml_real(result.error.total()));
+  yaml.entry("unstable_modes", modes_of(station.verdict));
+  yaml.entry("dipole", flow_matrix(result.multipoles.dipole));
+  yaml.entry("relaxation_volume", yaml_real(result.relaxation_volume.trace()));
+  yaml.entry("relaxation_volume_tensor", flow_matrix(result.relaxation_volume));
+  yaml.entry("max_force", yaml_real(result.max_force));
+  yaml.entry("center", flow_tensor(own_centre(station.defect, crystal)));
+  add_defect(yaml, station.defect, crystal);
+  station.core.size() == 0 ? yaml.entry("atoms", "[]") : yaml.section("atoms");
+  for (Index n = 0; n < station.core.size(); ++n) {
+    yaml.item(typed_position(station.core.types[n], station.core.positions[n]));
+  }
+}
+
+void add_path(Document yaml, const Hop &hop) {
+  const std::vector<Waypoint> &points = hop.trail.points;
+  yaml.section("path");
+  for (std::size_t n = 0; n < points.size(); ++n) {
+    yaml.item(text("{fraction: %s, distance: %s, energy: %s, kind: %s}",
+                   yaml_real(points[n].distance / points.back().distance).c_str(),
+                   yaml_real(points[n].distance).c_str(), yaml_real(points[n].energy).c_str(),
+                   hop.kind_of(n)));
+  }
+}
+
+void add_hop(Document yaml, const Conclusion &conclusion) {
+  const NamedHop &named = conclusion.hop.value();
+  const Hop &hop = named.hop;
+  const Crystal &crystal = conclusion.host.host().crystal;
+  const std::vector<Waypoint> &points = hop.trail.points;
+  yaml.entry("complete", hop.is_complete() ? "true" : "false");
+  yaml.entry("barrier", yaml_real(hop.barrier_from(hop.start).height));
+  yaml.entry("error", yaml_real(hop.barrier_from(hop.start).error));
+  yaml.entry("reverse_barrier", yaml_real(hop.barrier_from(hop.end).height));
+  yaml.entry("reverse_error", yaml_real(hop.barrier_from(hop.end).error));
+  yaml.entry("ends_as_asked", ends_as_asked(conclusion) ? "true" : "false");
+  yaml.entry("minima_on_the_way", whole(double(hop.minima_on_the_way().size())));
+  yaml.entry("jump_vector", flow_tensor(own_centre(hop.end.defect, crystal) -
+                                        own_centre(hop.start.defect, crystal)));
+  yaml.section("moving_atoms");
+  for (std::size_t n = 0; n < named.mover_ids.size(); ++n) {
+    const auto at = [&](std::size_t point) {
+      return flow_tensor(points[point].movers.col(static_cast<Index>(n)));
+    };
+    yaml.first_of_item("id", std::to_string(named.mover_ids[n]));
+    yaml.member("type", whole(hop.trail.mover_types[n]));
+    yaml.member("start", at(0));
+    yaml.member("saddle", at(hop.top));
+    yaml.member("end", at(points.size() - 1));
+  }
+  add_station(yaml.nested("start"), hop.start, crystal);
+  add_station(yaml.nested("saddle"), hop.saddle, crystal);
+  add_station(yaml.nested("end"), hop.end, crystal);
+  add_path(yaml, hop);
+}
+
+void add_stages(Document yaml, const char *key, const std::vector<Stage> &stages) {
   stages.empty() ? yaml.entry(key, "[]") : yaml.section(key);
   for (const Stage &stage : stages) {
     yaml.first_of_item("order", whole(stage.order));
@@ -155,7 +181,7 @@ void add_stages(Document &yaml, const char *key, const std::vector<Stage> &stage
   }
 }
 
-void add_account(Document &yaml, const char *key, const Ledger::Account &account) {
+void add_account(Document yaml, const char *key, const Ledger::Account &account) {
   yaml.section(key);
   for (int phase = 0; phase < Ledger::phases; ++phase) {
     yaml.member(Ledger::names[phase], text("%.4f", account[phase]));
@@ -164,53 +190,34 @@ void add_account(Document &yaml, const char *key, const Ledger::Account &account
 
 }  // namespace
 
-std::string yaml_real(double value) {
-  if (std::isnan(value)) return ".nan";
-  if (std::isinf(value)) return value > 0.0 ? ".inf" : "-.inf";
-  std::string number;
-  for (int digits = 15; digits <= 17; ++digits) {
-    number = text("%.*g", digits, value);
-    if (std::strtod(number.c_str(), nullptr) == value) break;
-  }
-  if (number.find('.') == std::string::npos) {
-    number.insert(std::min(number.find('e'), number.size()), ".0");
-  }
-  return number;
-}
-
-std::string yaml_text(const std::string &value) {
-  std::string quoted = "\"";
-  for (const char character : value) {
-    const auto code = static_cast<unsigned char>(character);
-    if (code < 0x20 || code == 0x7f) {
-      quoted += text("\\x%02x", code);
-    } else {
-      if (character == '"' || character == '\\') quoted += '\\';
-      quoted += character;
-    }
-  }
-  return quoted + "\"";
-}
-
 std::string to_yaml(const Conclusion &conclusion, const Calculation &calculation,
                     const Context &context) {
   const Model &model = conclusion.solved.value().model;
-  Document yaml;
+  std::string content;
+  Document yaml(content);
   yaml.entry("format_version", whole(yaml_format));
   yaml.entry("complete", conclusion.is_complete() ? "true" : "false");
   yaml.entry("solved_on", yaml_text(conclusion.is_own_crystal ? "own crystal" : "sample"));
   add_result(yaml, conclusion.result());
+  const Verdict &verdict = conclusion.verdict;
+  yaml.entry("unstable_modes", modes_of(verdict));
+  if (verdict.modes_left_behind > 0) {
+    yaml.section("escape");
+    yaml.member("unstable_modes", whole(verdict.modes_left_behind));
+    yaml.member("fall", yaml_real(verdict.fall));
+  }
   if (conclusion.cell_energy)
     yaml.entry("cell_formation_energy", yaml_real(*conclusion.cell_energy));
   yaml.entry("force_evaluations", whole(context.force_evaluations));
   add_defect(yaml, model.defect(), model.crystal());
+  if (conclusion.hop) add_hop(yaml.nested("hop"), conclusion);
   add_host(yaml, conclusion.host, context.units);
   add_stages(yaml, "history", calculation.history());
   add_stages(yaml, "own_crystals", conclusion.growth.value_or(Growth{}).stages);
-  add_settings(yaml, conclusion, context);
+  add_settings(yaml, conclusion, calculation, context);
   add_account(yaml, "seconds", context.seconds);
   add_account(yaml, "megabytes", context.megabytes);
-  return yaml.str();
+  return content;
 }
 
 }  // namespace multipole_bc

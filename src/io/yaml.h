@@ -13,8 +13,4 @@ constexpr int yaml_format = 1;
 std::string to_yaml(const Conclusion &conclusion, const Calculation &calculation,
                     const Context &context);
 
-// Scalars that read back as the same type and value under YAML 1.1 and 1.2.
-std::string yaml_real(double value);
-std::string yaml_text(const std::string &value);
-
 }  // namespace multipole_bc

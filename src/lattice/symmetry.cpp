@@ -10,8 +10,6 @@ namespace {
 
 // A host that is strained by more has forces that lack the symmetry, above any usual tolerance.
 constexpr double strain_slack = 1e-8;
-// In bond lengths. A minimiser leaves less noise than this, and anyone who shakes atoms more.
-constexpr double position_slack = 1e-5;
 
 std::vector<Eigen::Matrix3i> lattice_rotations(const Crystal &crystal) {
   const Matrix3d &cell = crystal.cell();
@@ -36,17 +34,18 @@ std::vector<Eigen::Matrix3i> lattice_rotations(const Crystal &crystal) {
   return rotations;
 }
 
-std::optional<Operation> operation_about(const Vector3d &centre, const Eigen::Matrix3i &steps,
-                                         const Crystal &crystal) {
+std::optional<Operation> operation_between(const Vector3d &from, const Vector3d &to,
+                                           const Eigen::Matrix3i &steps, const Crystal &crystal,
+                                           double slack) {
   const Matrix3d rotation = crystal.cell() * steps.cast<double>() * crystal.inverse_cell();
-  Operation operation{rotation, centre - rotation * centre, steps, {}, {}};
+  Operation operation{rotation, to - rotation * from, steps, {}, {}};
   for (int b = 0; b < crystal.sublattices(); ++b) {
     const Vector3d image = operation(crystal.basis()[b]);
     const Site site = crystal.nearest_site(image);
     const Vector3d miss = crystal.position(site) - image;
     // The first site makes the translation exact.
-    const double slack = (b == 0 ? position_slack : strain_slack) * crystal.bond_length();
-    if (miss.norm() > slack || crystal.types()[site.basis] != crystal.types()[b]) return {};
+    const double allowed = (b == 0 ? slack : strain_slack) * crystal.bond_length();
+    if (miss.norm() > allowed || crystal.types()[site.basis] != crystal.types()[b]) return {};
     if (b == 0) operation.translation += miss;
     operation.basis_images.push_back(site);
   }
@@ -54,7 +53,8 @@ std::optional<Operation> operation_about(const Vector3d &centre, const Eigen::Ma
 }
 
 // Fills in where the extra atoms go.
-bool maps_onto_itself(const Defect &defect, const Crystal &crystal, Operation &operation) {
+bool maps_onto_itself(const Defect &defect, const Crystal &crystal, double slack,
+                      Operation &operation) {
   const auto changed_sites = [&](auto map) {
     std::set<std::pair<Site, int>> sites;
     for (const Site &site : defect.vacant) sites.emplace(map(site), 0);
@@ -69,7 +69,7 @@ bool maps_onto_itself(const Defect &defect, const Crystal &crystal, Operation &o
     const auto partner =
         std::find_if(defect.extras.begin(), defect.extras.end(), [&](const Defect::Extra &other) {
           return other.type == atom.type &&
-                 (other.position - image).norm() < position_slack * crystal.bond_length();
+                 (other.position - image).norm() < slack * crystal.bond_length();
         });
     if (partner == defect.extras.end()) return false;
     operation.extra_images.push_back(partner - defect.extras.begin());
@@ -116,11 +116,20 @@ Vector3d fingerprint(const Site &site) {
 
 }  // namespace
 
-PointGroup symmetry_of(const Defect &defect, const Crystal &crystal, const Vector3d &centre) {
-  PointGroup passed;
+std::vector<Operation> operations_between(const Vector3d &from, const Vector3d &to,
+                                          const Crystal &crystal, double slack) {
+  std::vector<Operation> operations;
   for (const Eigen::Matrix3i &steps : lattice_rotations(crystal)) {
-    std::optional<Operation> operation = operation_about(centre, steps, crystal);
-    if (operation && maps_onto_itself(defect, crystal, *operation)) passed.push_back(*operation);
+    if (auto one = operation_between(from, to, steps, crystal, slack)) operations.push_back(*one);
+  }
+  return operations;
+}
+
+PointGroup symmetry_of(const Defect &defect, const Crystal &crystal, const Vector3d &centre,
+                       double slack) {
+  PointGroup passed;
+  for (Operation &operation : operations_between(centre, centre, crystal, slack)) {
+    if (maps_onto_itself(defect, crystal, slack, operation)) passed.push_back(operation);
   }
   return closed_subset(passed);
 }
@@ -145,6 +154,13 @@ PointGroup symmetry_of(const Field &u, const Region &region, const PointGroup &g
     if (miss.norm() < position_slack * region.crystal().bond_length()) passed.push_back(group[g]);
   }
   return closed_subset(passed);
+}
+
+Defect image_of(Defect defect, const Operation &operation) {
+  for (Site &site : defect.vacant) site = operation(site);
+  for (Defect::Substitution &atom : defect.substitutions) atom.site = operation(atom.site);
+  for (Defect::Extra &atom : defect.extras) atom.position = operation(atom.position);
+  return defect;
 }
 
 PointGroup subgroup(const PointGroup &group, const std::function<bool(const Operation &)> &passes) {

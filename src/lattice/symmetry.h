@@ -26,8 +26,16 @@ struct Operation {
 
 using PointGroup = std::vector<Operation>;
 
+// In bond lengths. A minimiser leaves less noise than this, and anyone who shakes atoms more.
+constexpr double position_slack = 1e-5;
+
+// Those of the crystal that take `from` to within `slack` bond lengths of `to`.
+std::vector<Operation> operations_between(const Vector3d &from, const Vector3d &to,
+                                          const Crystal &crystal, double slack);
+Defect image_of(Defect defect, const Operation &operation);
 // The operations that leave `centre` in place and map the defect onto itself.
-PointGroup symmetry_of(const Defect &defect, const Crystal &crystal, const Vector3d &centre);
+PointGroup symmetry_of(const Defect &defect, const Crystal &crystal, const Vector3d &centre,
+                       double slack = position_slack);
 // Those of `group` that also map the displacements `u` onto themselves.
 PointGroup symmetry_of(const Field &u, const Region &region, const PointGroup &group);
 // The largest group of operations that pass.

@@ -1,5 +1,6 @@
 #include "model/reading.h"
 
+#include "model/site_cluster.h"
 #include "recognise/census.h"
 
 namespace multipole_bc {
@@ -24,6 +25,14 @@ Reading read_atoms(const Model &model, State surroundings, const Atoms &atoms, c
   surroundings.extras = census.defect().extra_positions();
   return {model.with(census.defect()), std::move(surroundings), std::move(route),
           std::move(extras)};
+}
+
+Reading read_again(const Model &model, State state) {
+  Cluster atoms =
+      own_atoms(model.defect().with_extras_at(state.extras), model.domain().coupled, state.u);
+  const Atoms view{atoms.size(), atoms.size() > 0 ? atoms.positions.front().data() : nullptr,
+                   atoms.types.data()};
+  return read_atoms(model, std::move(state), view, {});
 }
 
 FreeForces Reading::on_free_atoms(const double *forces) const {

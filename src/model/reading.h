@@ -29,5 +29,7 @@ struct Reading {
 
 // `surroundings` gives the clamped sites and the boundary.
 Reading read_atoms(const Model &model, State surroundings, const Atoms &atoms, const Frame &frame);
+// From the model's own atoms.
+Reading read_again(const Model &model, State state);
 
 }  // namespace multipole_bc

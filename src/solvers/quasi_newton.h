@@ -2,29 +2,9 @@
 
 #include <deque>
 
-#include "parallel/communicator.h"
-#include "support/algebra.h"
+#include "solvers/landscape.h"
 
 namespace multipole_bc {
-
-// What the solver minimises. Vectors are spread over the ranks. A position starts with one entry
-// for each entry of the force, and may go on with quantities that move along linearly.
-class Landscape {
- public:
-  struct Point {
-    VectorXd force;
-    double energy = 0.0;
-    double energy_noise = 0.0;  // round-off in differences of the energy
-  };
-
-  virtual ~Landscape() = default;
-  virtual Point evaluate(const VectorXd &position) = 0;
-  // About the inverse Hessian times `force`, as a change of position.
-  virtual VectorXd precondition(const VectorXd &force) = 0;
-  // False stops the search.
-  virtual bool begin_step() { return true; }
-  virtual void end_step(double /*energy_drop*/, double /*force_squared*/) {}
-};
 
 struct SearchLimits {
   double energy_tolerance = 0.0;  // relative to the energy

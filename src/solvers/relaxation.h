@@ -1,34 +1,8 @@
 #pragma once
 
-#include "model/model.h"
-#include "solvers/quasi_newton.h"
+#include "solvers/defect_landscape.h"
 
 namespace multipole_bc {
-
-// The potential's forces on the atoms of Domain::coupled, the clamped ones too, and an energy whose
-// slope they are.
-struct Forces {
-  Field sites;
-  Matrix3Xd extras;  // on every rank
-  double energy = 0.0;
-};
-
-// Where a solver gets its forces: from a cluster of the plugin's own, or from the user's atoms.
-class ForceSource {
- public:
-  virtual ~ForceSource() = default;
-  // May amend state.u where an atom cannot go as far. While the shell moves, state.boundary has
-  // only its sources; otherwise it is empty.
-  virtual Forces forces_at(State &state) = 0;
-};
-
-// Whoever watches a solve. All ranks must answer alike.
-class Monitor {
- public:
-  virtual ~Monitor() = default;
-  virtual bool begin_step() { return true; }  // false stops the solve
-  virtual void end_step(double /*energy_drop*/, double /*force_norm*/) {}
-};
 
 struct Solution {
   State state;
@@ -45,5 +19,10 @@ struct Solution {
 Solution descend(const Model &model, State start, const PointGroup &symmetry,
                  const SearchLimits &limits, ForceSource &source, Monitor &monitor,
                  Course course = {});
+
+// The same to a saddle, whose unstable mode is roughly that along which `uphill` pushes.
+Solution ascend(const Model &model, State start, const PointGroup &symmetry,
+                const AtomVectors &uphill, const SearchLimits &limits, ForceSource &source,
+                Monitor &monitor);
 
 }  // namespace multipole_bc

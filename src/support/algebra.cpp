@@ -1,6 +1,7 @@
 #include "support/algebra.h"
 
 #include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
 #include <Eigen/QR>
 #include <cmath>
 
@@ -12,6 +13,13 @@ MatrixXd least_squares(const MatrixXd &a, const MatrixXd &b) {
   Eigen::CompleteOrthogonalDecomposition<MatrixXd> decomposition;
   decomposition.setThreshold(1e-12);
   return decomposition.compute(a).solve(b);
+}
+
+Eigenpairs eigenpairs(const MatrixXd &matrix) {
+  if (matrix.size() == 0) return {};
+  const Eigen::SelfAdjointEigenSolver<MatrixXd> solver(
+      MatrixXd(0.5 * (matrix + matrix.transpose())));
+  return {solver.eigenvalues(), solver.eigenvectors()};
 }
 
 bool is_positive_definite(const MatrixXd &symmetric) {

@@ -48,6 +48,13 @@ MatrixXd least_squares(const MatrixXd &a, const MatrixXd &b);
 
 bool is_positive_definite(const MatrixXd &symmetric);
 
+struct Eigenpairs {
+  VectorXd values;   // rising
+  MatrixXd vectors;  // columns
+};
+// Of the symmetric part.
+Eigenpairs eigenpairs(const MatrixXd &matrix);
+
 // The same lattice in its shortest vectors (columns), at most three of them.
 Matrix3Xd reduced_vectors(Matrix3Xd vectors);
 

@@ -5,19 +5,32 @@
 
 namespace multipole_bc {
 
-enum class Phase { Lattice, Probing, GreenFunction, FarField, Forces, Solver, Idle };
+enum class Phase {
+  Lattice,
+  Probing,
+  GreenFunction,
+  FarField,
+  Forces,
+  Solver,
+  Stability,
+  Path,
+  Idle
+};
 
 // Wall time and growth of this process's peak memory, each booked to the innermost open phase.
+// Stability and Path take all that is done within them.
 class Ledger {
  public:
   static constexpr int phases = static_cast<int>(Phase::Idle);
   static constexpr std::array<const char *, phases> names = {
-      "lattice", "probing", "green_function", "far_field", "forces", "solver"};
+      "lattice", "probing", "green_function", "far_field", "forces", "solver", "stability", "path"};
   using Account = std::array<double, phases>;
 
   class Scope {
    public:
-    Scope(Ledger &ledger, Phase phase) : ledger_(ledger), outer_(ledger.enter(phase)) {}
+    Scope(Ledger &ledger, Phase phase)
+        : ledger_(ledger),
+          outer_(ledger.enter(ledger.is_in_whole_task() ? ledger.current_ : phase)) {}
     ~Scope() { ledger_.enter(outer_); }
     Scope(const Scope &) = delete;
     Scope &operator=(const Scope &) = delete;
@@ -33,6 +46,8 @@ class Ledger {
   const Account &megabytes() const { return megabytes_; }
 
  private:
+  bool is_in_whole_task() const { return current_ == Phase::Stability || current_ == Phase::Path; }
+
   Phase current_ = Phase::Idle;
   std::chrono::steady_clock::time_point since_;
   double peak_megabytes_ = 0.0;

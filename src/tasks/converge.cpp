@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "support/failure.h"
 #include "tasks/crystal_size.h"
 
 namespace multipole_bc {
@@ -26,17 +27,12 @@ constexpr double softness = 1e-3;
 // Of the tolerance, for the force that remains.
 constexpr double minimization_share = 0.01;
 
-double force_tolerance(const Host &host, const std::optional<double> &tolerance) {
+double force_tolerance(const Host &host, const std::optional<double> &tolerance,
+                       const std::optional<Climb> &climb) {
   const double energy = tolerance ? minimization_share * *tolerance : 0.1 * host.round_off();
-  return std::clamp(std::sqrt(energy * softness * host.force_constants.stiffness()),
-                    tightest_force * host.force_scale(), loosest_force * host.force_scale());
-}
-
-// From here on the error estimate holds, and the dipole is usually good to 1e-3.
-double trusted_radius(const Host &host, double extent) {
-  const Crystal &crystal = host.crystal;
-  return extent + std::max({host.range.cutoff + crystal.bond_length(),
-                            least_layers * crystal.spacing(), 0.5 * extent});
+  double force = std::sqrt(energy * softness * host.force_constants.stiffness());
+  if (climb) force = std::min(force, climb->limits.force_tolerance);
+  return std::clamp(force, tightest_force * host.force_scale(), loosest_force * host.force_scale());
 }
 
 double first_radius(const Medium &medium, const Seed &seed, double extent, const Method &method,
@@ -84,8 +80,9 @@ class Grower {
       const Model model(medium_, seed.defect, {centre_of(seed.defect), *radius},
                         options_.own_method(), shop_.ranks, shop_.ledger);
       shop_.monitor.begin_crystal(model);
-      const RelaxPlan plan{force_tolerance(host_, options_.tolerance_at(prior_.formation_energy)),
-                           !options_.placement.radius, prior_.strain_uncertainty};
+      const RelaxPlan plan{
+          force_tolerance(host_, options_.tolerance_at(prior_.formation_energy), prior_.climb),
+          !options_.placement.radius, prior_.strain_uncertainty, prior_.climb};
       auto [relaxed, stop] = relax(model, seed, plan, shop_.force_field, shop_.monitor);
       std::vector<Stage> &stages = grown_.growth.stages;
       const bool is_same_core = core_shift(seed.core, relaxed.model, relaxed.state) <
@@ -162,6 +159,9 @@ class Grower {
 
   std::optional<double> next_radius(const Relaxed &relaxed, Stop stop, bool has_helped) {
     if (stop == Stop::Interrupted) return stop_for(Shortfall::Interrupted);
+    if (prior_.climb && (stop == Stop::MaxSteps || stop == Stop::MaxEvaluations)) {
+      return stop_for(Shortfall::OutOfSteps);
+    }
     const ErrorParts &error = relaxed.result().error;
     const std::optional<double> tolerance =
         options_.tolerance_at(relaxed.result().formation_energy);
@@ -198,6 +198,24 @@ class Grower {
 };
 
 }  // namespace
+
+double trusted_radius(const Host &host, double extent) {
+  const Crystal &crystal = host.crystal;
+  return extent + std::max({host.range.cutoff + crystal.bond_length(),
+                            least_layers * crystal.spacing(), 0.5 * extent});
+}
+
+void fail_without_crystal(const Growth &growth) {
+  if (growth.shortfall == Shortfall::Memory) {
+    throw Failure(text(
+        "A crystal of %.2g atoms around this defect would not fit into memory. Lower maxatoms, or "
+        "spread the run over more machines.",
+        growth.atoms_needed));
+  }
+  throw Failure(
+      text("maxatoms is too few for any crystal around this defect. Give maxatoms %.0f or more.",
+           maxatoms_for(growth.atoms_needed)));
+}
 
 Grown converge(const std::shared_ptr<const Medium> &medium, Seed seed, const Prior &prior,
                const Options &options, const Workshop &workshop) {

@@ -16,6 +16,7 @@ enum class Shortfall {
   Lattice,       // the host's strain is too uncertain
   Minimization,  // the forces would not fall further
   Interrupted,
+  OutOfSteps,  // the user's, on the way to a saddle
 };
 
 // The course of the plugin's own crystal.
@@ -37,6 +38,7 @@ class GrowthMonitor : public Monitor {
  public:
   virtual bool is_interrupted() { return false; }
   bool begin_step() override { return !is_interrupted(); }
+  virtual void begin_station(const char * /*name*/) {}  // of a hop
   virtual void begin_crystal(const Model & /*model*/) {}
   virtual void end_crystal(const Result & /*result*/) {}
   virtual double force_evaluations() const { return 0.0; }
@@ -54,10 +56,17 @@ struct Workshop {
 struct Prior {
   double formation_energy = 0.0;
   double strain_uncertainty = 0.0;
+  std::optional<Climb> climb = {};
 };
 
 // In bond lengths: a core whose atoms move further has become another one.
 constexpr double same_core_shift = 0.1;
+
+// The free radius from which the error estimate holds, and the dipole is usually good to 1e-3.
+double trusted_radius(const Host &host, double extent);
+
+// For a growth that has no best result.
+[[noreturn]] void fail_without_crystal(const Growth &growth);
 
 // Solves the seed's defect on ever larger crystals, until the error meets the tolerance or cannot.
 Grown converge(const std::shared_ptr<const Medium> &medium, Seed seed, const Prior &prior,

@@ -10,6 +10,7 @@ namespace multipole_bc {
 // Stored in restart files by number.
 enum class Clamp { Auto = 0, Yes = 1, No = 2 };
 enum class HostLattice { Default = 0, Given = 1, Relaxed = 2 };
+enum class Stability { Check, Escape, Ignore };
 
 // The fix's keywords.
 struct Options {
@@ -23,6 +24,7 @@ struct Options {
   std::optional<double> max_atoms;
   Clamp clamp = Clamp::Auto;
   HostLattice host = HostLattice::Default;
+  Stability stability = Stability::Check;
   bool reports_corrector = false;  // per atom, in place of the displacement
   double electron_volt = 1.0;      // in the deck's units
 

@@ -2,7 +2,7 @@
 
 #include "farfield/core_links.h"
 #include "model/reading.h"
-#include "model/site_cluster.h"
+#include "solvers/own_cluster.h"
 
 namespace multipole_bc {
 namespace {
@@ -12,25 +12,6 @@ constexpr int most_steps = 2000;
 // A minimisation whose boundary will be replaced may stop at so much more force. The force that
 // remains goes into the sources, which leaves an error of second order.
 constexpr double early_looseness = 30.0;
-
-class OwnCluster : public ForceSource {
- public:
-  OwnCluster(const Model &model, ForceField &force_field)
-      : model_(model),
-        cluster_(model.host(), model.defect(), model.domain().coupled, force_field) {}
-
-  Forces forces_at(State &state) override {
-    const Ledger::Scope timing(model_.ledger(), Phase::Forces);
-    SiteResponse response = cluster_.respond(state.u, state.extras);
-    const double perfect = double(model_.domain().coupled.size()) * model_.host().energy_per_atom();
-    return {std::move(response.forces), std::move(response.extra_forces),
-            model_.ranks().sum(response.energies.sum()) + response.extra_energies.sum() + perfect};
-  }
-
- private:
-  const Model &model_;
-  SiteCluster cluster_;
-};
 
 // H[u] + F on the free sites.
 Field sources_of(const Model &model, const Solution &solution) {
@@ -61,8 +42,11 @@ std::pair<Solution, int> iterate(const Model &model, const Seed &seed, const Rel
   const PointGroup symmetry = subgroup(model.symmetry(), seed.symmetry);
   OwnCluster cluster(model, force_field);
   const auto minimize = [&](State start, double looseness) {
-    const SearchLimits limits{0.0, looseness * plan.force_tolerance, most_steps, 2 * most_steps};
-    return descend(model, std::move(start), symmetry, limits, cluster, monitor);
+    SearchLimits limits{0.0, looseness * plan.force_tolerance, most_steps, 2 * most_steps};
+    if (!plan.climb) return descend(model, std::move(start), symmetry, limits, cluster, monitor);
+    limits.steps = plan.climb->limits.steps;
+    limits.evaluations = plan.climb->limits.evaluations;
+    return ascend(model, std::move(start), symmetry, plan.climb->uphill, limits, cluster, monitor);
   };
   auto [state, sources] = sprout(model, seed);
   if (method.allows_one_solve()) {
@@ -92,11 +76,7 @@ std::pair<Relaxed, Stop> relax(const Model &model, const Seed &seed, const Relax
                                ForceField &force_field, Monitor &monitor) {
   const Ledger::Scope timing(model.ledger(), Phase::FarField);
   auto [solution, updates] = iterate(model, seed, plan, force_field, monitor);
-  Cluster atoms = own_atoms(model.defect().with_extras_at(solution.state.extras),
-                            model.domain().coupled, solution.state.u);
-  const Atoms view{atoms.size(), atoms.size() > 0 ? atoms.positions.front().data() : nullptr,
-                   atoms.types.data()};
-  Reading reading = read_atoms(model, std::move(solution.state), view, {});
+  Reading reading = read_again(model, std::move(solution.state));
   Assessment assessment = assess(reading.model, reading.state,
                                  {solution.compliance, plan.strain_uncertainty}, force_field);
   return {{reading.model, std::move(reading.state), std::move(assessment), updates},

@@ -16,11 +16,18 @@ struct Relaxed {
   const Result &result() const { return assessment.result; }
 };
 
+// The way to a saddle, in place of a minimum.
+struct Climb {
+  AtomVectors uphill;   // forces that push along its unstable mode
+  SearchLimits limits;  // the user's
+};
+
 struct RelaxPlan {
   double force_tolerance = 0.0;  // on the two-norm
   // Whether the seed's own relaxation stands for order 0, so that its sources are the first update.
   bool skips_order_zero = false;
   double strain_uncertainty = 0.0;
+  std::optional<Climb> climb;
 };
 
 // Runs the model's method on a cluster of the plugin's own.

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "farfield/core_links.h"
+#include "model/reading.h"
 #include "model/site_cluster.h"
 
 namespace multipole_bc {
@@ -19,6 +20,8 @@ constexpr double source_width = 14.0;
 constexpr double halfway_slack = 1e-4;
 // In bond lengths: enough to feel a flat saddle's slope, and too little to cross a barrier.
 constexpr double nudge = 0.05;
+// In bond lengths: what a rough search leaves, and too little to be worth an energy that shows.
+constexpr double rough_slack = 5e-3;
 
 Region around(const Core &core, double width) {
   const Crystal &crystal = core.host.crystal;
@@ -84,6 +87,19 @@ double own_share(const Vector3d &x, const std::vector<Vector3d> &periods, double
   return 1.0 / images;
 }
 
+bool is_image(const Cluster &core, const Operation &operation, const Cluster &other, double slack) {
+  if (core.size() != other.size()) return false;
+  for (Index c = 0; c < core.size(); ++c) {
+    const Vector3d image = operation(core.positions[c]);
+    bool has_partner = false;
+    for (Index n = 0; n < other.size() && !has_partner; ++n) {
+      has_partner = other.types[n] == core.types[c] && (other.positions[n] - image).norm() < slack;
+    }
+    if (!has_partner) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 Seed seed_with_sources(const Core &core, std::vector<SiteVector> sources) {
@@ -143,6 +159,44 @@ Seed seed_from_cluster(const Core &core, double clearance) {
   fill_vacant_sites(core.host, core.defect, outer, u);
   return seed_of(core, outer, u,
                  outer.entries_of(core.host.force_constants.apply(outer, u, outer)));
+}
+
+Seed seed_from_state(const Model &model, State state, const Host &host) {
+  Reading reading = read_again(model, std::move(state));
+  const Domain &domain = model.domain();
+  const Defect &defect = reading.model.defect();
+  Field &u = reading.state.u;
+  fill_vacant_sites(model.host(), defect, domain.coupled, u);
+  return seed_with_sources(
+      {host, defect.carried(model.crystal(), host.crystal), domain.coupled.entries_of(u),
+       model.ranks()},
+      domain.free.entries_of(model.host().force_constants.apply(domain.coupled, u, domain.free)));
+}
+
+void complete_symmetry(Seed &seed, const Host &host) {
+  const Crystal &crystal = host.crystal;
+  const Vector3d mean = own_centre(seed.defect, crystal);
+  const PointGroup group =
+      subgroup(symmetry_of(seed.defect, crystal, mean, rough_slack), [&](const Operation &one) {
+        return is_image(seed.core, one, seed.core, rough_slack * crystal.bond_length());
+      });
+  const Matrix3Xd positions = seed.defect.extra_positions();
+  const Matrix3Xd centres = fixed_point(group, mean).replicate(1, positions.cols());
+  seed.defect = seed.defect.with_extras_at(centres + symmetrised(positions - centres, group));
+  seed.symmetry = rotations_of(group);
+}
+
+std::optional<Operation> operation_between(const Seed &one, const Seed &other, const Host &host) {
+  const Crystal &crystal = host.crystal;
+  for (const Operation &operation :
+       operations_between(own_centre(one.defect, crystal), own_centre(other.defect, crystal),
+                          crystal, rough_slack)) {
+    if (is_image(one.core, operation, other.core, rough_slack * crystal.bond_length()) &&
+        host.force_constants.are_invariant(operation)) {
+      return operation;
+    }
+  }
+  return std::nullopt;
 }
 
 void undo_gained_symmetry(Seed &seed, const Crystal &crystal, const Rotations &start) {

@@ -32,6 +32,14 @@ Seed seed_from_cell(const Core &core, const Eigen::Matrix3i &periods);
 // From a sample that ends at `clearance` from the defect's centre.
 Seed seed_from_cluster(const Core &core, double clearance);
 
+// From a state that is only roughly converged, whatever sites its atoms have come from.
+// `host` may be a deformed copy of the model's.
+Seed seed_from_state(const Model &model, State state, const Host &host);
+// Makes exact the symmetry that the core of such a seed nearly has.
+void complete_symmetry(Seed &seed, const Host &host);
+// An operation of the host that turns one core into the other, if there is one.
+std::optional<Operation> operation_between(const Seed &one, const Seed &other, const Host &host);
+
 // A small cell can hold extra atoms at a symmetric place that is a saddle in the infinite crystal.
 // This nudges them off it, unless they were as symmetric at the `start`.
 void undo_gained_symmetry(Seed &seed, const Crystal &crystal, const Rotations &start);

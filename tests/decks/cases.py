@@ -164,6 +164,7 @@ def check_tolerance(case, run, tolerance=None):
     tolerance = tolerance or max(1e-4, 1e-5 * abs(case.energy))
     assert not run.warnings
     assert run.last.error <= tolerance
+    assert run.last.modes == 0
     case.check(run.last, tolerance, 1e-2 / min(1, np.abs(case.dipole).max()))
     check_estimate(case, run.last.energy, run.last.error)
 

@@ -15,7 +15,7 @@ BUILD = Path(os.environ["MULTIPOLE_BC_BUILD"])
 PLUGIN = BUILD / "multipolebcplugin.so"
 LOAD = f'plugin load "{PLUGIN}"'
 
-REPORT = 'print "outputs ' + " ".join(f"$(f_bc[{n}]:%.17g)" for n in range(1, 13)) + '"'
+REPORT = 'print "outputs ' + " ".join(f"$(f_bc[{n}]:%.17g)" for n in range(1, 23)) + '"'
 ORDER_2 = "fix bc all multipole_bc order 2 file result.yaml"
 EXACT = "fix bc all multipole_bc order auto predictor lattice file result.yaml"
 MINIMIZE = "minimize 0 1e-6 10000 10000"
@@ -36,7 +36,9 @@ class Outputs:
     def __init__(self, numbers):
         self.energy = numbers[0]
         self.dipole = tensor(numbers[1:7])
-        self.volume, self.updates, self.force, self.error, self.evaluations = numbers[7:]
+        self.volume, self.updates, self.force, self.error, self.evaluations = numbers[7:12]
+        self.modes, _, self.barrier, self.barrier_error = numbers[12:16]
+        self.saddle_dipole = tensor(numbers[16:22])
 
 
 @dataclass

@@ -35,7 +35,7 @@ def test_reference_with_no_keyword(lmp, name):
     check_tolerance(case, lmp(case.cell(2000), "fix bc all multipole_bc", MINIMIZE, REPORT))
 
 
-@pytest.mark.parametrize("name", ["W_microcrack3", "Cu_dumbbell100"])
+@pytest.mark.parametrize("name", ["W_microcrack3", whole_sweep("Cu_dumbbell100")])
 def test_reference_in_a_cell_with_room(lmp, name):
     run = lmp(CASES[name].cell(32000), ORDER_2, MINIMIZE, REPORT, ranks=2)
     check_tolerance(CASES[name], run)
@@ -57,7 +57,9 @@ def test_symmetric_start_stays_symmetric(lmp, name, atoms):
     case = SYMMETRIC[name]
     run = lmp(case.cell(atoms), ORDER_2, MINIMIZE, REPORT)
     case.check(run.last, 1e-4)
-    assert not run.warnings
+    assert run.last.modes == {"Cu_octahedral": 3, "W_crowdion": 1}[name]
+    (warning,) = run.warnings
+    assert "is a saddle" in warning
 
 
 @pytest.mark.parametrize("ranks", [whole_sweep(1), 2])
@@ -276,7 +278,8 @@ def test_symmetry_that_only_the_cell_has_forced_is_let_go(lmp):
     run = lmp(case.cell(250), ORDER_2, *[MINIMIZE, REPORT] * 2, *swap, MINIMIZE, REPORT)
     for report, expected in zip(run.reports, (case, case, crowdion), strict=True):
         expected.check(report, 1e-4)
-    assert ["core has changed" in warning for warning in run.warnings] == [True, True]
+    assert ["core has changed" in warning for warning in run.warnings] == [True, True, False]
+    assert [report.modes for report in run.reports] == [0, 0, 1]
 
 
 def test_atoms_held_still_in_the_cell_are_free_in_the_crystal(lmp):

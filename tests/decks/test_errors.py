@@ -28,6 +28,7 @@ def w_with(**changes):
 
 BAD_WORDS = {
     "bogus 1": "Unknown keyword 'bogus'",
+    "stability maybe": "check, escape or ignore",
     "order": "Missing value for order",
     "order -1": "from 0 to 50",
     "order 51": "from 0 to 50",

@@ -37,6 +37,7 @@ def test_reference(lmp, name, fix):
     assert not run.warnings
 
 
+@pytest.mark.sweep
 def test_zincblende_antisite_matches_extrapolated_periodic_cells(lmp):
     relaxed = lmp(
         SIC.cell(3),

@@ -2,6 +2,7 @@
 
 import pytest
 from cases import remove
+from hops import SADDLE, find_atoms
 from periodic import extrapolate
 from running import MINIMIZE, REPORT
 
@@ -21,6 +22,14 @@ def test_vacancy_is_the_limit_of_large_cells(lmp, ranks):
     assert abs(run.last.energy - limit) < run.last.error < 1e-4
     assert run.last.dipole.diagonal() == pytest.approx([DIPOLE] * 3, rel=3e-3)
     assert not run.warnings
+
+
+@pytest.mark.sweep
+def test_hop_needs_no_symmetry_of_the_far_field(lmp):
+    hop = find_atoms((0.5, 0.5, 0.5)), "fix bc all multipole_bc tolerance 1e-3 file result.yaml"
+    result = lmp(*DECK, *hop, f"{SADDLE} atom ${{id0}} 0 0 0").yaml["hop"]
+    assert result["complete"] and result["ends_as_asked"]
+    assert result["error"] < 1e-3
 
 
 def test_images_are_named_when_they_miss_the_tolerance(lmp):

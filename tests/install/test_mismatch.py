@@ -37,6 +37,7 @@ def test_matching_plugin_loads_without_a_warning(tmp_path):
     assert "fix style plugin multipole_bc" in output
     assert "fix style plugin multipole/bc" in output
     assert "command style plugin minimize/multipole" in output
+    assert "command style plugin saddle/multipole" in output
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -49,7 +50,13 @@ def test_unrelated_deck_is_warned_and_goes_on(tmp_path, kind):
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
-    "line", ["fix bc all multipole_bc", "fix bc all multipole/bc", "minimize/multipole 0 0 1 1"]
+    "line",
+    [
+        "fix bc all multipole_bc",
+        "fix bc all multipole/bc",
+        "minimize/multipole 0 0 1 1",
+        "saddle/multipole 0 1 1",
+    ],
 )
 def test_using_a_style_ends_in_an_error_with_the_remedy(tmp_path, kind, line):
     deck = load(kind) + BOX + line + "\n"

@@ -1,4 +1,4 @@
-#include "io/yaml.h"
+#include "io/yaml_document.h"
 
 #include <gtest/gtest.h>
 

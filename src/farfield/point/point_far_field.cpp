@@ -1,6 +1,7 @@
 #include "farfield/point/point_far_field.h"
 
 #include <cmath>
+#include <deque>
 #include <map>
 
 #include "farfield/point/lattice_green.h"
@@ -17,6 +18,9 @@ constexpr int work_decay = 9;
 constexpr double stability_reach = 8.0;
 // The solver's many convolutions get a grid of their own if that is so much narrower.
 constexpr double worth_a_grid = 1.15;
+// They outlive their models, at about 10 MB for each sublattice.
+constexpr std::size_t kept_grids = 4;
+constexpr double most_sites_of_kept_grid = 5e4;
 
 class PointMedium : public Medium {
  public:
@@ -27,8 +31,24 @@ class PointMedium : public Medium {
 
   const LongWaves &waves() const { return waves_; }
   const LatticeGreen &green(double reach) const {
-    if (!green_ || !green_->serves(reach)) green_.emplace(host(), waves_, reach);
+    if (!green_ || !green_->serves(reach)) {
+      green_.emplace(host(), waves_, reach);
+      recent_.clear();
+    }
     return *green_;
+  }
+
+  // With the last green(). A check or a hop makes many small models, which share theirs.
+  std::shared_ptr<Convolution> convolution(double reach, const Communicator &ranks) const {
+    for (const Grid &grid : recent_) {
+      if (grid.ranks == &ranks && grid.reach >= reach && grid.reach <= worth_a_grid * reach)
+        return grid.convolution;
+    }
+    auto made =
+        std::make_shared<Convolution>(host().crystal, std::cref(green_.value()), reach, ranks);
+    if (sites_within(reach) < most_sites_of_kept_grid) recent_.push_back({reach, &ranks, made});
+    if (recent_.size() > kept_grids) recent_.pop_front();
+    return made;
   }
 
   std::unique_ptr<FarField> far_field(const FreeRegion &region, const Method &method,
@@ -63,8 +83,15 @@ class PointMedium : public Medium {
   }
 
  private:
+  struct Grid {
+    double reach;
+    const Communicator *ranks;
+    std::shared_ptr<Convolution> convolution;
+  };
+
   LongWaves waves_;
   mutable std::optional<LatticeGreen> green_;
+  mutable std::deque<Grid> recent_;
 };
 
 class PointFarField : public FarField {
@@ -178,16 +205,13 @@ class PointFarField : public FarField {
     const double narrow = domain_.free.radius() + stepped.radius();
     const double chosen = reach <= narrow && wide > worth_a_grid * narrow ? narrow : wide;
     if (const auto made = convolutions_.find(chosen); made != convolutions_.end())
-      return made->second;
+      return *made->second;
     const Ledger::Scope timing(ledger_, Phase::GreenFunction);
     const LatticeGreen &kernel = medium_.green(wide);
     truncation_error_ = std::max(truncation_error_, kernel.truncation_error());
     capped_green_error_ = std::max(capped_green_error_, kernel.capped_error(reach));
     if (is_exact()) image_density_ = std::max(image_density_, kernel.image_density());
-    return convolutions_
-        .try_emplace(chosen, medium_.host().crystal, std::cref(kernel), chosen,
-                     domain_.free.ranks())
-        .first->second;
+    return *(convolutions_[chosen] = medium_.convolution(chosen, domain_.free.ranks()));
   }
 
   const PointMedium &medium_;
@@ -198,7 +222,7 @@ class PointFarField : public FarField {
   mutable std::optional<HarmonicSeries> expansion_;
   mutable MatrixXd expanded_;  // its moments
   mutable double truncation_error_ = 0.0, capped_green_error_ = 0.0, image_density_ = 0.0;
-  mutable std::map<double, Convolution> convolutions_;  // by reach
+  mutable std::map<double, std::shared_ptr<Convolution>> convolutions_;  // by reach
 };
 
 std::unique_ptr<FarField> PointMedium::far_field(const FreeRegion &region, const Method &method,

@@ -63,6 +63,11 @@ void register_styles(void *lammps, void *library, Registrar *registrar) {
   style.name = "minimize/multipole";
   style.description = "minimize/multipole " MULTIPOLE_BC_VERSION;
   registrar(&style, lammps);
+
+  style.factory.command = mismatch ? refuse_command : create_saddle_command;
+  style.name = "saddle/multipole";
+  style.description = "saddle/multipole " MULTIPOLE_BC_VERSION;
+  registrar(&style, lammps);
 }
 
 }  // namespace

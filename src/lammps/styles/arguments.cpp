@@ -117,6 +117,10 @@ FixArguments FixArguments::parse(const std::vector<std::string> &all_words) {
     } else if (words.skip("host")) {
       options.host = words.choice<HostLattice>(
           "host", {{"given", HostLattice::Given}, {"relaxed", HostLattice::Relaxed}});
+    } else if (words.skip("stability")) {
+      options.stability = words.choice<Stability>("stability", {{"check", Stability::Check},
+                                                                {"escape", Stability::Escape},
+                                                                {"ignore", Stability::Ignore}});
     } else if (words.skip("radius")) {
       options.placement.radius =
           words.real("radius", "a positive length in box units", Limits::min());
@@ -133,7 +137,8 @@ FixArguments FixArguments::parse(const std::vector<std::string> &all_words) {
       arguments.dump = words.take("dump", "a file name");
     } else {
       words.reject_keyword(
-          "tolerance, maxatoms, clamp, host, order, radius, center, window, terms, predictor, "
+          "tolerance, maxatoms, clamp, host, stability, order, radius, center, window, terms, "
+          "predictor, "
           "peratom, file or dump");
     }
   }
@@ -160,6 +165,38 @@ MinimizeArguments MinimizeArguments::parse(const std::vector<std::string> &all_w
   while (words.are_left()) {
     if (!words.skip("precon")) words.reject_keyword("precon yes or precon no");
     arguments.is_preconditioned = words.choice<bool>("precon", {{"yes", true}, {"no", false}});
+  }
+  return arguments;
+}
+
+SaddleArguments SaddleArguments::parse(const std::vector<std::string> &all_words) {
+  if (all_words.size() < 3) {
+    throw Failure(
+        "Missing arguments. Use saddle/multipole ftol maxiter maxeval [atom ID x y z ...] [final "
+        "FILE].");
+  }
+  constexpr int most = std::numeric_limits<int>::max();
+  Words words(all_words);
+  SaddleArguments arguments;
+  arguments.limits = {0.0, words.real("ftol", "a number, zero or more", 0.0),
+                      words.integer("maxiter", 0, most), words.integer("maxeval", 0, most)};
+  while (words.are_left()) {
+    if (words.skip("atom")) {
+      const std::string wanted =
+          "an atom's ID, and the three coordinates of its target in box units";
+      const double id = words.real("atom", wanted, 0.0);
+      if (id != std::floor(id) || id > Destination::largest_id) words.reject("atom", wanted);
+      Destination &atom = arguments.destinations.emplace_back(
+          Destination{static_cast<std::int64_t>(id), Vector3d::Zero()});
+      for (double &x : atom.position)
+        x = words.real("atom", wanted, std::numeric_limits<double>::lowest());
+    } else if (words.skip("final")) {
+      if (arguments.final_file)
+        throw Failure("final is given twice. Put all the atoms into one file.");
+      arguments.final_file = words.take("final", "a file name");
+    } else {
+      words.reject_keyword("atom ID x y z for each atom that moves, or final FILE");
+    }
   }
   return arguments;
 }

@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "io/final_file.h"
 #include "solvers/quasi_newton.h"
 #include "tasks/options.h"
 
@@ -23,6 +24,14 @@ struct MinimizeArguments {
   bool is_preconditioned = false;
 
   static MinimizeArguments parse(const std::vector<std::string> &words);
+};
+
+struct SaddleArguments {
+  SearchLimits limits;
+  std::vector<Destination> destinations;
+  std::optional<std::string> final_file;
+
+  static SaddleArguments parse(const std::vector<std::string> &words);
 };
 
 }  // namespace multipole_bc

@@ -17,6 +17,22 @@ constexpr int minimizing = 2;  // as Update::whichflag
 // Of LAMMPS's total energy, relative.
 constexpr double total_energy_noise = 1e-11;
 
+// In the order xx, yy, zz, xy, xz, yz.
+double component(const Matrix3d &tensor, int number) {
+  constexpr std::array<std::array<int, 2>, 6> indices = {
+      {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {0, 2}, {1, 2}}};
+  return tensor(indices.at(number)[0], indices.at(number)[1]);
+}
+
+// From output 13 on. Those that are not known are zero.
+double output_of_stationary_state(const Standing &standing, int number) {
+  const Barrier barrier = standing.barrier.value_or(Barrier{});
+  if (number == 13) return standing.unstable_modes.value_or(0);
+  if (number == 15) return barrier.height;
+  if (number == 16) return barrier.error;
+  return number >= 17 && number <= 22 ? component(barrier.dipole, number - 17) : 0.0;
+}
+
 // A fix halt with `error continue` ends a minimisation, and not what follows it. It lifts its stop
 // only after the run, when the result may have been asked for already.
 class LiftedHalt {
@@ -54,11 +70,12 @@ void Controller::begin_run() {
   abandon_run();
   is_prepared_ = false;
   if (is_minimizing()) reporter_.check_files();
+  reporter_.hold_files(purpose_ == Purpose::StartOfHop);
   guard_.follow_each_fix();
   pair_.begin_run();
   vetting_.prepare([this] { return sample(); });
-  reporter_.begin(calculation_.begin(
-      sample(), {is_minimizing(), box_changing_fix_of(lmp_), declared_cell_of(lmp_)}));
+  reporter_.begin(calculation_.begin(sample(), {is_minimizing(), box_changing_fix_of(lmp_),
+                                                declared_cell_of(lmp_), purpose_ == Purpose::Hop}));
   is_prepared_ = true;
   fix_.next_reneighbor = -1;
   if (!calculation_.standing()) evaluated_atoms_ = 0;
@@ -210,6 +227,9 @@ void Controller::evaluate(Work work) {
   } catch (const Failure &) {
     if (pair_.is_away()) pair_.return_to_sample();
     throw;
+  } catch (const Interruption &) {
+    if (pair_.is_away()) pair_.return_to_sample();
+    throw;
   }
   if (pair_.is_away()) pair_.return_to_sample();
   run_.present.is_evaluated = true;
@@ -223,12 +243,29 @@ void Controller::evaluate(Work work) {
 void Controller::finish() {
   GrowthLog log(lmp_, ranks_, [this] { return force_evaluations(); });
   const RunEnd end{ending(), ranks_.max(largest_entry(owned_forces(lmp_))), has_other_forces(),
-                   reporter_.holds_summary(), reporter_.writes_files()};
+                   reporter_.holds_summary(),
+                   reporter_.writes_files() || purpose_ == Purpose::StartOfHop};
   const LiftedHalt lifted(lmp_);
   if (may_potential_change(lmp_)) calculation_.confirm_potential();
   Conclusion conclusion = calculation_.finish(*this, end, log);
   run_.present.notes = {reporter_.inspect_host(conclusion, pair_), log.held_lines()};
   run_.present.conclusion = std::move(conclusion);
+}
+
+bool Controller::find_hop(const HopRequest &request, bool needs_minimum) {
+  if (needs_minimum && !calculation_.is_minimized(*this)) return false;
+  GrowthLog log(lmp_, ranks_, [this] { return force_evaluations(); });
+  log.release();
+  std::optional<Conclusion> conclusion;
+  Doubt stress;
+  evaluate([&] {
+    conclusion = calculation_.find_hop(*this, request, log);
+    stress = reporter_.inspect_host(*conclusion, pair_);
+  });
+  ledger_.enter(Phase::Idle);
+  reporter_.conclude_hop(conclusion.value(), stress, request.targets.empty(), force_evaluations());
+  if (fix_.thermo_energy != 0) lmp_->modify->clearstep_compute();
+  return true;
 }
 
 // Unclamped atoms keep their last result until a run ends.
@@ -241,11 +278,11 @@ void Controller::catch_up(bool may_finish) {
   }
 }
 
-const Result &Controller::current_result(bool may_finish) {
+const Standing &Controller::current_standing(bool may_finish) {
   catch_up(may_finish);
   const std::optional<Standing> &standing = calculation_.standing();
   if (!standing) {
-    static const Result not_known_yet;
+    static const Standing not_known_yet;
     const Clamp clamp = calculation_.options().clamp;
     const bool is_periodic = box_of(lmp_).periodic == Axes{true, true, true};
     if (calculation_.shell() == nullptr &&
@@ -261,7 +298,7 @@ const Result &Controller::current_result(bool may_finish) {
          "of that run. Minimize again.");
     evaluated_atoms_ = 0;
   }
-  return standing->result;
+  return *standing;
 }
 
 // Minimisers may ask for this at every evaluation, so it costs none of its own. Theirs is the first
@@ -270,14 +307,12 @@ double Controller::energy_correction() {
   const bool is_first = !std::exchange(run_.present.has_given_energy, true);
   const bool is_for_minimizer = is_first && fix_.thermo_energy != 0 && !run_.solver_stop;
   const bool may_finish = is_minimizing() && is_on_last_step() && !is_for_minimizer;
-  if (may_finish || !can_track_energy()) return current_result(may_finish).correction;
+  if (may_finish || !can_track_energy()) return current_standing(may_finish).result.correction;
   if (!is_boundary_moving()) return *run_.offset + perfect_energy();
   return *run_.offset + tracked_energy() - (pair_.energy() - perfect_energy());
 }
 
 double Controller::output(int number) {
-  constexpr std::array<std::array<int, 2>, 6> components = {
-      {{0, 0}, {1, 1}, {2, 2}, {0, 1}, {0, 2}, {1, 2}}};
   const bool is_midway = is_running() && !is_on_last_step();
   switch (number) {
     case 1:
@@ -300,12 +335,14 @@ double Controller::output(int number) {
       if (!is_midway) catch_up(true);
       return force_evaluations();
     default:
-      if (number < 1 || number > outputs) {
-        throw Failure(text("Fix %s has no output %d. Use 1 to %d.", fix_.id, number, outputs));
-      }
-      const auto [i, j] = components[number - 2];
-      return current_result().multipoles.dipole(i, j);
+      break;
   }
+  if (number < 1 || number > outputs) {
+    throw Failure(text("Fix %s has no output %d. Use 1 to %d.", fix_.id, number, outputs));
+  }
+  if (number < 8) return component(current_result().multipoles.dipole, number - 2);
+  return is_midway && is_minimizing() ? 0.0
+                                      : output_of_stationary_state(current_standing(), number);
 }
 
 }  // namespace multipole_bc

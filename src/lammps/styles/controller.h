@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <utility>
 
 #include "clients/calculation.h"
 #include "fix.h"
@@ -18,7 +19,22 @@ namespace multipole_bc {
 // Steers one Calculation through LAMMPS's runs, and keeps its outputs current.
 class Controller : Engine {
  public:
-  static constexpr int outputs = 12;
+  static constexpr int outputs = 23;
+
+  // What saddle/multipole makes a run for, while an errand lives.
+  enum class Purpose { UsersOwn, StartOfHop, Hop };
+  class Errand {
+   public:
+    Errand(Controller &controller, Purpose purpose)
+        : purpose_(controller.purpose_), outer_(std::exchange(purpose_, purpose)) {}
+    ~Errand() { purpose_ = outer_; }
+    Errand(const Errand &) = delete;
+    Errand &operator=(const Errand &) = delete;
+
+   private:
+    Purpose &purpose_;
+    Purpose outer_;
+  };
 
   Controller(LAMMPS_NS::LAMMPS *lmp, LAMMPS_NS::Fix &fix, const FixArguments &arguments);
 
@@ -36,6 +52,7 @@ class Controller : Engine {
   // For the preconditioned solver, which runs LAMMPS's loop itself.
   void note_solver_step(double energy_drop);
   void note_solver_end(Stop stop);
+  bool find_hop(const HopRequest &request, bool needs_minimum);  // see SolverRun
   void abandon_run();
   bool has_other_forces() const override;  // also by the fix's group, which holds the rest still
 
@@ -87,7 +104,8 @@ class Controller : Engine {
   void evaluate(Work work);
   void finish();
   void catch_up(bool may_finish);
-  const Result &current_result(bool may_finish = true);
+  const Standing &current_standing(bool may_finish = true);
+  const Result &current_result() { return current_standing().result; }
 
   LAMMPS_NS::LAMMPS *lmp_;
   LAMMPS_NS::Fix &fix_;
@@ -99,6 +117,7 @@ class Controller : Engine {
   ShellGuard guard_;
   Calculation calculation_;
   Reporter reporter_;
+  Purpose purpose_ = Purpose::UsersOwn;
   bool is_prepared_ = false;
   Run run_;
   double run_evaluations_ = 0.0;

@@ -51,6 +51,10 @@ void GrowthLog::release() {
   if (ranks_.rank() == 0) LAMMPS_NS::utils::flush_buffers(lmp_);
 }
 
+void GrowthLog::begin_station(const char *name) {
+  held_ += text("multipole_bc solves the hop's %s\n", name);
+}
+
 void GrowthLog::begin_crystal(const Model &model) {
   steps_ = 0;
   held_ += describe_crystal(model, units_of(lmp_));

@@ -17,16 +17,18 @@ class GrowthLog : public GrowthMonitor {
             std::function<double()> force_evaluations);
 
   bool is_interrupted() override;
+  void begin_station(const char *name) override;
   void begin_crystal(const Model &model) override;
   void end_step(double energy_drop, double force_norm) override;
   void end_crystal(const Result &result) override;
   double force_evaluations() const override { return force_evaluations_(); }
 
+  // From now on no line is held back.
+  void release();
   const std::string &held_lines() const { return held_; }
 
  private:
   double seconds() const;
-  void release();
 
   LAMMPS_NS::LAMMPS *lmp_;
   const Communicator &ranks_;

@@ -11,15 +11,6 @@
 namespace multipole_bc {
 namespace {
 
-Controller &find_controller(LAMMPS_NS::LAMMPS *lmp) {
-  for (LAMMPS_NS::Fix *fix : lmp->modify->get_fix_list()) {
-    if (auto *ours = dynamic_cast<FixMultipoleBC *>(fix)) return ours->controller();
-  }
-  throw Failure(
-      "minimize/multipole needs a fix multipole_bc. Define one first, as in "
-      "'fix bc all multipole_bc order 2'.");
-}
-
 void run_sequence(LAMMPS_NS::LAMMPS *lmp, Controller &controller,
                   const std::vector<std::string> &words, const MinimizeArguments &arguments) {
   const std::string plain_command =
@@ -51,19 +42,33 @@ void run_sequence(LAMMPS_NS::LAMMPS *lmp, Controller &controller,
 
 }  // namespace
 
+Controller &find_controller(LAMMPS_NS::LAMMPS *lmp, const std::string &command) {
+  for (LAMMPS_NS::Fix *fix : lmp->modify->get_fix_list()) {
+    if (auto *ours = dynamic_cast<FixMultipoleBC *>(fix)) return ours->controller();
+  }
+  throw Failure(command +
+                " needs a fix multipole_bc. Define one first, as in "
+                "'fix bc all multipole_bc order 2'.");
+}
+
+void minimize_whole_sequence(LAMMPS_NS::LAMMPS *lmp, Controller &controller,
+                             const std::vector<std::string> &words) {
+  const MinimizeArguments arguments = MinimizeArguments::parse(words);
+  controller.reporter().hold_summary();
+  try {
+    run_sequence(lmp, controller, words, arguments);
+  } catch (...) {
+    controller.reporter().release_summary(false);
+    throw;
+  }
+  controller.reporter().release_summary(true);
+}
+
 void MinimizeMultipole::command(int argc, char **argv) {
   reporting_errors(lmp, [&] {
     const std::vector<std::string> words(argv, argv + argc);
-    const MinimizeArguments arguments = MinimizeArguments::parse(words);
-    Controller &controller = find_controller(lmp);
-    controller.reporter().hold_summary();
-    try {
-      run_sequence(lmp, controller, words, arguments);
-    } catch (...) {
-      controller.reporter().release_summary(false);
-      throw;
-    }
-    controller.reporter().release_summary(true);
+    MinimizeArguments::parse(words);  // a fault in them is named before a missing fix
+    minimize_whole_sequence(lmp, find_controller(lmp, "minimize/multipole"), words);
   });
 }
 

@@ -5,6 +5,7 @@
 #include "atom.h"
 #include "force.h"
 #include "io/dump.h"
+#include "io/hop_report.h"
 #include "io/summary.h"
 #include "io/yaml.h"
 #include "lammps/deck.h"
@@ -98,22 +99,27 @@ void Reporter::warn_about(const Conclusion &conclusion, const Doubt &stress) {
   }
   warn_about(doubt_constraints(conclusion));
   warn_about(doubt_core(conclusion, units));
+  warn_about(doubt_stability(conclusion, calculation_.options().stability));
   warn_about(doubt_convergence(conclusion, units));
   warn_about(doubt_shortfall(conclusion, units));
+}
+
+Context Reporter::context_after(double force_evaluations) const {
+  return {MULTIPOLE_BC_VERSION,
+          lmp_->version,
+          lmp_->force->pair_style,
+          units_of(lmp_),
+          static_cast<double>(lmp_->atom->natoms),
+          calculation_.options().max_atoms.value_or(Options::default_max_atoms),
+          force_evaluations,
+          ledger_.seconds(),
+          ledger_.megabytes()};
 }
 
 void Reporter::conclude(const Conclusion &conclusion, const Notes &notes,
                         double force_evaluations) {
   const Options &options = calculation_.options();
-  const Context context{MULTIPOLE_BC_VERSION,
-                        lmp_->version,
-                        lmp_->force->pair_style,
-                        units_of(lmp_),
-                        static_cast<double>(lmp_->atom->natoms),
-                        options.max_atoms.value_or(Options::default_max_atoms),
-                        force_evaluations,
-                        ledger_.seconds(),
-                        ledger_.megabytes()};
+  const Context context = context_after(force_evaluations);
   const std::optional<Round> &round = conclusion.round;
   const bool is_perfect_cell = conclusion.sighting && conclusion.sighting->defect.size() == 0;
   if (round && round->has_outgrown_boundary) {
@@ -124,11 +130,12 @@ void Reporter::conclude(const Conclusion &conclusion, const Notes &notes,
     log_text(lmp_, describe_perfect(*conclusion.sighting));
   } else {
     describe(conclusion.host);
-    log_text(lmp_, notes.crystal_lines);
+    log_text(lmp_, notes.crystal_lines + describe_escape(conclusion.verdict, context.units));
     warn_about(conclusion, notes.stress);
   }
-  if (file_) file_->replace(to_yaml(conclusion, calculation_, context));
-  if (dump_) dump_->replace(to_dump(conclusion.solved.value(), lmp_->update->ntimestep));
+  if (file_ && !holds_files_) file_->replace(to_yaml(conclusion, calculation_, context));
+  if (dump_ && !holds_files_)
+    dump_->replace(to_dump(conclusion.solved.value(), lmp_->update->ntimestep));
   if (round && round->fails_to_settle) {
     throw Failure(
         text("The boundary did not settle in %d updates of order auto: it still changes "
@@ -138,6 +145,20 @@ void Reporter::conclude(const Conclusion &conclusion, const Notes &notes,
   if (is_perfect_cell) return;
   summary_ = summarise(conclusion, context);
   if (!holds_summary_) release_summary(is_last(conclusion));
+}
+
+void Reporter::conclude_hop(const Conclusion &conclusion, const Doubt &stress, bool is_start_new,
+                            double force_evaluations) {
+  const Context context = context_after(force_evaluations);
+  if (is_start_new) {
+    describe(conclusion.host);
+    warn_about(conclusion, stress);
+    log_text(lmp_, summarise(conclusion, context));
+  }
+  for (const std::string &doubt : doubt_hop(conclusion, context.units)) warn(lmp_, doubt);
+  log_text(lmp_, summarise_hop(conclusion, context));
+  if (file_) file_->replace(to_yaml(conclusion, calculation_, context));
+  if (dump_) dump_->replace(to_dump(conclusion.hop.value().hop.trail));
 }
 
 void Reporter::release_summary(bool print) {

@@ -18,7 +18,10 @@ class Reporter {
            const Ledger &ledger, const FixArguments &arguments);
 
   bool writes_files() const { return file_ || dump_; }
+  bool writes_dump() const { return dump_.has_value(); }
   void check_files() const;
+  // Until a hop is found they stay as they are.
+  void hold_files(bool holds) { holds_files_ = holds; }
   void begin(const Opening &opening);
   // With a dipole at hand, once for each defect. It may evaluate clusters.
   Doubt inspect_host(const Conclusion &conclusion, ForceField &force_field) const;
@@ -30,6 +33,9 @@ class Reporter {
   };
   // After a minimisation. Throws Failure if an automatic order does not settle.
   void conclude(const Conclusion &conclusion, const Notes &notes, double force_evaluations);
+  // `is_start_new` if no minimisation has reported it.
+  void conclude_hop(const Conclusion &conclusion, const Doubt &stress, bool is_start_new,
+                    double force_evaluations);
 
   // minimize/multipole prints the summary itself, after LAMMPS's statistics.
   void hold_summary() { holds_summary_ = true; }
@@ -37,6 +43,7 @@ class Reporter {
   void release_summary(bool print);
 
  private:
+  Context context_after(double force_evaluations) const;
   void warn_about(const Doubt &doubt) const;
   void warn_about(const Conclusion &conclusion, const Doubt &stress);
   void describe(const KnownHost &host);
@@ -48,7 +55,7 @@ class Reporter {
   // What has been said of the present defect.
   bool is_host_described_ = true, is_host_doubted_ = false, has_warned_of_shell_ = false,
        has_warned_of_mismatch_ = false;
-  bool holds_summary_ = false;
+  bool holds_summary_ = false, holds_files_ = false;
   std::string summary_;
 };
 

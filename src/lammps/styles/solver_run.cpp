@@ -66,6 +66,12 @@ SolverRun::Outcome SolverRun::minimize(const SearchLimits &limits) {
   return Outcome::Ran;
 }
 
+bool SolverRun::find_hop(const HopRequest &request, bool needs_minimum) {
+  const Controller::Errand errand(controller_, Controller::Purpose::Hop);
+  set_up({0.0, request.limits.force_tolerance, 0, 0});
+  return controller_.find_hop(request, needs_minimum);
+}
+
 void SolverRun::set_up(const SearchLimits &limits) {
   LAMMPS_NS::Update &update = *lmp_->update;
   update.etol = limits.energy_tolerance;

@@ -16,6 +16,9 @@ class SolverRun : Simulation {
   // The last two leave the atoms where they were.
   enum class Outcome { Ran, AtomsAreConstrained, NothingIsClamped };
   Outcome minimize(const SearchLimits &limits);
+  // In place of that, with no step and no output. False if it `needs_minimum` and the atoms are at
+  // none.
+  bool find_hop(const HopRequest &request, bool needs_minimum);
 
  private:
   struct Snapshot {

@@ -1,0 +1,215 @@
+#include "solvers/defect_landscape.h"
+
+#include <cmath>
+
+#include "model/site_cluster.h"
+
+namespace multipole_bc {
+namespace {
+
+// Of a sum of energies, relative. Tables add to that of the arithmetic.
+constexpr double energy_noise = 2e-11;
+// In bond lengths: the potential is harmonic over it, and round-off is far below its effect.
+constexpr double smooth_difference = 1e-6;
+
+}  // namespace
+
+Strides strides_in(const Host &host) {
+  const double bond = host.crystal.bond_length();
+  const bool is_rough = host.roughness.step > 0.0;
+  return {bond, bond * (is_rough ? host.roughness.step : smooth_difference), is_rough};
+}
+
+DefectLandscape::DefectLandscape(const Model &model, const Matrix3Xd &extras,
+                                 const PointGroup &symmetry, ForceSource &source, Monitor &monitor)
+    : model_(model),
+      coupled_(model.domain().coupled),
+      free_(model.domain().free),
+      source_(source),
+      monitor_(monitor),
+      links_(extras, free_),
+      symmetriser_(symmetry, coupled_),
+      moves_shell_(model.method().allows_one_solve()),
+      extras_(extras.cols()) {
+  const Occupation occupation(model.defect(), coupled_);
+  coupled_.for_owned([&](const Site &site, Index n, const Vector3d &) {
+    const Index free_row = free_.owned_number(site);
+    if (free_row < 0 || occupation.type(site, coupled_.first_owned() + n) == Occupation::no_atom) {
+      other_rows_.push_back(n);
+      return;
+    }
+    atom_rows_.push_back(n);
+    free_rows_.push_back(free_row);
+  });
+}
+
+VectorXd DefectLandscape::position_of(State state) const {
+  if (moves_shell_) fill_vacant_sites(model_.host(), model_.defect(), coupled_, state.u);
+  const Matrix3Xd centres = coupled_.centre().replicate(1, extras_);
+  state.extras -= centres;
+  symmetriser_.apply(state.u);
+  symmetriser_.apply(state.extras);
+  state.extras += centres;
+  if (!moves_shell_) return position_from(state.u, state.extras, {});
+  const Field sources = model_.host().force_constants.apply(coupled_, state.u, free_);
+  Field u = model_.far_field().green(free_, sources, coupled_);
+  Matrix3Xd moves = links_.interpolate(coupled_, u - state.u);
+  symmetrise(u, moves);
+  return position_from(u, state.extras + moves, sources);
+}
+
+VectorXd DefectLandscape::position_as_it_is(const State &state) const {
+  return position_from(state.u, state.extras, moves_shell_ ? free_.zeros() : Field());
+}
+
+State DefectLandscape::state_at(const VectorXd &position) const {
+  const Eigen::Map<const Matrix3Xd> columns(position.data(), 3, extras_ + coupled_.owned());
+  State state{Field(coupled_.owned(), 3), columns.leftCols(extras_), {}};
+  Index column = extras_;
+  for (const Index n : atom_rows_) state.u.row(n) = columns.col(column++);
+  for (const Index n : other_rows_) state.u.row(n) = columns.col(column++);
+  if (moves_shell_) {
+    state.boundary.sources = position.tail(3 * free_.owned()).reshaped(free_.owned(), 3);
+  }
+  return state;
+}
+
+Matrix3Xd DefectLandscape::atoms_at(const VectorXd &position) const {
+  Field sites(free_.owned(), 3);
+  free_.for_owned(
+      [&](const Site &, Index n, const Vector3d &x) { sites.row(n) = x + free_.centre(); });
+  return (joined({sites, Matrix3Xd::Zero(3, extras_)}) + position.head(3 * atoms()))
+      .reshaped(3, atoms());
+}
+
+VectorXd DefectLandscape::joined(const FreeForces &vectors) const {
+  VectorXd entries(3 * atoms());
+  Eigen::Map<Matrix3Xd> columns(entries.data(), 3, atoms());
+  columns.leftCols(extras_) = vectors.extras;
+  Index column = extras_;
+  for (const Index n : free_rows_) columns.col(column++) = vectors.sites.row(n);
+  return entries;
+}
+
+FreeForces DefectLandscape::parted(const VectorXd &entries) const {
+  const Eigen::Map<const Matrix3Xd> columns(entries.data(), 3, atoms());
+  FreeForces vectors{free_.zeros(), columns.leftCols(extras_)};
+  Index column = extras_;
+  for (const Index n : free_rows_) vectors.sites.row(n) = columns.col(column++);
+  return vectors;
+}
+
+VectorXd DefectLandscape::force_from(const AtomVectors &vectors, const VectorXd &position) const {
+  const Matrix3Xd places = atoms_at(position);
+  const auto count = static_cast<Index>(vectors.places.size());
+  VectorXd closeness = VectorXd::Constant(count, -coupled_.radius());
+  std::vector<Index> nearest(count, -1);
+  for (Index n = 0; n < count && atoms() > 0; ++n) {
+    closeness[n] = -(places.colwise() - vectors.places[n]).colwise().norm().minCoeff(&nearest[n]);
+  }
+  VectorXd closest = closeness;
+  model_.ranks().max_each(closest);
+  VectorXd force = VectorXd::Zero(3 * atoms());
+  for (Index n = 0; n < count; ++n) {
+    if (nearest[n] < 0 || closeness[n] < closest[n]) continue;
+    force.segment<3>(3 * nearest[n]) += vectors.vectors[n];
+  }
+  return as_force(force);
+}
+
+AtomVectors DefectLandscape::largest_of(const VectorXd &force, const VectorXd &position,
+                                        double least_share) const {
+  const Matrix3Xd places = atoms_at(position);
+  const Eigen::Map<const Matrix3Xd> columns(force.data(), 3, atoms());
+  const double least = least_share * model_.ranks().max(largest_entry(columns.colwise().norm()));
+  std::vector<std::array<Triple, 2>> own;
+  for (Index n = 0; n < atoms(); ++n) {
+    if (columns.col(n).norm() <= least) continue;
+    own.push_back({as_triple(places.col(n)), as_triple(columns.col(n))});
+  }
+  AtomVectors all;
+  for (const auto &[place, vector] : model_.ranks().gather_all(own)) {
+    all.places.emplace_back(as_vector(place));
+    all.vectors.emplace_back(as_vector(vector));
+  }
+  return all;
+}
+
+// Every rank moves the extra atoms, and the first one counts them.
+VectorXd DefectLandscape::as_force(const VectorXd &step) const {
+  VectorXd force = step.head(3 * atoms());
+  if (model_.ranks().rank() != 0) force.head(3 * extras_).setZero();
+  return force;
+}
+
+VectorXd DefectLandscape::symmetric_part(const VectorXd &force) const {
+  auto [sites, extras] = parted(force);
+  Field whole = coupled_.taken_from(free_, sites);
+  symmetrise(whole, extras);
+  return joined({free_.taken_from(coupled_, whole), extras});
+}
+
+// The energy includes the work of moving the shell, which is no part of the landscape.
+double DefectLandscape::shell_work(const Field &u, const Field &forces) {
+  Field shell_u = u(other_rows_, Eigen::all), shell_forces = forces(other_rows_, Eigen::all);
+  double work = own_shell_work_;
+  if (summed_u_.size() > 0)
+    work += 0.5 * (shell_u - summed_u_).cwiseProduct(shell_forces + summed_forces_).sum();
+  if (!is_anchored_) {
+    summed_u_.swap(shell_u);
+    summed_forces_.swap(shell_forces);
+    own_shell_work_ = work;
+  }
+  return model_.ranks().sum(work);
+}
+
+Landscape::Point DefectLandscape::evaluate(const VectorXd &position) {
+  State state = state_at(position);
+  Forces forces = source_.forces_at(state);
+  Point point{as_force(joined({free_.taken_from(coupled_, forces.sites), forces.extras})),
+              forces.energy, energy_noise * std::abs(forces.energy)};
+  if (moves_shell_) point.energy += shell_work(state.u, forces.sites);
+  last_forces_ = std::move(forces);
+  return point;
+}
+
+// G on the lattice. An extra atom moves with its surroundings, and against them as on a spring.
+VectorXd DefectLandscape::precondition(const VectorXd &force) {
+  auto [sources, extra_forces] = parted(force);
+  model_.ranks().sum_each(extra_forces);
+  links_.spread(extra_forces, free_, sources);
+  const Region &stepped = moves_shell_ ? coupled_ : free_;
+  Field u = model_.far_field().green(free_, sources, stepped);
+  if (!moves_shell_) u = coupled_.taken_from(free_, u);
+  Matrix3Xd moves =
+      links_.interpolate(coupled_, u) + extra_forces / model_.host().force_constants.stiffness();
+  symmetrise(u, moves);
+  if (moves_shell_) return position_from(u, moves, sources);
+  for (const Index n : other_rows_) u.row(n).setZero();
+  return position_from(u, moves, {});
+}
+
+void DefectLandscape::end_step(double energy_drop, double force_squared) {
+  monitor_.end_step(energy_drop, std::sqrt(force_squared));
+}
+
+// A supercell's images lack the symmetry, and the shell must stay the field of its sources.
+void DefectLandscape::symmetrise(Field &u, Matrix3Xd &moves) const {
+  if (moves_shell_ && model_.far_field().image_density() > 0.0) return;
+  symmetriser_.apply(u);
+  symmetriser_.apply(moves);
+}
+
+VectorXd DefectLandscape::position_from(const Field &u, const Matrix3Xd &extras,
+                                        const Field &sources) const {
+  VectorXd position(3 * (extras_ + u.rows()) + sources.size());
+  Eigen::Map<Matrix3Xd> columns(position.data(), 3, extras_ + u.rows());
+  columns.leftCols(extras_) = extras;
+  Index column = extras_;
+  for (const Index n : atom_rows_) columns.col(column++) = u.row(n);
+  for (const Index n : other_rows_) columns.col(column++) = u.row(n);
+  position.tail(sources.size()) = sources.reshaped();
+  return position;
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "model/site_cluster.h"
+#include "solvers/defect_landscape.h"
+
+namespace multipole_bc {
+
+// A model's free atoms and their shell, as a cluster of the plugin's own. It holds the force
+// field's one cluster while it lives.
+class OwnCluster : public ForceSource {
+ public:
+  OwnCluster(const Model &model, ForceField &force_field)
+      : model_(model),
+        cluster_(model.host(), model.defect(), model.domain().coupled, force_field) {}
+
+  Forces forces_at(State &state) override {
+    const Ledger::Scope timing(model_.ledger(), Phase::Forces);
+    SiteResponse response = cluster_.respond(state.u, state.extras);
+    const double perfect = double(model_.domain().coupled.size()) * model_.host().energy_per_atom();
+    return {std::move(response.forces), std::move(response.extra_forces),
+            model_.ranks().sum(response.energies.sum()) + response.extra_energies.sum() + perfect};
+  }
+
+ private:
+  const Model &model_;
+  SiteCluster cluster_;
+};
+
+}  // namespace multipole_bc

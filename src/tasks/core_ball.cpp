@@ -1,0 +1,86 @@
+#include "tasks/core_ball.h"
+
+#include <cmath>
+
+#include "lattice/mirrors.h"
+
+namespace multipole_bc {
+namespace {
+
+// Of the force scale: about 1e-3 eV/Å in a metal.
+constexpr double arrived_force = 3e-5;
+
+}  // namespace
+
+CoreBall::CoreBall(const std::shared_ptr<const Medium> &medium, const FreeRegion &region,
+                   Phase phase, const Workshop &workshop)
+    : timing_(workshop.ledger, phase),
+      force_field_(workshop.force_field),
+      monitor_(workshop.monitor),
+      empty_(medium, {}, region, Method::fastest(), workshop.ranks, workshop.ledger) {}
+
+DefectLandscape &CoreBall::occupy(const Defect &defect, const PointGroup &symmetry) {
+  const Model &model = model_.emplace(empty_.with(defect));
+  return landscape_.emplace(model, defect.extra_positions(), symmetry,
+                            cluster_.emplace(model, force_field_), monitor_);
+}
+
+double CoreBall::force_tolerance() const { return arrived_force * empty_.host().force_scale(); }
+
+VectorXd CoreBall::patternless_force(const VectorXd &position, int number) const {
+  const Model &model = model_.value();
+  const double bond = model.crystal().bond_length();
+  const std::vector<Vector3d> points = model.defect().points(model.crystal());
+  // Short waves that are unrelated to any lattice.
+  const Matrix3d waves = Matrix3d::NullaryExpr([&](Index row, Index column) {
+    return 20.0 * std::sin(std::pow(double(9 * Index{number} + 3 * row + column + 1), 2));
+  });
+  Matrix3Xd forces = landscape_.value().atoms_at(position);
+  for (auto atom : forces.colwise()) {
+    double distance = model.domain().coupled.radius();
+    for (const Vector3d &point : points) distance = std::min(distance, (atom - point).norm());
+    const Eigen::Array3d phases =
+        waves * (atom - model.domain().free.centre()) / bond + waves.row(0).transpose();
+    atom = (phases + 3.0 * phases({1, 2, 0}).sin()).sin() / (1.0 + std::pow(distance / bond, 4));
+  }
+  return landscape_->as_force(forces.reshaped());
+}
+
+Relaxed CoreBall::frame_of(State state) {
+  landscape_.reset();
+  cluster_.reset();
+  const Model model = empty_.with(model_.value().defect().with_extras_at(state.extras));
+  const Domain &domain = model.domain();
+  fill_vacant_sites(model.host(), model.defect(), domain.coupled, state.u);
+  state.boundary = model.far_field().boundary_of(
+      model.host().force_constants.apply(domain.coupled, state.u, domain.free));
+  Assessment assessment = assess(model, state, {}, force_field_);
+  return {model, std::move(state), std::move(assessment), 0};
+}
+
+Spectrum CoreBall::spectrum_at(const VectorXd &position) {
+  DefectLandscape &landscape = landscape_.value();
+  const State state = landscape.state_at(position);
+  const Model model = empty_.with(landscape.model().defect().with_extras_at(state.extras));
+  const Region &free = model.domain().free;
+  const Field u = landscape.parted(position).sites;
+  const std::vector<Mirror> mirrors =
+      commuting_mirrors(symmetry_of(u, free, model.symmetry()), free);
+  ModeSearch search;
+  search.trial_force = [&](int number) { return patternless_force(position, number); };
+  search.split = [&](const VectorXd &whole) {
+    std::vector<VectorXd> parts{whole};
+    for (const Mirror &mirror : mirrors) {
+      for (std::size_t count = parts.size(), p = 0; p < count; ++p) {
+        const auto [sites, extras] = landscape.parted(parts[p]);
+        const VectorXd image = landscape.joined({mirror.image_of(sites), mirror.image_of(extras)});
+        parts.emplace_back(0.5 * (parts[p] - image));
+        parts[p] = 0.5 * (parts[p] + image);
+      }
+    }
+    return parts;
+  };
+  return find_modes(landscape.terrain(), position, search);
+}
+
+}  // namespace multipole_bc

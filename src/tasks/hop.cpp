@@ -1,0 +1,346 @@
+#include "tasks/hop.h"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+#include "support/failure.h"
+#include "tasks/crystal_size.h"
+
+namespace multipole_bc {
+namespace {
+
+// Of the energy scale, about 3e-3 eV in a metal. A trail cannot tell which of two such is higher.
+constexpr double rival_height = 5e-5;
+// In atomic spacings beyond the path. The first is enough for most cores, and a trail that finds
+// nothing gets the second too.
+constexpr std::array<double, 3> trail_layers = {3.0, 7.0, 11.0};
+// Of the barrier. A trail that misses it by more has too small a ball.
+constexpr double trail_miss = 0.02;
+// Of the tolerance: the least that is asked of a saddle, whatever its minima have taken.
+constexpr double least_share_of_saddle = 0.3;
+// In bond lengths: an atom of a station's core is the one that a trail has so near.
+constexpr double same_atom = 0.1;
+
+Station station_of(const Relaxed &relaxed, const Verdict &verdict, Growth growth) {
+  const bool is_cut_short = growth.shortfall == Shortfall::OutOfSteps;
+  return {relaxed.model.defect(),
+          seed_from(relaxed, relaxed.model.host()).core,
+          relaxed.result(),
+          verdict,
+          std::move(growth),
+          !is_cut_short && !has_force_left(relaxed.model, relaxed.result().error)};
+}
+
+// Of its figures, only those that a hop reports.
+Station image_of(Station station, const Operation &operation) {
+  station.defect = image_of(station.defect, operation);
+  for (Vector3d &x : station.core.positions) x = operation(x);
+  for (Matrix3d *tensor : {&station.result.multipoles.dipole, &station.result.relaxation_volume}) {
+    *tensor = operation.rotation * *tensor * operation.rotation.transpose();
+  }
+  station.growth.stages.clear();
+  return station;
+}
+
+void put_movers_on(const Station &station, Waypoint &point, double bond_length) {
+  for (auto place : point.movers.colwise()) {
+    for (const Vector3d &x : station.core.positions) {
+      if ((x - place).norm() < same_atom * bond_length) place = x;
+    }
+  }
+}
+
+void reverse(Trail &trail) {
+  std::vector<Waypoint> &points = trail.points;
+  std::reverse(points.begin(), points.end());
+  const double length = points.front().distance, base = points.front().energy;
+  for (Waypoint &point : points) {
+    point.distance = length - point.distance;
+    point.energy -= base;
+  }
+}
+
+class HopFinder {
+ public:
+  using Scout = std::function<Trail(const TrailPlan &)>;
+
+  HopFinder(const std::shared_ptr<const Medium> &medium, const HopPlan &plan,
+            const Workshop &workshop)
+      : medium_(medium),
+        host_(medium->host()),
+        plan_(plan),
+        shop_(workshop),
+        options_(plan.options) {
+    options_.placement.centre.reset();  // each station has its own
+    hop_.strain_uncertainty = plan.strain_uncertainty;
+  }
+
+  void start_from(const Relaxed &start, const Verdict &verdict) {
+    hop_.start = station_of(start, verdict, {});
+    hop_.tolerance = options_.tolerance_at(start.result().formation_energy);
+    is_start_given_ = true;
+  }
+
+  // False if there is no saddle; the trail then says why.
+  bool find(const Scout &scout) {
+    TrailPlan plan{trail_layers.front(), plan_.limits, options_.max_atoms, false,
+                   plan_.wants_frames};
+    std::size_t widenings = 0;
+    std::optional<std::pair<Hop, Grown>> last;  // it stands if nothing better is found
+    for (;;) {
+      hop_.trail = scout(plan);
+      const bool is_found = !hop_.trail.points.empty();
+      const int modes = is_found ? solve_stations() : 0;
+      if (modes > 0) last = {hop_, start_};
+      // From a saddle, no way down from the ridge leads back to the start.
+      const bool is_on_ridge =
+          modes > 1 && (!is_start_given_ || hop_.start.verdict.unstable_modes.value_or(0) == 0);
+      if (is_on_ridge && !plan.leaves_ridges) {
+        plan.leaves_ridges = true;
+        hop_.ridge_modes = modes;
+      } else if ((modes == 0 || is_on_ridge || misses_barrier()) &&
+                 may_widen(++widenings, is_found)) {
+        plan.layers = trail_layers.at(widenings);
+      } else {
+        break;
+      }
+    }
+    if (!last) return false;
+    std::tie(hop_, start_) = std::move(*last);
+    scale_trail();
+    return true;
+  }
+
+  Hop take_hop() { return std::move(hop_); }
+  Grown take_start() { return std::move(start_); }
+
+ private:
+  bool may_widen(std::size_t widenings, bool is_found) const {
+    if (widenings >= trail_layers.size() - (is_found ? 0 : 1)) return false;
+    const double radius = 2.0 * trail_layers.at(widenings) * host_.crystal.spacing();
+    return atoms_of_crystal(*medium_, radius) <
+           options_.max_atoms.value_or(Options::default_max_atoms);
+  }
+
+  bool misses_barrier() const {
+    const double height = hop_.barrier_from(hop_.start).height;
+    const double error = hop_.barrier_from(hop_.start).error;
+    return std::abs(hop_.trail.points[hop_.top].energy - height) >
+           trail_miss * std::abs(height) + error;
+  }
+
+  Grown grow(const char *name, const Seed &seed, double share,
+             std::optional<Climb> climb = {}) const {
+    Options options = options_;
+    if (hop_.tolerance) options.tolerance = share * *hop_.tolerance;
+    // A given radius is the start's, and a saddle may be wider.
+    if (auto &radius = options.placement.radius) {
+      const Crystal &crystal = host_.crystal;
+      radius = std::max(*radius, seed.defect.extent(crystal, own_centre(seed.defect, crystal)) +
+                                     2.0 * crystal.bond_length());
+    }
+    shop_.monitor.begin_station(name);
+    Grown grown =
+        converge(medium_, seed,
+                 {hop_.start.result.formation_energy, plan_.strain_uncertainty, std::move(climb)},
+                 options, shop_);
+    if (grown.growth.shortfall == Shortfall::Interrupted) throw Interruption();
+    if (!grown.best) fail_without_crystal(grown.growth);
+    return grown;
+  }
+
+  // `grown` gets its crystal.
+  Station minimum(const char *name, const Seed &seed, Grown &grown) const {
+    grown = grow(name, seed, share_of_minimum);
+    Options options = options_;
+    // An escape would leave the path.
+    if (options.stability == Stability::Escape) options.stability = Stability::Check;
+    const Verdict verdict = judge_stability(grown.best.value(), {}, options, shop_).verdict;
+    if (verdict.is_interrupted) throw Interruption();
+    return station_of(*grown.best, verdict, grown.growth);
+  }
+
+  void solve_minima() {
+    const Seed &first = hop_.trail.points.front().seed.value(),
+               &last = hop_.trail.points.back().seed.value();
+    if (!is_start_given_) {
+      hop_.tolerance = options_.tolerance_at(0.0);
+      hop_.start = minimum("minimum", first, start_);
+      hop_.tolerance = options_.tolerance_at(hop_.start.result.formation_energy);
+    }
+    if (const std::optional<Operation> operation = operation_between(first, last, host_)) {
+      hop_.end = image_of(hop_.start, *operation);
+      return;
+    }
+    Grown grown;
+    hop_.end = minimum(is_start_given_ ? "end" : "other minimum", last, grown);
+    if (is_start_given_ || hop_.end.result.formation_energy >= hop_.start.result.formation_energy)
+      return;
+    std::swap(hop_.start, hop_.end);
+    start_ = std::move(grown);
+    reverse(hop_.trail);
+  }
+
+  // Returns the unstable modes of the highest saddle.
+  int solve_stations() {
+    solve_minima();
+    const std::vector<Waypoint> &points = hop_.trail.points;
+    double highest = points.front().energy;
+    for (const Waypoint &point : points)
+      highest = point.is_saddle() ? std::max(highest, point.energy) : highest;
+    const double taken = std::max(hop_.start.result.error.total(), hop_.end.result.error.total());
+    const double share =
+        std::max(1.0 - taken / hop_.tolerance.value_or(1.0), least_share_of_saddle);
+    std::vector<const Seed *> solved;
+    std::optional<Grown> best;
+    for (std::size_t n = 0; n < points.size(); ++n) {
+      const Waypoint &point = points[n];
+      if (!point.is_saddle() || point.energy < highest - rival_height * host_.energy_scale())
+        continue;
+      const auto is_equivalent = [&](const Seed *other) {
+        return operation_between(*other, point.seed.value(), host_).has_value();
+      };
+      if (std::any_of(solved.begin(), solved.end(), is_equivalent)) continue;
+      solved.push_back(&point.seed.value());
+      Grown grown = grow("saddle", *point.seed, share, Climb{point.uphill, plan_.limits});
+      if (best && grown.best.value().result().formation_energy <=
+                      best->best.value().result().formation_energy)
+        continue;
+      best = std::move(grown);
+      hop_.top = n;
+    }
+    const Relaxed &saddle = best.value().best.value();
+    hop_.saddle = station_of(saddle, count_unstable_modes(saddle, shop_), best->growth);
+    return hop_.saddle.verdict.unstable_modes.value();
+  }
+
+  // Each side of the saddle on its own.
+  void scale_trail() {
+    std::vector<Waypoint> &points = hop_.trail.points;
+    const double top = points[hop_.top].energy, last = points.back().energy;
+    const double forward = hop_.barrier_from(hop_.start).height,
+                 backward = hop_.barrier_from(hop_.end).height;
+    for (std::size_t n = 0; n < points.size(); ++n) {
+      const double depth = top - points[n].energy;
+      points[n].energy =
+          forward - depth * (n <= hop_.top ? forward / top : backward / (top - last));
+    }
+    points.front().energy = 0.0;
+    for (Waypoint &point : points)
+      point.energy = std::min(point.energy, forward);  // as its rivals are
+    const double bond = host_.crystal.bond_length();
+    put_movers_on(hop_.start, points.front(), bond);
+    put_movers_on(hop_.saddle, points[hop_.top], bond);
+    put_movers_on(hop_.end, points.back(), bond);
+  }
+
+  const std::shared_ptr<const Medium> &medium_;
+  const Host &host_;
+  const HopPlan &plan_;
+  const Workshop &shop_;
+  Options options_;
+  bool is_start_given_ = false;
+  Grown start_;  // if it is not
+  Hop hop_;
+};
+
+[[noreturn]] void fail_without_barrier(const Hop &hop, const Host &host) {
+  const Trail &trail = hop.trail;
+  const std::string finding = "The path has no barrier: ";
+  if (const int modes = hop.start.verdict.unstable_modes.value_or(0); modes > 0) {
+    throw Failure(
+        finding + "the start is itself a saddle, with " + counted(modes, "unstable mode") +
+        ". Start from a minimum, or leave out atom and final to get this saddle's barrier.");
+  }
+  if (!trail.points.empty()) {
+    throw Failure(finding +
+                  "its highest point is flat, and no saddle in the infinite crystal. Give a hop to "
+                  "a deeper minimum.");
+  }
+  if (trail.leaves_start) {
+    throw Failure(finding +
+                  "the start is no minimum, and slides away. Give stability escape to find one.");
+  }
+  if (trail.falls_back) {
+    throw Failure(finding +
+                  "from their targets the atoms fall back to where they started. Give the "
+                  "places that they have in a neighbouring minimum.");
+  }
+  if (trail.is_stuck) {
+    throw Failure(
+        "No saddle was found that joins the start with another state, though the way to the "
+        "targets leads over higher ground. Give a shorter hop, with all the atoms that move.");
+  }
+  throw Failure(finding +
+                text("the energy only %s on the way to the targets, by %.3g. Give the places that "
+                     "the atoms have in a neighbouring minimum, and start from one.",
+                     trail.rise > host.noticeable_energy() ? "rises" : "falls",
+                     std::abs(trail.rise)));
+}
+
+}  // namespace
+
+// The strain of the host acts on both states alike, but for their dipoles.
+Barrier Hop::barrier_from(const Station &minimum) const {
+  const Result &top = saddle.result, &bottom = minimum.result;
+  const Matrix3d change = top.multipoles.dipole - bottom.multipoles.dipole;
+  return {top.formation_energy - bottom.formation_energy,
+          top.error.total() - top.error.lattice + bottom.error.total() - bottom.error.lattice +
+              strain_uncertainty * change.cwiseAbs().sum(),
+          top.multipoles.dipole};
+}
+
+std::vector<std::size_t> Hop::minima_on_the_way() const {
+  std::vector<std::size_t> minima;
+  std::optional<std::size_t> lowest;  // since the last saddle or hump
+  for (std::size_t n = 0; n < trail.points.size(); ++n) {
+    if (trail.points[n].kind != Node::Kind::Other) {
+      if (lowest) minima.push_back(*lowest);
+      lowest = n;
+    } else if (lowest && trail.points[n].energy < trail.points[*lowest].energy) {
+      lowest = n;
+    }
+  }
+  return minima;
+}
+
+const char *Hop::kind_of(std::size_t point) const {
+  const Node::Kind kind = trail.points[point].kind;
+  if (kind != Node::Kind::Other) return kind == Node::Kind::Saddle ? "saddle" : "hump";
+  const std::vector<std::size_t> minima = minima_on_the_way();
+  const bool is_end = point == 0 || point + 1 == trail.points.size();
+  return is_end || std::find(minima.begin(), minima.end(), point) != minima.end() ? "minimum"
+                                                                                  : "slope";
+}
+
+bool Hop::is_complete() const {
+  return !trail.is_stuck && start.is_converged && saddle.is_converged && end.is_converged &&
+         saddle.verdict.unstable_modes == 1;
+}
+
+Hop hop_of_moves(const Relaxed &start, const Verdict &verdict, const std::vector<Move> &moves,
+                 const HopPlan &plan, const Workshop &workshop) {
+  const std::shared_ptr<const Medium> &medium = start.model.medium();
+  const Seed seed = seed_from(start, medium->host());
+  HopFinder finder(medium, plan, workshop);
+  finder.start_from(start, verdict);
+  const bool is_found = finder.find(
+      [&](const TrailPlan &trail) { return trail_of_moves(medium, seed, moves, trail, workshop); });
+  if (!is_found) fail_without_barrier(finder.take_hop(), medium->host());
+  return finder.take_hop();
+}
+
+std::pair<Hop, Grown> hop_through(const std::shared_ptr<const Medium> &medium, const Seed &guess,
+                                  const HopPlan &plan, const Workshop &workshop) {
+  HopFinder finder(medium, plan, workshop);
+  if (!finder.find(
+          [&](const TrailPlan &trail) { return trail_through(medium, guess, trail, workshop); })) {
+    throw Failure(
+        "The atoms are not near a saddle, so there is no barrier: no unstable mode leads to one. "
+        "Say with atom or final where they are to go.");
+  }
+  return {finder.take_hop(), finder.take_start()};
+}
+
+}  // namespace multipole_bc

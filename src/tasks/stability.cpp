@@ -1,0 +1,159 @@
+#include "tasks/stability.h"
+
+#include "solvers/slopes.h"
+#include "tasks/core_ball.h"
+
+namespace multipole_bc {
+namespace {
+
+// In atomic spacings beyond the defect. The first shows the modes of most cores. A long string of
+// displaced atoms needs the next.
+constexpr std::array<double, 3> core_layers = {4.5, 7.0, 11.0};
+// Of the largest force of a mode. The smaller ones do not turn it.
+constexpr double least_mode_share = 2e-3;
+// The next ball changes a curvature by less than this share of what the last one did.
+constexpr double next_change = 0.25;
+// Each leaves a saddle for a state of lower energy.
+constexpr int most_escapes = 8;
+
+// Its shell stays where the solved crystal has a far field.
+FreeRegion region_around_core(const Model &whole, double layers) {
+  const Region &known = whole.domain().cluster;
+  const Vector3d centre = own_centre(whole.defect(), whole.crystal());
+  const double room =
+      known.radius() - known.distance(centre - known.centre()) - Domain::shell_width(whole.host());
+  return {centre, std::min(room, whole.defect().extent(whole.crystal(), centre) +
+                                     layers * whole.crystal().spacing())};
+}
+
+// On a region with another centre.
+Field displacements_on(const Region &region, const Relaxed &relaxed) {
+  const Region &solved = relaxed.model.domain().coupled;
+  const Region near = solved.resized(
+      std::min(relaxed.model.domain().cluster.radius(),
+               region.radius() + solved.distance(region.centre() - solved.centre())));
+  Field u = near.radius() > solved.radius()
+                ? relaxed.model.far_field().field(relaxed.state.boundary, near)
+                : near.zeros();
+  near.overwrite(u, solved, relaxed.state.u);
+  return region.sum_of(near.entries_of(u));
+}
+
+double largest_change(const std::vector<Mode> &before, const std::vector<Mode> &now) {
+  double change = 0.0;
+  for (std::size_t n = 0; n < std::min(before.size(), now.size()); ++n) {
+    change = std::max(change, std::abs(now[n].curvature - before[n].curvature));
+  }
+  return change;
+}
+
+// The soft modes of a solved crystal, on the smallest ball that shows their signs.
+class Inspection {
+ public:
+  Inspection(const Relaxed &relaxed, const Workshop &workshop) {
+    double doubt = soft_curvature, radius = 0.0;
+    for (const double layers : core_layers) {
+      const FreeRegion region = region_around_core(relaxed.model, layers);
+      if (region.radius < radius + 0.1 * relaxed.model.crystal().spacing()) break;
+      radius = region.radius;
+      const std::vector<AtomVectors> known = forces_of_modes();
+      const std::vector<Mode> before = std::move(spectrum_.modes);
+      enter(relaxed, region, workshop);
+      spectrum_ = known.empty() ? ball_->spectrum_at(position_) : follow(known);
+      if (!known.empty()) doubt = next_change * largest_change(before, spectrum_.modes);
+      is_in_doubt_ = spectrum_.flattest() < doubt;
+      if (!is_in_doubt_) break;
+    }
+  }
+
+  int unstable_modes() const { return spectrum_.unstable(); }
+  bool is_in_doubt() const { return is_in_doubt_; }
+
+  // The lower of the two minima along a mix of the unstable modes.
+  Seed escape() const {
+    const Terrain terrain = landscape_->terrain();
+    const VectorXd force =
+        mix_of(terrain, spectrum_.unstable_modes(), ball_.value().patternless_force(position_, 0));
+    landscape_->anchor_energy();
+    const Node one = slide_from(terrain, position_, force, ball_->force_tolerance());
+    const Node other = slide_from(terrain, position_, -force, ball_->force_tolerance());
+    const Model &model = landscape_->model();
+    const bool is_lower = other.energy < one.energy - ball_->energy_noise();
+    return seed_from_state(model, landscape_->state_at((is_lower ? other : one).position),
+                           model.host());
+  }
+
+ private:
+  std::vector<AtomVectors> forces_of_modes() const {
+    std::vector<AtomVectors> forces;
+    forces.reserve(spectrum_.modes.size());
+    for (const Mode &mode : spectrum_.modes)
+      forces.push_back(landscape_->largest_of(mode.force, position_, least_mode_share));
+    return forces;
+  }
+
+  void enter(const Relaxed &relaxed, const FreeRegion &region, const Workshop &workshop) {
+    CoreBall &ball = ball_.emplace(relaxed.model.medium(), region, Phase::Stability, workshop);
+    landscape_ = &ball.occupy(relaxed.model.defect());
+    const Field u = displacements_on(ball.empty_model().domain().coupled, relaxed);
+    position_ = landscape_->position_as_it_is({u, relaxed.state.extras, {}});
+  }
+
+  Spectrum follow(const std::vector<AtomVectors> &known) const {
+    std::vector<VectorXd> forces;
+    forces.reserve(known.size());
+    for (const AtomVectors &mode : known) forces.push_back(landscape_->force_from(mode, position_));
+    return follow_modes(landscape_->terrain(), position_, forces);
+  }
+
+  std::optional<CoreBall> ball_;
+  DefectLandscape *landscape_ = nullptr;  // the ball's
+  VectorXd position_;
+  Spectrum spectrum_;
+  bool is_in_doubt_ = false;
+};
+
+void check_or_escape(const Relaxed &relaxed, const Prior &prior, Options options,
+                     const Workshop &workshop, Judged &judged) {
+  Verdict &verdict = judged.verdict;
+  options.placement.centre.reset();  // the core may move on its way down
+  for (int escapes = 0;; ++escapes) {
+    std::optional<Inspection> inspection(
+        std::in_place, judged.escaped ? judged.escaped->best.value() : relaxed, workshop);
+    const int modes = verdict.unstable_modes.emplace(inspection->unstable_modes());
+    verdict.is_in_doubt = inspection->is_in_doubt();
+    if (modes == 0 || options.stability == Stability::Check || escapes == most_escapes) return;
+    Seed seed = inspection->escape();
+    inspection.reset();
+    // If that has led back to the saddle, the minimum is very near it.
+    if (escapes == 0) complete_symmetry(seed, relaxed.model.host());
+    Grown grown = converge(relaxed.model.medium(), std::move(seed), prior, options, workshop);
+    if (!grown.best) return;
+    if (escapes == 0) verdict.modes_left_behind = modes;
+    verdict.unstable_modes.reset();
+    verdict.fall = relaxed.result().formation_energy - grown.best->result().formation_energy;
+    judged.escaped = std::move(grown);
+  }
+}
+
+}  // namespace
+
+Verdict count_unstable_modes(const Relaxed &relaxed, const Workshop &workshop) {
+  const Inspection inspection(relaxed, workshop);
+  return {inspection.unstable_modes(), inspection.is_in_doubt()};
+}
+
+Judged judge_stability(const Relaxed &relaxed, const Prior &prior, const Options &options,
+                       const Workshop &workshop) {
+  Judged judged;
+  if (options.stability == Stability::Ignore) return judged;
+  if (relaxed.model.defect().size() == 0) return {{0}, {}};  // the host is known to be stable
+  try {
+    check_or_escape(relaxed, prior, options, workshop, judged);
+  } catch (const Interruption &) {
+    judged.verdict.is_interrupted = true;
+  }
+  return judged;
+}
+
+}  // namespace multipole_bc

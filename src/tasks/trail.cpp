@@ -1,0 +1,239 @@
+#include "tasks/trail.h"
+
+#include <algorithm>
+
+#include "solvers/path.h"
+#include "support/failure.h"
+#include "tasks/core_ball.h"
+#include "tasks/crystal_size.h"
+#include "tasks/moves.h"
+
+namespace multipole_bc {
+namespace {
+
+// In bond lengths: enough for two atoms to pass each other.
+constexpr double swerve_move = 0.35;
+// Of the way to the targets, which may be a symmetric point.
+constexpr double overshoot = 1.02;
+// The others have given way once their force is this share of that on the atoms that move.
+constexpr double given_way = 0.7;
+// No symmetry of the hop is gained there, as it is halfway.
+constexpr double general_fraction = 0.37;
+// Of the largest move. An atom that moves less only gives way.
+constexpr double mover_share = 0.3;
+constexpr double least_uphill_share = 2e-3;            // of the largest force of a mode
+const Vector3d slant(1.0, 1.0 / pi, 1.0 / (pi * pi));  // a direction that no lattice has
+
+FreeRegion widened(FreeRegion region, const Medium &medium, const TrailPlan &plan,
+                   const Communicator &ranks) {
+  const double extent = region.radius;
+  region.radius += plan.layers * medium.host().crystal.spacing();
+  const double atoms = atoms_of_crystal(medium, region.radius);
+  if (atoms > plan.max_atoms.value_or(Options::default_max_atoms) ||
+      !check_memory(medium, region.radius, ranks).passes()) {
+    throw Failure(
+        text("The hop reaches %.4g from its centre, and its path needs a crystal of %.0f atoms, "
+             "which is more than maxatoms or the memory allow. Move only atoms next to the "
+             "defect, or give maxatoms %.0f.",
+             extent, atoms, maxatoms_for(atoms)));
+  }
+  return region;
+}
+
+PathPlan path_plan(const CoreBall &ball, const TrailPlan &plan) {
+  PathPlan path{ball.force_tolerance(),
+                ball.empty_model().host().noticeable_energy(),
+                plan.limits.steps,
+                plan.limits.evaluations,
+                {},
+                {}};
+  if (plan.leaves_ridges) {
+    path.trial_force = [&ball](const VectorXd &position, int number) {
+      return ball.patternless_force(position, number);
+    };
+  }
+  return path;
+}
+
+// Each atom that moves keeps to its right, so that two pass each other.
+VectorXd swerve_of(DefectLandscape &landscape, const VectorXd &way) {
+  VectorXd force = landscape.as_force(way);
+  for (Index n = 0; n < force.size(); n += 3) {
+    force.segment<3>(n) = Vector3d(force.segment<3>(n)).cross(slant);
+  }
+  const Terrain terrain = landscape.terrain();
+  const VectorXd step = landscape.precondition(force);
+  return swerve_move * terrain.strides.bond_length / terrain.largest_move(step) * step;
+}
+
+// Where the atoms are at `position` that are nearest to `places` at `start`.
+Matrix3Xd followed(const DefectLandscape &landscape, const std::vector<Vector3d> &places,
+                   const VectorXd &start, const VectorXd &position) {
+  const Matrix3Xd atoms = landscape.atoms_at(position);
+  Matrix3Xd found(3, places.size());
+  for (Index n = 0; n < found.cols(); ++n) {
+    const VectorXd chosen = landscape.force_from({{places[n]}, {Vector3d::Ones()}}, start);
+    found.col(n) = atoms.cwiseProduct(chosen.reshaped(3, atoms.cols())).rowwise().sum();
+  }
+  landscape.model().ranks().sum_each(found);
+  return found;
+}
+
+std::vector<Vector3d> places_of_movers(const DefectLandscape &landscape, const Path &path) {
+  const VectorXd &start = path.front().position;
+  VectorXd reach = landscape.as_force(VectorXd::Zero(start.size()));
+  for (const Node &node : path)
+    reach = reach.cwiseMax(landscape.as_force(node.position - start).cwiseAbs());
+  std::vector<Vector3d> places = landscape.largest_of(reach, start, mover_share).places;
+  // In the same order on any ranks.
+  std::sort(places.begin(), places.end(),
+            [&](const Vector3d &a, const Vector3d &b) { return slant.dot(a - b) < 0.0; });
+  return places;
+}
+
+// The frames are assessed once the ball has let go of its cluster.
+struct Sketch {
+  Trail trail;
+  std::vector<State> states;
+};
+
+Sketch sketch_of(DefectLandscape &landscape, const Path &path, const TrailPlan &plan) {
+  Sketch sketch;
+  if (std::none_of(path.begin(), path.end(),
+                   [](const Node &node) { return node.kind == Node::Kind::Saddle; })) {
+    return sketch;
+  }
+  const Model &model = landscape.model();
+  const VectorXd &start = path.front().position;
+  const std::vector<Vector3d> movers = places_of_movers(landscape, path);
+  const State first = landscape.state_at(start);
+  for (const Vector3d &place : movers)
+    sketch.trail.mover_types.push_back(type_near(place, model, first));
+  for (std::size_t n = 0; n < path.size(); ++n) {
+    const Node &node = path[n];
+    Waypoint point{0.0,       node.energy - path.front().energy,
+                   node.kind, followed(landscape, movers, start, node.position),
+                   {},        {},
+                   {}};
+    if (n > 0) {
+      point.distance =
+          sketch.trail.points.back().distance +
+          landscape.terrain().norm(landscape.as_force(node.position - path[n - 1].position));
+    }
+    if (point.is_saddle() || n == 0 || n + 1 == path.size()) {
+      complete_symmetry(point.seed.emplace(seed_from_state(model, landscape.state_at(node.position),
+                                                           model.host())),
+                        model.host());
+    }
+    if (point.is_saddle())
+      point.uphill = landscape.largest_of(node.uphill, node.position, least_uphill_share);
+    if (plan.wants_frames) sketch.states.push_back(landscape.state_at(node.position));
+    sketch.trail.points.push_back(std::move(point));
+  }
+  return sketch;
+}
+
+Trail with_frames(Sketch sketch, CoreBall &ball) {
+  for (std::size_t n = 0; n < sketch.states.size(); ++n) {
+    sketch.trail.points[n].frame = ball.frame_of(std::move(sketch.states[n]));
+  }
+  return std::move(sketch.trail);
+}
+
+PointGroup symmetry_of_way(const Model &empty, const Ends &ends) {
+  const State state = ends.at(general_fraction);
+  const Model model = empty.with(ends.defect.with_extras_at(state.extras));
+  const Domain &domain = model.domain();
+  Field u = domain.free.taken_from(domain.coupled, state.u);
+  for (const Site &site : ends.defect.vacant) {
+    if (const Index n = domain.free.owned_number(site); n >= 0) u.row(n).setZero();
+  }
+  return symmetry_of(u, domain.free, model.symmetry());
+}
+
+// The far field's own small errors would hide the symmetry of the hop.
+State symmetric_sprout(const Model &model, const Seed &seed) {
+  State state = sprout(model, seed).state;
+  const PointGroup group = subgroup(model.symmetry(), seed.symmetry);
+  Symmetriser(group, model.domain().coupled).apply(state.u);
+  const Matrix3Xd places = seed.defect.extra_positions();
+  state.extras = places + symmetrised(state.extras - places, group);
+  return state;
+}
+
+}  // namespace
+
+Trail trail_of_moves(const std::shared_ptr<const Medium> &medium, const Seed &start,
+                     const std::vector<Move> &moves, const TrailPlan &plan,
+                     const Workshop &workshop) {
+  const Crystal &crystal = medium->host().crystal;
+  CoreBall ball(
+      medium, widened(region_of_moves(start.defect, crystal, moves), *medium, plan, workshop.ranks),
+      Phase::Path, workshop);
+  const Model before = ball.empty_model().with(start.defect);
+  const Ends ends = ends_of(before, symmetric_sprout(before, start), moves);
+  const bool collides = has_collision(start.defect, crystal, moves);
+  DefectLandscape &landscape =
+      ball.occupy(ends.defect.with_extras_at(ends.at(0.5).extras),
+                  collides || plan.leaves_ridges ? PointGroup{} : symmetry_of_way(before, ends));
+  const Terrain terrain = landscape.terrain();
+  const double tolerance = ball.force_tolerance();
+
+  const VectorXd given = landscape.position_of(ends.start);
+  const Node first = descend_from(terrain, given, tolerance);
+  if (terrain.largest_move(first.position - given) > same_core_shift * crystal.bond_length()) {
+    Trail none;
+    none.leaves_start = true;
+    return none;
+  }
+  landscape.anchor_energy();
+  // The others give way before the atoms that move are let go, or they would throw those back.
+  const VectorXd target = landscape.position_of(ends.at(overshoot));
+  const Node last = descend_from(
+      terrain,
+      Crossing(terrain, first.position, target, tolerance).settle(target, given_way).node.position,
+      tolerance, {&first});
+  PathPlan search = path_plan(ball, plan);
+  if (collides && !is_same_state(terrain, first.position, last.position))
+    search.swerve = swerve_of(landscape, last.position - first.position);
+  const Path path = path_between(terrain, first, last, search);
+
+  Sketch sketch = sketch_of(landscape, path, plan);
+  Trail &trail = sketch.trail;
+  trail.falls_back = is_same_state(terrain, first.position, last.position);
+  trail.is_stuck = !is_same_state(terrain, path.back().position, last.position);
+  trail.rise = last.energy - first.energy;
+  const Matrix3Xd reached = followed(landscape, ends.places, first.position, path.back().position);
+  for (std::size_t n = 0; n < moves.size(); ++n) {
+    const double miss = (reached.col(static_cast<Index>(n)) - moves[n].to).norm();
+    if (miss <= trail.miss) continue;
+    trail.miss = miss;
+    trail.missing_move = n;
+  }
+  return with_frames(std::move(sketch), ball);
+}
+
+Trail trail_through(const std::shared_ptr<const Medium> &medium, const Seed &guess,
+                    const TrailPlan &plan, const Workshop &workshop) {
+  const Crystal &crystal = medium->host().crystal;
+  const Vector3d centre = own_centre(guess.defect, crystal);
+  CoreBall ball(
+      medium,
+      widened({centre, guess.defect.extent(crystal, centre)}, *medium, plan, workshop.ranks),
+      Phase::Path, workshop);
+  DefectLandscape &landscape = ball.occupy(guess.defect);
+  VectorXd position = landscape.position_as_it_is(symmetric_sprout(landscape.model(), guess));
+  Spectrum spectrum = ball.spectrum_at(position);
+  if (spectrum.unstable() == 0) {
+    // A small cell can make a minimum of a saddle that its symmetry holds.
+    position = descend_from(landscape.terrain(), position, ball.force_tolerance()).position;
+    spectrum = ball.spectrum_at(position);
+  }
+  if (spectrum.unstable() == 0) return {};
+  landscape.anchor_energy();
+  const Path path = path_through(landscape.terrain(), position, spectrum.modes.front().force,
+                                 path_plan(ball, plan));
+  return with_frames(sketch_of(landscape, path, plan), ball);
+}
+
+}  // namespace multipole_bc

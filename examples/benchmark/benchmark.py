@@ -1,4 +1,7 @@
-"""Speed and memory: in a usual deck, against periodic cells and by size. Needs a quiet machine."""
+"""Speed and memory: in a usual deck, against periodic cells and neb, and by size.
+
+It needs a quiet machine.
+"""
 
 import sys
 from dataclasses import replace
@@ -6,6 +9,7 @@ from pathlib import Path
 
 sys.path.append(str(Path(__file__).resolve().parents[1]))
 
+from hop_race import race_hop
 from matplotlib.figure import Figure
 from overhead import measure_overhead
 from race import Entrant, Race
@@ -107,13 +111,16 @@ def main() -> None:
     arguments.add_argument("--defects", nargs="*", choices=DEFECTS, default=list(DEFECTS))
     arguments.add_argument("--radii", nargs="*", type=float, default=SCALING_RADII, help="in Å")
     arguments.add_argument("--ranks", nargs="+", type=int, default=RANKS, help="for these radii")
+    arguments.add_argument("--no-hop", action="store_true", help="leave out the race against neb")
     options = arguments.parse_args()
     output = options.output.resolve()
     runner = Runner(options.build.resolve(), output / "runs")
     races = race_all(runner, options.defects)
     sizes = scale(runner, options.radii, options.ranks)
     overhead = measure_overhead(runner, measure_host(runner, TUNGSTEN))
-    for name, rows in (("overhead", overhead), ("race", races), ("scaling", sizes)):
+    ladder, hop = ([], []) if options.no_hop else race_hop(runner)
+    tables = {"overhead": overhead, "race": races, "scaling": sizes, "neb": ladder, "hop": hop}
+    for name, rows in tables.items():
         if rows:
             write_csv(output / f"{name}.csv", rows)
             print_table(rows)

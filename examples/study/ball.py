@@ -64,7 +64,9 @@ def relax_ball(
         START_CLOCK,
         "create_atoms 1 region ball",
         *defect.lines(),
-        f"fix bc all multipole_bc radius {radius} center 0 0 0 {keywords} file result.yaml",
+        f"fix bc all multipole_bc radius {radius} center 0 0 0 {keywords} file result.yaml"
+        # The periodic cells of the studies check nothing either.
+        + " stability ignore",
         *before,
         f"minimize/multipole 0 {tolerance:g} 2000 2000 precon yes",
         STOP_CLOCK,

@@ -59,8 +59,33 @@ class Defect:
         return lines + [f"create_atoms 1 single {x} {y} {z}" for x, y, z in self.added]
 
 
+@dataclass(frozen=True)
+class Hop:
+    """Each move is where an atom is before the defect relaxes, and roughly where it ends."""
+
+    name: str
+    defect: Defect
+    moves: tuple[tuple[Point, Point], ...]
+
+    def lines(self) -> list[str]:
+        """Builds the defect, and puts the ID of each atom that moves into the variable moverN."""
+        lines = self.defect.lines()
+        for number, ((x, y, z), _) in enumerate(self.moves):
+            name = f"mover{number}"
+            lines += [f"region {name} sphere {x} {y} {z} 0.1", f"group {name} region {name}"]
+            lines.append(f"variable {name}_id atom id*gmask({name})")
+            lines.append(f"compute {name} all reduce sum v_{name}_id")
+        columns = " ".join(f"c_mover{number}" for number in range(len(self.moves)))
+        lines += [f"thermo_style custom step pe {columns}", "run 0 post no"]
+        return lines + [f"variable mover{n} equal $(c_mover{n})" for n in range(len(self.moves))]
+
+    def targets(self, lattice_constant: float) -> list[list[float]]:
+        return [[lattice_constant * x for x in target] for _, target in self.moves]
+
+
 TUNGSTEN = Material("W", "bcc", 3.14, 183.84, 5.5, "eam/fs", "W_marinica4.eam.fs W")
 NICKEL = Material("Ni", "fcc", 3.52, 58.69, 4.0, "meam", "library.meam Ni4 Ni.meam Ni4")
+COPPER = Material("Cu", "fcc", 3.615, 63.55, 5.51, "eam/alloy", "Cu_mishin1.eam.alloy Cu")
 
 # Halfway along a bond, at 0.25, the extra atom is on a saddle between two mirror-image minima.
 # Starting 0.2 Å from it sends every run to the same one.
@@ -80,5 +105,11 @@ PAPER_DEFECTS = (
 )
 MEAM_DEFECT = Defect(
     "meam_dumbbell", "Ni dumbbell, MEAM", NICKEL, _row(1), ((0.3, 0, 0), (-0.3, 0, 0))
+)
+# A <100> dumbbell moves to a neighbouring site, and turns by a right angle.
+DUMBBELL_HOP = Hop(
+    "dumbbell_hop",
+    Defect("cu_dumbbell", "Cu dumbbell", COPPER, MEAM_DEFECT.removed, MEAM_DEFECT.added),
+    (((0.3, 0, 0), (0.5, 0.2, 0)), ((-0.3, 0, 0), (0, 0, 0)), ((0.5, 0.5, 0), (0.5, 0.8, 0))),
 )
 DEFECTS = {defect.name: defect for defect in (*PAPER_DEFECTS, MEAM_DEFECT)}

@@ -53,6 +53,7 @@ class Runner:
     build: Path
     folder: Path
     ranks: int = 1
+    replicas: int = 1
     timed: bool = False
     """Timed runs are never taken from an earlier one."""
 
@@ -80,6 +81,8 @@ class Runner:
     def _execute(self, folder: Path) -> None:
         command = [str(_required(self.build / "bin" / "lmp")), "-in", "in.lammps"]
         command += ["-echo", "none", "-nocite"]
+        if self.replicas > 1:
+            command += ["-partition", f"{self.replicas}x{self.ranks // self.replicas}"]
         # A direct child of Python would inherit its peak memory; a child of mpiexec does not.
         if self.ranks > 1 or self.timed:
             launcher = _required(self.build / "bin" / "mpiexec")

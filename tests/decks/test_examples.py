@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 from cases import CASES, check_estimate
+from hops import CU_HOP, DUMBBELL_HOP, REFERENCE_ERROR
 from running import BUILD, PLUGIN, SOURCE, run_command, tensor
 
 EXAMPLES = SOURCE / "examples"
@@ -46,12 +47,16 @@ def test_deck(tmp_path, name):
 def test_first_deck_of_the_readme(tmp_path):
     deck, printed = (SOURCE / "README.md").read_text().split("```\n")[1:4:2]
     (tmp_path / "build").symlink_to(BUILD)
-    (tmp_path / "in").write_text(deck)
+    (hop,) = re.findall("`(saddle/multipole .*?)`", (SOURCE / "README.md").read_text())
+    (tmp_path / "in").write_text(f"{deck}{hop}\n")
     run = run_command(tmp_path, BUILD / "bin/lmp", "-in", "in")
     assert "WARNING" not in run.text
     for line in ("Formation energy", "In your cell"):
         shown, got = (float(re.search(rf"{line} += (\S+)", x)[1]) for x in (printed, run.text))
         assert got == pytest.approx(shown, abs=1e-7)
+    assert float(re.search(r"Barrier += (\S+)", run.text)[1]) == pytest.approx(
+        CU_HOP.barrier, abs=1e-6
+    )
 
 
 def test_small_cell_deck(tmp_path):
@@ -62,6 +67,31 @@ def test_small_cell_deck(tmp_path):
     assert error < 1e-4
     check_estimate(CASES["Cu_dumbbell100"], energy, error)
     assert run.dump("dump.small_cell").shape[0] > 1000
+
+
+@pytest.mark.parametrize(("name", "hop"), [("vacancy_hop", CU_HOP), ("dumbbell_hop", DUMBBELL_HOP)])
+def test_hop_deck(tmp_path, name, hop):
+    run = run_example(tmp_path, name)
+    barrier, error = map(float, re.search(r"^barrier (\S+) \S+ (\S+)", run.text, re.M).groups())
+    assert abs(barrier - hop.barrier) < error + REFERENCE_ERROR < 1e-5
+    assert (tmp_path / f"dump.{name}").read_text().count("ITEM: TIMESTEP") >= 7
+
+
+@pytest.mark.sweep
+def test_step_to_onsager_in_the_manual(tmp_path):
+    """Against the closed form for the twelve jumps of fcc. It needs `pip install onsager`."""
+    pytest.importorskip("onsager")
+    run_example(tmp_path, "vacancy_hop")
+    program = (
+        (SOURCE / "docs/saddle_multipole.md").read_text().split("```python")[1].split("```")[0]
+    )
+    printed = run_command(tmp_path, BUILD / "bin/python", "-c", program).text.split()
+    heat = 8.617333e-5 * 800
+    diffusivity = 1e13 * np.exp(-CU_HOP.barrier / heat) * CU_HOP.case.host.a**2
+    stretch = 2 + (CU_HOP.dipole[0] - CU_HOP.case.dipole[0]) / heat
+    assert list(map(float, printed[-4:-2])) == pytest.approx(
+        [diffusivity, diffusivity * stretch], rel=2e-3
+    )
 
 
 def test_antisite_deck_takes_a_radius(tmp_path):

@@ -40,6 +40,12 @@ void fill_vacant_sites(const Host &host, const Defect &defect, const Region &reg
   }
 }
 
+void clear_vacant_sites(const Defect &defect, const Region &region, Field &u) {
+  for (const Site &site : defect.vacant) {
+    if (const Index n = region.owned_number(site); n >= 0) u.row(n).setZero();
+  }
+}
+
 ExtraAtomLinks::ExtraAtomLinks(const Matrix3Xd &positions, const Region &free)
     : extras_(positions.cols()) {
   const Crystal &crystal = free.crystal();

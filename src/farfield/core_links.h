@@ -8,6 +8,8 @@ namespace multipole_bc {
 // Gives vacant sites the displacement that leaves no source on them. Any other would do for the far
 // field; this one keeps the sources closest to the core. `u` lives on `region`.
 void fill_vacant_sites(const Host &host, const Defect &defect, const Region &region, Field &u);
+// Gives them none, so that only the atoms decide on a field's symmetry.
+void clear_vacant_sites(const Defect &defect, const Region &region, Field &u);
 
 // Ties each extra atom to the free sites around it, with weights that sum to one.
 class ExtraAtomLinks {

@@ -2,6 +2,7 @@
 
 #include <limits>
 
+#include "farfield/core_links.h"
 #include "model/site_cluster.h"
 
 namespace multipole_bc {
@@ -29,6 +30,11 @@ double Model::round_off() const {
   const double of_site = std::numeric_limits<double>::epsilon() *
                          (host().energy_scale() + 8.0 * largest_entry(host().site_energies));
   return host().round_off() + static_cast<double>(domain().cluster.size()) * of_site;
+}
+
+Field Model::sources_of(Field &u) const {
+  fill_vacant_sites(host(), defect_, domain().coupled, u);
+  return host().force_constants.apply(domain().coupled, u, domain().free);
 }
 
 PointGroup Model::symmetry() const {

@@ -52,6 +52,8 @@ class Model {
   double atoms_in(const Region &region) const;
   // Of the formation energy. It grows with the number of atoms.
   double round_off() const;
+  // H[u] on the free sites. It fills in the vacant sites of `u`, which lives on Domain::coupled.
+  Field sources_of(Field &u) const;
   // The operations that the host, the defect and the regions have in common.
   PointGroup symmetry() const;
   // Of the perfect Domain::cluster, where its surface is felt. Evaluated on first use.

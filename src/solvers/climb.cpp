@@ -47,8 +47,7 @@ class Climber {
     const auto [curvatures, shapes] = eigenpairs(hessian_);
     Index flattest = 0;
     const double least = curvatures.cwiseAbs().minCoeff(&flattest);
-    const double length =
-        terrain_.norm(terrain_.landscape.as_force(sum_of(steps_, shapes.col(flattest))));
+    const double length = terrain_.length(sum_of(steps_, shapes.col(flattest)));
     return {outcome_,
             std::move(here_),
             {sum_of(forces_, shapes.col(0)), curvatures[0]},

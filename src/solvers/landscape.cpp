@@ -7,6 +7,11 @@ double Terrain::largest_move(const VectorXd &step) const {
   return ranks.max(largest_entry(moves.reshaped(3, moves.size() / 3).colwise().norm()));
 }
 
+VectorXd Terrain::step_along(const VectorXd &force, double move) const {
+  const VectorXd step = landscape.precondition(force);
+  return move / largest_move(step) * step;
+}
+
 VectorXd Terrain::stiffness_along(const VectorXd &step, const VectorXd &position,
                                   const VectorXd &force) const {
   const double share = strides.difference / largest_move(step);

@@ -76,6 +76,10 @@ struct Terrain {
   double norm(const VectorXd &force) const { return std::sqrt(work(force, force)); }
   // The length of the longest move of an atom.
   double largest_move(const VectorXd &step) const;
+  // Over all the atoms.
+  double length(const VectorXd &step) const { return norm(landscape.as_force(step)); }
+  // The step for `force`, scaled so that this is its largest move.
+  VectorXd step_along(const VectorXd &force, double move) const;
   // The Hessian at `position`, where there is `force`, times `step`.
   VectorXd stiffness_along(const VectorXd &step, const VectorXd &position,
                            const VectorXd &force) const;

@@ -103,7 +103,7 @@ class PathFinder {
 
  private:
   double distance(const Node &one, const Node &other) const {
-    return terrain_.norm(terrain_.landscape.as_force(one.position - other.position));
+    return terrain_.length(one.position - other.position);
   }
   bool is_same(const Node &one, const Node &other) const {
     return is_same_state(terrain_, one.position, other.position);
@@ -175,8 +175,7 @@ class PathFinder {
         push = off_ridge(position, across);
         if (terrain_.ranks.max(double(push.size())) == 0.0) break;
       }
-      const VectorXd step = terrain_.landscape.precondition(push);
-      position += (1.0 + pushes) * stride / terrain_.largest_move(step) * step;
+      position += terrain_.step_along(push, (1.0 + pushes) * stride);
     }
     return saddle;
   }

@@ -67,10 +67,9 @@ Node descend_from(const Terrain &terrain, VectorXd position, double force_tolera
 
 Node slide_from(const Terrain &terrain, const VectorXd &saddle, const VectorXd &force,
                 double force_tolerance, const std::vector<const Node *> &known) {
-  VectorXd step = terrain.landscape.precondition(force);
-  step *= first_slide * terrain.strides.bond_length / terrain.largest_move(step);
-  const double along = terrain.work(terrain.landscape.evaluate(saddle + step).force, step) /
-                       terrain.norm(terrain.landscape.as_force(step));
+  const VectorXd step = terrain.step_along(force, first_slide * terrain.strides.bond_length);
+  const double along =
+      terrain.work(terrain.landscape.evaluate(saddle + step).force, step) / terrain.length(step);
   return descend_from(
       terrain, saddle + step,
       std::clamp(slide_force_share * std::abs(along), 0.01 * force_tolerance, force_tolerance),

@@ -50,10 +50,7 @@ Relaxed CoreBall::frame_of(State state) {
   landscape_.reset();
   cluster_.reset();
   const Model model = empty_.with(model_.value().defect().with_extras_at(state.extras));
-  const Domain &domain = model.domain();
-  fill_vacant_sites(model.host(), model.defect(), domain.coupled, state.u);
-  state.boundary = model.far_field().boundary_of(
-      model.host().force_constants.apply(domain.coupled, state.u, domain.free));
+  state.boundary = model.far_field().boundary_of(model.sources_of(state.u));
   Assessment assessment = assess(model, state, {}, force_field_);
   return {model, std::move(state), std::move(assessment), 0};
 }

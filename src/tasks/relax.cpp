@@ -17,9 +17,8 @@ constexpr double early_looseness = 30.0;
 Field sources_of(const Model &model, const Solution &solution) {
   const Domain &domain = model.domain();
   Field u = solution.state.u;
-  fill_vacant_sites(model.host(), model.defect(), domain.coupled, u);
-  Field sources = model.host().force_constants.apply(domain.coupled, u, domain.free) +
-                  domain.free.taken_from(domain.coupled, solution.forces.sites);
+  Field sources =
+      model.sources_of(u) + domain.free.taken_from(domain.coupled, solution.forces.sites);
   ExtraAtomLinks(solution.state.extras, domain.free)
       .spread(solution.forces.extras, domain.free, sources);
   return sources;

@@ -63,9 +63,7 @@ Seed seed_of(const Core &core, const Region &region, const Field &u,
   const Region inner =
       region.resized(around(core, symmetry_width * crystal.bond_length()).radius());
   Field inner_u = inner.taken_from(region, u);
-  for (const Site &site : core.defect.vacant) {
-    if (const Index n = inner.owned_number(site); n >= 0) inner_u.row(n).setZero();
-  }
+  clear_vacant_sites(core.defect, inner, inner_u);
   return {
       core.defect,
       std::move(sources),
@@ -166,11 +164,10 @@ Seed seed_from_state(const Model &model, State state, const Host &host) {
   const Domain &domain = model.domain();
   const Defect &defect = reading.model.defect();
   Field &u = reading.state.u;
-  fill_vacant_sites(model.host(), defect, domain.coupled, u);
-  return seed_with_sources(
-      {host, defect.carried(model.crystal(), host.crystal), domain.coupled.entries_of(u),
-       model.ranks()},
-      domain.free.entries_of(model.host().force_constants.apply(domain.coupled, u, domain.free)));
+  const Field sources = reading.model.sources_of(u);
+  return seed_with_sources({host, defect.carried(model.crystal(), host.crystal),
+                            domain.coupled.entries_of(u), model.ranks()},
+                           domain.free.entries_of(sources));
 }
 
 void complete_symmetry(Seed &seed, const Host &host) {

@@ -56,14 +56,12 @@ PathPlan path_plan(const CoreBall &ball, const TrailPlan &plan) {
 }
 
 // Each atom that moves keeps to its right, so that two pass each other.
-VectorXd swerve_of(DefectLandscape &landscape, const VectorXd &way) {
-  VectorXd force = landscape.as_force(way);
+VectorXd swerve_of(const Terrain &terrain, const VectorXd &way) {
+  VectorXd force = terrain.landscape.as_force(way);
   for (Index n = 0; n < force.size(); n += 3) {
     force.segment<3>(n) = Vector3d(force.segment<3>(n)).cross(slant);
   }
-  const Terrain terrain = landscape.terrain();
-  const VectorXd step = landscape.precondition(force);
-  return swerve_move * terrain.strides.bond_length / terrain.largest_move(step) * step;
+  return terrain.step_along(force, swerve_move * terrain.strides.bond_length);
 }
 
 // Where the atoms are at `position` that are nearest to `places` at `start`.
@@ -116,9 +114,8 @@ Sketch sketch_of(DefectLandscape &landscape, const Path &path, const TrailPlan &
                    {},        {},
                    {}};
     if (n > 0) {
-      point.distance =
-          sketch.trail.points.back().distance +
-          landscape.terrain().norm(landscape.as_force(node.position - path[n - 1].position));
+      point.distance = sketch.trail.points.back().distance +
+                       landscape.terrain().length(node.position - path[n - 1].position);
     }
     if (point.is_saddle() || n == 0 || n + 1 == path.size()) {
       complete_symmetry(point.seed.emplace(seed_from_state(model, landscape.state_at(node.position),
@@ -145,9 +142,7 @@ PointGroup symmetry_of_way(const Model &empty, const Ends &ends) {
   const Model model = empty.with(ends.defect.with_extras_at(state.extras));
   const Domain &domain = model.domain();
   Field u = domain.free.taken_from(domain.coupled, state.u);
-  for (const Site &site : ends.defect.vacant) {
-    if (const Index n = domain.free.owned_number(site); n >= 0) u.row(n).setZero();
-  }
+  clear_vacant_sites(ends.defect, domain.free, u);
   return symmetry_of(u, domain.free, model.symmetry());
 }
 
@@ -195,7 +190,7 @@ Trail trail_of_moves(const std::shared_ptr<const Medium> &medium, const Seed &st
       tolerance, {&first});
   PathPlan search = path_plan(ball, plan);
   if (collides && !is_same_state(terrain, first.position, last.position))
-    search.swerve = swerve_of(landscape, last.position - first.position);
+    search.swerve = swerve_of(terrain, last.position - first.position);
   const Path path = path_between(terrain, first, last, search);
 
   Sketch sketch = sketch_of(landscape, path, plan);

@@ -11,12 +11,13 @@ Occupation::Occupation(const Defect &defect, const Region &region)
 }
 
 SiteCluster::SiteCluster(const Host &host, Defect defect, const Region &region,
-                         ForceField &force_field, double hollow_radius)
+                         ForceField &force_field, double hollow_radius, PointGroup symmetry)
     : host_(host),
       defect_(std::move(defect)),
       region_(region),
       force_field_(force_field),
-      hollow_radius_(hollow_radius) {}
+      hollow_radius_(hollow_radius),
+      symmetry_(std::move(symmetry)) {}
 
 SiteResponse SiteCluster::respond(const Field &u, const Matrix3Xd &extras) {
   const Crystal &crystal = host_.crystal;

@@ -27,11 +27,13 @@ class Occupation {
 // lives.
 class SiteCluster {
  public:
-  // Sites within `hollow_radius` are left empty.
+  // Sites within `hollow_radius` are left empty. The states are expected to have `symmetry`.
   SiteCluster(const Host &host, Defect defect, const Region &region, ForceField &force_field,
-              double hollow_radius = 0.0);
+              double hollow_radius = 0.0, PointGroup symmetry = {});
 
   SiteResponse respond(const Field &u, const Matrix3Xd &extras);
+  // Lets another cluster be evaluated. The next respond() holds this one again.
+  void release() { held_.reset(); }
 
  private:
   const Host &host_;
@@ -39,6 +41,7 @@ class SiteCluster {
   const Region &region_;
   ForceField &force_field_;
   double hollow_radius_;
+  PointGroup symmetry_;
   std::unique_ptr<HeldCluster> held_;
 };
 

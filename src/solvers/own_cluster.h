@@ -9,9 +9,10 @@ namespace multipole_bc {
 // field's one cluster while it lives.
 class OwnCluster : public ForceSource {
  public:
-  OwnCluster(const Model &model, ForceField &force_field)
+  OwnCluster(const Model &model, ForceField &force_field, const PointGroup &symmetry = {})
       : model_(model),
-        cluster_(model.host(), model.defect(), model.domain().coupled, force_field) {}
+        cluster_(model.host(), model.defect(), model.domain().coupled, force_field, 0.0, symmetry) {
+  }
 
   Forces forces_at(State &state) override {
     const Ledger::Scope timing(model_.ledger(), Phase::Forces);
@@ -20,6 +21,7 @@ class OwnCluster : public ForceSource {
     return {std::move(response.forces), std::move(response.extra_forces),
             model_.ranks().sum(response.energies.sum()) + response.extra_energies.sum() + perfect};
   }
+  void release() { cluster_.release(); }
 
  private:
   const Model &model_;

@@ -5,6 +5,8 @@
 #include <mutex>
 #include <thread>
 
+#include "parallel/threads.h"
+
 namespace multipole_bc {
 namespace {
 
@@ -85,5 +87,16 @@ void on_ranks(int count, const std::function<void(const Communicator &)> &work) 
   }
   for (std::thread &thread : threads) thread.join();
 }
+
+WithThreads::WithThreads(int count) {
+  use_threads(count, [](void (*work)(void *), void *data, unsigned size, unsigned) {
+    std::vector<std::thread> others;
+    for (unsigned n = 1; n < size; ++n) others.emplace_back(work, data);
+    work(data);
+    for (std::thread &other : others) other.join();
+  });
+}
+
+WithThreads::~WithThreads() { use_threads(1, nullptr); }
 
 }  // namespace multipole_bc

@@ -4,6 +4,7 @@
 
 #include "atom.h"
 #include "lammps/deck.h"
+#include "lammps/host_threads.h"
 #include "lammps/messages.h"
 #include "lammps/styles/growth_log.h"
 #include "modify.h"
@@ -68,6 +69,7 @@ Controller::Controller(LAMMPS_NS::LAMMPS *lmp, LAMMPS_NS::Fix &fix, const FixArg
 
 void Controller::begin_run() {
   abandon_run();
+  share_threads_of(lmp_);
   is_prepared_ = false;
   if (is_minimizing()) reporter_.check_files();
   reporter_.hold_files(purpose_ == Purpose::StartOfHop);

@@ -29,6 +29,7 @@ include(CompilerOptions)
 include(PythonPackages)
 include(ProvideEigen)
 include(ProvideLammps)
+include(ProvideDucc)
 include(Plugin)
 include(Packaging)
 
@@ -45,6 +46,9 @@ if(LAMMPS_EXECUTABLE AND NOT SKBUILD)
     COMMENT "Relaxing a vacancy in tungsten"
     USES_TERMINAL VERBATIM)
 endif()
+
+# After the launchers, whose test packages speed up the download.
+use_ducc0(multipole_bc_core)
 
 if(MULTIPOLE_BC_TESTS)
   enable_testing()

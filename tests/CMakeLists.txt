@@ -58,7 +58,8 @@ add_pytest(mismatch tests/install/test_mismatch.py)
 
 # A sanitized plugin loads only through bin/lmp, so it is not for installing.
 if(NOT MULTIPOLE_BC_SANITIZE)
-  set(install_tests tests/install/test_cmake_install.py tests/install/test_configure.py)
+  set(install_tests tests/install/test_cmake_install.py tests/install/test_configure.py
+                    tests/install/test_processors.py)
   if(NOT LAMMPS_SOURCE_DIR)
     list(APPEND install_tests tests/install/test_pip.py)
     add_pytest(rebuild tests/install -m rebuild)

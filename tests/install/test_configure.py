@@ -1,6 +1,7 @@
 """What configuring reads from a user's LAMMPS tree. The trees hold only the files it reads."""
 
 import json
+import shutil
 
 import pytest
 from installing import CMAKE, SOURCE, run
@@ -13,9 +14,11 @@ def configure(tmp_path_factory):
     (folder / "Eigen3Config.cmake").write_text("add_library(Eigen3::Eigen INTERFACE IMPORTED)")
     (folder / "Eigen3ConfigVersion.cmake").write_text("set(PACKAGE_VERSION_COMPATIBLE TRUE)")
 
-    def configure(tree):
+    def configure(tree, *more):
         options = [f"-DLAMMPS_SOURCE_DIR={tree}", f"-DEigen3_DIR={folder}"]
-        result = run(CMAKE, "-S", SOURCE, "-B", "build", *options, cwd=folder, check=False)
+        forget = ["-U", "*DUCC0*", "-U", "MULTIPOLE_BC_DEPS_DIR"]
+        command = [CMAKE, "-S", SOURCE, "-B", "build", *forget, *options, *more]
+        result = run(*command, cwd=folder, check=False)
         return folder / "build", result
 
     return configure
@@ -70,3 +73,34 @@ def test_folder_that_is_no_lammps_tree_is_refused(configure, tmp_path):
     _, result = configure(tmp_path)
     assert result.returncode != 0
     assert "is not a LAMMPS source tree" in " ".join(result.stdout.split())
+
+
+def test_ducc0_that_does_not_compile_leaves_eigens_transforms(configure, tmp_path):
+    make_tree(tmp_path)
+    header = tmp_path / "ducc0/src/ducc0/fft/fft1d_impl.h"
+    header.parent.mkdir(parents=True)
+    header.write_text("#include <no_such_header>\n")
+    build, result = configure(tmp_path, f"-DDUCC0_SOURCE_DIR={tmp_path / 'ducc0'}")
+    assert result.returncode == 0, result.stdout
+    assert "Transforms: Eigen's" in result.stdout
+    assert "DUCC0" not in (build / "compile_commands.json").read_text()
+
+
+def test_ducc0_that_pip_cannot_get_leaves_eigens_transforms(configure, tmp_path):
+    make_tree(tmp_path)
+    # In place of an environment, a Python whose pip always fails.
+    programs = tmp_path / "deps/venv-source/bin"
+    programs.mkdir(parents=True)
+    (programs / "pip").touch()
+    (programs / "python").symlink_to(shutil.which("false"))
+    options = ["-DMULTIPOLE_BC_DOWNLOAD_DUCC0=on", f"-DMULTIPOLE_BC_DEPS_DIR={tmp_path / 'deps'}"]
+    _, result = configure(tmp_path, *options)
+    assert result.returncode == 0, result.stdout
+    assert "pip could not download ducc0" in result.stdout
+
+
+def test_folder_that_is_no_ducc0_tree_is_refused(configure, tmp_path):
+    make_tree(tmp_path)
+    _, result = configure(tmp_path, f"-DDUCC0_SOURCE_DIR={tmp_path}")
+    assert result.returncode != 0
+    assert "is not a ducc0 source tree" in " ".join(result.stdout.split())

@@ -1,166 +1,192 @@
 #include "farfield/point/convolution.h"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
-#include <cmath>
+#include <limits>
+
+#include "parallel/threads.h"
+#include "support/vectorised.h"
 
 namespace multipole_bc {
 namespace {
 
-using Complex = std::complex<double>;
+KernelSpectrum::Precision precision_of(const WaveGrid &grid, Index components, double most_bytes) {
+  const Index numbers = grid.plane_points() * grid.shape[2] * KernelSpectrum::parts_of(components);
+  return static_cast<double>(numbers) * sizeof(double) > most_bytes
+             ? KernelSpectrum::Precision::Single
+             : KernelSpectrum::Precision::Double;
+}
 
-int smooth_length(double least) {
-  for (int length = std::max(2, static_cast<int>(std::ceil(least)));; ++length) {
-    int rest = length;
-    for (const int prime : {2, 3, 5}) {
-      while (rest % prime == 0) rest /= prime;
-    }
-    if (rest == 1) return length;
+// Fills the rows of `table`, which begins at site `first`, for one plane. Only the planes from zero
+// on are tabulated: the transform of the other half of space is the adjoint of this one's.
+void tabulate(const Kernel &kernel, const Region &support, int b, int plane,
+              const std::vector<Index> &elements, Index first, MatrixXd &table) {
+  const double weight = plane == 0 ? 0.5 : 1.0;
+  std::vector<Vector3i> cells;
+  for (int a = 0; a < support.crystal().sublattices(); ++a) {
+    cells.clear();
+    support.for_rows(plane, plane + 1, [&](int i, int j, int basis, const Region::Row &row) {
+      for (int k = row.begin; k < row.end && basis == a; ++k) cells.emplace_back(i, j, k);
+    });
+    const MatrixXd values = kernel(a, b, cells);
+    Index done = 0;
+    support.for_rows(plane, plane + 1, [&](int, int, int basis, const Region::Row &row) {
+      if (basis != a) return;
+      const Index count = row.end - row.begin;
+      for (Index e = 0; e < table.cols(); ++e) {
+        table.col(e).segment(row.first - first, count) =
+            weight * values.col(elements[e]).segment(done, count);
+      }
+      done += count;
+    });
   }
 }
 
-// A supercell none of whose periods is as short as `width`.
-GridShape grid_shape(const Matrix3d &cell, double width) {
-  for (double goal = width * (1.0 + 1e-6);; goal *= 1.02) {
-    const Vector3d least = goal * cell.colwise().norm().cwiseInverse();
-    const GridShape shape = {smooth_length(least[0]), smooth_length(least[1]),
-                             smooth_length(0.5 * least[2])};
-    const Matrix3d periods = cell * Vector3d(shape[0], shape[1], 2 * shape[2]).asDiagonal();
-    if (reduced_vectors(periods).colwise().norm().minCoeff() > width) return shape;
+MULTIPOLE_BC_VECTORISED
+void copy_packs(const Pack *from, Index from_step, Pack *to, Index to_step, int count) {
+  for (Index n = 0; n < count; ++n) {
+    to[n * to_step].re = from[n * from_step].re;
+    to[n * to_step].im = from[n * from_step].im;
   }
 }
 
-// Only half of space is tabulated: the transform of the other half is the adjoint of this one's.
-// The half alternates from plane to plane, so that the ranks share the work evenly.
-MatrixXd half_of_kernel(const Kernel &kernel, const Region &support, int b, int plane,
-                        const std::vector<Index> &elements) {
-  std::vector<std::vector<Vector3i>> cells(support.crystal().sublattices());
-  std::vector<std::vector<Index>> rows(cells.size());
-  Index count = 0;
-  support.for_rows(plane, plane + 1, [&](int i, int j, int a, const Region::Row &row) {
-    for (int k = row.begin; k < row.end; ++k, ++count) {
-      if ((i % 2 == 0 ? k : -k) < 0) continue;
-      cells[a].emplace_back(i, j, k);
-      rows[a].push_back(count);
-    }
-  });
-  MatrixXd table = MatrixXd::Zero(count, static_cast<Index>(elements.size()));
-  for (std::size_t a = 0; a < cells.size(); ++a) {
-    const MatrixXd values = kernel(static_cast<int>(a), b, cells[a]);
-    for (Index n = 0; n < values.rows(); ++n) {
-      const double weight = cells[a][n][2] == 0 ? 0.5 : 1.0;
-      for (Index e = 0; e < table.cols(); ++e)
-        table(rows[a][n], e) = weight * values(n, elements[e]);
-    }
+MULTIPOLE_BC_VECTORISED
+void add_to_slots(const Pack *packs, const std::vector<int> &slots, Pack *line) {
+  for (const int slot : slots) {
+    line[slot].re += packs->re;
+    line[slot].im += packs++->im;
   }
-  return table;
+}
+
+MULTIPOLE_BC_VECTORISED
+void take_from_slots(Pack *packs, const std::vector<int> &slots, const Pack *line) {
+  for (const int slot : slots) {
+    packs->re = line[slot].re;
+    packs++->im = line[slot].im;
+  }
+}
+
+std::vector<int> slots_of_planes(const RowList &list, int length) {
+  std::vector<int> slots;
+  for (const RowList::Plane &plane : list.planes) slots.push_back(wrapped(plane.index, length));
+  return slots;
 }
 
 }  // namespace
 
 Convolution::Convolution(const Crystal &crystal, const Kernel &kernel, double reach,
-                         const Communicator &ranks)
-    : ranks_(&ranks),
-      transform_(grid_shape(crystal.cell(), 2.0 * reach), ranks),
-      points_(transform_.plane_points() * transform_.own_waves()),
+                         const Communicator &ranks, double most_bytes)
+    : Convolution(crystal, kernel, reach, WaveGrid(crystal.cell(), 2.0 * reach, ranks),
+                  most_bytes) {}
+
+Convolution::Convolution(const Crystal &crystal, const Kernel &kernel, double range,
+                         const WaveGrid &grid, double most_bytes)
+    : grid_(grid),
       components_(Index{3} * crystal.sublattices()),
-      spectrum_(components_ * components_) {
+      spectrum_(grid, components_, precision_of(grid, components_, most_bytes)) {
   for (int b = 0; b < crystal.sublattices(); ++b) {
-    add_kernel_columns(kernel, Region(crystal, crystal.basis()[b], reach, ranks), b);
+    add_kernel_columns(kernel, Region(crystal, crystal.basis()[b], range), b);
   }
+  spectrum_.finish();
 }
 
+std::optional<Convolution> Convolution::inverse_of(const Crystal &crystal, const Kernel &kernel,
+                                                   double range, double reach,
+                                                   const Communicator &ranks) {
+  Convolution inverse(crystal, kernel, std::min(range, reach),
+                      WaveGrid(crystal.cell(), 2.0 * reach, ranks),
+                      std::numeric_limits<double>::infinity());
+  if (ranks.any(!inverse.spectrum_.invert())) return std::nullopt;
+  return inverse;
+}
+
+// A few planes at a time, one for each thread of each rank, so that no whole table is ever held.
 void Convolution::add_kernel_columns(const Kernel &kernel, const Region &support, int b) {
-  const bool is_symmetric = components_ == 3;
   std::vector<Index> elements;
   for (Index e = 0; e < 9; ++e) {
-    if (!is_symmetric || e % 3 <= e / 3) elements.push_back(e);
+    if (components_ > 3 || e % 3 <= e / 3) elements.push_back(e);
   }
-  const auto count = static_cast<Index>(elements.size());
-  const BallTransform::Rows rows = transform_.forward_rows(support, count, [&](int plane) {
-    return half_of_kernel(kernel, support, b, plane, elements);
-  });
-  BallTransform::Plane plane(transform_.plane_points(), count * components_ / 3);
-  for (int wave = 0; wave < transform_.own_waves(); ++wave) {
-    transform_.forward_plane(rows, wave, plane);
-    const auto add = [&](Index row, Index column, const auto &values) {
-      if (part(row, column).size() == 0) part(row, column).setZero(points_);
-      part(row, column).segment(wave * plane.rows(), plane.rows()).array() += values;
-    };
-    for (Index column = 0; column < plane.cols(); ++column) {
-      const auto table = plane.col(column);
-      const Index p = 3 * (column / count) + elements[column % count] % 3;
-      const Index q = Index{3} * b + elements[column % count] / 3;
-      const bool is_own_adjoint = is_symmetric || p == q;
-      add(std::min(p, q), std::max(p, q), (is_own_adjoint ? 2.0 : 1.0) * table.real());
-      if (!is_own_adjoint) add(std::max(p, q), std::min(p, q), (p < q ? 1.0 : -1.0) * table.imag());
-    }
-  }
-}
-
-bool Convolution::invert() {
-  const bool is_real = components_ == 3;
-  Eigen::MatrixXcd matrix(components_, components_), inverse(components_, components_);
-  Eigen::LLT<Eigen::MatrixXcd, Eigen::Upper> cholesky(components_);
-  bool is_positive = true;
-  for (Index n = 0; n < points_ && is_positive; ++n) {
-    for (Index q = 0; q < components_; ++q) {
-      for (Index p = 0; p <= q; ++p) {
-        matrix(p, q) = {part(p, q)[n], is_real || p == q ? 0.0 : part(q, p)[n]};
-      }
-    }
-    is_positive = cholesky.compute(matrix).info() == Eigen::Success;
-    inverse.setIdentity();
-    for (Index q = 0; q < components_; ++q) {
-      cholesky.solveInPlace(inverse.col(q));
-      for (Index p = 0; p <= q; ++p) {
-        part(p, q)[n] = inverse(p, q).real();
-        if (!is_real && p < q) part(q, p)[n] = inverse(p, q).imag();
-      }
-    }
-  }
-  return !ranks_->any(!is_positive);
-}
-
-void Convolution::multiply(int wave, const BallTransform::Plane &sources,
-                           BallTransform::Plane &field) const {
-  const Index count = sources.rows();
-  const auto at = [&](Index row, Index column) {
-    return &spectrum_[row * components_ + column][wave * count];
-  };
-  field.setZero();
-  for (Index p = 0; p < components_; ++p) {
-    Complex *out = &field(0, p);
-    for (Index q = 0; q < components_; ++q) {
-      const Complex *in = &sources(0, q);
-      const double *real = at(std::min(p, q), std::max(p, q));
-      for (Index n = 0; n < count; ++n) out[n] += real[n] * in[n];
-      if (p == q || components_ == 3) continue;
-      const double *imag = at(std::max(p, q), std::min(p, q));
-      const double sign = p < q ? 1.0 : -1.0;
-      for (Index n = 0; n < count; ++n) {
-        out[n] += sign * imag[n] * Complex(-in[n].imag(), in[n].real());
-      }
-    }
-  }
-}
-
-Field Convolution::apply(const Region &from, const Field &sources, const Region &to) {
-  BallTransform::Rows out = transform_.blank_rows(to, 3);
-  {
-    const BallTransform::Rows in = transform_.forward_rows(from, 3, [&](int plane) -> MatrixXd {
-      const Index first = from.first_in_plane(plane);
-      return sources.middleRows(first - from.first_owned(), from.first_in_plane(plane + 1) - first);
+  const auto columns = static_cast<Index>(elements.size());
+  const Communicator &ranks = *grid_.ranks;
+  const auto planes_each = static_cast<int>(ranks.max(thread_count()));
+  std::vector<int> starts(ranks.size() + 1, 0);
+  MatrixXd table;
+  while (starts.back() < support.end_plane()) {
+    starts.front() = starts.back();
+    for (int rank = 0; rank < ranks.size(); ++rank) starts[rank + 1] = starts[rank] + planes_each;
+    const int own = starts[ranks.rank()];
+    const Index first = support.first_in_plane(own);
+    const Index sites = support.first_in_plane(own + planes_each) - first;
+    if (sites > table.rows() || table.cols() == 0) table.resize(sites, columns);
+    for_each_in_parallel(planes_each, [&](int begin, int end) {
+      for (int n = begin; n < end; ++n)
+        tabulate(kernel, support, b, own + n, elements, first, table);
     });
-    BallTransform::Plane plane(transform_.plane_points(), components_);
-    BallTransform::Plane field(plane.rows(), plane.cols());
-    for (int wave = 0; wave < transform_.own_waves(); ++wave) {
-      transform_.forward_plane(in, wave, plane);
-      multiply(wave, plane, field);
-      transform_.backward_plane(field, wave, out);
+    const RowList list(support, starts, grid_);
+    const RowWaves waves(grid_, list, table, list);
+    for_each_in_parallel(grid_.own_groups(), [&](int begin, int end) {
+      Lines lines(grid_.shape[1], columns);
+      std::vector<KernelSpectrum::Element> transformed(columns);
+      for (int group = begin; group < end; ++group) {
+        for (const RowList::Plane &plane : list.planes) {
+          for (int a = 0; a < components_ / 3; ++a) {
+            for (Index c = 0; c < columns; ++c) {
+              waves.read(group, list, plane, a, c, lines.cleared(c));
+              transformed[c] = {3 * a + elements[c] % 3, 3 * b + elements[c] / 3, lines.forward(c)};
+            }
+            spectrum_.add(group, plane.index, transformed);
+          }
+        }
+      }
+    });
+  }
+}
+
+// Along the first direction each line goes there and back while it is in the cache.
+void Convolution::apply_to_groups(int begin, int end, const RowList &from, const RowList &to,
+                                  RowWaves &waves) const {
+  const int across = grid_.shape[0], within = grid_.shape[1];
+  const std::vector<int> sources = slots_of_planes(from, across);
+  const std::vector<int> targets = slots_of_planes(to, across);
+  const auto planes = static_cast<Index>(std::max(sources.size(), targets.size()));
+  const Index step = (components_ * planes) | 1;  // odd, to spread over the cache
+  // By second wave number, component and plane.
+  const Block<Pack> halfway = uninitialised<Pack>(within * step);
+  const Block<Pack> scratch = uninitialised<Pack>(components_);
+  Lines in_plane(within, 1), through_planes(across, components_);
+  for (int group = begin; group < end; ++group) {
+    for (std::size_t n = 0; n < sources.size(); ++n) {
+      for (int c = 0; c < components_; ++c) {
+        waves.read(group, from, from.planes[n], c / 3, c % 3, in_plane.cleared(0));
+        copy_packs(in_plane.forward(0), 1, &halfway[c * planes + n], step, within);
+      }
+    }
+    for (int wave = 0; wave < within; ++wave) {
+      Pack *packs = &halfway[wave * step];
+      for (Index c = 0; c < components_; ++c) {
+        add_to_slots(packs + c * planes, sources, through_planes.cleared(c));
+        through_planes.forward(c);
+      }
+      spectrum_.multiply(group, wave, through_planes, scratch.get());
+      for (Index c = 0; c < components_; ++c) {
+        take_from_slots(packs + c * planes, targets, through_planes.backward(c));
+      }
+    }
+    for (std::size_t n = 0; n < targets.size(); ++n) {
+      for (int c = 0; c < components_; ++c) {
+        copy_packs(&halfway[c * planes + n], step, in_plane[0], 1, within);
+        waves.write(group, to, to.planes[n], c / 3, c % 3, in_plane.backward(0));
+      }
     }
   }
-  return transform_.backward_rows(std::move(out), to);
+}
+
+Field Convolution::apply(const Region &from, const Field &sources, const Region &to) const {
+  const RowList from_rows(from, grid_), to_rows(to, grid_);
+  RowWaves waves(grid_, from_rows, sources, to_rows);
+  for_each_in_parallel(grid_.own_groups(), [&](int begin, int end) {
+    apply_to_groups(begin, end, from_rows, to_rows, waves);
+  });
+  return std::move(waves).to_field(to_rows, to.owned());
 }
 
 }  // namespace multipole_bc

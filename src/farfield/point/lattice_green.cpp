@@ -30,9 +30,10 @@ Convolution periodic_inverse(const Host &host, double reach) {
     }
     return values;
   };
-  Convolution inverse(host.crystal, force_constants, reach, Communicator::alone());
-  if (!inverse.invert()) fail_unstable("a phonon has an imaginary frequency");
-  return inverse;
+  std::optional<Convolution> inverse = Convolution::inverse_of(
+      host.crystal, force_constants, host.force_constants.range(), reach, Communicator::alone());
+  if (!inverse) fail_unstable("a phonon has an imaginary frequency");
+  return std::move(*inverse);
 }
 
 LatticeGreen::LatticeGreen(const Host &host, const LongWaves &waves, double reach)
@@ -68,7 +69,7 @@ double LatticeGreen::capped_error(double reach) const {
 
 void LatticeGreen::take_from_supercell(double reach, const Host &host) {
   const double radius = std::max(reach, std::min(1.5 * reach, most_widening * near_radius_));
-  Convolution inverse = periodic_inverse(host, radius);
+  const Convolution inverse = periodic_inverse(host, radius);
   for (int b = 0; b < crystal_.sublattices(); ++b) {
     corrections_.push_back({Region(crystal_, crystal_.basis()[b], reach), {}});
     const Region &ball = corrections_.back().ball;
@@ -84,7 +85,7 @@ void LatticeGreen::take_from_supercell(double reach, const Host &host) {
 }
 
 double LatticeGreen::correct_within(double radius, const Host &host) {
-  Convolution inverse = periodic_inverse(host, radius);
+  const Convolution inverse = periodic_inverse(host, radius);
   corrections_.clear();
   Eigen::Array2d at_edge = Eigen::Array2d::Zero();  // the largest correction, and series
   for (int b = 0; b < crystal_.sublattices(); ++b) {

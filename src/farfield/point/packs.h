@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+
+namespace multipole_bc {
+
+constexpr int pack_width = 4;
+
+// One vector register, or two on older processors. Pass it by reference: by value its calling
+// convention depends on the processor.
+using Quad = double __attribute__((vector_size(pack_width * sizeof(double))));
+
+// One complex number from each of four independent problems. It fills a cache line.
+struct alignas(64) Pack {
+  Quad re, im;
+};
+
+void *allocate_block(std::size_t bytes);
+struct FreeBlock {
+  void operator()(void *block) const;
+};
+// Plain data that starts on a cache line, and on huge pages if it is long.
+template <class Item>
+using Block = std::unique_ptr<Item[], FreeBlock>;
+
+template <class Item>
+Block<Item> uninitialised(std::size_t count) {
+  return Block<Item>(static_cast<Item *>(allocate_block(count * sizeof(Item))));
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,30 @@
+#include "farfield/point/wave_grid.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace multipole_bc {
+namespace {
+
+int smooth_length(double least) {
+  for (int length = std::max(2, static_cast<int>(std::ceil(least)));; ++length) {
+    int rest = length;
+    for (const int prime : {2, 3, 5}) {
+      while (rest % prime == 0) rest /= prime;
+    }
+    if (rest == 1) return length;
+  }
+}
+
+}  // namespace
+
+WaveGrid::WaveGrid(const Matrix3d &cell, double width, const Communicator &ranks) : ranks(&ranks) {
+  for (double goal = width * (1.0 + 1e-6);; goal *= 1.02) {
+    const Vector3d least = goal * cell.colwise().norm().cwiseInverse();
+    shape = {smooth_length(least[0]), smooth_length(least[1]), smooth_length(0.5 * least[2])};
+    const Matrix3d periods = cell * Vector3d(shape[0], shape[1], 2 * shape[2]).asDiagonal();
+    if (reduced_vectors(periods).colwise().norm().minCoeff() > width) return;
+  }
+}
+
+}  // namespace multipole_bc

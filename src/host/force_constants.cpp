@@ -1,25 +1,11 @@
 #include "host/force_constants.h"
 
-#include "support/vectorised.h"
+#include <algorithm>
+
+#include "host/plane_stencil.h"
+#include "parallel/threads.h"
 
 namespace multipole_bc {
-namespace {
-
-MULTIPOLE_BC_VECTORISED
-void add_bond_to_row(const double *__restrict phi, const double *__restrict u, Index u_stride,
-                     double *__restrict hx, double *__restrict hy, double *__restrict hz,
-                     int count) {
-  for (int k = 0; k < count; ++k) {
-    const double x = u[k];
-    const double y = u[k + u_stride];
-    const double z = u[k + 2 * u_stride];
-    hx[k] += phi[0] * x + phi[3] * y + phi[6] * z;
-    hy[k] += phi[1] * x + phi[4] * y + phi[7] * z;
-    hz[k] += phi[2] * x + phi[5] * y + phi[8] * z;
-  }
-}
-
-}  // namespace
 
 double ForceConstants::range() const {
   double longest = 0.0;
@@ -40,13 +26,14 @@ bool ForceConstants::are_invariant(const Operation &operation) const {
   const double slack = 1e-5 * stiffness();
   for (int a = 0; a < sublattices(); ++a) {
     const Site &from = operation.basis_images[a];
+    const std::vector<Bond> &images = bonds[from.basis];
     for (const Bond &bond : bonds[a]) {
       Site to = operation(bond.to);
       to.cell -= from.cell;
       Matrix3d miss = operation.rotation * bond.phi * operation.rotation.transpose();
-      for (const Bond &image : bonds[from.basis]) {
-        if (image.to == to) miss -= image.phi;
-      }
+      const auto image = std::find_if(images.begin(), images.end(),
+                                      [&](const Bond &other) { return other.to == to; });
+      if (image != images.end()) miss -= image->phi;
       if (miss.norm() > slack) return false;
     }
   }
@@ -54,23 +41,19 @@ bool ForceConstants::are_invariant(const Operation &operation) const {
 }
 
 Field ForceConstants::apply(const Region &region, const Field &u, const Region &target) const {
-  const Region::Halo halo = region.with_halo(u, range());
-  Field result = target.zeros();
-  const Index first = target.first_owned();
-  const auto apply_to_row = [&](int i, int j, int a, const Region::Row &row) {
-    for (const Bond &bond : bonds[a]) {
-      const Vector3i &step = bond.to.cell;
-      const Region::Row from = region.row(i + step[0], j + step[1], bond.to.basis);
-      const int begin = std::max(row.begin, from.begin - step[2]);
-      const int count = std::min(row.end, from.end - step[2]) - begin;
-      if (count <= 0) continue;
-      const Index read = from.first - halo.first + begin + step[2] - from.begin;
-      const Index write = row.first - first + begin - row.begin;
-      add_bond_to_row(bond.phi.data(), halo.values.data() + read, halo.values.rows(),
-                      &result(write, 0), &result(write, 1), &result(write, 2), count);
+  const bool is_whole = region.ranks().size() == 1;
+  const Region::Halo halo = is_whole ? Region::Halo{} : region.with_halo(u, range());
+  Field result(target.owned(), 3);
+  // Each plane goes to the thread that has its first site.
+  const auto apply_to_sites = [&](Index begin, Index end) {
+    PlaneStencil stencil(*this, region, is_whole ? u : halo.values, halo.first, target);
+    for (int plane = target.begin_plane(); plane < target.end_plane(); ++plane) {
+      const Index first = target.first_in_plane(plane) - target.first_owned();
+      if (first >= begin && first < end) stencil.apply(plane, result);
     }
   };
-  target.for_rows(target.begin_plane(), target.end_plane(), apply_to_row);
+  constexpr Index least_for_a_thread = 2000;
+  for_each_in_parallel(target.owned(), apply_to_sites, least_for_a_thread);
   return result;
 }
 

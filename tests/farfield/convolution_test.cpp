@@ -103,6 +103,31 @@ TEST(Convolution, KeepsALargeSpectrumInSinglePrecision) {
   }
 }
 
+TEST(ForceConstants, AreThePlainSumOnAnyRanksAndThreads) {
+  for (const Host *host : {&models::tungsten(), &models::zincblende_of_springs()}) {
+    const double bond = host->crystal.bond_length();
+    const Region whole(host->crystal, bond * Vector3d(-9.2, 4.1, 30.3), 11.0 * bond);
+    const Field u = wavy_sources(whole);
+    for (const int count : {1, 3}) {
+      on_ranks(count, [&](const Communicator &ranks) {
+        const WithThreads team(3);
+        const Region from(host->crystal, whole.centre(), whole.radius(), ranks);
+        for (const double radius : {0.1, 1.2, 15.0}) {
+          const Region to = from.resized(radius * bond);
+          Field miss = host->force_constants.apply(from, wavy_sources(from), to);
+          to.for_owned([&](const Site &site, Index n, const Vector3d &) {
+            for (const auto &[step, rho, phi] : host->force_constants.bonds[site.basis]) {
+              const Index other = whole.number({site.cell + step.cell, step.basis});
+              if (other >= 0) miss.row(n) -= u.row(other) * phi.transpose();
+            }
+          });
+          EXPECT_LT(miss.norm(), 1e-13 * host->force_constants.stiffness() * u.norm());
+        }
+      });
+    }
+  }
+}
+
 TEST(PeriodicInverse, UndoesTheForceConstantsToRoundOff) {
   for (const Host *host : {&models::tungsten(), &models::zincblende_of_springs()}) {
     const Region inner(host->crystal, Vector3d::Zero(), 3.0 * host->crystal.bond_length());

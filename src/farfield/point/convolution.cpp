@@ -75,7 +75,7 @@ std::vector<int> slots_of_planes(const RowList &list, int length) {
 
 Convolution::Convolution(const Crystal &crystal, const Kernel &kernel, double reach,
                          const Communicator &ranks, double most_bytes)
-    : Convolution(crystal, kernel, reach, WaveGrid(crystal.cell(), 2.0 * reach, ranks),
+    : Convolution(crystal, kernel, reach, WaveGrid(crystal.cell(), 2.0 * reach, 7, ranks),
                   most_bytes) {}
 
 Convolution::Convolution(const Crystal &crystal, const Kernel &kernel, double range,
@@ -92,8 +92,9 @@ Convolution::Convolution(const Crystal &crystal, const Kernel &kernel, double ra
 std::optional<Convolution> Convolution::inverse_of(const Crystal &crystal, const Kernel &kernel,
                                                    double range, double reach,
                                                    const Communicator &ranks) {
+  // Unlike a convolution it depends on its grid, and gains from the spare cells of coarser steps.
   Convolution inverse(crystal, kernel, std::min(range, reach),
-                      WaveGrid(crystal.cell(), 2.0 * reach, ranks),
+                      WaveGrid(crystal.cell(), 2.0 * reach, 5, ranks),
                       std::numeric_limits<double>::infinity());
   if (ranks.any(!inverse.spectrum_.invert())) return std::nullopt;
   return inverse;

@@ -2,14 +2,18 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <utility>
 
+#include "parallel/threads.h"
+#include "support/packs.h"
 #include "support/vectorised.h"
 
 namespace multipole_bc {
 namespace {
 
 constexpr int lanes = 32;  // points evaluated together
+constexpr int quads = lanes / pack_width;
 
 Index harmonic(int l, int m) { return Index{l} * (l + 1) + m; }
 
@@ -56,55 +60,61 @@ double transform_factor(int l, int d) {
          std::tgamma(0.5 * (l - d));
 }
 
-struct TermView {
-  const double *coefficients;
-  Index stride;
-  int parity, degree;
-  double *sums;  // `lanes` for each component
+}  // namespace
+
+// A number for each of the points.
+struct alignas(64) PointValues {
+  Quad of[quads];
+
+  Eigen::Map<Eigen::Array<double, lanes, 1>> array() {
+    return Eigen::Map<Eigen::Array<double, lanes, 1>>(reinterpret_cast<double *>(of));
+  }
 };
 
+// One term's share in one component.
+struct Summand {
+  const HarmonicSeries::Run *run, *end;
+  const double *coefficients;
+  int degree;
+  const PointValues *decay;
+  PointValues *sum;
+};
+
+namespace {
+
+// `legendre` has room for each degree. The summands' runs are used up.
 MULTIPOLE_BC_VECTORISED
-void sum_harmonics(const double *__restrict directions, const double *recurrence, int degree,
-                   const TermView *terms, std::size_t term_count, Index components) {
-  const double *x = directions;
-  const double *y = x + lanes;
-  const double *z = y + lanes;
-  alignas(32) std::array<double, lanes> cosine{}, sine{}, p{}, before{}, even{}, odd{};
-  cosine.fill(1.0);
+void sum_harmonics(const PointValues *direction, const double *recurrence, int degree,
+                   std::vector<Summand> &summands, PointValues *__restrict legendre) {
+  const Quad *x = direction[0].of, *y = direction[1].of, *z = direction[2].of;
+  PointValues cosine, sine;
+  for (int n = 0; n < quads; ++n) cosine.of[n] = Quad{} + 1.0, sine.of[n] = Quad{};
   for (int m = 0; m <= degree; ++m) {
-    p.fill(recurrence[2 * harmonic(m, m)]);
-    before.fill(0.0);
-    for (int l = m; l <= degree; ++l) {
-      if (l > m) {
-        const double a = recurrence[2 * harmonic(l, m)];
-        const double b = recurrence[2 * harmonic(l, m) + 1];
-        for (int n = 0; n < lanes; ++n) {
-          const double next = a * z[n] * p[n] - b * before[n];
-          before[n] = p[n];
-          p[n] = next;
+    for (int n = 0; n < quads; ++n) legendre[m].of[n] = Quad{} + recurrence[2 * harmonic(m, m)];
+    for (int l = m + 1; l <= degree; ++l) {
+      const double a = recurrence[2 * harmonic(l, m)], b = recurrence[2 * harmonic(l, m) + 1];
+      const Quad *last = legendre[l - 1].of, *before = legendre[std::max(m, l - 2)].of;
+      for (int n = 0; n < quads; ++n) legendre[l].of[n] = a * z[n] * last[n] - b * before[n];
+    }
+    for (Summand &summand : summands) {
+      for (; summand.run != summand.end && summand.run->order == m; ++summand.run) {
+        const HarmonicSeries::Run &run = *summand.run;
+        const int last = std::min(run.last_degree, summand.degree);
+        if (last < run.first_degree) continue;
+        Quad sum[quads] = {};
+        const double *coefficient = summand.coefficients + run.first;
+        for (int l = run.first_degree; l <= last; l += 2, ++coefficient) {
+          for (int n = 0; n < quads; ++n) sum[n] += *coefficient * legendre[l].of[n];
         }
-      }
-      bool is_ready = false;
-      for (std::size_t t = 0; t < term_count; ++t) {
-        const TermView &term = terms[t];
-        if (l > term.degree || l % 2 != term.parity) continue;
-        if (!std::exchange(is_ready, true)) {
-          for (int n = 0; n < lanes; ++n) even[n] = p[n] * cosine[n];
-          for (int n = 0; n < lanes; ++n) odd[n] = p[n] * sine[n];
-        }
-        for (Index c = 0; c < components; ++c) {
-          const double on_even = term.coefficients[harmonic(l, m) * term.stride + c];
-          const double on_odd = term.coefficients[harmonic(l, -m) * term.stride + c];
-          if (on_even == 0.0 && on_odd == 0.0) continue;
-          double *__restrict sums = term.sums + c * lanes;
-          for (int n = 0; n < lanes; ++n) sums[n] += on_even * even[n] + on_odd * odd[n];
-        }
+        const Quad *wave = run.is_sine ? sine.of : cosine.of, *decay = summand.decay->of;
+        Quad *__restrict total = summand.sum->of;
+        for (int n = 0; n < quads; ++n) total[n] += sum[n] * wave[n] * decay[n];
       }
     }
-    for (int n = 0; n < lanes; ++n) {
-      const double turned = cosine[n] * x[n] - sine[n] * y[n];
-      sine[n] = sine[n] * x[n] + cosine[n] * y[n];
-      cosine[n] = turned;
+    for (int n = 0; n < quads; ++n) {
+      const Quad turned = cosine.of[n] * x[n] - sine.of[n] * y[n];
+      sine.of[n] = sine.of[n] * x[n] + cosine.of[n] * y[n];
+      cosine.of[n] = turned;
     }
   }
 }
@@ -125,9 +135,30 @@ HarmonicSeries::HarmonicSeries(const Spectrum &spectrum, double radius, double t
   }
   // What the crystal's symmetry forbids is only noise, and need not be summed.
   for (Term &term : terms_) {
-    const double noise = 1e-3 * tolerance * leading_size(radius) * std::pow(radius, 3 + term.power);
-    term.coefficients = (term.coefficients.array().abs() < noise).select(0.0, term.coefficients);
+    term.pack(1e-3 * tolerance * leading_size(radius) * std::pow(radius, 3 + term.power));
   }
+}
+
+void HarmonicSeries::Term::pack(double noise) {
+  const int degree = static_cast<int>(sizes.size()) - 1;
+  runs.resize(coefficients.rows());
+  for (Index c = 0; c < coefficients.rows(); ++c) {
+    for (int n = 0; n <= 2 * degree; ++n) {
+      const int order = (n + 1) / 2, m = n % 2 == 0 ? order : -order;
+      const auto is_noise = [&](int l) {
+        return std::abs(coefficients(c, harmonic(l, m))) <= noise;
+      };
+      int first = order + std::abs(order + power) % 2, last = degree - std::abs(degree + power) % 2;
+      while (first <= last && is_noise(first)) first += 2;
+      while (first <= last && is_noise(last)) last -= 2;
+      if (first > last) continue;
+      runs[c].push_back({order, first, last, m < 0, packed.size()});
+      for (int l = first; l <= last; l += 2) {
+        packed.push_back(is_noise(l) ? 0.0 : coefficients(c, harmonic(l, m)));
+      }
+    }
+  }
+  coefficients.resize(0, 0);
 }
 
 // By Gauss quadrature over one hemisphere; parity gives the other.
@@ -137,8 +168,11 @@ void HarmonicSeries::expand(const Spectrum &spectrum, int degree) {
   const Index components = spectrum.components;
   terms_.clear();
   for (const int power : spectrum.powers) {
-    terms_.push_back({power, MatrixXd::Zero(components, harmonic(degree, degree) + 1),
-                      VectorXd::Zero(degree + 1)});
+    terms_.push_back({power,
+                      MatrixXd::Zero(components, harmonic(degree, degree) + 1),
+                      VectorXd::Zero(degree + 1),
+                      {},
+                      {}});
   }
   const int rings = degree / 2 + 1;
   const int meridians = 2 * degree + 2;
@@ -153,10 +187,13 @@ void HarmonicSeries::expand(const Spectrum &spectrum, int degree) {
   for (int ring = 0; ring < rings; ++ring) {
     const auto [z, weight] = gauss_node(ring, 2 * rings);
     const double across = std::sqrt(1.0 - z * z);
-    for (int n = 0; n < meridians; ++n) {
-      const Vector3d direction(across * waves(n, degree + 1), across * waves(n, degree - 1), z);
-      samples.col(n) = spectrum.sample(direction).reshaped();
-    }
+    const auto sample_meridians = [&, z = z](Index begin, Index end) {
+      for (Index n = begin; n < end; ++n) {
+        const Vector3d direction(across * waves(n, degree + 1), across * waves(n, degree - 1), z);
+        samples.col(n) = spectrum.sample(direction).reshaped();
+      }
+    };
+    for_each_in_parallel(meridians, sample_meridians);
     const MatrixXd around = samples * waves * (4.0 * pi * weight / meridians);
     for (int m = 0; m <= degree; ++m) {
       double p = recurrence_(0, harmonic(m, m)) * std::pow(across, m);
@@ -197,8 +234,7 @@ double HarmonicSeries::size_at(int power, double radius) const {
   return 0.0;
 }
 
-int HarmonicSeries::Term::degree_above(double negligible, double radius) const {
-  const double least = negligible * std::pow(radius, 3 + power);
+int HarmonicSeries::Term::degree_above(double least) const {
   auto l = static_cast<int>(sizes.size()) - 1;
   while (l >= 0 && sizes[l] <= least) --l;
   return l;
@@ -206,41 +242,93 @@ int HarmonicSeries::Term::degree_above(double negligible, double radius) const {
 
 MatrixXd HarmonicSeries::evaluate(const std::vector<Vector3d> &points, Index first,
                                   Index count) const {
-  using Lanes = Eigen::Array<double, lanes, 1>;
-  const auto size = static_cast<Index>(points.size());
-  MatrixXd values = MatrixXd::Zero(size, count);
-  if (size == 0) return values;
-
-  Eigen::Array<double, lanes, Eigen::Dynamic> sums(lanes, count * Index(terms_.size()));
-  std::vector<TermView> views;
-  for (const Term &term : terms_) {
-    views.push_back({&term.coefficients(first, 0), term.coefficients.rows(),
-                     std::abs(term.power) % 2, 0,
-                     &sums(0, count * static_cast<Index>(views.size()))});
-  }
-  Eigen::Array<double, lanes, 3> directions;
-  for (Index begin = 0; begin < size; begin += lanes) {
-    const Index width = std::min<Index>(lanes, size - begin);
-    for (Index n = 0; n < lanes; ++n) directions.row(n) = points[begin + std::min(n, width - 1)];
-    const Lanes inverse_radii = directions.square().rowwise().sum().rsqrt();
-    directions.colwise() *= inverse_radii;
-    const double nearest = 1.0 / inverse_radii.maxCoeff();
-    const double negligible = tolerance_ * leading_size(nearest);
-    int degree = 0;
-    for (std::size_t t = 0; t < terms_.size(); ++t) {
-      views[t].degree = terms_[t].degree_above(negligible, nearest);
-      degree = std::max(degree, views[t].degree);
-    }
-    sums.setZero();
-    sum_harmonics(directions.data(), recurrence_.data(), degree, views.data(), views.size(), count);
-    for (std::size_t t = 0; t < terms_.size(); ++t) {
-      Lanes decay = Lanes::Ones();
-      for (int n = 0; n < 3 + terms_[t].power; ++n) decay *= inverse_radii;
-      values.middleRows(begin, width).array() +=
-          (sums.middleCols(static_cast<Index>(t) * count, count).colwise() * decay).topRows(width);
-    }
-  }
+  std::vector<Index> columns(count);
+  std::iota(columns.begin(), columns.end(), 0);
+  MatrixXd values(points.size(), count);
+  evaluate(points, first, columns, values);
   return values;
+}
+
+// Sums the series on `lanes` points at a time, for one thread.
+class HarmonicSeries::Evaluator {
+ public:
+  Evaluator(const HarmonicSeries &series, Index first, const std::vector<Index> &columns)
+      : series_(series),
+        first_(first),
+        columns_(columns),
+        legendre_(series.degree_ + 1),
+        decays_(series.terms_.size()),
+        sums_(columns.size()) {
+    for (const Term &term : series.terms_) largest_sizes_.push_back(term.sizes.maxCoeff());
+  }
+
+  void fill_rows(const std::vector<Vector3d> &points, Index begin, MatrixXd &values) {
+    const Index width = std::min<Index>(lanes, values.rows() - begin);
+    place(&points[begin], width);
+    const int degree = choose_summands();
+    for (PointValues &sum : sums_) sum.array().setZero();
+    sum_harmonics(direction_.data(), series_.recurrence_.data(), degree, summands_,
+                  legendre_.data());
+    for (std::size_t c = 0; c < columns_.size(); ++c) {
+      values.col(columns_[c]).segment(begin, width) = sums_[c].array().head(width);
+    }
+  }
+
+ private:
+  void place(const Vector3d *points, Index count) {
+    auto x = direction_[0].array(), y = direction_[1].array(), z = direction_[2].array();
+    for (Index n = 0; n < lanes; ++n) {
+      const Vector3d &point = points[std::min(n, count - 1)];
+      x[n] = point[0], y[n] = point[1], z[n] = point[2];
+    }
+    const Eigen::Array<double, lanes, 1> inverse_radii = (x * x + y * y + z * z).rsqrt();
+    for (PointValues &axis : direction_) axis.array() *= inverse_radii;
+    for (std::size_t t = 0; t < decays_.size(); ++t) {
+      decays_[t].array().setOnes();
+      for (int n = 0; n < 3 + series_.terms_[t].power; ++n) decays_[t].array() *= inverse_radii;
+    }
+  }
+
+  // As the nearest point needs them. Returns their highest degree.
+  int choose_summands() {
+    double negligible = 0.0;
+    for (std::size_t t = 0; t < decays_.size(); ++t) {
+      const double size = largest_sizes_[t] * decays_[t].array().maxCoeff();
+      negligible = std::max(negligible, series_.tolerance_ * size);
+    }
+    summands_.clear();
+    int highest = 0;
+    for (std::size_t t = 0; t < decays_.size(); ++t) {
+      const Term &term = series_.terms_[t];
+      const int degree = term.degree_above(negligible / decays_[t].array().maxCoeff());
+      highest = std::max(highest, degree);
+      for (std::size_t c = 0; c < columns_.size() && degree >= 0; ++c) {
+        const std::vector<Run> &runs = term.runs[first_ + columns_[c]];
+        summands_.push_back({runs.data(), runs.data() + runs.size(), term.packed.data(), degree,
+                             &decays_[t], &sums_[c]});
+      }
+    }
+    return highest;
+  }
+
+  const HarmonicSeries &series_;
+  Index first_;
+  const std::vector<Index> &columns_;
+  std::array<PointValues, 3> direction_{};
+  std::vector<PointValues> legendre_, decays_, sums_;
+  std::vector<double> largest_sizes_;
+  std::vector<Summand> summands_;
+};
+
+void HarmonicSeries::evaluate(const std::vector<Vector3d> &points, Index first,
+                              const std::vector<Index> &columns, MatrixXd &values) const {
+  const auto fill_blocks = [&](Index begin, Index end) {
+    Evaluator evaluator(*this, first, columns);
+    for (Index block = begin; block < end; ++block)
+      evaluator.fill_rows(points, block * lanes, values);
+  };
+  constexpr Index least_for_a_thread = 8;
+  for_each_in_parallel((values.rows() + lanes - 1) / lanes, fill_blocks, least_for_a_thread);
 }
 
 }  // namespace multipole_bc

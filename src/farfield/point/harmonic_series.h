@@ -16,7 +16,7 @@ class HarmonicSeries {
     std::vector<int> powers;  // d
     Index components = 0;
     double cell_volume = 0.0;
-    // For a unit vector: f_d, one column for each power.
+    // For a unit vector: f_d, one column for each power. Several threads may call it at once.
     std::function<MatrixXd(const Vector3d &)> sample;
   };
 
@@ -36,14 +36,30 @@ class HarmonicSeries {
 
   // One row for each point, none of them zero, with `count` of the components.
   MatrixXd evaluate(const std::vector<Vector3d> &points, Index first, Index count) const;
+  // Likewise, into the given columns of `values`, which has those rows: column c gets component
+  // `first` + c.
+  void evaluate(const std::vector<Vector3d> &points, Index first, const std::vector<Index> &columns,
+                MatrixXd &values) const;
+
+  // The coefficients of one order m, for its cosine or its sine, at every other degree.
+  struct Run {
+    int order, first_degree, last_degree;
+    bool is_sine;
+    std::size_t first;  // in the term's `packed`
+  };
 
  private:
+  class Evaluator;
   struct Term {
     int power;
-    MatrixXd coefficients;  // column l (l + 1) + m, with m < 0 for the sines
+    MatrixXd coefficients;  // column l (l + 1) + m, with m < 0 for the sines; until packed
     VectorXd sizes;         // of the coefficients of each degree
+    // Those that are not zero: for each component, by rising order.
+    std::vector<std::vector<Run>> runs;
+    std::vector<double> packed;
 
-    int degree_above(double negligible, double radius) const;
+    void pack(double noise);
+    int degree_above(double least) const;
   };
 
   void expand(const Spectrum &spectrum, int degree);

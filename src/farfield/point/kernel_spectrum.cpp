@@ -129,11 +129,59 @@ bool invert_matrix(double *matrix, Index size, int waves, Pack *a) {
 }
 
 template <class Real>
-void add_to(Real *numbers, Index part, const Quad &term) {
+[[gnu::always_inline]] inline void add_to(Real *numbers, Index part, const Quad &term) {
   Quad sum;
   load(numbers, part, sum);
   sum += term;
   store(numbers, part, sum);
+}
+
+using Elements = std::vector<KernelSpectrum::Element>;
+
+// A plane's place in the spectrum and that of its mirror image, at the first of `waves` wave
+// numbers that are `step` apart.
+template <class Real>
+struct PlanePair {
+  Real *here, *opposite;
+  Index step;
+  int waves;
+};
+
+// The real part of z exp(-i k x) is the Hartley transform of (Re z + Im z) / 2 at x, and
+// (Re z - Im z) / 2 at -x. Its imaginary part is the real part for -i z.
+template <class Real>
+[[gnu::always_inline]] inline void add_any(PlanePair<Real> planes, const Elements &elements,
+                                           Index components) {
+  constexpr int ahead = 8;
+  for (int wave = 0; wave < planes.waves; ++wave) {
+    Real *here = planes.here + wave * planes.step, *opposite = planes.opposite + wave * planes.step;
+    const Index soon = wave + ahead < planes.waves ? ahead * planes.step : 0;
+    for (const auto &[p, q, values] : elements) {
+      const bool is_own_adjoint = components == 3 || p == q;
+      const double weight = is_own_adjoint ? 1.0 : 0.5;
+      const Quad sum = weight * (values[wave].re + values[wave].im);
+      const Quad difference = weight * (values[wave].re - values[wave].im);
+      const Index low = std::min(p, q), high = std::max(p, q), real = real_part(low, high);
+      __builtin_prefetch(here + soon + real * pack_width);
+      __builtin_prefetch(opposite + soon + real * pack_width);
+      add_to(here, real, sum);
+      add_to(opposite, real, difference);
+      if (is_own_adjoint) continue;
+      const double sign = p < q ? 1.0 : -1.0;
+      add_to(here, imaginary_part(low, high, components), -sign * difference);
+      add_to(opposite, imaginary_part(low, high, components), sign * sum);
+    }
+  }
+}
+
+MULTIPOLE_BC_VECTORISED
+void add_to_doubles(PlanePair<double> planes, const Elements &elements, Index components) {
+  add_any(planes, elements, components);
+}
+
+MULTIPOLE_BC_VECTORISED
+void add_to_singles(PlanePair<float> planes, const Elements &elements, Index components) {
+  add_any(planes, elements, components);
 }
 
 }  // namespace
@@ -153,30 +201,17 @@ KernelSpectrum::KernelSpectrum(const WaveGrid &grid, Index components, Precision
   });
 }
 
-// The real part of z exp(-i k x) is the Hartley transform of (Re z + Im z) / 2 at x, and
-// (Re z - Im z) / 2 at -x. Its imaginary part is the real part for -i z.
 void KernelSpectrum::add(int group, int plane, const std::vector<Element> &elements) {
-  const Index point = parts_ * pack_width;
-  const Index here = wrapped(plane, grid_.shape[0]) * point;
-  const Index opposite = wrapped(-plane, grid_.shape[0]) * point;
-  with_numbers([&](auto *numbers) {
-    for (int wave = 0; wave < grid_.shape[1]; ++wave) {
-      auto *line = numbers + start_of(group, wave);
-      for (const auto &[p, q, values] : elements) {
-        const bool is_own_adjoint = components_ == 3 || p == q;
-        const double weight = is_own_adjoint ? 1.0 : 0.5;
-        const Quad sum = weight * (values[wave].re + values[wave].im);
-        const Quad difference = weight * (values[wave].re - values[wave].im);
-        const Index low = std::min(p, q), high = std::max(p, q);
-        add_to(line + here, real_part(low, high), sum);
-        add_to(line + opposite, real_part(low, high), difference);
-        if (is_own_adjoint) continue;
-        const double sign = p < q ? 1.0 : -1.0;
-        add_to(line + here, imaginary_part(low, high, components_), -sign * difference);
-        add_to(line + opposite, imaginary_part(low, high, components_), sign * sum);
-      }
-    }
-  });
+  const Index point = parts_ * pack_width, step = start_of(0, 1);
+  const Index here = start_of(group, 0) + wrapped(plane, grid_.shape[0]) * point;
+  const Index opposite = start_of(group, 0) + wrapped(-plane, grid_.shape[0]) * point;
+  if (singles_) {
+    add_to_singles({&singles_[here], &singles_[opposite], step, grid_.shape[1]}, elements,
+                   components_);
+  } else {
+    add_to_doubles({&doubles_[here], &doubles_[opposite], step, grid_.shape[1]}, elements,
+                   components_);
+  }
 }
 
 // Two parts share one complex transform.

@@ -125,16 +125,23 @@ MatrixXd LatticeGreen::series_on(const Region &ball, int b) const {
 
 // Zero in the first few shells, where the series diverges.
 MatrixXd LatticeGreen::series_at(int a, int b, const std::vector<Vector3i> &cells) const {
-  std::vector<Vector3d> points;
-  std::vector<Index> rows;
+  const double least = 0.2137 * near_radius_;  // an odd number, so as to cut no shell
+  std::vector<Vector3d> points(cells.size());
+  std::vector<Index> too_near;
   for (std::size_t n = 0; n < cells.size(); ++n) {
-    const Vector3d x = crystal_.position({cells[n], a}) - crystal_.basis()[b];
-    if (x.norm() < 0.2137 * near_radius_) continue;  // an odd number, so as to cut no shell
-    points.push_back(x);
-    rows.push_back(static_cast<Index>(n));
+    points[n] = crystal_.position({cells[n], a}) - crystal_.basis()[b];
+    if (points[n].squaredNorm() >= least * least) continue;
+    points[n] = least * Vector3d::UnitZ();
+    too_near.push_back(static_cast<Index>(n));
   }
-  MatrixXd values = MatrixXd::Zero(static_cast<Index>(cells.size()), 9);
-  values(rows, Eigen::all) = series_.evaluate(points, 9 * Index{a * crystal_.sublattices() + b}, 9);
+  MatrixXd values(cells.size(), 9);
+  if (crystal_.sublattices() == 1) {  // the blocks are symmetric
+    series_.evaluate(points, 0, {0, 3, 4, 6, 7, 8}, values);
+    for (const Index e : {1, 2, 5}) values.col(e) = values.col(e / 3 + 3 * (e % 3));
+  } else {
+    values = series_.evaluate(points, 9 * Index{a * crystal_.sublattices() + b}, 9);
+  }
+  for (const Index n : too_near) values.row(n).setZero();
   return values;
 }
 
@@ -143,8 +150,10 @@ MatrixXd LatticeGreen::operator()(int a, int b, const std::vector<Vector3i> &cel
                                          : series_at(a, b, cells);
   const Correction &correction = corrections_[b];
   for (Index n = 0; n < values.rows(); ++n) {
-    const Index near = correction.ball.number({cells[n], a});
-    if (near < 0) continue;
+    const Vector3i &cell = cells[n];
+    const Region::Row row = correction.ball.row(cell[0], cell[1], a);
+    if (cell[2] < row.begin || cell[2] >= row.end) continue;
+    const Index near = row.first + cell[2] - row.begin;
     for (Index j = 0; j < 3; ++j) values.block<1, 3>(n, 3 * j) += correction.fields[j].row(near);
   }
   return values;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "farfield/point/packs.h"
+#include "support/packs.h"
 
 namespace multipole_bc {
 

@@ -45,16 +45,38 @@ void turn_line(Pack *line, const double *phases, double sign, int length) {
   }
 }
 
+#if defined(__clang__)
+#define MULTIPOLE_BC_SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+using LaneNumbers = std::int64_t __attribute__((vector_size(sizeof(Quad))));
+#define MULTIPOLE_BC_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, LaneNumbers{__VA_ARGS__})
+#endif
+
 // Lane l of pack p becomes lane p of pack l, for four packs. Their distances are given.
 MULTIPOLE_BC_VECTORISED
 void transpose_packs(const Pack *__restrict from, Index from_step, Pack *__restrict to,
                      Index to_step) {
-  static_assert(pack_width == 4);
-  const Pack &a = from[0], &b = from[from_step], &c = from[2 * from_step], &d = from[3 * from_step];
-  for (int lane = 0; lane < pack_width; ++lane) {
-    to[lane * to_step].re = Quad{a.re[lane], b.re[lane], c.re[lane], d.re[lane]};
-    to[lane * to_step].im = Quad{a.im[lane], b.im[lane], c.im[lane], d.im[lane]};
+  for (Quad Pack::*const part : {&Pack::re, &Pack::im}) {
+    const Quad a = from[0].*part, b = from[from_step].*part;
+    const Quad c = from[2 * from_step].*part, d = from[3 * from_step].*part;
+    const Quad ab_even = MULTIPOLE_BC_SHUFFLE(a, b, 0, 4, 2, 6);
+    const Quad ab_odd = MULTIPOLE_BC_SHUFFLE(a, b, 1, 5, 3, 7);
+    const Quad cd_even = MULTIPOLE_BC_SHUFFLE(c, d, 0, 4, 2, 6);
+    const Quad cd_odd = MULTIPOLE_BC_SHUFFLE(c, d, 1, 5, 3, 7);
+    to[0].*part = MULTIPOLE_BC_SHUFFLE(ab_even, cd_even, 0, 1, 4, 5);
+    to[to_step].*part = MULTIPOLE_BC_SHUFFLE(ab_odd, cd_odd, 0, 1, 4, 5);
+    to[2 * to_step].*part = MULTIPOLE_BC_SHUFFLE(ab_even, cd_even, 2, 3, 6, 7);
+    to[3 * to_step].*part = MULTIPOLE_BC_SHUFFLE(ab_odd, cd_odd, 2, 3, 6, 7);
   }
+}
+
+#undef MULTIPOLE_BC_SHUFFLE
+
+// There are more groups than the processor can follow by itself.
+[[gnu::always_inline]] inline void prefetch_next_batch(const Pack *packs, Index rows_left,
+                                                       Index step) {
+  if (rows_left <= pack_width) return;
+  for (Index n = pack_width; n < 2 * pack_width; ++n) __builtin_prefetch(packs + n * step);
 }
 
 MULTIPOLE_BC_VECTORISED
@@ -141,8 +163,9 @@ RowWaves::RowWaves(const WaveGrid &grid, const RowList &list,
       line = lines.forward(0);
       std::fill(line + length, line + grid.groups() * pack_width, Pack{});
       for (Index g = 0; g < grid.groups(); ++g) {
-        transpose_packs(line + g * pack_width, 1, &values_[(g * room + number) * columns_ + c],
-                        columns_);
+        Pack *packs = &values_[(g * room + number) * columns_ + c];
+        prefetch_next_batch(packs, room - number, columns_);
+        transpose_packs(line + g * pack_width, 1, packs, columns_);
       }
     }
   });
@@ -161,6 +184,7 @@ Field RowWaves::to_field(const RowList &list, Index sites) && {
       for (Index g = 0; g < grid_.groups(); ++g) {
         Pack *packs = &values_[(g * room + number) * columns_ + c];
         for (Index lane = count; lane < pack_width; ++lane) packs[lane * columns_] = Pack{};
+        prefetch_next_batch(packs, room - number, columns_);
         transpose_packs(packs, columns_, lines[0] + g * pack_width, 1);
       }
       Pack *line = lines.backward(0);

@@ -6,11 +6,11 @@
 namespace multipole_bc {
 namespace {
 
-int smooth_length(double least) {
+int smooth_length(double least, int largest_prime) {
   for (int length = std::max(2, static_cast<int>(std::ceil(least)));; ++length) {
     int rest = length;
-    for (const int prime : {2, 3, 5}) {
-      while (rest % prime == 0) rest /= prime;
+    for (int factor = 2; factor <= largest_prime; ++factor) {
+      while (rest % factor == 0) rest /= factor;
     }
     if (rest == 1) return length;
   }
@@ -18,10 +18,12 @@ int smooth_length(double least) {
 
 }  // namespace
 
-WaveGrid::WaveGrid(const Matrix3d &cell, double width, const Communicator &ranks) : ranks(&ranks) {
+WaveGrid::WaveGrid(const Matrix3d &cell, double width, int largest_prime, const Communicator &ranks)
+    : ranks(&ranks) {
   for (double goal = width * (1.0 + 1e-6);; goal *= 1.02) {
     const Vector3d least = goal * cell.colwise().norm().cwiseInverse();
-    shape = {smooth_length(least[0]), smooth_length(least[1]), smooth_length(0.5 * least[2])};
+    shape = {smooth_length(least[0], largest_prime), smooth_length(least[1], largest_prime),
+             smooth_length(0.5 * least[2], largest_prime)};
     const Matrix3d periods = cell * Vector3d(shape[0], shape[1], 2 * shape[2]).asDiagonal();
     if (reduced_vectors(periods).colwise().norm().minCoeff() > width) return;
   }

@@ -2,9 +2,9 @@
 
 #include <array>
 
-#include "farfield/point/packs.h"
 #include "parallel/communicator.h"
 #include "support/algebra.h"
+#include "support/packs.h"
 
 namespace multipole_bc {
 
@@ -14,8 +14,8 @@ namespace multipole_bc {
 // there. Real fields have shape[2] independent wave numbers in that direction. A group of
 // `pack_width` of these shares its packs, and is a plane problem that is independent of all others.
 struct WaveGrid {
-  // None of its periods is as short as `width`.
-  WaveGrid(const Matrix3d &cell, double width, const Communicator &ranks);
+  // None of its periods is as short as `width`. The shape has no prime factor above the one given.
+  WaveGrid(const Matrix3d &cell, double width, int largest_prime, const Communicator &ranks);
 
   int groups() const { return (shape[2] + pack_width - 1) / pack_width; }
   int first_group(int rank) const {

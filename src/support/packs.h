@@ -10,6 +10,8 @@ constexpr int pack_width = 4;
 // One vector register, or two on older processors. Pass it by reference: by value its calling
 // convention depends on the processor.
 using Quad = double __attribute__((vector_size(pack_width * sizeof(double))));
+// For loads from any double. Clang takes a lower alignment only in a typedef.
+typedef Quad UnalignedQuad __attribute__((aligned(alignof(double)), may_alias));
 
 // One complex number from each of four independent problems. It fills a cache line.
 struct alignas(64) Pack {

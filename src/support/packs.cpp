@@ -1,4 +1,4 @@
-#include "farfield/point/packs.h"
+#include "support/packs.h"
 
 #include <sys/mman.h>
 

@@ -39,7 +39,11 @@ std::vector<Response> evaluate_apart(const std::vector<Cluster> &clusters, doubl
     for (Index n = 0; n < cluster.size(); ++n) {
       batch.add(cluster.positions[n] + offset, cluster.types[n]);
     }
+    batch.weights.insert(batch.weights.end(), cluster.weights.begin(), cluster.weights.end());
   }
+  batch.shortcut = clusters.front().shortcut;
+  batch.originals = batch.size();
+  batch.to_images = [](const MatrixXd &values) { return MatrixXd(values.rows(), 0); };
   const Response all = force_field.evaluate(batch);
 
   std::vector<Response> responses;

@@ -15,7 +15,8 @@ Matrix3Xd scatter(Index atoms, unsigned seed);
 Cluster moved(Cluster cluster, const Matrix3Xd &moves);
 
 // In one force evaluation, shared among the ranks, which all get every answer. No atom may be
-// much farther than `radius` from the origin, and that is at least two cut-offs.
+// much farther than `radius` from the origin, and that is at least two cut-offs. The clusters
+// have the same shortcut, if any, and no images.
 std::vector<Response> evaluate_apart(const std::vector<Cluster> &clusters, double radius,
                                      ForceField &force_field, const Communicator &ranks);
 

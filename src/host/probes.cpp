@@ -1,6 +1,8 @@
 #include "host/probes.h"
 
 #include "host/batch.h"
+#include "host/shortcuts.h"
+#include "lattice/symmetry.h"
 
 namespace multipole_bc {
 namespace {
@@ -20,13 +22,50 @@ struct Probes {
   Matrix3d stress;
 };
 
+// The atoms of a ball, to see what changes when its middle one moves by up to `move`.
+Cluster atoms_to_probe(const Region &ball, double move, Shortcut shortcut, double cutoff) {
+  Cluster atoms = atoms_of(ball);
+  atoms.shortcut = shortcut;
+  if (shortcut != Shortcut::Terms) return atoms;
+  return with_terms_near(std::move(atoms), Vector3d::Zero(), cutoff + 2.0 * move);
+}
+
+// For each axis, an operation that leaves a site in place and turns the first axis into that one.
+std::array<std::optional<Operation>, 3> turns_of_first_axis(const Crystal &crystal, int a) {
+  std::array<std::optional<Operation>, 3> turns;
+  const Vector3d &x = crystal.basis()[a];
+  for (const Operation &one : operations_between(x, x, crystal, position_slack)) {
+    for (int axis = 1; axis < 3; ++axis) {
+      const bool is_turn = (one.rotation.col(0) - Vector3d::Unit(axis)).isZero(1e-12);
+      if (is_turn && is_exact(one, crystal)) turns[axis] = one;
+    }
+  }
+  return turns;
+}
+
+void turn_first_axis(const Operation &turn, int axis, Probe &probe) {
+  probe.ball.for_owned([&](const Site &site, Index n, const Vector3d &) {
+    const Index image = probe.ball.number(turn(site));
+    if (image < 0) return;  // on the surface, where nothing is felt
+    probe.force_constants.col(3 * image + axis) = turn.rotation * probe.force_constants.col(3 * n);
+    probe.energy_slopes(axis, image) = probe.energy_slopes(0, n);
+  });
+}
+
 // All cells that come before one, in the order of their indices, without it and with it. Adding it
 // adds each interaction of the crystal exactly once, and so the virial of one cell of the bulk.
-std::array<Cluster, 2> half_crystals(const Crystal &crystal, double radius) {
+// With terms, those of the one cell do the same.
+std::array<Cluster, 2> half_crystals(const Crystal &crystal, double radius, Shortcut shortcut) {
   std::array<Cluster, 2> halves;
+  halves[0].shortcut = halves[1].shortcut = shortcut;
   const Region ball(crystal, crystal.basis().front(), radius);
   ball.for_owned([&](const Site &site, Index, const Vector3d &x) {
     const std::array<int, 3> cell{site.cell[0], site.cell[1], site.cell[2]}, last{};
+    if (shortcut == Shortcut::Terms) {
+      halves[1].add(x, crystal.types()[site.basis]);
+      halves[1].weights.push_back(cell == last ? 1 : 0);
+      return;
+    }
     if (cell < last) halves[0].add(x, crystal.types()[site.basis]);
     if (cell <= last) halves[1].add(x, crystal.types()[site.basis]);
   });
@@ -43,23 +82,27 @@ Matrix3d virial_of(const Cluster &cluster, const Response &response) {
 
 Probes run_probes(const Crystal &crystal, double radius, double move, ForceField &force_field,
                   const Communicator &ranks) {
+  const Shortcut shortcut = proven_shortcut(crystal, force_field, ranks);
   double widest = radius;
+  std::vector<std::array<std::optional<Operation>, 3>> turns(crystal.sublattices());
   std::vector<Probe> probes;
-  std::vector<Cluster> clusters;  // at rest, then plus and minus along each axis
+  std::vector<Cluster> clusters;  // at rest, then plus and minus along each axis without a turn
   for (int a = 0; a < crystal.sublattices(); ++a) {
     const Region ball(crystal, crystal.basis()[a], radius);
-    probes.push_back(
-        {ball, MatrixXd(3, 3 * ball.size()), Matrix3Xd(3, ball.size()), Eigen::Vector4d::Zero()});
+    probes.push_back({ball, MatrixXd::Zero(3, 3 * ball.size()), Matrix3Xd::Zero(3, ball.size()),
+                      Eigen::Vector4d::Zero()});
     widest = std::max(widest, radius + (crystal.basis()[a] - crystal.basis().front()).norm());
-    const Cluster at_rest = atoms_of(ball);
+    const Cluster at_rest = atoms_to_probe(ball, move, shortcut, force_field.cutoff());
+    if (shortcut != Shortcut::None) turns[a] = turns_of_first_axis(crystal, a);
     clusters.push_back(at_rest);
     for (int n = 0; n < 6; ++n) {
+      if (turns[a][n / 2]) continue;
       clusters.push_back(at_rest);
       clusters.back().positions[ball.number({Vector3i::Zero(), a})][n / 2] +=
           n % 2 == 0 ? move : -move;
     }
   }
-  const std::array<Cluster, 2> halves = half_crystals(crystal, widest);
+  const std::array<Cluster, 2> halves = half_crystals(crystal, widest, shortcut);
   clusters.insert(clusters.end(), halves.begin(), halves.end());
   const std::vector<Response> responses = evaluate_apart(clusters, widest, force_field, ranks);
 
@@ -70,6 +113,10 @@ Probes run_probes(const Crystal &crystal, double radius, double move, ForceField
     probe.at_rest << response->forces.col(own), response->energies[own];
     ++response;
     for (int axis = 0; axis < 3; ++axis) {
+      if (const std::optional<Operation> &turn = turns[a][axis]) {
+        turn_first_axis(*turn, axis, probe);
+        continue;
+      }
       const Response &plus = *response++, &minus = *response++;
       probe.force_constants(Eigen::all, Eigen::seqN(axis, probe.ball.size(), 3)) =
           (minus.forces - plus.forces) / (2.0 * move);
@@ -132,13 +179,14 @@ double miss_of_constants(const Host &host, double step, ForceField &force_field,
                          const Communicator &ranks) {
   const Crystal &crystal = host.crystal;
   const Vector3d move = step * crystal.bond_length() * skew_direction();
+  const Shortcut shortcut = proven_shortcut(crystal, force_field, ranks);
   std::vector<Region> balls;
   std::vector<Cluster> clusters;
   for (int a = 0; a < crystal.sublattices(); ++a) {
     const Region &ball = balls.emplace_back(crystal, crystal.basis()[a], host.range.reach);
+    const Cluster at_rest = atoms_to_probe(ball, move.norm(), shortcut, force_field.cutoff());
     for (const double sign : {1.0, -1.0}) {
-      clusters.emplace_back(atoms_of(ball)).positions[ball.number({Vector3i::Zero(), a})] +=
-          sign * move;
+      clusters.emplace_back(at_rest).positions[ball.number({Vector3i::Zero(), a})] += sign * move;
     }
   }
   const std::vector<Response> responses =

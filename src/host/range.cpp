@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "host/batch.h"
+#include "host/shortcuts.h"
 #include "support/failure.h"
 
 namespace multipole_bc {
@@ -52,6 +53,8 @@ double farthest_felt(const Crystal &crystal, double radius, ForceField &force_fi
 
 Range measure_range(const Crystal &crystal, ForceField &force_field, const Communicator &ranks) {
   Range range = Range::usual(force_field.cutoff());
+  // Either shortcut lets an atom act through one other at most.
+  if (proven_shortcut(crystal, force_field, ranks) != Shortcut::None) return range;
   const double bond = crystal.bond_length(), unit = reach_unit * range.cutoff;
   while (range.reach <= Range::longest_reach * range.cutoff) {
     const double felt = farthest_felt(crystal, range.reach + bond, force_field, ranks);

@@ -18,6 +18,7 @@ struct Context {
   Units units;
   double atoms = 0.0, max_atoms = 0.0, force_evaluations = 0.0;
   Ledger::Account seconds{}, megabytes{};
+  double atoms_evaluated = 0.0;
 };
 
 }  // namespace multipole_bc

@@ -209,6 +209,7 @@ std::string to_yaml(const Conclusion &conclusion, const Calculation &calculation
   if (conclusion.cell_energy)
     yaml.entry("cell_formation_energy", yaml_real(*conclusion.cell_energy));
   yaml.entry("force_evaluations", whole(context.force_evaluations));
+  yaml.entry("atoms_evaluated", whole(context.atoms_evaluated));
   add_defect(yaml, model.defect(), model.crystal());
   if (conclusion.hop) add_hop(yaml.nested("hop"), conclusion);
   add_host(yaml, conclusion.host, context.units);

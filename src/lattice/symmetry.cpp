@@ -116,6 +116,21 @@ Vector3d fingerprint(const Site &site) {
 
 }  // namespace
 
+bool is_exact(const Operation &one, const Crystal &crystal) {
+  // A strain that is overlooked costs this share of the dipole in energy.
+  constexpr double exact_strain = 1e-10;
+  if (static_cast<int>(one.basis_images.size()) != crystal.sublattices()) return false;
+  const double slack = exact_strain * crystal.bond_length();
+  const Matrix3d cell = crystal.cell() * one.cell_images.cast<double>();
+  bool is_met = largest_entry(one.rotation * crystal.cell() - cell) < slack &&
+                (one.rotation.transpose() * one.rotation).isIdentity(exact_strain);
+  for (int b = 0; b < crystal.sublattices(); ++b) {
+    is_met =
+        is_met && (one(crystal.basis()[b]) - crystal.position(one.basis_images[b])).norm() < slack;
+  }
+  return is_met;
+}
+
 std::vector<Operation> operations_between(const Vector3d &from, const Vector3d &to,
                                           const Crystal &crystal, double slack) {
   std::vector<Operation> operations;
@@ -135,7 +150,8 @@ PointGroup symmetry_of(const Defect &defect, const Crystal &crystal, const Vecto
 }
 
 // A field and its image are compared by nine random projections, which needs no exchange of sites.
-PointGroup symmetry_of(const Field &u, const Region &region, const PointGroup &group) {
+PointGroup symmetry_of(const Field &u, const Region &region, const PointGroup &group,
+                       double slack) {
   if (group.size() < 2) return group;
   MatrixXd projections = MatrixXd::Zero(3, 3 * static_cast<Index>(group.size() + 1));
   region.for_owned([&](const Site &site, Index n, const Vector3d &) {
@@ -151,7 +167,7 @@ PointGroup symmetry_of(const Field &u, const Region &region, const PointGroup &g
   for (Index g = 0; g < static_cast<Index>(group.size()); ++g) {
     const Matrix3d miss =
         group[g].rotation * projections.block<3, 3>(0, 3 * g) - projections.rightCols<3>();
-    if (miss.norm() < position_slack * region.crystal().bond_length()) passed.push_back(group[g]);
+    if (miss.norm() < slack * region.crystal().bond_length()) passed.push_back(group[g]);
   }
   return closed_subset(passed);
 }

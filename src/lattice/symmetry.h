@@ -29,6 +29,8 @@ using PointGroup = std::vector<Operation>;
 // In bond lengths. A minimiser leaves less noise than this, and anyone who shakes atoms more.
 constexpr double position_slack = 1e-5;
 
+// Whether it maps the crystal onto itself so well that an image's answer may stand for an atom's.
+bool is_exact(const Operation &one, const Crystal &crystal);
 // Those of the crystal that take `from` to within `slack` bond lengths of `to`.
 std::vector<Operation> operations_between(const Vector3d &from, const Vector3d &to,
                                           const Crystal &crystal, double slack);
@@ -37,7 +39,8 @@ Defect image_of(Defect defect, const Operation &operation);
 PointGroup symmetry_of(const Defect &defect, const Crystal &crystal, const Vector3d &centre,
                        double slack = position_slack);
 // Those of `group` that also map the displacements `u` onto themselves.
-PointGroup symmetry_of(const Field &u, const Region &region, const PointGroup &group);
+PointGroup symmetry_of(const Field &u, const Region &region, const PointGroup &group,
+                       double slack = position_slack);
 // The largest group of operations that pass.
 PointGroup subgroup(const PointGroup &group, const std::function<bool(const Operation &)> &passes);
 // A group's operations as they act on the cell vectors. They outlast a strain and a change of

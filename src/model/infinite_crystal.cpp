@@ -58,6 +58,7 @@ InfiniteCrystal evaluate_infinite_crystal(const Model &model, const State &state
   if (is_perfect(model, state)) return perfect_crystal(sources);
 
   Field u = model.far_field().field(state.boundary, outermost);
+  give_symmetry_of(model, state, outermost, u);
   outermost.overwrite(u, model.domain().coupled, state.u);
   fill_vacant_sites(host, model.defect(), outermost, u);
   const Region &stressed = outermost.radius() > cluster.radius() ? cluster : sources;
@@ -67,7 +68,7 @@ InfiniteCrystal evaluate_infinite_crystal(const Model &model, const State &state
   const SiteResponse &at_rest = model.surface_at_rest(force_field);
   double mismatch = host.roughness.site_noise > 0.0 ? noise_in_sum(model, force_field) : 0.0;
   const SiteResponse response = [&] {
-    SiteCluster atoms(host, model.defect(), cluster, force_field);
+    SiteCluster atoms(host, model.defect(), cluster, force_field, 0.0, model.symmetry());
     SiteResponse here = atoms.respond(u, state.extras);
     if (host.roughness.slope_mismatch > 0.0) {
       mismatch += mismatch_on_way_back(model, atoms, u, state.extras, here);

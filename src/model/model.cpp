@@ -1,6 +1,7 @@
 #include "model/model.h"
 
 #include <limits>
+#include <utility>
 
 #include "farfield/core_links.h"
 #include "model/site_cluster.h"
@@ -43,11 +44,16 @@ PointGroup Model::symmetry() const {
 }
 
 const SiteResponse &Model::surface_at_rest(ForceField &force_field) const {
+  const Shortcut shortcut = shortcut_for(host(), force_field, ranks());
+  if (std::exchange(shared_->surface_shortcut, shortcut) != shortcut) {
+    shared_->surface_at_rest.reset();
+  }
   if (!shared_->surface_at_rest) {
     const Region &cluster = domain().cluster;
     const double hollow = domain().sources.radius() - Domain::shell_width(host());
     shared_->surface_at_rest =
-        SiteCluster(host(), {}, cluster, force_field, hollow).respond(cluster.zeros(), {});
+        SiteCluster(host(), {}, cluster, force_field, hollow, with({}).symmetry())
+            .respond(cluster.zeros(), {});
   }
   return *shared_->surface_at_rest;
 }

@@ -66,6 +66,7 @@ class Model {
     Ledger *ledger;
     std::unique_ptr<FarField> far_field;
     mutable std::optional<SiteResponse> surface_at_rest;
+    mutable Shortcut surface_shortcut = Shortcut::None;  // by which that was evaluated
   };
 
   std::shared_ptr<const Shared> shared_;

@@ -1,8 +1,24 @@
 #include "model/site_cluster.h"
 
+#include "host/shortcuts.h"
 #include "recognise/census.h"
+#include "support/failure.h"
 
 namespace multipole_bc {
+namespace {
+
+// In bond lengths. The energy is wrong only to second order in what is left out.
+constexpr double ignored_asymmetry = 1e-9;
+
+PointGroup symmetry_of_atoms(Field u, const Defect &defect, const Region &region,
+                             const PointGroup &group) {
+  for (const Site &site : defect.vacant) {
+    if (const Index row = region.owned_number(site); row >= 0) u.row(row).setZero();
+  }
+  return symmetry_of(u, region, group, ignored_asymmetry);
+}
+
+}  // namespace
 
 Occupation::Occupation(const Defect &defect, const Region &region)
     : host_types_(region.crystal().types()) {
@@ -19,41 +35,81 @@ SiteCluster::SiteCluster(const Host &host, Defect defect, const Region &region,
       hollow_radius_(hollow_radius),
       symmetry_(std::move(symmetry)) {}
 
+Shortcut shortcut_for(const Host &host, ForceField &force_field, const Communicator &ranks) {
+  if (host.roughness.site_noise > 0.0) return Shortcut::None;
+  return proven_shortcut(host.crystal, force_field, ranks);
+}
+
 SiteResponse SiteCluster::respond(const Field &u, const Matrix3Xd &extras) {
-  const Crystal &crystal = host_.crystal;
+  if (!shortcut_) shortcut_ = shortcut_for(host_, force_field_, region_.ranks());
+  if (shortcut_ == Shortcut::None) return respond_in_slab(u, extras);
+  place_wedge(u, extras);
+  const Wedge &wedge = wedge_.value();
+  if (!held_) held_ = force_field_.hold(wedge.cluster());
+  return wedge.unfold(held_->evaluate(wedge.cluster().positions));
+}
+
+// Tries the group, then the part of it that the state seems to have, and then none.
+void SiteCluster::place_wedge(const Field &u, const Matrix3Xd &extras) {
+  const double slack = ignored_asymmetry * host_.crystal.bond_length();
+  for (bool is_first_try = true;; is_first_try = false) {
+    if (!is_first_try || !wedge_ || !wedge_->covers(u, extras)) {
+      held_.reset();
+      symmetry_ = exact_subgroup(symmetry_, host_.crystal, defect_, extras, slack);
+      wedge_.emplace(Wedge::Plan{host_, defect_, region_, hollow_radius_, shortcut_.value()},
+                     symmetry_, u, extras);
+    }
+    const bool is_plain = symmetry_.size() == 1;
+    expect(wedge_->is_whole() || !is_plain, "the identity maps a region onto itself");
+    if (wedge_->is_whole() && (wedge_->place(u, extras) <= slack || is_plain)) return;
+    symmetry_ = is_first_try ? symmetry_of_atoms(u, defect_, region_, symmetry_) : PointGroup{};
+  }
+}
+
+void SiteCluster::list_slab(const Region::Halo &halo) {
   const Occupation occupation(defect_, region_);
-  Cluster cluster;
-  std::vector<Index> atom_of(region_.owned(), -1);
-  const Index first = region_.first_owned();
+  region_.for_sites(halo.begin_plane, halo.end_plane,
+                    [&](const Site &site, Index number, const Vector3d &x) {
+                      const int type = occupation.type(site, number);
+                      if (type == Occupation::no_atom || region_.distance(x) < hollow_radius_)
+                        return;
+                      slab_.add(x, type);
+                      slab_sites_.emplace_back(x, number);
+                    });
+  for (const Defect::Extra &atom : defect_.extras) slab_.add(atom.position, atom.type);
+}
+
+SiteResponse SiteCluster::respond_in_slab(const Field &u, const Matrix3Xd &extras) {
+  const Crystal &crystal = host_.crystal;
+  Index first_extra = 0;
   {
     // Two atoms may each be off their sites, towards one another.
     const double slack = 2.0 * Census::capture_radius * crystal.bond_length();
     const Region::Halo halo = region_.with_halo(u, Domain::shell_width(host_) + slack);
-    region_.for_sites(halo.begin_plane, halo.end_plane,
-                      [&](const Site &site, Index number, const Vector3d &x) {
-                        const int type = occupation.type(site, number);
-                        if (type == Occupation::no_atom || region_.distance(x) < hollow_radius_)
-                          return;
-                        if (region_.owns_plane(site.cell[0]))
-                          atom_of[number - first] = cluster.size();
-                        cluster.add(x + halo.values.row(number - halo.first).transpose(), type);
-                      });
+    if (slab_.size() == 0) list_slab(halo);
+    for (const auto &[x, number] : slab_sites_) {
+      slab_.positions[first_extra++] = x + halo.values.row(number - halo.first).transpose();
+    }
   }
-  const Index first_extra = cluster.size();
+  expect(first_extra + extras.cols() == slab_.size(), "each extra atom has a position");
   for (Index e = 0; e < extras.cols(); ++e) {
-    cluster.add(extras.col(e) - region_.centre(), defect_.extras[e].type);
+    slab_.positions[first_extra + e] = extras.col(e) - region_.centre();
   }
-  if (!held_) held_ = force_field_.hold(cluster);
-  const Response response = held_->evaluate(cluster.positions);
+  if (!held_) held_ = force_field_.hold(slab_);
+  const Response response = held_->evaluate(slab_.positions);
 
   SiteResponse result{region_.zeros(), VectorXd(region_.owned()), Matrix3Xd::Zero(3, extras.cols()),
                       VectorXd::Zero(extras.cols())};
   region_.for_owned([&](const Site &site, Index n, const Vector3d &) {
-    const Index atom = atom_of[n];
-    result.energies[n] =
-        (atom < 0 ? 0.0 : response.energies[atom]) - host_.site_energies[site.basis];
-    if (atom >= 0) result.forces.row(n) = response.forces.col(atom);
+    result.energies[n] = -host_.site_energies[site.basis];
   });
+  const Index first = region_.first_owned();
+  for (Index atom = 0; atom < first_extra; ++atom) {
+    const Index n = slab_sites_[atom].second - first;
+    if (n < 0 || n >= result.energies.size()) continue;
+    result.energies[n] += response.energies[atom];
+    result.forces.row(n) = response.forces.col(atom);
+  }
   for (Index e = 0; e < extras.cols(); ++e) {
     if (!region_.owns_plane(crystal.nearest_site(extras.col(e)).cell[0])) continue;
     result.extra_forces.col(e) = response.forces.col(first_extra + e);
@@ -62,6 +118,16 @@ SiteResponse SiteCluster::respond(const Field &u, const Matrix3Xd &extras) {
   region_.ranks().sum_each(result.extra_forces);
   region_.ranks().sum_each(result.extra_energies);
   return result;
+}
+
+void give_symmetry_of(const Model &model, const State &state, const Region &region, Field &far) {
+  constexpr double quadrature_error = 1e-6;  // in bond lengths
+  const double bond = model.crystal().bond_length();
+  const PointGroup exact = exact_subgroup(model.symmetry(), model.crystal(), model.defect(),
+                                          state.extras, ignored_asymmetry * bond);
+  remove_asymmetric_noise(far, region,
+                          symmetry_of_atoms(state.u, model.defect(), model.domain().coupled, exact),
+                          quadrature_error * bond);
 }
 
 Cluster own_atoms(const Defect &defect, const Region &region, const Field &u) {

@@ -3,6 +3,7 @@
 #include <unordered_map>
 
 #include "model/model.h"
+#include "model/wedge.h"
 
 namespace multipole_bc {
 
@@ -22,28 +23,50 @@ class Occupation {
   std::unordered_map<Index, int> other_types_;
 };
 
-// The atoms of a region, in empty space. Each rank evaluates its slab with enough of its
-// neighbours' that its own atoms feel no cut. It holds the force field's one cluster while it
-// lives.
+// The atoms of a region, in empty space. It holds the force field's one cluster from its first
+// answer on.
+//
+// If the potential has a shortcut, only one atom of each orbit is evaluated. With Shortcut::Terms
+// the sites by the surface, or by a hollow, are skipped too, and count as perfect ones. The forces
+// are still the energy's slope, and a reach away from there they and the energies are exact.
+// Otherwise each rank evaluates its slab with enough of its neighbours' that it feels no cut.
 class SiteCluster {
  public:
-  // Sites within `hollow_radius` are left empty. The states are expected to have `symmetry`.
+  // Sites within `hollow_radius` are left empty. What a state lacks of `symmetry` is given up.
   SiteCluster(const Host &host, Defect defect, const Region &region, ForceField &force_field,
               double hollow_radius = 0.0, PointGroup symmetry = {});
+  SiteCluster(const SiteCluster &) = delete;
+  SiteCluster &operator=(const SiteCluster &) = delete;
 
   SiteResponse respond(const Field &u, const Matrix3Xd &extras);
   // Lets another cluster be evaluated. The next respond() holds this one again.
   void release() { held_.reset(); }
 
  private:
+  void place_wedge(const Field &u, const Matrix3Xd &extras);
+  void list_slab(const Region::Halo &halo);
+  SiteResponse respond_in_slab(const Field &u, const Matrix3Xd &extras);
+
   const Host &host_;
   Defect defect_;
   const Region &region_;
   ForceField &force_field_;
   double hollow_radius_;
   PointGroup symmetry_;
+  std::optional<Shortcut> shortcut_;
+  std::optional<Wedge> wedge_;
+  // Without a shortcut: the cluster, and the place and number of each of its sites.
+  Cluster slab_;
+  std::vector<std::pair<Vector3d, Index>> slab_sites_;
   std::unique_ptr<HeldCluster> held_;
 };
+
+// The one that a SiteCluster takes. Two answers for a surface agree only if they have the same.
+Shortcut shortcut_for(const Host &host, ForceField &force_field, const Communicator &ranks);
+
+// A far field lacks the symmetry of its state by the error of its quadrature, and no atom could
+// then stand for another. This takes that part out of `far`, which lives on `region`.
+void give_symmetry_of(const Model &model, const State &state, const Region &region, Field &far);
 
 // This rank's atoms of a region. The first rank has the extra ones, last.
 Cluster own_atoms(const Defect &defect, const Region &region, const Field &u);

@@ -22,7 +22,7 @@ CoreBall::CoreBall(const std::shared_ptr<const Medium> &medium, const FreeRegion
 DefectLandscape &CoreBall::occupy(const Defect &defect, const PointGroup &symmetry) {
   const Model &model = model_.emplace(empty_.with(defect));
   return landscape_.emplace(model, defect.extra_positions(), symmetry,
-                            cluster_.emplace(model, force_field_), monitor_);
+                            cluster_.emplace(model, force_field_, symmetry), monitor_);
 }
 
 double CoreBall::force_tolerance() const { return arrived_force * empty_.host().force_scale(); }

@@ -39,7 +39,7 @@ std::pair<Solution, int> iterate(const Model &model, const Seed &seed, const Rel
                                  ForceField &force_field, Monitor &monitor) {
   const Method &method = model.method();
   const PointGroup symmetry = subgroup(model.symmetry(), seed.symmetry);
-  OwnCluster cluster(model, force_field);
+  OwnCluster cluster(model, force_field, symmetry);
   const auto minimize = [&](State start, double looseness) {
     SearchLimits limits{0.0, looseness * plan.force_tolerance, most_steps, 2 * most_steps};
     if (!plan.climb) return descend(model, std::move(start), symmetry, limits, cluster, monitor);

@@ -53,15 +53,55 @@ EmbeddedAtoms::EmbeddedAtoms(double cutoff, Curve pair, Curve density, Curve emb
       density_(std::move(density)),
       embedding_(std::move(embedding)) {}
 
-std::unique_ptr<HeldCluster> EmbeddedAtoms::hold(const Cluster & /*cluster*/) {
+std::unique_ptr<HeldCluster> EmbeddedAtoms::hold(const Cluster &cluster) {
   struct Held : HeldCluster {
-    explicit Held(const EmbeddedAtoms &atoms) : potential(atoms) {}
+    Held(const EmbeddedAtoms &atoms, Cluster held) : potential(atoms), cluster(std::move(held)) {}
     Response evaluate(const std::vector<Vector3d> &positions) override {
-      return potential.respond(positions);
+      if (cluster.shortcut == Shortcut::None) return potential.respond(positions);
+      cluster.positions = positions;
+      return potential.respond_in_part(cluster);
     }
     const EmbeddedAtoms &potential;
+    Cluster cluster;
   };
-  return std::make_unique<Held>(*this);
+  return std::make_unique<Held>(*this, cluster);
+}
+
+Response EmbeddedAtoms::respond_in_part(const Cluster &cluster) const {
+  const Index count = cluster.size();
+  const auto bond_of = [&](Index i, Index j) -> Vector3d {
+    return cluster.positions[j] - cluster.positions[i];
+  };
+  const std::vector<std::array<Index, 2>> pairs = pairs_within(cluster.positions, cutoff_);
+  MatrixXd densities = MatrixXd::Zero(1, count);
+  for (const auto &[i, j] : pairs) {
+    const double density = density_(bond_of(i, j).norm())[0];
+    densities(i) += density;
+    densities(j) += density;
+  }
+  const bool has_images = cluster.shortcut == Shortcut::Images;
+  const Index answered = has_images ? cluster.originals : count;
+  if (has_images) {
+    densities.rightCols(count - answered) = cluster.to_images(densities.leftCols(answered));
+  }
+  Response response{Matrix3Xd::Zero(3, count), VectorXd::Zero(count)};
+  const auto weight_of = [&](Index n) { return has_images ? 1 : cluster.weights[n]; };
+  for (Index n = 0; n < count; ++n) {
+    response.energies[n] = weight_of(n) * embedding_(densities(n))[0];
+  }
+  const auto add_half = [&](Index i, Index j) {
+    const Vector3d bond = bond_of(i, j);
+    const Vector2d pair = 0.5 * pair_(bond.norm());
+    const double slope = pair[1] + embedding_(densities(i))[1] * density_(bond.norm())[1];
+    response.forces.col(i) += weight_of(i) * slope * bond.normalized();
+    response.forces.col(j) -= weight_of(i) * slope * bond.normalized();
+    response.energies[i] += weight_of(i) * pair[0];
+  };
+  for (const auto &[i, j] : pairs) {
+    add_half(i, j);
+    add_half(j, i);
+  }
+  return {response.forces.leftCols(answered), response.energies.head(answered)};
 }
 
 Response EmbeddedAtoms::respond(const std::vector<Vector3d> &positions) const {

@@ -21,9 +21,14 @@ class EmbeddedAtoms : public ForceField {
   EmbeddedAtoms(double cutoff, Curve pair, Curve density, Curve embedding);
   double cutoff() const override { return cutoff_; }
   std::unique_ptr<HeldCluster> hold(const Cluster &cluster) override;
+  Shortcut offered_shortcut() const override { return shortcut; }
   Response respond(const std::vector<Vector3d> &positions) const;
 
+  Shortcut shortcut = Shortcut::None;
+
  private:
+  Response respond_in_part(const Cluster &cluster) const;
+
   double cutoff_;
   Curve pair_, density_, embedding_;
 };

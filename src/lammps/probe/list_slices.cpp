@@ -46,9 +46,10 @@ void ListSlices::show(int slice) {
   for (LAMMPS_NS::Pair *pair : others_) pair->compute_flag = slice == 0 ? 1 : 0;
 }
 
-void ListSlices::make_room(int sample_atoms, int &neighbours) {
-  if (sample_atoms >= 16 * atoms_of_slice) return;  // the sample itself has had more pairs
+int ListSlices::make_room(int sample_atoms, int &neighbours) {
+  if (sample_atoms >= 16 * atoms_of_slice) return 0;  // the sample itself has had more pairs
   const int before = neighbours;
+  int evaluated = 0;
   for (const Sliced &style : sliced_) {
     if (style.size == 0) continue;
     LAMMPS_NS::NeighList &list = *style.pair->list;
@@ -61,9 +62,11 @@ void ListSlices::make_room(int sample_atoms, int &neighbours) {
     list.ilist = copies.data();
     list.inum = static_cast<int>(copies.size());
     style.pair->compute(0, 0);
+    evaluated += list.inum;
     list.ilist = style.atoms;
     list.inum = style.size;
   }
+  return evaluated;
 }
 
 }  // namespace multipole_bc

@@ -24,8 +24,9 @@ class ListSlices {
 
   // When mliap meets more pairs than ever, it cuts a table to that call's atoms, and a later call
   // with more atoms overruns it. So it first meets more pairs than a slice has, among as many atoms
-  // as this rank's sample. `neighbours` are the most of one atom that it is ready for.
-  void make_room(int sample_atoms, int &neighbours);
+  // as this rank's sample. `neighbours` are the most of one atom that it is ready for. Returns
+  // how many atoms that took.
+  int make_room(int sample_atoms, int &neighbours);
 
  private:
   struct Sliced {

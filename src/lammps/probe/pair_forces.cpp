@@ -1,13 +1,11 @@
 #include "lammps/probe/pair_forces.h"
 
-#include <cmath>
 #include <utility>
 
 #include "atom.h"
 #include "domain.h"
 #include "fix.h"
 #include "force.h"
-#include "lammps/probe/list_slices.h"
 #include "lammps/probe/pair_styles.h"
 #include "modify.h"
 #include "neighbor.h"
@@ -21,12 +19,12 @@ namespace {
 
 constexpr int most_atoms_of_rank = NEIGHMASK;  // the bits that a neighbour list has for an index
 
+}  // namespace
+
 Eigen::Map<Matrix3Xd> all_positions(LAMMPS_NS::LAMMPS *lmp) {
   const Index count = lmp->atom->nlocal + lmp->atom->nghost;
   return {count > 0 ? lmp->atom->x[0] : nullptr, 3, count};
 }
-
-}  // namespace
 
 void clear_forces(LAMMPS_NS::LAMMPS *lmp) {
   const LAMMPS_NS::Atom &atom = *lmp->atom;
@@ -65,6 +63,7 @@ void distribute_atoms(LAMMPS_NS::LAMMPS *lmp, bool is_setup, bool sorts) {
 double PairForces::cutoff() const { return lmp_->force->pair->cutforce; }
 
 void PairForces::build_lists() {
+  has_runs_lists_ = false;
   if (lmp_->neighbor->style != LAMMPS_NS::Neighbor::NSQ) lmp_->neighbor->setup_bins();
   lmp_->neighbor->build(0);
 }
@@ -87,35 +86,20 @@ void PairForces::compute(Tallies tallies) {
   lmp_->force->pair->compute(tallies.energy, tallies.virial);
 }
 
-// LAMMPS shows the cluster for as long as this lives.
-class PairForces::Held : public HeldCluster {
- public:
-  Held(PairForces &pair, const Cluster &cluster)
-      : pair_(pair),
-        lmp_(pair.lmp_),
-        sample_atoms_(lmp_->atom->nlocal),
-        atoms_(lmp_, cluster, pair.properties_),
-        box_(lmp_, BoxBounds::around(cluster, lmp_->neighbor->cutneighmax)),
-        comm_(lmp_),
-        skin_(lmp_) {
-    pair_.is_holding_ = true;
+Shortcut PairForces::offered_shortcut() const { return shortcut_of(lmp_); }
+
+std::vector<int> PairForces::types_in_use() const {
+  expect(!is_holding_, "the sample's atoms are shown");
+  const LAMMPS_NS::Atom &atom = *lmp_->atom;
+  VectorXd is_used = VectorXd::Zero(atom.ntypes + 1);
+  for (int n = 0; n < atom.nlocal; ++n) is_used[atom.type[n]] = 1.0;
+  ranks_.max_each(is_used);
+  std::vector<int> types;
+  for (int type = 1; type <= atom.ntypes; ++type) {
+    if (is_used[type] > 0.0) types.push_back(type);
   }
-  ~Held() override { pair_.is_holding_ = false; }
-  Held(const Held &) = delete;
-  Held &operator=(const Held &) = delete;
-
-  Response evaluate(const std::vector<Vector3d> &positions) override;
-
- private:
-  PairForces &pair_;
-  LAMMPS_NS::LAMMPS *lmp_;
-  int sample_atoms_;  // of this rank
-  StandInAtoms atoms_;
-  StandInBox box_;
-  StandInComm comm_;
-  StandInSkin skin_;
-  std::optional<Matrix3Xd> listed_positions_;
-};
+  return types;
+}
 
 std::unique_ptr<HeldCluster> PairForces::hold(const Cluster &cluster) {
   expect(!is_holding_, "one cluster is held at a time");
@@ -127,51 +111,15 @@ std::unique_ptr<HeldCluster> PairForces::hold(const Cluster &cluster) {
   }
   if (!is_away()) sample_tallies_ = tallies();
   if (trial_) std::exchange(trial_, {})();
-  return std::make_unique<Held>(*this, cluster);
-}
-
-Response PairForces::Held::evaluate(const std::vector<Vector3d> &positions) {
-  const auto count = static_cast<Index>(positions.size());
-  Eigen::Map<Matrix3Xd> x = all_positions(lmp_);
-  expect(count == x.cols(), "a held cluster keeps its atoms");
-  for (Index n = 0; n < count; ++n) x.col(n) = positions[n];
-  LAMMPS_NS::Pair &pair = *lmp_->force->pair;
-  const Communicator &ranks = pair_.ranks_;
-  if (!listed_positions_) pair.setup();
-  if (!listed_positions_ ||
-      ranks.any(largest_entry((x - *listed_positions_).colwise().norm()) > 0.5 * skin_.spare())) {
-    pair_.build_lists();
-    listed_positions_ = x;
-  }
-  Response response{Matrix3Xd::Zero(3, count), VectorXd::Zero(count)};
-  double total = 0.0;
-  ListSlices slices(lmp_, ranks);
-  slices.make_room(sample_atoms_, pair_.neighbours_with_room_);
-  for (int slice = 0; slice < slices.count(); ++slice) {
-    slices.show(slice);
-    pair_.compute({LAMMPS_NS::ENERGY_GLOBAL | LAMMPS_NS::ENERGY_ATOM, 0});
-    response.forces += owned_forces(lmp_);
-    if (pair.eatom != nullptr) response.energies += Eigen::Map<const VectorXd>(pair.eatom, count);
-    total += pair.eng_vdwl + pair.eng_coul;
-  }
-  ++pair_.evaluations_;
-  if (ranks.any(!std::isfinite(total) || !response.forces.allFinite())) {
-    throw Failure(
-        "The pair style gives energies or forces that are not finite. Look for atoms that "
-        "lie on top of each other, and check the pair_coeff lines.");
-  }
-  if (ranks.any(std::abs(response.energies.sum() - total) > 1e-6 * std::abs(total))) {
-    throw Failure("The per-atom energies of pair style " + full_pair_name(lmp_) +
-                  " do not add up to its energy. Use a style that supports compute pe/atom.");
-  }
-  return response;
+  return show(cluster);
 }
 
 void PairForces::begin_run() {
   properties_ = properties_of(lmp_, ranks_);
   trial_ = {};
   neighbours_with_room_ = 0;
-  has_lists_ = false;
+  has_lists_ = has_runs_lists_ = false;
+  tried_shortcut.reset();
 }
 
 // The energies of ghosts go home in the place of forces.
@@ -186,6 +134,7 @@ Response PairForces::respond_in_sample() {
   lmp_->comm->forward_comm();
   compute({LAMMPS_NS::ENERGY_GLOBAL | LAMMPS_NS::ENERGY_ATOM, 0});
   ++evaluations_;
+  atoms_evaluated_ += lmp_->atom->nlocal;
   collect_forces(lmp_);
   Response response{owned_forces(lmp_), {}};
   clear_forces(lmp_);
@@ -219,19 +168,20 @@ void PairForces::note_lists_built() {
   note_ghosts_made();
   listed_box_ = BoxBounds::of(lmp_);
   sample_tallies_.reset();
-  has_lists_ = true;
+  has_lists_ = has_runs_lists_ = true;
 }
 
 Engine::Response PairForces::return_to_sample() {
   Engine::Response response{owned_forces(lmp_), 0.0};
   lmp_->comm->forward_comm();
-  if (is_away()) {
+  if (is_away() && !has_runs_lists_) {
     const StandInBox box(lmp_, listed_box_);
     --lmp_->neighbor->ncalls;  // not one of the run's own builds
     build_sample_lists();
   }
   compute(std::exchange(sample_tallies_, std::nullopt).value_or(tallies()));
   ++evaluations_;
+  atoms_evaluated_ += lmp_->atom->nlocal;
   collect_forces(lmp_);
   owned_forces(lmp_).swap(response.forces);
   response.energy = energy();

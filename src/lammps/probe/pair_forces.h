@@ -13,7 +13,7 @@
 namespace multipole_bc {
 
 // The running pair style, as the core's potential. Evaluating a cluster leaves the user's atoms
-// alone, but overwrites the neighbour lists and the pair style's tallies.
+// alone, but overwrites the pair style's tallies, and without a shortcut the neighbour lists too.
 class PairForces : public ForceField {
  public:
   struct Tallies {  // LAMMPS's eflag and vflag
@@ -24,7 +24,11 @@ class PairForces : public ForceField {
 
   double cutoff() const override;
   std::unique_ptr<HeldCluster> hold(const Cluster &cluster) override;
+  Shortcut offered_shortcut() const override;
+  std::vector<int> types_in_use() const override;
   double evaluations() const { return evaluations_; }
+  // Collective. The atoms in the lists of all those evaluations, on all ranks.
+  double atoms_evaluated() const { return ranks_.sum(atoms_evaluated_); }
 
   // Before each run: reads what the stand-in atoms are given. The sample has no lists yet.
   void begin_run();
@@ -47,7 +51,10 @@ class PairForces : public ForceField {
 
  private:
   class Held;
+  class HeldWhole;
+  class HeldPart;
 
+  std::unique_ptr<HeldCluster> show(const Cluster &cluster);
   Tallies tallies() const;
   void build_lists();
   void build_sample_lists();
@@ -56,15 +63,18 @@ class PairForces : public ForceField {
   LAMMPS_NS::LAMMPS *lmp_;
   const Communicator &ranks_;
   std::vector<Property> properties_;
-  double evaluations_ = 0.0;
+  double evaluations_ = 0.0, atoms_evaluated_ = 0.0;
   int neighbours_with_room_ = 0;  // see ListSlices::make_room
   std::function<void()> trial_;
   bool is_holding_ = false, has_lists_ = false;
+  bool has_runs_lists_ = false;  // as LAMMPS built them for the sample
   std::optional<Tallies> sample_tallies_;
   Matrix3Xd listed_positions_;  // of owned and ghost atoms
   BoxBounds listed_box_;
 };
 
+// Of owned and ghost atoms.
+Eigen::Map<Matrix3Xd> all_positions(LAMMPS_NS::LAMMPS *lmp);
 // On owned and ghost atoms.
 void clear_forces(LAMMPS_NS::LAMMPS *lmp);
 Eigen::Map<Matrix3Xd> owned_forces(LAMMPS_NS::LAMMPS *lmp);

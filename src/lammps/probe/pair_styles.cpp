@@ -3,9 +3,12 @@
 #include <cstdio>
 #include <cstdlib>
 #include <memory>
+#include <set>
 #include <string_view>
 
 #include "force.h"
+#include "neigh_list.h"
+#include "neighbor.h"
 
 namespace multipole_bc {
 namespace {
@@ -27,6 +30,7 @@ std::string restart_record(LAMMPS_NS::Pair &pair) {
 std::vector<NamedStyle> pair_styles_of(LAMMPS_NS::LAMMPS *lmp) {
   LAMMPS_NS::Force &force = *lmp->force;
   std::vector<NamedStyle> styles{{force.pair_style, force.pair}};
+  if (styles.front().name.rfind("hybrid", 0) != 0) return styles;
   for (const auto &entry : *force.pair_map) {
     // Beyond its last instance, a style that is used once is found again.
     for (int instance = 1; entry.first != force.pair_style; ++instance) {
@@ -43,6 +47,37 @@ std::string full_pair_name(LAMMPS_NS::LAMMPS *lmp) {
   for (const NamedStyle &style : pair_styles_of(lmp))
     name += (name.empty() ? "" : " ") + style.name;
   return name;
+}
+
+ListUse list_use_of(const NamedStyle &style) {
+  static const std::vector<std::pair<ListUse, std::set<std::string>>> known = {
+      {ListUse::Hybrid, {"hybrid", "hybrid/overlay", "hybrid/scaled"}},
+      {ListUse::Pairs,
+       {"beck", "born", "buck", "gauss", "harmonic/cut", "lj/cubic", "lj/cut", "lj/expand",
+        "lj/smooth", "lj/smooth/linear", "mie/cut", "morse", "morse/smooth/linear", "nm/cut",
+        "soft", "table", "yukawa", "zbl", "zero"}},
+      {ListUse::Embedding, {"eam", "eam/alloy", "eam/fs", "eam/he"}},
+      {ListUse::Sites, {"mliap", "pace", "pod", "snap", "uf3"}}};
+  std::string name = style.name;
+  if (LAMMPS_NS::utils::strmatch(name, "/omp$") || LAMMPS_NS::utils::strmatch(name, "/opt$")) {
+    name.resize(name.rfind('/'));
+  }
+  const LAMMPS_NS::NeighList *list = style.pair->list;
+  const bool has_plain_list = list != nullptr && list->ghost + list->respaouter == 0;
+  for (const auto &[use, names] : known) {
+    if (names.count(name) > 0 && (has_plain_list || use == ListUse::Hybrid)) return use;
+  }
+  return ListUse::Unknown;
+}
+
+Shortcut shortcut_of(LAMMPS_NS::LAMMPS *lmp) {
+  // Lists of our own know nothing of neigh_modify.
+  if (lmp->neighbor->exclude != 0 || lmp->neighbor->includegroup != 0) return Shortcut::None;
+  std::set<ListUse> uses;
+  for (const NamedStyle &style : pair_styles_of(lmp)) uses.insert(list_use_of(style));
+  if (uses.count(ListUse::Unknown) > 0) return Shortcut::None;
+  if (uses.count(ListUse::Sites) == 0) return Shortcut::Images;
+  return uses.count(ListUse::Embedding) == 0 ? Shortcut::Terms : Shortcut::None;
 }
 
 // The style shows them only in its restart record, which ends with each name after its length.

@@ -18,13 +18,17 @@ namespace {
 
 class SilentComm : public LAMMPS_NS::Comm {
  public:
-  explicit SilentComm(Comm &original) : Comm(original) { copy_arrays(&original); }
+  SilentComm(Comm &original, const Cluster &cluster, const Communicator &ranks)
+      : Comm(original), ranks_(ranks) {
+    copy_arrays(&original);
+    if (cluster.shortcut == Shortcut::Images) to_images_ = cluster.to_images;
+  }
 
   void setup() override {}
   void exchange() override {}
   void borders() override {}
   void forward_comm(int) override {}
-  void forward_comm(LAMMPS_NS::Pair *, int) override {}
+  void forward_comm(LAMMPS_NS::Pair *pair, int /*size*/) override;
   void forward_comm(LAMMPS_NS::Bond *, int) override {}
   void forward_comm(LAMMPS_NS::Fix *, int) override {}
   void forward_comm(LAMMPS_NS::Compute *, int) override {}
@@ -38,7 +42,25 @@ class SilentComm : public LAMMPS_NS::Comm {
   void reverse_comm(LAMMPS_NS::Dump *, int) override {}
   void reverse_comm_variable(LAMMPS_NS::Fix *) override {}
   double memory_usage() override { return 0.0; }
+
+ private:
+  const Communicator &ranks_;
+  std::function<MatrixXd(const MatrixXd &)> to_images_;
 };
+
+void SilentComm::forward_comm(LAMMPS_NS::Pair *pair, int /*size*/) {
+  if (!to_images_) return;
+  const int count = atom->nlocal;
+  std::vector<int> originals(count);
+  std::iota(originals.begin(), originals.end(), 0);
+  VectorXd packed(Index{count} * pair->comm_forward);
+  std::array<int, 6> no_shift{};
+  const int used =
+      pair->pack_forward_comm(count, originals.data(), packed.data(), 0, no_shift.data());
+  const auto width = static_cast<Index>(ranks_.max(used / std::max(count, 1)));
+  MatrixXd images = to_images_(packed.head(used).reshaped(width, count));
+  pair->unpack_forward_comm(atom->nghost, count, images.data());
+}
 
 // In cut-offs. MEAM screens a pair by atoms that lie up to some 4% beyond its own.
 constexpr double needed_range = 1.04;
@@ -68,11 +90,13 @@ void for_bounds(Bounds &bounds, LAMMPS_NS::Domain &domain, Visit visit) {
 StandInAtoms::StandInAtoms(LAMMPS_NS::LAMMPS *lammps, const Cluster &cluster,
                            const std::vector<Property> &properties)
     : StandIn(lammps),
-      owned_(static_cast<int>(cluster.size())),
-      capacity_(std::max(owned_, 1)),
-      total_(owned_),
+      owned_(static_cast<int>(cluster.shortcut == Shortcut::Images ? cluster.originals
+                                                                   : cluster.size())),
+      ghosts_(static_cast<int>(cluster.size()) - owned_),
+      capacity_(std::max(owned_ + ghosts_, 1)),
+      total_(cluster.size()),
       map_style_(lmp->atom->map_style),
-      largest_id_(owned_) {
+      largest_id_(owned_ + ghosts_) {
   LAMMPS_NS::Atom &atom = *lmp->atom;
   if (map_style_ != LAMMPS_NS::Atom::MAP_NONE) {
     map_style_ = LAMMPS_NS::Atom::MAP_ARRAY;
@@ -83,10 +107,10 @@ StandInAtoms::StandInAtoms(LAMMPS_NS::LAMMPS *lammps, const Cluster &cluster,
   map_ = index_of_id_.data();
   images_ = next_image_.data();
   for (const Property &property : properties) {
-    arrays_.emplace_back(property, capacity_, cluster.types.data(), owned_);
+    arrays_.emplace_back(property, capacity_, cluster.types.data(), cluster.size());
   }
   swap();
-  for (int n = 0; n < atom.nlocal; ++n) {
+  for (int n = 0; n < atom.nlocal + atom.nghost; ++n) {
     std::copy_n(cluster.positions[n].data(), 3, atom.x[n]);
     atom.type[n] = cluster.types[n];
     atom.mask[n] = 1;
@@ -145,8 +169,11 @@ void StandInBox::show(const BoxBounds &bounds) {
   lmp->domain->set_global_box();
 }
 
-StandInComm::StandInComm(LAMMPS_NS::LAMMPS *lammps)
-    : StandIn(lammps), silent_(std::make_unique<SilentComm>(*lmp->comm)), original_(lmp->comm) {
+StandInComm::StandInComm(LAMMPS_NS::LAMMPS *lammps, const Cluster &cluster,
+                         const Communicator &ranks)
+    : StandIn(lammps),
+      silent_(std::make_unique<SilentComm>(*lmp->comm, cluster, ranks)),
+      original_(lmp->comm) {
   // The neighbour bins reach this far beyond the box, which their stencils rely on.
   for (int axis = 0; axis < 3; ++axis) {
     const double unit = lmp->domain->triclinic != 0 ? lmp->domain->prd[axis] : 1.0;

@@ -25,7 +25,7 @@ class StandIn {
 };
 
 // The user's per-atom arrays are not touched. The IDs count from one, all atoms are at rest and in
-// group all alone, and every other property is that of the atom's type.
+// group all alone, and every other property is that of the atom's type. Images are ghosts.
 class StandInAtoms : StandIn {
  public:
   StandInAtoms(LAMMPS_NS::LAMMPS *lammps, const Cluster &cluster,
@@ -36,7 +36,7 @@ class StandInAtoms : StandIn {
   void swap();
 
   // These hold what LAMMPS does not have at the moment.
-  int owned_, ghosts_ = 0, capacity_;
+  int owned_, ghosts_, capacity_;
   LAMMPS_NS::bigint total_;
   int map_style_;
   LAMMPS_NS::tagint largest_id_;
@@ -76,10 +76,11 @@ class StandInBox : StandIn {
   BoxBounds original_;
 };
 
-// No ghosts and no messages. Needs the stand-in box.
+// No messages, except that a pair style's scalars reach the cluster's images. LAMMPS's neighbour
+// bins need the stand-in box too.
 class StandInComm : StandIn {
  public:
-  explicit StandInComm(LAMMPS_NS::LAMMPS *lammps);
+  StandInComm(LAMMPS_NS::LAMMPS *lammps, const Cluster &cluster, const Communicator &ranks);
   ~StandInComm();
 
  private:

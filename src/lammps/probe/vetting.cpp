@@ -172,6 +172,13 @@ void Vetting::prepare(const std::function<Sample()> &sample) {
   if (set_up == passed_ && varying.empty()) return;
 
   make_ghosts(lmp_, pair_, sample);
+  // The trial evaluates the whole sample. That is too dear for a large one, if the styles are
+  // known to read nothing but types and places.
+  constexpr LAMMPS_NS::bigint many_atoms = 100000;
+  if (lmp_->atom->natoms > many_atoms && pair_.offered_shortcut() == Shortcut::Images &&
+      weight_variables(lmp_).empty()) {
+    return;
+  }
   pair_.before_first_cluster(
       [this, sample, varying, set_up] { try_on(sample(), varying, set_up); });
 }

@@ -117,6 +117,7 @@ void Controller::after_pair_forces() {
                          cell != nullptr ? cell->progress().sighting.deformation_to(own.box)
                                          : Eigen::Affine3d::Identity());
   ++run_evaluations_;
+  run_atoms_evaluated_ += static_cast<double>(lmp_->atom->natoms);
   ++run_.force_evaluations;
   run_.has_forces = true;
   if (shell != nullptr && is_minimizing()) {
@@ -172,7 +173,7 @@ void Controller::end_run() {
     const Conclusion &conclusion = run_.present.conclusion.value();
     calculation_.accept(conclusion, force_evaluations());
     ledger_.enter(Phase::Idle);
-    reporter_.conclude(conclusion, run_.present.notes, force_evaluations());
+    reporter_.conclude(conclusion, run_.present.notes, effort());
     if (fix_.thermo_energy != 0) lmp_->modify->clearstep_compute();  // pe may hold an older f_ID
   } else {
     try {
@@ -265,7 +266,7 @@ bool Controller::find_hop(const HopRequest &request, bool needs_minimum) {
     stress = reporter_.inspect_host(*conclusion, pair_);
   });
   ledger_.enter(Phase::Idle);
-  reporter_.conclude_hop(conclusion.value(), stress, request.targets.empty(), force_evaluations());
+  reporter_.conclude_hop(conclusion.value(), stress, request.targets.empty(), effort());
   if (fix_.thermo_energy != 0) lmp_->modify->clearstep_compute();
   return true;
 }

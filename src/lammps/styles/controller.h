@@ -98,6 +98,9 @@ class Controller : Engine {
   bool can_track_energy() const;
   double tracked_energy() const;
   double force_evaluations() const { return run_evaluations_ + pair_.evaluations(); }
+  Reporter::Effort effort() const {
+    return {force_evaluations(), run_atoms_evaluated_ + pair_.atoms_evaluated()};
+  }
   double perfect_energy() const;
   Ending ending() const;
   template <class Work>
@@ -120,7 +123,7 @@ class Controller : Engine {
   Purpose purpose_ = Purpose::UsersOwn;
   bool is_prepared_ = false;
   Run run_;
-  double run_evaluations_ = 0.0;
+  double run_evaluations_ = 0.0, run_atoms_evaluated_ = 0.0;
   LAMMPS_NS::bigint evaluated_atoms_ = 0;
 };
 

@@ -104,22 +104,22 @@ void Reporter::warn_about(const Conclusion &conclusion, const Doubt &stress) {
   warn_about(doubt_shortfall(conclusion, units));
 }
 
-Context Reporter::context_after(double force_evaluations) const {
+Context Reporter::context_after(const Effort &effort) const {
   return {MULTIPOLE_BC_VERSION,
           lmp_->version,
           lmp_->force->pair_style,
           units_of(lmp_),
           static_cast<double>(lmp_->atom->natoms),
           calculation_.options().max_atoms.value_or(Options::default_max_atoms),
-          force_evaluations,
+          effort.force_evaluations,
           ledger_.seconds(),
-          ledger_.megabytes()};
+          ledger_.megabytes(),
+          effort.atoms_evaluated};
 }
 
-void Reporter::conclude(const Conclusion &conclusion, const Notes &notes,
-                        double force_evaluations) {
+void Reporter::conclude(const Conclusion &conclusion, const Notes &notes, const Effort &effort) {
   const Options &options = calculation_.options();
-  const Context context = context_after(force_evaluations);
+  const Context context = context_after(effort);
   const std::optional<Round> &round = conclusion.round;
   const bool is_perfect_cell = conclusion.sighting && conclusion.sighting->defect.size() == 0;
   if (round && round->has_outgrown_boundary) {
@@ -148,8 +148,8 @@ void Reporter::conclude(const Conclusion &conclusion, const Notes &notes,
 }
 
 void Reporter::conclude_hop(const Conclusion &conclusion, const Doubt &stress, bool is_start_new,
-                            double force_evaluations) {
-  const Context context = context_after(force_evaluations);
+                            const Effort &effort) {
+  const Context context = context_after(effort);
   if (is_start_new) {
     describe(conclusion.host);
     warn_about(conclusion, stress);

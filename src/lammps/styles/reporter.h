@@ -14,6 +14,10 @@ namespace multipole_bc {
 // Decides what goes into the log and the files, and when. All ranks call it together.
 class Reporter {
  public:
+  struct Effort {  // so far
+    double force_evaluations, atoms_evaluated;
+  };
+
   Reporter(LAMMPS_NS::LAMMPS *lmp, const Calculation &calculation, const Communicator &ranks,
            const Ledger &ledger, const FixArguments &arguments);
 
@@ -32,10 +36,10 @@ class Reporter {
     std::string crystal_lines;
   };
   // After a minimisation. Throws Failure if an automatic order does not settle.
-  void conclude(const Conclusion &conclusion, const Notes &notes, double force_evaluations);
+  void conclude(const Conclusion &conclusion, const Notes &notes, const Effort &effort);
   // `is_start_new` if no minimisation has reported it.
   void conclude_hop(const Conclusion &conclusion, const Doubt &stress, bool is_start_new,
-                    double force_evaluations);
+                    const Effort &effort);
 
   // minimize/multipole prints the summary itself, after LAMMPS's statistics.
   void hold_summary() { holds_summary_ = true; }
@@ -43,7 +47,7 @@ class Reporter {
   void release_summary(bool print);
 
  private:
-  Context context_after(double force_evaluations) const;
+  Context context_after(const Effort &effort) const;
   void warn_about(const Doubt &doubt) const;
   void warn_about(const Conclusion &conclusion, const Doubt &stress);
   void describe(const KnownHost &host);

@@ -1,0 +1,96 @@
+#include "host/shortcuts.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "host/batch.h"
+#include "support/failure.h"
+
+namespace multipole_bc {
+namespace {
+
+Matrix3d skew_mirror() {
+  return Matrix3d::Identity() - 2.0 * skew_direction() * skew_direction().transpose();
+}
+
+// Half a shaken ball with atoms of all types, and then its mirror image in reverse order.
+Cluster mirrored_piece(const Crystal &crystal, std::vector<int> guests) {
+  const std::vector<int> &hosts = crystal.types();
+  const auto is_host = [&](int type) { return std::count(hosts.begin(), hosts.end(), type) > 0; };
+  guests.erase(std::remove_if(guests.begin(), guests.end(), is_host), guests.end());
+  const double bond = crystal.bond_length();
+  const double atoms = 16.0 + 4.0 * static_cast<double>(guests.size() + hosts.size());
+  const Region ball(crystal, crystal.basis().front(), std::cbrt(0.5 * atoms) * crystal.spacing());
+  const Cluster shaken = moved(atoms_of(ball), 0.02 * bond * scatter(ball.size(), 4));
+  Cluster piece;
+  for (Index n = 0; n < shaken.size(); ++n) {
+    const Vector3d x = shaken.positions[n] + 0.6 * bond * skew_direction();
+    if (x.dot(skew_direction()) < 0.5 * bond) continue;
+    const std::size_t turn = piece.types.size() % (guests.size() + 2);
+    piece.add(x, turn < guests.size() ? guests[turn] : shaken.types[n]);
+  }
+  for (Index n = piece.size() - 1; n >= 0; --n) {
+    piece.add(skew_mirror() * piece.positions[n], piece.types[n]);
+  }
+  return piece;
+}
+
+// The answer for the whole piece, from about half of it.
+Response answer_by(Shortcut shortcut, Cluster piece, ForceField &force_field) {
+  const Index size = piece.size(), half = size / 2;
+  piece.shortcut = shortcut;
+  piece.originals = half;
+  piece.to_images = [](const MatrixXd &values) { return MatrixXd(values.rowwise().reverse()); };
+  piece.weights.assign(size, 0);
+  for (Index n = 0; n < half; ++n) {
+    piece.weights[n] = n % 4 == 0 ? 1 : 2;
+    piece.weights[size - 1 - n] = 2 - piece.weights[n];
+  }
+  const Response part = force_field.evaluate(piece);
+  const double share = shortcut == Shortcut::Terms ? 0.5 : 1.0;
+  Response one{Matrix3Xd::Zero(3, size), VectorXd::Zero(size)};
+  one.forces.leftCols(part.forces.cols()) = share * part.forces;
+  one.energies.head(part.energies.size()) = share * part.energies;
+  return {one.forces + skew_mirror() * one.forces.rowwise().reverse(),
+          one.energies + one.energies.reverse()};
+}
+
+bool passes_trial(Shortcut shortcut, const Crystal &crystal, ForceField &force_field,
+                  const Communicator &ranks) {
+  constexpr double allowed_round_off = 1e-11;  // of the largest energy and force
+  const std::vector<int> types = force_field.types_in_use();
+  const Cluster piece = ranks.rank() == 0 ? mirrored_piece(crystal, types) : Cluster{};
+  const Response plain = force_field.evaluate(piece);
+  const auto size_of = [&](const Matrix3Xd &forces, const VectorXd &energies) {
+    return ranks.max(largest_entry(energies) + crystal.bond_length() * largest_entry(forces));
+  };
+  try {
+    const Response found = answer_by(shortcut, piece, force_field);
+    return size_of(found.forces - plain.forces, found.energies - plain.energies) <
+           allowed_round_off * size_of(plain.forces, plain.energies);
+  } catch (const Failure &) {  // its answers are not finite, or do not add up
+    return false;
+  }
+}
+
+}  // namespace
+
+Shortcut proven_shortcut(const Crystal &crystal, ForceField &force_field,
+                         const Communicator &ranks) {
+  if (force_field.tried_shortcut) return *force_field.tried_shortcut;
+  const Shortcut offered = force_field.offered_shortcut();
+  if (offered == Shortcut::None) return offered;
+  const bool passes = passes_trial(offered, crystal, force_field, ranks);
+  return force_field.tried_shortcut.emplace(passes ? offered : Shortcut::None);
+}
+
+Cluster with_terms_near(Cluster cluster, const Vector3d &centre, double radius) {
+  cluster.shortcut = Shortcut::Terms;
+  cluster.weights.clear();
+  for (const Vector3d &x : cluster.positions) {
+    cluster.weights.push_back((x - centre).norm() <= radius ? 1 : 0);
+  }
+  return cluster;
+}
+
+}  // namespace multipole_bc

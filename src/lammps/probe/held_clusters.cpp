@@ -1,0 +1,189 @@
+// How PairForces shows a cluster to the pair style: whole, or in part by a shortcut.
+
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include "atom.h"
+#include "force.h"
+#include "lammps/probe/list_slices.h"
+#include "lammps/probe/own_lists.h"
+#include "lammps/probe/pair_forces.h"
+#include "lammps/probe/pair_styles.h"
+#include "lammps/probe/stand_in_list.h"
+#include "neighbor.h"
+#include "support/failure.h"
+
+namespace multipole_bc {
+namespace {
+
+std::vector<int> evaluated_atoms(const Cluster &cluster) {
+  std::vector<int> atoms;
+  for (int n = 0; n < cluster.size(); ++n) {
+    const bool is_evaluated =
+        cluster.shortcut == Shortcut::Images ? n < cluster.originals : cluster.weights[n] > 0;
+    if (is_evaluated) atoms.push_back(n);
+  }
+  return atoms;
+}
+
+[[noreturn]] void refuse_infinities() {
+  throw Failure(
+      "The pair style gives energies or forces that are not finite. Look for atoms that "
+      "lie on top of each other, and check the pair_coeff lines.");
+}
+
+}  // namespace
+
+// LAMMPS shows the cluster's atoms for as long as this lives.
+class PairForces::Held : public HeldCluster {
+ public:
+  Held(PairForces &pair, const Cluster &cluster)
+      : pair_(pair),
+        lmp_(pair.lmp_),
+        sample_atoms_(lmp_->atom->nlocal),
+        atoms_(lmp_, cluster, pair.properties_),
+        box_(lmp_, BoxBounds::around(cluster, lmp_->neighbor->cutneighmax)),
+        comm_(lmp_, cluster, pair.ranks_) {
+    pair_.is_holding_ = true;
+  }
+  ~Held() override { pair_.is_holding_ = false; }
+  Held(const Held &) = delete;
+  Held &operator=(const Held &) = delete;
+
+  Response evaluate(const std::vector<Vector3d> &positions) final;
+
+ protected:
+  // Brings the lists up to date, and calls add() for each part of the answer.
+  virtual void add_parts(const Eigen::Map<Matrix3Xd> &x, Response &response) = 0;
+  // Calls the pair style on the lists as they are.
+  void add(double weight, Response &response);
+
+  PairForces &pair_;
+  LAMMPS_NS::LAMMPS *lmp_;
+
+ private:
+  int sample_atoms_;  // of this rank
+  StandInAtoms atoms_;
+  StandInBox box_;
+  StandInComm comm_;
+  bool is_set_up_ = false;
+  double total_ = 0.0;
+};
+
+Response PairForces::Held::evaluate(const std::vector<Vector3d> &positions) {
+  Eigen::Map<Matrix3Xd> x = all_positions(lmp_);
+  expect(static_cast<Index>(positions.size()) == x.cols(), "a held cluster keeps its atoms");
+  for (Index n = 0; n < x.cols(); ++n) x.col(n) = positions[n];
+  if (!std::exchange(is_set_up_, true)) lmp_->force->pair->setup();
+  const Index count = lmp_->atom->nlocal;
+  Response response{Matrix3Xd::Zero(3, count), VectorXd::Zero(count)};
+  total_ = 0.0;
+  add_parts(x, response);
+  ++pair_.evaluations_;
+  const Communicator &ranks = pair_.ranks_;
+  if (ranks.any(!std::isfinite(total_) || !response.forces.allFinite())) refuse_infinities();
+  if (ranks.any(std::abs(response.energies.sum() - total_) > 1e-6 * std::abs(total_))) {
+    throw Failure("The per-atom energies of pair style " + full_pair_name(lmp_) +
+                  " do not add up to its energy. Use a style that supports compute pe/atom.");
+  }
+  return response;
+}
+
+void PairForces::Held::add(double weight, Response &response) {
+  const LAMMPS_NS::Pair &pair = *lmp_->force->pair;
+  ListSlices slices(lmp_, pair_.ranks_);
+  pair_.atoms_evaluated_ += slices.make_room(sample_atoms_, pair_.neighbours_with_room_);
+  for (int slice = 0; slice < slices.count(); ++slice) {
+    slices.show(slice);
+    pair_.compute({LAMMPS_NS::ENERGY_GLOBAL | LAMMPS_NS::ENERGY_ATOM, 0});
+    response.forces += weight * owned_forces(lmp_);
+    if (pair.eatom != nullptr) {
+      response.energies += weight * Eigen::Map<const VectorXd>(pair.eatom, lmp_->atom->nlocal);
+    }
+    total_ += weight * (pair.eng_vdwl + pair.eng_coul);
+  }
+}
+
+// With the lists that LAMMPS builds.
+class PairForces::HeldWhole : public Held {
+ public:
+  HeldWhole(PairForces &pair, const Cluster &cluster) : Held(pair, cluster), skin_(lmp_) {}
+
+ private:
+  void add_parts(const Eigen::Map<Matrix3Xd> &x, Response &response) override {
+    const auto farthest = [&] { return largest_entry((x - listed_positions_).colwise().norm()); };
+    if (!std::exchange(is_listed_, true) || pair_.ranks_.any(farthest() > 0.5 * skin_.spare())) {
+      pair_.build_lists();
+      listed_positions_ = x;
+    }
+    add(1.0, response);
+    pair_.atoms_evaluated_ += static_cast<double>(x.cols());
+  }
+
+  StandInSkin skin_;
+  bool is_listed_ = false;
+  Matrix3Xd listed_positions_;
+};
+
+// With lists of our own. Images are ghosts, and without Newton's third law nothing goes to them.
+// Terms have a full list, and one call for each weight.
+class PairForces::HeldPart : public Held {
+ public:
+  HeldPart(PairForces &pair, const Cluster &cluster)
+      : Held(pair, cluster),
+        has_terms_(cluster.shortcut == Shortcut::Terms),
+        lists_(evaluated_atoms(cluster), !has_terms_, pair.cutoff()),
+        newton_(lmp_->force->newton_pair) {
+    for (const NamedStyle &style : pair_styles_of(lmp_)) {
+      if (list_use_of(style) != ListUse::Hybrid) styles_.emplace_back(style);
+    }
+    for (const int n : evaluated_atoms(cluster)) {
+      atoms_of_weight_[has_terms_ ? cluster.weights[n] : 1].push_back(n);
+    }
+    // A style may communicate, so all ranks make the same calls.
+    std::vector<int> weights;
+    for (const auto &entry : atoms_of_weight_) weights.push_back(entry.first);
+    for (const int weight : pair.ranks_.gather_all(weights)) atoms_of_weight_.try_emplace(weight);
+    if (!has_terms_) lmp_->force->newton_pair = 0;
+  }
+  ~HeldPart() override { lmp_->force->newton_pair = newton_; }
+
+ private:
+  void add_parts(const Eigen::Map<Matrix3Xd> &x, Response &response) override {
+    constexpr double farthest = 1e15;  // its square is finite in single precision
+    if (pair_.ranks_.any(!(x.array().abs() < farthest).all())) refuse_infinities();
+    const int *types = lmp_->atom->type;
+    if (lists_.update(x)) {
+      for (StandInList &style : styles_) style.take(lists_, types);
+    }
+    for (const auto &[weight, atoms] : atoms_of_weight_) {
+      // In a full list, a style of pairs meets each of them twice.
+      for (const bool is_twice : {false, true}) {
+        bool has_any = false;
+        for (StandInList &style : styles_) {
+          const bool acts = is_twice == (has_terms_ && style.use() == ListUse::Pairs);
+          style.show(acts ? atoms : no_atoms_, types);
+          has_any = has_any || acts;
+        }
+        if (has_any) add(is_twice ? 0.5 * weight : weight, response);
+      }
+      pair_.atoms_evaluated_ += static_cast<double>(atoms.size());
+    }
+  }
+
+  bool has_terms_;
+  OwnLists lists_;
+  int newton_;
+  std::deque<StandInList> styles_;
+  std::map<int, std::vector<int>> atoms_of_weight_;
+  std::vector<int> no_atoms_;
+};
+
+std::unique_ptr<HeldCluster> PairForces::show(const Cluster &cluster) {
+  if (cluster.shortcut == Shortcut::None) return std::make_unique<HeldWhole>(*this, cluster);
+  expect(cluster.shortcut == offered_shortcut(), "the pair style has the cluster's shortcut");
+  return std::make_unique<HeldPart>(*this, cluster);
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,175 @@
+#include "lattice/orbits.h"
+
+#include <algorithm>
+#include <limits>
+
+namespace multipole_bc {
+
+Orbits::Orbits(const Region &region, const PointGroup &group, const IsDear &is_dear)
+    : region_(region), group_(group) {
+  using Wide = Eigen::Matrix<std::int64_t, 3, 1>;
+  constexpr std::int64_t span = 1 << 16;  // more cells than any region has across
+  const int sublattices = region.crystal().sublattices();
+  const Wide strides(span * span * sublattices, span * sublattices, 1);
+  const auto add_keys = [&](const Eigen::Matrix3i &cell_images, const Site &image) {
+    const Wide steps = cell_images.transpose().cast<std::int64_t>() * strides;
+    keys_.push_back({{steps[0], steps[1], steps[2]},
+                     strides.dot(image.cell.cast<std::int64_t>()) + span * image.basis});
+  };
+  for (int b = 0; b < sublattices; ++b) {
+    for (const Operation &one : group) add_keys(one.cell_images, one.basis_images[b]);
+    add_keys(Eigen::Matrix3i::Identity(), {Vector3i::Zero(), b});
+  }
+  deal_planes(is_dear);
+
+  const int begin = starts_[region.ranks().rank()], end = starts_[region.ranks().rank() + 1];
+  first_number_ = region.first_in_plane(begin);
+  slot_of_site_.assign(region.first_in_plane(end) - first_number_, -1);
+  std::unordered_map<std::uint64_t, std::uint16_t> kind_of_set;
+  region.for_sites(begin, end, [&](const Site &site, Index number, const Vector3d &) {
+    const std::uint64_t set = fixing_first(site);
+    if (set == 0) return;
+    const auto [entry, is_new] = kind_of_set.try_emplace(set, stabilisers_.size());
+    if (is_new) {
+      Matrix3d sum = Matrix3d::Zero();
+      int count = 0;
+      for (std::size_t g = 0; g < group.size(); ++g) {
+        if ((set >> g & 1U) == 0) continue;
+        sum += group[g].rotation;
+        ++count;
+      }
+      stabilisers_.push_back({sum / count, static_cast<int>(group.size()) / std::max(count, 1)});
+    }
+    slot_of_site_[number - first_number_] = static_cast<std::int32_t>(kinds_.size());
+    kinds_.push_back(entry->second);
+  });
+}
+
+std::uint64_t Orbits::fixing_first(const Site &site) const {
+  const Keys *keys = &keys_[site.basis * (group_.size() + 1)];
+  const std::int64_t own = keys[group_.size()].of(site.cell);
+  std::uint64_t set = 0;
+  for (std::size_t g = 0; g < group_.size(); ++g) {
+    const std::int64_t key = keys[g].of(site.cell);
+    if (key < own) return 0;
+    if (key == own) set |= std::uint64_t{1} << g;
+  }
+  return set;
+}
+
+void Orbits::deal_planes(const IsDear &is_dear) {
+  constexpr int open_end = std::numeric_limits<int>::max() / 2;
+  const Communicator &ranks = region_.ranks();
+  starts_.assign(1, -open_end);
+  if (ranks.size() > 1) {
+    const int low = static_cast<int>(ranks.min(region_.begin_plane()));
+    VectorXd counts = VectorXd::Zero(static_cast<int>(ranks.max(region_.end_plane())) - low);
+    region_.for_owned([&](const Site &site, Index, const Vector3d &x) {
+      if (is_dear(x) && fixing_first(site) != 0) ++counts[site.cell[0] - low];
+    });
+    ranks.sum_each(counts);
+    double before = 0.0;
+    for (int rank = 1, plane = 0; rank < ranks.size(); ++rank) {
+      const double share = counts.sum() * rank / ranks.size();
+      while (plane < counts.size() && before + 0.5 * counts[plane] < share) {
+        before += counts[plane++];
+      }
+      starts_.push_back(low + plane);
+    }
+  }
+  starts_.push_back(open_end);
+}
+
+int Orbits::keeper_of_plane(int plane) const {
+  const auto after = std::upper_bound(starts_.begin() + 1, starts_.end() - 1, plane);
+  return static_cast<int>(after - starts_.begin()) - 1;
+}
+
+Orbits::Link Orbits::link(const Site &site) {
+  const Keys *keys = &keys_[site.basis * (group_.size() + 1)];
+  std::int64_t least = std::numeric_limits<std::int64_t>::max();
+  std::size_t best = 0;
+  for (std::size_t g = 0; g < group_.size(); ++g) {
+    const std::int64_t key = keys[g].of(site.cell);
+    best = key < least ? g : best;
+    least = std::min(least, key);
+  }
+  const Site first = group_[best](site);
+  const Index number = region_.number(first);
+  if (number < 0) return {};
+  const auto operation = static_cast<std::uint8_t>(best);
+  if (const Index slot = kept_slot(number); slot >= 0) {
+    return {static_cast<std::int32_t>(slot), operation};
+  }
+  const auto [entry, is_new] = slot_of_borrowed_.try_emplace(number, slots());
+  if (is_new) borrowed_.push_back({keeper_of_plane(first.cell[0]), number});
+  return {entry->second, operation};
+}
+
+void Orbits::connect() {
+  to_keepers_.emplace(region_.ranks(), borrowed_);
+  slot_of_borrowed_ = {};
+}
+
+void Orbits::collect(MatrixXd &values) const {
+  if (region_.ranks().size() == 1) return;
+  const Route &route = to_keepers_.value();
+  for (Index row = 0; row < values.rows(); ++row) {
+    const auto arrived = route.deliver<double>([&](Index n) { return values(row, kept() + n); });
+    for (std::size_t n = 0; n < arrived.size(); ++n) {
+      values(row, kept_slot(route.entries()[n])) += arrived[n];
+    }
+  }
+}
+
+void Orbits::share(MatrixXd &values) const {
+  if (region_.ranks().size() == 1) return;
+  const Route &route = to_keepers_.value();
+  for (Index row = 0; row < values.rows(); ++row) {
+    std::vector<double> sent;
+    sent.reserve(route.entries().size());
+    for (const Index number : route.entries()) sent.push_back(values(row, kept_slot(number)));
+    route.answer(std::move(sent), [&](Index n, double value) { values(row, kept() + n) = value; });
+  }
+}
+
+void Orbits::average(MatrixXd &sums) const {
+  collect(sums);
+  for (Index slot = 0; slot < kept(); ++slot) {
+    const Vector3d sum = sums.col(slot).head<3>();
+    sums.col(slot).head<3>() = stabiliser(slot).projector * sum;
+    sums.col(slot) /= stabiliser(slot).weight;
+  }
+  share(sums);
+}
+
+void remove_asymmetric_noise(Field &field, const Region &region, const PointGroup &group,
+                             double noise) {
+  if (group.size() < 2) return;
+  Orbits orbits(region, group, [](const Vector3d &) { return true; });
+  std::vector<Orbits::Link> links;
+  links.reserve(region.owned());
+  bool is_open = false;
+  region.for_owned([&](const Site &site, Index, const Vector3d &) {
+    is_open = links.emplace_back(orbits.link(site)).slot < 0 || is_open;
+  });
+  if (region.ranks().any(is_open)) return;
+  orbits.connect();
+  MatrixXd means = MatrixXd::Zero(3, orbits.slots());
+  for (Index n = 0; n < field.rows(); ++n) {
+    means.col(links[n].slot).head<3>() +=
+        group[links[n].operation].rotation * Vector3d(field.row(n));
+  }
+  orbits.average(means);
+  const auto mean_at = [&](Index n) -> Vector3d {
+    return group[links[n].operation].rotation.transpose() * means.col(links[n].slot).head<3>();
+  };
+  bool is_more = false;
+  for (Index n = 0; n < field.rows() && !is_more; ++n) {
+    is_more = (mean_at(n) - field.row(n).transpose()).norm() > noise;
+  }
+  if (region.ranks().any(is_more)) return;
+  for (Index n = 0; n < field.rows(); ++n) field.row(n) = mean_at(n);
+}
+
+}  // namespace multipole_bc

@@ -34,6 +34,10 @@ Field gathered_on_first_rank(const Field &field, const Communicator &ranks) {
   return whole;
 }
 
+void keep_own_rows(Field &whole, const Region &region) {
+  whole = Field(whole.middleRows(region.first_owned(), region.owned()));
+}
+
 // Returns the largest component of a force on a free atom.
 double confirm_forces(const Sample &sample, const Reading &reading, const Assessment &assessment) {
   const Model &model = reading.model;
@@ -85,12 +89,12 @@ KnownHost ClampedShell::host() const {
 }
 
 Boundary ClampedShell::applied() const {
-  return moving_sources_ ? model().far_field().boundary_of(*moving_sources_) : progress_.applied;
+  return moving_ ? model().with_moments(*moving_) : progress_.applied;
 }
 
 std::optional<ClampedShell::Break> ClampedShell::resume(const Sample &sample, Hosts &hosts) {
-  if (moving_sources_) progress_.applied = applied();  // an error has ended that solve
-  moving_sources_.reset();
+  if (moving_) progress_.applied = applied();  // an error has ended that solve
+  moving_.reset();
   is_boundary_solved_ = false;
   const Survey &survey = progress_.survey;
   const Crystal &crystal = survey.host.crystal;
@@ -109,10 +113,9 @@ std::optional<ClampedShell::Break> ClampedShell::resume(const Sample &sample, Ho
   if (!model_) {
     model_.emplace(host->medium, progress_.defect, progress_.region, context_.options.method,
                    context_.ranks, context_.ledger);
-    const Region &free = model().domain().free;
-    for (Field *sources : {&progress_.applied.sources, &progress_.proposed.sources}) {
-      if (sources->rows() == 0) continue;
-      *sources = Field(sources->middleRows(free.first_owned(), free.owned()));
+    for (Boundary *boundary : {&progress_.applied, &progress_.proposed}) {
+      if (boundary->sources.rows() > 0) keep_own_rows(boundary->sources, model().domain().free);
+      if (boundary->outer) keep_own_rows(*boundary->outer, model().domain().sources);
     }
     shell_ = model().far_field().field(progress_.applied, model().domain().coupled);
   }
@@ -246,25 +249,26 @@ SearchOutcome ClampedShell::minimize(Simulation &simulation, const SearchLimits 
   State start = state_in_shell(simulation.sample());
   const PointGroup symmetry = symmetry_of(start);
   Course course = take_course_from(start);
+  start.boundary.outer = progress_.applied.outer;
   State before = start;
-  SampleForces source(model(), simulation, [&](const State &state) {
+  SampleForces source(model(), simulation, context_.force_field, [&](const State &state) {
     shell_ = state.u;
     if (!moves_shell) return;
-    moving_sources_ = state.boundary.sources;
+    moving_ = state.boundary;
     progress_.is_minimized = false;
   });
   Solution solution =
       descend(model(), std::move(start), symmetry, limits, source, simulation, std::move(course));
   if (simulation.is_constrained()) {
     source.forces_at(before);
-    moving_sources_.reset();
+    moving_.reset();
     return solution.outcome;
   }
   note_compliance(solution.compliance);
   pause_ = {model().defect().vacant, state_in_shell(simulation.sample()),
             std::move(solution.course)};
   if (moves_shell) {
-    moving_sources_.reset();
+    moving_.reset();
     progress_.applied = std::move(solution.state.boundary);
     progress_.proposed = {};
     progress_.updates += std::max(solution.outcome.steps, 1);
@@ -328,7 +332,7 @@ Round ClampedShell::round_of(const Relaxed &relaxed, Ending ending) const {
   round.has_outgrown_boundary =
       !is_midway && is_repeat_with_other_dipole(round.result.multipoles.dipole);
   round.updates = round.has_outgrown_boundary ? 0 : progress_.updates;
-  round.proposed = boundary_from(model(), model().domain().sources, relaxed.assessment.sources);
+  round.proposed = next_boundary(model(), relaxed.state, relaxed.assessment);
   if (!is_boundary_solved_ && !round.keeps_boundary &&
       method.updates_left(round.updates, 1.0) > 0) {
     round.proposed_shell = model().far_field().field(round.proposed, model().domain().coupled);
@@ -364,8 +368,10 @@ ShellProgress ClampedShell::gathered_progress() const {
   ShellProgress whole = progress_;
   if (!model_) return whole;
   whole.applied = applied();
-  whole.applied.sources = gathered_on_first_rank(whole.applied.sources, context_.ranks);
-  whole.proposed.sources = gathered_on_first_rank(whole.proposed.sources, context_.ranks);
+  for (Boundary *boundary : {&whole.applied, &whole.proposed}) {
+    boundary->sources = gathered_on_first_rank(boundary->sources, context_.ranks);
+    if (boundary->outer) boundary->outer = gathered_on_first_rank(*boundary->outer, context_.ranks);
+  }
   return whole;
 }
 

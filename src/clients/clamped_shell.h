@@ -77,7 +77,7 @@ class ClampedShell {
   const ChosenRegion &choice() const { return choice_; }
   int remaining() const;
   bool is_cut_short() const { return is_cut_short_; }  // the last minimisation
-  bool is_boundary_moving() const { return moving_sources_.has_value(); }
+  bool is_boundary_moving() const { return moving_.has_value(); }
 
  private:
   // Where the last solve ended.
@@ -102,7 +102,7 @@ class ClampedShell {
   std::optional<Model> model_;
   Field shell_;                          // of the applied boundary, on Domain::coupled
   Field proposed_shell_;                 // empty if it is not known
-  std::optional<Field> moving_sources_;  // while the solver moves the shell
+  std::optional<Boundary> moving_;  // without moments, while the solver moves the shell
   std::optional<Pause> pause_;
   bool is_cut_short_ = false;
   int unsettled_rounds_ = 0;                // converged ones, since the boundary was last settled

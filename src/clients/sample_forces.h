@@ -11,6 +11,7 @@ class Simulation : public Monitor {
   // With the forces of the last compute_forces().
   virtual Sample sample() = 0;
   // Leaves the potential's forces on all atoms, the clamped ones too, and returns its energy.
+  // The force field may have evaluated other clusters since the last call.
   virtual double compute_forces() = 0;
   // Changes whenever atoms have been reordered or have moved between ranks.
   virtual std::int64_t arrangement() const = 0;
@@ -30,10 +31,11 @@ bool symmetrise_forces(const Sample &sample, const Model &model, const Symmetris
 class SampleForces : public ForceSource {
  public:
   // `note` is told each state before the engine sees it.
-  SampleForces(const Model &model, Simulation &simulation, std::function<void(const State &)> note)
-      : model_(model), simulation_(simulation), note_(std::move(note)) {}
+  SampleForces(const Model &model, Simulation &simulation, ForceField &force_field, std::function<void(const State &)> note)
+      : model_(model), simulation_(simulation), force_field_(force_field), note_(std::move(note)) {}
 
   Forces forces_at(State &state) override;
+  ForceField &lend_force_field() override { return force_field_; }
 
  private:
   const Route &route();
@@ -41,6 +43,7 @@ class SampleForces : public ForceSource {
 
   const Model &model_;
   Simulation &simulation_;
+  ForceField &force_field_;
   std::function<void(const State &)> note_;
   std::optional<Route> route_;
   std::int64_t arrangement_ = 0;

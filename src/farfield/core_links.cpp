@@ -1,6 +1,6 @@
 #include "farfield/core_links.h"
 
-#include <Eigen/SparseCholesky>
+#include <Eigen/IterativeLinearSolvers>
 #include <cmath>
 #include <unordered_map>
 
@@ -22,7 +22,7 @@ void fill_vacant_sites(const Host &host, const Defect &defect, const Region &reg
       if (region.number(other) < 0) continue;
       const auto vacancy = vacancy_at.find(region.number(other));
       if (vacancy != vacancy_at.end()) {
-        for (int e = 0; e < 9; ++e) {
+        for (int e = 0; e < 9 && vacancy->second <= v; ++e) {
           entries.emplace_back(3 * v + e % 3, 3 * vacancy->second + e / 3, bond.phi(e % 3, e / 3));
         }
       } else if (const Index n = region.owned_number(other); n >= 0) {
@@ -33,7 +33,9 @@ void fill_vacant_sites(const Host &host, const Defect &defect, const Region &reg
   region.ranks().sum_each(pull);
   Eigen::SparseMatrix<double> stiffness(pull.size(), pull.size());
   stiffness.setFromTriplets(entries.begin(), entries.end());
-  const VectorXd moves = Eigen::SimplicialLDLT<Eigen::SparseMatrix<double>>(stiffness).solve(pull);
+  // Factors would fill in, for a void or the slipped cylinder of a loop.
+  Eigen::ConjugateGradient<Eigen::SparseMatrix<double>, Eigen::Lower> solver(stiffness);
+  const VectorXd moves = solver.setTolerance(1e-14).setMaxIterations(1000).solve(pull);
   for (int v = 0; v < count; ++v) {
     const Index n = region.owned_number(defect.vacant[v]);
     if (n >= 0) u.row(n) = moves.segment<3>(Index{3} * v);

@@ -19,6 +19,9 @@ struct Domain {
     return std::max(shell_width(host), 6.0 * host.crystal.spacing());
   }
 
+  // The sites within it have no effect on those between `sources` and the surface of `cluster`.
+  double hollow_radius() const { return 2.0 * sources.radius() - cluster.radius(); }
+
   Region coupled;  // the free sites and the clamped shell around them
   Region free;     // radius R
   Region sources;  // the anharmonic forces are summed to here, and extrapolated beyond

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "farfield/domain.h"
 #include "farfield/force_moments.h"
@@ -16,6 +17,8 @@ namespace multipole_bc {
 struct Boundary {
   ForceMoments moments;
   Field sources;  // on the free sites; only for the lattice predictor
+  // The anharmonic forces beyond them, on Domain::sources. Their field is the nonlinear correctors.
+  std::optional<Field> outer = {};
 
   bool is_zero() const { return moments.values.size() == 0; }
 };
@@ -23,6 +26,12 @@ struct Boundary {
 // The powers of 1/R with which the errors of the energy fall.
 struct Convergence {
   int boundary, anharmonic;
+};
+
+// Of a sum over all sites, the part beyond Domain::sources.
+struct Tail {
+  double value = 0.0, error = 0.0;
+  double size = 0.0;  // if its terms had one sign
 };
 
 // From sources on the free sites to displacements outside them. What it computes on first use and
@@ -41,13 +50,15 @@ class FarField {
   // At any points, given from the centre and listed by sublattice: for atoms too far out to matter.
   virtual std::vector<MatrixXd> field_at(
       const Boundary &boundary, const std::vector<std::vector<Vector3d>> &points) const = 0;
-  // G * sources, from `free` to at most `cluster`, or from `coupled` to `coupled`.
+  // G * sources, from at most Domain::sources to at most Domain::cluster.
   virtual Field green(const Region &from, const Field &sources, const Region &to) const = 0;
 
   // From the sources on Domain::sources, continued to infinity if `with_tail`.
   virtual Multipoles multipoles(const Field &sources, bool with_tail) const = 0;
-  // The size of the anharmonic energy beyond Domain::sources, from the work of its forces there.
-  virtual double energy_beyond(const VectorXd &anharmonic_work) const = 0;
+  // The largest error that this continuation leaves in a component of the dipole.
+  virtual double dipole_tail_error(const Field &sources) const = 0;
+  // The anharmonic energy, from the work of its forces on Domain::sources.
+  virtual Tail energy_beyond(const VectorXd &anharmonic_work) const = 0;
   // The largest relative error of any expansion so far.
   virtual double truncation_error() const = 0;
   // That of the Green's function, if a cap on its cost has kept it from its aim. Otherwise zero.

@@ -26,6 +26,10 @@ struct Method {
   bool allows_one_solve() const {
     return !order && predictor == PredictorKind::Lattice && window == Window::Sharp;
   }
+  // The nonlinear correctors fall as r^-5, like the expansion's fourth term.
+  bool has_correctors() const {
+    return window == Window::Sharp && (predictor == PredictorKind::Lattice || terms > 3);
+  }
   // After a minimisation, whose proposed boundary would move the shell by the share `change`.
   int updates_left(int updates, double change) const {
     // A further update would change the energy by the square of this share of the clamping error.

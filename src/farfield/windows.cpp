@@ -16,22 +16,30 @@ double smooth_window(double r, double radius) {
   return 1.0 - std::pow(t, 4) * (35.0 - t * (84.0 - t * (70.0 - 20.0 * t)));
 }
 
-TailWeights::TailWeights(double inner, double outer, int power) : inner_(inner), outer_(outer) {
+TailWeights::TailWeights(double inner, double outer, const std::vector<int> &powers)
+    : inner_(inner), outer_(outer) {
   constexpr int steps = 1000;
-  double missing = std::pow(outer, 3 - power) / (power - 3);
-  double under_bump = 0.0;
-  for (int n = 0; n < steps; ++n) {
-    const double t = (n + 0.5) / steps;
-    const double layer = std::pow(inner + t * (outer - inner), 2 - power) * (outer - inner) / steps;
-    missing += (1.0 - fade(t)) * layer;
-    under_bump += bump(t) * layer;
+  const auto count = static_cast<Index>(powers.size());
+  const double width = 1.0 - inner / outer;  // lengths are in units of `outer`
+  VectorXd missing(count);
+  MatrixXd under_bumps = MatrixXd::Zero(count, count);
+  for (Index p = 0; p < count; ++p) {
+    missing[p] = 1.0 / (powers[p] - 3);
+    for (int n = 0; n < steps; ++n) {
+      const double t = (n + 0.5) / steps;
+      const double layer = std::pow(1.0 - (1.0 - t) * width, 2 - powers[p]) * width / steps;
+      missing[p] += (1.0 - fade(t)) * layer;
+      for (Index k = 0; k < count; ++k) under_bumps(p, k) += bump(t) * std::pow(t, k) * layer;
+    }
   }
-  bump_height_ = missing / under_bump;
+  bump_heights_ = least_squares(under_bumps, missing);
 }
 
 double TailWeights::operator()(double r) const {
   const double t = std::clamp((r - inner_) / (outer_ - inner_), 0.0, 1.0);
-  return fade(t) + bump_height_ * bump(t);
+  double height = 0.0;
+  for (const double coefficient : bump_heights_.reverse()) height = height * t + coefficient;
+  return fade(t) + height * bump(t);
 }
 
 }  // namespace multipole_bc

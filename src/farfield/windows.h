@@ -1,5 +1,9 @@
 #pragma once
 
+#include <vector>
+
+#include "support/algebra.h"
+
 namespace multipole_bc {
 
 // Stored in restart files by number.
@@ -9,15 +13,16 @@ enum class Window { Sharp = 0, Smooth = 1 };
 double smooth_window(double r, double radius);
 
 // Weights that make a sum over sites within `outer` stand for the sum over all of space, if the
-// summand falls as r^-power beyond `inner`. They are one inside, and smooth, so that the lattice's
+// summand is any mix of the `powers` of 1/r beyond `inner`. They are one inside, and smooth, so that the lattice's
 // graininess cancels.
 class TailWeights {
  public:
-  TailWeights(double inner, double outer, int power);
+  TailWeights(double inner, double outer, const std::vector<int> &powers);
   double operator()(double r) const;
 
  private:
-  double inner_, outer_, bump_height_ = 0.0;
+  double inner_, outer_;
+  VectorXd bump_heights_;  // a polynomial's coefficients
 };
 
 }  // namespace multipole_bc

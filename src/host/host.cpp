@@ -38,7 +38,10 @@ Host past_its_noise(Host fine, ForceField &force_field, const Communicator &rank
   if (miss_of_constants(fine, coarse_steps.front(), force_field, ranks) < suspect_miss) return fine;
   Host coarse = with_constants(fine, coarse_steps.front(), force_field, ranks);
   const double first_spread = spread_between(fine, coarse);
-  if (first_spread < harmless_spread) return fine;
+  if (first_spread < harmless_spread) {
+    fine.roughness.slight_spread = first_spread;
+    return fine;
+  }
   Host best = fine;
   best.roughness.spread = best.roughness.spread_left = first_spread;
   for (std::size_t n = 0; n + 1 < coarse_steps.size(); ++n) {

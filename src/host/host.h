@@ -11,6 +11,7 @@ struct Roughness {
   // Of the elastic constants, as shares of the largest: between the finest step and a coarse one,
   // and between two coarse ones. Zero if the first is too small to matter.
   double spread = 0.0, spread_left = 0.0;
+  double slight_spread = 0.0;   // the first, if it is harmless to all but the strongest defects
   double slope_mismatch = 0.0;  // of a force and the energy's slope; zero if it is round-off
   double site_noise = 0.0;      // of an atom's energy, with the order of the atoms; likewise
 };

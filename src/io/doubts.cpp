@@ -90,6 +90,8 @@ std::string cause_of(const Growth &growth) {
     case Shortfall::Images:
       return "the host has such soft waves that its far field is that of a large supercell, whose "
              "error falls slowly. Give a much larger radius, or";
+    case Shortfall::Wandering:
+      return "the defect glides or changes in every crystal. Relax it in a larger cell, or give";
     case Shortfall::Lattice:
       return "a larger radius does not help, because the host's lattice is too uncertain. Give a "
              "lattice command that matches the atoms, or";
@@ -199,7 +201,7 @@ Doubt doubt_defect_near_shell(const Conclusion &conclusion, const Units &units) 
   const Region &free = model.domain().free;
   const double cutoff = model.host().range.cutoff;
   const double extent = model.defect().extent(model.crystal(), free.centre());
-  if (extent + cutoff <= free.radius() && extent <= 0.7 * free.radius()) return {};
+  if (!is_near_shell(model)) return {};
   const double wanted = std::max(2.0 * extent, extent + 2.0 * cutoff);
   const bool is_capped = conclusion.growth && conclusion.growth->is_capped;
   return text(

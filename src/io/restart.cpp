@@ -106,7 +106,7 @@ class Archive {
   }
   void item(Frame &v) { (*this)("box", v.box)("filled", v.filled)("cut", v.cut); }
   void item(FreeRegion &v) { (*this)("center", v.centre)("radius", v.radius); }
-  void item(Boundary &v) { (*this)("moments", v.moments.values)("sources", v.sources); }
+  void item(Boundary &v) { (*this)("moments", v.moments.values)("sources", v.sources)("outer", v.outer); }
   void item(Options &v) {
     (*this)("order", v.method.order)("window", v.method.window)("terms", v.method.terms);
     (*this)("predictor", v.method.predictor)("radius", v.placement.radius);
@@ -120,7 +120,7 @@ class Archive {
   void item(Result &v) {
     (*this)("formation_energy", v.formation_energy)("correction", v.correction)("error", v.error);
     (*this)("multipoles", v.multipoles)("relaxation_volume", v.relaxation_volume);
-    (*this)("max_force", v.max_force);
+    (*this)("max_force", v.max_force)("dipole_error", v.dipole_error);
   }
   void item(Stage &v) {
     (*this)("order", v.order)("radius", v.radius)("result", v.result);

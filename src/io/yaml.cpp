@@ -96,6 +96,7 @@ void add_result(Document yaml, const Result &result) {
   yaml.member("lattice", yaml_real(result.error.lattice));
   yaml.member("roughness", yaml_real(result.error.roughness));
   yaml.entry("dipole", flow_matrix(result.multipoles.dipole));
+  yaml.entry("dipole_error", yaml_real(result.dipole_error));
   yaml.entry("second_moment", flow_tensor(result.multipoles.second));
   yaml.entry("third_moment", flow_tensor(result.multipoles.third));
   yaml.entry("relaxation_volume", yaml_real(result.relaxation_volume.trace()));
@@ -113,6 +114,7 @@ void add_station(Document yaml, const Station &station, const Crystal &crystal) 
   yaml.entry("error", yaml_real(result.error.total()));
   yaml.entry("unstable_modes", modes_of(station.verdict));
   yaml.entry("dipole", flow_matrix(result.multipoles.dipole));
+  yaml.entry("dipole_error", yaml_real(result.dipole_error));
   yaml.entry("relaxation_volume", yaml_real(result.relaxation_volume.trace()));
   yaml.entry("relaxation_volume_tensor", flow_matrix(result.relaxation_volume));
   yaml.entry("max_force", yaml_real(result.max_force));
@@ -174,6 +176,7 @@ void add_stages(Document yaml, const char *key, const std::vector<Stage> &stages
     yaml.member("formation_energy", yaml_real(stage.result.formation_energy));
     yaml.member("error", yaml_real(stage.result.error.total()));
     yaml.member("dipole", flow_matrix(stage.result.multipoles.dipole));
+    yaml.member("dipole_error", yaml_real(stage.result.dipole_error));
     yaml.member("second_moment", flow_tensor(stage.result.multipoles.second));
     yaml.member("third_moment", flow_tensor(stage.result.multipoles.third));
     yaml.member("max_force", yaml_real(stage.result.max_force));

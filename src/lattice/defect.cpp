@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "lattice/near_points.h"
+
 namespace multipole_bc {
 
 Matrix3Xd Defect::extra_positions() const {
@@ -53,11 +55,9 @@ std::map<int, int> Defect::atoms_added(const Crystal &crystal) const {
 
 bool Defect::resembles(const Defect &other, const Crystal &crystal) const {
   const auto covers = [&](const std::vector<Vector3d> &these, const std::vector<Vector3d> &those) {
-    return std::all_of(those.begin(), those.end(), [&](const Vector3d &x) {
-      return std::any_of(these.begin(), these.end(), [&](const Vector3d &y) {
-        return (x - y).norm() < 0.8 * crystal.bond_length();
-      });
-    });
+    const NearPoints near(these, 0.8 * crystal.bond_length());
+    return std::all_of(those.begin(), those.end(),
+                       [&](const Vector3d &x) { return near.has_one_near(x); });
   };
   const std::vector<Vector3d> own = points(crystal);
   const std::vector<Vector3d> others = other.points(crystal);

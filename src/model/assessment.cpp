@@ -4,6 +4,8 @@
 #include <utility>
 
 #include "farfield/core_links.h"
+#include "model/correctors.h"
+#include "model/dipole_error.h"
 #include "model/infinite_crystal.h"
 
 namespace multipole_bc {
@@ -15,6 +17,11 @@ constexpr double anharmonic_margin = 2.0;
 constexpr double minimization_margin = 2.0;
 constexpr double least_image_margin = 4.0;
 constexpr double mismatch_margin = 2.0;
+// Of the anharmonic energy outside, for errors that all ways of continuing it have in common. A
+// table whose noise spreads the elastic constants follows the laws of decay less well.
+constexpr double unforeseen_share = 0.03;
+constexpr double noisy_share = 0.5;
+constexpr double noisy_spread = 1e-3;
 // Of the energy scale or the bond length. A dipole or a shell's displacement below it is noise.
 constexpr double negligible_share = 1e-6;
 
@@ -23,16 +30,23 @@ Field under_smooth_window(const Model &model, const Region &region, const Field 
   return weighted(region, sources, [&](double r) { return smooth_window(r, radius); });
 }
 
-// Letting go of forces r would lower the energy of a perfect harmonic crystal by r.G r / 2.
-double energy_of_release(const Model &model, const Region &region, const Field &forces) {
+// What letting go of forces r would do to a perfect harmonic crystal.
+struct Release {
+  double energy = 0.0;  // r.G r / 2, or a bound if that is below round-off
+  Field moves;          // G r; empty with the bound
+};
+
+Release release_of(const Model &model, const Region &region, const Field &forces,
+                   bool needs_moves) {
   const Host &host = model.host();
   // No mode of a region is softer than about stiffness / radius^2, in bond lengths.
   const double bound = model.ranks().sum(forces.squaredNorm()) / host.force_constants.stiffness() *
                        std::pow(model.domain().coupled.radius() / host.crystal.bond_length(), 2);
-  if (bound < host.round_off()) return bound;
-  const Field u = model.far_field().green(region, forces, region);
+  if (bound < host.round_off() && !needs_moves) return {bound, {}};
+  Field u = model.far_field().green(region, forces, region);
   const double energy = 0.5 * model.ranks().sum(forces.cwiseProduct(u).sum());
-  return energy >= 0.0 ? energy : std::max(bound, -energy);  // a poor G must not lower the estimate
+  // A poor G must not lower the estimate.
+  return {energy >= 0.0 ? energy : std::max(bound, -energy), std::move(u)};
 }
 
 FreeForces added_forces(const FreeForces &potential, const FreeForces &acting) {
@@ -46,22 +60,30 @@ double unfinished_energy(const Model &model, FreeForces forces, const ExtraAtomL
   const double extra_squared = forces.extras.squaredNorm();
   const double force_squared = model.ranks().sum(forces.sites.squaredNorm()) + extra_squared;
   links.spread(forces.extras, free, forces.sites);
-  return std::max(energy_of_release(model, free, forces.sites) +
+  return std::max(release_of(model, free, forces.sites, false).energy +
                       0.5 * extra_squared / model.host().force_constants.stiffness(),
                   0.5 * compliance * force_squared);
 }
 
+// What the clamped sites hold back.
+struct Restraint {
+  double energy, core_strain;
+};
+
 // Under a `load` the potential's energy is not stationary, so a move changes it in first order.
-double boundary_energy(const Model &model, const Field &forces, const std::optional<Field> &load) {
+Restraint restraint_of(const Model &model, const Field &forces, const std::optional<Field> &load) {
   const Domain &domain = model.domain();
   const Region &coupled = domain.coupled;
   Field on_clamped = coupled.taken_from(domain.sources, forces);
   coupled.overwrite(on_clamped, domain.free, domain.free.zeros());
-  const double released = energy_of_release(model, coupled, on_clamped);
-  if (!load) return released;
-  const Field u = model.far_field().green(coupled, on_clamped, coupled);
-  return released +
-         std::abs(model.ranks().sum(load->cwiseProduct(domain.free.taken_from(coupled, u)).sum()));
+  const Release release = release_of(model, coupled, on_clamped, true);
+  const Field u = domain.free.taken_from(coupled, release.moves);
+  const double work = load ? std::abs(model.ranks().sum(load->cwiseProduct(u).sum())) : 0.0;
+  return {release.energy + work, strain_of_core(model, u)};
+}
+
+double volume_of_sources(const Model &model) {
+  return double(model.domain().sources.size()) * model.crystal().site_volume();
 }
 
 // Over a volume, the energy of the uniform strain that relaxes the dipole in it.
@@ -80,13 +102,25 @@ double image_energy(const Model &model, const Result &result) {
   return std::max(least_image_margin, 0.5 * speeds) * density * strain_work(result);
 }
 
+// The share by which the stiffness beyond Domain::sources is in doubt. A table's noise ends where
+// the strain is well below that of the coarse probes, and sites nearer in have felt it.
+double doubt_of_stiffness(const Model &model, const Result &result) {
+  constexpr double coarse_strain = 1e-3;
+  const Roughness &roughness = model.host().roughness;
+  const double strain = largest_entry(result.relaxation_volume) / volume_of_sources(model);
+  return roughness.spread + roughness.slight_spread * std::min(1.0, strain / coarse_strain);
+}
+
 // With doubtful force constants, what looks anharmonic may be quadratic, and so add up to three
 // times as much. Nor is the strain energy outside any surer than they are.
-double energy_outside(const Model &model, const InfiniteCrystal &crystal, const Result &result) {
-  const double spread = model.host().roughness.spread;
-  const double volume = double(model.domain().sources.size()) * model.crystal().site_volume();
-  return anharmonic_margin * (spread > 0.0 ? 3.0 : 1.0) * crystal.energy_beyond +
-         spread * strain_work(result) / volume;
+double energy_outside(const Model &model, const Tail &tail, const Result &result) {
+  const Roughness &roughness = model.host().roughness;
+  if (roughness.spread > 0.0) {
+    return anharmonic_margin * 3.0 * tail.size +
+           roughness.spread * strain_work(result) / volume_of_sources(model);
+  }
+  const double unforeseen = roughness.slight_spread > noisy_spread ? noisy_share : unforeseen_share;
+  return anharmonic_margin * tail.error + unforeseen * tail.size;
 }
 
 }  // namespace
@@ -106,10 +140,12 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
   Result result;
   result.formation_energy = crystal.formation_energy;
   result.multipoles = model.far_field().multipoles(sources, true);
+  double error_of_sum = model.far_field().dipole_tail_error(sources);
   if (model.method().window == Window::Smooth) {
     const Matrix3d whole = result.multipoles.dipole;
     result.multipoles =
         model.far_field().multipoles(under_smooth_window(model, domain.sources, sources), false);
+    error_of_sum += largest_entry(result.multipoles.dipole - whole);
     result.dipole_cut = (result.multipoles.dipole - whole).norm() /
                         (whole.norm() + negligible_share * model.host().energy_scale());
   }
@@ -126,9 +162,9 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
   result.max_force =
       model.ranks().max(std::max(largest_entry(left.sites), largest_entry(left.extras)));
   ErrorParts &error = result.error;
-  error.boundary =
-      boundary_margin * boundary_energy(model, response.forces, load) + image_energy(model, result);
-  error.anharmonic = energy_outside(model, crystal, result);
+  const Restraint restraint = restraint_of(model, response.forces, load);
+  error.boundary = boundary_margin * restraint.energy + image_energy(model, result);
+  error.anharmonic = energy_outside(model, crystal.energy_beyond, result);
   const auto worth = [&](FreeForces forces) {
     return model.round_off() + minimization_margin * unfinished_energy(model, std::move(forces),
                                                                        links,
@@ -137,8 +173,18 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
   error.minimization = worth(std::move(left));
   error.lattice = uncertainties.strain * result.multipoles.dipole.cwiseAbs().sum();
   error.roughness = mismatch_margin * crystal.energy_mismatch;
+  result.dipole_error = dipole_error_of(
+      model, result,
+      {error_of_sum, restraint.core_strain + uncertainties.strain, error.minimization - model.round_off(),
+       doubt_of_stiffness(model, result)});
   return {result, std::move(crystal.response), std::move(sources),
           acting ? worth(*acting) : error.minimization};
+}
+
+bool is_near_shell(const Model &model) {
+  const Region &free = model.domain().free;
+  const double extent = model.defect().extent(model.crystal(), free.centre());
+  return extent + model.host().range.cutoff > free.radius() || extent > 0.7 * free.radius();
 }
 
 // An extra atom often starts by a saddle, where the force is small long before the energy is final.
@@ -151,11 +197,19 @@ bool has_force_left(const Model &model, const ErrorParts &error) {
          std::max(model.host().noticeable_energy(), 0.5 * error.total());
 }
 
-Boundary boundary_from(const Model &model, const Region &region, const Field &sources) {
+Boundary boundary_from(const Model &model, Field inside) {
   const Region &free = model.domain().free;
-  Field inside = free.taken_from(region, sources);
   if (model.method().window == Window::Smooth) inside = under_smooth_window(model, free, inside);
   return model.far_field().boundary_of(std::move(inside));
+}
+
+Boundary next_boundary(const Model &model, const State &state, const Assessment &assessment) {
+  const Domain &domain = model.domain();
+  Field inside = domain.free.taken_from(domain.sources, assessment.sources);
+  const bool has_correctors = state.boundary.outer || needs_correctors(model, inside);
+  Boundary boundary = boundary_from(model, std::move(inside));
+  if (has_correctors) boundary.outer = outer_part(model, assessment.sources);
+  return boundary;
 }
 
 double shell_change(const Model &model, const Field &u, const Field &next) {

@@ -24,13 +24,17 @@ struct Assessment {
 Assessment assess(const Model &model, const State &state, const Uncertainties &uncertainties,
                   ForceField &force_field, const std::optional<FreeForces> &acting = {});
 
+// Whether the defect reaches so far that neither the far field nor the error estimate holds.
+bool is_near_shell(const Model &model);
 // A force component below which the atoms have arrived.
 double settled_force(const Model &model);
 // Whether the force that remains is the larger part of an error that would show in a paper.
 bool has_force_left(const Model &model, const ErrorParts &error);
 
-// The method's boundary for sources on any region that holds the free one.
-Boundary boundary_from(const Model &model, const Region &region, const Field &sources);
+// The method's boundary for sources on the free sites, without correctors.
+Boundary boundary_from(const Model &model, Field inside);
+// With them, if they are needed.
+Boundary next_boundary(const Model &model, const State &state, const Assessment &assessment);
 // The largest move of a clamped site from `u` to `next`, as a share of the largest displacement.
 double shell_change(const Model &model, const Field &u, const Field &next);
 

@@ -7,7 +7,7 @@ namespace multipole_bc {
 namespace {
 
 InfiniteCrystal perfect_crystal(const Region &sources) {
-  return {0.0, {sources.zeros(), VectorXd::Zero(sources.owned()), {}, {}}, sources.zeros()};
+  return {0.0, {sources.zeros(), VectorXd::Zero(sources.owned()), {}, {}}, sources.zeros(), {}};
 }
 
 bool is_perfect(const Model &model, const State &state) {
@@ -44,27 +44,44 @@ double noise_in_sum(const Model &model, ForceField &force_field) {
          model.host().roughness.site_noise * std::sqrt(static_cast<double>(cluster.size()));
 }
 
+// The same sites as those of Model::surface_at_rest, halfway to `u`.
+Field surface_forces_halfway(const Model &model, const Field &u, ForceField &force_field) {
+  return SiteCluster(model.host(), {}, model.domain().cluster, force_field,
+                     model.domain().hollow_radius(), model.symmetry())
+      .respond(0.5 * u, {})
+      .forces;
+}
+
 }  // namespace
 
+Surroundings surroundings_of(const Model &model, const State &state) {
+  const Region &cluster = model.domain().cluster;
+  const Region &outermost = model.far_field().outermost();
+  Field u = model.far_field().field(state.boundary, outermost);
+  give_symmetry_of(model, state, outermost, u);
+  outermost.overwrite(u, model.domain().coupled, state.u);
+  fill_vacant_sites(model.host(), model.defect(), outermost, u);
+  const bool is_wider = outermost.radius() > cluster.radius();
+  const Region &stressed = is_wider ? cluster : model.domain().sources;
+  Field harmonic =
+      cluster.taken_from(stressed, model.host().force_constants.apply(outermost, u, stressed));
+  return {is_wider ? cluster.taken_from(outermost, u) : std::move(u), std::move(harmonic)};
+}
+
 // The cluster's energy holds the work done on its free surface, and lacks the strain energy
-// outside. To second order both are sums over the layer of sites that feel the surface:
-// (F + F0).u / 2 takes the work out, and u.H[u] / 2 puts the strain energy in.
+// outside. Both are sums over the layer of sites that feel the surface: the work of their forces on
+// the way from the lattice takes the first out, and u.H[u] / 2 puts the second in. The trapezoidal
+// rule gives that work to second order in u. Where the third matters, Simpson's rule takes its
+// place, and the anharmonic energy outside is added.
 InfiniteCrystal evaluate_infinite_crystal(const Model &model, const State &state,
                                           ForceField &force_field) {
   const Region &cluster = model.domain().cluster;
   const Region &sources = model.domain().sources;
-  const Region &outermost = model.far_field().outermost();
   const Host &host = model.host();
   if (is_perfect(model, state)) return perfect_crystal(sources);
 
-  Field u = model.far_field().field(state.boundary, outermost);
-  give_symmetry_of(model, state, outermost, u);
-  outermost.overwrite(u, model.domain().coupled, state.u);
-  fill_vacant_sites(host, model.defect(), outermost, u);
-  const Region &stressed = outermost.radius() > cluster.radius() ? cluster : sources;
-  const Field harmonic =
-      cluster.taken_from(stressed, host.force_constants.apply(outermost, u, stressed));
-  u = cluster.taken_from(outermost, u);
+  const Surroundings around = surroundings_of(model, state);
+  const Field &u = around.u, &harmonic = around.harmonic;
   const SiteResponse &at_rest = model.surface_at_rest(force_field);
   double mismatch = host.roughness.site_noise > 0.0 ? noise_in_sum(model, force_field) : 0.0;
   const SiteResponse response = [&] {
@@ -79,8 +96,21 @@ InfiniteCrystal evaluate_infinite_crystal(const Model &model, const State &state
   InfiniteCrystal crystal{0.0,
                           {sources.taken_from(cluster, response.forces), VectorXd(sources.owned()),
                            response.extra_forces, response.extra_energies},
-                          sources.taken_from(cluster, harmonic)};
+                          sources.taken_from(cluster, harmonic), {}};
   crystal.energy_mismatch = mismatch;
+  crystal.energy_beyond =
+      model.far_field().energy_beyond((crystal.response.forces + crystal.harmonic_forces)
+                                          .cwiseProduct(sources.taken_from(cluster, u))
+                                          .rowwise()
+                                          .sum());
+  Tail &beyond = crystal.energy_beyond;
+  Field mean_forces = 0.5 * (response.forces + at_rest.forces);
+  // With doubtful force constants, what looks anharmonic may be quadratic.
+  if (beyond.size > host.round_off() && host.roughness.spread == 0.0) {
+    mean_forces = (mean_forces + 2.0 * surface_forces_halfway(model, u, force_field)) / 3.0;
+  } else {
+    beyond = {0.0, beyond.size, beyond.size};
+  }
   long double energy = 0.0;
   cluster.for_owned([&](const Site &site, Index n, const Vector3d &) {
     energy += response.energies[n];
@@ -88,17 +118,11 @@ InfiniteCrystal evaluate_infinite_crystal(const Model &model, const State &state
       crystal.response.energies[inner] = response.energies[n];
       return;
     }
-    energy += 0.5 * u.row(n).dot(response.forces.row(n) + at_rest.forces.row(n) + harmonic.row(n)) -
-              at_rest.energies[n];
+    energy += u.row(n).dot(mean_forces.row(n) + 0.5 * harmonic.row(n)) - at_rest.energies[n];
   });
   const double atoms_added = model.atoms_in(cluster) - static_cast<double>(cluster.size());
-  crystal.formation_energy = model.ranks().sum(static_cast<double>(energy)) +
+  crystal.formation_energy = model.ranks().sum(static_cast<double>(energy)) + beyond.value +
                              response.extra_energies.sum() - atoms_added * host.energy_per_atom();
-  crystal.energy_beyond =
-      model.far_field().energy_beyond((crystal.response.forces + crystal.harmonic_forces)
-                                          .cwiseProduct(sources.taken_from(cluster, u))
-                                          .rowwise()
-                                          .sum());
   return crystal;
 }
 

@@ -9,9 +9,15 @@ struct InfiniteCrystal {
   double formation_energy = 0.0;
   SiteResponse response;         // on Domain::sources, as is the next
   Field harmonic_forces;         // H[u]
-  double energy_beyond = 0.0;    // the size of the anharmonic energy that is left out
+  Tail energy_beyond;            // anharmonic; its value is part of the formation energy
   double energy_mismatch = 0.0;  // through the host's slope mismatch and site noise
 };
+
+// A state, continued by its far field over Domain::cluster.
+struct Surroundings {
+  Field u, harmonic;  // the second is H[u]
+};
+Surroundings surroundings_of(const Model &model, const State &state);
 
 // Evaluates the potential on a region of its own, so that the shape of a user's sample, its
 // surfaces and its periodic seams play no part.

@@ -38,6 +38,12 @@ Field Model::sources_of(Field &u) const {
   return host().force_constants.apply(domain().coupled, u, domain().free);
 }
 
+Boundary Model::with_moments(Boundary boundary) const {
+  Boundary whole = far_field().boundary_of(std::move(boundary.sources));
+  whole.outer = std::move(boundary.outer);
+  return whole;
+}
+
 PointGroup Model::symmetry() const {
   return subgroup(symmetry_of(defect_, crystal(), domain().free.centre()),
                   [&](const Operation &one) { return host().force_constants.are_invariant(one); });
@@ -50,10 +56,8 @@ const SiteResponse &Model::surface_at_rest(ForceField &force_field) const {
   }
   if (!shared_->surface_at_rest) {
     const Region &cluster = domain().cluster;
-    const double hollow = domain().sources.radius() - Domain::shell_width(host());
     shared_->surface_at_rest =
-        SiteCluster(host(), {}, cluster, force_field, hollow, with({}).symmetry())
-            .respond(cluster.zeros(), {});
+        SiteCluster(host(), {}, cluster, force_field, domain().hollow_radius(), with({}).symmetry()).respond(cluster.zeros(), {});
   }
   return *shared_->surface_at_rest;
 }

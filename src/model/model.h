@@ -54,6 +54,8 @@ class Model {
   double round_off() const;
   // H[u] on the free sites. It fills in the vacant sites of `u`, which lives on Domain::coupled.
   Field sources_of(Field &u) const;
+  // Fills them in from the boundary's sources.
+  Boundary with_moments(Boundary boundary) const;
   // The operations that the host, the defect and the regions have in common.
   PointGroup symmetry() const;
   // Of the perfect Domain::cluster, where its surface is felt. Evaluated on first use.

@@ -21,6 +21,7 @@ struct Result {
   double correction = 0.0;  // what the formation energy has beyond the sample's own E - N e0
   ErrorParts error;
   Multipoles multipoles;
+  double dipole_error = 0.0;  // of its worst component
   Matrix3d relaxation_volume = Matrix3d::Zero();
   double max_force = 0.0;   // component, on a free atom
   double dipole_cut = 0.0;  // the share of the dipole that a smooth window loses; never stored

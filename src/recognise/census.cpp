@@ -164,8 +164,10 @@ void Census::for_own_sites(Visit visit) const {
   }
 }
 
-// Of several atoms near one site, the nearest gets it.
+// Of several atoms near one site, the nearest gets it. After a tie none does, which keeps the
+// symmetry of a dumbbell.
 std::vector<bool> Census::claim_sites(const Atoms &atoms, const Matrix3Xd &positions) {
+  constexpr double tie = 1e-4;  // in bond lengths
   std::vector<Route::Address> addresses(atoms.count);
   std::vector<double> distances(atoms.count);
   for (Index n = 0; n < atoms.count; ++n) {
@@ -189,6 +191,13 @@ std::vector<bool> Census::claim_sites(const Atoms &atoms, const Matrix3Xd &posit
     winner = static_cast<int>(n);
     has_won[n] = 1;
     states_[route.entries()[n]] = State::Occupied;
+  }
+  for (std::size_t n = 0; n < claims.size(); ++n) {
+    const int winner = winners[route.entries()[n]];
+    if (winner == static_cast<int>(n) || claims[n] > claims[winner] + tie * crystal_.bond_length())
+      continue;
+    has_won[winner] = 0;
+    states_[route.entries()[n]] = State::Unknown;
   }
   std::vector<bool> is_on_site(atoms.count, false);
   route.answer(std::move(has_won), [&](Index n, char won) { is_on_site[n] = won != 0; });

@@ -21,7 +21,7 @@ Strides strides_in(const Host &host) {
 }
 
 DefectLandscape::DefectLandscape(const Model &model, const Matrix3Xd &extras,
-                                 const PointGroup &symmetry, ForceSource &source, Monitor &monitor)
+                                 const PointGroup &symmetry, ForceSource &source, Monitor &monitor, std::optional<Field> outer)
     : model_(model),
       coupled_(model.domain().coupled),
       free_(model.domain().free),
@@ -30,7 +30,7 @@ DefectLandscape::DefectLandscape(const Model &model, const Matrix3Xd &extras,
       links_(extras, free_),
       symmetriser_(symmetry, coupled_),
       moves_shell_(model.method().allows_one_solve()),
-      extras_(extras.cols()) {
+      extras_(extras.cols()), outer_(std::move(outer)) {
   const Occupation occupation(model.defect(), coupled_);
   coupled_.for_owned([&](const Site &site, Index n, const Vector3d &) {
     const Index free_row = free_.owned_number(site);
@@ -53,6 +53,7 @@ VectorXd DefectLandscape::position_of(State state) const {
   if (!moves_shell_) return position_from(state.u, state.extras, {});
   const Field sources = model_.host().force_constants.apply(coupled_, state.u, free_);
   Field u = model_.far_field().green(free_, sources, coupled_);
+  if (outer_) u += model_.far_field().green(model_.domain().sources, *outer_, coupled_);
   Matrix3Xd moves = links_.interpolate(coupled_, u - state.u);
   symmetrise(u, moves);
   return position_from(u, state.extras + moves, sources);
@@ -60,6 +61,15 @@ VectorXd DefectLandscape::position_of(State state) const {
 
 VectorXd DefectLandscape::position_as_it_is(const State &state) const {
   return position_from(state.u, state.extras, moves_shell_ ? free_.zeros() : Field());
+}
+
+void DefectLandscape::set_correctors(Field outer, VectorXd &position) {
+  Field u = model_.far_field().green(model_.domain().sources,
+                                     outer_ ? Field(outer - *outer_) : outer, coupled_);
+  Matrix3Xd moves = links_.interpolate(coupled_, u);
+  symmetrise(u, moves);
+  position += position_from(u, moves, free_.zeros());
+  outer_ = std::move(outer);
 }
 
 State DefectLandscape::state_at(const VectorXd &position) const {
@@ -70,6 +80,7 @@ State DefectLandscape::state_at(const VectorXd &position) const {
   for (const Index n : other_rows_) state.u.row(n) = columns.col(column++);
   if (moves_shell_) {
     state.boundary.sources = position.tail(3 * free_.owned()).reshaped(free_.owned(), 3);
+    state.boundary.outer = outer_;
   }
   return state;
 }

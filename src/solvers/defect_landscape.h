@@ -19,8 +19,10 @@ class ForceSource {
  public:
   virtual ~ForceSource() = default;
   // May amend state.u where an atom cannot go as far. While the shell moves, state.boundary has
-  // only its sources; otherwise it is empty.
+  // no moments; otherwise it is empty.
   virtual Forces forces_at(State &state) = 0;
+  // For other clusters, until the next forces_at().
+  virtual ForceField &lend_force_field() = 0;
 };
 
 // Whoever watches a solve. All ranks must answer alike.
@@ -41,16 +43,18 @@ Strides strides_in(const Host &host);
 // A model as the solvers see it. A position holds three numbers for each extra atom and for each of
 // this rank's other free atoms, and then the displacements of the remaining coupled sites. While
 // the shell moves, the sources s on the free sites follow. Every step is G times some sources, so
-// the displacements stay G * s, which makes the shell their far field.
+// the displacements stay G * s plus the correctors, which makes the shell their far field.
 class DefectLandscape : public Landscape {
  public:
   // The preconditioner suits extra atoms near `extras`. Positions and steps have the `symmetry`.
   DefectLandscape(const Model &model, const Matrix3Xd &extras, const PointGroup &symmetry,
-                  ForceSource &source, Monitor &monitor);
+                  ForceSource &source, Monitor &monitor, std::optional<Field> outer = {});
 
-  VectorXd position_of(State state) const;
+  VectorXd position_of(State state) const;  // while the shell moves, with the present correctors
   // With the shell as it is, which then moves by the far field of each step.
   VectorXd position_as_it_is(const State &state) const;
+  // Gives the far field these outer sources, and moves all atoms by the field of their change.
+  void set_correctors(Field outer, VectorXd &position);
   State state_at(const VectorXd &position) const;
   // Where the free atoms are, in the order of a force's entries.
   Matrix3Xd atoms_at(const VectorXd &position) const;
@@ -65,6 +69,7 @@ class DefectLandscape : public Landscape {
   // one, so that states far apart compare, whatever was evaluated between them.
   void anchor_energy() { is_anchored_ = true; }
   Terrain terrain() { return {*this, strides_in(model_.host()), model_.ranks()}; }
+  const Forces &last_forces() const { return last_forces_; }
   Forces take_last_forces() { return std::move(last_forces_); }
   const Model &model() const { return model_; }
 
@@ -89,6 +94,7 @@ class DefectLandscape : public Landscape {
   Symmetriser symmetriser_;
   bool moves_shell_;
   Index extras_;
+  std::optional<Field> outer_;  // as in a Boundary
   // The sites that free atoms hold, in a field on `coupled_` and on `free_`, and the other sites.
   std::vector<Index> atom_rows_, free_rows_, other_rows_;
   Forces last_forces_;

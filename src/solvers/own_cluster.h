@@ -10,7 +10,7 @@ namespace multipole_bc {
 class OwnCluster : public ForceSource {
  public:
   OwnCluster(const Model &model, ForceField &force_field, const PointGroup &symmetry = {})
-      : model_(model),
+      : model_(model), force_field_(force_field),
         cluster_(model.host(), model.defect(), model.domain().coupled, force_field, 0.0, symmetry) {
   }
 
@@ -22,9 +22,14 @@ class OwnCluster : public ForceSource {
             model_.ranks().sum(response.energies.sum()) + response.extra_energies.sum() + perfect};
   }
   void release() { cluster_.release(); }
+  ForceField &lend_force_field() override {
+    cluster_.release();
+    return force_field_;
+  }
 
  private:
   const Model &model_;
+  ForceField &force_field_;
   SiteCluster cluster_;
 };
 

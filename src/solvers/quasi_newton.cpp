@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
+#include <utility>
 
 namespace multipole_bc {
 namespace {
@@ -13,6 +14,13 @@ constexpr int patience = 50;
 constexpr int tiny_step_weight = 10;
 constexpr double tiny_move = 1e-10;  // of the largest that is allowed
 
+// Of a step's gain: how closely the energy must follow the parabola of its slopes.
+constexpr double parabola_slack = 0.2;
+// Of a trial's length. Farther off, its forces say too little about the minimum.
+constexpr double least_share = 0.1;
+constexpr double most_share = 2.0;
+constexpr double near_enough = 0.03;
+
 class Search {
  public:
   Search(Landscape &landscape, Course &course, const SearchLimits &limits, double max_move,
@@ -20,6 +28,7 @@ class Search {
       : landscape_(landscape),
         position_(course.position),
         history_(course.history),
+        has_had_interlude_(course.has_had_interlude),
         limits_(limits),
         max_move_(max_move),
         ranks_(ranks),
@@ -30,8 +39,19 @@ class Search {
   }
 
   SearchOutcome run() {
-    outcome_.stop = descend();
-    if (!is_evaluated_here_) evaluate(position_);
+    const Interlude &interlude = limits_.interlude;
+    while (interlude.change && !has_had_interlude_) {
+      descend_to(std::max(interlude.force, limits_.force_tolerance));
+      if (!outcome_.has_converged()) return outcome_;
+      const Change change = interlude.change(position_);
+      if (change == Change::None && outcome_.stop != Stop::Force) return outcome_;
+      if (change == Change::None) break;
+      here_ = evaluate(position_);
+      // A later, tighter solve needs one of its own.
+      has_had_interlude_ = change == Change::Last && limits_.force_tolerance <= interlude.force;
+      if (change == Change::Last) break;
+    }
+    descend_to(limits_.force_tolerance);
     return outcome_;
   }
 
@@ -43,6 +63,7 @@ class Search {
   struct Trial {
     double length, slope, energy_drop;
     Landscape::Point point;
+    bool is_evaluated = true;
   };
 
   double dot(const VectorXd &force, const VectorXd &step) const {
@@ -54,10 +75,19 @@ class Search {
     return landscape_.evaluate(position);
   }
 
-  Stop descend() {
+  // A force that was only interpolated must be confirmed.
+  void descend_to(double force_tolerance) {
+    do {
+      outcome_.stop = descend(force_tolerance);
+      if (std::exchange(is_evaluated_here_, true)) return;
+      here_ = evaluate(position_);
+    } while (outcome_.stop == Stop::Force);
+  }
+
+  Stop descend(double force_tolerance) {
     double force_squared = dot(here_.force, here_.force);
     Milestone milestone{force_squared};
-    while (force_squared > limits_.force_tolerance * limits_.force_tolerance) {
+    while (force_squared > force_tolerance * force_tolerance) {
       if (outcome_.steps >= limits_.steps) return Stop::MaxSteps;
       if (outcome_.evaluations >= limits_.evaluations) return Stop::MaxEvaluations;
       if (!landscape_.begin_step()) return Stop::Interrupted;
@@ -68,6 +98,7 @@ class Search {
       }
       force_squared = dot(here_.force, here_.force);
       landscape_.end_step(*drop, force_squared);
+      if (getenv("TRACE")) printf("DBG step %d ev %d F %.3g drop %.3g len %.3g move %.3g\n", outcome_.steps, outcome_.evaluations, std::sqrt(force_squared), *drop, outcome_.last_step_length, outcome_.last_move);
       if (*drop < limits_.energy_tolerance * std::abs(here_.energy)) return Stop::Energy;
       milestone.drop_since += *drop;
       milestone.idleness += outcome_.last_move < tiny_move * max_move_ ? tiny_step_weight : 1;
@@ -125,7 +156,7 @@ class Search {
     }
     if (!trial) return std::nullopt;
     position_ += trial->length * along;
-    is_evaluated_here_ = true;
+    is_evaluated_here_ = trial->is_evaluated;
     outcome_.last_step_length = trial->length;
     Secant secant{trial->length * along, here_.force - trial->point.force, 0.0, {}};
     secant.overlaps = steps_along(secant.force_drop);
@@ -140,6 +171,21 @@ class Search {
   double largest_move(const VectorXd &step) const {
     const Index size = here_.force.size();
     return ranks_.max(size > 0 ? step.head(size).cwiseAbs().maxCoeff() : 0.0);
+  }
+
+  bool is_worth_interpolating(const Trial &trial, double length) const {
+    const double share = length / trial.length;
+    return share > least_share && share < most_share && std::abs(share - 1.0) > near_enough &&
+           std::sqrt(dot(trial.point.force, trial.point.force)) > limits_.force_tolerance;
+  }
+
+  // At the minimum of a parabola the forces are known without an evaluation. Steps that end there
+  // are conjugate, so that each mode of the core takes about one.
+  Trial interpolated(Trial trial, double length, double slope) const {
+    const double drop = 0.5 * length * slope;
+    trial.point.force = here_.force + length / trial.length * (trial.point.force - here_.force);
+    trial.point.energy = here_.energy - drop;
+    return {length, 0.0, drop, std::move(trial.point), false};
   }
 
   // Slopes are downhill forces along the line, so positive at the start.
@@ -160,6 +206,10 @@ class Search {
           std::abs(measured) > trial.point.energy_noise && length > short_length;
       trial.energy_drop = is_visible ? measured : integrated;
       const double to_zero_slope = length * slope / (slope - trial.slope);
+      const bool is_parabola = std::abs(trial.energy_drop - integrated) < parabola_slack * 0.5 * to_zero_slope * slope;
+      if (is_parabola && to_zero_slope <= longest && is_worth_interpolating(trial, to_zero_slope)) {
+        return interpolated(std::move(trial), to_zero_slope, slope);
+      }
       if (!(trial.energy_drop > 1e-4 * length * slope)) {
         length = trial.slope < 0.0 ? std::clamp(to_zero_slope, 0.1 * length, 0.6 * length)
                                    : 0.3 * length;
@@ -178,6 +228,7 @@ class Search {
   Landscape &landscape_;
   VectorXd &position_;
   std::deque<Secant> &history_;
+  bool &has_had_interlude_;
   SearchLimits limits_;
   double max_move_;
   const Communicator &ranks_;

@@ -1,16 +1,26 @@
 #pragma once
 
 #include <deque>
+#include <functional>
 
 #include "solvers/landscape.h"
 
 namespace multipole_bc {
+
+// When a descent's force has fallen to `force`, or it would end, `change` may alter the landscape a
+// little and move the position. It is asked again until it makes none, or calls one its last.
+enum class Change { None, Last, Large };
+struct Interlude {
+  double force = 0.0;
+  std::function<Change(VectorXd &)> change;
+};
 
 struct SearchLimits {
   double energy_tolerance = 0.0;  // relative to the energy
   double force_tolerance = 0.0;   // on the two-norm
   int steps = 0;
   int evaluations = 0;
+  Interlude interlude = {};
 };
 
 enum class Stop { MaxSteps, MaxEvaluations, Energy, Force, Stalled, Interrupted };
@@ -37,6 +47,7 @@ struct Secant {
 struct Course {
   VectorXd position;
   std::deque<Secant> history;
+  bool has_had_interlude = false;
 };
 
 // Preconditioned L-BFGS. Its line search compares slopes once energy differences drown in

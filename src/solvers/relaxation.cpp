@@ -1,5 +1,9 @@
 #include "solvers/relaxation.h"
 
+#include <utility>
+
+#include "model/assessment.h"
+#include "model/correctors.h"
 #include "solvers/climb.h"
 #include "solvers/descent.h"
 #include "support/failure.h"
@@ -11,6 +15,9 @@ namespace {
 constexpr double least_telling_drop = 1e-13;
 // Of the longest move. A start is near its saddle already.
 constexpr double first_climb = 0.2;
+// Of the force scale. The dipole is then final enough to give the correctors, and the steps that
+// remain take them in on the way.
+constexpr double nearly_solved = 1e-5;
 
 class RecordedDescent : public LandscapeView {
  public:
@@ -32,22 +39,62 @@ class RecordedDescent : public LandscapeView {
 State final_state(const DefectLandscape &landscape, const VectorXd &position, Boundary boundary) {
   const Model &model = landscape.model();
   State state = landscape.state_at(position);
-  state.boundary = model.method().allows_one_solve()
-                       ? model.far_field().boundary_of(std::move(state.boundary.sources))
-                       : std::move(boundary);
+  state.boundary = model.method().allows_one_solve() ? model.with_moments(std::move(state.boundary))
+                                                     : std::move(boundary);
   return state;
 }
 
-Solution descend_in(DefectLandscape &landscape, Course course, Boundary boundary,
-                    const SearchLimits &limits) {
+// Gives the far field its nonlinear correctors, if it needs them.
+class CorrectorUpdates {
+ public:
+  CorrectorUpdates(DefectLandscape &landscape, ForceSource &source, double force_tolerance)
+      : landscape_(landscape), source_(source), force_tolerance_(force_tolerance) {}
+
+  // The last forces must be those at `position`.
+  Change operator()(VectorXd &position) {
+    const Model &model = landscape_.model();
+    const Domain &domain = model.domain();
+    if (!model.method().allows_one_solve()) return Change::None;
+    State state = landscape_.state_at(position);
+    const Field forces = domain.free.taken_from(domain.coupled, landscape_.last_forces().sites);
+    if (!state.boundary.outer &&
+        !needs_correctors(model, state.boundary.sources + forces, force_tolerance_)) {
+      return Change::None;
+    }
+    state.boundary = model.with_moments(std::move(state.boundary));
+    landscape_.set_correctors(outer_sources_at(model, state, source_.lend_force_field()), position);
+    const double change = shell_change(model, state.u, landscape_.state_at(position).u);
+    return change > large_change && change < hopeless_change && ++count_ < most_updates ? Change::Large : Change::Last;
+  }
+
+ private:
+  // Of the shell's displacements. The next change is smaller by about the first one's share.
+  static constexpr double large_change = 0.05;
+  static constexpr double hopeless_change = 0.3;  // the core itself reaches the shell
+  static constexpr int most_updates = 4;
+
+  DefectLandscape &landscape_;
+  ForceSource &source_;
+  double force_tolerance_;
+  int count_ = 0;
+};
+
+// `boundary` is that of the start.
+Solution descend_in(DefectLandscape &landscape, ForceSource &source, Course course,
+                    Boundary boundary, SearchLimits limits) {
   const Model &model = landscape.model();
+  const Host &host = model.host();
   RecordedDescent recorded(landscape);
+  if (model.method().allows_one_solve()) {
+    limits.interlude = {nearly_solved * host.force_scale(),
+                        CorrectorUpdates(landscape, source, limits.force_tolerance)};
+  }
   const SearchOutcome outcome = minimize_quasi_newton(
-      recorded, course, limits, strides_in(model.host()).longest_move(), model.ranks());
+      recorded, course, limits, strides_in(host).longest_move(), model.ranks());
   if (outcome.has_converged()) course.history.clear();
   return {final_state(landscape, course.position, std::move(boundary)),
           landscape.take_last_forces(), outcome,
-          recorded.descent().compliance(least_telling_drop * model.host().energy_scale()),
+          recorded.descent().compliance(least_telling_drop * host.energy_scale()),
           std::move(course)};
 }
 
@@ -59,11 +106,11 @@ Solution descend(const Model &model, State start, const PointGroup &symmetry,
              start.extras.cols() == static_cast<Index>(model.defect().extras.size()),
          "a start belongs to its model");
   const Ledger::Scope timing(model.ledger(), Phase::Solver);
-  DefectLandscape landscape(model, start.extras, symmetry, source, monitor);
+  DefectLandscape landscape(model, start.extras, symmetry, source, monitor, start.boundary.outer);
   Boundary boundary = std::move(start.boundary);
   const bool is_continued = model.ranks().any(course.position.size() > 0);
   if (!is_continued) course.position = landscape.position_of(std::move(start));
-  return descend_in(landscape, std::move(course), std::move(boundary), limits);
+  return descend_in(landscape, source, std::move(course), std::move(boundary), limits);
 }
 
 Solution ascend(const Model &model, State start, const PointGroup &symmetry,
@@ -77,10 +124,19 @@ Solution ascend(const Model &model, State start, const PointGroup &symmetry,
   const VectorXd force = landscape.force_from(uphill, position);
   // Among the states of its own symmetry, a saddle whose mode breaks that is a minimum.
   if (terrain.norm(landscape.symmetric_part(force)) <= 0.5 * terrain.norm(force)) {
-    return descend_in(landscape, {std::move(position), {}}, std::move(boundary), limits);
+    return descend_in(landscape, source, {std::move(position), {}}, std::move(boundary), limits);
   }
-  const Ascent ascent = climb_to_saddle(terrain, position, force, limits,
-                                        first_climb * terrain.strides.longest_move());
+  const double first_move = first_climb * terrain.strides.longest_move();
+  Ascent ascent = climb_to_saddle(terrain, position, force, limits, first_move);
+  CorrectorUpdates update(landscape, source, limits.force_tolerance);
+  for (Change change = Change::Large; change == Change::Large && ascent.outcome.has_converged();) {
+    change = update(position);
+    if (change == Change::None) break;
+    const Ascent first = std::exchange(
+        ascent, climb_to_saddle(terrain, position, ascent.mode.force, limits, first_move));
+    ascent.outcome.steps += first.outcome.steps;
+    ascent.compliance = std::max(ascent.compliance, first.compliance);
+  }
   return {final_state(landscape, position, std::move(boundary)),
           landscape.take_last_forces(),
           ascent.outcome,

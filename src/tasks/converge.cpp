@@ -26,6 +26,8 @@ constexpr double tightest_force = 1e-9;
 constexpr double softness = 1e-3;
 // Of the tolerance, for the force that remains.
 constexpr double minimization_share = 0.01;
+// A core that changes in every crystal would be followed for ever.
+constexpr std::size_t most_crystals = 12;
 
 double force_tolerance(const Host &host, const std::optional<double> &tolerance,
                        const std::optional<Climb> &climb) {
@@ -39,7 +41,8 @@ double first_radius(const Medium &medium, const Seed &seed, double extent, const
                     const std::optional<double> &tolerance) {
   const double widest = extent + widest_guess * medium.host().crystal.spacing();
   const double goal = tolerance.value_or(medium.host().noticeable_energy());
-  double radius = trusted_radius(medium.host(), extent);
+  double radius = std::max(trusted_radius(medium.host(), extent),
+                           seed.nonlinear_radius + 0.1 * medium.host().crystal.spacing());
   while (radius < widest && medium.expected_error(seed.dipole, radius, method) > goal) {
     radius *= 1.01;
   }
@@ -168,7 +171,14 @@ class Grower {
     if (!tolerance) return std::nullopt;
     const Defect &defect = relaxed.model.defect();
     const double radius = relaxed.model.domain().free.radius();
+    // A defect that has glided or spread is followed, whatever the estimate says.
+    if (is_near_shell(relaxed.model) && grown_.growth.stages.size() < most_crystals) {
+      const double wanted = std::max(radius, trusted_radius(host_, extent_of(defect)));
+      grown_.growth.atoms_needed = atoms_of_crystal(*medium_, wanted);
+      return affordable(wanted, wanted, defect);
+    }
     if (error.total() <= *tolerance) return std::nullopt;
+    if (grown_.growth.stages.size() >= most_crystals) return stop_for(Shortfall::Wandering);
     if (!has_helped) {
       const bool has_images = relaxed.model.far_field().image_density() > 0.0;
       return stop_for(has_images ? Shortfall::Images : Shortfall::Roughness);

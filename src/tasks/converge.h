@@ -15,6 +15,7 @@ enum class Shortfall {
   RoundOff,
   Lattice,       // the host's strain is too uncertain
   Minimization,  // the forces would not fall further
+  Wandering,     // the core was another in each crystal
   Interrupted,
   OutOfSteps,  // the user's, on the way to a saddle
 };

@@ -1,6 +1,7 @@
 #include "tasks/relax.h"
 
 #include "farfield/core_links.h"
+#include "model/correctors.h"
 #include "model/reading.h"
 #include "solvers/own_cluster.h"
 
@@ -25,10 +26,12 @@ Field sources_of(const Model &model, const Solution &solution) {
 }
 
 // The same free atoms inside the boundary of these sources.
-State under_boundary(const Model &model, const State &state, const Field &sources) {
+State under_boundary(const Model &model, const State &state, const Field &sources,
+                     std::optional<Field> outer = {}) {
   const Ledger::Scope timing(model.ledger(), Phase::FarField);
   const Domain &domain = model.domain();
-  Boundary boundary = boundary_from(model, domain.free, sources);
+  Boundary boundary = boundary_from(model, sources);
+  boundary.outer = std::move(outer);
   Field u = model.far_field().field(boundary, domain.coupled);
   domain.coupled.overwrite(u, domain.free, domain.free.taken_from(domain.coupled, state.u));
   return {std::move(u), state.extras, std::move(boundary)};
@@ -62,7 +65,11 @@ std::pair<Solution, int> iterate(const Model &model, const Seed &seed, const Rel
     if (updates == method.order.value_or(max_auto_updates) || !solution.outcome.has_converged()) {
       return {std::move(solution), updates};
     }
-    state = under_boundary(model, solution.state, sources_of(model, solution));
+    sources = sources_of(model, solution);
+    std::optional<Field> outer;
+    if (solution.state.boundary.outer || needs_correctors(model, sources))
+      outer = outer_sources_at(model, solution.state, cluster.lend_force_field());
+    state = under_boundary(model, solution.state, sources, std::move(outer));
     if (method.updates_left(updates, shell_change(model, solution.state.u, state.u)) == 0) {
       return {std::move(solution), updates};
     }

@@ -6,6 +6,7 @@
 #include "farfield/core_links.h"
 #include "model/reading.h"
 #include "model/site_cluster.h"
+#include "lattice/near_points.h"
 
 namespace multipole_bc {
 namespace {
@@ -22,6 +23,8 @@ constexpr double halfway_slack = 1e-4;
 constexpr double nudge = 0.05;
 // In bond lengths: what a rough search leaves, and too little to be worth an energy that shows.
 constexpr double rough_slack = 5e-3;
+// Of the force scale. The correctors cannot stand in for a site with a stronger source.
+constexpr double strong_source = 2e-3;
 
 Region around(const Core &core, double width) {
   const Crystal &crystal = core.host.crystal;
@@ -34,13 +37,11 @@ Cluster atoms_next_to_defect(const Defect &defect, const Region &region, const F
     Triple position;
     int type;
   };
-  const std::vector<Vector3d> points = defect.points(region.crystal());
-  const double width = core_width * region.crystal().bond_length();
+  const NearPoints points(defect.points(region.crystal()), core_width * region.crystal().bond_length());
   const Cluster own = own_atoms(defect, region, u);
   std::vector<Atom> near;
   for (Index n = 0; n < own.size(); ++n) {
-    const auto is_near = [&](const Vector3d &x) { return (x - own.positions[n]).norm() < width; };
-    if (std::any_of(points.begin(), points.end(), is_near)) {
+    if (points.has_one_near(own.positions[n])) {
       near.push_back({as_triple(own.positions[n]), own.types[n]});
     }
   }
@@ -56,8 +57,12 @@ Seed seed_of(const Core &core, const Region &region, const Field &u,
              std::vector<SiteVector> sources) {
   const Crystal &crystal = core.host.crystal;
   Matrix3d dipole = Matrix3d::Zero();
+  double nonlinear_radius = 0.0;
   for (const auto &[site, value] : sources) {
-    dipole += as_vector(value) * (crystal.position(site) - region.centre()).transpose();
+    const Vector3d x = crystal.position(site) - region.centre();
+    dipole += as_vector(value) * x.transpose();
+    if (as_vector(value).norm() > strong_source * core.host.force_scale())
+      nonlinear_radius = std::max(nonlinear_radius, region.distance(x));
   }
   core.ranks.sum_each(dipole);
   const Region inner =
@@ -69,6 +74,7 @@ Seed seed_of(const Core &core, const Region &region, const Field &u,
       std::move(sources),
       ExtraAtomLinks(core.defect.extra_positions(), region).interpolate(region, u),
       dipole,
+      core.ranks.max(nonlinear_radius),
       rotations_of(symmetry_of(inner_u, inner, symmetry_of(core.defect, crystal, region.centre()))),
       atoms_next_to_defect(core.defect, inner, inner_u),
       {}};
@@ -237,12 +243,11 @@ double core_shift(const Cluster &core, const Model &model, const State &state) {
       coupled.resized(std::min(coupled.radius(), reach + 2.0 * model.crystal().bond_length()));
   const Cluster atoms = own_atoms(model.defect().with_extras_at(state.extras), near,
                                   near.taken_from(coupled, state.u));
-  VectorXd closeness = VectorXd::Constant(core.size(), -model.crystal().bond_length());
+  const NearPoints places(atoms.positions, model.crystal().bond_length());
+  VectorXd closeness(core.size());
   for (Index c = 0; c < core.size(); ++c) {
-    for (Index n = 0; n < atoms.size(); ++n) {
-      if (atoms.types[n] != core.types[c]) continue;
-      closeness[c] = std::max(closeness[c], -(atoms.positions[n] - core.positions[c]).norm());
-    }
+    closeness[c] = -places.distance_from(core.positions[c],
+                                         [&](Index n) { return atoms.types[n] == core.types[c]; });
   }
   model.ranks().max_each(closeness);
   return largest_entry(closeness);

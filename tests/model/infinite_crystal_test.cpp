@@ -39,7 +39,7 @@ TEST(InfiniteCrystal, RoundOffGrowsWithTheAtoms) {
 }
 
 TEST(TailWeights, SumAPowerLawToInfinity) {
-  const TailWeights weights(10.0, 16.0, 6);
+  const TailWeights weights(10.0, 16.0, {6});
   double sum = 0.0;
   for (int n = 0; n < 6000; ++n) {
     const double r = 10.0 + 1e-3 * (n + 0.5);

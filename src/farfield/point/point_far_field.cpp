@@ -5,15 +5,12 @@
 #include <map>
 
 #include "farfield/point/lattice_green.h"
+#include "farfield/point/tails.h"
 #include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
 
-// The anharmonic sources fall as r^-7, so their share of the dipole as r^-6 per site, and their
-// work as r^-9.
-constexpr int dipole_decay = 6;
-constexpr int work_decay = 9;
 // Half the width of the supercell whose phonons are checked, in bond lengths.
 constexpr double stability_reach = 8.0;
 // The solver's many convolutions get a grid of their own if that is so much narrower.
@@ -55,11 +52,12 @@ class PointMedium : public Medium {
                                       const Communicator &ranks, Ledger &ledger) const override;
 
   // The paper's rates: each update gains R^-3 and each term R^-2, until anharmonicity takes over.
+  // The energy outside is continued by its leading power, so what is left falls faster by two.
   Convergence convergence(const Method &method, int updates) const override {
     const bool is_multipole = method.predictor == PredictorKind::Multipole;
     return {
         std::min({3 + 3 * updates, is_multipole ? 3 + 2 * method.terms : work_decay, work_decay}),
-        work_decay - 3};
+        host().roughness.spread > 0.0 ? work_decay - 3 : work_decay - 1};
   }
 
   // The quadratic and the cubic energy of the dipole's field beyond the radius. The two lengths are
@@ -120,8 +118,15 @@ class PointFarField : public FarField {
 
   Field field(const Boundary &boundary, const Region &region) const override {
     if (boundary.is_zero()) return region.zeros();
-    if (is_exact()) return green(domain_.free, boundary.sources, region);
-    return multipole_field(expansion(boundary), region, domain_.free);
+    if (!is_exact()) {
+      Field u = multipole_field(expansion(boundary), region, domain_.free);
+      if (boundary.outer) u += green(domain_.sources, *boundary.outer, region);
+      return u;
+    }
+    if (!boundary.outer) return green(domain_.free, boundary.sources, region);
+    Field all = *boundary.outer;
+    domain_.sources.overwrite(all, domain_.free, boundary.sources);
+    return green(domain_.sources, all, region);
   }
 
   std::vector<MatrixXd> field_at(const Boundary &boundary,
@@ -139,36 +144,16 @@ class PointFarField : public FarField {
   }
 
   Multipoles multipoles(const Field &sources, bool with_tail) const override {
-    const Region &ball = domain_.sources;
-    const TailWeights tail(domain_.free.radius(), ball.radius(), dipole_decay);
-    const ForceMoments moments =
-        ForceMoments::of(ball, with_tail ? weighted(ball, sources, tail) : sources, 3);
+    const ForceMoments moments = ForceMoments::of(
+        domain_.sources, with_tail ? with_dipole_tail(domain_, sources) : sources, 3);
     return Multipoles::of(moments, medium_.waves());
   }
 
-  // The cubic energy is a third of the work. Its magnitude in the outer layers is continued to
-  // infinity. Sites are taken cell by cell, since the forces that shift sublattices against each
-  // other do next to no net work.
-  double energy_beyond(const VectorXd &work) const override {
-    const Region &ball = domain_.sources;
-    const Crystal &crystal = ball.crystal();
-    const double inner = 0.5 * (domain_.free.radius() + ball.radius());
-    Eigen::Vector2d sums = Eigen::Vector2d::Zero();  // of the work, and of its power law
-    ball.for_owned([&](const Site &site, Index, const Vector3d &x) {
-      if (site.basis != 0 || x.norm() < inner) return;
-      double in_cell = 0.0;
-      for (int b = 0; b < crystal.sublattices(); ++b) {
-        const Index n = ball.owned_number({site.cell, b});
-        if (n < 0) return;
-        in_cell += work[n];
-      }
-      sums += Eigen::Vector2d(std::abs(in_cell), std::pow(x.norm() / ball.radius(), -work_decay));
-    });
-    ball.ranks().sum_each(sums);
-    const double cells_beyond =
-        4.0 * pi / (work_decay - 3) * std::pow(ball.radius(), 3) / crystal.cell_volume();
-    return sums[1] > 0.0 ? sums[0] / sums[1] * cells_beyond / 3.0 : 0.0;
+  double dipole_tail_error(const Field &sources) const override {
+    return error_of_dipole_tail(domain_, sources, medium_.waves());
   }
+
+  Tail energy_beyond(const VectorXd &work) const override { return tail_of_energy(domain_, work); }
 
  private:
   bool is_exact() const { return method_.predictor == PredictorKind::Lattice; }
@@ -203,11 +188,16 @@ class PointFarField : public FarField {
     const double wide = widest_reach();
     const Region &stepped = method_.allows_one_solve() ? domain_.coupled : domain_.free;
     const double narrow = domain_.free.radius() + stepped.radius();
-    const double chosen = reach <= narrow && wide > worth_a_grid * narrow ? narrow : wide;
-    if (const auto made = convolutions_.find(chosen); made != convolutions_.end())
+    double chosen = reach <= narrow && wide > worth_a_grid * narrow ? narrow : wide;
+    const double with_correctors = domain_.sources.radius() + outermost_.radius();
+    if (reach > (1.0 + 1e-12) * wide) chosen = with_correctors;
+    // The solver's own grid must be tight. Any that is there will do for the rest.
+    const auto made = convolutions_.lower_bound(chosen);
+    if (made != convolutions_.end() && (chosen != narrow || made->first <= worth_a_grid * narrow))
       return *made->second;
+    if (chosen == with_correctors && chosen <= worth_a_grid * wide) convolutions_.erase(wide);
     const Ledger::Scope timing(ledger_, Phase::GreenFunction);
-    const LatticeGreen &kernel = medium_.green(wide);
+    const LatticeGreen &kernel = medium_.green(std::max(wide, chosen));
     truncation_error_ = std::max(truncation_error_, kernel.truncation_error());
     capped_green_error_ = std::max(capped_green_error_, kernel.capped_error(reach));
     if (is_exact()) image_density_ = std::max(image_density_, kernel.image_density());

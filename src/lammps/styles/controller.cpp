@@ -334,6 +334,8 @@ double Controller::output(int number) {
       return is_midway ? ranks_.max(run_.present.free_max_force) : current_result().max_force;
     case 11:
       return current_result().error.total();
+    case 14:
+      return current_result().dipole_error;
     case 12:
       if (!is_midway) catch_up(true);
       return force_evaluations();

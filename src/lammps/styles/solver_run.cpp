@@ -146,7 +146,7 @@ Sample SolverRun::sample() { return controller_.atoms().sample(forces_.data()); 
 
 double SolverRun::compute_forces() {
   const Ledger::Scope timing(controller_.ledger(), Phase::Forces);
-  if (lmp_->neighbor->decide() != 0) {
+  if (lmp_->neighbor->decide() != 0 || controller_.pair().is_away()) {
     rebuild_lists(false);
   } else {
     lmp_->comm->forward_comm();

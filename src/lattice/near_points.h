@@ -1,0 +1,64 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <unordered_map>
+#include <vector>
+
+#include "support/algebra.h"
+
+namespace multipole_bc {
+
+// Points in bins, since a large defect has too many to compare each with each.
+class NearPoints {
+ public:
+  NearPoints(std::vector<Vector3d> points, double reach)
+      : points_(std::move(points)), reach_(reach) {
+    for (std::size_t n = 0; n < points_.size(); ++n) {
+      bins_.emplace(key_of(bin_of(points_[n])), static_cast<Index>(n));
+    }
+  }
+
+  // visit(number, distance) for the points that are less than the reach from `x`
+  template <class Visit>
+  void for_near(const Vector3d &x, Visit visit) const {
+    const Vector3i low = bin_of(x.array() - reach_), high = bin_of(x.array() + reach_);
+    for (int i = low[0]; i <= high[0]; ++i) {
+      for (int j = low[1]; j <= high[1]; ++j) {
+        for (int k = low[2]; k <= high[2]; ++k) {
+          for (auto [entry, end] = bins_.equal_range(key_of({i, j, k})); entry != end; ++entry) {
+            const double distance = (points_[entry->second] - x).norm();
+            if (distance < reach_) visit(entry->second, distance);
+          }
+        }
+      }
+    }
+  }
+
+  // To the nearest point whose number `counts`, and at most the reach.
+  template <class Test>
+  double distance_from(const Vector3d &x, Test counts) const {
+    double least = reach_;
+    for_near(x, [&](Index n, double distance) {
+      if (counts(n)) least = std::min(least, distance);
+    });
+    return least;
+  }
+
+  bool has_one_near(const Vector3d &x) const {
+    return distance_from(x, [](Index) { return true; }) < reach_;
+  }
+
+ private:
+  Vector3i bin_of(const Vector3d &x) const { return nearest_integers(0.5 / reach_ * x); }
+  static std::int64_t key_of(const Vector3i &bin) {
+    constexpr std::int64_t side = 1 << 20;
+    return (bin[0] * side + bin[1]) * side + bin[2];
+  }
+
+  std::vector<Vector3d> points_;
+  double reach_;
+  std::unordered_multimap<std::int64_t, Index> bins_;
+};
+
+}  // namespace multipole_bc

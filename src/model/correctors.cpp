@@ -1,0 +1,49 @@
+#include "model/correctors.h"
+
+#include "model/infinite_crystal.h"
+#include "model/site_cluster.h"
+
+namespace multipole_bc {
+namespace {
+
+// In atomic spacings. Its sources have a few times the squared norm of all that lie outside.
+constexpr double telling_layer = 1.0;
+
+}  // namespace
+
+bool needs_correctors(const Model &model, const Field &sources, double force_tolerance) {
+  const Host &host = model.host();
+  // With doubtful force constants or images, what looks anharmonic is the far field's own error.
+  if (!model.method().has_correctors() || host.roughness.spread > 0.0 ||
+      model.far_field().image_density() > 0.0) {
+    return false;
+  }
+  const Region &free = model.domain().free;
+  const double inner = free.radius() - telling_layer * host.crystal.spacing();
+  double squares = 0.0;
+  free.for_owned([&](const Site &, Index n, const Vector3d &x) {
+    if (free.distance(x) > inner) squares += sources.row(n).squaredNorm();
+  });
+  squares = model.ranks().sum(squares);
+  return squares > force_tolerance * force_tolerance &&
+         squares > host.round_off() * host.force_constants.stiffness();
+}
+
+Field outer_part(const Model &model, Field sources) {
+  const Domain &domain = model.domain();
+  domain.sources.overwrite(sources, domain.free, domain.free.zeros());
+  return sources;
+}
+
+Field outer_sources_at(const Model &model, const State &state, ForceField &force_field) {
+  const Ledger::Scope timing(model.ledger(), Phase::FarField);
+  const Domain &domain = model.domain();
+  const Surroundings around = surroundings_of(model, state);
+  const Field forces =
+      SiteCluster(model.host(), model.defect(), domain.cluster, force_field, 0.0, model.symmetry())
+          .respond(around.u, state.extras)
+          .forces;
+  return outer_part(model, domain.sources.taken_from(domain.cluster, forces + around.harmonic));
+}
+
+}  // namespace multipole_bc

@@ -325,8 +325,10 @@ void Calculation::adopt(Conclusion &conclusion, Grown grown, Engine &engine) con
   conclusion.is_own_crystal = true;
 }
 
-void Calculation::accept(const Conclusion &conclusion, double force_evaluations) {
-  if (conclusion.solved) last_ = conclusion;
+void Calculation::accept(const std::shared_ptr<const Conclusion> &accepted,
+                         double force_evaluations) {
+  const Conclusion &conclusion = *accepted;
+  if (conclusion.solved) last_ = accepted;
   if (shell_) {
     shell_->conclude(conclusion.round.value(), conclusion.sample_defect, force_evaluations);
     return;

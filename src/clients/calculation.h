@@ -52,14 +52,14 @@ class Calculation {
   // For the atoms as a minimisation has left them. It sets the standing, and may be repeated.
   Conclusion finish(Engine &engine, const RunEnd &end, GrowthMonitor &monitor);
   // Moves the iteration on.
-  void accept(const Conclusion &conclusion, double force_evaluations);
+  void accept(const std::shared_ptr<const Conclusion> &accepted, double force_evaluations);
 
   // Whether the last minimisation has left the atoms as they are, under this potential.
   bool is_minimized(Engine &engine);
   // From those atoms, or with no targets from any. It sets the standing. Throws Failure if there is
   // no saddle, and Interruption if the monitor stops it.
   Conclusion find_hop(Engine &engine, const HopRequest &request, GrowthMonitor &monitor);
-  bool has_conclusion() const { return last_.has_value(); }
+  bool has_conclusion() const { return last_ != nullptr; }
 
   Progress save() const;  // filled on the first rank
   // False if it comes from other options, and was dropped.
@@ -101,8 +101,8 @@ class Calculation {
   std::optional<ClampedShell> shell_;
   std::optional<PeriodicCell> cell_;
   std::optional<Standing> standing_;
-  bool is_clamp_open_ = false;      // the cell was only looked at, and may have room for a shell
-  std::optional<Conclusion> last_;  // for a hop from there
+  bool is_clamp_open_ = false;  // the cell was only looked at, and may have room for a shell
+  std::shared_ptr<const Conclusion> last_;  // for a hop from there
 };
 
 }  // namespace multipole_bc

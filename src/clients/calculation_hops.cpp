@@ -80,7 +80,7 @@ bool Calculation::is_minimized(Engine &engine) {
 
 // The last conclusion, solved again if it leaves the saddle too little of the tolerance.
 Conclusion Calculation::start_of_hop(Engine &engine, const Workshop &workshop) {
-  Conclusion conclusion = last_.value();
+  Conclusion conclusion = *last_;
   const Relaxed &solved = conclusion.solved.value();
   const bool is_free = conclusion.is_own_crystal || conclusion.constraints.atoms() == 0.0;
   const bool is_at_its_limit = conclusion.growth && conclusion.growth->shortfall != Shortfall::None;
@@ -152,7 +152,7 @@ Conclusion Calculation::find_hop(Engine &engine, const HopRequest &request,
   const Relaxed &start = conclusion.solved.value();
   const Carrier carrier = carrier_of(*this, engine.sample(), start.model.crystal());
   if (has_targets) {
-    last_ = conclusion;
+    last_ = std::make_shared<const Conclusion>(conclusion);
     const std::vector<HopRequest::Target> targets = leading(request.targets, carrier);
     Hop hop = hop_of_moves(
         start, conclusion.verdict, moves_of(targets, start.model.defect(), carrier),

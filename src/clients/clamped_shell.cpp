@@ -79,7 +79,7 @@ ClampedShell::ClampedShell(const Context &context, const Sample &sample, const F
   progress_.defect = census.defect();
   model_.emplace(host.medium, progress_.defect, progress_.region, context.options.method,
                  context.ranks, context.ledger);
-  shell_ = model().domain().coupled.zeros();
+  shell_ = ShellField(model().domain());
   sample.label(census, crystal, &model().domain());
 }
 
@@ -117,7 +117,8 @@ std::optional<ClampedShell::Break> ClampedShell::resume(const Sample &sample, Ho
       if (boundary->sources.rows() > 0) keep_own_rows(boundary->sources, model().domain().free);
       if (boundary->outer) keep_own_rows(*boundary->outer, model().domain().sources);
     }
-    shell_ = model().far_field().field(progress_.applied, model().domain().coupled);
+    shell_ = ShellField(model().domain());
+    shell_.take_from(model().far_field().field(progress_.applied, model().domain().coupled));
   }
   sample.label(*census, crystal, &model().domain());
   if (has_shell_strayed(sample)) return {{"the clamped atoms have been moved", false}};
@@ -155,10 +156,11 @@ void ClampedShell::place(const Sample &sample, bool may_update) {
   if (may_update && progress_.is_minimized && remaining() > 0) {
     const Region &coupled = model().domain().coupled;
     const bool is_known = context_.ranks.any(proposed_shell_.size() > 0);
-    shell_ = is_known ? std::exchange(proposed_shell_, {})
-                      : model().far_field().field(progress_.proposed, coupled);
+    Field u = is_known ? std::exchange(proposed_shell_, {})
+                       : model().far_field().field(progress_.proposed, coupled);
     // The far field's own small errors would push a symmetric defect off a saddle.
-    Symmetriser(symmetry_of(state_of(sample, model())), coupled).apply(shell_);
+    Symmetriser(symmetry_of(state_of(sample, model())), coupled).apply(u);
+    shell_.take_from(u);
     progress_.applied = std::exchange(progress_.proposed, {});
     ++progress_.updates;
     progress_.is_minimized = false;
@@ -181,8 +183,9 @@ void ClampedShell::keep_symmetric(const Sample &sample, const Eigen::Ref<Matrix3
 
 void ClampedShell::pin_shell(const Sample &sample) const {
   const Route route = sample.route(model().domain());
+  const Field u = shell_.on_coupled();
   for (int c = 0; c < 3; ++c) {
-    route.read_from(shell_.col(c).data(),
+    route.read_from(u.col(c).data(),
                     [&](Index n, double value) { sample.records[n].pinned[c] = value; });
   }
 }
@@ -221,10 +224,8 @@ void ClampedShell::place_clamped_atoms(const Sample &sample) const {
 
 // The clamped sites have the far field, which a wall may keep their atoms from following.
 State ClampedShell::state_in_shell(const Sample &sample) const {
-  const Domain &domain = model().domain();
   State state = state_of(sample, model());
-  const Field free = domain.free.taken_from(domain.coupled, state.u);
-  domain.coupled.overwrite(state.u = shell_, domain.free, free);
+  shell_.put_into(state.u);
   return state;
 }
 
@@ -232,11 +233,12 @@ State ClampedShell::state_in_shell(const Sample &sample) const {
 Course ClampedShell::take_course_from(const State &state) {
   std::optional<Pause> pause = std::exchange(pause_, std::nullopt);
   if (!pause || pause->vacant != model().defect().vacant ||
-      pause->state.extras.cols() != state.extras.cols()) {
+      pause->extras.cols() != state.extras.cols()) {
     return {};
   }
-  const double moved = std::max(largest_entry(state.u - pause->state.u),
-                                largest_entry(state.extras - pause->state.extras));
+  const Matrix3d projections = projections_of(state.u, model().domain().coupled);
+  const double moved = std::max(largest_entry(projections - pause->projections),
+                                largest_entry(state.extras - pause->extras));
   const bool is_untouched =
       context_.ranks.max(moved) < position_round_off * model().crystal().bond_length();
   return is_untouched ? std::move(pause->course) : Course{};
@@ -250,9 +252,9 @@ SearchOutcome ClampedShell::minimize(Simulation &simulation, const SearchLimits 
   const PointGroup symmetry = symmetry_of(start);
   Course course = take_course_from(start);
   start.boundary.outer = progress_.applied.outer;
-  State before = start;
+  State before = simulation.has_other_forces() ? start : State{};
   SampleForces source(model(), simulation, context_.force_field, [&](const State &state) {
-    shell_ = state.u;
+    shell_.take_from(state.u);
     if (!moves_shell) return;
     moving_ = state.boundary;
     progress_.is_minimized = false;
@@ -265,7 +267,8 @@ SearchOutcome ClampedShell::minimize(Simulation &simulation, const SearchLimits 
     return solution.outcome;
   }
   note_compliance(solution.compliance);
-  pause_ = {model().defect().vacant, state_in_shell(simulation.sample()),
+  const State end = state_in_shell(simulation.sample());
+  pause_ = {model().defect().vacant, projections_of(end.u, model().domain().coupled), end.extras,
             std::move(solution.course)};
   if (moves_shell) {
     moving_.reset();
@@ -286,8 +289,8 @@ void ClampedShell::note_compliance(double compliance) {
 ClampedShell::Evaluation ClampedShell::evaluate(Engine &engine) const {
   const Ledger::Scope timing(context_.ledger, Phase::FarField);
   Sample sample = engine.sample();
-  Reading reading =
-      read_atoms(model(), {shell_, {}, applied()}, sample.atoms, progress_.survey.frame);
+  Reading reading = read_atoms(model(), {shell_.on_coupled(), {}, applied()}, sample.atoms,
+                               progress_.survey.frame);
   std::optional<FreeForces> acting;
   if (engine.has_other_forces()) acting = reading.on_free_atoms(sample.forces);
   Assessment assessment = assess(reading.model, reading.state,
@@ -336,7 +339,7 @@ Round ClampedShell::round_of(const Relaxed &relaxed, Ending ending) const {
   if (!is_boundary_solved_ && !round.keeps_boundary &&
       method.updates_left(round.updates, 1.0) > 0) {
     round.proposed_shell = model().far_field().field(round.proposed, model().domain().coupled);
-    round.change = shell_change(model(), shell_, round.proposed_shell);
+    round.change = shell_change(model(), shell_.on_coupled(), round.proposed_shell);
   }
   round.remaining = round.keeps_boundary ? 1 : method.updates_left(round.updates, round.change);
   round.fails_to_settle = !method.order && round.remaining > 0 && !round.is_cut_short &&

@@ -2,6 +2,7 @@
 
 #include "clients/hosts.h"
 #include "clients/sample_forces.h"
+#include "clients/shell_field.h"
 #include "tasks/relax.h"
 
 namespace multipole_bc {
@@ -83,7 +84,8 @@ class ClampedShell {
   // Where the last solve ended.
   struct Pause {
     std::vector<Site> vacant;
-    State state;
+    Matrix3d projections;  // of the displacements
+    Matrix3Xd extras;
     Course course;
   };
 
@@ -100,8 +102,8 @@ class ClampedShell {
   ShellProgress progress_;
   ChosenRegion choice_;
   std::optional<Model> model_;
-  Field shell_;                          // of the applied boundary, on Domain::coupled
-  Field proposed_shell_;                 // empty if it is not known
+  ShellField shell_;                // of the applied boundary
+  Field proposed_shell_;            // empty if it is not known
   std::optional<Boundary> moving_;  // without moments, while the solver moves the shell
   std::optional<Pause> pause_;
   bool is_cut_short_ = false;

@@ -17,6 +17,7 @@ class Simulation : public Monitor {
   virtual std::int64_t arrangement() const = 0;
   // Whether other forces than the potential's have acted on free atoms, which voids the solve.
   virtual bool is_constrained() const { return false; }
+  virtual bool has_other_forces() const { return false; }  // that could
 };
 
 // Where the labelled atoms of a sample are. The boundary is left empty.
@@ -31,7 +32,8 @@ bool symmetrise_forces(const Sample &sample, const Model &model, const Symmetris
 class SampleForces : public ForceSource {
  public:
   // `note` is told each state before the engine sees it.
-  SampleForces(const Model &model, Simulation &simulation, ForceField &force_field, std::function<void(const State &)> note)
+  SampleForces(const Model &model, Simulation &simulation, ForceField &force_field,
+               std::function<void(const State &)> note)
       : model_(model), simulation_(simulation), force_field_(force_field), note_(std::move(note)) {}
 
   Forces forces_at(State &state) override;

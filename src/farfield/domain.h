@@ -21,6 +21,8 @@ struct Domain {
 
   // The sites within it have no effect on those between `sources` and the surface of `cluster`.
   double hollow_radius() const { return 2.0 * sources.radius() - cluster.radius(); }
+  // This rank's rows of a field on `cluster` that lie outside `sources`.
+  std::vector<Index> surface_rows() const { return cluster.rows_outside(sources); }
 
   Region coupled;  // the free sites and the clamped shell around them
   Region free;     // radius R

@@ -13,8 +13,8 @@ enum class Window { Sharp = 0, Smooth = 1 };
 double smooth_window(double r, double radius);
 
 // Weights that make a sum over sites within `outer` stand for the sum over all of space, if the
-// summand is any mix of the `powers` of 1/r beyond `inner`. They are one inside, and smooth, so that the lattice's
-// graininess cancels.
+// summand is any mix of the `powers` of 1/r beyond `inner`. They are one inside, and smooth, so
+// that the lattice's graininess cancels.
 class TailWeights {
  public:
   TailWeights(double inner, double outer, const std::vector<int> &powers);

@@ -106,7 +106,9 @@ class Archive {
   }
   void item(Frame &v) { (*this)("box", v.box)("filled", v.filled)("cut", v.cut); }
   void item(FreeRegion &v) { (*this)("center", v.centre)("radius", v.radius); }
-  void item(Boundary &v) { (*this)("moments", v.moments.values)("sources", v.sources)("outer", v.outer); }
+  void item(Boundary &v) {
+    (*this)("moments", v.moments.values)("sources", v.sources)("outer", v.outer);
+  }
   void item(Options &v) {
     (*this)("order", v.method.order)("window", v.method.window)("terms", v.method.terms);
     (*this)("predictor", v.method.predictor)("radius", v.placement.radius);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <utility>
 
 namespace multipole_bc {
 
@@ -143,33 +144,48 @@ void Orbits::average(MatrixXd &sums) const {
   share(sums);
 }
 
-void remove_asymmetric_noise(Field &field, const Region &region, const PointGroup &group,
-                             double noise) {
-  if (group.size() < 2) return;
-  Orbits orbits(region, group, [](const Vector3d &) { return true; });
-  std::vector<Orbits::Link> links;
-  links.reserve(region.owned());
-  bool is_open = false;
-  region.for_owned([&](const Site &site, Index, const Vector3d &) {
-    is_open = links.emplace_back(orbits.link(site)).slot < 0 || is_open;
-  });
-  if (region.ranks().any(is_open)) return;
+Symmetriser::Symmetriser(PointGroup group, const Region &region)
+    : group_(std::move(group)), ranks_(region.ranks()) {
+  if (group_.size() < 2) return;
+  Orbits &orbits = orbits_.emplace(region, group_, [](const Vector3d &) { return true; });
+  links_.reserve(region.owned());
+  region.for_owned(
+      [&](const Site &site, Index, const Vector3d &) { links_.push_back(orbits.link(site)); });
   orbits.connect();
-  MatrixXd means = MatrixXd::Zero(3, orbits.slots());
-  for (Index n = 0; n < field.rows(); ++n) {
-    means.col(links[n].slot).head<3>() +=
-        group[links[n].operation].rotation * Vector3d(field.row(n));
+}
+
+MatrixXd Symmetriser::means_of(const Field &u) const {
+  MatrixXd means = MatrixXd::Zero(3, orbits_.value().slots());
+  for (Index n = 0; n < u.rows(); ++n) {
+    const auto [slot, operation] = links_[n];
+    if (slot >= 0) means.col(slot).head<3>() += group_[operation].rotation * Vector3d(u.row(n));
   }
-  orbits.average(means);
-  const auto mean_at = [&](Index n) -> Vector3d {
-    return group[links[n].operation].rotation.transpose() * means.col(links[n].slot).head<3>();
-  };
+  orbits_.value().average(means);
+  return means;
+}
+
+template <class Visit>
+void Symmetriser::for_symmetric_rows(const MatrixXd &means, Visit visit) const {
+  for (Index n = 0; n < static_cast<Index>(links_.size()); ++n) {
+    const auto [slot, operation] = links_[n];
+    if (slot >= 0) visit(n, group_[operation].rotation.transpose() * means.col(slot).head<3>());
+  }
+}
+
+void Symmetriser::apply(Field &u) const {
+  if (!orbits_) return;
+  for_symmetric_rows(means_of(u), [&](Index n, const Vector3d &mean) { u.row(n) = mean; });
+}
+
+void Symmetriser::remove_noise(Field &u, double noise) const {
+  if (!orbits_) return;
+  const MatrixXd means = means_of(u);
   bool is_more = false;
-  for (Index n = 0; n < field.rows() && !is_more; ++n) {
-    is_more = (mean_at(n) - field.row(n).transpose()).norm() > noise;
-  }
-  if (region.ranks().any(is_more)) return;
-  for (Index n = 0; n < field.rows(); ++n) field.row(n) = mean_at(n);
+  for_symmetric_rows(means, [&](Index n, const Vector3d &mean) {
+    is_more = is_more || (mean - u.row(n).transpose()).squaredNorm() > noise * noise;
+  });
+  if (ranks_.any(is_more)) return;
+  for_symmetric_rows(means, [&](Index n, const Vector3d &mean) { u.row(n) = mean; });
 }
 
 }  // namespace multipole_bc

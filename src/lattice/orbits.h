@@ -85,8 +85,28 @@ class Orbits {
   std::optional<Route> to_keepers_;
 };
 
-// Replaces a field by its symmetric part, unless that moves any entry by more than `noise`.
-void remove_asymmetric_noise(Field &field, const Region &region, const PointGroup &group,
-                             double noise);
+// Takes out of displacements the part that a group does not leave unchanged.
+class Symmetriser {
+ public:
+  Symmetriser(PointGroup group, const Region &region);
+  Symmetriser(const Symmetriser &) = delete;
+  Symmetriser &operator=(const Symmetriser &) = delete;
+
+  void apply(Field &u) const;
+  void apply(Matrix3Xd &extra_moves) const { extra_moves = symmetrised(extra_moves, group_); }
+  // The same, unless that would move an entry by more than `noise`.
+  void remove_noise(Field &u, double noise) const;
+
+ private:
+  // visit(row, its symmetric part)
+  template <class Visit>
+  void for_symmetric_rows(const MatrixXd &means, Visit visit) const;
+  MatrixXd means_of(const Field &u) const;
+
+  PointGroup group_;
+  const Communicator &ranks_;
+  std::optional<Orbits> orbits_;
+  std::vector<Orbits::Link> links_;
+};
 
 }  // namespace multipole_bc

@@ -136,6 +136,14 @@ std::vector<SiteVector> Region::entries_of(const Field &field) const {
   return entries;
 }
 
+std::vector<Index> Region::rows_outside(const Region &inner) const {
+  std::vector<Index> rows;
+  for_owned([&](const Site &site, Index n, const Vector3d &) {
+    if (inner.number(site) < 0) rows.push_back(n);
+  });
+  return rows;
+}
+
 Region::Halo Region::with_halo(const Field &field, double range) const {
   const auto [least, most] = basis_span(crystal_, centre_, 0);
   const int depth =

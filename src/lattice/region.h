@@ -105,6 +105,8 @@ class Region {
     });
   }
 
+  // Those of a Field whose sites a concentric region lacks.
+  std::vector<Index> rows_outside(const Region &inner) const;
   Field zeros() const { return Field::Zero(owned(), 3); }
   // Copies the values of a concentric region on the sites that both have.
   void overwrite(Field &field, const Region &other, const Field &values) const;

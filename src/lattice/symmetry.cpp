@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <optional>
 #include <set>
-#include <unordered_map>
+
+#include "lattice/near_points.h"
 
 namespace multipole_bc {
 namespace {
@@ -53,7 +54,7 @@ std::optional<Operation> operation_between(const Vector3d &from, const Vector3d 
 }
 
 // Fills in where the extra atoms go.
-bool maps_onto_itself(const Defect &defect, const Crystal &crystal, double slack,
+bool maps_onto_itself(const Defect &defect, const NearPoints &extras, double slack,
                       Operation &operation) {
   const auto changed_sites = [&](auto map) {
     std::set<std::pair<Site, int>> sites;
@@ -65,14 +66,12 @@ bool maps_onto_itself(const Defect &defect, const Crystal &crystal, double slack
     return false;
   }
   for (const Defect::Extra &atom : defect.extras) {
-    const Vector3d image = operation(atom.position);
-    const auto partner =
-        std::find_if(defect.extras.begin(), defect.extras.end(), [&](const Defect::Extra &other) {
-          return other.type == atom.type &&
-                 (other.position - image).norm() < slack * crystal.bond_length();
-        });
-    if (partner == defect.extras.end()) return false;
-    operation.extra_images.push_back(partner - defect.extras.begin());
+    Index partner = -1;
+    extras.for_near(operation(atom.position), [&](Index n, double distance) {
+      if (defect.extras[n].type == atom.type && distance < slack) partner = n;
+    });
+    if (partner < 0) return false;
+    operation.extra_images.push_back(partner);
   }
   return true;
 }
@@ -142,9 +141,14 @@ std::vector<Operation> operations_between(const Vector3d &from, const Vector3d &
 
 PointGroup symmetry_of(const Defect &defect, const Crystal &crystal, const Vector3d &centre,
                        double slack) {
+  std::vector<Vector3d> places;
+  places.reserve(defect.extras.size());
+  for (const Defect::Extra &atom : defect.extras) places.push_back(atom.position);
+  const NearPoints extras(std::move(places), crystal.bond_length());
   PointGroup passed;
   for (Operation &operation : operations_between(centre, centre, crystal, slack)) {
-    if (maps_onto_itself(defect, crystal, slack, operation)) passed.push_back(operation);
+    if (maps_onto_itself(defect, extras, slack * crystal.bond_length(), operation))
+      passed.push_back(operation);
   }
   return closed_subset(passed);
 }
@@ -170,6 +174,15 @@ PointGroup symmetry_of(const Field &u, const Region &region, const PointGroup &g
     if (miss.norm() < slack * region.crystal().bond_length()) passed.push_back(group[g]);
   }
   return closed_subset(passed);
+}
+
+Matrix3d projections_of(const Field &u, const Region &region) {
+  Matrix3d projections = Matrix3d::Zero();
+  region.for_owned([&](const Site &site, Index n, const Vector3d &) {
+    projections += Vector3d(u.row(n)) * fingerprint(site).transpose();
+  });
+  region.ranks().sum_each(projections);
+  return projections;
 }
 
 Defect image_of(Defect defect, const Operation &operation) {
@@ -221,55 +234,6 @@ Vector3d own_centre(const Defect &defect, const Crystal &crystal) {
   Vector3d mean = Vector3d::Zero();
   for (const Vector3d &x : defect.points(crystal)) mean += x / static_cast<double>(defect.size());
   return fixed_point(symmetry_of(defect, crystal, mean), mean);
-}
-
-Symmetriser::Symmetriser(PointGroup group, const Region &region)
-    : group_(std::move(group)), to_first_of_orbit_(link_orbits(region)) {}
-
-Route Symmetriser::link_orbits(const Region &region) {
-  if (group_.size() < 2) return {region.ranks(), {}};
-  std::vector<Route::Address> addresses(region.owned());
-  transport_of_site_.resize(region.owned());
-  std::unordered_map<std::uint64_t, std::uint16_t> transport_of_set;
-  region.for_owned([&](const Site &site, Index n, const Vector3d &) {
-    Site first = site;
-    std::uint64_t set = 0;  // a bit for each operation, of which there are at most 48
-    for (std::size_t g = 0; g < group_.size(); ++g) {
-      const Site image = group_[g](site);
-      if (first < image) continue;
-      set = (image < first ? 0 : set) | std::uint64_t{1} << g;
-      first = image;
-    }
-    const auto [entry, is_new] = transport_of_set.emplace(set, transports_.size());
-    if (is_new) {
-      Transport &transport = transports_.emplace_back(Transport{Matrix3d::Zero(), 0.0});
-      for (std::size_t g = 0; g < group_.size(); ++g) {
-        if ((set >> g & 1U) == 0) continue;
-        transport.sum += group_[g].rotation;
-        ++transport.count;
-      }
-    }
-    transport_of_site_[n] = entry->second;
-    const Index number = region.number(first);
-    if (number >= 0) addresses[n] = region.address(number);
-  });
-  return {region.ranks(), addresses};
-}
-
-void Symmetriser::apply(Field &u) const {
-  if (group_.size() < 2) return;
-  std::vector<Triple> values = to_first_of_orbit_.deliver<Triple>([&](Index n) {
-    return as_triple(transports_[transport_of_site_[n]].sum * u.row(n).transpose());
-  });
-  const std::vector<std::int64_t> &rows = to_first_of_orbit_.entries();
-  Matrix3Xd sums = Matrix3Xd::Zero(3, u.rows());
-  for (std::size_t n = 0; n < rows.size(); ++n) sums.col(rows[n]) += as_vector(values[n]);
-  for (std::size_t n = 0; n < rows.size(); ++n) values[n] = as_triple(sums.col(rows[n]));
-  to_first_of_orbit_.answer(std::move(values), [&](Index n, const Triple &sum) {
-    const Transport &transport = transports_[transport_of_site_[n]];
-    u.row(n) = transport.sum.transpose() * as_vector(sum) /
-               (transport.count * static_cast<double>(group_.size()));
-  });
 }
 
 }  // namespace multipole_bc

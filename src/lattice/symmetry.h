@@ -41,6 +41,8 @@ PointGroup symmetry_of(const Defect &defect, const Crystal &crystal, const Vecto
 // Those of `group` that also map the displacements `u` onto themselves.
 PointGroup symmetry_of(const Field &u, const Region &region, const PointGroup &group,
                        double slack = position_slack);
+// Nine random projections of a field, summed over the ranks. Any change shows in them.
+Matrix3d projections_of(const Field &u, const Region &region);
 // The largest group of operations that pass.
 PointGroup subgroup(const PointGroup &group, const std::function<bool(const Operation &)> &passes);
 // A group's operations as they act on the cell vectors. They outlast a strain and a change of
@@ -55,27 +57,5 @@ Vector3d fixed_point(const PointGroup &group, const Vector3d &x);
 
 // The mean of the defect's points, put exactly on its planes and axes of symmetry.
 Vector3d own_centre(const Defect &defect, const Crystal &crystal);
-
-// Takes out of displacements the part that a group does not leave unchanged.
-class Symmetriser {
- public:
-  Symmetriser(PointGroup group, const Region &region);
-
-  void apply(Field &u) const;
-  void apply(Matrix3Xd &extra_moves) const { extra_moves = symmetrised(extra_moves, group_); }
-
- private:
-  // Of the operations that take a site to the first of its orbit.
-  struct Transport {
-    Matrix3d sum;
-    double count;
-  };
-  Route link_orbits(const Region &region);
-
-  PointGroup group_;
-  std::vector<Transport> transports_;
-  std::vector<std::uint16_t> transport_of_site_;
-  Route to_first_of_orbit_;
-};
 
 }  // namespace multipole_bc

@@ -151,18 +151,23 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
   }
   result.relaxation_volume = model.medium()->elasticity().strain_under(result.multipoles.dipole);
 
-  FreeForces left{domain.free.taken_from(domain.sources, response.forces), response.extra_forces};
+  const auto potential_forces = [&] {
+    return FreeForces{domain.free.taken_from(domain.sources, response.forces),
+                      response.extra_forces};
+  };
+  std::optional<FreeForces> added;
   std::optional<Field> load;  // it bends the far field, but is no part of the defect's dipole
   if (acting) {
-    const FreeForces added = added_forces(left, *acting);
-    left = {left.sites + added.sites, left.extras + added.extras};
-    links.spread(added.extras, domain.free, load.emplace(added.sites));
+    added = added_forces(potential_forces(), *acting);
+    links.spread(added->extras, domain.free, load.emplace(added->sites));
     sources += domain.sources.taken_from(domain.free, *load);
   }
+  const Restraint restraint = restraint_of(model, response.forces, load);
+  FreeForces left = potential_forces();
+  if (added) left = {left.sites + added->sites, left.extras + added->extras};
   result.max_force =
       model.ranks().max(std::max(largest_entry(left.sites), largest_entry(left.extras)));
   ErrorParts &error = result.error;
-  const Restraint restraint = restraint_of(model, response.forces, load);
   error.boundary = boundary_margin * restraint.energy + image_energy(model, result);
   error.anharmonic = energy_outside(model, crystal.energy_beyond, result);
   const auto worth = [&](FreeForces forces) {
@@ -173,10 +178,10 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
   error.minimization = worth(std::move(left));
   error.lattice = uncertainties.strain * result.multipoles.dipole.cwiseAbs().sum();
   error.roughness = mismatch_margin * crystal.energy_mismatch;
-  result.dipole_error = dipole_error_of(
-      model, result,
-      {error_of_sum, restraint.core_strain + uncertainties.strain, error.minimization - model.round_off(),
-       doubt_of_stiffness(model, result)});
+  result.dipole_error =
+      dipole_error_of(model, result,
+                      {error_of_sum, restraint.core_strain + uncertainties.strain,
+                       error.minimization - model.round_off(), doubt_of_stiffness(model, result)});
   return {result, std::move(crystal.response), std::move(sources),
           acting ? worth(*acting) : error.minimization};
 }

@@ -33,8 +33,8 @@ double strain_of_core(const Model &model, const Field &u) {
 
 double dipole_error_of(const Model &model, const Result &result, const DipoleDoubts &doubts) {
   const Matrix3d &dipole = result.multipoles.dipole;
-  if (getenv("DBG")) printf("DBG doubts %g %g %g %g %g %g %g\n", doubts.strain, doubts.unfinished, doubts.stiffness, result.multipoles.dipole.norm(), model.host().energy_scale(), double(model.defect().size()), result.error.boundary);
-  const double of_sites = model.host().energy_scale() * std::sqrt(1.0 + double(model.defect().size()));
+  const double of_sites =
+      model.host().energy_scale() * std::sqrt(1.0 + double(model.defect().size()));
   const double polarisability = of_sites + polarisability_of_dipole * dipole.norm();
   return Eigen::Vector4d(doubts.sum, polarisability * doubts.strain,
                          std::sqrt(2.0 * unfinished_share * polarisability * doubts.unfinished),

@@ -10,7 +10,7 @@ double strain_of_core(const Model &model, const Field &u);
 
 // What the defect responds to, or the dipole is measured with, and is not known exactly.
 struct DipoleDoubts {
-  double sum;  // the error of the sum over the sources
+  double sum;         // the error of the sum over the sources
   double strain;      // of the core
   double unfinished;  // the energy that the remaining force is worth
   double stiffness;   // of the host, as a share

@@ -1,5 +1,7 @@
 #include "model/infinite_crystal.h"
 
+#include <utility>
+
 #include "farfield/core_links.h"
 #include "model/site_cluster.h"
 
@@ -35,11 +37,7 @@ double noise_in_sum(const Model &model, ForceField &force_field) {
   const Region &cluster = model.domain().cluster;
   const SiteResponse perfect =
       SiteCluster(model.host(), {}, cluster, force_field).respond(cluster.zeros(), {});
-  const VectorXd &at_rest = model.surface_at_rest(force_field).energies;
-  double sum = 0.0;
-  cluster.for_owned([&](const Site &site, Index n, const Vector3d &) {
-    sum += perfect.energies[n] - (model.domain().sources.number(site) < 0 ? at_rest[n] : 0.0);
-  });
+  const double sum = perfect.energies.sum() - model.surface_at_rest(force_field).energies.sum();
   return std::abs(model.ranks().sum(sum)) +
          model.host().roughness.site_noise * std::sqrt(static_cast<double>(cluster.size()));
 }
@@ -50,6 +48,16 @@ Field surface_forces_halfway(const Model &model, const Field &u, ForceField &for
                      model.domain().hollow_radius(), model.symmetry())
       .respond(0.5 * u, {})
       .forces;
+}
+
+// From Domain::cluster.
+void keep_on_sources(const Domain &domain, SiteResponse &response) {
+  response.forces = domain.sources.taken_from(domain.cluster, response.forces);
+  VectorXd energies(domain.sources.owned());
+  domain.sources.for_owned([&](const Site &site, Index n, const Vector3d &) {
+    energies[n] = response.energies[domain.cluster.owned_number(site)];
+  });
+  response.energies = std::move(energies);
 }
 
 }  // namespace
@@ -80,46 +88,41 @@ InfiniteCrystal evaluate_infinite_crystal(const Model &model, const State &state
   const Host &host = model.host();
   if (is_perfect(model, state)) return perfect_crystal(sources);
 
-  const Surroundings around = surroundings_of(model, state);
-  const Field &u = around.u, &harmonic = around.harmonic;
   const SiteResponse &at_rest = model.surface_at_rest(force_field);
-  double mismatch = host.roughness.site_noise > 0.0 ? noise_in_sum(model, force_field) : 0.0;
-  const SiteResponse response = [&] {
-    SiteCluster atoms(host, model.defect(), cluster, force_field, 0.0, model.symmetry());
-    SiteResponse here = atoms.respond(u, state.extras);
-    if (host.roughness.slope_mismatch > 0.0) {
-      mismatch += mismatch_on_way_back(model, atoms, u, state.extras, here);
-    }
-    return here;
-  }();
+  auto [u, harmonic] = surroundings_of(model, state);
+  const std::vector<Index> rows = model.domain().surface_rows();
+  const Field surface_u = u(rows, Eigen::all);
+  long double energy = 0.5 * surface_u.cwiseProduct(harmonic(rows, Eigen::all)).sum();
+  InfiniteCrystal crystal;
+  crystal.harmonic_forces = sources.taken_from(cluster, std::exchange(harmonic, {}));
 
-  InfiniteCrystal crystal{0.0,
-                          {sources.taken_from(cluster, response.forces), VectorXd(sources.owned()),
-                           response.extra_forces, response.extra_energies},
-                          sources.taken_from(cluster, harmonic), {}};
-  crystal.energy_mismatch = mismatch;
-  crystal.energy_beyond =
-      model.far_field().energy_beyond((crystal.response.forces + crystal.harmonic_forces)
+  if (host.roughness.site_noise > 0.0) crystal.energy_mismatch = noise_in_sum(model, force_field);
+  SiteResponse &response = crystal.response;
+  {
+    SiteCluster atoms(host, model.defect(), cluster, force_field, 0.0, model.symmetry());
+    response = atoms.respond(u, state.extras);
+    if (host.roughness.slope_mismatch > 0.0) {
+      crystal.energy_mismatch += mismatch_on_way_back(model, atoms, u, state.extras, response);
+    }
+  }
+  Field mean_forces = 0.5 * (response.forces(rows, Eigen::all) + at_rest.forces);
+  response.energies(rows) -= at_rest.energies;
+  energy += response.energies.cast<long double>().sum();
+  keep_on_sources(model.domain(), response);
+
+  Tail &beyond = crystal.energy_beyond =
+      model.far_field().energy_beyond((response.forces + crystal.harmonic_forces)
                                           .cwiseProduct(sources.taken_from(cluster, u))
                                           .rowwise()
                                           .sum());
-  Tail &beyond = crystal.energy_beyond;
-  Field mean_forces = 0.5 * (response.forces + at_rest.forces);
   // With doubtful force constants, what looks anharmonic may be quadratic.
   if (beyond.size > host.round_off() && host.roughness.spread == 0.0) {
-    mean_forces = (mean_forces + 2.0 * surface_forces_halfway(model, u, force_field)) / 3.0;
+    const Field halfway = surface_forces_halfway(model, u, force_field)(rows, Eigen::all);
+    mean_forces = (mean_forces + 2.0 * halfway) / 3.0;
   } else {
     beyond = {0.0, beyond.size, beyond.size};
   }
-  long double energy = 0.0;
-  cluster.for_owned([&](const Site &site, Index n, const Vector3d &) {
-    energy += response.energies[n];
-    if (const Index inner = sources.owned_number(site); inner >= 0) {
-      crystal.response.energies[inner] = response.energies[n];
-      return;
-    }
-    energy += u.row(n).dot(mean_forces.row(n) + 0.5 * harmonic.row(n)) - at_rest.energies[n];
-  });
+  energy += surface_u.cwiseProduct(mean_forces).sum();
   const double atoms_added = model.atoms_in(cluster) - static_cast<double>(cluster.size());
   crystal.formation_energy = model.ranks().sum(static_cast<double>(energy)) + beyond.value +
                              response.extra_energies.sum() - atoms_added * host.energy_per_atom();

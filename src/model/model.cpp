@@ -56,8 +56,11 @@ const SiteResponse &Model::surface_at_rest(ForceField &force_field) const {
   }
   if (!shared_->surface_at_rest) {
     const Region &cluster = domain().cluster;
-    shared_->surface_at_rest =
-        SiteCluster(host(), {}, cluster, force_field, domain().hollow_radius(), with({}).symmetry()).respond(cluster.zeros(), {});
+    const SiteResponse whole =
+        SiteCluster(host(), {}, cluster, force_field, domain().hollow_radius(), with({}).symmetry())
+            .respond(cluster.zeros(), {});
+    const std::vector<Index> rows = domain().surface_rows();
+    shared_->surface_at_rest = {whole.forces(rows, Eigen::all), whole.energies(rows), {}, {}};
   }
   return *shared_->surface_at_rest;
 }

@@ -58,7 +58,7 @@ class Model {
   Boundary with_moments(Boundary boundary) const;
   // The operations that the host, the defect and the regions have in common.
   PointGroup symmetry() const;
-  // Of the perfect Domain::cluster, where its surface is felt. Evaluated on first use.
+  // Of the perfect Domain::cluster, on Domain::surface_rows(). Evaluated on first use.
   const SiteResponse &surface_at_rest(ForceField &force_field) const;
 
  private:

@@ -125,9 +125,8 @@ void give_symmetry_of(const Model &model, const State &state, const Region &regi
   const double bond = model.crystal().bond_length();
   const PointGroup exact = exact_subgroup(model.symmetry(), model.crystal(), model.defect(),
                                           state.extras, ignored_asymmetry * bond);
-  remove_asymmetric_noise(far, region,
-                          symmetry_of_atoms(state.u, model.defect(), model.domain().coupled, exact),
-                          quadrature_error * bond);
+  Symmetriser(symmetry_of_atoms(state.u, model.defect(), model.domain().coupled, exact), region)
+      .remove_noise(far, quadrature_error * bond);
 }
 
 Cluster own_atoms(const Defect &defect, const Region &region, const Field &u) {

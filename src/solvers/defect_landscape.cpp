@@ -1,6 +1,7 @@
 #include "solvers/defect_landscape.h"
 
 #include <cmath>
+#include <utility>
 
 #include "model/site_cluster.h"
 
@@ -21,7 +22,8 @@ Strides strides_in(const Host &host) {
 }
 
 DefectLandscape::DefectLandscape(const Model &model, const Matrix3Xd &extras,
-                                 const PointGroup &symmetry, ForceSource &source, Monitor &monitor, std::optional<Field> outer)
+                                 const PointGroup &symmetry, ForceSource &source, Monitor &monitor,
+                                 std::optional<Field> outer)
     : model_(model),
       coupled_(model.domain().coupled),
       free_(model.domain().free),
@@ -30,16 +32,17 @@ DefectLandscape::DefectLandscape(const Model &model, const Matrix3Xd &extras,
       links_(extras, free_),
       symmetriser_(symmetry, coupled_),
       moves_shell_(model.method().allows_one_solve()),
-      extras_(extras.cols()), outer_(std::move(outer)) {
+      extras_(extras.cols()),
+      outer_(std::move(outer)) {
   const Occupation occupation(model.defect(), coupled_);
   coupled_.for_owned([&](const Site &site, Index n, const Vector3d &) {
     const Index free_row = free_.owned_number(site);
     if (free_row < 0 || occupation.type(site, coupled_.first_owned() + n) == Occupation::no_atom) {
-      other_rows_.push_back(n);
+      other_rows_.push_back(static_cast<std::int32_t>(n));
       return;
     }
-    atom_rows_.push_back(n);
-    free_rows_.push_back(free_row);
+    atom_rows_.push_back(static_cast<std::int32_t>(n));
+    free_rows_.push_back(static_cast<std::int32_t>(free_row));
   });
 }
 
@@ -72,17 +75,33 @@ void DefectLandscape::set_correctors(Field outer, VectorXd &position) {
   outer_ = std::move(outer);
 }
 
-State DefectLandscape::state_at(const VectorXd &position) const {
-  const Eigen::Map<const Matrix3Xd> columns(position.data(), 3, extras_ + coupled_.owned());
-  State state{Field(coupled_.owned(), 3), columns.leftCols(extras_), {}};
-  Index column = extras_;
-  for (const Index n : atom_rows_) state.u.row(n) = columns.col(column++);
-  for (const Index n : other_rows_) state.u.row(n) = columns.col(column++);
+// entry(n) is that of a position.
+template <class Entry>
+State DefectLandscape::state_from(Entry entry) const {
+  State state{Field(coupled_.owned(), 3), Matrix3Xd(3, extras_), {}};
+  Index next = 0;
+  for (double &x : state.extras.reshaped()) x = entry(next++);
+  for (const auto *rows : {&atom_rows_, &other_rows_}) {
+    for (const Index n : *rows) {
+      for (Index c = 0; c < 3; ++c) state.u(n, c) = entry(next++);
+    }
+  }
   if (moves_shell_) {
-    state.boundary.sources = position.tail(3 * free_.owned()).reshaped(free_.owned(), 3);
+    Field &sources = state.boundary.sources = Field(free_.owned(), 3);
+    for (Index n = 0; n < sources.size(); ++n) sources.data()[n] = entry(next + n);
     state.boundary.outer = outer_;
   }
   return state;
+}
+
+State DefectLandscape::state_at(const VectorXd &position) const {
+  return state_from([&](Index n) { return position[n]; });
+}
+
+Field DefectLandscape::sources_at(const VectorXd &position) const {
+  Field sources = free_.taken_from(coupled_, last_forces_.sites);
+  sources += position.tail(sources.size()).reshaped(sources.rows(), 3);
+  return sources;
 }
 
 Matrix3Xd DefectLandscape::atoms_at(const VectorXd &position) const {
@@ -175,18 +194,29 @@ double DefectLandscape::shell_work(const Field &u, const Field &forces) {
 }
 
 Landscape::Point DefectLandscape::evaluate(const VectorXd &position) {
-  State state = state_at(position);
-  Forces forces = source_.forces_at(state);
-  Point point{as_force(joined({free_.taken_from(coupled_, forces.sites), forces.extras})),
-              forces.energy, energy_noise * std::abs(forces.energy)};
+  return evaluate(state_at(position));
+}
+
+Landscape::Point DefectLandscape::evaluate_along(const VectorXd &position, const VectorXd &step,
+                                                 double length) {
+  return evaluate(state_from([&](Index n) { return position[n] + length * step[n]; }));
+}
+
+Landscape::Point DefectLandscape::evaluate(State state) {
+  last_forces_ = {};
+  const Forces &forces = last_forces_ = source_.forces_at(state);
+  Point point{VectorXd(3 * atoms()), forces.energy, energy_noise * std::abs(forces.energy)};
+  Eigen::Map<Matrix3Xd> columns(point.force.data(), 3, atoms());
+  columns.leftCols(extras_) = forces.extras * (model_.ranks().rank() == 0 ? 1.0 : 0.0);
+  Index column = extras_;
+  for (const Index n : atom_rows_) columns.col(column++) = forces.sites.row(n);
   if (moves_shell_) point.energy += shell_work(state.u, forces.sites);
-  last_forces_ = std::move(forces);
   return point;
 }
 
 // G on the lattice. An extra atom moves with its surroundings, and against them as on a spring.
-VectorXd DefectLandscape::precondition(const VectorXd &force) {
-  auto [sources, extra_forces] = parted(force);
+VectorXd DefectLandscape::precondition(VectorXd force) {
+  auto [sources, extra_forces] = parted(std::exchange(force, {}));
   model_.ranks().sum_each(extra_forces);
   links_.spread(extra_forces, free_, sources);
   const Region &stepped = moves_shell_ ? coupled_ : free_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "farfield/core_links.h"
+#include "lattice/orbits.h"
 #include "model/model.h"
 #include "solvers/quasi_newton.h"
 
@@ -56,6 +57,9 @@ class DefectLandscape : public Landscape {
   // Gives the far field these outer sources, and moves all atoms by the field of their change.
   void set_correctors(Field outer, VectorXd &position);
   State state_at(const VectorXd &position) const;
+  bool has_correctors() const { return outer_.has_value(); }
+  // H[u] + F on the free sites, while the shell moves. The last forces must be those at `position`.
+  Field sources_at(const VectorXd &position) const;
   // Where the free atoms are, in the order of a force's entries.
   Matrix3Xd atoms_at(const VectorXd &position) const;
   // Between vectors on the free atoms and the entries of a force or a step.
@@ -74,13 +78,17 @@ class DefectLandscape : public Landscape {
   const Model &model() const { return model_; }
 
   Point evaluate(const VectorXd &position) override;
-  VectorXd precondition(const VectorXd &force) override;
+  Point evaluate_along(const VectorXd &position, const VectorXd &step, double length) override;
+  VectorXd precondition(VectorXd force) override;
   VectorXd as_force(const VectorXd &step) const override;
   VectorXd symmetric_part(const VectorXd &force) const override;
   bool begin_step() override { return monitor_.begin_step(); }
   void end_step(double energy_drop, double force_squared) override;
 
  private:
+  template <class Entry>
+  State state_from(Entry entry) const;
+  Point evaluate(State state);
   double shell_work(const Field &u, const Field &forces);
   Index atoms() const { return extras_ + static_cast<Index>(atom_rows_.size()); }
   void symmetrise(Field &u, Matrix3Xd &moves) const;
@@ -96,7 +104,7 @@ class DefectLandscape : public Landscape {
   Index extras_;
   std::optional<Field> outer_;  // as in a Boundary
   // The sites that free atoms hold, in a field on `coupled_` and on `free_`, and the other sites.
-  std::vector<Index> atom_rows_, free_rows_, other_rows_;
+  std::vector<std::int32_t> atom_rows_, free_rows_, other_rows_;
   Forces last_forces_;
   // Of the other sites, where the shell's work was last summed.
   Field summed_u_, summed_forces_;

@@ -20,8 +20,12 @@ class Landscape {
 
   virtual ~Landscape() = default;
   virtual Point evaluate(const VectorXd &position) = 0;
+  // The same at position + length * step, a vector that need not be formed.
+  virtual Point evaluate_along(const VectorXd &position, const VectorXd &step, double length) {
+    return evaluate(position + length * step);
+  }
   // About the inverse Hessian times `force`, as a change of position.
-  virtual VectorXd precondition(const VectorXd &force) = 0;
+  virtual VectorXd precondition(VectorXd force) = 0;
   // The atoms' entries of a step, with those that several ranks hold kept on one.
   virtual VectorXd as_force(const VectorXd &step) const { return step; }
   // The part of a force that has the symmetry which every step keeps.
@@ -40,7 +44,7 @@ class LandscapeView : public Landscape {
   explicit LandscapeView(Landscape &whole) : whole_(whole) {}
 
   Point evaluate(const VectorXd &position) override { return whole_.evaluate(position); }
-  VectorXd precondition(const VectorXd &force) override { return whole_.precondition(force); }
+  VectorXd precondition(VectorXd force) override { return whole_.precondition(std::move(force)); }
   VectorXd as_force(const VectorXd &step) const override { return whole_.as_force(step); }
   VectorXd symmetric_part(const VectorXd &force) const override {
     return whole_.symmetric_part(force);

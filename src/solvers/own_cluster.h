@@ -10,7 +10,8 @@ namespace multipole_bc {
 class OwnCluster : public ForceSource {
  public:
   OwnCluster(const Model &model, ForceField &force_field, const PointGroup &symmetry = {})
-      : model_(model), force_field_(force_field),
+      : model_(model),
+        force_field_(force_field),
         cluster_(model.host(), model.defect(), model.domain().coupled, force_field, 0.0, symmetry) {
   }
 

@@ -21,6 +21,18 @@ constexpr double least_share = 0.1;
 constexpr double most_share = 2.0;
 constexpr double near_enough = 0.03;
 
+// A search that takes so long has many soft modes, and may remember one more step.
+constexpr std::size_t steps_that_earn_memory = 150;
+
+// Old steps get what the atoms leave of a gigabyte, on all ranks together. A single one makes this
+// conjugate gradients, which need up to twice the steps.
+std::size_t remembered_steps(double numbers_in_secant) {
+  constexpr double budget = 1e9;
+  constexpr double secants_in_rest = 14.0;  // the memory of everything else
+  const double fitting = budget / (sizeof(double) * numbers_in_secant) - secants_in_rest;
+  return static_cast<std::size_t>(std::clamp(fitting, 1.0, 100.0));
+}
+
 class Search {
  public:
   Search(Landscape &landscape, Course &course, const SearchLimits &limits, double max_move,
@@ -29,13 +41,17 @@ class Search {
         position_(course.position),
         history_(course.history),
         has_had_interlude_(course.has_had_interlude),
+        guess_(course.guess),
         limits_(limits),
         max_move_(max_move),
         ranks_(ranks),
         here_(landscape.evaluate(position_)) {
-    // As many steps are remembered as fit in about a gigabyte for all ranks.
-    const double step_size = ranks.sum(static_cast<double>(position_.size() + here_.force.size()));
-    memory_ = static_cast<std::size_t>(std::clamp(1.2e8 / step_size, 5.0, 100.0));
+    memory_ = remembered_steps(ranks.sum(double(position_.size() + here_.force.size())));
+    if (std::optional<Landscape::Point> guess = std::exchange(guess_, std::nullopt)) {
+      here_.force = std::move(guess->force);
+      here_.energy += guess->energy;
+      is_evaluated_here_ = false;
+    }
   }
 
   SearchOutcome run() {
@@ -75,12 +91,19 @@ class Search {
     return landscape_.evaluate(position);
   }
 
+  Landscape::Point evaluate_along(const VectorXd &along, double length) {
+    ++outcome_.evaluations;
+    return landscape_.evaluate_along(position_, along, length);
+  }
+
   // A force that was only interpolated must be confirmed.
   void descend_to(double force_tolerance) {
     do {
       outcome_.stop = descend(force_tolerance);
       if (std::exchange(is_evaluated_here_, true)) return;
-      here_ = evaluate(position_);
+      Landscape::Point guess = std::exchange(here_, evaluate(position_));
+      guess.energy -= here_.energy;
+      if (outcome_.stop == Stop::MaxSteps) guess_ = std::move(guess);
     } while (outcome_.stop == Stop::Force);
   }
 
@@ -92,13 +115,13 @@ class Search {
       if (outcome_.evaluations >= limits_.evaluations) return Stop::MaxEvaluations;
       if (!landscape_.begin_step()) return Stop::Interrupted;
       ++outcome_.steps;
+      is_evaluated_here_ = false;
       const std::optional<double> drop = step();
       if (!drop) {
         return outcome_.evaluations >= limits_.evaluations ? Stop::MaxEvaluations : Stop::Stalled;
       }
       force_squared = dot(here_.force, here_.force);
       landscape_.end_step(*drop, force_squared);
-      if (getenv("TRACE")) printf("DBG step %d ev %d F %.3g drop %.3g len %.3g move %.3g\n", outcome_.steps, outcome_.evaluations, std::sqrt(force_squared), *drop, outcome_.last_step_length, outcome_.last_move);
       if (*drop < limits_.energy_tolerance * std::abs(here_.energy)) return Stop::Energy;
       milestone.drop_since += *drop;
       milestone.idleness += outcome_.last_move < tiny_move * max_move_ ? tiny_step_weight : 1;
@@ -134,9 +157,10 @@ class Search {
       shares.head(n) -= shares[n] * history_[n].overlaps.tail(n);
       force -= shares[n] * history_[n].force_drop;
     }
-    VectorXd step = landscape_.precondition(force);
+    const Index size = force.size();
+    VectorXd step = landscape_.precondition(std::move(force));
     const VectorXd drops =
-        products([&](const Secant &old) { return old.force_drop.dot(step.head(force.size())); });
+        products([&](const Secant &old) { return old.force_drop.dot(step.head(size)); });
     for (Index n = 0; n < count; ++n) {
       const Secant &secant = history_[n];
       shares[n] -= (drops[n] + shares.head(n).dot(secant.overlaps.tail(n))) / secant.curvature;
@@ -148,23 +172,26 @@ class Search {
   // Returns the drop in energy, or nothing if even the plain preconditioned force leads nowhere.
   std::optional<double> step() {
     VectorXd along = direction();
+    const bool has_used_history = !history_.empty();
+    if (history_.size() >= memory_ + outcome_.steps / steps_that_earn_memory) history_.pop_front();
     std::optional<Trial> trial = search_line(along);
-    if (!trial && !history_.empty() && outcome_.evaluations < limits_.evaluations) {
+    if (!trial && has_used_history && outcome_.evaluations < limits_.evaluations) {
       history_.clear();
       along = direction();
       trial = search_line(along);
     }
     if (!trial) return std::nullopt;
-    position_ += trial->length * along;
+    along *= trial->length;
+    position_ += along;
     is_evaluated_here_ = trial->is_evaluated;
     outcome_.last_step_length = trial->length;
-    Secant secant{trial->length * along, here_.force - trial->point.force, 0.0, {}};
+    here_.force -= trial->point.force;
+    Secant secant{std::move(along), std::move(here_.force), 0.0, {}};
     secant.overlaps = steps_along(secant.force_drop);
     secant.curvature = dot(secant.force_drop, secant.step);
-    outcome_.last_move = largest_move(secant.step);
     here_ = std::move(trial->point);
+    outcome_.last_move = largest_move(secant.step);
     if (secant.curvature > 0.0) history_.push_back(std::move(secant));
-    if (history_.size() > memory_) history_.pop_front();
     return trial->energy_drop;
   }
 
@@ -196,8 +223,7 @@ class Search {
     const double short_length = 0.05 * longest;
     double length = std::min(1.0, longest);
     for (int tries = 1; tries <= 12 && outcome_.evaluations < limits_.evaluations; ++tries) {
-      Trial trial{length, 0.0, 0.0, evaluate(position_ + length * along)};
-      is_evaluated_here_ = false;
+      Trial trial{length, 0.0, 0.0, evaluate_along(along, length)};
       trial.slope = dot(trial.point.force, along);
       const double measured = here_.energy - trial.point.energy;
       const double integrated = 0.5 * length * (slope + trial.slope);
@@ -206,7 +232,8 @@ class Search {
           std::abs(measured) > trial.point.energy_noise && length > short_length;
       trial.energy_drop = is_visible ? measured : integrated;
       const double to_zero_slope = length * slope / (slope - trial.slope);
-      const bool is_parabola = std::abs(trial.energy_drop - integrated) < parabola_slack * 0.5 * to_zero_slope * slope;
+      const bool is_parabola =
+          std::abs(trial.energy_drop - integrated) < parabola_slack * 0.5 * to_zero_slope * slope;
       if (is_parabola && to_zero_slope <= longest && is_worth_interpolating(trial, to_zero_slope)) {
         return interpolated(std::move(trial), to_zero_slope, slope);
       }
@@ -229,6 +256,7 @@ class Search {
   VectorXd &position_;
   std::deque<Secant> &history_;
   bool &has_had_interlude_;
+  std::optional<Landscape::Point> &guess_;
   SearchLimits limits_;
   double max_move_;
   const Communicator &ranks_;

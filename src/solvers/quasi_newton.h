@@ -2,6 +2,7 @@
 
 #include <deque>
 #include <functional>
+#include <optional>
 
 #include "solvers/landscape.h"
 
@@ -48,6 +49,8 @@ struct Course {
   VectorXd position;
   std::deque<Secant> history;
   bool has_had_interlude = false;
+  // What the last step interpolated for the position, with the energy above the true one.
+  std::optional<Landscape::Point> guess = {};
 };
 
 // Preconditioned L-BFGS. Its line search compares slopes once energy differences drown in

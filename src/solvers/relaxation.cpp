@@ -21,8 +21,17 @@ constexpr double nearly_solved = 1e-5;
 
 class RecordedDescent : public LandscapeView {
  public:
-  using LandscapeView::LandscapeView;
+  explicit RecordedDescent(DefectLandscape &landscape)
+      : LandscapeView(landscape), landscape_(landscape) {}
 
+  Point evaluate_along(const VectorXd &position, const VectorXd &step, double length) override {
+    return landscape_.evaluate_along(position, step, length);
+  }
+  bool begin_step() override {
+    if (!landscape_.begin_step()) return false;
+    landscape_.take_last_forces();  // they would add to the peak of the memory
+    return true;
+  }
   void end_step(double energy_drop, double force_squared) override {
     energy_ -= energy_drop;
     descent_.record(energy_, force_squared);
@@ -31,6 +40,7 @@ class RecordedDescent : public LandscapeView {
   const Descent &descent() const { return descent_; }
 
  private:
+  DefectLandscape &landscape_;
   double energy_ = 0.0;
   Descent descent_;
 };
@@ -53,18 +63,18 @@ class CorrectorUpdates {
   // The last forces must be those at `position`.
   Change operator()(VectorXd &position) {
     const Model &model = landscape_.model();
-    const Domain &domain = model.domain();
     if (!model.method().allows_one_solve()) return Change::None;
-    State state = landscape_.state_at(position);
-    const Field forces = domain.free.taken_from(domain.coupled, landscape_.last_forces().sites);
-    if (!state.boundary.outer &&
-        !needs_correctors(model, state.boundary.sources + forces, force_tolerance_)) {
+    if (!landscape_.has_correctors() &&
+        !needs_correctors(model, landscape_.sources_at(position), force_tolerance_)) {
       return Change::None;
     }
+    State state = landscape_.state_at(position);
     state.boundary = model.with_moments(std::move(state.boundary));
     landscape_.set_correctors(outer_sources_at(model, state, source_.lend_force_field()), position);
     const double change = shell_change(model, state.u, landscape_.state_at(position).u);
-    return change > large_change && change < hopeless_change && ++count_ < most_updates ? Change::Large : Change::Last;
+    return change > large_change && change < hopeless_change && ++count_ < most_updates
+               ? Change::Large
+               : Change::Last;
   }
 
  private:

@@ -13,7 +13,7 @@ namespace {
 constexpr double bytes_of_fields = 700.0;
 constexpr double bytes_of_green_function = 600.0;  // for each sublattice
 constexpr double bytes_of_neighbour = 5.0;
-// The solver remembers up to 100 steps of 72 bytes a site, and a gigabyte for all ranks.
+// The solver remembers up to 100 steps of 72 bytes a site, in less than a gigabyte.
 constexpr double bytes_of_history = 7200.0;
 constexpr double most_history = 1e9;
 // Counting more sites than this would itself take time and memory.

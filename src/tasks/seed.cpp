@@ -4,9 +4,9 @@
 #include <limits>
 
 #include "farfield/core_links.h"
+#include "lattice/near_points.h"
 #include "model/reading.h"
 #include "model/site_cluster.h"
-#include "lattice/near_points.h"
 
 namespace multipole_bc {
 namespace {
@@ -37,7 +37,8 @@ Cluster atoms_next_to_defect(const Defect &defect, const Region &region, const F
     Triple position;
     int type;
   };
-  const NearPoints points(defect.points(region.crystal()), core_width * region.crystal().bond_length());
+  const NearPoints points(defect.points(region.crystal()),
+                          core_width * region.crystal().bond_length());
   const Cluster own = own_atoms(defect, region, u);
   std::vector<Atom> near;
   for (Index n = 0; n < own.size(); ++n) {

@@ -12,10 +12,10 @@ struct Seed {
   std::vector<SiteVector> sources;  // this rank's share
   Matrix3Xd surroundings;           // the displacement of the sites around each extra atom
   Matrix3d dipole;                  // roughly
-  double nonlinear_radius;  // to the farthest site that is far from harmonic, as along a string
-  Rotations symmetry;               // of the core's atoms
-  Cluster core;                     // the atoms next to the defect, on every rank
-  PointGroup gained_symmetry;       // which they had before they were nudged; else empty
+  double nonlinear_radius;     // to the farthest site that is far from harmonic, as along a string
+  Rotations symmetry;          // of the core's atoms
+  Cluster core;                // the atoms next to the defect, on every rank
+  PointGroup gained_symmetry;  // which they had before they were nudged; else empty
 };
 
 // A defect in `host`, and this rank's share of the displacements of the sites around it.

@@ -25,7 +25,7 @@ struct Deck {
     if (ClampedShell *shell = calculation.shell()) shell->minimize(engine, {0.0, 1e-5, 100, 100});
     GrowthMonitor monitor;
     Conclusion conclusion = calculation.finish(engine, {}, monitor);
-    calculation.accept(conclusion, 0.0);
+    calculation.accept(std::make_shared<const Conclusion>(conclusion), 0.0);
     return conclusion;
   }
 

@@ -37,7 +37,7 @@ class Outputs:
         self.energy = numbers[0]
         self.dipole = tensor(numbers[1:7])
         self.volume, self.updates, self.force, self.error, self.evaluations = numbers[7:12]
-        self.modes, _, self.barrier, self.barrier_error = numbers[12:16]
+        self.modes, self.dipole_error, self.barrier, self.barrier_error = numbers[12:16]
         self.saddle_dipole = tensor(numbers[16:22])
 
 

@@ -77,7 +77,10 @@ DECKS = {
         5,
     ),
 }
-QUICK = {(name, 1) for name in ("eam", "hcp", "rotated", "sw", "meam")} | {("guest", 2), ("snap", 2)}
+QUICK = {(name, 1) for name in ("eam", "hcp", "rotated", "sw", "meam")} | {
+    ("guest", 2),
+    ("snap", 2),
+}
 
 
 def solve(lmp, name, *more_styles, **options):

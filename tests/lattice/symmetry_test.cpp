@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "lattice/orbits.h"
 #include "support/models.h"
 
 namespace multipole_bc {

@@ -5,6 +5,7 @@
 #include <random>
 
 #include "farfield/point/point_far_field.h"
+#include "lattice/orbits.h"
 #include "support/models.h"
 #include "support/ranks.h"
 

@@ -13,7 +13,7 @@ class RaisedValley : public Landscape {
     return {Eigen::Vector2d(400.0 * across * x[0] + 2.0 * (1.0 - x[0]), -200.0 * across),
             1e9 + 100.0 * across * across + std::pow(1.0 - x[0], 2), 1e-5};
   }
-  VectorXd precondition(const VectorXd &force) override { return 1e-2 * force; }
+  VectorXd precondition(VectorXd force) override { return 1e-2 * force; }
 };
 
 class DoubleWell : public Landscape {
@@ -21,7 +21,7 @@ class DoubleWell : public Landscape {
   Point evaluate(const VectorXd &x) override {
     return {4.0 * x * (1.0 - x.squaredNorm()), std::pow(x.squaredNorm() - 1.0, 2), 1e-15};
   }
-  VectorXd precondition(const VectorXd &force) override { return 1e-2 * force; }
+  VectorXd precondition(VectorXd force) override { return 1e-2 * force; }
 };
 
 TEST(QuasiNewton, ConvergesBelowTheRoundOffOfTheEnergy) {
@@ -56,7 +56,7 @@ class RoughBowl : public Landscape {
   Point evaluate(const VectorXd &x) override {
     return {-x + 1e-4 * (1e9 * x.reverse().array()).sin().matrix(), 0.5 * x.squaredNorm(), 1e-4};
   }
-  VectorXd precondition(const VectorXd &force) override { return force; }
+  VectorXd precondition(VectorXd force) override { return force; }
 };
 
 TEST(QuasiNewton, StallsOnRoughForces) {

@@ -20,7 +20,7 @@ class Quadric : public Landscape {
     hessian_ = axes * curvatures.asDiagonal() * axes.transpose();
   }
   Point evaluate(const VectorXd &x) override { return {-hessian_ * x, 0.5 * x.dot(hessian_ * x)}; }
-  VectorXd precondition(const VectorXd &force) override { return force; }
+  VectorXd precondition(VectorXd force) override { return force; }
   VectorXd random_vector() {
     return VectorXd::NullaryExpr(size, [&] { return normal_(random_); });
   }
@@ -91,7 +91,7 @@ class MuellerBrown : public Landscape {
     }
     return point;
   }
-  VectorXd precondition(const VectorXd &force) override { return 0.1 * force; }
+  VectorXd precondition(VectorXd force) override { return 0.1 * force; }
 };
 
 TEST(Path, FindsBothSaddlesOfACurvedValleyFromEitherEnd) {

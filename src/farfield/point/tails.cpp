@@ -75,7 +75,8 @@ Tail tail_of_energy(const Domain &domain, const VectorXd &work) {
   domain.sources.for_owned([&](const Site &, Index n, const Vector3d &x) {
     const double r = x.norm();
     if (r <= domain.free.radius()) return;
-    sums -= work[n] / 3.0 * Vector3d(ways.best(r) - 1.0, ways.wider(r) - 1.0, ways.leading(r) - 1.0);
+    sums -=
+        work[n] / 3.0 * Vector3d(ways.best(r) - 1.0, ways.wider(r) - 1.0, ways.leading(r) - 1.0);
   });
   domain.sources.ranks().sum_each(sums);
   return {sums[0], (sums.array() - sums[0]).abs().maxCoeff(), magnitude_beyond(domain, work) / 3.0};

@@ -170,10 +170,10 @@ void Controller::end_run() {
   run_.is_ending = true;
   if (is_minimizing()) {
     catch_up(true);
-    const Conclusion &conclusion = run_.present.conclusion.value();
+    const std::shared_ptr<const Conclusion> conclusion = run_.present.conclusion;
     calculation_.accept(conclusion, force_evaluations());
     ledger_.enter(Phase::Idle);
-    reporter_.conclude(conclusion, run_.present.notes, effort());
+    reporter_.conclude(*conclusion, run_.present.notes, effort());
     if (fix_.thermo_energy != 0) lmp_->modify->clearstep_compute();  // pe may hold an older f_ID
   } else {
     try {
@@ -252,7 +252,7 @@ void Controller::finish() {
   if (may_potential_change(lmp_)) calculation_.confirm_potential();
   Conclusion conclusion = calculation_.finish(*this, end, log);
   run_.present.notes = {reporter_.inspect_host(conclusion, pair_), log.held_lines()};
-  run_.present.conclusion = std::move(conclusion);
+  run_.present.conclusion = std::make_shared<const Conclusion>(std::move(conclusion));
 }
 
 bool Controller::find_hop(const HopRequest &request, bool needs_minimum) {

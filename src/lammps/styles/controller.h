@@ -69,7 +69,7 @@ class Controller : Engine {
   struct Present {
     bool is_evaluated = false;
     bool has_given_energy = false;
-    std::optional<Conclusion> conclusion;
+    std::shared_ptr<const Conclusion> conclusion;
     Reporter::Notes notes;
     double free_max_force = 0.0;
   };

@@ -137,7 +137,7 @@ void SolverRun::compute_pair(bool is_setup) {
 
 // At every evaluation, since a restraint may begin to act only when its atoms have moved.
 void SolverRun::look_for_constraints() {
-  if (is_constrained_ || !controller_.has_other_forces()) return;
+  if (is_constrained_ || !has_other_forces()) return;
   is_constrained_ =
       count_constraints(sample(), owned_forces(lmp_), 0.0, controller_.ranks()).atoms() > 0.0;
 }
@@ -162,6 +162,7 @@ bool SolverRun::begin_step() {
   if (is_constrained_ || lmp_->timer->check_timeout(steps_)) return false;
   LAMMPS_NS::bigint &step = lmp_->update->ntimestep;
   if (steps_ > 0 && lmp_->output->next == step) lmp_->output->write(step);
+  forces_ = {};
   previous_energy_ = energy_;
   ++steps_;
   ++step;
@@ -185,6 +186,7 @@ void SolverRun::write_last_step() {
   }
   lmp_->modify->addstep_compute_all(step);
   compute_forces();
+  forces_ = {};
   output.write(step);
 }
 

@@ -28,6 +28,7 @@ class SolverRun : Simulation {
   Sample sample() override;
   double compute_forces() override;
   std::int64_t arrangement() const override { return arrangement_; }
+  bool has_other_forces() const override { return controller_.has_other_forces(); }
   bool is_constrained() const override { return is_constrained_; }
   bool begin_step() override;
   void end_step(double energy_drop, double force_norm) override;

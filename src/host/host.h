@@ -14,6 +14,9 @@ struct Roughness {
   double slight_spread = 0.0;   // the first, if it is harmless to all but the strongest defects
   double slope_mismatch = 0.0;  // of a force and the energy's slope; zero if it is round-off
   double site_noise = 0.0;      // of an atom's energy, with the order of the atoms; likewise
+
+  // Whether the stiffness changes so much with the strain that the laws of decay hold only roughly.
+  bool is_noisy() const { return spread > 0.0 || slight_spread > 1e-3; }
 };
 
 // The perfect crystal under a potential, to second order in the displacements.

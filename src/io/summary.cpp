@@ -169,6 +169,7 @@ std::string summarise(const Conclusion &conclusion, const Context &context) {
                     conclusion.ending == Ending::Converged ? "" : ", and not converged");
   }
   summary += describe_tensor("Dipole tensor", result.multipoles.dipole, context.units);
+  summary += text("  Dipole error      = %.2g %s, in any component\n", result.dipole_error, energy);
   summary += text("  Relaxation volume = %.6g %s^3\n", result.relaxation_volume.trace(), length);
   if (const std::optional<int> &modes = conclusion.verdict.unstable_modes) {
     summary +=

@@ -21,7 +21,8 @@ constexpr double mismatch_margin = 2.0;
 // table whose noise spreads the elastic constants follows the laws of decay less well.
 constexpr double unforeseen_share = 0.03;
 constexpr double noisy_share = 0.5;
-constexpr double noisy_spread = 1e-3;
+// Of the change in the stiffness there, the most that the continuation has been seen to miss.
+constexpr double missed_stiffness = 0.25;
 // Of the energy scale or the bond length. A dipole or a shell's displacement below it is noise.
 constexpr double negligible_share = 1e-6;
 
@@ -115,12 +116,14 @@ double doubt_of_stiffness(const Model &model, const Result &result) {
 // times as much. Nor is the strain energy outside any surer than they are.
 double energy_outside(const Model &model, const Tail &tail, const Result &result) {
   const Roughness &roughness = model.host().roughness;
+  const double strain_energy = strain_work(result) / volume_of_sources(model);
   if (roughness.spread > 0.0) {
-    return anharmonic_margin * 3.0 * tail.size +
-           roughness.spread * strain_work(result) / volume_of_sources(model);
+    return anharmonic_margin * 3.0 * tail.size + roughness.spread * strain_energy;
   }
-  const double unforeseen = roughness.slight_spread > noisy_spread ? noisy_share : unforeseen_share;
-  return anharmonic_margin * tail.error + unforeseen * tail.size;
+  const double missed =
+      std::min(doubt_of_stiffness(model, result), missed_stiffness * roughness.slight_spread);
+  return tail.error + (roughness.is_noisy() ? noisy_share : unforeseen_share) * tail.size +
+         missed * strain_energy;
 }
 
 }  // namespace
@@ -213,7 +216,7 @@ Boundary next_boundary(const Model &model, const State &state, const Assessment 
   Field inside = domain.free.taken_from(domain.sources, assessment.sources);
   const bool has_correctors = state.boundary.outer || needs_correctors(model, inside);
   Boundary boundary = boundary_from(model, std::move(inside));
-  if (has_correctors) boundary.outer = outer_part(model, assessment.sources);
+  if (has_correctors) boundary.outer = outer_part(model, state, assessment.sources);
   return boundary;
 }
 

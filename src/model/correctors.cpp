@@ -8,6 +8,9 @@ namespace {
 
 // In atomic spacings. Its sources have a few times the squared norm of all that lie outside.
 constexpr double telling_layer = 1.0;
+// Of the force scale. A stronger source is part of the core, and correctors would grow with every
+// update. Once they are in use, twice as much is allowed, so that they do not come and go.
+constexpr double strongest_source = 0.015;
 
 }  // namespace
 
@@ -29,13 +32,17 @@ bool needs_correctors(const Model &model, const Field &sources, double force_tol
          squares > host.round_off() * host.force_constants.stiffness();
 }
 
-Field outer_part(const Model &model, Field sources) {
+std::optional<Field> outer_part(const Model &model, const State &state, Field sources) {
   const Domain &domain = model.domain();
   domain.sources.overwrite(sources, domain.free, domain.free.zeros());
+  const double allowed = (state.boundary.outer ? 2.0 : 1.0) * strongest_source;
+  const double largest = model.ranks().max(largest_entry(sources.rowwise().norm()));
+  if (largest > allowed * model.host().force_scale()) return std::nullopt;
   return sources;
 }
 
-Field outer_sources_at(const Model &model, const State &state, ForceField &force_field) {
+std::optional<Field> outer_sources_at(const Model &model, const State &state,
+                                      ForceField &force_field) {
   const Ledger::Scope timing(model.ledger(), Phase::FarField);
   const Domain &domain = model.domain();
   const Surroundings around = surroundings_of(model, state);
@@ -43,7 +50,8 @@ Field outer_sources_at(const Model &model, const State &state, ForceField &force
       SiteCluster(model.host(), model.defect(), domain.cluster, force_field, 0.0, model.symmetry())
           .respond(around.u, state.extras)
           .forces;
-  return outer_part(model, domain.sources.taken_from(domain.cluster, forces + around.harmonic));
+  return outer_part(model, state,
+                    domain.sources.taken_from(domain.cluster, forces + around.harmonic));
 }
 
 }  // namespace multipole_bc

@@ -11,9 +11,11 @@ namespace multipole_bc {
 bool needs_correctors(const Model &model, const Field &sources, double force_tolerance = 0.0);
 
 // Of sources on Domain::sources, those outside the free ball.
-Field outer_part(const Model &model, Field sources);
+// Nothing if the state's core reaches beyond the free sites.
+std::optional<Field> outer_part(const Model &model, const State &state, Field sources);
 
 // The same from the potential, for a state in the far field of its boundary.
-Field outer_sources_at(const Model &model, const State &state, ForceField &force_field);
+std::optional<Field> outer_sources_at(const Model &model, const State &state,
+                                      ForceField &force_field);
 
 }  // namespace multipole_bc

@@ -14,6 +14,9 @@ constexpr int patience = 50;
 constexpr int tiny_step_weight = 10;
 constexpr double tiny_move = 1e-10;  // of the largest that is allowed
 
+// Of a step and the force. Below it, what is left of the force lacks the symmetry of the steps, and
+// these are made of round-off.
+constexpr double least_cosine = 1e-4;
 // Of a step's gain: how closely the energy must follow the parabola of its slopes.
 constexpr double parabola_slack = 0.2;
 // Of a trial's length. Farther off, its forces say too little about the minimum.
@@ -218,7 +221,9 @@ class Search {
   // Slopes are downhill forces along the line, so positive at the start.
   std::optional<Trial> search_line(const VectorXd &along) {
     const double slope = dot(here_.force, along);
-    if (!(slope > 0.0)) return std::nullopt;
+    const double lengths =
+        ranks_.sum(along.head(here_.force.size()).squaredNorm()) * dot(here_.force, here_.force);
+    if (!(slope > least_cosine * std::sqrt(lengths))) return std::nullopt;
     double longest = max_move_ / largest_move(along);
     const double short_length = 0.05 * longest;
     double length = std::min(1.0, longest);

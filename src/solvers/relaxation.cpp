@@ -70,17 +70,16 @@ class CorrectorUpdates {
     }
     State state = landscape_.state_at(position);
     state.boundary = model.with_moments(std::move(state.boundary));
-    landscape_.set_correctors(outer_sources_at(model, state, source_.lend_force_field()), position);
+    std::optional<Field> outer = outer_sources_at(model, state, source_.lend_force_field());
+    if (!outer) return Change::None;
+    landscape_.set_correctors(std::move(*outer), position);
     const double change = shell_change(model, state.u, landscape_.state_at(position).u);
-    return change > large_change && change < hopeless_change && ++count_ < most_updates
-               ? Change::Large
-               : Change::Last;
+    return change > large_change && ++count_ < most_updates ? Change::Large : Change::Last;
   }
 
  private:
   // Of the shell's displacements. The next change is smaller by about the first one's share.
   static constexpr double large_change = 0.05;
-  static constexpr double hopeless_change = 0.3;  // the core itself reaches the shell
   static constexpr int most_updates = 4;
 
   DefectLandscape &landscape_;

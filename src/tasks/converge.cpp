@@ -17,6 +17,8 @@ constexpr double most_growth = 3.0;
 constexpr double widest_guess = 12.0;
 // In atomic spacings beyond the defect.
 constexpr double least_layers = 4.5;
+// Nearer in, the noise of a table makes the sum over the outer sources swing with the radius.
+constexpr double least_noisy_layers = 5.5;
 // Half the rate of a plain clamped boundary. An error that falls slower is not due to the radius.
 constexpr double slowest_power = 1.5;
 // Of the force scale. Beside a saddle the force is small long before the energy is final.
@@ -43,6 +45,9 @@ double first_radius(const Medium &medium, const Seed &seed, double extent, const
   const double goal = tolerance.value_or(medium.host().noticeable_energy());
   double radius = std::max(trusted_radius(medium.host(), extent),
                            seed.nonlinear_radius + 0.1 * medium.host().crystal.spacing());
+  if (medium.host().roughness.is_noisy()) {
+    radius = std::max(radius, extent + least_noisy_layers * medium.host().crystal.spacing());
+  }
   while (radius < widest && medium.expected_error(seed.dipole, radius, method) > goal) {
     radius *= 1.01;
   }

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 from cases import CASES, NI, SYMMETRIC, Case, Host, remove
-from running import REPORT, SOLVE
+from running import EXACT, REPORT, SOLVE
 
 SWEEP = pytest.mark.sweep
-FIX = "fix bc all multipole_bc radius {} order auto predictor lattice stability ignore file result.yaml"
+FIX = EXACT + " radius {} stability ignore"
 # It adds nothing, but has no shortcut, so that a hybrid with it is evaluated plainly.
 IDLE = "gauss/cut 1.0"
 ZBL_SNAP = ("zbl 4 4.8", "snap")
@@ -35,7 +35,7 @@ VACANT = remove(0, 0, 0)
 # The deck, the sub-styles with their coefficients, and how many times fewer atoms are evaluated.
 DECKS = {
     "eam": cell_of(SYMMETRIC["W_crowdion"], 3),
-    "hcp": cell_of(CASES["Zr_vacancy"], 3),
+    "hcp": cell_of(CASES["Zr_vacancy"], 1.8),  # most are the probes' and the deck's own
     "guest": cell_of(HYDROGEN, 3),
     "rotated": (
         CASES["Cu_vacancy"].host.ball(7, options=ROTATED) + f"\n{VACANT}",

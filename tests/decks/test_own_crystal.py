@@ -110,9 +110,9 @@ def test_tolerance_below_round_off_is_named(lmp):
 def test_long_solve_shows_its_progress_and_obeys_the_timeout(lmp, ranks):
     """Without the timeout this crystal takes some hundred steps."""
     case = CASES["W_interstitial"]
-    steps = MINIMIZE, f"{ORDER_2} radius 50", "timer timeout 0:00:02", MINIMIZE
+    steps = MINIMIZE, f"{ORDER_2} radius 90", "timer timeout 0:00:02", MINIMIZE
     run = lmp(case.cell(1024), *steps, ranks=ranks)
-    assert "own crystal: radius 50" in run.text
+    assert "own crystal: radius 90" in run.text
     assert "timeout" in run.warnings[-1]
     assert "UNFINISHED" in run.text
     assert not run.yaml["complete"]

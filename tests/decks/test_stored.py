@@ -41,8 +41,11 @@ def test_clamped_ball_goes_on_with_its_second_minimisation(lmp, read, name):
     assert len(run.stages) == 1
     assert run.last.energy == pytest.approx(stored["history"][0]["formation_energy"], abs=1e-7)
     assert run.yaml["formation_energy"] == pytest.approx(stored["formation_energy"], abs=1e-7)
-    for ours, theirs in zip(run.yaml["history"], stored["history"], strict=True):
-        assert np.array(ours["dipole"]) == pytest.approx(np.array(theirs["dipole"]), abs=1e-4)
+    read_back, solved = (np.array(stage["dipole"]) for stage in run.yaml["history"])
+    assert read_back == pytest.approx(np.array(stored["history"][0]["dipole"]), abs=1e-4)
+    # The stored result had a cruder sum over the outer sources.
+    misses = [abs(dipole[0][0] - VACANCY.dipole[0]) for dipole in (solved, stored["dipole"])]
+    assert misses[0] < 0.5 * misses[1]
     assert keys_of(stored) <= keys_of(run.yaml)
 
 

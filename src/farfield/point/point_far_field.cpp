@@ -57,7 +57,7 @@ class PointMedium : public Medium {
     const bool is_multipole = method.predictor == PredictorKind::Multipole;
     return {
         std::min({3 + 3 * updates, is_multipole ? 3 + 2 * method.terms : work_decay, work_decay}),
-        host().roughness.spread > 0.0 ? work_decay - 3 : work_decay - 1};
+        host().roughness.is_noisy() ? work_decay - 3 : work_decay - 1};
   }
 
   // The quadratic and the cubic energy of the dipole's field beyond the radius. The two lengths are
@@ -68,7 +68,7 @@ class PointMedium : public Medium {
     const bool is_harmonic_exact =
         method.predictor == PredictorKind::Lattice && power == work_decay;
     const double quadratic_length = is_harmonic_exact ? 0.0 : 0.24 * power;
-    const double cubic_length = 0.75;
+    const double cubic_length = host().roughness.is_noisy() ? 0.75 : 0.5;
     const double scale = host().energy_scale();
     const double strength = dipole.norm() / scale;
     const double spacings = radius / host().crystal.spacing();

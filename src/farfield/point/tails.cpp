@@ -12,6 +12,8 @@ namespace {
 constexpr int next_order = 3;
 // Of what the second power changes in the dipole, the part that may be wrong.
 constexpr double leading_share = 0.5;
+// Of the whole tail, for errors that all ways have in common.
+constexpr double common_share = 0.02;
 
 // Three ways to continue a sum. The first is used, and the others show how far it can be trusted.
 struct Continuations {
@@ -60,12 +62,13 @@ Field with_dipole_tail(const Domain &domain, const Field &sources) {
 
 double error_of_dipole_tail(const Domain &domain, const Field &sources, const LongWaves &waves) {
   const Continuations ways(domain, dipole_decay);
-  const auto difference_to = [&](const TailWeights &other) {
+  const auto difference_to = [&](const auto &other) {
     const Field change =
         weighted(domain.sources, sources, [&](double r) { return other(r) - ways.best(r); });
     return largest_entry(Multipoles::of(ForceMoments::of(domain.sources, change, 1), waves).dipole);
   };
-  return std::max(difference_to(ways.wider), leading_share * difference_to(ways.leading));
+  return std::max(difference_to(ways.wider), leading_share * difference_to(ways.leading)) +
+         common_share * difference_to([](double) { return 1.0; });
 }
 
 // The cubic energy is minus a third of the work.

@@ -114,11 +114,24 @@ class PairForces::HeldWhole : public Held {
   void add_parts(const Eigen::Map<Matrix3Xd> &x, Response &response) override {
     const auto farthest = [&] { return largest_entry((x - listed_positions_).colwise().norm()); };
     if (!std::exchange(is_listed_, true) || pair_.ranks_.any(farthest() > 0.5 * skin_.spare())) {
+      check_within_box(x);
       pair_.build_lists();
       listed_positions_ = x;
     }
     add(1.0, response);
     pair_.atoms_evaluated_ += static_cast<double>(x.cols());
+  }
+
+  // LAMMPS would write outside its bins.
+  void check_within_box(const Eigen::Map<Matrix3Xd> &x) const {
+    const BoxBounds box = BoxBounds::of(lmp_);
+    const bool is_within = ((x.colwise() - as_vector(box.low)).array() >= 0.0).all() &&
+                           ((x.colwise() - as_vector(box.high)).array() <= 0.0).all();
+    if (!pair_.ranks_.any(!is_within)) return;
+    throw Failure(
+        "The plugin's own crystal has come apart. Check that the defect relaxes in a large "
+        "periodic "
+        "cell, and start from there.");
   }
 
   StandInSkin skin_;

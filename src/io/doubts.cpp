@@ -205,7 +205,7 @@ Doubt doubt_defect_near_shell(const Conclusion &conclusion, const Units &units) 
   const double wanted = std::max(2.0 * extent, extent + 2.0 * cutoff);
   const bool is_capped = conclusion.growth && conclusion.growth->is_capped;
   return text(
-             "The defect is close to the clamped shell: it reaches %.4g %s from the centre, and "
+             "The defect is close to the clamped shell: it reaches %.2f %s from the centre, and "
              "the free radius is %.4g. The result and its error estimate are doubtful. ",
              extent, units.length.c_str(), free.radius()) +
          (is_capped

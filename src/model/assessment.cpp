@@ -104,9 +104,9 @@ double image_energy(const Model &model, const Result &result) {
 }
 
 // The share by which the stiffness beyond Domain::sources is in doubt. A table's noise ends where
-// the strain is well below that of the coarse probes, and sites nearer in have felt it.
+// the strain is well below half that of the coarse probes, and sites nearer in have felt it.
 double doubt_of_stiffness(const Model &model, const Result &result) {
-  constexpr double coarse_strain = 1e-3;
+  constexpr double coarse_strain = 5e-4;
   const Roughness &roughness = model.host().roughness;
   const double strain = largest_entry(result.relaxation_volume) / volume_of_sources(model);
   return roughness.spread + roughness.slight_spread * std::min(1.0, strain / coarse_strain);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "lattice/near_points.h"
 #include "support/failure.h"
 
 namespace multipole_bc {
@@ -15,35 +16,70 @@ constexpr double gap_margin = 1.05;
 // So many substitutions that do not form one cluster are more likely an alloy than a mistake.
 constexpr std::size_t solutes_of_an_alloy = 10;
 
-// Moves each point to its image beside the others, and returns the links of the shortest tree.
-std::vector<double> join_by_shortest_tree(std::vector<Vector3d> &points, const Images &images) {
-  std::vector<double> links(points.size(), std::numeric_limits<double>::infinity());
-  for (std::size_t joined = 1; joined < points.size(); ++joined) {
-    const Vector3d last = points[joined - 1];
-    std::size_t nearest = joined;
-    for (std::size_t n = joined; n < points.size(); ++n) {
-      const Vector3d step = images.shortest(points[n] - last);
-      if (step.norm() < links[n]) {
-        links[n] = step.norm();
-        points[n] = last + step;
-      }
-      if (links[n] < links[nearest]) nearest = n;
+using Points = std::vector<Vector3d>;
+
+// Those that steps below `reach` connect, without regard to images.
+std::vector<Points> clumps_of(const Points &points, double reach) {
+  const NearPoints near(points, reach);
+  std::vector<bool> is_taken(points.size(), false);
+  std::vector<Points> clumps;
+  for (std::size_t first = 0; first < points.size(); ++first) {
+    if (is_taken[first]) continue;
+    is_taken[first] = true;
+    Points &clump = clumps.emplace_back(1, points[first]);
+    for (std::size_t done = 0; done < clump.size(); ++done) {
+      near.for_near(Vector3d(clump[done]), [&](Index n, double) {
+        if (!is_taken[n]) clump.push_back(points[n]);
+        is_taken[n] = true;
+      });
     }
-    std::swap(points[joined], points[nearest]);
-    std::swap(links[joined], links[nearest]);
   }
-  links.front() = 0.0;
+  return clumps;
+}
+
+// Moves each point to its image beside the others, and returns the links of the shortest tree.
+// Those below `reach` are left out.
+std::vector<double> join_by_shortest_tree(Points &points, const Images &images, double reach) {
+  struct Branch {
+    Points points;
+    double link = std::numeric_limits<double>::infinity();
+    Vector3d period = Vector3d::Zero();
+  };
+  for (Vector3d &x : points) x = points.front() + images.shortest(x - points.front());
+  std::vector<Branch> branches;
+  for (Points &clump : clumps_of(points, reach)) branches.push_back({std::move(clump)});
+  branches.front().link = 0.0;
+  points.clear();
+  std::vector<double> links;
+  while (!branches.empty()) {
+    const auto nearest = std::min_element(branches.begin(), branches.end(),
+                                          [](auto &a, auto &b) { return a.link < b.link; });
+    std::swap(*nearest, branches.back());
+    const Branch joined = std::move(branches.back());
+    branches.pop_back();
+    links.push_back(joined.link);
+    for (const Vector3d &point : joined.points) {
+      const Vector3d x = points.emplace_back(point + joined.period);
+      for (Branch &branch : branches) {
+        for (const Vector3d &y : branch.points) {
+          const Vector3d step = images.shortest(y - x);
+          if (step.norm() >= branch.link) continue;
+          branch.link = step.norm();
+          branch.period = x + step - y;
+        }
+      }
+    }
+  }
   return links;
 }
 
-bool comes_near_its_image(const std::vector<Vector3d> &points, const Images &images, double extent,
+bool comes_near_its_image(const Points &points, const Images &images, double extent,
                           double distance) {
+  const NearPoints near(points, distance);
   for (const Vector3d &period : images.periods_within(2.0 * extent + distance)) {
     if (period.isZero()) continue;
-    for (const Vector3d &x : points) {
-      const auto is_near = [&](const Vector3d &y) { return (x + period - y).norm() < distance; };
-      if (std::any_of(points.begin(), points.end(), is_near)) return true;
-    }
+    const auto is_near = [&](const Vector3d &x) { return near.has_one_near(x + period); };
+    if (std::any_of(points.begin(), points.end(), is_near)) return true;
   }
   return false;
 }
@@ -57,7 +93,8 @@ Outline::Outline(const Defect &defect, const Crystal &crystal, const Frame &fram
   const double apart = std::max(2.0 * cutoff, touching_distance * crystal.bond_length());
   double widest = 0.0;
   pieces = 1;
-  for (const double link : join_by_shortest_tree(points, images)) {
+  const double harmless = touching_distance * crystal.bond_length() / gap_margin;
+  for (const double link : join_by_shortest_tree(points, images, harmless)) {
     pieces += link > apart ? 1 : 0;
     widest = std::max(widest, link);
   }

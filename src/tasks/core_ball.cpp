@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "lattice/mirrors.h"
+#include "lattice/near_points.h"
 
 namespace multipole_bc {
 namespace {
@@ -31,6 +32,8 @@ VectorXd CoreBall::patternless_force(const VectorXd &position, int number) const
   const Model &model = model_.value();
   const double bond = model.crystal().bond_length();
   const std::vector<Vector3d> points = model.defect().points(model.crystal());
+  const NearPoints near(points, 1.5 * bond);
+  const std::size_t stride = points.size() / 256 + 1;  // from afar, some points stand for all
   // Short waves that are unrelated to any lattice.
   const Matrix3d waves = Matrix3d::NullaryExpr([&](Index row, Index column) {
     return 20.0 * std::sin(std::pow(double(9 * Index{number} + 3 * row + column + 1), 2));
@@ -38,7 +41,10 @@ VectorXd CoreBall::patternless_force(const VectorXd &position, int number) const
   Matrix3Xd forces = landscape_.value().atoms_at(position);
   for (auto atom : forces.colwise()) {
     double distance = model.domain().coupled.radius();
-    for (const Vector3d &point : points) distance = std::min(distance, (atom - point).norm());
+    near.for_near(atom, [&](Index, double to_point) { distance = std::min(distance, to_point); });
+    for (std::size_t n = 0; n < points.size(); n += stride) {
+      distance = std::min(distance, (atom - points[n]).norm());
+    }
     const Eigen::Array3d phases =
         waves * (atom - model.domain().free.centre()) / bond + waves.row(0).transpose();
     atom = (phases + 3.0 * phases({1, 2, 0}).sin()).sin() / (1.0 + std::pow(distance / bond, 4));

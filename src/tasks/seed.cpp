@@ -94,13 +94,10 @@ double own_share(const Vector3d &x, const std::vector<Vector3d> &periods, double
 
 bool is_image(const Cluster &core, const Operation &operation, const Cluster &other, double slack) {
   if (core.size() != other.size()) return false;
+  const NearPoints partners(other.positions, slack);
   for (Index c = 0; c < core.size(); ++c) {
-    const Vector3d image = operation(core.positions[c]);
-    bool has_partner = false;
-    for (Index n = 0; n < other.size() && !has_partner; ++n) {
-      has_partner = other.types[n] == core.types[c] && (other.positions[n] - image).norm() < slack;
-    }
-    if (!has_partner) return false;
+    const auto is_alike = [&](Index n) { return other.types[n] == core.types[c]; };
+    if (partners.distance_from(operation(core.positions[c]), is_alike) >= slack) return false;
   }
   return true;
 }

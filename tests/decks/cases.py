@@ -10,6 +10,7 @@ import numpy as np
 from running import tensor
 
 REFERENCE_ERROR = 2e-7
+DIPOLE_ERROR = 1e-4
 
 
 @dataclass(frozen=True)
@@ -167,6 +168,12 @@ def check_tolerance(case, run, tolerance=None):
     assert run.last.modes == 0
     case.check(run.last, tolerance, 1e-2 / min(1, np.abs(case.dipole).max()))
     check_estimate(case, run.last.energy, run.last.error)
+    check_dipole_estimate(case, run.last)
+
+
+def check_dipole_estimate(case, outputs):
+    error = np.abs(outputs.dipole - tensor(case.dipole)).max()
+    assert 0.5 * (error - DIPOLE_ERROR) <= outputs.dipole_error <= max(10 * error, 1e-3)
 
 
 def check_estimate(case, energy, estimate):

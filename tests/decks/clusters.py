@@ -3,7 +3,8 @@
 from itertools import product
 
 import numpy as np
-from cases import CU, FE, Case, diagonal
+from cases import CU, FE, Case, W, diagonal
+from running import tensor
 
 UNKNOWN = (np.nan, diagonal(np.nan))
 BASES = {"bcc": [(0, 0, 0), (1, 1, 1)], "fcc": [(0, 0, 0), (1, 1, 0), (1, 0, 1), (0, 1, 1)]}
@@ -41,9 +42,9 @@ def in_planes(host, count, heights):
     return x[np.argsort(x.var(axis=1), kind="stable")[:count]]
 
 
-def glissile_loop(host, count):
+def glissile_loop(host, count, limits=UNKNOWN):
     """b = [111] / 2 in bcc: a hexagon for 7, 19, 37 and so on."""
-    return dumbbells(host, in_planes(host, count, (-0.5, 0, 0.5)), np.full(3, 0.165))
+    return dumbbells(host, in_planes(host, count, (-0.5, 0, 0.5)), np.full(3, 0.165), limits)
 
 
 def frank_loop(host, count):
@@ -51,8 +52,14 @@ def frank_loop(host, count):
     return cluster(host, in_planes(host, count, (0,)))
 
 
-def void(host, count):
-    return cluster(host, nearest(sites(host), count))
+def void(host, count, limits=UNKNOWN):
+    return cluster(host, nearest(sites(host), count), limits=limits)
+
+
+def bubble(host, count, kind):
+    """A void with a cube of 27 gas atoms."""
+    gas = 0.5 * np.array(list(product((-1, 0, 1), repeat=3)))
+    return cluster(host, nearest(sites(host), count), gas, kind=kind)
 
 
 def tetrahedron(host, edge, limits=UNKNOWN):
@@ -70,3 +77,26 @@ def tetrahedron(host, edge, limits=UNKNOWN):
 # 1e-4 eV, and the loop's dipole to 0.5%.
 LOOP = square_loop(FE, 2, (60.27773, diagonal(456.3, 456.3, 659.4)))
 TETRAHEDRON = tetrahedron(CU, 8, (20.32322, diagonal(-302.707)))
+# From cells by test_large_defects.py, which says how good they are.
+VOID = void(W, 59, (76.917763, diagonal(-49.913)))
+GLISSILE_LOOP = glissile_loop(W, 37, (175.2446, diagonal(1664.5, shear=844.5)))
+# For each: the error of its energy and of its dipole, and the share that the dipole may be off.
+DOUBTS = {
+    LOOP: (1e-4, 0.5, 5e-3),
+    TETRAHEDRON: (1e-4, 0.01, 5e-4),
+    VOID: (2e-6, 2e-3, 5e-4),
+    GLISSILE_LOOP: (3e-4, 0.5, 2e-3),
+}
+
+
+def check_large(case, result):
+    """Of a YAML file, from default settings."""
+    energy_doubt, dipole_doubt, share = DOUBTS[case]
+    assert result["complete"] and result["unstable_modes"] == 0
+    miss = abs(result["formation_energy"] - case.energy)
+    assert miss - energy_doubt < result["error"] < 1e-5 * case.energy
+    assert result["error"] < 30 * (miss + energy_doubt)
+    misses = np.abs(result["dipole"] - tensor(case.dipole))
+    assert misses.max() < share * np.abs(case.dipole).max()
+    assert 0.5 * (misses.max() - dipole_doubt) < result["dipole_error"]
+    assert result["dipole_error"] < 10 * (misses.max() + dipole_doubt)

@@ -4,7 +4,9 @@ import re
 
 import numpy as np
 import pytest
+import yaml
 from cases import CASES, check_estimate
+from clusters import LOOP, TETRAHEDRON, VOID, check_large
 from hops import CU_HOP, DUMBBELL_HOP, REFERENCE_ERROR
 from running import BUILD, PLUGIN, SOURCE, run_command, tensor
 
@@ -67,6 +69,14 @@ def test_small_cell_deck(tmp_path):
     assert error < 1e-4
     check_estimate(CASES["Cu_dumbbell100"], energy, error)
     assert run.dump("dump.small_cell").shape[0] > 1000
+
+
+@pytest.mark.parametrize(
+    ("name", "case"), [("loop", LOOP), ("void", VOID), ("tetrahedron", TETRAHEDRON)]
+)
+def test_deck_of_a_large_defect(tmp_path, name, case):
+    run_example(tmp_path, name)
+    check_large(case, yaml.safe_load((tmp_path / f"{name}.yaml").read_text()))
 
 
 @pytest.mark.parametrize(("name", "hop"), [("vacancy_hop", CU_HOP), ("dumbbell_hop", DUMBBELL_HOP)])

@@ -123,6 +123,17 @@ def test_restart_from_the_middle_of_one_solve(lmp):
     assert resumed.last.energy == pytest.approx(whole.last.energy, abs=1e-8)
 
 
+def test_restart_keeps_the_correctors_and_the_dipoles_error(lmp):
+    case = CASES["Cu_dumbbell100"]
+    fix = f"{EXACT} tolerance none"
+    whole = lmp(case.ball(9), fix, SOLVE, "write_restart done.restart", REPORT, ranks=2).last
+    run = lmp("read_restart done.restart", case.host.potential, fix, REPORT, "run 0", REPORT)
+    assert not run.warnings
+    for report in run.reports:
+        assert report.energy == pytest.approx(whole.energy, abs=1e-8)
+        assert report.dipole_error == pytest.approx(whole.dipole_error, rel=0.05)
+
+
 def test_restart_with_other_keywords_starts_over(lmp):
     lmp(VACANCY.ball(14), ORDER_2, SOLVE, "write_restart done.restart")
     run = lmp("read_restart done.restart", W.potential, f"{ORDER_2} radius 12", SOLVE, REPORT)

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from cases import BRAVAIS, CASES, INTERSTITIAL, check_estimate
+from cases import BRAVAIS, CASES, INTERSTITIAL, check_dipole_estimate, check_estimate
 from running import REPORT, SOLVE
 
 
@@ -16,6 +16,7 @@ def test_order_2(lmp, name):
     case = CASES[name]
     run = relax(lmp, case, 20, "order 2")
     case.check(run.last, *((3e-4, 2e-2) if case.is_interstitial else ()))
+    check_dipole_estimate(case, run.last)
     assert run.last.updates == 2
     clamped, _ = run.stages[0]
     assert abs(clamped - case.energy) > (3e-4 if case.is_interstitial else case.limit)
@@ -29,11 +30,12 @@ def test_exact_boundary_in_one_solve(lmp, name):
     case = CASES[name]
     command = "minimize/multipole 0 1e-8 1000 1000 precon yes"
     run = relax(lmp, case, 20, "order auto predictor lattice", command)
-    case.check(run.last, *((1e-5, 1.5e-3) if case.is_interstitial else (1e-6, 3e-4)))
+    case.check(run.last, 1e-6, 1e-4)
     check_estimate(case, run.last.energy, run.last.error)
+    check_dipole_estimate(case, run.last)
     assert len(run.stages) == 1
     assert run.last.force < 1e-8
-    most = 150 if case.is_interstitial else 60 if len(case.removed) > 1 else 40
+    most = 100 if case.is_interstitial else 60 if len(case.removed) > 1 else 40
     assert run.last.evaluations <= most
     assert not run.warnings
 
@@ -74,6 +76,21 @@ def test_interstitial_converges_at_the_papers_rates(lmp):
     slopes = np.log(np.divide(errors[1], errors[0])) / np.log(1.5)
     assert slopes[0] == pytest.approx(-3, abs=0.25)
     assert slopes[2] < -8
+
+
+@pytest.mark.parametrize("keywords", ["order auto predictor lattice", "order 3 predictor lattice"])
+def test_correctors_remove_the_error_of_the_boundary(lmp, keywords):
+    """With the exact harmonic far field alone, this ball is 2e-5 eV off."""
+    case = CASES["Cu_dumbbell100"]
+    run = relax(lmp, case, 9, keywords)
+    case.check(run.last, 1e-6, 1e-4)
+    assert run.yaml["error_parts"]["boundary"] < 3e-7
+
+
+def test_correctors_are_left_out_where_the_core_reaches_the_shell(lmp):
+    """They would double this error."""
+    run = relax(lmp, INTERSTITIAL, 10, "order auto predictor lattice")
+    assert run.last.energy - INTERSTITIAL.energy < min(0.12, run.last.error)
 
 
 def test_each_second_term_brings_the_expansion_closer_to_the_lattice_field(lmp):

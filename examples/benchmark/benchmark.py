@@ -3,6 +3,7 @@
 It needs a quiet machine.
 """
 
+import math
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +15,7 @@ from matplotlib.figure import Figure
 from overhead import measure_overhead
 from race import Entrant, Race
 from study.ball import Ball, relax_ball
-from study.defects import DEFECTS, TUNGSTEN
+from study.defects import DEFECTS, LARGE_DEFECTS, SNAP_DEFECT, TUNGSTEN, Defect
 from study.host import measure_host
 from study.output import Row, guarded, parser, print_table, select, write_csv
 from study.periodic import Cell
@@ -35,11 +36,18 @@ def fastest_of(entrant: Entrant, runner: Runner) -> tuple[float, Ball | Cell]:
     return min(seconds), first
 
 
+def targets_of(defect: Defect) -> tuple[float, ...]:
+    """In eV. Beyond these the cells take too long."""
+    if defect in LARGE_DEFECTS:
+        return (1e-3,)
+    return (1e-4,) if defect == SNAP_DEFECT else (1e-4, 1e-5 if defect.added else 1e-6)
+
+
 def race_all(runner: Runner, names: list[str]) -> list[Row]:
     entries = []
     for defect in (DEFECTS[name] for name in names):
         host = measure_host(runner, defect.material)
-        for target in (1e-4, 1e-5 if defect.added else 1e-6):
+        for target in targets_of(defect):
             print(f"Searching the settings for {defect.name} to {target:g} eV", flush=True)
             race = Race(runner, host, defect, target)
             entries.append((race, race.ball(), *race.cell()))
@@ -55,6 +63,7 @@ def race_all(runner: Runner, names: list[str]) -> list[Row]:
                 | {"atoms": ball.atoms, "forces": ball.evaluations, "s": ours}
                 | {"cell atoms": cell.atoms, "minimiser": minimiser}
                 | {"cell forces": cell.evaluations, "cell s": theirs, "speed-up": theirs / ours}
+                | {"fewer atoms evaluated": cell.atoms_evaluated / ball.atoms_evaluated}
             )
     return rows
 
@@ -72,6 +81,8 @@ def scale(runner: Runner, radii: list[float], rank_counts: list[int]) -> list[Ro
             for unit, key, total in (("s", "seconds", ball.seconds), ("MB", "megabytes", peak)):
                 row = {"atoms": ball.atoms, "ranks": ranks, "unit": unit, "total": total}
                 row |= {phase: ball.result[key][phase] for phase in PHASES}
+                own = 1 - row["forces"] / total if unit == "s" else math.nan
+                row["own share"] = own
                 rows.append(row)
     return sorted(rows, key=lambda row: row["unit"] == "MB")
 

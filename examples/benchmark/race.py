@@ -4,14 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 
-from study.ball import Ball, relax_ball
+from study.ball import Ball, relax_from_cell
 from study.defects import Defect
 from study.host import Host
 from study.periodic import MINIMISERS, Cell, converged_cell, ladder, relax_cell
 from study.runner import Runner, StudyError
 
-REFERENCE_RADIUS = 45.0
-_TOLERANCES = (1e-1, 3e-2, 1e-2, 3e-3, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5, 1e-6)
+REFERENCE_RADIUS = 40.0
 
 Entrant = Callable[[Runner], Ball | Cell]
 
@@ -27,15 +26,13 @@ class Race:
         return abs(energy - _reference(self.runner, self.host, self.defect)) <= self.target
 
     def ball(self) -> Entrant:
-        def relax(runner: Runner, radius: float, tolerance: float) -> Ball:
-            return relax_ball(runner, self.host, self.defect, radius, tolerance=tolerance)
-
         least = int(self.defect.extent * self.host.lattice_constant + self.host.material.cutoff) + 1
+        place = self.host, self.defect
         radius = _smallest(
-            range(least, 41, 2), lambda r: self.meets(relax(self.runner, r, 1e-6).energy)
+            range(least, 41, 2),
+            lambda r: self.meets(relax_from_cell(self.runner, *place, r).energy),
         )
-        tolerance = next(t for t in _TOLERANCES if self.meets(relax(self.runner, radius, t).energy))
-        return lambda runner: relax(runner, radius, tolerance)
+        return lambda runner: relax_from_cell(runner, *place, radius)
 
     def cell(self) -> tuple[str, Entrant]:
         """With the minimiser that needs the fewest force evaluations."""
@@ -74,7 +71,7 @@ class Race:
 
 @cache
 def _reference(runner: Runner, host: Host, defect: Defect) -> float:
-    return relax_ball(runner, host, defect, REFERENCE_RADIUS, tolerance=1e-6).energy
+    return relax_from_cell(runner, host, defect, REFERENCE_RADIUS).energy
 
 
 def _smallest(sizes: Sequence[int], serves: Callable[[int], bool]) -> int:

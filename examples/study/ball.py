@@ -1,4 +1,4 @@
-"""A defect in a ball of atoms, relaxed with the plugin."""
+"""A defect in a ball of atoms, the deck's or the plugin's own, relaxed with the plugin."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ import yaml
 
 from study.defects import Defect
 from study.host import Host
+from study.periodic import cell_lines
 from study.runner import SECONDS, START_CLOCK, STOP_CLOCK, Run, Runner, report
 
 EXACT = "order auto predictor lattice"
@@ -36,6 +37,10 @@ class Ball:
         return int(self.result["force_evaluations"])
 
     @property
+    def atoms_evaluated(self) -> int:
+        return int(self.result["atoms_evaluated"])
+
+    @property
     def seconds(self) -> float:
         return self.run.value("seconds")
 
@@ -61,9 +66,9 @@ def relax_ball(
         f"region ball sphere 0 0 0 {outer} units box",
         "create_box 1 ball",
         *host.material.potential_lines(),
-        START_CLOCK,
         "create_atoms 1 region ball",
         *defect.lines(),
+        START_CLOCK,
         f"fix bc all multipole_bc radius {radius} center 0 0 0 {keywords} file result.yaml"
         # The periodic cells of the studies check nothing either.
         + " stability ignore",
@@ -74,3 +79,16 @@ def relax_ball(
         *after,
     ]
     return Ball(runner.run(f"{defect.name}-ball{radius:g}", deck, with_plugin=True))
+
+
+def relax_from_cell(runner: Runner, host: Host, defect: Defect, radius: float) -> Ball:
+    """A small periodic cell relaxes roughly, and the plugin goes on in a ball of its own."""
+    deck = [
+        *cell_lines(host, defect, int(2 * defect.extent) + 4),
+        START_CLOCK,
+        f"fix bc all multipole_bc radius {radius} {EXACT} file result.yaml stability ignore",
+        "minimize 0 0.1 2000 2000",
+        STOP_CLOCK,
+        *report(seconds=SECONDS),
+    ]
+    return Ball(runner.run(f"{defect.name}-own{radius:g}", deck, with_plugin=True))

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import product
 
 Point = tuple[float, float, float]
 
@@ -86,6 +87,16 @@ class Hop:
 TUNGSTEN = Material("W", "bcc", 3.14, 183.84, 5.5, "eam/fs", "W_marinica4.eam.fs W")
 NICKEL = Material("Ni", "fcc", 3.52, 58.69, 4.0, "meam", "library.meam Ni4 Ni.meam Ni4")
 COPPER = Material("Cu", "fcc", 3.615, 63.55, 5.51, "eam/alloy", "Cu_mishin1.eam.alloy Cu")
+IRON = Material("Fe", "bcc", 2.855, 55.85, 5.3, "eam/fs", "Fe_mm.eam.fs Fe")
+SNAP_COPPER = Material(
+    "CuSNAP",
+    "fcc",
+    3.634,
+    63.55,
+    4.1,
+    "snap",
+    "Cu_Zuo_JPCA2020.snapcoeff Cu_Zuo_JPCA2020.snapparam Cu",
+)
 
 # Halfway along a bond, at 0.25, the extra atom is on a saddle between two mirror-image minima.
 # Starting 0.2 Å from it sends every run to the same one.
@@ -94,6 +105,21 @@ _OFF_SADDLE = 0.213
 
 def _row(count: int) -> tuple[Point, ...]:
     return tuple((float(x - count // 2), 0.0, 0.0) for x in range(count))
+
+
+def _square_loop() -> tuple[tuple[Point, ...], tuple[Point, ...]]:
+    """41 dumbbells along [001], on two neighbouring planes."""
+    sites = [(x, y, 0.0) for x, y in product(range(-2, 3), repeat=2)]
+    sites += [(x + 0.5, y + 0.5, 0.5) for x, y in product(range(-2, 2), repeat=2)]
+    return tuple(sites), tuple((x, y, z + dz) for x, y, z in sites for dz in (-0.35, 0.35))
+
+
+def _pile(edge: int, corner: float) -> tuple[Point, ...]:
+    """A tetrahedron of fcc sites."""
+    steps = [step for step in product(range(edge), repeat=3) if sum(step) < edge]
+    return tuple(
+        (corner + (j + k) / 2, corner + (k + i) / 2, corner + (i + j) / 2) for i, j, k in steps
+    )
 
 
 PAPER_DEFECTS = (
@@ -112,4 +138,13 @@ DUMBBELL_HOP = Hop(
     Defect("cu_dumbbell", "Cu dumbbell", COPPER, MEAM_DEFECT.removed, MEAM_DEFECT.added),
     (((0.3, 0, 0), (0.5, 0.2, 0)), ((-0.3, 0, 0), (0, 0, 0)), ((0.5, 0.5, 0), (0.5, 0.8, 0))),
 )
-DEFECTS = {defect.name: defect for defect in (*PAPER_DEFECTS, MEAM_DEFECT)}
+LARGE_DEFECTS = (
+    Defect("loop", "Fe loop of 41", IRON, *_square_loop()),
+    Defect("tetrahedron", "Cu tetrahedron of 36", COPPER, _pile(8, -2), _pile(7, -1.75)),
+)
+SNAP_DEFECT = Defect(
+    "snap_dumbbell", "Cu dumbbell, SNAP", SNAP_COPPER, MEAM_DEFECT.removed, MEAM_DEFECT.added
+)
+DEFECTS = {
+    defect.name: defect for defect in (*PAPER_DEFECTS, MEAM_DEFECT, *LARGE_DEFECTS, SNAP_DEFECT)
+}

@@ -43,6 +43,10 @@ class Cell:
     seconds: float
 
     @property
+    def atoms_evaluated(self) -> int:
+        return self.atoms * self.evaluations
+
+    @property
     def plain(self) -> float:
         return self.iterates[-1].plain
 
@@ -56,6 +60,19 @@ def ladder(defect: Defect) -> list[int]:
     return [cubes for cubes in LADDER if cubes >= 2 * defect.extent + 2]
 
 
+def cell_lines(host: Host, defect: Defect, cubes: int) -> list[str]:
+    low = -(cubes // 2) - 0.25
+    return [
+        "units metal",
+        host.lattice_line,
+        "region cell block" + f" {low} {low + cubes}" * 3,
+        "create_box 1 cell",
+        *host.material.potential_lines(),
+        "create_atoms 1 box",
+        *defect.lines(),
+    ]
+
+
 def relax_cell(
     runner: Runner,
     host: Host,
@@ -67,16 +84,9 @@ def relax_cell(
     max_evaluations: int = _NO_LIMIT,
     every_step: bool = False,
 ) -> Cell:
-    low = -(cubes // 2) - 0.25
     deck = [
-        "units metal",
-        host.lattice_line,
-        "region cell block" + f" {low} {low + cubes}" * 3,
-        "create_box 1 cell",
-        *host.material.potential_lines(),
+        *cell_lines(host, defect, cubes),
         START_CLOCK,
-        "create_atoms 1 box",
-        *defect.lines(),
         # The total energy of a large cell is too rounded to subtract N e0 from.
         "compute site all pe/atom",
         f"variable excess atom c_site-({host.energy_per_atom!r})",

@@ -32,7 +32,14 @@ class Race:
             range(least, 41, 2),
             lambda r: self.meets(relax_from_cell(self.runner, *place, r).energy),
         )
-        return lambda runner: relax_from_cell(runner, *place, radius)
+        # A tolerance lets the solver stop earlier, but may ask for a larger ball.
+        choices = ["", *(f"tolerance {share * self.target:g}" for share in (1, 10, 100))]
+        balls = {words: relax_from_cell(self.runner, *place, radius, words) for words in choices}
+        keywords = min(
+            (words for words, ball in balls.items() if self.meets(ball.energy)),
+            key=lambda words: balls[words].atoms_evaluated,
+        )
+        return lambda runner: relax_from_cell(runner, *place, radius, keywords)
 
     def cell(self) -> tuple[str, Entrant]:
         """With the minimiser that needs the fewest force evaluations."""

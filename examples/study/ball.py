@@ -1,5 +1,6 @@
 """A defect in a ball of atoms, the deck's or the plugin's own, relaxed with the plugin."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -81,12 +82,14 @@ def relax_ball(
     return Ball(runner.run(f"{defect.name}-ball{radius:g}", deck, with_plugin=True))
 
 
-def relax_from_cell(runner: Runner, host: Host, defect: Defect, radius: float) -> Ball:
+def relax_from_cell(
+    runner: Runner, host: Host, defect: Defect, radius: float, keywords: str = ""
+) -> Ball:
     """A small periodic cell relaxes roughly, and the plugin goes on in a ball of its own."""
     deck = [
-        *cell_lines(host, defect, int(2 * defect.extent) + 4),
+        *cell_lines(host, defect, max(4, math.ceil(2 * defect.extent) + 2)),
         START_CLOCK,
-        f"fix bc all multipole_bc radius {radius} {EXACT} file result.yaml stability ignore",
+        f"fix bc all multipole_bc radius {radius} file result.yaml stability ignore {keywords}",
         "minimize 0 0.1 2000 2000",
         STOP_CLOCK,
         *report(seconds=SECONDS),

@@ -84,6 +84,7 @@ def relax_cell(
     max_evaluations: int = _NO_LIMIT,
     every_step: bool = False,
 ) -> Cell:
+    max_steps = max_evaluations if minimiser == "fire" else _NO_LIMIT  # it counts no evaluations
     deck = [
         *cell_lines(host, defect, cubes),
         START_CLOCK,
@@ -95,7 +96,7 @@ def relax_cell(
         "thermo_modify format float %.15g",
         f"thermo {int(every_step)}",
         *MINIMISERS[minimiser],
-        f"minimize 0 {tolerance:g} {_NO_LIMIT} {max_evaluations}",
+        f"minimize 0 {tolerance:g} {max_steps} {max_evaluations}",
         STOP_CLOCK,
         *report(seconds=SECONDS),
     ]

@@ -55,10 +55,11 @@ class FarField {
 
   // From the sources on Domain::sources, continued to infinity if `with_tail`.
   virtual Multipoles multipoles(const Field &sources, bool with_tail) const = 0;
-  // The largest error that this continuation leaves in a component of the dipole.
-  virtual double dipole_tail_error(const Field &sources) const = 0;
+  // The largest error that this continuation leaves in a component of the dipole, for a defect of
+  // so many points.
+  virtual double dipole_tail_error(const Field &sources, double points) const = 0;
   // The anharmonic energy, from the work of its forces on Domain::sources.
-  virtual Tail energy_beyond(const VectorXd &anharmonic_work) const = 0;
+  virtual Tail energy_beyond(const VectorXd &anharmonic_work, double points) const = 0;
   // The largest relative error of any expansion so far.
   virtual double truncation_error() const = 0;
   // That of the Green's function, if a cap on its cost has kept it from its aim. Otherwise zero.

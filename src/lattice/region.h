@@ -5,6 +5,7 @@
 #include "lattice/crystal.h"
 #include "parallel/communicator.h"
 #include "parallel/route.h"
+#include "support/packs.h"
 
 namespace multipole_bc {
 
@@ -107,7 +108,12 @@ class Region {
 
   // Those of a Field whose sites a concentric region lacks.
   std::vector<Index> rows_outside(const Region &inner) const;
-  Field zeros() const { return Field::Zero(owned(), 3); }
+  Field unset() const { return on_huge_pages<Field>(owned(), 3); }
+  Field zeros() const {
+    Field field = unset();
+    field.setZero();
+    return field;
+  }
   // Copies the values of a concentric region on the sites that both have.
   void overwrite(Field &field, const Region &other, const Field &values) const;
   Field taken_from(const Region &other, const Field &values) const;

@@ -143,7 +143,7 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
   Result result;
   result.formation_energy = crystal.formation_energy;
   result.multipoles = model.far_field().multipoles(sources, true);
-  double error_of_sum = model.far_field().dipole_tail_error(sources);
+  double error_of_sum = model.far_field().dipole_tail_error(sources, double(model.defect().size()));
   if (model.method().window == Window::Smooth) {
     const Matrix3d whole = result.multipoles.dipole;
     result.multipoles =

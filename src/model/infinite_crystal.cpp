@@ -114,7 +114,8 @@ InfiniteCrystal evaluate_infinite_crystal(const Model &model, const State &state
       model.far_field().energy_beyond((response.forces + crystal.harmonic_forces)
                                           .cwiseProduct(sources.taken_from(cluster, u))
                                           .rowwise()
-                                          .sum());
+                                          .sum(),
+                                      double(model.defect().size()));
   // With doubtful force constants, what looks anharmonic may be quadratic.
   if (beyond.size > host.round_off() && host.roughness.spread == 0.0) {
     const Field halfway = surface_forces_halfway(model, u, force_field)(rows, Eigen::all);

@@ -80,10 +80,11 @@ Census::Census(const Atoms &atoms, const Frame &frame, const Crystal &crystal,
     }
   }
   const double flaws = ranks.sum(static_cast<double>(defect_.points(crystal).size()));
-  if (flaws > 100.0 + 0.2 * ranks.sum(static_cast<double>(atoms.count))) {
+  if (flaws > 100.0 + 0.4 * ranks.sum(static_cast<double>(atoms.count))) {
     throw Failure(
         text("The atoms form no lattice with one local defect: %.0f atoms or sites are "
-             "out of place. Start from one convex crystal with one defect.",
+             "out of place. Start from one convex crystal with one defect, and give a large one a "
+             "larger cell.",
              flaws));
   }
   const Counts extras = ranks.arrivals(Counts(ranks.size(), Index(defect_.extras.size())));

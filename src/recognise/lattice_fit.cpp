@@ -12,7 +12,10 @@
 namespace multipole_bc {
 namespace {
 
-constexpr double least_matched = 0.85;
+// Of the atoms, near their sites. A loop that fills much of its cell has moved many of them by up
+// to half a Burgers vector.
+constexpr double usually_matched = 0.85;
+constexpr double matched_around_loop = 0.65;
 // In mean atomic spacings. A periodic sample is repeated to this width, which holds a small patch
 // around each seed.
 constexpr double least_width = 12.0;
@@ -48,10 +51,10 @@ class Cloud {
   }
 
   // Seeds lie around the middle, since that is where the defect usually is.
-  std::optional<LatticeFit> search() const {
+  std::optional<LatticeFit> search(double least_matched) const {
     const Matrix3Xd directions = spread_directions(4);
     std::optional<LatticeFit> with_large_defect;
-    for (const Index patch_size : {600, 5000}) {
+    for (const Index patch_size : {small_patch, large_patch}) {
       std::optional<LatticeFit> best;
       for (Index n = 0; n <= directions.cols(); ++n) {
         const bool is_last = n == directions.cols();
@@ -60,9 +63,12 @@ class Cloud {
         const std::optional<Crystal> motif = find_motif(patch, images_);
         // A defect in the patch can hide a translation, so only a smaller cell is of interest.
         if (!motif || (best && motif->sublattices() >= best->crystal.sublattices())) continue;
-        const LatticeFit fit = refined(*motif, seed, (patch.positions.back() - seed).norm());
+        const LatticeFit fit =
+            refined(*motif, seed, (patch.positions.back() - seed).norm(), least_matched);
         if (fit.matched < 0.94) {  // which may also be a superstructure's parent lattice
-          if (fit.matched >= least_matched && !with_large_defect) with_large_defect = fit;
+          if (fit.matched < least_matched) continue;
+          least_matched = fit.matched + 0.005;
+          with_large_defect = fit;
           continue;
         }
         best = fit;
@@ -73,7 +79,16 @@ class Cloud {
     return with_large_defect;
   }
 
+  std::optional<LatticeFit> fit_from(const Vector3d &seed) const {
+    const Cluster patch = patch_near(seed, small_patch);
+    const std::optional<Crystal> motif = find_motif(patch, images_);
+    if (!motif) return std::nullopt;
+    return refined(*motif, seed, (patch.positions.back() - seed).norm(), 0.0);
+  }
+
  private:
+  static constexpr Index small_patch = 600, large_patch = 5000;
+
   int type(Index n) const { return types_ != nullptr ? types_[n] : 1; }
 
   Cluster patch_near(const Vector3d &seed, Index size) const {
@@ -146,13 +161,14 @@ class Cloud {
     return {std::sqrt(ranks_.sum(squares) / std::max(used, 1.0)), used};
   }
 
-  LatticeFit refined(Crystal crystal, const Vector3d &seed, double radius) const {
+  LatticeFit refined(Crystal crystal, const Vector3d &seed, double radius,
+                     double least_matched) const {
     const double everywhere = std::numeric_limits<double>::infinity();
     double tolerance = 0.3 * crystal.bond_length();
     for (; radius < 3.0 * extent_; radius *= 2.0) improve(crystal, seed, radius, tolerance);
     auto [scatter, used] = improve(crystal, seed, everywhere, tolerance);
     LatticeFit fit{crystal, middle_, extent_, 0.0, 0.0, 0.0, used / count_};
-    if (fit.matched < least_matched) return fit;
+    if (fit.matched < std::min(least_matched, usually_matched)) return fit;
     const double round_off = 1e-12 * (extent_ + middle_.norm());
     for (int pass = 0; pass < 8 && 3.0 * scatter + round_off < 0.7 * tolerance; ++pass) {
       tolerance = 3.0 * scatter + round_off;
@@ -235,12 +251,9 @@ LatticeFit fit_lattice(const Atoms &atoms, const Frame &frame, const Communicato
     types.insert(types.end(), atoms.types, atoms.types + atoms.count);
   }
   const Images images = frame.crystal_images();
-  if (auto fit = Cloud(positions, types.data(), images, ranks).search()) {
-    // Five standard errors of one coordinate. The repeated atoms average nothing out.
-    fit->basis_noise = 5.0 * fit->scatter * std::sqrt(fit->crystal.sublattices() / (3.0 * count));
-    return *fit;
-  }
-  if (Cloud(positions, nullptr, images, ranks).search()) {
+  const Cloud cloud(positions, types.data(), images, ranks);
+  std::optional<LatticeFit> fit = cloud.search(usually_matched);
+  if (!fit && Cloud(positions, nullptr, images, ranks).search(usually_matched)) {
     throw Failure(text(
         "The atoms lie on a lattice, but their types do not repeat in a cell of up to %d atoms, "
         "as in a random alloy. Such a host has no one far field or energy per atom: use a pure or "
@@ -248,10 +261,27 @@ LatticeFit fit_lattice(const Atoms &atoms, const Frame &frame, const Communicato
         "it.",
         max_sublattices));
   }
-  throw Failure(text(
-      "The atoms form no lattice with up to %d atoms per cell. Start from one crystal with one "
-      "local defect, and with no atom outside it more than a quarter of a bond off its site.",
-      max_sublattices));
+  if (!fit) fit = cloud.search(matched_around_loop);
+  if (!fit) {
+    throw Failure(text(
+        "The atoms form no lattice with up to %d atoms per cell. Start from one crystal with one "
+        "local defect, and with no atom outside it more than a quarter of a bond off its site. A "
+        "loop needs a cell of about twice its diameter.",
+        max_sublattices));
+  }
+  // Five standard errors of one coordinate. The repeated atoms average nothing out.
+  fit->basis_noise = 5.0 * fit->scatter * std::sqrt(fit->crystal.sublattices() / (3.0 * count));
+  return *fit;
+}
+
+std::optional<LatticeFit> fit_lattice_around(const Vector3d &centre, const Atoms &atoms,
+                                             const Frame &frame, const Communicator &ranks) {
+  const Images images = frame.crystal_images();
+  Matrix3Xd positions(3, atoms.count);
+  for (Index n = 0; n < atoms.count; ++n) {
+    positions.col(n) = centre + images.shortest(atoms.position(n) - centre);
+  }
+  return Cloud(positions, atoms.types, images, ranks).fit_from(centre);
 }
 
 }  // namespace multipole_bc

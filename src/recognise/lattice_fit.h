@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "lattice/box.h"
 #include "lattice/crystal.h"
 
@@ -18,5 +20,8 @@ struct LatticeFit {
 
 // Throws Failure if the atoms form no periodic crystal.
 LatticeFit fit_lattice(const Atoms &atoms, const Frame &frame, const Communicator &ranks);
+// For a periodic cell, from the atoms around `centre` outwards, with the seam opposite to it.
+std::optional<LatticeFit> fit_lattice_around(const Vector3d &centre, const Atoms &atoms,
+                                             const Frame &frame, const Communicator &ranks);
 
 }  // namespace multipole_bc

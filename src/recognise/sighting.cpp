@@ -1,7 +1,7 @@
 #include "recognise/sighting.h"
 
 #include "lattice/symmetry.h"
-#include "recognise/host_finder.h"
+#include "recognise/cell_lattice.h"
 #include "support/failure.h"
 
 namespace multipole_bc {
@@ -42,7 +42,7 @@ Sighting Sighting::carried_to(const Box &box) const {
 
 Sighting sight(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
   LatticeFit fit = fit_lattice(atoms, frame, ranks);
-  fit.crystal = lattice_of_box(fit, frame);
+  fit.crystal = lattice_of_cell(fit, atoms, frame, ranks);
   return {frame, fit, Census(atoms, frame, fit.crystal, ranks).defect()};
 }
 

@@ -78,7 +78,7 @@ void DefectLandscape::set_correctors(Field outer, VectorXd &position) {
 // entry(n) is that of a position.
 template <class Entry>
 State DefectLandscape::state_from(Entry entry) const {
-  State state{Field(coupled_.owned(), 3), Matrix3Xd(3, extras_), {}};
+  State state{coupled_.unset(), Matrix3Xd(3, extras_), {}};
   Index next = 0;
   for (double &x : state.extras.reshaped()) x = entry(next++);
   for (const auto *rows : {&atom_rows_, &other_rows_}) {
@@ -87,7 +87,7 @@ State DefectLandscape::state_from(Entry entry) const {
     }
   }
   if (moves_shell_) {
-    Field &sources = state.boundary.sources = Field(free_.owned(), 3);
+    Field &sources = state.boundary.sources = free_.unset();
     for (Index n = 0; n < sources.size(); ++n) sources.data()[n] = entry(next + n);
     state.boundary.outer = outer_;
   }
@@ -205,7 +205,8 @@ Landscape::Point DefectLandscape::evaluate_along(const VectorXd &position, const
 Landscape::Point DefectLandscape::evaluate(State state) {
   last_forces_ = {};
   const Forces &forces = last_forces_ = source_.forces_at(state);
-  Point point{VectorXd(3 * atoms()), forces.energy, energy_noise * std::abs(forces.energy)};
+  Point point{on_huge_pages<VectorXd>(3 * atoms()), forces.energy,
+              energy_noise * std::abs(forces.energy)};
   Eigen::Map<Matrix3Xd> columns(point.force.data(), 3, atoms());
   columns.leftCols(extras_) = forces.extras * (model_.ranks().rank() == 0 ? 1.0 : 0.0);
   Index column = extras_;
@@ -243,7 +244,7 @@ void DefectLandscape::symmetrise(Field &u, Matrix3Xd &moves) const {
 
 VectorXd DefectLandscape::position_from(const Field &u, const Matrix3Xd &extras,
                                         const Field &sources) const {
-  VectorXd position(3 * (extras_ + u.rows()) + sources.size());
+  auto position = on_huge_pages<VectorXd>(3 * (extras_ + u.rows()) + sources.size());
   Eigen::Map<Matrix3Xd> columns(position.data(), 3, extras_ + u.rows());
   columns.leftCols(extras_) = extras;
   Index column = extras_;

@@ -18,6 +18,16 @@ struct alignas(64) Pack {
   Quad re, im;
 };
 
+// For long memory that has not been touched yet.
+void prefer_huge_pages(void *memory, std::size_t bytes);
+// An Eigen matrix or vector of that kind.
+template <class Matrix>
+Matrix on_huge_pages(std::ptrdiff_t rows, std::ptrdiff_t columns = 1) {
+  Matrix matrix(rows, columns);
+  prefer_huge_pages(matrix.data(), sizeof(double) * static_cast<std::size_t>(matrix.size()));
+  return matrix;
+}
+
 void *allocate_block(std::size_t bytes);
 struct FreeBlock {
   void operator()(void *block) const;

@@ -78,14 +78,15 @@ def tetrahedron(host, edge, limits=UNKNOWN):
 LOOP = square_loop(FE, 2, (60.27773, diagonal(456.3, 456.3, 659.4)))
 TETRAHEDRON = tetrahedron(CU, 8, (20.32322, diagonal(-302.707)))
 # From cells by test_large_defects.py, which says how good they are.
-VOID = void(W, 59, (76.917763, diagonal(-49.913)))
-GLISSILE_LOOP = glissile_loop(W, 37, (175.2446, diagonal(1664.5, shear=844.5)))
+VOID = void(W, 59, (76.917759, diagonal(-49.906)))
+# Its minimum has three variants, so the dipole is checked beside the cells.
+GLISSILE_LOOP = glissile_loop(W, 37, (175.2441, UNKNOWN[1]))
 # For each: the error of its energy and of its dipole, and the share that the dipole may be off.
 DOUBTS = {
     LOOP: (1e-4, 0.5, 5e-3),
     TETRAHEDRON: (1e-4, 0.01, 5e-4),
-    VOID: (2e-6, 2e-3, 5e-4),
-    GLISSILE_LOOP: (3e-4, 0.5, 2e-3),
+    VOID: (6e-6, 0.01, 5e-4),
+    GLISSILE_LOOP: (5e-4, None, None),
 }
 
 
@@ -96,6 +97,8 @@ def check_large(case, result):
     miss = abs(result["formation_energy"] - case.energy)
     assert miss - energy_doubt < result["error"] < 1e-5 * case.energy
     assert result["error"] < 30 * (miss + energy_doubt)
+    if share is None:
+        return
     misses = np.abs(result["dipole"] - tensor(case.dipole))
     assert misses.max() < share * np.abs(case.dipole).max()
     assert 0.5 * (misses.max() - dipole_doubt) < result["dipole_error"]

@@ -28,9 +28,10 @@ def cell(host, cubes):
     return host.cell(cubes, low=-(cubes // 2) - 0.1)
 
 
-def limit_of_cells(lmp, case, sizes):
+def limit_of_cells(lmp, case, sizes, style="cg"):
     """The energy, and the dipole's xx component."""
-    cells = [relax_cell(lmp, cell(case.host, cubes), case.defect()) for cubes in sizes]
+    defect = f"{case.defect()}\nmin_style {style}"
+    cells = [relax_cell(lmp, cell(case.host, cubes), defect) for cubes in sizes]
     return extrapolate(sizes, cells)
 
 
@@ -61,18 +62,19 @@ def test_loop_in_a_clamped_ball(lmp):
 
 @SWEEP
 def test_void_is_the_limit_of_periodic_cells(lmp):
-    energy, dipole = limit_of_cells(lmp, VOID, (14, 18, 22, 28))
-    print(energy, dipole)
+    energy, dipole = limit_of_cells(lmp, VOID, (14, 18, 22, 28), "hftn")
     assert energy == pytest.approx(VOID.energy, abs=DOUBTS[VOID][0])
     assert dipole == pytest.approx(VOID.dipole[0], abs=DOUBTS[VOID][1])
 
 
-def test_void_of_a_thousand_vacancies_is_the_same_at_two_radii(lmp):
-    deck = cell(FE, 15), void(FE, 1013).defect()
+@pytest.mark.parametrize(("host", "count"), [(FE, 1013), (CU, 959)], ids=["Fe", "Cu"])
+def test_void_of_a_thousand_vacancies_is_the_same_at_two_radii(lmp, host, count):
+    deck = cell(host, 14), void(host, count).defect()
     near, far = (lmp(*deck, FIX + more, ROUGHLY).yaml for more in ("", " radius 50"))
-    assert near["defect"]["atoms_added"] == {1: -1013}
+    assert near["defect"]["atoms_added"] == {1: -count}
     assert abs(near["formation_energy"] - far["formation_energy"]) < near["error"] < 2e-3
-    assert np.abs(np.subtract(near["dipole"], far["dipole"])).max() < near["dipole_error"]
+    miss = np.abs(np.subtract(near["dipole"], far["dipole"])).max()
+    assert 0.7 * miss < near["dipole_error"] < 3 * miss
 
 
 @pytest.mark.parametrize(
@@ -103,9 +105,10 @@ def test_glissile_loop_meets_the_default_tolerance(lmp):
 
 
 @SWEEP
-def test_glissile_loop_is_the_limit_of_periodic_cells(lmp, tmp_path):
+def test_glissile_loop_is_the_limit_of_periodic_cells(lmp):
     """The cells start from the plugin's core, so that they end in the same minimum."""
-    atoms = solve_glissile_loop(lmp).dump("loop.dump")
+    run = solve_glissile_loop(lmp)
+    atoms = run.dump("loop.dump")
     lattice = W.a * sites(W, 12)
     core = atoms[np.linalg.norm(atoms[:, 2:5] - atoms[:, 5:8], axis=1) < 32, 2:5]
     assert len(core) == 37 + (np.linalg.norm(lattice, axis=1) < 32).sum()
@@ -113,10 +116,9 @@ def test_glissile_loop_is_the_limit_of_periodic_cells(lmp, tmp_path):
     lines += [f"create_atoms 1 single {x} {y} {z} units box" for x, y, z in core]
     sizes = (32, 40, 48, 60)
     cells = [relax_cell(lmp, cell(W, cubes), "\n".join(lines), 1e-3) for cubes in sizes]
-    print(cells, extrapolate(sizes, cells), extrapolate(sizes[1:], cells[1:]))
     energy, dipole = extrapolate(sizes, cells)
     assert energy == pytest.approx(GLISSILE_LOOP.energy, abs=DOUBTS[GLISSILE_LOOP][0])
-    assert dipole == pytest.approx(GLISSILE_LOOP.dipole[0], abs=DOUBTS[GLISSILE_LOOP][1])
+    assert dipole == pytest.approx(run.yaml["dipole"][0][0], abs=run.yaml["dipole_error"])
 
 
 def test_loop_that_outgrows_a_given_ball_is_reported(lmp):
@@ -131,3 +133,30 @@ def test_loop_that_outgrows_the_users_ball_is_followed(lmp):
     assert ball["solved_on"] == "own crystal" and ball["complete"]
     miss = abs(ball["formation_energy"] - periodic["formation_energy"])
     assert miss < ball["error"] + periodic["error"] < 1e-3
+
+
+def test_relaxed_loop_that_fills_its_cell_is_recognised(lmp):
+    """A fit to all its atoms has one plane too many."""
+    axes = "orient x 1 1 -2 orient y -1 1 0 orient z 1 1 1"
+    bond = FE.a * 3**0.5 / 2
+    halves = 3.5 * FE.a * 6**0.5, 6 * FE.a * 2**0.5, 10 * bond
+    box = " ".join(f"{0.1 - half!r} {0.1 + half!r}" for half in halves)
+    build = f"""
+        units metal
+        {FE.lattice_line(axes)}
+        region box block {box} units box
+        create_box 1 box
+        create_atoms 1 box
+        {FE.potential}
+        region disc cylinder z 0 0 13.7 -1.2 1.2 units box
+        group disc region disc
+        displace_atoms disc move 0 0 {-bond / 3} units box
+        {FE.lattice_line(f"{axes} origin 0 0 {1 / 6}")}
+        region partners cylinder z 0 0 13.7 {bond / 3 - 1.2} {bond / 3 + 1.2} units box
+        create_atoms 1 region partners"""
+    fix = f"{FIX} tolerance 0.1 stability ignore"
+    known = lmp(build, fix, "minimize 0 0.1 300 300", "write_data loop.data").yaml
+    found = lmp("units metal\nread_data loop.data", FE.potential, fix, "minimize 0 1 1 1").yaml
+    assert found["defect"]["atoms_added"] == known["defect"]["atoms_added"]
+    assert found["defect"]["atoms_added"][1] > 120
+    assert found["formation_energy"] == pytest.approx(known["formation_energy"], abs=known["error"])

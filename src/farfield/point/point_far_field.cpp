@@ -149,11 +149,13 @@ class PointFarField : public FarField {
     return Multipoles::of(moments, medium_.waves());
   }
 
-  double dipole_tail_error(const Field &sources) const override {
-    return error_of_dipole_tail(domain_, sources, medium_.waves());
+  double dipole_tail_error(const Field &sources, double points) const override {
+    return error_of_dipole_tail(domain_, sources, medium_.waves(), points);
   }
 
-  Tail energy_beyond(const VectorXd &work) const override { return tail_of_energy(domain_, work); }
+  Tail energy_beyond(const VectorXd &work, double points) const override {
+    return tail_of_energy(domain_, work, points);
+  }
 
  private:
   bool is_exact() const { return method_.predictor == PredictorKind::Lattice; }

@@ -177,7 +177,7 @@ Field RowWaves::to_field(const RowList &list, Index sites) && {
   const int length = grid_.shape[2];
   const Index room = room_[grid_.ranks->rank()];
   const double scale = 1.0 / static_cast<double>(grid_.plane_points() * length);
-  Field field(sites, 3);
+  auto field = on_huge_pages<Field>(sites, 3);
   for_batches(list, [&](Lines &lines, Index number, const RowList::Row *rows, Index count) {
     const Index first_site = (rows - number)->sites.first;
     for (Index c = 0; c < columns_; ++c) {

@@ -10,17 +10,23 @@ namespace {
 // The next order in the strain falls faster by this power. Fitting it takes up most of the terms
 // that the defect's size adds, too.
 constexpr int next_order = 3;
+// The rest of those shows in a fit with their own power. Around a few points that fit would only
+// magnify the lattice's graininess.
+constexpr int size_order = 2;
+constexpr double size_margin = 1.3;
+constexpr double points_of_large_defect = 100.0;
 // Of what the second power changes in the dipole, the part that may be wrong.
 constexpr double leading_share = 0.5;
 // Of the whole tail, for errors that all ways have in common.
 constexpr double common_share = 0.02;
 
-// Three ways to continue a sum. The first is used, and the others show how far it can be trusted.
+// Ways to continue a sum. The first is used, and the others show how far it can be trusted.
 struct Continuations {
   Continuations(const Domain &domain, int power)
       : best(over(domain, 0.75, {power, power + next_order})),
         wider(over(domain, 0.9, {power, power + next_order})),
-        leading(over(domain, 0.5, {power})) {}
+        leading(over(domain, 0.5, {power})),
+        sized(over(domain, 0.9, {power, power + size_order, power + next_order})) {}
 
   // `share` is of the layer outside the free ball.
   static TailWeights over(const Domain &domain, double share, const std::vector<int> &powers) {
@@ -28,8 +34,13 @@ struct Continuations {
     return {outer - share * (outer - domain.free.radius()), outer, powers};
   }
 
-  TailWeights best, wider, leading;
+  TailWeights best, wider, leading, sized;
 };
+
+// Of what the fit with the defect's size changes.
+double share_of_sized(double points) {
+  return size_margin * std::min(1.0, points / points_of_large_defect);
+}
 
 // Sites are taken cell by cell, since the forces that shift sublattices against each other do next
 // to no net work.
@@ -60,29 +71,33 @@ Field with_dipole_tail(const Domain &domain, const Field &sources) {
   return weighted(domain.sources, sources, Continuations(domain, dipole_decay).best);
 }
 
-double error_of_dipole_tail(const Domain &domain, const Field &sources, const LongWaves &waves) {
+double error_of_dipole_tail(const Domain &domain, const Field &sources, const LongWaves &waves,
+                            double points) {
   const Continuations ways(domain, dipole_decay);
   const auto difference_to = [&](const auto &other) {
     const Field change =
         weighted(domain.sources, sources, [&](double r) { return other(r) - ways.best(r); });
     return largest_entry(Multipoles::of(ForceMoments::of(domain.sources, change, 1), waves).dipole);
   };
-  return std::max(difference_to(ways.wider), leading_share * difference_to(ways.leading)) +
+  return std::max({difference_to(ways.wider), leading_share * difference_to(ways.leading),
+                   share_of_sized(points) * difference_to(ways.sized)}) +
          common_share * difference_to([](double) { return 1.0; });
 }
 
 // The cubic energy is minus a third of the work.
-Tail tail_of_energy(const Domain &domain, const VectorXd &work) {
+Tail tail_of_energy(const Domain &domain, const VectorXd &work, double points) {
   const Continuations ways(domain, work_decay);
-  Vector3d sums = Vector3d::Zero();
+  Eigen::Array4d sums = Eigen::Array4d::Zero();
   domain.sources.for_owned([&](const Site &, Index n, const Vector3d &x) {
     const double r = x.norm();
     if (r <= domain.free.radius()) return;
-    sums -=
-        work[n] / 3.0 * Vector3d(ways.best(r) - 1.0, ways.wider(r) - 1.0, ways.leading(r) - 1.0);
+    const Eigen::Array4d weights(ways.best(r), ways.wider(r), ways.leading(r), ways.sized(r));
+    sums -= work[n] / 3.0 * (weights - 1.0);
   });
   domain.sources.ranks().sum_each(sums);
-  return {sums[0], (sums.array() - sums[0]).abs().maxCoeff(), magnitude_beyond(domain, work) / 3.0};
+  Eigen::Array4d differences = (sums - sums[0]).abs();
+  differences[3] *= share_of_sized(points);
+  return {sums[0], differences.maxCoeff(), magnitude_beyond(domain, work) / 3.0};
 }
 
 }  // namespace multipole_bc

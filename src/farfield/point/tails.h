@@ -12,7 +12,9 @@ constexpr int work_decay = 9;
 
 // Their sum over Domain::sources stands for that over all sites.
 Field with_dipole_tail(const Domain &domain, const Field &sources);
-double error_of_dipole_tail(const Domain &domain, const Field &sources, const LongWaves &waves);
-Tail tail_of_energy(const Domain &domain, const VectorXd &work);
+// `points` is the size of the defect.
+double error_of_dipole_tail(const Domain &domain, const Field &sources, const LongWaves &waves,
+                            double points);
+Tail tail_of_energy(const Domain &domain, const VectorXd &work, double points);
 
 }  // namespace multipole_bc

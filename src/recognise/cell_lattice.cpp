@@ -1,0 +1,64 @@
+#include "recognise/cell_lattice.h"
+
+#include "recognise/census.h"
+#include "recognise/host_finder.h"
+#include "support/failure.h"
+
+namespace multipole_bc {
+namespace {
+
+// Of the atoms. A fit that leaves out more may have taken a large defect's field for strain.
+constexpr double well_matched = 0.94;
+
+struct Seating {
+  Crystal crystal;
+  double atoms_on_sites;
+};
+
+// The sites move to where most atoms are.
+Seating seated(Crystal crystal, const Atoms &atoms, const Communicator &ranks) {
+  constexpr int most_steps = 20;
+  constexpr double settled = 1e-3;  // in bond lengths
+  const double bond = crystal.bond_length();
+  for (int step = 1;; ++step) {
+    Eigen::Vector4d sums = Eigen::Vector4d::Zero();
+    for (Index n = 0; n < atoms.count; ++n) {
+      const Site site = crystal.nearest_site(atoms.position(n));
+      const Vector3d miss = atoms.position(n) - crystal.position(site);
+      const bool is_alike = atoms.types[n] == crystal.types()[site.basis];
+      if (is_alike && miss.norm() < Census::capture_radius * bond) sums += miss.homogeneous();
+    }
+    ranks.sum_each(sums);
+    const Vector3d shift = sums.head<3>() / std::max(sums[3], 1.0);
+    std::vector<Vector3d> basis = crystal.basis();
+    for (Vector3d &x : basis) x += shift;
+    crystal = Crystal(crystal.cell(), basis, crystal.types());
+    if (shift.norm() < settled * bond || step == most_steps) return {crystal, sums[3]};
+  }
+}
+
+}  // namespace
+
+Crystal lattice_of_cell(const LatticeFit &fit, const Atoms &atoms, const Frame &frame,
+                        const Communicator &ranks) {
+  if (fit.matched >= well_matched || !frame.is_periodic_cell()) return lattice_of_box(fit, frame);
+  Seating best = seated(lattice_of_box(fit, frame), atoms, ranks);
+  const double count = ranks.sum(double(atoms.count));
+  // A loop that lies on the seam of a fit does no harm.
+  for (int corner = 1; corner < 8 && best.atoms_on_sites < well_matched * count; ++corner) {
+    const Vector3d halves = Vector3i(corner % 2, corner / 2 % 2, corner / 4).cast<double>();
+    const std::optional<LatticeFit> other =
+        fit_lattice_around(fit.middle + 0.5 * frame.box.edges * halves, atoms, frame, ranks);
+    if (!other || other->crystal.sublattices() != fit.crystal.sublattices()) continue;
+    try {
+      Seating seating = seated(lattice_of_box(*other, frame), atoms, ranks);
+      // The same lattice again must not replace the first.
+      if (seating.atoms_on_sites > 1.01 * best.atoms_on_sites) best = std::move(seating);
+    } catch (const Failure &) {  // it does not fit the box
+      continue;
+    }
+  }
+  return best.crystal;
+}
+
+}  // namespace multipole_bc

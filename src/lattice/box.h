@@ -40,7 +40,10 @@ struct Box {
 
   // The nearest point that no wall cuts off.
   Vector3d confined(const Vector3d &x) const;
-  bool has_walls() const { return low_wall != Axes{} || high_wall != Axes{}; }
+  bool has_walls() const {  // asked for each atom, and comparing arrays calls memcmp
+    return low_wall[0] || low_wall[1] || low_wall[2] || high_wall[0] || high_wall[1] ||
+           high_wall[2];
+  }
   bool repeats_like(const Box &other) const;
 };
 

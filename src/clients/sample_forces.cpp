@@ -13,11 +13,8 @@ Field on_sites(const Model &model, const Route &route, VectorOf vector_of) {
 // receive(atom, its site's row of `field`)
 template <class Receive>
 void from_sites(const Route &route, const Field &field, Receive receive) {
-  std::vector<Triple> values;
-  values.reserve(route.entries().size());
-  for (const Index row : route.entries()) values.push_back(as_triple(field.row(row)));
-  route.answer(std::move(values),
-               [&](Index n, const Triple &value) { receive(n, as_vector(value)); });
+  route.fetch<Triple>([&](Index row) { return as_triple(field.row(row)); },
+                      [&](Index n, const Triple &value) { receive(n, as_vector(value)); });
 }
 
 // visit(atom, its number among the extra ones)

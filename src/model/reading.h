@@ -7,12 +7,9 @@ namespace multipole_bc {
 // vector_of(atom) on the site of `region` to which `route` leads from the atom; zero elsewhere.
 template <class VectorOf>
 Field delivered(const Region &region, const Route &route, VectorOf vector_of) {
-  const std::vector<Triple> values =
-      route.deliver<Triple>([&](Index n) { return as_triple(vector_of(n)); });
   Field field = region.zeros();
-  for (std::size_t n = 0; n < values.size(); ++n) {
-    field.row(route.entries()[n]) = as_vector(values[n]);
-  }
+  route.send<Triple>([&](Index n) { return as_triple(vector_of(n)); },
+                     [&](Index row, const Triple &value) { field.row(row) = as_vector(value); });
   return field;
 }
 

@@ -44,19 +44,40 @@ class Route {
     for (std::size_t n = 0; n < items_.size(); ++n) receive(items_[n], values[n]);
   }
 
+  // receive(entry, value_of(item)) for each link. One rank needs no buffer for that.
+  template <class Value, class ValueOf, class Receive>
+  void send(ValueOf value_of, Receive receive) const {
+    if (ranks_->size() == 1) {
+      for (std::size_t n = 0; n < items_.size(); ++n) receive(entries_[n], value_of(items_[n]));
+      return;
+    }
+    const std::vector<Value> values = deliver<Value>(value_of);
+    for (std::size_t n = 0; n < values.size(); ++n) receive(entries_[n], values[n]);
+  }
+
+  // receive(item, value_of(entry)), likewise.
+  template <class Value, class ValueOf, class Receive>
+  void fetch(ValueOf value_of, Receive receive) const {
+    if (ranks_->size() == 1) {
+      for (std::size_t n = 0; n < items_.size(); ++n) receive(items_[n], value_of(entries_[n]));
+      return;
+    }
+    std::vector<Value> values;
+    values.reserve(entries_.size());
+    for (const std::int64_t entry : entries_) values.push_back(value_of(entry));
+    answer(std::move(values), receive);
+  }
+
   // array[entry] += value_of(item)
   template <class ValueOf>
   void add_to(double *array, ValueOf value_of) const {
-    const std::vector<double> values = deliver<double>(value_of);
-    for (std::size_t n = 0; n < values.size(); ++n) array[entries_[n]] += values[n];
+    send<double>(value_of, [&](std::int64_t entry, double value) { array[entry] += value; });
   }
 
   // receive(item, array[entry])
   template <class Receive>
   void read_from(const double *array, Receive receive) const {
-    std::vector<double> values(entries_.size());
-    for (std::size_t n = 0; n < values.size(); ++n) values[n] = array[entries_[n]];
-    answer(std::move(values), receive);
+    fetch<double>([&](std::int64_t entry) { return array[entry]; }, receive);
   }
 
  private:

@@ -5,6 +5,8 @@
 #include <optional>
 #include <utility>
 
+#include "support/packs.h"
+
 namespace multipole_bc {
 namespace {
 
@@ -153,7 +155,8 @@ class Search {
   // The usual two loops, with their inner products taken beforehand.
   VectorXd direction() {
     const auto count = static_cast<Index>(history_.size());
-    VectorXd force = here_.force;
+    auto force = on_huge_pages<VectorXd>(here_.force.size());
+    force = here_.force;
     VectorXd shares = steps_along(force);
     for (Index n = count; n-- > 0;) {
       shares[n] /= history_[n].curvature;

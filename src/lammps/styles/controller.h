@@ -87,7 +87,10 @@ class Controller : Engine {
   };
 
   Sample sample() override { return atoms_.sample(); }
-  Response respond() override { return pair_.return_to_sample(); }
+  Response respond() override {
+    const Ledger::Scope timing(ledger_, Phase::Forces);
+    return pair_.return_to_sample();
+  }
 
   void clear_clamped_forces();
   void after_other_fix();

@@ -130,6 +130,7 @@ void SolverRun::compute_pair(bool is_setup) {
   is_setup ? fixes.setup_pre_force(virial) : fixes.min_pre_force(virial);
   lmp_->force->pair->compute(energy, virial);
   collect_forces(lmp_);
+  if (forces_.size() == 0) forces_ = on_huge_pages<Matrix3Xd>(3, lmp_->atom->nlocal);
   forces_ = owned_forces(lmp_);
   is_setup ? fixes.setup_pre_reverse(energy, virial) : fixes.min_pre_reverse(energy, virial);
   energy_ = controller_.pair().energy();

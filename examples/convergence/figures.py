@@ -19,7 +19,8 @@ LABELS = {
     "geometry": "geometry error (Å)",
     "energy": "energy error (eV)",
 }
-ENERGY_ROUND_OFF = 1e-8  # eV
+# In eV, and relative. That of the moments is the reference's, which sums many sites.
+ROUND_OFF = {"energy": 1e-8, "I1": 1e-6, "I2": 5e-6}
 # The paper's upper bounds at orders 0, 1 and 2, without their logarithms.
 PAPER_SLOPES = {
     "strain": (-3, np.nan, -6),
@@ -33,7 +34,7 @@ PAPER_SLOPES = {
 
 def slopes(rows: Sequence[Row], quantity: str, points: int) -> list[Row]:
     """Fitted to so many of the outermost points that are above round-off."""
-    floor = ENERGY_ROUND_OFF if quantity == "energy" else 0
+    floor = ROUND_OFF.get(quantity, 0)
     table = []
     for window in WINDOWS:
         for order, paper in enumerate(PAPER_SLOPES[quantity]):

@@ -82,12 +82,18 @@ def relax_ball(
     return Ball(runner.run(f"{defect.name}-ball{radius:g}", deck, with_plugin=True))
 
 
+def _small_cell(defect: Defect) -> int:
+    """In cubes. It keeps the defect clear of its images, and below a tenth of the sites."""
+    sites = 10 * len(defect.removed + defect.added) / defect.material.atoms_per_cube
+    return max(4, math.ceil(2 * defect.extent) + 2, math.ceil(math.cbrt(sites)))
+
+
 def relax_from_cell(
     runner: Runner, host: Host, defect: Defect, radius: float, keywords: str = ""
 ) -> Ball:
     """A small periodic cell relaxes roughly, and the plugin goes on in a ball of its own."""
     deck = [
-        *cell_lines(host, defect, max(4, math.ceil(2 * defect.extent) + 2)),
+        *cell_lines(host, defect, _small_cell(defect)),
         START_CLOCK,
         f"fix bc all multipole_bc radius {radius} file result.yaml stability ignore {keywords}",
         "minimize 0 0.1 2000 2000",

@@ -9,8 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-# The compiler reports warnings already, and clang 14 lacks GCC's option for complex products.
-DROPPED_OPTIONS = {"-Werror", "-fcx-limited-range"}
+# The compiler reports warnings already, and clang 14 lacks the other two of GCC's options.
+DROPPED_OPTIONS = {"-Werror", "-fcx-limited-range", "-fno-gnu-unique"}
 
 
 def translation_units(build: Path) -> dict[str, list[str]]:

@@ -81,8 +81,9 @@ def scale(runner: Runner, radii: list[float], rank_counts: list[int]) -> list[Ro
             for unit, key, total in (("s", "seconds", ball.seconds), ("MB", "megabytes", peak)):
                 row = {"atoms": ball.atoms, "ranks": ranks, "unit": unit, "total": total}
                 row |= {phase: ball.result[key][phase] for phase in PHASES}
-                own = 1 - row["forces"] / total if unit == "s" else math.nan
-                row["own share"] = own
+                row["own share"] = (
+                    1 - ball.result[key]["forces"] / total if unit == "s" else math.nan
+                )
                 rows.append(row)
     return sorted(rows, key=lambda row: row["unit"] == "MB")
 

@@ -109,7 +109,7 @@ def _row(count: int) -> tuple[Point, ...]:
 
 def _square_loop() -> tuple[tuple[Point, ...], tuple[Point, ...]]:
     """41 dumbbells along [001], on two neighbouring planes."""
-    sites = [(x, y, 0.0) for x, y in product(range(-2, 3), repeat=2)]
+    sites: list[Point] = [(x, y, 0.0) for x, y in product(range(-2, 3), repeat=2)]
     sites += [(x + 0.5, y + 0.5, 0.5) for x, y in product(range(-2, 2), repeat=2)]
     return tuple(sites), tuple((x, y, z + dz) for x, y, z in sites for dz in (-0.35, 0.35))
 

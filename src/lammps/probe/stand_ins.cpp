@@ -57,7 +57,8 @@ void SilentComm::forward_comm(LAMMPS_NS::Pair *pair, int /*size*/) {
   std::array<int, 6> no_shift{};
   const int used =
       pair->pack_forward_comm(count, originals.data(), packed.data(), 0, no_shift.data());
-  const auto width = static_cast<Index>(ranks_.max(used / std::max(count, 1)));
+  const int own_width = used / std::max(count, 1);
+  const auto width = static_cast<Index>(ranks_.max(own_width));
   MatrixXd images = to_images_(packed.head(used).reshaped(width, count));
   pair->unpack_forward_comm(atom->nghost, count, images.data());
 }

@@ -7,9 +7,6 @@
 namespace multipole_bc {
 namespace {
 
-// Of the atoms. A fit that leaves out more may have taken a large defect's field for strain.
-constexpr double well_matched = 0.94;
-
 struct Seating {
   Crystal crystal;
   double atoms_on_sites;
@@ -41,6 +38,7 @@ Seating seated(Crystal crystal, const Atoms &atoms, const Communicator &ranks) {
 
 Crystal lattice_of_cell(const LatticeFit &fit, const Atoms &atoms, const Frame &frame,
                         const Communicator &ranks) {
+  constexpr double well_matched = LatticeFit::well_matched;
   if (fit.matched >= well_matched || !frame.is_periodic_cell()) return lattice_of_box(fit, frame);
   Seating best = seated(lattice_of_box(fit, frame), atoms, ranks);
   const double count = ranks.sum(double(atoms.count));

@@ -65,7 +65,7 @@ class Cloud {
         if (!motif || (best && motif->sublattices() >= best->crystal.sublattices())) continue;
         const LatticeFit fit =
             refined(*motif, seed, (patch.positions.back() - seed).norm(), least_matched);
-        if (fit.matched < 0.94) {  // which may also be a superstructure's parent lattice
+        if (fit.matched < LatticeFit::well_matched) {
           if (fit.matched < least_matched) continue;
           least_matched = fit.matched + 0.005;
           with_large_defect = fit;

@@ -9,6 +9,9 @@ namespace multipole_bc {
 
 // A least-squares lattice through all atoms, leaving out the defect's core.
 struct LatticeFit {
+  // A fit that leaves out more atoms is that of a large defect, or of a superstructure's parent.
+  static constexpr double well_matched = 0.94;
+
   Crystal crystal;
   Vector3d middle;           // mean position of the atoms used
   double extent = 0.0;       // their root-mean-square distance from it

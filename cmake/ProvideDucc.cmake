@@ -11,7 +11,7 @@ option(MULTIPOLE_BC_DOWNLOAD_DUCC0 "Let pip download ducc0, for faster transform
 set(DUCC0_SOURCE_DIR "" CACHE PATH "An unpacked source archive of ducc0 ${DUCC0_VERSION}")
 
 set(ducc0_header src/ducc0/fft/fft1d_impl.h)
-set(ducc0_plan "${PROJECT_SOURCE_DIR}/src/farfield/point/ducc/ducc_plan.cpp")
+set(ducc0_plan "${PROJECT_SOURCE_DIR}/src/farfield/fourier/ducc/ducc_plan.cpp")
 
 # Leaves `folder` missing if it fails.
 function(download_ducc0 folder)

@@ -6,6 +6,7 @@
 #include "host/equilibrium.h"
 #include "support/failure.h"
 #include "tasks/crystal_size.h"
+#include "recognise/sample_lattice.h"
 
 namespace multipole_bc {
 namespace {
@@ -43,7 +44,10 @@ Calculation::Calculation(Options options, const Communicator &ranks, ForceField 
       ranks_(ranks),
       force_field_(force_field),
       ledger_(ledger),
-      hosts_(force_field, ranks, ledger) {}
+      hosts_(force_field, ranks, ledger) {
+  // The step that an edge leaves in its surface takes room from a cylinder that was cut to size.
+  options_.placement.may_shrink = options_.line && options_.clamp == Clamp::Auto;
+}
 
 Opening Calculation::begin(const Sample &sample, const RunPlan &plan) {
   const Ledger::Scope timing(ledger_, Phase::Lattice);
@@ -76,8 +80,36 @@ Opening Calculation::begin(const Sample &sample, const RunPlan &plan) {
 }
 
 void Calculation::start(const Sample &sample, const RunPlan &plan, Opening &opening) {
-  const Frame frame = Frame::around(sample.atoms, sample.box, ranks_);
-  if (options_.clamp == Clamp::No || plan.moves_no_atom ||
+  const Frame frame = Frame::around(sample.atoms, sample.box, ranks_, options_.line);
+  try {
+    start_in(frame, sample, plan, opening);
+  } catch (const Failure &) {
+    check_no_dislocation(sample.atoms, frame, ranks_);
+    throw;
+  }
+}
+
+// Throws Failure unless the atoms have the user's dislocation, or are perfect and can be given it.
+bool Calculation::is_to_be_inserted(const Sighting &sighting) const {
+  if (!options_.burgers) return false;
+  const Crystal &crystal = sighting.fit.crystal;
+  check_burgers(*options_.burgers, crystal);
+  if (crystal.slip() != nullptr || options_.burgers->isZero(0.0)) return false;
+  if (sighting.defect.size() > 0) {
+    throw Failure(
+        "The Burgers vector contradicts the atoms, which have a defect but no dislocation. Leave "
+        "out burgers, or give a perfect crystal to insert the dislocation into.");
+  }
+  if (!options_.placement.centre) {
+    throw Failure("The crystal is perfect, and the dislocation has no place in it. Give center x y z.");
+  }
+  return true;
+}
+
+void Calculation::start_in(const Frame &frame, const Sample &sample, const RunPlan &plan,
+                           Opening &opening) {
+  const bool inserts = options_.burgers && plan.is_minimization && is_to_be_inserted(sight(sample.atoms, frame, ranks_));
+  if (inserts || options_.clamp == Clamp::No || plan.moves_no_atom ||
       (options_.clamp == Clamp::Auto && frame.is_periodic_cell())) {
     start_unclamped(sample, frame, plan, opening);
     return;
@@ -91,7 +123,7 @@ void Calculation::start(const Sample &sample, const RunPlan &plan, Opening &open
   }
   check_sample_size(frame.unwrapped(sample.atoms), frame, Range::usual(force_field_.cutoff()),
                     options_.placement, ranks_);
-  const LatticeFit fit = fit_lattice(sample.atoms, frame, ranks_);
+  const LatticeFit fit = fit_sample(sample.atoms, frame, ranks_);
   start_shell(sample, frame, fit.middle,
               hosts_.given(fit, frame, plan.declared_cell, opening.warnings), opening);
 }
@@ -210,13 +242,15 @@ Conclusion Calculation::finish_clamped(Engine &engine, const RunEnd &end, Growth
     conclusion.constraints = count_constraints(engine, response, host, ranks_);
   }
   const Result sampled = relaxed.result();
+  check_line_stays(relaxed.model, sampled);
   conclusion.ending = is_as_good_as_converged(end, relaxed) ? Ending::Converged : end.ending;
   conclusion.round = shell_->round_of(relaxed, conclusion.ending);
   conclusion.is_host_relaxed = options_.host == HostLattice::Relaxed;
   const bool needs_other_host = conclusion.is_host_relaxed && strain_left(host) > no_strain;
   const std::optional<double> tolerance = options_.tolerance_at(sampled.formation_energy);
   // What constrains the user's atoms may be meant, and the plugin's own crystal would let go of it.
-  const bool needs_more_atoms = tolerance && sampled.error.total() > *tolerance &&
+  const bool has_shrunk = shell_->progress().region.radius < options_.placement.radius.value_or(0.0);
+  const bool needs_more_atoms = (has_shrunk || (tolerance && sampled.error.total() > *tolerance)) &&
                                 conclusion.ending == Ending::Converged &&
                                 conclusion.constraints.atoms() == 0.0 &&
                                 (conclusion.round->remaining == 0 || !end.runs_whole_sequence);
@@ -232,7 +266,7 @@ Conclusion Calculation::finish_clamped(Engine &engine, const RunEnd &end, Growth
     conclusion.growth = std::move(grown.growth);
     conclusion.is_own_crystal =
         grown.best &&
-        (needs_other_host || grown.best->result().error.total() < sampled.error.total());
+        (needs_other_host || has_shrunk || grown.best->result().error.total() < sampled.error.total());
     if (conclusion.is_own_crystal) {
       conclusion.host = own;
       relaxed = std::move(*grown.best);
@@ -257,7 +291,7 @@ Conclusion Calculation::finish_unclamped(Engine &engine, const RunEnd &end,
   PeriodicCell::Observation observation = cell_->observe(engine.sample());
   Conclusion conclusion;
   const Sighting &sighting = conclusion.sighting.emplace(observation.sighting);
-  const bool is_perfect = sighting.defect.size() == 0;
+  const bool is_perfect = sighting.defect.size() == 0 && !cell_->inserts_dislocation();
   if (is_perfect && !end.needs_model) return conclusion;
 
   const Engine::Response response = engine.respond();
@@ -275,7 +309,9 @@ Conclusion Calculation::finish_unclamped(Engine &engine, const RunEnd &end,
   }
   const double atoms = ranks_.sum(static_cast<double>(response.forces.cols()));
   const double excess = response.energy - atoms * cell_->progress().energy_per_atom;
-  if (sighting.frame.is_periodic_cell()) conclusion.cell_energy = excess;
+  if (sighting.frame.is_periodic_cell() && !cell_->inserts_dislocation()) {
+    conclusion.cell_energy = excess / sighting.fit.crystal.length();
+  }
 
   const Options options = cell_->options_for(sighting);
   const Workshop workshop{force_field_, ranks_, ledger_, monitor};

@@ -39,6 +39,7 @@ struct Conclusion {
   CellLattice cell_lattice = CellLattice::Host;
 
   const Result &result() const { return standing.result; }
+  bool is_perfect_cell() const { return sighting && sighting->defect.size() == 0 && !growth; }
   bool meets_tolerance() const { return tolerance && result().error.total() <= *tolerance; }
   // Whether the result is that of a converged minimisation, and no further one is needed.
   bool is_complete() const {

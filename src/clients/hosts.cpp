@@ -3,6 +3,8 @@
 #include "farfield/point/point_far_field.h"
 #include "host/equilibrium.h"
 #include "support/failure.h"
+#include "farfield/line/line_far_field.h"
+#include "recognise/sample_lattice.h"
 
 namespace multipole_bc {
 namespace {
@@ -12,7 +14,10 @@ constexpr std::size_t remembered = 2;  // a given host and a relaxed one
 constexpr double most_strain_left = 1e-4;
 
 bool is_same(const Crystal &a, const Crystal &b) {
-  return a.cell() == b.cell() && a.basis() == b.basis() && a.types() == b.types();
+  if (a.cell() != b.cell() || a.basis() != b.basis() || a.types() != b.types()) return false;
+  if (a.axis() != b.axis() || a.period() != b.period()) return false;
+  if (a.slip() == nullptr || b.slip() == nullptr) return a.slip() == b.slip();
+  return a.slip()->centre == b.slip()->centre && a.slip()->burgers == b.slip()->burgers;
 }
 
 bool is_same(const Host &a, const Host &b) {
@@ -26,7 +31,8 @@ std::shared_ptr<const Medium> Hosts::medium_of(Host host) {
   for (const auto &medium : recent_) {
     if (is_same(medium->host(), host)) return medium;
   }
-  recent_.push_front(point_medium(std::move(host)));
+  const auto medium_around = host.crystal.line() ? line_medium : point_medium;
+  recent_.push_front(medium_around(std::move(host)));
   if (recent_.size() > remembered) recent_.pop_back();
   return recent_.front();
 }
@@ -38,6 +44,13 @@ KnownHost Hosts::given(const LatticeFit &fit, const Frame &frame,
   FoundHost found = find_host(fit, frame, declared_cell, force_field_, ranks_);
   warnings.insert(warnings.end(), found.warnings.begin(), found.warnings.end());
   return {medium_of(std::move(found.host)), found.source, found.strain_uncertainty};
+}
+
+KnownHost Hosts::with_dislocation(KnownHost perfect, const Vector3d &burgers, const Vector3d &centre) {
+  const Ledger::Scope timing(ledger_, Phase::Probing);
+  const Crystal crystal = with_inserted(perfect.host().crystal, burgers, centre);
+  perfect.medium = medium_of(probe_again(perfect.host(), crystal, force_field_, ranks_));
+  return perfect;
 }
 
 KnownHost Hosts::relaxed(const Crystal &crystal, const Vector3d &pivot) {

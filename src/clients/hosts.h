@@ -30,6 +30,7 @@ class Hosts {
                   const std::optional<Matrix3d> &declared_cell, std::vector<std::string> &warnings);
   // The potential's stress-free lattice that is nearest to `crystal`. `pivot` stays in place.
   KnownHost relaxed(const Crystal &crystal, const Vector3d &pivot);
+  KnownHost with_dislocation(KnownHost perfect, const Vector3d &burgers, const Vector3d &centre);
   // Nothing if the potential has changed.
   std::optional<KnownHost> again(const HostRecord &record);
 

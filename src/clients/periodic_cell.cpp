@@ -2,6 +2,7 @@
 
 #include "support/failure.h"
 #include "tasks/crystal_size.h"
+#include "recognise/sample_lattice.h"
 
 namespace multipole_bc {
 namespace {
@@ -37,18 +38,24 @@ bool PeriodicCell::wants_relaxed_host() const {
          (options_.host == HostLattice::Default && plan_.box_fix);
 }
 
+bool PeriodicCell::inserts_dislocation() const {
+  return options_.burgers && !options_.burgers->isZero(0.0) && progress_.sighting.defect.size() == 0;
+}
+
 Outline PeriodicCell::checked_outline(const Sighting &sighting) const {
   Outline outline(sighting.defect, sighting.fit.crystal, sighting.frame, cutoff_);
   check_one_defect(outline, sighting.defect, options_.placement.radius.value_or(0.0));
   if (const auto centre = options_for(sighting).placement.centre) {
-    outline.centre = *centre + sighting.frame.crystal_images().shortest(outline.centre - *centre);
+    outline.centre += sighting.frame.shift_to_nearest(outline.centre - *centre, sighting.frame.defect_images());
   }
   return outline;
 }
 
 Options PeriodicCell::options_for(const Sighting &sighting) const {
   Options options = options_;
-  if (auto &centre = options.placement.centre) centre = sighting.frame.unwrapped(*centre);
+  auto &centre = options.placement.centre;
+  if (centre && !inserts_dislocation()) centre = sighting.frame.unwrapped(*centre);
+  if (centre && inserts_dislocation() && host_) centre = host_->host().crystal.slip()->centre;
   return options;
 }
 
@@ -63,7 +70,7 @@ void PeriodicCell::prepare(const Sample &sample, Sighting sighting, const RunPla
   Census census(sample.atoms, start.frame, crystal, ranks_);
   sample.label(census, crystal, nullptr);
   host_.reset();
-  if (!plan.is_minimization || start.defect.size() == 0) return;
+  if (!plan.is_minimization || (start.defect.size() == 0 && !inserts_dislocation())) return;
 
   const Outline outline = checked_outline(start);
   census.centre_on(outline.centre);
@@ -100,12 +107,19 @@ void PeriodicCell::find_host(const Crystal &guess, Hosts &hosts,
     progress_.energy_per_atom = host_->host().energy_per_atom();
     if (progress_.is_host_relaxed) host_ = hosts.relaxed(host_->host().crystal, pivot);
   }
+  if (inserts_dislocation()) {
+    const Crystal &own = host_->host().crystal, &sampled = start.fit.crystal;
+    host_ = hosts.with_dislocation(*host_, own.cell() * sampled.nearest_cells(*options_.burgers).cast<double>(),
+                                   sampled.carried_to(own, options_.placement.centre.value()));
+  }
   progress_.host = host_->record();
 }
 
 PeriodicCell::Observation PeriodicCell::observe(const Sample &sample) const {
   Sighting sighting = progress_.sighting.carried_to(sample.box);
   const Crystal &crystal = sighting.fit.crystal;
+  if (crystal.slip() != nullptr) check_dislocation_stays(crystal, sample.atoms, sighting.frame, ranks_);
+  if (inserts_dislocation()) return {std::move(sighting), {}};
   Census census(sample.atoms, sighting.frame, crystal, ranks_);
   sighting.defect = census.defect();
   if (sighting.defect.size() == 0) return {std::move(sighting), {}};
@@ -139,19 +153,23 @@ Seed PeriodicCell::seed_of(Observation observation) const {
   const Sighting &sighting = observation.sighting;
   const Crystal &crystal = sighting.fit.crystal;
   const Host &host = host_.value().host();
+  if (inserts_dislocation()) {
+    return seed_with_sources({host, {{}, {}, {}, {host.crystal.slip()->centre}}, {}, ranks_}, {});
+  }
   Defect defect = sighting.defect;
   for (Defect::Extra &atom : defect.extras) atom.position -= observation.drift;
   const Core core{host, defect.carried(crystal, host.crystal), std::move(observation.displacements),
                   ranks_};
   if (!sighting.frame.is_periodic_cell()) return seed_from_cluster(core, observation.clearance);
-  const Matrix3d periods = crystal.inverse_cell() * sighting.frame.box.edges;
-  Seed seed = seed_from_cell(core, periods.array().round().cast<int>());
+  Matrix3d periods = crystal.inverse_cell() * sighting.frame.box.edges;
+  if (crystal.is_plane()) periods.col(2) = Vector3d::UnitY();
+  Seed seed = seed_from_cell(core, sighting.frame, periods.array().round().cast<int>());
   undo_gained_symmetry(seed, host.crystal, progress_.start_symmetry);
   return seed;
 }
 
 CellLattice PeriodicCell::lattice_of(const Sighting &sighting, const Result &result) const {
-  if (!sighting.frame.is_periodic_cell()) return CellLattice::Host;
+  if (!sighting.frame.is_periodic_cell() || inserts_dislocation()) return CellLattice::Host;
   const Crystal &host = host_.value().host().crystal;
   const Matrix3d deformation = sighting.fit.crystal.cell() * host.inverse_cell();
   const Matrix3d strain = 0.5 * (deformation.transpose() * deformation - Matrix3d::Identity());
@@ -161,9 +179,9 @@ CellLattice PeriodicCell::lattice_of(const Sighting &sighting, const Result &res
   const auto shear_of = [](const Matrix3d &e) {
     return largest_entry(e - e.trace() / 3.0 * Matrix3d::Identity());
   };
-  const double volume = std::abs(sighting.frame.box.edges.determinant());
+  const double volume = sighting.frame.box.volume();
   const double slack = box_slack * volume + atom_slack * host.site_volume();
-  const Matrix3d &relaxation = result.relaxation_volume;
+  const Matrix3d relaxation = host.length() * result.relaxation_volume;
   const double swelling = volume - volume / deformation.determinant();
   // A box that keeps its shape leaves out the defect's own shear, which is harmless.
   const bool is_relaxed =

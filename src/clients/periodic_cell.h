@@ -37,6 +37,9 @@ class PeriodicCell {
   // True once for this cell, and once more whenever its host changes, as under another potential.
   bool announce() { return !std::exchange(is_announced_, true); }
 
+  // Whether the atoms are perfect, and only the plugin's own crystal gets the user's dislocation.
+  bool inserts_dislocation() const;
+
   // The atoms as a minimisation has left them.
   struct Observation {
     Sighting sighting;

@@ -6,7 +6,7 @@ void Sample::label(const Census &census, const Crystal &crystal, const Domain *d
   for (Index n = 0; n < atoms.count; ++n) {
     const Site &site = census.site(n);
     const int extra = census.extra_number(n);
-    records[n] = {as_triple(crystal.position(site)), {}, -1, site.basis, false};
+    records[n] = {as_triple(crystal.place(site)), {}, -1, site.basis, false};
     if (domain == nullptr) continue;
     records[n].slot = extra >= 0 ? domain->coupled.size() + extra : domain->coupled.number(site);
     records[n].is_clamped = extra < 0 && domain->free.number(site) < 0;

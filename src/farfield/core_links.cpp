@@ -56,9 +56,10 @@ ExtraAtomLinks::ExtraAtomLinks(const Matrix3Xd &positions, const Region &free)
     const double reach = distance_to_sites(crystal, x) + 0.5 * crystal.bond_length();
     const std::size_t first = links_.size();
     double sum = 0.0;
-    Region(crystal, x, reach).for_owned([&](const Site &site, Index, const Vector3d &offset) {
-      if (free.number(site) < 0) return;
-      links_.push_back({e, site, std::pow(reach - offset.norm(), 2) + 1e-12 * reach * reach});
+    Region(crystal, x, reach).for_owned([&](const Site &site, Index, const Vector3d &) {
+      const double distance = crystal.shortest(crystal.place(site) - x).norm();
+      if (free.number(site) < 0 || distance > (1.0 + 1e-9) * reach) return;
+      links_.push_back({e, site, std::pow(reach - distance, 2) + 1e-12 * reach * reach});
       sum += links_.back().weight;
     });
     for (std::size_t n = first; n < links_.size(); ++n) links_[n].weight /= sum;

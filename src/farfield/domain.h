@@ -10,13 +10,16 @@ struct Domain {
   Domain(const Host &host, const FreeRegion &region, const Communicator &ranks)
       : coupled(host.crystal, region.centre, region.radius + shell_width(host), ranks),
         free(coupled.resized(region.radius)),
-        sources(coupled.resized(region.radius + source_margin(host))),
+        sources(coupled.resized(source_radius(host, region.radius))),
         cluster(coupled.resized(sources.radius() + shell_width(host))) {}
 
   static double shell_width(const Host &host) { return host.range.reach; }
-  // Six layers of sites are the fewest from which a power law can be continued.
-  static double source_margin(const Host &host) {
-    return std::max(shell_width(host), 6.0 * host.crystal.spacing());
+  // Six layers of sites are the fewest from which a power law can be continued. Around a line the
+  // sums converge slowly and sites are cheap, so its ring is wide.
+  static double source_radius(const Host &host, double radius) {
+    const double spacing = host.crystal.spacing();
+    const double ring = host.crystal.line() ? std::min(1.5 * radius, 60.0 * spacing) : 0.0;
+    return radius + std::max({shell_width(host), 6.0 * spacing, ring});
   }
 
   // The sites within it have no effect on those between `sources` and the surface of `cluster`.

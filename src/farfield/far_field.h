@@ -9,11 +9,11 @@
 #include "host/elasticity.h"
 #include "support/ledger.h"
 
-// The seam between the kinds of defect. All that a point and a line differ in is behind these two
-// classes: the regions' shape, the Green's function, the reference field and the laws of decay.
+// The seam between the kinds of defect. A point and a line differ in the Green's function, the
+// expansion and the laws of decay. The regions' shape and the reference field come with the crystal.
 namespace multipole_bc {
 
-// The sources of a far field. Without any it is the reference field, which for a point is zero.
+// The sources of a far field. Without any it is the reference field, which is a dislocation's or zero.
 struct Boundary {
   ForceMoments moments;
   Field sources;  // on the free sites; only for the lattice predictor
@@ -28,61 +28,69 @@ struct Convergence {
   int boundary, anharmonic;
 };
 
-// Of a sum over all sites, the part beyond Domain::sources.
-struct Tail {
-  double value = 0.0, error = 0.0;
-  double size = 0.0;  // if its terms had one sign
-};
+class Medium;
 
 // From sources on the free sites to displacements outside them. What it computes on first use and
 // keeps is no part of its state. All ranks call it together.
 class FarField {
  public:
+  FarField(const Medium &medium, const FreeRegion &region, const Method &method,
+           const Communicator &ranks);
   virtual ~FarField() = default;
 
-  virtual const Domain &domain() const = 0;
+  const Domain &domain() const { return domain_; }
   // Reaches beyond Domain::cluster if H[field] does not vanish there.
-  virtual const Region &outermost() const = 0;
+  const Region &outermost() const { return outermost_; }
 
   virtual Boundary boundary_of(Field sources) const = 0;
   // Values on free sites mean nothing. The region reaches no farther than outermost().
-  virtual Field field(const Boundary &boundary, const Region &region) const = 0;
+  Field field(const Boundary &boundary, const Region &region) const;
   // At any points, given from the centre and listed by sublattice: for atoms too far out to matter.
   virtual std::vector<MatrixXd> field_at(
       const Boundary &boundary, const std::vector<std::vector<Vector3d>> &points) const = 0;
   // G * sources, from at most Domain::sources to at most Domain::cluster.
   virtual Field green(const Region &from, const Field &sources, const Region &to) const = 0;
 
-  // From the sources on Domain::sources, continued to infinity if `with_tail`.
-  virtual Multipoles multipoles(const Field &sources, bool with_tail) const = 0;
-  // The largest error that this continuation leaves in a component of the dipole, for a defect of
-  // so many points.
-  virtual double dipole_tail_error(const Field &sources, double points) const = 0;
-  // The anharmonic energy, from the work of its forces on Domain::sources.
-  virtual Tail energy_beyond(const VectorXd &anharmonic_work, double points) const = 0;
+  // Boundary::outer, from the sources outside the free sites.
+  virtual Field as_correctors(Field outer) const { return outer; }
+
   // The largest relative error of any expansion so far.
   virtual double truncation_error() const = 0;
   // That of the Green's function, if a cap on its cost has kept it from its aim. Otherwise zero.
-  virtual double capped_green_error() const = 0;
+  virtual double capped_green_error() const { return 0.0; }
   // Per volume, if the field is that of a large supercell, for want of a better one. Else zero.
-  virtual double image_density() const = 0;
+  virtual double image_density() const { return 0.0; }
+
+ protected:
+  const Medium &medium() const { return medium_; }
+  const Method &method() const { return method_; }
+  bool is_exact() const { return method_.predictor == PredictorKind::Lattice; }
+  // The expansion in the boundary's moments, outside the free sites.
+  virtual Field multipole_field(const Boundary &boundary, const Region &region) const = 0;
+
+ private:
+  const Medium &medium_;
+  Method method_;
+  Domain domain_;
+  Region outermost_;
 };
 
 // A stable host, as one kind of defect sees it.
 class Medium {
  public:
   // Throws Failure if the host is unstable.
-  explicit Medium(Host host) : host_(std::move(host)), elasticity_(host_) {}
+  explicit Medium(Host host) : host_(std::move(host)), elasticity_(host_), waves_(host_, max_terms + 2) {}
   virtual ~Medium() = default;
 
   const Host &host() const { return host_; }
   const Elasticity &elasticity() const { return elasticity_; }
+  const LongWaves &waves() const { return waves_; }
 
   // It refers to this medium.
   virtual std::unique_ptr<FarField> far_field(const FreeRegion &region, const Method &method,
                                               const Communicator &ranks, Ledger &ledger) const = 0;
   virtual Convergence convergence(const Method &method, int updates) const = 0;
-  // A guess at the energy's error, before any solve. It is good to a factor of ten or so.
+  // A guess at the error of a Result, before any solve. It is good to a factor of ten or so.
   virtual double expected_error(const Matrix3d &dipole, double radius,
                                 const Method &method) const = 0;
   // About how many sites a region has.
@@ -91,6 +99,7 @@ class Medium {
  private:
   Host host_;
   Elasticity elasticity_;
+  LongWaves waves_;
 };
 
 }  // namespace multipole_bc

@@ -23,7 +23,7 @@ MatrixXd joined(const MatrixXd &tensors) {
 
 }  // namespace
 
-ForceMoments ForceMoments::of(const Region &region, const Field &sources, int highest) {
+ForceMoments ForceMoments::with_net_force(const Region &region, const Field &sources, int highest) {
   const Monomials monomials(highest);
   const Index sublattices = region.crystal().sublattices();
   MatrixXd values = MatrixXd::Zero(3 * sublattices, monomials.size());
@@ -36,9 +36,14 @@ ForceMoments ForceMoments::of(const Region &region, const Field &sources, int hi
     }
   });
   region.ranks().sum_each(values);
-  Eigen::Map<Matrix3Xd> net_forces(values.data(), 3, sublattices);
-  net_forces.colwise() -= Vector3d(net_forces.rowwise().mean());
   return {values};
+}
+
+ForceMoments ForceMoments::of(const Region &region, const Field &sources, int highest) {
+  ForceMoments moments = with_net_force(region, sources, highest);
+  Eigen::Map<Matrix3Xd> net_forces(moments.values.data(), 3, region.crystal().sublattices());
+  net_forces.colwise() -= Vector3d(net_forces.rowwise().mean());
+  return moments;
 }
 
 Series ForceMoments::along(const Vector3d &direction, int count) const {

@@ -13,6 +13,7 @@ struct ForceMoments {
   MatrixXd values;  // three rows for each sublattice, a column for each monomial
 
   static ForceMoments of(const Region &region, const Field &sources, int highest);
+  static ForceMoments with_net_force(const Region &region, const Field &sources, int highest);
   // The transform of the sources, to `count` powers of z.
   Series along(const Vector3d &direction, int count) const;
 };

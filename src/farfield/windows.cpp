@@ -16,7 +16,7 @@ double smooth_window(double r, double radius) {
   return 1.0 - std::pow(t, 4) * (35.0 - t * (84.0 - t * (70.0 - 20.0 * t)));
 }
 
-TailWeights::TailWeights(double inner, double outer, const std::vector<int> &powers)
+TailWeights::TailWeights(double inner, double outer, const std::vector<int> &powers, int dimensions)
     : inner_(inner), outer_(outer) {
   constexpr int steps = 1000;
   const auto count = static_cast<Index>(powers.size());
@@ -24,10 +24,10 @@ TailWeights::TailWeights(double inner, double outer, const std::vector<int> &pow
   VectorXd missing(count);
   MatrixXd under_bumps = MatrixXd::Zero(count, count);
   for (Index p = 0; p < count; ++p) {
-    missing[p] = 1.0 / (powers[p] - 3);
+    missing[p] = 1.0 / (powers[p] - dimensions);
     for (int n = 0; n < steps; ++n) {
       const double t = (n + 0.5) / steps;
-      const double layer = std::pow(1.0 - (1.0 - t) * width, 2 - powers[p]) * width / steps;
+      const double layer = std::pow(1.0 - (1.0 - t) * width, dimensions - 1 - powers[p]) * width / steps;
       missing[p] += (1.0 - fade(t)) * layer;
       for (Index k = 0; k < count; ++k) under_bumps(p, k) += bump(t) * std::pow(t, k) * layer;
     }

@@ -17,7 +17,7 @@ double smooth_window(double r, double radius);
 // that the lattice's graininess cancels.
 class TailWeights {
  public:
-  TailWeights(double inner, double outer, const std::vector<int> &powers);
+  TailWeights(double inner, double outer, const std::vector<int> &powers, int dimensions = 3);
   double operator()(double r) const;
 
  private:

@@ -51,9 +51,10 @@ MatrixXd optical_modes(int sublattices) {
   return modes;
 }
 
-Elasticity::Elasticity(const Host &host) : constants_(clamped_ion_constants(host)) {
+Elasticity::Elasticity(const Host &host) : constants_(clamped_ion_constants(host)), stress_(host.stress) {
   const Index n = host.crystal.sublattices();
   basis_shifts_.setZero(3 * n);
+  shifts_by_gradient_.setZero(3 * n, 9);
   if (n > 1) {
     MatrixXd zone_centre = MatrixXd::Zero(3 * n, 3 * n);
     MatrixXd strain_coupling = MatrixXd::Zero(3 * n, 6);
@@ -76,10 +77,39 @@ Elasticity::Elasticity(const Host &host) : constants_(clamped_ion_constants(host
     constants_ -=
         strain_coupling.transpose() * compliance * strain_coupling / host.crystal.cell_volume();
     basis_shifts_ = compliance * host.basis_forces;
+    for (int p = 0; p < 6; ++p) {
+      const auto [k, l] = voigt_pairs[p];
+      shifts_by_gradient_.col(k + 3 * l) = shifts_by_gradient_.col(l + 3 * k) =
+          -compliance * strain_coupling.col(p);
+    }
+  }
+  for (int p = 2; p < 5 && host.crystal.is_plane(); ++p) {
+    constants_.row(p).setZero();
+    constants_.col(p).setZero();
+    constants_(p, p) = constants_(0, 0);
   }
   if (!is_positive_definite(constants_)) {
     fail_unstable("its elastic constants are not positive definite");
   }
+}
+
+Matrix3d Elasticity::stress_under(const Matrix3d &strain) const {
+  Matrix3d stress = Matrix3d::Zero();
+  for (int p = 0; p < 6; ++p) {
+    const auto [i, j] = voigt_pairs[p];
+    for (int q = 0; q < 6; ++q) {
+      const auto [k, l] = voigt_pairs[q];
+      stress(i, j) += constants_(p, q) * (k == l ? strain(k, k) : strain(k, l) + strain(l, k));
+    }
+    stress(j, i) = stress(i, j);
+  }
+  return stress;
+}
+
+Matrix3d Elasticity::acoustic(const Vector3d &m, const Vector3d &n) const {
+  Matrix3d tensor = m.dot(stress_ * n) * Matrix3d::Identity();
+  for (int k = 0; k < 3; ++k) tensor.col(k) += stress_under(Vector3d::Unit(k) * n.transpose()) * m;
+  return tensor;
 }
 
 Matrix3d Elasticity::strain_under(const Matrix3d &stress) const {

@@ -10,14 +10,23 @@ class Elasticity {
   explicit Elasticity(const Host &host);
 
   // Relaxed-ion second derivatives of the energy density by Lagrangian strain, in Voigt order.
+  // A plane's entries with z are only there to keep the matrix invertible.
   const Matrix6d &constants() const { return constants_; }
   Matrix3d strain_under(const Matrix3d &stress) const;
+  Matrix3d stress_under(const Matrix3d &strain) const;
+  // The force on a plane with the normal m, from a displacement that grows along n, as a matrix.
+  // It holds the host's stress too.
+  Matrix3d acoustic(const Vector3d &m, const Vector3d &n) const;
+  // From the nine entries of a displacement's gradient to three for each sublattice's shift.
+  const MatrixXd &shifts_by_gradient() const { return shifts_by_gradient_; }
   // One Newton step towards the internal equilibrium, three numbers for each sublattice.
   const VectorXd &basis_shifts() const { return basis_shifts_; }
 
  private:
   Matrix6d constants_;
+  Matrix3d stress_;
   VectorXd basis_shifts_;
+  MatrixXd shifts_by_gradient_;
 };
 
 // With the sublattices held, whether the host is stable or not.

@@ -61,8 +61,8 @@ Host past_its_noise(Host fine, ForceField &force_field, const Communicator &rank
 }  // namespace
 
 Host probe_host(const Crystal &crystal, ForceField &force_field, const Communicator &ranks) {
-  const Mismatch mismatch = measure_mismatch(crystal, force_field, ranks);
-  const Range range = measure_range(crystal, force_field, ranks);
+  const Mismatch mismatch = measure_mismatch(crystal.bulk(), force_field, ranks);
+  const Range range = measure_range(crystal.bulk(), force_field, ranks);
   Host host = probe_with_step(crystal, range, finest_step, force_field, ranks);
   const auto above = [](double value, double harmless) { return value > harmless ? value : 0.0; };
   Roughness &roughness = host.roughness;

@@ -75,15 +75,17 @@ const double *PlaneStencil::box_of(int plane) {
   if (slot == count || boxed_planes_[slot] == plane) return origin;
   if (boxed_planes_[slot] != no_plane) boxes_.col(slot).setZero();
   boxed_planes_[slot] = plane;
-  region_.for_rows(plane, plane + 1, [&](int, int j, int basis, const Region::Row &row) {
-    const int begin = std::max(row.begin, low_[1] - steps_[2]);
-    const int end = std::min(row.end, high_[1] + steps_[2]);
-    if (j < low_[0] - steps_[1] || j >= high_[0] + steps_[1] || begin >= end) return;
-    for (Index c = 0; c < 3; ++c) {
-      std::copy_n(&u_(row.first - first_ + begin - row.begin, c), end - begin,
-                  origin + offset_of(j - low_[0], begin - low_[1], basis) + c * width_);
+  for (int j = low_[0] - steps_[1]; j < high_[0] + steps_[1]; ++j) {
+    for (int basis = 0; basis < constants_.sublattices(); ++basis) {
+      const Region::Row row = region_.row(plane, j, basis);
+      const int begin = std::max(row.begin, low_[1] - steps_[2]);
+      const int end = std::min(row.end, high_[1] + steps_[2]);
+      for (Index c = 0; c < 3 && begin < end; ++c) {
+        std::copy_n(&u_(row.first - first_ + begin - row.begin, c), end - begin,
+                    origin + offset_of(j - low_[0], begin - low_[1], basis) + c * width_);
+      }
     }
-  });
+  }
   return origin;
 }
 

@@ -127,6 +127,15 @@ Probes run_probes(const Crystal &crystal, double radius, double move, ForceField
   return {std::move(probes), -virial / crystal.cell_volume()};
 }
 
+// The atoms of a plane stay in it. A stiffness of its own for the third direction, on which no force
+// ever acts, keeps H invertible.
+Matrix3d within_plane(Matrix3d phi) {
+  phi.row(2).setZero();
+  phi.col(2).setZero();
+  phi(2, 2) = 0.5 * phi.trace();
+  return phi;
+}
+
 // Each bond is averaged with its reverse, and the site's own term follows from the sum rule.
 std::vector<ForceConstants::Bond> bonds_from(const std::vector<Probe> &probes, int a) {
   const Probe &probe = probes[a];
@@ -141,6 +150,7 @@ std::vector<ForceConstants::Bond> bonds_from(const std::vector<Probe> &probes, i
     const Index reverse = other.ball.number({-site.cell, a});
     if (n == probe.ball.number(own) || reverse < 0) return;
     Matrix3d phi = 0.5 * (probe.phi(n) + other.phi(reverse).transpose());
+    if (probe.ball.crystal().is_plane()) phi = within_plane(phi);
     if (probes.size() == 1) phi = symmetric_part(phi);  // every site is a centre of inversion
     if (phi.cwiseAbs().maxCoeff() <= 2e-10 * largest) return;  // round-off
     bonds.front().phi -= phi;
@@ -154,7 +164,7 @@ std::vector<ForceConstants::Bond> bonds_from(const std::vector<Probe> &probes, i
 Host probe_with_step(const Crystal &crystal, const Range &range, double step,
                      ForceField &force_field, const Communicator &ranks) {
   const auto [probes, stress] =
-      run_probes(crystal, range.reach, step * crystal.bond_length(), force_field, ranks);
+      run_probes(crystal.bulk(), range.reach, step * crystal.bond_length(), force_field, ranks);
   const Index count = crystal.sublattices();
   Host host{crystal, range, {}, VectorXd(count), VectorXd(3 * count), stress, 0.0, {}};
   Matrix3d virial = Matrix3d::Zero();  // from the energies
@@ -177,8 +187,8 @@ Host probe_with_step(const Crystal &crystal, const Range &range, double step,
 
 double miss_of_constants(const Host &host, double step, ForceField &force_field,
                          const Communicator &ranks) {
-  const Crystal &crystal = host.crystal;
-  const Vector3d move = step * crystal.bond_length() * skew_direction();
+  const Crystal crystal = host.crystal.bulk();
+  const Vector3d move = step * crystal.bond_length() * crystal.across(skew_direction());
   const Shortcut shortcut = proven_shortcut(crystal, force_field, ranks);
   std::vector<Region> balls;
   std::vector<Cluster> clusters;

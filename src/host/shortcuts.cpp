@@ -80,7 +80,7 @@ Shortcut proven_shortcut(const Crystal &crystal, ForceField &force_field,
   if (force_field.tried_shortcut) return *force_field.tried_shortcut;
   const Shortcut offered = force_field.offered_shortcut();
   if (offered == Shortcut::None) return offered;
-  const bool passes = passes_trial(offered, crystal, force_field, ranks);
+  const bool passes = passes_trial(offered, crystal.bulk(), force_field, ranks);
   return force_field.tried_shortcut.emplace(passes ? offered : Shortcut::None);
 }
 

@@ -10,7 +10,9 @@ namespace multipole_bc {
 namespace {
 
 // The edges of the conventional cell of a cubic lattice, or else the primitive vectors.
-Matrix3d conventional_cell(const Matrix3d &cell) {
+Matrix3Xd conventional_cell(const Crystal &crystal) {
+  if (crystal.is_plane()) return crystal.cell()(Eigen::all, {0, 2});
+  Matrix3d cell = reduced_vectors(crystal.cell());
   std::vector<Vector3d> vectors;
   for (int n = 0; n < 125; ++n) {
     if (n != 62)
@@ -31,20 +33,20 @@ Matrix3d conventional_cell(const Matrix3d &cell) {
   return cell;
 }
 
-std::string lattice_constants(const Matrix3d &cell) {
-  Vector3d lengths = cell.colwise().norm();
+std::string lattice_constants(const Matrix3Xd &cell) {
+  VectorXd lengths = cell.colwise().norm();
   std::sort(lengths.begin(), lengths.end());
   std::string list = text("%.9g", lengths[0]);
-  for (int n = 1; n < 3; ++n) {
+  for (Index n = 1; n < lengths.size(); ++n) {
     if (lengths[n] > (1.0 + 1e-7) * lengths[n - 1]) list += text(", %.9g", lengths[n]);
   }
   return list;
 }
 
 std::string way_to_no_stress(const Crystal &crystal, const Matrix3d &deformation) {
-  const Matrix3d cell = conventional_cell(crystal.cell());
-  const Matrix3d relaxed = deformation * cell;
-  const auto cosines = [](const Matrix3d &edges) -> Matrix3d {
+  const Matrix3Xd cell = conventional_cell(crystal);
+  const Matrix3Xd relaxed = deformation * cell;
+  const auto cosines = [](const Matrix3Xd &edges) -> MatrixXd {
     return edges.colwise().normalized().transpose() * edges.colwise().normalized();
   };
   if ((cosines(relaxed) - cosines(cell)).norm() < 1e-6) {
@@ -112,7 +114,7 @@ Doubt doubt_stress(const Conclusion &conclusion, ForceField &force_field, const 
   const double energy_shift = -conclusion.result().multipoles.dipole.cwiseProduct(strain).sum();
   constexpr double rounded_constant = 1e-5;  // the strain of a lattice constant with five digits
   if (conclusion.is_host_relaxed || (largest_entry(strain) < rounded_constant &&
-                                     std::abs(energy_shift) < host.noticeable_energy())) {
+                                     std::abs(energy_shift) < model.noticeable_energy())) {
     return {};
   }
   const Matrix3d deformation = stress_free_deformation(host, force_field, model.ranks());
@@ -126,13 +128,13 @@ Doubt doubt_stress(const Conclusion &conclusion, ForceField &force_field, const 
          text(
              ". The result is the limit of periodic cells at this lattice; the stress changes the "
              "formation energy by about %+.2g %s. %s removes it, and so does host relaxed.",
-             energy_shift, units.energy.c_str(),
+             energy_shift, units.of_result().c_str(),
              way_to_no_stress(host.crystal, deformation).c_str());
 }
 
 Doubt doubt_lattice_fit(const Conclusion &conclusion, const Units &units) {
   const double error = conclusion.result().error.lattice;
-  if (conclusion.is_host_relaxed || error < 2.0 * conclusion.host.host().noticeable_energy()) {
+  if (conclusion.is_host_relaxed || error < 2.0 * model_of(conclusion).noticeable_energy()) {
     return {};
   }
   const bool is_assumed = conclusion.host.source == LatticeSource::ZeroStress;
@@ -140,7 +142,7 @@ Doubt doubt_lattice_fit(const Conclusion &conclusion, const Units &units) {
       "The lattice fit is loose: the atoms fix the host's strain only to %.1g, which is "
       "%.1g %s in the energy%s. Give a lattice command that matches the atoms, or a "
       "periodic box.",
-      conclusion.host.strain_uncertainty, error, units.energy.c_str(),
+      conclusion.host.strain_uncertainty, error, units.of_result().c_str(),
       is_assumed ? "; the stress-free lattice fits them and is used" : "");
 }
 
@@ -169,7 +171,7 @@ Doubt doubt_mismatch(const Conclusion &conclusion, const Units &units) {
   const Roughness &roughness = host.roughness;
   const double error = conclusion.result().error.roughness;
   const char *energy = units.energy.c_str();
-  if (roughness.slope_mismatch + roughness.site_noise == 0.0 || error < host.noticeable_energy()) {
+  if (roughness.slope_mismatch + roughness.site_noise == 0.0 || error < model_of(conclusion).noticeable_energy()) {
     return {};
   }
   const std::string cause =
@@ -186,7 +188,7 @@ Doubt doubt_mismatch(const Conclusion &conclusion, const Units &units) {
          text(
              ". That is %.1g %s of the error estimate, which only a more exact form of the "
              "potential removes.",
-             error, energy);
+             error, units.of_result().c_str());
 }
 
 Doubt doubt_pressed_cell(const Conclusion &conclusion) {
@@ -301,7 +303,7 @@ Doubt doubt_convergence(const Conclusion &conclusion, const Units &units) {
   const Result &result = conclusion.result();
   const Model &model = model_of(conclusion);
   const std::string worth = text("the remaining force of %.2g is worth up to %.1g %s",
-                                 result.max_force, result.error.minimization, units.energy.c_str());
+                                 result.max_force, result.error.minimization, units.of_result().c_str());
   if (conclusion.is_own_crystal) {
     // With a tolerance, the shortfall is what is reported.
     if (conclusion.tolerance || conclusion.is_complete() ||
@@ -354,7 +356,7 @@ Doubt doubt_shortfall(const Conclusion &conclusion, const Units &units) {
 std::string missed_tolerance(double error, double tolerance, const Growth &growth,
                              const Units &units) {
   return text(" error estimate of %.2g %s misses the tolerance of %.2g: %s tolerance %.0e.", error,
-              units.energy.c_str(), tolerance, cause_of(growth).c_str(), round_above(1.5 * error));
+              units.of_result().c_str(), tolerance, cause_of(growth).c_str(), round_above(1.5 * error));
 }
 
 Doubt doubt_several_defects(const ClampedShell &shell, const Options &options) {

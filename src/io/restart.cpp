@@ -88,9 +88,25 @@ class Archive {
     Matrix3d cell = crystal.cell();
     std::vector<Vector3d> basis = crystal.basis();
     std::vector<int> types = crystal.types();
-    (*this)("cell", cell)("basis", basis)("types", types);
+    std::optional<Line> line = crystal.line();
+    (*this)("cell", cell)("basis", basis)("types", types)("line", line);
     if (basis.size() != types.size()) fail_damaged_restart();
-    crystal = Crystal(cell, basis, types);
+    crystal = Crystal(cell, basis, types, line);
+    const Index shifts = crystal.slip() != nullptr ? crystal.slip()->shifts.size() : 0;
+    if (shifts != 0 && shifts != Index{27} * crystal.sublattices()) fail_damaged_restart();
+  }
+  void item(Line &v) {
+    std::optional<Slip> slip;
+    if (v.slip) slip = *v.slip;
+    (*this)("cells", v.cells)("is_plane", v.is_plane)("slip", slip);
+    if (v.cells < 1 || (slip && slip->terms.cols() % 2 == 0)) fail_damaged_restart();
+    if (slip) v.slip = std::make_shared<const Slip>(std::move(*slip));
+  }
+  void item(Slip &v) {
+    (*this)("center", v.centre)("burgers", v.burgers)("axes", v.axes)("terms", v.terms)("shifts", v.shifts);
+  }
+  void item(DislocationCore &v) {
+    (*this)("prelog", v.prelog)("position", v.position)("dipole_prelog", v.dipole_prelog);
   }
 
   void item(Axes &v) { (*this)("x", v[0])("y", v[1])("z", v[2]); }
@@ -98,13 +114,13 @@ class Archive {
   void item(Defect::Substitution &v) { (*this)("site", v.site)("type", v.type); }
   void item(Defect::Extra &v) { (*this)("position", v.position)("type", v.type); }
   void item(Defect &v) {
-    (*this)("vacant", v.vacant)("substitutions", v.substitutions)("extras", v.extras);
+    (*this)("vacant", v.vacant)("substitutions", v.substitutions)("extras", v.extras)("core", v.core);
   }
   void item(Box &v) {
     (*this)("origin", v.origin)("edges", v.edges)("periodic", v.periodic);
-    (*this)("low_wall", v.low_wall)("high_wall", v.high_wall);
+    (*this)("low_wall", v.low_wall)("high_wall", v.high_wall)("is_flat", v.is_flat);
   }
-  void item(Frame &v) { (*this)("box", v.box)("filled", v.filled)("cut", v.cut); }
+  void item(Frame &v) { (*this)("box", v.box)("filled", v.filled)("cut", v.cut)("line", v.line); }
   void item(FreeRegion &v) { (*this)("center", v.centre)("radius", v.radius); }
   void item(Boundary &v) {
     (*this)("moments", v.moments.values)("sources", v.sources)("outer", v.outer);
@@ -112,7 +128,7 @@ class Archive {
   void item(Options &v) {
     (*this)("order", v.method.order)("window", v.method.window)("terms", v.method.terms);
     (*this)("predictor", v.method.predictor)("radius", v.placement.radius);
-    (*this)("center", v.placement.centre)("host", v.host);
+    (*this)("center", v.placement.centre)("host", v.host)("line", v.line)("burgers", v.burgers);
   }
   void item(ErrorParts &v) {
     (*this)("boundary", v.boundary)("anharmonic", v.anharmonic)("minimization", v.minimization);
@@ -122,7 +138,7 @@ class Archive {
   void item(Result &v) {
     (*this)("formation_energy", v.formation_energy)("correction", v.correction)("error", v.error);
     (*this)("multipoles", v.multipoles)("relaxation_volume", v.relaxation_volume);
-    (*this)("max_force", v.max_force)("dipole_error", v.dipole_error);
+    (*this)("max_force", v.max_force)("dipole_error", v.dipole_error)("dislocation", v.dislocation);
   }
   void item(Stage &v) {
     (*this)("order", v.order)("radius", v.radius)("result", v.result);

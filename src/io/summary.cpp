@@ -19,6 +19,26 @@ std::string with_error(const Result &result) {
   return multipole_bc::with_error(result.formation_energy, result.error.total());
 }
 
+std::string describe_line(const Crystal &crystal, const Units &units) {
+  if (!crystal.line() || crystal.is_plane()) return {};
+  const std::string period = text("a period of %.6g %s", crystal.length(), units.length.c_str());
+  const Slip *slip = crystal.slip();
+  if (slip == nullptr) return "multipole_bc line: no Burgers vector, and " + period + "\n";
+  const double character = std::atan2(slip->edge_length(), std::abs(slip->burgers.dot(crystal.axis())));
+  return text("multipole_bc line: a dislocation of %.3g degrees with b = %s, through %s, and %s\n",
+              slip->is_screw() ? 0.0 : character * 180.0 / pi, to_text(slip->burgers).c_str(),
+              to_text(crystal.across(slip->centre)).c_str(), period.c_str());
+}
+
+std::string describe_energy(const Result &result, const Crystal &crystal, const Units &units) {
+  const std::string energy = with_error(result) + " " + units.of_result();
+  if (!result.dislocation) return "  Formation energy  = " + energy + "\n";
+  return text("  Core energy       = %s, for a core radius of |b| = %.6g %s\n", energy.c_str(),
+              crystal.slip()->burgers.norm(), units.length.c_str()) +
+         text("  Prelog factor     = %.7g %s\n", result.dislocation->prelog, units.of_result().c_str()) +
+         text("  Core position     = %s\n", to_text(crystal.across(result.dislocation->position)).c_str());
+}
+
 std::string describe_defect(const Defect &defect) {
   return text("multipole_bc defect: %s, %s, %s; ",
               counted(double(defect.vacant.size()), "vacant site").c_str(),
@@ -73,7 +93,7 @@ std::string describe_tensor(const char *name, const Matrix3d &energies, const Un
   for (int row = 0; row < 3; ++row) {
     lines +=
         text("  %-17s %c %11.6g %11.6g %11.6g %s\n", row == 0 ? name : "", row == 0 ? '=' : ' ',
-             shown(row, 0), shown(row, 1), shown(row, 2), units.energy.c_str());
+ shown(row, 0), shown(row, 1), shown(row, 2), units.of_result().c_str());
   }
   return lines;
 }
@@ -83,7 +103,7 @@ std::string describe_host(const KnownHost &known, const Units &units) {
   return text("multipole_bc host: %s per cell, bond length %.9g %s (%s), e0 = %.11g %s\n",
               counted(host.crystal.sublattices(), "atom").c_str(), host.crystal.bond_length(),
               units.length.c_str(), describe(known.source), host.energy_per_atom(),
-              units.energy.c_str());
+ units.energy.c_str()) + describe_line(host.crystal, units);
 }
 
 std::string describe_sample(const ClampedShell &shell, const Units &units) {
@@ -101,6 +121,9 @@ std::string describe_sample(const ClampedShell &shell, const Units &units) {
 }
 
 std::string describe_sample(const PeriodicCell &cell) {
+  if (cell.inserts_dislocation()) {
+    return "multipole_bc inserts it into its own crystal; your atoms stay perfect\n";
+  }
   return describe_defect(cell.progress().sighting.defect) + "no atom is clamped\n";
 }
 
@@ -116,9 +139,9 @@ std::string describe_round(const Conclusion &conclusion, const Options &options,
   } else if (round.remaining > 0 && !round.keeps_boundary) {
     left = text("the boundary still changes by %.1e, minimize again", round.change);
   }
-  return text("multipole_bc order %d of %s: formation energy %s %s; %s\n", round.updates,
-              order ? std::to_string(*order).c_str() : "auto", with_error(round.result).c_str(),
-              units.energy.c_str(), left.c_str());
+  return text("multipole_bc order %d of %s: %s energy %s %s; %s\n", round.updates,
+ order ? std::to_string(*order).c_str() : "auto", round.result.dislocation ? "core" : "formation", with_error(round.result).c_str(),
+ units.of_result().c_str(), left.c_str());
 }
 
 std::string describe_perfect(const Sighting &sighting) {
@@ -139,19 +162,20 @@ std::string describe_step(int step, double force_norm, double seconds, const Uni
 }
 
 std::string describe_crystal_result(const Result &result, const Units &units) {
-  return text("  gives %s %s\n", with_error(result).c_str(), units.energy.c_str());
+  return text("  gives %s %s\n", with_error(result).c_str(), units.of_result().c_str());
 }
 
 std::string describe_escape(const Verdict &verdict, const Units &units) {
   if (verdict.modes_left_behind == 0) return {};
   return text("multipole_bc escape: from a saddle with %s, the energy fell by %.5g %s\n",
               counted(verdict.modes_left_behind, "unstable mode").c_str(), verdict.fall,
-              units.energy.c_str());
+ units.of_result().c_str());
 }
 
 std::string summarise(const Conclusion &conclusion, const Context &context) {
   const Result &result = conclusion.result();
-  const char *energy = context.units.energy.c_str();
+  const std::string unit = context.units.of_result();
+  const char *energy = unit.c_str();
   const char *length = context.units.length.c_str();
   const auto seconds = [&](Phase phase) { return context.seconds[static_cast<int>(phase)]; };
   const double minimizing = seconds(Phase::Forces) + seconds(Phase::Solver);
@@ -160,7 +184,7 @@ std::string summarise(const Conclusion &conclusion, const Context &context) {
   std::string summary = conclusion.is_complete()
                             ? "multipole_bc summary, for the infinite crystal:\n"
                             : "multipole_bc summary, UNFINISHED:\n";
-  summary += text("  Formation energy  = %s %s\n", with_error(result).c_str(), energy);
+  summary += describe_energy(result, conclusion.host.host().crystal, context.units);
   if (const auto &cell = conclusion.cell_energy) {
     summary += text("  In your cell      = %s %s, which is %+.2g off with %s%s%s\n",
                     rounded(*cell, result.error.total()).c_str(), energy,
@@ -170,13 +194,13 @@ std::string summarise(const Conclusion &conclusion, const Context &context) {
   }
   summary += describe_tensor("Dipole tensor", result.multipoles.dipole, context.units);
   summary += text("  Dipole error      = %.2g %s, in any component\n", result.dipole_error, energy);
-  summary += text("  Relaxation volume = %.6g %s^3\n", result.relaxation_volume.trace(), length);
+  summary += text("  Relaxation volume = %.6g %s\n", result.relaxation_volume.trace(), context.units.of_volume().c_str());
   if (const std::optional<int> &modes = conclusion.verdict.unstable_modes) {
     summary +=
         text("  Unstable modes    = %d, %s\n", *modes, *modes == 0 ? "a minimum" : "a SADDLE");
   }
   summary += text("  Force remaining   = %.2g %s/%s, after %.0f force evaluations\n",
-                  result.max_force, energy, length, context.force_evaluations);
+                  result.max_force, context.units.energy.c_str(), length, context.force_evaluations);
   if (conclusion.round && conclusion.round->remaining > 0 && conclusion.is_complete()) {
     summary += "  The tolerance is met, so no more minimizations are needed\n";
   }

@@ -20,7 +20,9 @@ void add_settings(Document yaml, const Conclusion &conclusion, const Calculation
   yaml.member("energy", yaml_text(context.units.energy));
   yaml.member("length", yaml_text(context.units.length));
   yaml.member("pressure", yaml_text(context.units.pressure));
+  yaml.member("result_energy", yaml_text(context.units.of_result()));
   yaml.section("settings");
+  yaml.member("dimension", model.crystal().is_plane() ? "2" : "3");
   yaml.member("order", method.order ? whole(*method.order) : "auto");
   yaml.member("radius", yaml_real(domain.free.radius()));
   yaml.member("center", flow_tensor(domain.free.centre()));
@@ -48,8 +50,14 @@ void add_host(Document yaml, const KnownHost &known, const Units &units) {
   const Crystal &crystal = host.crystal;
   std::vector<int> sublattices(crystal.sublattices());
   std::iota(sublattices.begin(), sublattices.end(), 0);
+  Matrix6d constants = units.to_pressure * known.medium->elasticity().constants();
+  Matrix3Xd vectors = reduced_vectors(crystal.cell());
+  if (crystal.is_plane()) {
+    constants.middleRows<3>(2).setZero();
+    vectors = crystal.cell()(Eigen::all, {0, 2});
+  }
   yaml.section("lattice");
-  yaml.member("vectors", flow_matrix(crystal.cell().transpose()));
+  yaml.member("vectors", flow_matrix(vectors.transpose()));
   yaml.member("basis", flow_list(sublattices, [&](int b) {
                 return typed_position(crystal.types()[b], crystal.basis()[b]);
               }));
@@ -58,7 +66,7 @@ void add_host(Document yaml, const KnownHost &known, const Units &units) {
   yaml.member("volume_per_atom", yaml_real(crystal.site_volume()));
   yaml.member("stress", flow_matrix(units.to_pressure * host.stress));
   yaml.entry("elastic_constants",
-             flow_matrix(units.to_pressure * known.medium->elasticity().constants()));
+             flow_matrix(constants));
   yaml.entry("elastic_spread", yaml_real(host.roughness.spread));
   yaml.entry("slope_mismatch", yaml_real(host.roughness.slope_mismatch));
   yaml.entry("site_noise", yaml_real(host.roughness.site_noise));
@@ -67,7 +75,7 @@ void add_host(Document yaml, const KnownHost &known, const Units &units) {
 void add_defect(Document yaml, const Defect &defect, const Crystal &crystal) {
   yaml.section("defect");
   yaml.member("vacant_sites", flow_list(defect.vacant, [&](const Site &site) {
-                return typed_position(crystal.types()[site.basis], crystal.position(site));
+                return typed_position(crystal.types()[site.basis], crystal.place(site));
               }));
   yaml.member("extra_atoms", flow_list(defect.extras, [](const Defect::Extra &atom) {
                 return typed_position(atom.type, atom.position);
@@ -75,7 +83,7 @@ void add_defect(Document yaml, const Defect &defect, const Crystal &crystal) {
   yaml.member("substitutions", flow_list(defect.substitutions, [&](const auto &atom) {
                 return text("{type: %d, replaces: %d, position: %s}", atom.type,
                             crystal.types()[atom.site.basis],
-                            flow_tensor(crystal.position(atom.site)).c_str());
+                            flow_tensor(crystal.place(atom.site)).c_str());
               }));
   std::map<int, int> added = defect.atoms_added(crystal);
   for (const int type : crystal.types()) added.emplace(type, 0);
@@ -86,7 +94,27 @@ void add_defect(Document yaml, const Defect &defect, const Crystal &crystal) {
   yaml.member("atoms_added", "{" + counts + "}");
 }
 
-void add_result(Document yaml, const Result &result) {
+// Those of a line are not kept, since they need not converge.
+std::string moment_of(const VectorXd &tensor, const Crystal &crystal) {
+  return crystal.line() ? "null" : flow_tensor(tensor);
+}
+
+void add_line(Document yaml, int axis, const Crystal &crystal, const Result &result) {
+  const Slip *slip = crystal.slip();
+  yaml.section("line");
+  yaml.member("axis", yaml_text(std::string(1, static_cast<char>('x' + axis))));
+  yaml.member("period", flow_tensor(crystal.period()));
+  yaml.member("burgers", flow_tensor(slip != nullptr ? slip->burgers : Vector3d::Zero()));
+  if (slip == nullptr || !result.dislocation) return;
+  yaml.member("core_energy", yaml_real(result.formation_energy));
+  yaml.member("core_radius", yaml_real(slip->burgers.norm()));
+  yaml.member("prelog", yaml_real(result.dislocation->prelog));
+  yaml.member("start", flow_tensor(crystal.across(slip->centre)));
+  yaml.member("position", flow_tensor(crystal.across(result.dislocation->position)));
+  yaml.member("dipole_prelog", flow_matrix(result.dislocation->dipole_prelog));
+}
+
+void add_result(Document yaml, const Result &result, const Crystal &crystal) {
   yaml.entry("formation_energy", yaml_real(result.formation_energy));
   yaml.entry("error", yaml_real(result.error.total()));
   yaml.section("error_parts");
@@ -97,8 +125,8 @@ void add_result(Document yaml, const Result &result) {
   yaml.member("roughness", yaml_real(result.error.roughness));
   yaml.entry("dipole", flow_matrix(result.multipoles.dipole));
   yaml.entry("dipole_error", yaml_real(result.dipole_error));
-  yaml.entry("second_moment", flow_tensor(result.multipoles.second));
-  yaml.entry("third_moment", flow_tensor(result.multipoles.third));
+  yaml.entry("second_moment", moment_of(result.multipoles.second, crystal));
+  yaml.entry("third_moment", moment_of(result.multipoles.third, crystal));
   yaml.entry("relaxation_volume", yaml_real(result.relaxation_volume.trace()));
   yaml.entry("relaxation_volume_tensor", flow_matrix(result.relaxation_volume));
   yaml.entry("max_force", yaml_real(result.max_force));
@@ -168,7 +196,7 @@ void add_hop(Document yaml, const Conclusion &conclusion) {
   add_path(yaml, hop);
 }
 
-void add_stages(Document yaml, const char *key, const std::vector<Stage> &stages) {
+void add_stages(Document yaml, const char *key, const std::vector<Stage> &stages, const Crystal &crystal) {
   stages.empty() ? yaml.entry(key, "[]") : yaml.section(key);
   for (const Stage &stage : stages) {
     yaml.first_of_item("order", whole(stage.order));
@@ -177,8 +205,8 @@ void add_stages(Document yaml, const char *key, const std::vector<Stage> &stages
     yaml.member("error", yaml_real(stage.result.error.total()));
     yaml.member("dipole", flow_matrix(stage.result.multipoles.dipole));
     yaml.member("dipole_error", yaml_real(stage.result.dipole_error));
-    yaml.member("second_moment", flow_tensor(stage.result.multipoles.second));
-    yaml.member("third_moment", flow_tensor(stage.result.multipoles.third));
+    yaml.member("second_moment", moment_of(stage.result.multipoles.second, crystal));
+    yaml.member("third_moment", moment_of(stage.result.multipoles.third, crystal));
     yaml.member("max_force", yaml_real(stage.result.max_force));
     yaml.member("force_evaluations", whole(stage.force_evaluations));
   }
@@ -201,7 +229,10 @@ std::string to_yaml(const Conclusion &conclusion, const Calculation &calculation
   yaml.entry("format_version", whole(yaml_format));
   yaml.entry("complete", conclusion.is_complete() ? "true" : "false");
   yaml.entry("solved_on", yaml_text(conclusion.is_own_crystal ? "own crystal" : "sample"));
-  add_result(yaml, conclusion.result());
+  add_result(yaml, conclusion.result(), model.crystal());
+  if (const std::optional<int> &axis = calculation.options().line) {
+    add_line(yaml, *axis, model.crystal(), conclusion.result());
+  }
   const Verdict &verdict = conclusion.verdict;
   yaml.entry("unstable_modes", modes_of(verdict));
   if (verdict.modes_left_behind > 0) {
@@ -216,8 +247,8 @@ std::string to_yaml(const Conclusion &conclusion, const Calculation &calculation
   add_defect(yaml, model.defect(), model.crystal());
   if (conclusion.hop) add_hop(yaml.nested("hop"), conclusion);
   add_host(yaml, conclusion.host, context.units);
-  add_stages(yaml, "history", calculation.history());
-  add_stages(yaml, "own_crystals", conclusion.growth.value_or(Growth{}).stages);
+  add_stages(yaml, "history", calculation.history(), model.crystal());
+  add_stages(yaml, "own_crystals", conclusion.growth.value_or(Growth{}).stages, model.crystal());
   add_settings(yaml, conclusion, calculation, context);
   add_account(yaml, "seconds", context.seconds);
   add_account(yaml, "megabytes", context.megabytes);

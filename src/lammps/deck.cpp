@@ -20,6 +20,8 @@ Box box_of(LAMMPS_NS::LAMMPS *lmp) {
     box.low_wall[axis] = domain.boundary[axis][0] == fixed_boundary;
     box.high_wall[axis] = domain.boundary[axis][1] == fixed_boundary;
   }
+  box.is_flat = domain.dimension == 2;
+  if (box.is_flat) box.periodic[2] = false;
   if (domain.triclinic != 0) {
     box.edges(0, 1) = domain.xy;
     box.edges(0, 2) = domain.xz;
@@ -54,16 +56,17 @@ Units units_of(LAMMPS_NS::LAMMPS *lmp) {
   const std::array<Units, 8> known = {{{"metal", "eV", "Angstrom", "bar", 1.0},
                                        {"real", "kcal/mol", "Angstrom", "atm", 23.060549},
                                        {"lj", "epsilon", "sigma", "epsilon/sigma^3", 1.0},
-                                       {"si", "J", "m", "Pa", 1.602177e-19},
-                                       {"cgs", "erg", "cm", "dyn/cm^2", 1.602177e-12},
-                                       {"electron", "Hartree", "Bohr", "Pa", 1.0 / 27.211386},
-                                       {"micro", "fJ", "um", "kPa", 1.602177e-4},
-                                       {"nano", "zJ", "nm", "MPa", 160.2177}}};
+                                       {"si", "J", "m", "Pa", 1.602177e-19, 1e-10},
+                                       {"cgs", "erg", "cm", "dyn/cm^2", 1.602177e-12, 1e-8},
+                                       {"electron", "Hartree", "Bohr", "Pa", 1.0 / 27.211386, 1.8897261},
+                                       {"micro", "fJ", "um", "kPa", 1.602177e-4, 1e-4},
+                                       {"nano", "zJ", "nm", "MPa", 160.2177, 0.1}}};
   Units units{lmp->update->unit_style, "energy units", "length units", "pressure units"};
   for (const Units &candidate : known) {
     if (candidate.style == units.style) units = candidate;
   }
   units.to_pressure = lmp->force->nktv2p;
+  units.is_flat = lmp->domain->dimension == 2;
   return units;
 }
 

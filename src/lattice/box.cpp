@@ -5,6 +5,9 @@
 #include <limits>
 #include <optional>
 
+#include "support/failure.h"
+#include "support/text.h"
+
 namespace multipole_bc {
 namespace {
 
@@ -112,11 +115,12 @@ bool Box::repeats_like(const Box &other) const {
   return true;
 }
 
-Frame Frame::around(const Atoms &atoms, const Box &box, const Communicator &ranks) {
-  Frame frame{box, {}, Vector3d::Zero()};
+Frame Frame::around(const Atoms &atoms, const Box &box, const Communicator &ranks,
+                    std::optional<int> line) {
+  Frame frame{box, {}, Vector3d::Zero(), line};
   const Matrix3d to_fractions = box.edges.inverse();
-  const double spacing =
-      std::cbrt(std::abs(box.edges.determinant()) / ranks.sum(static_cast<double>(atoms.count)));
+  const double volume = box.volume() / ranks.sum(static_cast<double>(atoms.count));
+  const double spacing = box.is_flat ? std::sqrt(volume) : std::cbrt(volume);
   for (int axis = 0; axis < 3; ++axis) {
     if (!box.periodic[axis]) continue;
     VectorXd profile = VectorXd::Zero(profile_bins);
@@ -130,7 +134,41 @@ Frame Frame::around(const Atoms &atoms, const Box &box, const Communicator &rank
     frame.filled[axis] = !gap;
     frame.cut[axis] = gap.value_or(0.0);
   }
+  if (line && !frame.filled[*line]) {
+    throw Failure(text(
+        box.periodic[*line]
+            ? "The atoms do not fill the periodic box along %c, so no line repeats there. Make the "
+              "box a whole number of cells long, or name another axis after line."
+            : "The box is not periodic along %c, the axis of the line. Use boundary p there, or "
+              "name another axis after line.",
+        'x' + *line));
+  }
   return frame;
+}
+
+Vector3d Frame::across(const Vector3d &v) const {
+  if (!line) return v;
+  const Vector3d axis = box.edges.col(*line).normalized();
+  return v - axis.dot(v) * axis;
+}
+
+Images Frame::defect_images() const {
+  Matrix3d edges = box.edges;
+  Axes repeated = filled;
+  for (auto edge : edges.colwise()) edge = across(edge);
+  if (line) repeated[*line] = false;
+  return {edges, repeated};
+}
+
+Vector3d Frame::shift_to_nearest(const Vector3d &v, const Images &images) const {
+  return edges_in(images.shortest(across(v)) - across(v));
+}
+
+Vector3d Frame::edges_in(const Vector3d &period) const {
+  if (!line) return period;
+  Vector3d edges = box.edges.inverse() * period;
+  edges[*line] = 0.0;
+  return box.edges * edges.array().round().matrix();
 }
 
 Vector3d Frame::unwrapped(Vector3d x) const {

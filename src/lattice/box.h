@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "parallel/communicator.h"
 #include "support/algebra.h"
 
@@ -24,6 +26,7 @@ class Images {
   Vector3d shortest(Vector3d v) const;
   // All sums of whole periods up to this length, zero among them.
   std::vector<Vector3d> periods_within(double length) const;
+  double farthest_from_all() const { return 0.5 * periods_.norm(); }  // a bound, for any point
   double shortest_period() const;  // infinite if nothing repeats
 
  private:
@@ -37,6 +40,10 @@ struct Box {
   Matrix3d edges = Matrix3d::Identity();  // columns
   Axes periodic{};
   Axes low_wall{}, high_wall{};  // faces beyond which an atom is lost
+  bool is_flat = false;          // of two dimensions; the third axis is then not periodic
+
+  double volume() const { return std::abs(edges.determinant()) / (is_flat ? edges(2, 2) : 1.0); }
+  bool is_fully_periodic() const { return periodic == Axes{true, true, !is_flat}; }
 
   // The nearest point that no wall cuts off.
   Vector3d confined(const Vector3d &x) const;
@@ -53,13 +60,24 @@ struct Frame {
   Box box;
   Axes filled{};
   Vector3d cut = Vector3d::Zero();  // where the periodic axes are opened, in box edges
+  std::optional<int> line = {};     // the axis along which the defect repeats
 
-  static Frame around(const Atoms &atoms, const Box &box, const Communicator &ranks);
+  // Throws Failure unless the atoms fill a periodic box along the `line`.
+  static Frame around(const Atoms &atoms, const Box &box, const Communicator &ranks,
+                      std::optional<int> line = {});
   // Positions with the atoms in one piece.
   Matrix3Xd unwrapped(const Atoms &atoms) const;
   Vector3d unwrapped(Vector3d x) const;
-  bool is_periodic_cell() const { return filled == Axes{true, true, true}; }
+  bool is_periodic_cell() const { return filled == Axes{true, true, !box.is_flat}; }
   Images crystal_images() const { return {box.edges, filled}; }
+  // The part of a vector that is normal to the line, if there is one.
+  Vector3d across(const Vector3d &v) const;
+  // Those of the defect, for such parts.
+  Images defect_images() const;
+  // The sum of box edges whose part across the line is this period of theirs.
+  Vector3d edges_in(const Vector3d &period) const;
+  // The sum of box edges that takes a vector from the defect to the shortest of its `images`.
+  Vector3d shift_to_nearest(const Vector3d &v, const Images &images) const;
 };
 
 }  // namespace multipole_bc

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <memory>
+#include <optional>
 #include <tuple>
 #include <vector>
 
+#include "lattice/slip.h"
 #include "support/algebra.h"
 
 namespace multipole_bc {
@@ -16,41 +19,92 @@ struct Site {
   bool operator==(const Site &other) const { return key() == other.key(); }
 };
 
-// The perfect host, placed in space: sites lie at cell() * integers + basis(b).
+// How a crystal repeats along a line defect, whose direction is that of the second cell vector.
+// Sites that are a period apart are one site.
+struct Line {
+  int cells = 1;          // in a period
+  bool is_plane = false;  // of two dimensions: one layer, which does not repeat
+  // A dislocation with an edge part has its glide plane between two planes of the first cell index.
+  std::shared_ptr<const Slip> slip = {};
+};
+
+// The host, placed in space: sites lie at cell() * integers + basis(b).
 class Crystal {
  public:
   Crystal() = default;
-  // The columns of `cell` must be reduced vectors.
-  Crystal(const Matrix3d &cell, std::vector<Vector3d> basis, std::vector<int> types);
+  // Without a line, the columns of `cell` should be reduced vectors.
+  Crystal(const Matrix3d &cell, std::vector<Vector3d> basis, std::vector<int> types,
+          std::optional<Line> line = {});
 
   const Matrix3d &cell() const { return cell_; }
   const Matrix3d &inverse_cell() const { return inverse_cell_; }
   int sublattices() const { return static_cast<int>(basis_.size()); }
   const std::vector<Vector3d> &basis() const { return basis_; }
   const std::vector<int> &types() const { return types_; }
-  double cell_volume() const { return std::abs(cell_.determinant()); }
+  // In two dimensions these are areas.
+  double cell_volume() const;
   double site_volume() const { return cell_volume() / sublattices(); }
-  double spacing() const { return std::cbrt(site_volume()); }
+  double spacing() const { return is_plane() ? std::sqrt(site_volume()) : std::cbrt(site_volume()); }
   double bond_length() const { return bond_length_; }  // the shortest distance between sites
 
+  const std::optional<Line> &line() const { return line_; }
+  bool is_plane() const { return line_ && line_->is_plane; }
+  const Slip *slip() const { return line_ ? line_->slip.get() : nullptr; }
+  const Vector3d &axis() const { return axis_; }      // of the line; zero without one
+  const Vector3d &period() const { return period_; }  // zero unless a line repeats
+  // What a line's figures are divided by, to give them per length. Otherwise one.
+  double length() const { return period_.isZero(0.0) ? 1.0 : period_.norm(); }
+  // The part of a vector that is normal to the line.
+  Vector3d across(const Vector3d &v) const { return line_ ? v - axis_.dot(v) * axis_ : v; }
+  // Of the vectors that differ from this one by whole periods.
+  Vector3d shortest(const Vector3d &v) const { return line_ ? v - periods_in(v, 0.5) : v; }
+  Site wrapped(Site site) const;
+
+  // In the perfect lattice. The sites of a line lie within one period.
   Vector3d position(const Site &site) const {
-    return cell_ * site.cell.cast<double>() + basis_[site.basis];
+    const Vector3d x = cell_ * site.cell.cast<double>() + basis_[site.basis];
+    return line_ ? folded(x) : x;
   }
-  // Exact within 0.35 bond lengths of a site; beyond that it is one of the nearest.
+  // With a dislocation's field. Displacements count from here.
+  Vector3d place(const Site &site) const {
+    const Vector3d x = position(site);
+    return slip() != nullptr ? x + slip()->of_site(x, site.basis) : x;
+  }
+  // The image of a point in the period that holds the sites.
+  Vector3d folded(const Vector3d &x) const;
+  // By place. Exact within 0.35 bond lengths of one; beyond that it is one of the nearest.
   Site nearest_site(const Vector3d &x) const;
+  // The lattice vector that is about the nearest to `v`, in cells.
+  Vector3i nearest_cells(const Vector3d &v) const {
+    return reduced_cells_ * nearest_integers(to_reduced_ * v);
+  }
 
   // The point that has the place in `other` that x has here. The two must differ only by a
   // deformation and by shifts of the sublattices.
   Vector3d carried_to(const Crystal &other, const Vector3d &x) const;
   // Deformed homogeneously to another cell; `pivot` stays in place.
   Crystal with_cell(const Matrix3d &cell, const Vector3d &pivot) const;
+  Crystal deformed(const Eigen::Affine3d &deformation) const;
   // `shifts` holds three numbers for each sublattice.
   Crystal with_shifts(const VectorXd &shifts) const;
+  Crystal with_slip(Slip slip) const;
+  // The same sites in all of space, with no line. A plane stays as it is.
+  Crystal bulk() const;
 
  private:
+  Vector3d periods_in(const Vector3d &v, double offset) const;
+  Site nearest_lattice_site(const Vector3d &x) const;
+  Site nearest_slipped_site(const Vector3d &x) const;
+  std::optional<Line> deformed_line(const Eigen::Affine3d &deformation) const;
+
   Matrix3d cell_ = Matrix3d::Identity(), inverse_cell_ = Matrix3d::Identity();
   std::vector<Vector3d> basis_;
   std::vector<int> types_;
+  std::optional<Line> line_;
+  Vector3d axis_ = Vector3d::Zero(), period_ = Vector3d::Zero();
+  // The shortest cell vectors, in cells, and the inverse of their matrix.
+  Eigen::Matrix3i reduced_cells_ = Eigen::Matrix3i::Identity();
+  Matrix3d to_reduced_ = Matrix3d::Identity();
   double bond_length_ = 0.0;
 };
 

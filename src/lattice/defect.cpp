@@ -21,21 +21,25 @@ Defect Defect::with_extras_at(const Matrix3Xd &positions) const {
 Defect Defect::carried(const Crystal &from, const Crystal &to) const {
   Defect moved = *this;
   for (Extra &atom : moved.extras) atom.position = from.carried_to(to, atom.position);
+  for (Vector3d &x : moved.core) x = from.carried_to(to, x);
   return moved;
 }
 
 std::vector<Vector3d> Defect::points(const Crystal &crystal) const {
   std::vector<Vector3d> all;
   all.reserve(size());
-  for (const Site &site : vacant) all.push_back(crystal.position(site));
-  for (const Substitution &atom : substitutions) all.push_back(crystal.position(atom.site));
+  for (const Site &site : vacant) all.push_back(crystal.place(site));
+  for (const Substitution &atom : substitutions) all.push_back(crystal.place(atom.site));
   for (const Extra &atom : extras) all.push_back(atom.position);
+  all.insert(all.end(), core.begin(), core.end());
   return all;
 }
 
 double Defect::extent(const Crystal &crystal, const Vector3d &centre) const {
   double farthest = 0.0;
-  for (const Vector3d &x : points(crystal)) farthest = std::max(farthest, (x - centre).norm());
+  for (const Vector3d &x : points(crystal)) {
+    farthest = std::max(farthest, crystal.across(x - centre).norm());
+  }
   return farthest;
 }
 
@@ -54,8 +58,9 @@ std::map<int, int> Defect::atoms_added(const Crystal &crystal) const {
 }
 
 bool Defect::resembles(const Defect &other, const Crystal &crystal) const {
+  if (crystal.slip() != nullptr) return atoms_added(crystal) == other.atoms_added(crystal);
   const auto covers = [&](const std::vector<Vector3d> &these, const std::vector<Vector3d> &those) {
-    const NearPoints near(these, 0.8 * crystal.bond_length());
+    const NearPoints near(these, 0.8 * crystal.bond_length(), crystal.period());
     return std::all_of(those.begin(), those.end(),
                        [&](const Vector3d &x) { return near.has_one_near(x); });
   };
@@ -63,6 +68,20 @@ bool Defect::resembles(const Defect &other, const Crystal &crystal) const {
   const std::vector<Vector3d> others = other.points(crystal);
   return atoms_added(crystal) == other.atoms_added(crystal) && covers(own, others) &&
          covers(others, own);
+}
+
+std::vector<Vector3d> core_among(std::vector<Triple> displaced, const Crystal &dislocated) {
+  constexpr double widest_gap = 2.5;  // in bond lengths
+  const Slip &slip = *dislocated.slip();
+  const auto distance = [&](const Triple &x) { return slip.in_plane(as_vector(x)).norm(); };
+  std::sort(displaced.begin(), displaced.end(),
+            [&](const Triple &a, const Triple &b) { return distance(a) < distance(b); });
+  std::vector<Vector3d> core{slip.centre};
+  for (const Triple &x : displaced) {
+    if (distance(x) > distance(as_triple(core.back())) + widest_gap * dislocated.bond_length()) break;
+    core.emplace_back(as_vector(x));
+  }
+  return core;
 }
 
 }  // namespace multipole_bc

@@ -22,8 +22,10 @@ struct Defect {
   std::vector<Site> vacant;
   std::vector<Substitution> substitutions;
   std::vector<Extra> extras;
+  // Of a dislocation: its centre, and the atoms that are far from their places, as between partials.
+  std::vector<Vector3d> core = {};
 
-  std::size_t size() const { return vacant.size() + substitutions.size() + extras.size(); }
+  std::size_t size() const { return vacant.size() + substitutions.size() + extras.size() + core.size(); }
   Matrix3Xd extra_positions() const;
   Defect with_extras_at(const Matrix3Xd &positions) const;
   // In a deformed copy of its crystal.
@@ -32,8 +34,15 @@ struct Defect {
   double extent(const Crystal &crystal, const Vector3d &centre) const;
   // By type, against the perfect host; negative where atoms were removed. Zeros are left out.
   std::map<int, int> atoms_added(const Crystal &crystal) const;
-  // The same atoms in about the same place.
+  // The same atoms in about the same place, or anywhere in a dislocation's core.
   bool resembles(const Defect &other, const Crystal &crystal) const;
 };
+
+// In bond lengths: an atom beside a stacking fault is twice as far from its place.
+constexpr double core_displacement = 0.15;
+
+// For Defect::core, from the atoms that are farther from their places than that. Those that do not
+// hang together with the centre, as on a relaxed surface, are left out.
+std::vector<Vector3d> core_among(std::vector<Triple> displaced, const Crystal &dislocated);
 
 }  // namespace multipole_bc

@@ -12,9 +12,11 @@ namespace multipole_bc {
 // Points in bins, since a large defect has too many to compare each with each.
 class NearPoints {
  public:
-  NearPoints(std::vector<Vector3d> points, double reach)
-      : points_(std::move(points)), reach_(reach) {
+  // With a `period`, each point stands for all its images, and may be met more than once.
+  NearPoints(std::vector<Vector3d> points, double reach, const Vector3d &period = Vector3d::Zero())
+      : points_(std::move(points)), reach_(reach), period_(period) {
     for (std::size_t n = 0; n < points_.size(); ++n) {
+      points_[n] = folded(points_[n]);
       bins_.emplace(key_of(bin_of(points_[n])), static_cast<Index>(n));
     }
   }
@@ -22,17 +24,8 @@ class NearPoints {
   // visit(number, distance) for the points that are less than the reach from `x`
   template <class Visit>
   void for_near(const Vector3d &x, Visit visit) const {
-    const Vector3i low = bin_of(x.array() - reach_), high = bin_of(x.array() + reach_);
-    for (int i = low[0]; i <= high[0]; ++i) {
-      for (int j = low[1]; j <= high[1]; ++j) {
-        for (int k = low[2]; k <= high[2]; ++k) {
-          for (auto [entry, end] = bins_.equal_range(key_of({i, j, k})); entry != end; ++entry) {
-            const double distance = (points_[entry->second] - x).norm();
-            if (distance < reach_) visit(entry->second, distance);
-          }
-        }
-      }
-    }
+    const int images = period_.isZero(0.0) ? 0 : 1 + static_cast<int>(reach_ / period_.norm());
+    for (int n = -images; n <= images; ++n) for_near_image(folded(x) + n * period_, visit);
   }
 
   // To the nearest point whose number `counts`, and at most the reach.
@@ -50,6 +43,25 @@ class NearPoints {
   }
 
  private:
+  template <class Visit>
+  void for_near_image(const Vector3d &x, Visit &visit) const {
+    const Vector3i low = bin_of(x.array() - reach_), high = bin_of(x.array() + reach_);
+    for (int i = low[0]; i <= high[0]; ++i) {
+      for (int j = low[1]; j <= high[1]; ++j) {
+        for (int k = low[2]; k <= high[2]; ++k) {
+          for (auto [entry, end] = bins_.equal_range(key_of({i, j, k})); entry != end; ++entry) {
+            const double distance = (points_[entry->second] - x).norm();
+            if (distance < reach_) visit(entry->second, distance);
+          }
+        }
+      }
+    }
+  }
+
+  Vector3d folded(const Vector3d &x) const {
+    if (period_.isZero(0.0)) return x;
+    return x - std::floor(period_.dot(x) / period_.squaredNorm()) * period_;
+  }
   Vector3i bin_of(const Vector3d &x) const { return nearest_integers(0.5 / reach_ * x); }
   static std::int64_t key_of(const Vector3i &bin) {
     constexpr std::int64_t side = 1 << 20;
@@ -58,6 +70,7 @@ class NearPoints {
 
   std::vector<Vector3d> points_;
   double reach_;
+  Vector3d period_;
   std::unordered_multimap<std::int64_t, Index> bins_;
 };
 

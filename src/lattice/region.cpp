@@ -8,6 +8,8 @@ namespace multipole_bc {
 namespace {
 
 constexpr int no_last_plane = std::numeric_limits<int>::max() / 2;
+// In Burgers vectors: more than a dislocation moves any site across its line.
+constexpr double farthest_slip = 2.0;
 
 // The least and greatest of the sublattices' offsets from `x` along one cell vector.
 std::pair<double, double> basis_span(const Crystal &crystal, const Vector3d &x, int axis) {
@@ -45,21 +47,27 @@ Region Region::resized(double radius) const {
 
 void Region::find_rows() {
   // A shell of sites that lies on the surface counts as inside, whatever the round-off.
-  const double reach = radius_ * (1.0 + 1e-9);
+  const double inside = radius_ * (1.0 + 1e-9);
+  const Slip *slip = crystal_.slip();
+  const double reach = inside + (slip != nullptr ? farthest_slip * slip->burgers.norm() : 0.0);
   for (int axis = 0; axis < 2; ++axis) {
     const auto [least, most] = basis_span(crystal_, centre_, axis);
     const double cells = reach * crystal_.inverse_cell().row(axis).norm();
     low_[axis] = static_cast<int>(std::floor(least - cells));
     high_[axis] = static_cast<int>(std::ceil(most + cells)) + 1;
   }
-  const Vector3d step = crystal_.cell().col(2);
+  if (const std::optional<Line> &line = crystal_.line()) {
+    low_[1] = 0;
+    high_[1] = line->cells;
+  }
+  const Vector3d step = crystal_.across(crystal_.cell().col(2));
   rows_.clear();
   plane_firsts_.assign(1, 0);
   Index count = 0;
   for (int i = low_[0]; i < high_[0]; ++i) {
     for (int j = low_[1]; j < high_[1]; ++j) {
       for (int b = 0; b < crystal_.sublattices(); ++b) {
-        const Vector3d start = crystal_.position({{i, j, 0}, b}) - centre_;
+        const Vector3d start = crystal_.across(crystal_.position({{i, j, 0}, b}) - centre_);
         const double middle = -start.dot(step) / step.squaredNorm();
         const double chord = reach * reach - (start + middle * step).squaredNorm();
         Row sites{0, 0, count};
@@ -68,12 +76,22 @@ void Region::find_rows() {
           sites.begin = static_cast<int>(std::ceil(middle - half));
           sites.end = static_cast<int>(std::floor(middle + half)) + 1;
         }
+        if (slip != nullptr) trim_to_places(i, j, b, inside, sites);
         count += sites.end - sites.begin;
         rows_.push_back(sites);
       }
     }
     plane_firsts_.push_back(count);
   }
+}
+
+// No row crosses the cut, so its sites within reach stay in one piece.
+void Region::trim_to_places(int i, int j, int basis, double reach, Row &sites) const {
+  const auto is_outside = [&](int k) {
+    return distance(crystal_.place({{i, j, k}, basis}) - centre_) > reach;
+  };
+  while (sites.begin < sites.end && is_outside(sites.begin)) ++sites.begin;
+  while (sites.begin < sites.end && is_outside(sites.end - 1)) --sites.end;
 }
 
 Index Region::number(const Site &site) const {
@@ -174,9 +192,12 @@ Region::Halo Region::with_halo(const Field &field, double range) const {
 }
 
 double distance_to_sites(const Crystal &crystal, const Vector3d &x) {
-  double least = (crystal.position(crystal.nearest_site(x)) - x).norm();
-  Region(crystal, x, least).for_owned([&](const Site &, Index, const Vector3d &offset) {
-    least = std::min(least, offset.norm());
+  const auto distance_to = [&](const Site &site) {
+    return crystal.shortest(crystal.place(site) - x).norm();
+  };
+  double least = distance_to(crystal.nearest_site(x));
+  Region(crystal, x, least).for_owned([&](const Site &site, Index, const Vector3d &) {
+    least = std::min(least, distance_to(site));
   });
   return least;
 }

@@ -26,7 +26,8 @@ struct FreeRegion {
 
 // The lattice sites within a radius of a centre. They are numbered plane by plane (first cell
 // index), in rows along the third cell vector, and each rank owns a slab of whole planes.
-// Only find_rows() and distance() know that the shape is a ball.
+// The shape is a ball, or around a line one period of a cylinder. A dislocation's sites count by
+// their places.
 class Region {
  public:
   struct Row {
@@ -50,7 +51,7 @@ class Region {
   const Vector3d &centre() const { return centre_; }
   double radius() const { return radius_; }
   // Of a point at `x` from the centre, in the sense of radius().
-  double distance(const Vector3d &x) const { return x.norm(); }
+  double distance(const Vector3d &x) const { return crystal_.across(x).norm(); }
   Index size() const { return plane_firsts_.back(); }
   Index first_in_plane(int plane) const {
     return plane_firsts_[std::clamp(plane, low_[0], high_[0]) - low_[0]];
@@ -63,7 +64,9 @@ class Region {
     return plane >= starts_[ranks_->rank()] && plane < starts_[ranks_->rank() + 1];
   }
 
+  // Along a line, j may be that of any period.
   Row row(int i, int j, int basis) const {
+    if (crystal_.line()) j = (j % high_[1] + high_[1]) % high_[1];
     if (i < low_[0] || i >= high_[0] || j < low_[1] || j >= high_[1]) return {};
     return rows_[(Index{i - low_[0]} * (high_[1] - low_[1]) + j - low_[1]) *
                      crystal_.sublattices() +
@@ -86,6 +89,10 @@ class Region {
     }
   }
 
+  template <class Visit>
+  void for_all_rows(Visit visit) const {
+    for_rows(low_[0], high_[0], visit);
+  }
   // visit(site, number, position from the centre) in the given planes
   template <class Visit>
   void for_sites(int begin_plane, int end_plane, Visit visit) const {
@@ -125,6 +132,7 @@ class Region {
 
  private:
   void find_rows();
+  void trim_to_places(int i, int j, int basis, double reach, Row &sites) const;
 
   Crystal crystal_;
   Vector3d centre_;
@@ -136,7 +144,7 @@ class Region {
   std::vector<Index> plane_firsts_;
 };
 
-// From any point to the nearest site.
+// From any point to the place of the nearest site.
 double distance_to_sites(const Crystal &crystal, const Vector3d &x);
 
 // Each row times weight(its distance from the centre).

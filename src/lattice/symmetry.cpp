@@ -53,6 +53,14 @@ std::optional<Operation> operation_between(const Vector3d &from, const Vector3d 
   return operation;
 }
 
+Operation identity_of(const Crystal &crystal) {
+  Operation identity{Matrix3d::Identity(), Vector3d::Zero(), Eigen::Matrix3i::Identity(), {}, {}};
+  for (int b = 0; b < crystal.sublattices(); ++b) {
+    identity.basis_images.push_back({Vector3i::Zero(), b});
+  }
+  return identity;
+}
+
 // Fills in where the extra atoms go.
 bool maps_onto_itself(const Defect &defect, const NearPoints &extras, double slack,
                       Operation &operation) {
@@ -132,6 +140,7 @@ bool is_exact(const Operation &one, const Crystal &crystal) {
 
 std::vector<Operation> operations_between(const Vector3d &from, const Vector3d &to,
                                           const Crystal &crystal, double slack) {
+  if (crystal.line()) return {identity_of(crystal)};
   std::vector<Operation> operations;
   for (const Eigen::Matrix3i &steps : lattice_rotations(crystal)) {
     if (auto one = operation_between(from, to, steps, crystal, slack)) operations.push_back(*one);
@@ -230,6 +239,7 @@ Vector3d fixed_point(const PointGroup &group, const Vector3d &x) {
 }
 
 Vector3d own_centre(const Defect &defect, const Crystal &crystal) {
+  if (crystal.slip() != nullptr) return crystal.slip()->centre;
   if (defect.size() == 0) return crystal.basis().front();
   Vector3d mean = Vector3d::Zero();
   for (const Vector3d &x : defect.points(crystal)) mean += x / static_cast<double>(defect.size());

@@ -31,7 +31,8 @@ constexpr double position_slack = 1e-5;
 
 // Whether it maps the crystal onto itself so well that an image's answer may stand for an atom's.
 bool is_exact(const Operation &one, const Crystal &crystal);
-// Those of the crystal that take `from` to within `slack` bond lengths of `to`.
+// Those of the crystal that take `from` to within `slack` bond lengths of `to`. Of a line's or a
+// plane's, only the identity is used.
 std::vector<Operation> operations_between(const Vector3d &from, const Vector3d &to,
                                           const Crystal &crystal, double slack);
 Defect image_of(Defect defect, const Operation &operation);
@@ -55,7 +56,8 @@ Matrix3Xd symmetrised(const Matrix3Xd &extra_moves, const PointGroup &group);
 // The point nearest to `x` that the whole group leaves in place.
 Vector3d fixed_point(const PointGroup &group, const Vector3d &x);
 
-// The mean of the defect's points, put exactly on its planes and axes of symmetry.
+// The mean of the defect's points, put exactly on its planes and axes of symmetry. A
+// dislocation has the centre of its field.
 Vector3d own_centre(const Defect &defect, const Crystal &crystal);
 
 }  // namespace multipole_bc

@@ -7,6 +7,9 @@
 #include "model/correctors.h"
 #include "model/dipole_error.h"
 #include "model/infinite_crystal.h"
+#include "model/infinite_line.h"
+#include "support/failure.h"
+#include "support/text.h"
 
 namespace multipole_bc {
 namespace {
@@ -108,7 +111,7 @@ double image_energy(const Model &model, const Result &result) {
 double doubt_of_stiffness(const Model &model, const Result &result) {
   constexpr double coarse_strain = 5e-4;
   const Roughness &roughness = model.host().roughness;
-  const double strain = largest_entry(result.relaxation_volume) / volume_of_sources(model);
+  const double strain = model.crystal().length() * largest_entry(result.relaxation_volume) / volume_of_sources(model);
   return roughness.spread + roughness.slight_spread * std::min(1.0, strain / coarse_strain);
 }
 
@@ -126,33 +129,65 @@ double energy_outside(const Model &model, const Tail &tail, const Result &result
          missed * strain_energy;
 }
 
+// What the sums to infinity give, and how far they can be trusted.
+struct Sums {
+  Result result;  // its energy, multipoles, and the errors that the sums know of
+  SiteResponse response;
+  Field sources;
+  double dipole_error = 0.0;
+  std::optional<Restraint> restraint = {};
+};
+
+// With the force that still acts added, the sources hardly depend on how far the minimiser got.
+Sums sums_around_point(const Model &model, const State &state, const ExtraAtomLinks &links,
+                       ForceField &force_field) {
+  const Domain &domain = model.domain();
+  InfiniteCrystal crystal = evaluate_infinite_crystal(model, state, force_field);
+  Sums sums{{}, std::move(crystal.response), std::move(crystal.harmonic_forces)};
+  sums.sources += sums.response.forces;
+  links.spread(sums.response.extra_forces, domain.sources, sums.sources);
+
+  const LongWaves &waves = model.medium()->waves();
+  const auto multipoles_of = [&](const Field &sources) {
+    return Multipoles::of(ForceMoments::of(domain.sources, sources, 3), waves);
+  };
+  Result &result = sums.result;
+  result.formation_energy = crystal.formation_energy;
+  result.multipoles = multipoles_of(with_dipole_tail(domain, sums.sources));
+  sums.dipole_error = error_of_dipole_tail(domain, sums.sources, waves, double(model.defect().size()));
+  if (model.method().window == Window::Smooth) {
+    const Matrix3d whole = result.multipoles.dipole;
+    result.multipoles = multipoles_of(under_smooth_window(model, domain.sources, sums.sources));
+    sums.dipole_error += largest_entry(result.multipoles.dipole - whole);
+    result.dipole_cut = (result.multipoles.dipole - whole).norm() /
+                        (whole.norm() + negligible_share * model.host().energy_scale());
+  }
+  result.relaxation_volume = model.medium()->elasticity().strain_under(result.multipoles.dipole);
+  result.error.boundary = image_energy(model, result);
+  result.error.anharmonic = energy_outside(model, crystal.energy_beyond, result);
+  result.error.roughness = mismatch_margin * crystal.energy_mismatch;
+  return sums;
+}
+
+Sums sums_around_line(const Model &model, const State &state, const ExtraAtomLinks &links,
+                      ForceField &force_field) {
+  InfiniteLine line = evaluate_infinite_line(model, state, links, force_field);
+  line.result.error.roughness += mismatch_margin * line.energy_mismatch;
+  return {std::move(line.result), std::move(line.response), std::move(line.sources),
+          line.dipole_error, Restraint{line.release, strain_of_core(model, line.release_moves)}};
+}
+
 }  // namespace
 
 Assessment assess(const Model &model, const State &state, const Uncertainties &uncertainties,
                   ForceField &force_field, const std::optional<FreeForces> &acting) {
   const Ledger::Scope timing(model.ledger(), Phase::FarField);
   const Domain &domain = model.domain();
-  InfiniteCrystal crystal = evaluate_infinite_crystal(model, state, force_field);
-  const SiteResponse &response = crystal.response;
-  // With the force that still acts added, the sources hardly depend on how far the minimiser got.
   const ExtraAtomLinks links(state.extras, domain.free);
-  Field sources = std::move(crystal.harmonic_forces);
-  sources += response.forces;
-  links.spread(response.extra_forces, domain.sources, sources);
-
-  Result result;
-  result.formation_energy = crystal.formation_energy;
-  result.multipoles = model.far_field().multipoles(sources, true);
-  double error_of_sum = model.far_field().dipole_tail_error(sources, double(model.defect().size()));
-  if (model.method().window == Window::Smooth) {
-    const Matrix3d whole = result.multipoles.dipole;
-    result.multipoles =
-        model.far_field().multipoles(under_smooth_window(model, domain.sources, sources), false);
-    error_of_sum += largest_entry(result.multipoles.dipole - whole);
-    result.dipole_cut = (result.multipoles.dipole - whole).norm() /
-                        (whole.norm() + negligible_share * model.host().energy_scale());
-  }
-  result.relaxation_volume = model.medium()->elasticity().strain_under(result.multipoles.dipole);
+  Sums sums = model.crystal().line() ? sums_around_line(model, state, links, force_field)
+                                     : sums_around_point(model, state, links, force_field);
+  const SiteResponse &response = sums.response;
+  Result &result = sums.result;
 
   const auto potential_forces = [&] {
     return FreeForces{domain.free.taken_from(domain.sources, response.forces),
@@ -163,29 +198,27 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
   if (acting) {
     added = added_forces(potential_forces(), *acting);
     links.spread(added->extras, domain.free, load.emplace(added->sites));
-    sources += domain.sources.taken_from(domain.free, *load);
+    sums.sources += domain.sources.taken_from(domain.free, *load);
   }
-  const Restraint restraint = restraint_of(model, response.forces, load);
+  const Restraint restraint = sums.restraint ? *sums.restraint : restraint_of(model, response.forces, load);
   FreeForces left = potential_forces();
   if (added) left = {left.sites + added->sites, left.extras + added->extras};
   result.max_force =
       model.ranks().max(std::max(largest_entry(left.sites), largest_entry(left.extras)));
   ErrorParts &error = result.error;
-  error.boundary = boundary_margin * restraint.energy + image_energy(model, result);
-  error.anharmonic = energy_outside(model, crystal.energy_beyond, result);
+  error.boundary += boundary_margin * restraint.energy;
   const auto worth = [&](FreeForces forces) {
     return model.round_off() + minimization_margin * unfinished_energy(model, std::move(forces),
                                                                        links,
-                                                                       uncertainties.compliance);
+                                                                       uncertainties.compliance) / model.crystal().length();
   };
   error.minimization = worth(std::move(left));
-  error.lattice = uncertainties.strain * result.multipoles.dipole.cwiseAbs().sum();
-  error.roughness = mismatch_margin * crystal.energy_mismatch;
+  error.lattice += uncertainties.strain * result.multipoles.dipole.cwiseAbs().sum();
   result.dipole_error =
       dipole_error_of(model, result,
-                      {error_of_sum, restraint.core_strain + uncertainties.strain,
+                      {sums.dipole_error, restraint.core_strain + uncertainties.strain,
                        error.minimization - model.round_off(), doubt_of_stiffness(model, result)});
-  return {result, std::move(crystal.response), std::move(sources),
+  return {result, std::move(sums.response), std::move(sums.sources),
           acting ? worth(*acting) : error.minimization};
 }
 
@@ -195,6 +228,22 @@ bool is_near_shell(const Model &model) {
   return extent + model.host().range.cutoff > free.radius() || extent > 0.7 * free.radius();
 }
 
+// Partials that spread reach the shell too, but on both sides.
+void check_line_stays(const Model &model, const Result &result) {
+  constexpr double harmless_glide = 3.0;  // in bond lengths
+  if (!result.dislocation || !is_near_shell(model)) return;
+  const Crystal &crystal = model.crystal();
+  const Slip &slip = *crystal.slip();
+  const double glide = slip.in_plane(result.dislocation->position).norm();
+  if (glide < std::max(harmless_glide * crystal.bond_length(), 0.5 * model.defect().extent(crystal, slip.centre))) {
+    return;
+  }
+  throw Failure(text(
+      "The dislocation glides off, from %s to the clamped shell at %s, so it has no core energy. A "
+      "shear stress in the host drives it: remove that, or give host relaxed.",
+      to_text(crystal.across(slip.centre)).c_str(), to_text(crystal.across(result.dislocation->position)).c_str()));
+}
+
 // An extra atom often starts by a saddle, where the force is small long before the energy is final.
 double settled_force(const Model &model) {
   return (model.defect().extras.empty() ? 1e-5 : 3e-6) * model.host().force_scale();
@@ -202,7 +251,7 @@ double settled_force(const Model &model) {
 
 bool has_force_left(const Model &model, const ErrorParts &error) {
   return error.minimization - model.round_off() >=
-         std::max(model.host().noticeable_energy(), 0.5 * error.total());
+         std::max(model.noticeable_energy(), 0.5 * error.total());
 }
 
 Boundary boundary_from(const Model &model, Field inside) {
@@ -234,10 +283,10 @@ double shell_change(const Model &model, const Field &u, const Field &next) {
 double radius_for_error(const Model &model, const ErrorParts &error, int updates, double goal) {
   const Convergence powers = model.medium()->convergence(model.method(), updates);
   const double start = model.domain().free.radius();
-  const double margin = model.domain().sources.radius() - start;
+  const double ring = model.domain().sources.radius();
   const auto error_at = [&](double radius) {
     return error.boundary * std::pow(start / radius, powers.boundary) +
-           error.anharmonic * std::pow((start + margin) / (radius + margin), powers.anharmonic);
+           error.anharmonic * std::pow(ring / Domain::source_radius(model.host(), radius), powers.anharmonic);
   };
   double radius = start;
   while (error_at(radius) > goal) radius *= 1.01;

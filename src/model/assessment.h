@@ -26,6 +26,8 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
 
 // Whether the defect reaches so far that neither the far field nor the error estimate holds.
 bool is_near_shell(const Model &model);
+// Throws Failure if a dislocation has glided to the shell.
+void check_line_stays(const Model &model, const Result &result);
 // A force component below which the atoms have arrived.
 double settled_force(const Model &model);
 // Whether the force that remains is the larger part of an error that would show in a paper.

@@ -16,6 +16,8 @@ constexpr double strongest_source = 0.015;
 
 bool needs_correctors(const Model &model, const Field &sources, double force_tolerance) {
   const Host &host = model.host();
+  // A dislocation's are as strong as its core's own field.
+  if (host.crystal.slip() != nullptr) return model.method().window == Window::Sharp;
   // With doubtful force constants or images, what looks anharmonic is the far field's own error.
   if (!model.method().has_correctors() || host.roughness.spread > 0.0 ||
       model.far_field().image_density() > 0.0) {
@@ -38,7 +40,7 @@ std::optional<Field> outer_part(const Model &model, const State &state, Field so
   const double allowed = (state.boundary.outer ? 2.0 : 1.0) * strongest_source;
   const double largest = model.ranks().max(largest_entry(sources.rowwise().norm()));
   if (largest > allowed * model.host().force_scale()) return std::nullopt;
-  return sources;
+  return model.far_field().as_correctors(std::move(sources));
 }
 
 std::optional<Field> outer_sources_at(const Model &model, const State &state,

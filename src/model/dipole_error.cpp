@@ -12,6 +12,14 @@ constexpr double polarisability_of_dipole = 15.0;
 // polarisability. This is the share of those that a minimisation leaves.
 constexpr double unfinished_share = 0.02;
 
+// A strain moves partials, and a core slips as easily as a hole of its width.
+double polarisability_of_slip(const Model &model) {
+  const Slip *slip = model.crystal().slip();
+  if (slip == nullptr) return 0.0;
+  return pi * std::pow(model.defect().extent(model.crystal(), slip->centre), 2) *
+         model.medium()->elasticity().constants().maxCoeff();
+}
+
 }  // namespace
 
 double strain_of_core(const Model &model, const Field &u) {
@@ -22,7 +30,7 @@ double strain_of_core(const Model &model, const Field &u) {
   Eigen::Matrix<double, 7, 4> sums = Eigen::Matrix<double, 7, 4>::Zero();  // of a linear fit
   free.for_owned([&](const Site &, Index n, const Vector3d &x) {
     if (free.distance(x) > reach) return;
-    const Eigen::Vector4d place = x.homogeneous();
+    const Eigen::Vector4d place = crystal.across(x).homogeneous();
     sums.topRows<4>() += place * place.transpose();
     sums.bottomRows<3>() += u.row(n).transpose() * place.transpose();
   });
@@ -34,8 +42,8 @@ double strain_of_core(const Model &model, const Field &u) {
 double dipole_error_of(const Model &model, const Result &result, const DipoleDoubts &doubts) {
   const Matrix3d &dipole = result.multipoles.dipole;
   const double of_sites =
-      model.host().energy_scale() * std::sqrt(1.0 + double(model.defect().size()));
-  const double polarisability = of_sites + polarisability_of_dipole * dipole.norm();
+      model.host().energy_scale() * std::sqrt(1.0 + double(model.defect().size())) / model.crystal().length();
+  const double polarisability = of_sites + polarisability_of_dipole * dipole.norm() + polarisability_of_slip(model);
   return Eigen::Vector4d(doubts.sum, polarisability * doubts.strain,
                          std::sqrt(2.0 * unfinished_share * polarisability * doubts.unfinished),
                          doubts.stiffness * largest_entry(dipole))

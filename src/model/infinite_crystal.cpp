@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "farfield/core_links.h"
-#include "model/site_cluster.h"
 
 namespace multipole_bc {
 namespace {
@@ -17,19 +16,6 @@ bool is_perfect(const Model &model, const State &state) {
   constexpr double unmoved = 1e-9;
   return model.defect().size() == 0 &&
          !model.ranks().any(!state.u.isZero(unmoved * model.crystal().bond_length()));
-}
-
-// What the energy changes by beyond the work of the forces, when the far atoms go back to their
-// sites and the near ones part of the way. The way is short enough for Simpson's rule.
-double mismatch_on_way_back(const Model &model, SiteCluster &atoms, const Field &u,
-                            const Matrix3Xd &extras, const SiteResponse &start) {
-  const double longest = 3e-3 * model.crystal().bond_length();
-  const Field way = (-longest / u.rowwise().norm().array().max(longest)).matrix().asDiagonal() * u;
-  const SiteResponse middle = atoms.respond(u + 0.5 * way, extras);
-  const SiteResponse end = atoms.respond(u + way, extras);
-  const double work = (start.forces + 4.0 * middle.forces + end.forces).cwiseProduct(way).sum() / 6;
-  return std::abs(model.ranks().sum((end.energies - start.energies).sum() + work) +
-                  (end.extra_energies - start.extra_energies).sum());
 }
 
 // The perfect crystal should give zero. With the defect, the atoms are numbered a little otherwise.
@@ -50,7 +36,20 @@ Field surface_forces_halfway(const Model &model, const Field &u, ForceField &for
       .forces;
 }
 
-// From Domain::cluster.
+}  // namespace
+
+// The way is short enough for Simpson's rule.
+double mismatch_on_way_back(const Model &model, SiteCluster &atoms, const Field &u,
+                            const Matrix3Xd &extras, const SiteResponse &start) {
+  const double longest = 3e-3 * model.crystal().bond_length();
+  const Field way = (-longest / u.rowwise().norm().array().max(longest)).matrix().asDiagonal() * u;
+  const SiteResponse middle = atoms.respond(u + 0.5 * way, extras);
+  const SiteResponse end = atoms.respond(u + way, extras);
+  const double work = (start.forces + 4.0 * middle.forces + end.forces).cwiseProduct(way).sum() / 6;
+  return std::abs(model.ranks().sum((end.energies - start.energies).sum() + work) +
+                  (end.extra_energies - start.extra_energies).sum());
+}
+
 void keep_on_sources(const Domain &domain, SiteResponse &response) {
   response.forces = domain.sources.taken_from(domain.cluster, response.forces);
   VectorXd energies(domain.sources.owned());
@@ -59,8 +58,6 @@ void keep_on_sources(const Domain &domain, SiteResponse &response) {
   });
   response.energies = std::move(energies);
 }
-
-}  // namespace
 
 Surroundings surroundings_of(const Model &model, const State &state) {
   const Region &cluster = model.domain().cluster;
@@ -111,7 +108,7 @@ InfiniteCrystal evaluate_infinite_crystal(const Model &model, const State &state
   keep_on_sources(model.domain(), response);
 
   Tail &beyond = crystal.energy_beyond =
-      model.far_field().energy_beyond((response.forces + crystal.harmonic_forces)
+      tail_of_energy(model.domain(), (response.forces + crystal.harmonic_forces)
                                           .cwiseProduct(sources.taken_from(cluster, u))
                                           .rowwise()
                                           .sum(),

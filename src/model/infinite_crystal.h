@@ -1,6 +1,8 @@
 #pragma once
 
 #include "model/model.h"
+#include "farfield/point/tails.h"
+#include "model/site_cluster.h"
 
 namespace multipole_bc {
 
@@ -19,7 +21,14 @@ struct Surroundings {
 };
 Surroundings surroundings_of(const Model &model, const State &state);
 
-// Evaluates the potential on a region of its own, so that the shape of a user's sample, its
+// On Domain::sources, from Domain::cluster.
+void keep_on_sources(const Domain &domain, SiteResponse &response);
+// What the energy changes by beyond the work of the forces, when the far atoms go back to their
+// sites and the near ones part of the way.
+double mismatch_on_way_back(const Model &model, SiteCluster &atoms, const Field &u,
+                            const Matrix3Xd &extras, const SiteResponse &start);
+
+// Around a point. Evaluates the potential on a region of its own, so that the shape of a user's sample, its
 // surfaces and its periodic seams play no part.
 InfiniteCrystal evaluate_infinite_crystal(const Model &model, const State &state,
                                           ForceField &force_field);

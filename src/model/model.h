@@ -50,8 +50,9 @@ class Model {
   Ledger &ledger() const { return *shared_->ledger; }
 
   double atoms_in(const Region &region) const;
-  // Of the formation energy. It grows with the number of atoms.
+  // Of the formation energy, and like it per length for a line. It grows with the number of atoms.
   double round_off() const;
+  double noticeable_energy() const { return host().noticeable_energy() / crystal().length(); }
   // H[u] on the free sites. It fills in the vacant sites of `u`, which lives on Domain::coupled.
   Field sources_of(Field &u) const;
   // Fills them in from the boundary's sources.

@@ -4,6 +4,27 @@
 #include "recognise/census.h"
 
 namespace multipole_bc {
+namespace {
+
+// Where a dislocation has glided or split, its atoms' own sites are smoother than the nearest ones.
+Defect with_core_of(const Model &model, const State &state) {
+  const Crystal &crystal = model.crystal();
+  const Region &free = model.domain().free;
+  const Occupation occupation(model.defect(), free);
+  const Field u = free.taken_from(model.domain().coupled, state.u);
+  std::vector<Triple> displaced;
+  free.for_owned([&](const Site &site, Index n, const Vector3d &) {
+    const bool is_far = u.row(n).norm() > core_displacement * crystal.bond_length();
+    if (is_far && occupation.type(site, free.first_owned() + n) != Occupation::no_atom) {
+      displaced.push_back(as_triple(crystal.place(site)));
+    }
+  });
+  Defect defect = model.defect().with_extras_at(state.extras);
+  defect.core = core_among(model.ranks().gather_all(displaced), crystal);
+  return defect;
+}
+
+}  // namespace
 
 Reading read_atoms(const Model &model, State surroundings, const Atoms &atoms, const Frame &frame) {
   const Region &free = model.domain().free;
@@ -19,7 +40,7 @@ Reading read_atoms(const Model &model, State surroundings, const Atoms &atoms, c
   Route route(model.ranks(), addresses);
   const Images images(frame.box.edges, frame.box.periodic);
   const Field u = delivered(free, route, [&](Index n) {
-    return images.shortest(atoms.position(n) - model.crystal().position(census.site(n)));
+    return model.crystal().shortest(images.shortest(atoms.position(n) - model.crystal().place(census.site(n))));
   });
   model.domain().coupled.overwrite(surroundings.u, free, u);
   surroundings.extras = census.defect().extra_positions();
@@ -28,6 +49,9 @@ Reading read_atoms(const Model &model, State surroundings, const Atoms &atoms, c
 }
 
 Reading read_again(const Model &model, State state) {
+  if (model.crystal().slip() != nullptr) {
+    return {model.with(with_core_of(model, state)), std::move(state), Route(model.ranks(), {}), {}};
+  }
   Cluster atoms =
       own_atoms(model.defect().with_extras_at(state.extras), model.domain().coupled, state.u);
   const Atoms view{atoms.size(), atoms.size() > 0 ? atoms.positions.front().data() : nullptr,

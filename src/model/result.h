@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "farfield/force_moments.h"
 
 namespace multipole_bc {
@@ -16,6 +18,15 @@ struct ErrorParts {
   double total() const { return from_radius() + minimization + lattice + roughness; }
 };
 
+// What a dislocation has beyond a line's result.
+struct DislocationCore {
+  double prelog = 0.0;
+  Vector3d position = Vector3d::Zero();
+  // The dipole within r grows by this times ln(r / |b|), which the result's has taken off.
+  Matrix3d dipole_prelog = Matrix3d::Zero();
+};
+
+// A line's energies, dipoles and volumes are per length, but for the correction.
 struct Result {
   double formation_energy = 0.0;
   double correction = 0.0;  // what the formation energy has beyond the sample's own E - N e0
@@ -25,6 +36,7 @@ struct Result {
   Matrix3d relaxation_volume = Matrix3d::Zero();
   double max_force = 0.0;   // component, on a free atom
   double dipole_cut = 0.0;  // the share of the dipole that a smooth window loses; never stored
+  std::optional<DislocationCore> dislocation = {};
 };
 
 // Of a hop, from the state that the result describes.

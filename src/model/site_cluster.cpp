@@ -40,9 +40,9 @@ Shortcut shortcut_for(const Host &host, ForceField &force_field, const Communica
   return proven_shortcut(host.crystal, force_field, ranks);
 }
 
-SiteResponse SiteCluster::respond(const Field &u, const Matrix3Xd &extras) {
+SiteResponse SiteCluster::respond(const Field &u, const Matrix3Xd &extras, double strain) {
   if (!shortcut_) shortcut_ = shortcut_for(host_, force_field_, region_.ranks());
-  if (shortcut_ == Shortcut::None) return respond_in_slab(u, extras);
+  if (shortcut_ == Shortcut::None || host_.crystal.line()) return respond_in_slab(u, extras, strain);
   place_wedge(u, extras);
   const Wedge &wedge = wedge_.value();
   if (!held_) held_ = force_field_.hold(wedge.cluster());
@@ -73,13 +73,23 @@ void SiteCluster::list_slab(const Region::Halo &halo) {
                       const int type = occupation.type(site, number);
                       if (type == Occupation::no_atom || region_.distance(x) < hollow_radius_)
                         return;
-                      slab_.add(x, type);
-                      slab_sites_.emplace_back(x, number);
+                      const Crystal &crystal = region_.crystal();
+ slab_.add(crystal.slip() != nullptr ? crystal.place(site) - region_.centre() : x, type);
+ slab_sites_.emplace_back(slab_.positions.back(), number);
                     });
   for (const Defect::Extra &atom : defect_.extras) slab_.add(atom.position, atom.type);
 }
 
-SiteResponse SiteCluster::respond_in_slab(const Field &u, const Matrix3Xd &extras) {
+Response SiteCluster::evaluate_slab(double strain) {
+  if (host_.crystal.line()) {
+    if (!line_) line_.emplace(host_, force_field_, shortcut_.value(), region_.ranks());
+    return line_->evaluate(slab_, strain);
+  }
+  if (!held_) held_ = force_field_.hold(slab_);
+  return held_->evaluate(slab_.positions);
+}
+
+SiteResponse SiteCluster::respond_in_slab(const Field &u, const Matrix3Xd &extras, double strain) {
   const Crystal &crystal = host_.crystal;
   Index first_extra = 0;
   {
@@ -95,8 +105,7 @@ SiteResponse SiteCluster::respond_in_slab(const Field &u, const Matrix3Xd &extra
   for (Index e = 0; e < extras.cols(); ++e) {
     slab_.positions[first_extra + e] = extras.col(e) - region_.centre();
   }
-  if (!held_) held_ = force_field_.hold(slab_);
-  const Response response = held_->evaluate(slab_.positions);
+  const Response response = evaluate_slab(strain);
 
   SiteResponse result{region_.zeros(), VectorXd(region_.owned()), Matrix3Xd::Zero(3, extras.cols()),
                       VectorXd::Zero(extras.cols())};
@@ -136,7 +145,7 @@ Cluster own_atoms(const Defect &defect, const Region &region, const Field &u) {
   region.for_owned([&](const Site &site, Index n, const Vector3d &) {
     const int type = occupation.type(site, first + n);
     if (type == Occupation::no_atom) return;
-    atoms.add(region.crystal().position(site) + u.row(n).transpose(), type);
+    atoms.add(region.crystal().place(site) + u.row(n).transpose(), type);
   });
   if (region.ranks().rank() == 0) {
     for (const Defect::Extra &atom : defect.extras) atoms.add(atom.position, atom.type);

@@ -4,6 +4,7 @@
 
 #include "model/model.h"
 #include "model/wedge.h"
+#include "model/repeated_cluster.h"
 
 namespace multipole_bc {
 
@@ -29,7 +30,8 @@ class Occupation {
 // If the potential has a shortcut, only one atom of each orbit is evaluated. With Shortcut::Terms
 // the sites by the surface, or by a hollow, are skipped too, and count as perfect ones. The forces
 // are still the energy's slope, and a reach away from there they and the energies are exact.
-// Otherwise each rank evaluates its slab with enough of its neighbours' that it feels no cut.
+// Otherwise each rank evaluates its slab with enough of its neighbours' that it feels no cut. So it
+// does for a line, whose slab is repeated along it.
 class SiteCluster {
  public:
   // Sites within `hollow_radius` are left empty. What a state lacks of `symmetry` is given up.
@@ -38,14 +40,19 @@ class SiteCluster {
   SiteCluster(const SiteCluster &) = delete;
   SiteCluster &operator=(const SiteCluster &) = delete;
 
-  SiteResponse respond(const Field &u, const Matrix3Xd &extras);
+  // A line can be stretched by a small `strain`.
+  SiteResponse respond(const Field &u, const Matrix3Xd &extras, double strain = 0.0);
   // Lets another cluster be evaluated. The next respond() holds this one again.
-  void release() { held_.reset(); }
+  void release() {
+    held_.reset();
+    line_.reset();
+  }
 
  private:
   void place_wedge(const Field &u, const Matrix3Xd &extras);
   void list_slab(const Region::Halo &halo);
-  SiteResponse respond_in_slab(const Field &u, const Matrix3Xd &extras);
+  SiteResponse respond_in_slab(const Field &u, const Matrix3Xd &extras, double strain);
+  Response evaluate_slab(double strain);
 
   const Host &host_;
   Defect defect_;
@@ -59,6 +66,7 @@ class SiteCluster {
   Cluster slab_;
   std::vector<std::pair<Vector3d, Index>> slab_sites_;
   std::unique_ptr<HeldCluster> held_;
+  std::optional<RepeatedCluster> line_;
 };
 
 // The one that a SiteCluster takes. Two answers for a surface agree only if they have the same.

@@ -6,18 +6,23 @@
 
 #include "parallel/route.h"
 #include "support/failure.h"
+#include "lattice/near_points.h"
 
 namespace multipole_bc {
 namespace {
 
 // The first and last atom on each lattice row along the three cell vectors. An empty site with
 // atoms on both sides in all three is a vacancy; in a convex sample no site outside is like that.
+// Rows along a line may be empty, and do not count.
 class RowEnds {
  public:
-  RowEnds(const Vector3i &low, const Vector3i &shape, int sublattices)
-      : low_(low), shape_(shape), sublattices_(sublattices) {
+  RowEnds(const Vector3i &low, const Vector3i &shape, const Crystal &crystal)
+      : low_(low), shape_(shape), sublattices_(crystal.sublattices()), has_line_(crystal.line()) {
     for (int axis = 0; axis < 3; ++axis) {
-      const Index rows = Index{shape[(axis + 1) % 3]} * shape[(axis + 2) % 3] * sublattices;
+      // A dislocation leaves a step in the surface, whose corner holds no vacancy.
+      const double step = crystal.slip() != nullptr ? 2.0 * crystal.slip()->burgers.norm() : 0.0;
+      depths_[axis] = axis == 1 ? 0.0 : std::ceil(step / crystal.across(crystal.cell().col(axis)).norm());
+      const Index rows = Index{shape[(axis + 1) % 3]} * shape[(axis + 2) % 3] * sublattices_;
       ends_[axis].setConstant(2, rows, std::numeric_limits<double>::lowest());
     }
   }
@@ -37,7 +42,8 @@ class RowEnds {
 
   bool enclose(const Site &site) const {
     for (int axis = 0; axis < 3; ++axis) {
-      const auto ends = ends_[axis].col(row(site, axis));
+      if (has_line_ && axis == 1) continue;
+      const Eigen::Array2d ends = ends_[axis].col(row(site, axis)).array() - depths_[axis];
       if (-site.cell[axis] >= ends[0] || site.cell[axis] >= ends[1]) return false;
     }
     return true;
@@ -54,6 +60,8 @@ class RowEnds {
 
   Vector3i low_, shape_;
   int sublattices_;
+  bool has_line_;
+  std::array<double, 3> depths_{};  // in cells
   std::array<Eigen::Matrix2Xd, 3> ends_;
 };
 
@@ -93,8 +101,61 @@ Census::Census(const Atoms &atoms, const Frame &frame, const Crystal &crystal,
   defect_.vacant = ranks.gather_all(defect_.vacant);
   defect_.substitutions = ranks.gather_all(defect_.substitutions);
   defect_.extras = ranks.gather_all(defect_.extras);
+  if (crystal.slip() != nullptr) {
+    seat_core_atoms();
+    outline_core(positions);
+  }
   std::sort(defect_.substitutions.begin(), defect_.substitutions.end(),
             [](const auto &a, const auto &b) { return a.site < b.site; });
+}
+
+// In a dislocation's core atoms are far from their places without being extra. They take the empty
+// sites of their type, the nearest pairs first.
+void Census::seat_core_atoms() {
+  constexpr double farthest_seat = 1.0;  // in bond lengths
+  const NearPoints seats(Defect{defect_.vacant, {}, {}}.points(crystal_),
+                         farthest_seat * crystal_.bond_length(), crystal_.period());
+  std::vector<std::tuple<double, Index, std::size_t>> pairs;  // distance, site and atom
+  for (std::size_t e = 0; e < defect_.extras.size(); ++e) {
+    seats.for_near(defect_.extras[e].position, [&](Index v, double distance) {
+      const bool is_alike = crystal_.types()[defect_.vacant[v].basis] == defect_.extras[e].type;
+      if (is_alike) pairs.emplace_back(distance, v, e);
+    });
+  }
+  std::sort(pairs.begin(), pairs.end());
+  std::vector<Index> seat_of(defect_.extras.size(), -1);
+  std::vector<bool> is_taken(defect_.vacant.size(), false);
+  for (const auto &[distance, v, e] : pairs) {
+    if (is_taken[v] || seat_of[e] >= 0) continue;
+    is_taken[v] = true;
+    seat_of[e] = v;
+  }
+  Defect left{{}, defect_.substitutions, {}};
+  std::vector<int> numbers;  // among those that are left
+  for (std::size_t e = 0; e < seat_of.size(); ++e) {
+    numbers.push_back(seat_of[e] < 0 ? static_cast<int>(left.extras.size()) : -1);
+    if (seat_of[e] < 0) left.extras.push_back(defect_.extras[e]);
+  }
+  for (std::size_t v = 0; v < is_taken.size(); ++v) {
+    if (!is_taken[v]) left.vacant.push_back(defect_.vacant[v]);
+  }
+  for (Index n = 0; n < atoms_.count; ++n) {
+    const int e = extra_numbers_[n];
+    if (e < 0) continue;
+    if (seat_of[e] >= 0) sites_[n] = defect_.vacant[seat_of[e]];
+    extra_numbers_[n] = numbers[e];
+  }
+  defect_ = std::move(left);
+}
+
+void Census::outline_core(const Matrix3Xd &positions) {
+  std::vector<Triple> displaced;
+  for (Index n = 0; n < atoms_.count; ++n) {
+    const Vector3d place = crystal_.place(sites_[n]);
+    const double distance = crystal_.shortest(positions.col(n) - place).norm();
+    if (distance > core_displacement * crystal_.bond_length()) displaced.push_back(as_triple(place));
+  }
+  defect_.core = core_among(ranks_.gather_all(displaced), crystal_);
 }
 
 // The window holds one image of every site. It is set off a little, so that no site is on its edge.
@@ -105,19 +166,15 @@ Vector3d Census::window_fraction(const Site &site) const {
 bool Census::is_in_window(const Site &site) const {
   if (periods_.empty()) return true;
   const Vector3d fraction = window_fraction(site);
-  for (int axis = 0; axis < 3; ++axis) {
-    if (frame_.filled[axis] && std::floor(fraction[axis]) != 0.0) return false;
-  }
-  return true;
+  return std::all_of(repeated_axes_.begin(), repeated_axes_.end(), [&](int axis) { return std::floor(fraction[axis]) == 0.0; });
 }
 
 void Census::find_sites(const Matrix3Xd &positions) {
   Eigen::Matrix<double, 3, 2> bounds;
   bounds.setConstant(std::numeric_limits<double>::lowest());
-  std::vector<int> filled_axes;
   for (int axis = 0; axis < 3; ++axis) {
-    if (!frame_.filled[axis]) continue;
-    filled_axes.push_back(axis);
+    if (!frame_.filled[axis] || axis == frame_.line) continue;
+    repeated_axes_.push_back(axis);
     periods_.push_back(nearest_integers(crystal_.inverse_cell() * frame_.box.edges.col(axis)));
   }
   for (const auto &x : positions.colwise()) {
@@ -125,14 +182,15 @@ void Census::find_sites(const Matrix3Xd &positions) {
     if (!periods_.empty()) {
       const Vector3d fraction = window_fraction(site);
       for (std::size_t p = 0; p < periods_.size(); ++p) {
-        site.cell -= static_cast<int>(std::floor(fraction[filled_axes[p]])) * periods_[p];
+        site.cell -= static_cast<int>(std::floor(fraction[repeated_axes_[p]])) * periods_[p];
       }
     }
-    sites_.push_back(site);
+    sites_.push_back(crystal_.wrapped(site));
     bounds.col(0) = bounds.col(0).cwiseMax(-site.cell.cast<double>());
     bounds.col(1) = bounds.col(1).cwiseMax(site.cell.cast<double>());
   }
   ranks_.max_each(bounds);
+  if (const std::optional<Line> &line = crystal_.line()) bounds.row(1) << -2.0, line->cells - 3.0;
   const Vector3d shape = bounds.rowwise().sum().array() + 5.0;
   if (shape.prod() > 1e6 + 200.0 * ranks_.sum(static_cast<double>(positions.cols()))) {
     throw Failure("Some atoms lie far away from the crystal. Delete them.");
@@ -173,7 +231,7 @@ std::vector<bool> Census::claim_sites(const Atoms &atoms, const Matrix3Xd &posit
   std::vector<double> distances(atoms.count);
   for (Index n = 0; n < atoms.count; ++n) {
     const Vector3d x = positions.col(n);
-    distances[n] = (x - crystal_.position(crystal_.nearest_site(x))).norm();
+    distances[n] = crystal_.shortest(x - crystal_.place(crystal_.nearest_site(x))).norm();
     if (distances[n] > capture_radius * crystal_.bond_length()) continue;
     const auto rank =
         static_cast<int>(Index{sites_[n].cell[0] - low_[0]} * ranks_.size() / shape_[0]);
@@ -206,9 +264,8 @@ std::vector<bool> Census::claim_sites(const Atoms &atoms, const Matrix3Xd &posit
 }
 
 void Census::find_vacancies(const std::vector<bool> &is_on_site) {
-  const bool has_surface = periods_.size() < 3;
-  RowEnds ends(low_, shape_, crystal_.sublattices());
-  if (has_surface) {
+  RowEnds ends(low_, shape_, crystal_);
+  if (has_surface()) {
     std::vector<Vector3i> images{Vector3i::Zero()};
     for (const Vector3i &period : periods_) {
       for (const Vector3i &image : std::vector<Vector3i>(images)) {
@@ -218,13 +275,15 @@ void Census::find_vacancies(const std::vector<bool> &is_on_site) {
     }
     for (std::size_t n = 0; n < sites_.size(); ++n) {
       if (!is_on_site[n]) continue;
-      for (const Vector3i &image : images) ends.add({sites_[n].cell + image, sites_[n].basis});
+      for (const Vector3i &image : images) {
+ ends.add(crystal_.wrapped({sites_[n].cell + image, sites_[n].basis}));
+}
     }
     ends.share(ranks_);
   }
   for_own_sites([&](const Site &site, Index n) {
     if (states_[n] == State::Occupied || !is_in_window(site)) return;
-    if (has_surface && !ends.enclose(site)) {
+    if (has_surface() && !ends.enclose(site)) {
       states_[n] = State::Outside;
     } else {
       defect_.vacant.push_back(site);
@@ -234,26 +293,27 @@ void Census::find_vacancies(const std::vector<bool> &is_on_site) {
 
 void Census::centre_on(const Vector3d &centre) {
   if (periods_.empty()) return;
-  const Images images = frame_.crystal_images();
+  const Images images = frame_.defect_images();
   const auto move = [&](Site &site) {
-    const Vector3d x = crystal_.position(site) - centre;
-    site.cell += nearest_integers(crystal_.inverse_cell() * (images.shortest(x) - x));
+    const Vector3d shift = frame_.shift_to_nearest(crystal_.position(site) - centre, images);
+    site = crystal_.wrapped({site.cell + nearest_integers(crystal_.inverse_cell() * shift), site.basis});
   };
   for (Site &site : sites_) move(site);
   for (Site &site : defect_.vacant) move(site);
   for (auto &atom : defect_.substitutions) move(atom.site);
   for (auto &atom : defect_.extras) {
-    atom.position = centre + images.shortest(atom.position - centre);
+    atom.position += frame_.shift_to_nearest(atom.position - centre, images);
   }
 }
 
 double Census::clearance(const Vector3d &centre) const {
-  const Images images = frame_.crystal_images();
+  const Images images = frame_.defect_images();
   double nearest = std::pow(0.5 * images.shortest_period(), 2);
-  if (periods_.size() == 3) return std::sqrt(nearest);
+  if (!has_surface()) return std::sqrt(nearest);
+  const auto square_of = [&](const Vector3d &x) { return images.shortest(frame_.across(x)).squaredNorm(); };
   for_own_sites([&](const Site &site, Index n) {
     if (states_[n] != State::Outside) return;
-    nearest = std::min(nearest, images.shortest(crystal_.position(site) - centre).squaredNorm());
+    nearest = std::min(nearest, square_of(crystal_.place(site) - centre));
   });
   const Site middle = crystal_.nearest_site(frame_.unwrapped(centre));
   if ((middle.cell.array() < low_.array()).any() ||
@@ -266,8 +326,7 @@ double Census::clearance(const Vector3d &centre) const {
     const Vector3d edge = frame_.box.edges.col(axis);
     for (Index n = 0; n < atoms_.count; ++n) {
       const Vector3d x = frame_.unwrapped(atoms_.position(n)) - centre;
-      nearest = std::min({nearest, images.shortest(x + edge).squaredNorm(),
-                          images.shortest(x - edge).squaredNorm()});
+      nearest = std::min({nearest, square_of(x + edge), square_of(x - edge)});
     }
   }
   return std::sqrt(ranks_.min(nearest));

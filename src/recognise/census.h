@@ -31,6 +31,9 @@ class Census {
   void find_sites(const Matrix3Xd &positions);
   std::vector<bool> claim_sites(const Atoms &atoms, const Matrix3Xd &positions);
   void find_vacancies(const std::vector<bool> &is_on_site);
+  void seat_core_atoms();
+  void outline_core(const Matrix3Xd &positions);
+  bool has_surface() const { return periods_.size() < (crystal_.line() ? 2 : 3); }
   Vector3d window_fraction(const Site &site) const;
   bool is_in_window(const Site &site) const;
   int first_plane(int rank) const;
@@ -43,7 +46,8 @@ class Census {
   Matrix3d to_fractions_;
   Crystal crystal_;
   const Communicator &ranks_;
-  std::vector<Vector3i> periods_;  // the filled box edges, in cells
+  std::vector<int> repeated_axes_;
+  std::vector<Vector3i> periods_;  // the filled box edges but a line's, in cells
   std::vector<Site> sites_;
   std::vector<int> extra_numbers_;
   Vector3i low_, shape_;  // of a block of cells that holds all atoms with room to spare

@@ -61,6 +61,7 @@ ChosenRegion choose_centre(Census &census, const Outline &outline, const Crystal
                            const std::optional<double> &radius) {
   const bool is_perfect = outline.pieces == 0;
   const Vector3d own = is_perfect ? nearest_sites(crystal, middle).front() : outline.centre;
+  if (crystal.line()) return {{own, 0.0}, outline.pieces};  // no symmetry is kept
   census.centre_on(own);
   const PointGroup symmetry = symmetry_of(census.defect(), crystal, own);
   const auto room = [&](const Vector3d &x) { return largest_radius(census, crystal, x, range); };
@@ -91,7 +92,7 @@ ChosenRegion choose_centre(Census &census, const Outline &outline, const Crystal
 void check_defect_is_local(const Defect &defect, const Crystal &crystal, const FreeRegion &region) {
   const auto strays = std::count_if(
       defect.substitutions.begin(), defect.substitutions.end(), [&](const auto &atom) {
-        return (crystal.position(atom.site) - region.centre).norm() > region.radius;
+        return crystal.across(crystal.position(atom.site) - region.centre).norm() > region.radius;
       });
   if (strays < 10) return;
   throw Failure(text(
@@ -104,13 +105,13 @@ void check_defect_is_local(const Defect &defect, const Crystal &crystal, const F
 
 void check_sample_size(const Matrix3Xd &positions, const Frame &frame, const Range &range,
                        const Placement &placement, const Communicator &ranks) {
-  double width = frame.crystal_images().shortest_period();
+  double width = frame.defect_images().shortest_period();
   for (int axis = 0; axis < 3; ++axis) {
     const bool has_atoms = positions.cols() > 0;
     const double none = std::numeric_limits<double>::max();
     const double span = ranks.max(has_atoms ? positions.row(axis).maxCoeff() : -none) -
                         ranks.min(has_atoms ? positions.row(axis).minCoeff() : none);
-    if (!frame.filled[axis]) width = std::min(width, span);
+    if (!frame.filled[axis] && !(frame.box.is_flat && axis == 2)) width = std::min(width, span);
   }
   if (width > 2.0 * range.reach) return;
   throw Failure(
@@ -123,26 +124,27 @@ bool has_room(const Outline &outline, const Frame &frame, const Range &range,
   // Separate defects have no crystal of their own to go to, so any ball that holds them will do.
   const double margin = outline.pieces > 1 ? 0.0 : 2.0 * range.cutoff;
   const double radius = placement.radius.value_or(outline.extent + margin);
-  return 0.5 * frame.crystal_images().shortest_period() > (1.0 + 1e-6) * (radius + range.reach);
+  return 0.5 * frame.defect_images().shortest_period() > (1.0 + 1e-6) * (radius + range.reach);
 }
 
 ChosenRegion choose_free_region(Census &census, const Crystal &crystal, const Frame &frame,
                                 const Vector3d &middle, const Range &range,
                                 const Placement &placement) {
-  const auto &[centre, radius] = placement;
+  const auto &[centre, radius, may_shrink] = placement;
   const Outline outline(census.defect(), crystal, frame, range.cutoff);
   ChosenRegion chosen = centre ? ChosenRegion{{frame.unwrapped(*centre), 0.0}, outline.pieces}
                                : choose_centre(census, outline, crystal, middle, range, radius);
   FreeRegion &region = chosen.region;
   const double largest = largest_radius(census, crystal, region.centre, range);
   region.radius = radius.value_or(largest);
+  if (may_shrink) region.radius = std::min(region.radius, largest);
   census.centre_on(region.centre);
   const double extent = census.defect().extent(crystal, region.centre);
   const std::string room = text("with room only to %.4g from the centre %s. ",
                                 largest + range.reach, to_text(region.centre).c_str());
 
   if (region.radius > 0.0) check_defect_is_local(census.defect(), crystal, region);
-  const bool is_cramped = !radius && largest < least_radius(extent, crystal, range);
+  const bool is_cramped = (!radius || region.radius < *radius) && largest < least_radius(extent, crystal, range);
   if (is_cramped || extent > std::min(region.radius, largest)) {
     check_one_defect(outline, census.defect(), 0.0);
   }

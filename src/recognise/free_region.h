@@ -14,6 +14,8 @@ namespace multipole_bc {
 struct Placement {
   std::optional<Vector3d> centre;
   std::optional<double> radius;
+  // Whether a sample without room for that radius takes less, and leaves it to the own crystal.
+  bool may_shrink = false;
 };
 
 // Fails early for a sample that no lattice could make large enough.

@@ -4,6 +4,7 @@
 
 #include "host/equilibrium.h"
 #include "support/failure.h"
+#include "recognise/dislocated_host.h"
 
 namespace multipole_bc {
 namespace {
@@ -34,7 +35,7 @@ class CellEvidence {
     }
   }
 
-  bool box_settles_cell() const { return periods_.size() == 3; }
+  bool box_settles_cell() const { return periods_.size() == (fit_.crystal.is_plane() ? 2 : 3); }
 
   bool admits(const Matrix3d &cell, double leeway = 1.0) const {
     for (const Period &period : periods_) {
@@ -59,7 +60,8 @@ class CellEvidence {
   }
 
   // The primitive cell of which `declared` is a supercell, if that agrees with the evidence.
-  std::optional<Matrix3d> primitive_of(const Matrix3d &declared) const {
+  std::optional<Matrix3d> primitive_of(Matrix3d declared) const {
+    if (fit_.crystal.is_plane()) declared.col(2) = fit_.crystal.cell().col(1);
     const Matrix3d multiples = (fit_.crystal.inverse_cell() * declared).array().round().matrix();
     if (std::abs(multiples.determinant()) < 0.5) return std::nullopt;
     const Matrix3d cell = declared * multiples.inverse();
@@ -93,6 +95,7 @@ FoundHost find_host(const LatticeFit &fit, const Frame &frame,
                     const Communicator &ranks) {
   const CellEvidence evidence(fit, frame);
   const auto declared = declared_cell ? evidence.primitive_of(*declared_cell) : std::nullopt;
+  if (fit.crystal.slip() != nullptr) return find_dislocated_host(fit, declared, force_field, ranks);
   const Crystal crystal =
       fit.crystal.with_cell(declared.value_or(evidence.fitted_to_box()), fit.middle);
   FoundHost found{probe_host(crystal, force_field, ranks), LatticeSource::Command, 0.0, {}};

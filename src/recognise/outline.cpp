@@ -89,7 +89,14 @@ bool comes_near_its_image(const Points &points, const Images &images, double ext
 Outline::Outline(const Defect &defect, const Crystal &crystal, const Frame &frame, double cutoff) {
   std::vector<Vector3d> points = defect.points(crystal);
   if (points.empty()) return;
-  const Images images = frame.crystal_images();
+  if (const Slip *slip = crystal.slip()) {  // what else is near belongs to its core
+    centre = slip->centre;
+    extent = defect.extent(crystal, centre);
+    pieces = 1;
+    return;
+  }
+  for (Vector3d &x : points) x = frame.across(x);
+  const Images images = frame.defect_images();
   const double apart = std::max(2.0 * cutoff, touching_distance * crystal.bond_length());
   double widest = 0.0;
   pieces = 1;
@@ -126,7 +133,7 @@ void check_one_defect(const Outline &outline, const Defect &defect, double radiu
   } else {
     message = text(
         "There is 1 defect, of %s, and it joins its own periodic image: it is a line, a plane or a "
-        "lattice of defects, or too large for its cell. Use a larger cell around one local defect.",
+        "lattice of defects, or too large for its cell. Use a larger cell around one local defect, or for a line the keyword line.",
         counted(double(defect.size()), "point").c_str());
   }
   if (defect.substitutions.size() >= solutes_of_an_alloy) {

@@ -1,7 +1,7 @@
 #include "recognise/sighting.h"
 
 #include "lattice/symmetry.h"
-#include "recognise/cell_lattice.h"
+#include "recognise/sample_lattice.h"
 #include "support/failure.h"
 
 namespace multipole_bc {
@@ -32,17 +32,14 @@ Sighting Sighting::carried_to(const Box &box) const {
   const Eigen::Affine3d deformation = deformation_to(box);
   Sighting moved = *this;
   moved.frame.box = box;
-  std::vector<Vector3d> basis = fit.crystal.basis();
-  for (Vector3d &x : basis) x = deformation * x;
-  moved.fit.crystal = {deformation.linear() * fit.crystal.cell(), basis, fit.crystal.types()};
+  moved.fit.crystal = fit.crystal.deformed(deformation);
   moved.fit.middle = deformation * fit.middle;
   moved.defect = defect.carried(fit.crystal, moved.fit.crystal);
   return moved;
 }
 
 Sighting sight(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
-  LatticeFit fit = fit_lattice(atoms, frame, ranks);
-  fit.crystal = lattice_of_cell(fit, atoms, frame, ranks);
+  const LatticeFit fit = fit_sample_to_box(atoms, frame, ranks);
   return {frame, fit, Census(atoms, frame, fit.crystal, ranks).defect()};
 }
 
@@ -77,7 +74,7 @@ std::vector<SiteVector> displacements_of(const Atoms &atoms, const Census &censu
     if (census.extra_number(n) >= 0) continue;
     const Site &site = census.site(n);
     displacements.push_back(
-        {site, as_triple(images.shortest(atoms.position(n) - crystal.position(site)))});
+        {site, as_triple(images.shortest(atoms.position(n) - crystal.place(site)))});
   }
   return displacements;
 }

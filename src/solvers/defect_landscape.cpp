@@ -107,7 +107,7 @@ Field DefectLandscape::sources_at(const VectorXd &position) const {
 Matrix3Xd DefectLandscape::atoms_at(const VectorXd &position) const {
   Field sites(free_.owned(), 3);
   free_.for_owned(
-      [&](const Site &, Index n, const Vector3d &x) { sites.row(n) = x + free_.centre(); });
+      [&](const Site &site, Index n, const Vector3d &) { sites.row(n) = free_.crystal().place(site); });
   return (joined({sites, Matrix3Xd::Zero(3, extras_)}) + position.head(3 * atoms()))
       .reshaped(3, atoms());
 }

@@ -17,6 +17,7 @@ constexpr double most_growth = 3.0;
 constexpr double widest_guess = 12.0;
 // In atomic spacings beyond the defect.
 constexpr double least_layers = 4.5;
+constexpr double least_layers_of_dislocation = 8.0;
 // Nearer in, the noise of a table makes the sum over the outer sources swing with the radius.
 constexpr double least_noisy_layers = 5.5;
 // Half the rate of a plain clamped boundary. An error that falls slower is not due to the radius.
@@ -33,7 +34,7 @@ constexpr std::size_t most_crystals = 12;
 
 double force_tolerance(const Host &host, const std::optional<double> &tolerance,
                        const std::optional<Climb> &climb) {
-  const double energy = tolerance ? minimization_share * *tolerance : 0.1 * host.round_off();
+  const double energy = tolerance ? minimization_share * *tolerance * host.crystal.length() : 0.1 * host.round_off();
   double force = std::sqrt(energy * softness * host.force_constants.stiffness());
   if (climb) force = std::min(force, climb->limits.force_tolerance);
   return std::clamp(force, tightest_force * host.force_scale(), loosest_force * host.force_scale());
@@ -42,7 +43,7 @@ double force_tolerance(const Host &host, const std::optional<double> &tolerance,
 double first_radius(const Medium &medium, const Seed &seed, double extent, const Method &method,
                     const std::optional<double> &tolerance) {
   const double widest = extent + widest_guess * medium.host().crystal.spacing();
-  const double goal = tolerance.value_or(medium.host().noticeable_energy());
+  const double goal = tolerance.value_or(medium.host().noticeable_energy() / medium.host().crystal.length());
   double radius = std::max(trusted_radius(medium.host(), extent),
                            seed.nonlinear_radius + 0.1 * medium.host().crystal.spacing());
   if (medium.host().roughness.is_noisy()) {
@@ -84,6 +85,7 @@ class Grower {
     check_given_radius(*medium_, options_, shop_.ranks);
     const Cluster first_core = seed.core;
     const PointGroup gained_symmetry = seed.gained_symmetry;
+    bool was_near_shell = false;  // a line that had no room has no energy to compare with
     for (std::optional<double> radius = start_radius(seed); radius;) {
       const Model model(medium_, seed.defect, {centre_of(seed.defect), *radius},
                         options_.own_method(), shop_.ranks, shop_.ledger);
@@ -93,13 +95,15 @@ class Grower {
           !options_.placement.radius, prior_.strain_uncertainty, prior_.climb};
       auto [relaxed, stop] = relax(model, seed, plan, shop_.force_field, shop_.monitor);
       std::vector<Stage> &stages = grown_.growth.stages;
-      const bool is_same_core = core_shift(seed.core, relaxed.model, relaxed.state) <
+      const bool is_same_core = !was_near_shell && core_shift(seed.core, relaxed.model, relaxed.state) <
                                 same_core_shift * host_.crystal.bond_length();
       const bool has_helped = stages.empty() || !is_same_core || stop == Stop::Interrupted ||
                               compare(stages.back(), relaxed);
       stages.push_back(
           {relaxed.updates, *radius, relaxed.result(), shop_.monitor.force_evaluations()});
       shop_.monitor.end_crystal(relaxed.result());
+      check_line_stays(relaxed.model, relaxed.result());
+      was_near_shell = host_.crystal.line() && is_near_shell(relaxed.model);
       radius = next_radius(relaxed, stop, has_helped);
       if (radius) seed = seed_from(relaxed, host_);
       // A smaller crystal's error cannot be trusted against what a larger, finished one has seen.
@@ -216,6 +220,9 @@ class Grower {
 
 double trusted_radius(const Host &host, double extent) {
   const Crystal &crystal = host.crystal;
+  if (crystal.slip() != nullptr) {
+    return extent + std::max({host.range.cutoff + crystal.bond_length(), least_layers_of_dislocation * crystal.spacing(), extent});
+  }
   return extent + std::max({host.range.cutoff + crystal.bond_length(),
                             least_layers * crystal.spacing(), 0.5 * extent});
 }

@@ -32,7 +32,7 @@ VectorXd CoreBall::patternless_force(const VectorXd &position, int number) const
   const Model &model = model_.value();
   const double bond = model.crystal().bond_length();
   const std::vector<Vector3d> points = model.defect().points(model.crystal());
-  const NearPoints near(points, 1.5 * bond);
+  const NearPoints near(points, 1.5 * bond, model.crystal().period());
   const std::size_t stride = points.size() / 256 + 1;  // from afar, some points stand for all
   // Short waves that are unrelated to any lattice.
   const Matrix3d waves = Matrix3d::NullaryExpr([&](Index row, Index column) {
@@ -43,12 +43,13 @@ VectorXd CoreBall::patternless_force(const VectorXd &position, int number) const
     double distance = model.domain().coupled.radius();
     near.for_near(atom, [&](Index, double to_point) { distance = std::min(distance, to_point); });
     for (std::size_t n = 0; n < points.size(); n += stride) {
-      distance = std::min(distance, (atom - points[n]).norm());
+      distance = std::min(distance, model.crystal().shortest(atom - points[n]).norm());
     }
     const Eigen::Array3d phases =
         waves * (atom - model.domain().free.centre()) / bond + waves.row(0).transpose();
     atom = (phases + 3.0 * phases({1, 2, 0}).sin()).sin() / (1.0 + std::pow(distance / bond, 4));
   }
+  if (model.crystal().is_plane()) forces.row(2).setZero();
   return landscape_->as_force(forces.reshaped());
 }
 

@@ -34,7 +34,7 @@ double largest_radius_that(double step, Test is_within) {
 double bytes_of_crystal(const Medium &medium, double radius) {
   const Host &host = medium.host();
   const double sites =
-      medium.sites_within(radius + Domain::source_margin(host) + Domain::shell_width(host));
+      medium.sites_within(Domain::source_radius(host, radius) + Domain::shell_width(host));
   return sites * (bytes_of_fields + bytes_of_green_function * host.crystal.sublattices() +
                   bytes_of_neighbour * medium.sites_within(host.range.cutoff)) +
          std::min(most_history, bytes_of_history * atoms_of_crystal(medium, radius));

@@ -26,7 +26,9 @@ struct Options {
   HostLattice host = HostLattice::Default;
   Stability stability = Stability::Check;
   bool reports_corrector = false;  // per atom, in place of the displacement
-  double electron_volt = 1.0;      // in the deck's units
+  std::optional<int> line;  // its axis
+  std::optional<Vector3d> burgers;
+  double electron_volt = 1.0, angstrom = 1.0;  // in the deck's units
 
   Method own_method() const { return is_method_given ? method : Method::fastest(); }
 
@@ -34,7 +36,7 @@ struct Options {
   std::optional<double> tolerance_at(double formation_energy) const {
     if (tolerance) return tolerance;
     if (has_no_tolerance || placement.radius || method.order == 0) return std::nullopt;
-    return std::max(1e-4 * electron_volt, 1e-5 * std::abs(formation_energy));
+    return std::max(1e-4 * electron_volt / (line ? angstrom : 1.0), 1e-5 * std::abs(formation_energy));
   }
 
   // Whether a calculation begun with `other` can go on with these. The order may differ.
@@ -42,7 +44,7 @@ struct Options {
     return placement.radius == other.placement.radius &&
            placement.centre == other.placement.centre && method.window == other.method.window &&
            method.terms == other.method.terms && method.predictor == other.method.predictor &&
-           host == other.host;
+           host == other.host && line == other.line && burgers == other.burgers;
   }
 };
 

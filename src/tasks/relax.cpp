@@ -52,6 +52,11 @@ std::pair<Solution, int> iterate(const Model &model, const Seed &seed, const Rel
   };
   auto [state, sources] = sprout(model, seed);
   if (method.allows_one_solve()) {
+    // Without them a dislocation would feel a force, and glide.
+    if (model.crystal().slip() != nullptr) {
+      state.boundary = boundary_from(model, sources);
+      state.boundary.outer = outer_sources_at(model, state, cluster.lend_force_field());
+    }
     Solution solution = minimize(std::move(state), 1.0);
     const int steps = std::max(solution.outcome.steps, 1);
     return {std::move(solution), steps};

@@ -38,8 +38,9 @@ Cluster atoms_next_to_defect(const Defect &defect, const Region &region, const F
     int type;
   };
   const NearPoints points(defect.points(region.crystal()),
-                          core_width * region.crystal().bond_length());
-  const Cluster own = own_atoms(defect, region, u);
+                          core_width * region.crystal().bond_length(), region.crystal().period());
+  // A dislocation's atoms are free to move with its partials.
+  const Cluster own = defect.core.empty() ? own_atoms(defect, region, u) : Cluster{};
   std::vector<Atom> near;
   for (Index n = 0; n < own.size(); ++n) {
     if (points.has_one_near(own.positions[n])) {
@@ -61,7 +62,7 @@ Seed seed_of(const Core &core, const Region &region, const Field &u,
   double nonlinear_radius = 0.0;
   for (const auto &[site, value] : sources) {
     const Vector3d x = crystal.position(site) - region.centre();
-    dipole += as_vector(value) * x.transpose();
+    dipole += as_vector(value) * crystal.across(x).transpose();
     if (as_vector(value).norm() > strong_source * core.host.force_scale())
       nonlinear_radius = std::max(nonlinear_radius, region.distance(x));
   }
@@ -113,11 +114,11 @@ Seed seed_with_sources(const Core &core, std::vector<SiteVector> sources) {
 }
 
 // The cell is repeated around the defect, and each of its sources goes to the nearest image.
-Seed seed_from_cell(const Core &core, const Eigen::Matrix3i &periods) {
+Seed seed_from_cell(const Core &core, Frame frame, const Eigen::Matrix3i &periods) {
   const Crystal &crystal = core.host.crystal;
-  const Matrix3d edges = crystal.cell() * periods.cast<double>();
-  const Images images(edges, {true, true, true});
-  const double corner = 0.5 * reduced_vectors(edges).norm();  // no point is farther from an image
+  frame.box.edges = crystal.cell() * periods.cast<double>();
+  const Images images = frame.defect_images();
+  const double corner = images.farthest_from_all();
   const Region widest = around(core, source_width * crystal.spacing());
   const Region inner = widest.resized(std::min(widest.radius(), corner));
   const Region outer = inner.resized(inner.radius() + Domain::shell_width(core.host));
@@ -126,7 +127,7 @@ Seed seed_from_cell(const Core &core, const Eigen::Matrix3i &periods) {
   Defect repeated;
   for (const Vector3d &period :
        images.periods_within(outer.radius() + std::min(outer.radius(), corner))) {
-    const Vector3i step = nearest_integers(crystal.inverse_cell() * period);
+    const Vector3i step = nearest_integers(crystal.inverse_cell() * frame.edges_in(period));
     for (const auto &[site, value] : core.displacements) {
       const Site image{site.cell + step, site.basis};
       if (outer.number(image) >= 0) displacements.push_back({image, value});
@@ -143,7 +144,7 @@ Seed seed_from_cell(const Core &core, const Eigen::Matrix3i &periods) {
   const double slack = halfway_slack * crystal.bond_length();
   const std::vector<Vector3d> near = images.periods_within(2.0 * (inner.radius() + slack));
   inner.for_owned([&](const Site &, Index n, const Vector3d &x) {
-    sources.row(n) *= own_share(x, near, slack);
+    sources.row(n) *= own_share(crystal.across(x), near, slack);
   });
   return seed_of(core, outer, u, inner.entries_of(sources));
 }
@@ -241,7 +242,7 @@ double core_shift(const Cluster &core, const Model &model, const State &state) {
       coupled.resized(std::min(coupled.radius(), reach + 2.0 * model.crystal().bond_length()));
   const Cluster atoms = own_atoms(model.defect().with_extras_at(state.extras), near,
                                   near.taken_from(coupled, state.u));
-  const NearPoints places(atoms.positions, model.crystal().bond_length());
+  const NearPoints places(atoms.positions, model.crystal().bond_length(), model.crystal().period());
   VectorXd closeness(core.size());
   for (Index c = 0; c < core.size(); ++c) {
     closeness[c] = -places.distance_from(core.positions[c],

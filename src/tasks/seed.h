@@ -2,6 +2,7 @@
 
 #include "host/force_field.h"
 #include "model/model.h"
+#include "lattice/box.h"
 
 namespace multipole_bc {
 
@@ -29,7 +30,7 @@ struct Core {
 Seed seed_with_sources(const Core &core, std::vector<SiteVector> sources);
 // The columns of `periods` are the cell's edges, in primitive cells. Each site must be its image
 // nearest to the defect.
-Seed seed_from_cell(const Core &core, const Eigen::Matrix3i &periods);
+Seed seed_from_cell(const Core &core, Frame frame, const Eigen::Matrix3i &periods);
 // From a sample that ends at `clearance` from the defect's centre.
 Seed seed_from_cluster(const Core &core, double clearance);
 

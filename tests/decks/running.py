@@ -15,7 +15,7 @@ BUILD = Path(os.environ["MULTIPOLE_BC_BUILD"])
 PLUGIN = BUILD / "multipolebcplugin.so"
 LOAD = f'plugin load "{PLUGIN}"'
 
-REPORT = 'print "outputs ' + " ".join(f"$(f_bc[{n}]:%.17g)" for n in range(1, 23)) + '"'
+REPORT = 'print "outputs ' + " ".join(f"$(f_bc[{n}]:%.17g)" for n in range(1, 24)) + '"'
 ORDER_2 = "fix bc all multipole_bc order 2 file result.yaml"
 EXACT = "fix bc all multipole_bc order auto predictor lattice file result.yaml"
 MINIMIZE = "minimize 0 1e-6 10000 10000"
@@ -39,6 +39,7 @@ class Outputs:
         self.volume, self.updates, self.force, self.error, self.evaluations = numbers[7:12]
         self.modes, self.dipole_error, self.barrier, self.barrier_error = numbers[12:16]
         self.saddle_dipole = tensor(numbers[16:22])
+        self.prelog = numbers[22]
 
 
 @dataclass

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "farfield/point/lines.h"
+#include "farfield/fourier/lines.h"
 #include "farfield/point/wave_grid.h"
 
 namespace multipole_bc {

@@ -21,15 +21,14 @@ constexpr double most_sites_of_kept_grid = 5e4;
 
 class PointMedium : public Medium {
  public:
-  explicit PointMedium(Host probed) : Medium(std::move(probed)), waves_(host(), max_terms + 2) {
+  explicit PointMedium(Host probed) : Medium(std::move(probed)) {
     periodic_inverse(host(), std::max(host().force_constants.range(),
                                       stability_reach * host().crystal.bond_length()));
   }
 
-  const LongWaves &waves() const { return waves_; }
   const LatticeGreen &green(double reach) const {
     if (!green_ || !green_->serves(reach)) {
-      green_.emplace(host(), waves_, reach);
+      green_.emplace(host(), waves(), reach);
       recent_.clear();
     }
     return *green_;
@@ -87,7 +86,6 @@ class PointMedium : public Medium {
     std::shared_ptr<Convolution> convolution;
   };
 
-  LongWaves waves_;
   mutable std::optional<LatticeGreen> green_;
   mutable std::deque<Grid> recent_;
 };
@@ -96,37 +94,16 @@ class PointFarField : public FarField {
  public:
   PointFarField(const PointMedium &medium, const FreeRegion &region, const Method &method,
                 const Communicator &ranks, Ledger &ledger)
-      : medium_(medium),
-        method_(method),
-        ledger_(ledger),
-        domain_(medium.host(), region, ranks),
-        outermost_(
-            domain_.cluster.resized(domain_.cluster.radius() +
-                                    (is_exact() ? 0.0 : medium.host().force_constants.range()))) {}
+      : FarField(medium, region, method, ranks), medium_(medium), ledger_(ledger) {}
 
-  const Domain &domain() const override { return domain_; }
-  const Region &outermost() const override { return outermost_; }
   double truncation_error() const override { return truncation_error_; }
   double capped_green_error() const override { return capped_green_error_; }
   double image_density() const override { return image_density_; }
 
   Boundary boundary_of(Field sources) const override {
-    Boundary boundary{ForceMoments::of(domain_.free, sources, method_.terms), {}};
+    Boundary boundary{ForceMoments::of(domain().free, sources, method().terms), {}};
     if (is_exact()) boundary.sources = std::move(sources);
     return boundary;
-  }
-
-  Field field(const Boundary &boundary, const Region &region) const override {
-    if (boundary.is_zero()) return region.zeros();
-    if (!is_exact()) {
-      Field u = multipole_field(expansion(boundary), region, domain_.free);
-      if (boundary.outer) u += green(domain_.sources, *boundary.outer, region);
-      return u;
-    }
-    if (!boundary.outer) return green(domain_.free, boundary.sources, region);
-    Field all = *boundary.outer;
-    domain_.sources.overwrite(all, domain_.free, boundary.sources);
-    return green(domain_.sources, all, region);
   }
 
   std::vector<MatrixXd> field_at(const Boundary &boundary,
@@ -143,28 +120,16 @@ class PointFarField : public FarField {
     return convolution(from.radius() + to.radius()).apply(from, sources, to);
   }
 
-  Multipoles multipoles(const Field &sources, bool with_tail) const override {
-    const ForceMoments moments = ForceMoments::of(
-        domain_.sources, with_tail ? with_dipole_tail(domain_, sources) : sources, 3);
-    return Multipoles::of(moments, medium_.waves());
-  }
-
-  double dipole_tail_error(const Field &sources, double points) const override {
-    return error_of_dipole_tail(domain_, sources, medium_.waves(), points);
-  }
-
-  Tail energy_beyond(const VectorXd &work, double points) const override {
-    return tail_of_energy(domain_, work, points);
-  }
-
  private:
-  bool is_exact() const { return method_.predictor == PredictorKind::Lattice; }
+  Field multipole_field(const Boundary &boundary, const Region &region) const override {
+    return multipole_bc::multipole_field(expansion(boundary), region, domain().free);
+  }
 
   // A boundary is asked for twice in a row: for the shell, and then for the evaluation.
   const HarmonicSeries &expansion(const Boundary &boundary) const {
     if (!expansion_ || expanded_ != boundary.moments.values) {
       expansion_ = multipole_expansion(
-          medium_.waves(), boundary.moments, method_.terms, domain_.free.radius(),
+          medium_.waves(), boundary.moments, method().terms, domain().free.radius(),
           expansion_ ? expansion_->degree() : HarmonicSeries::usual_degree);
       if (!is_exact()) check_convergence(*expansion_);
       expanded_ = boundary.moments.values;
@@ -173,11 +138,11 @@ class PointFarField : public FarField {
     return *expansion_;
   }
 
-  double widest_reach() const { return domain_.free.radius() + domain_.cluster.radius(); }
+  double widest_reach() const { return domain().free.radius() + domain().cluster.radius(); }
 
   // The dipole's field through G0 has the power -1, and that through G1 the power 1.
   void check_convergence(const HarmonicSeries &series) const {
-    const double radius = domain_.free.radius();
+    const double radius = domain().free.radius();
     if (series.size_at(1, radius) <= series.size_at(-1, radius)) return;
     if (medium_.green(widest_reach()).image_density() == 0.0) return;
     throw Failure(
@@ -188,10 +153,10 @@ class PointFarField : public FarField {
 
   Convolution &convolution(double reach) const {
     const double wide = widest_reach();
-    const Region &stepped = method_.allows_one_solve() ? domain_.coupled : domain_.free;
-    const double narrow = domain_.free.radius() + stepped.radius();
+    const Region &stepped = method().allows_one_solve() ? domain().coupled : domain().free;
+    const double narrow = domain().free.radius() + stepped.radius();
     double chosen = reach <= narrow && wide > worth_a_grid * narrow ? narrow : wide;
-    const double with_correctors = domain_.sources.radius() + outermost_.radius();
+    const double with_correctors = domain().sources.radius() + outermost().radius();
     if (reach > (1.0 + 1e-12) * wide) chosen = with_correctors;
     // The solver's own grid must be tight. Any that is there will do for the rest.
     const auto made = convolutions_.lower_bound(chosen);
@@ -203,14 +168,11 @@ class PointFarField : public FarField {
     truncation_error_ = std::max(truncation_error_, kernel.truncation_error());
     capped_green_error_ = std::max(capped_green_error_, kernel.capped_error(reach));
     if (is_exact()) image_density_ = std::max(image_density_, kernel.image_density());
-    return *(convolutions_[chosen] = medium_.convolution(chosen, domain_.free.ranks()));
+    return *(convolutions_[chosen] = medium_.convolution(chosen, domain().free.ranks()));
   }
 
   const PointMedium &medium_;
-  Method method_;
   Ledger &ledger_;
-  Domain domain_;
-  Region outermost_;
   mutable std::optional<HarmonicSeries> expansion_;
   mutable MatrixXd expanded_;  // its moments
   mutable double truncation_error_ = 0.0, capped_green_error_ = 0.0, image_density_ = 0.0;

@@ -10,6 +10,12 @@ namespace multipole_bc {
 constexpr int dipole_decay = 6;
 constexpr int work_decay = 9;
 
+// Of a sum over all sites, the part beyond Domain::sources.
+struct Tail {
+  double value = 0.0, error = 0.0;
+  double size = 0.0;  // if its terms had one sign
+};
+
 // Their sum over Domain::sources stands for that over all sites.
 Field with_dipole_tail(const Domain &domain, const Field &sources);
 // `points` is the size of the defect.

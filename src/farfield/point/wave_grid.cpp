@@ -4,19 +4,6 @@
 #include <cmath>
 
 namespace multipole_bc {
-namespace {
-
-int smooth_length(double least, int largest_prime) {
-  for (int length = std::max(2, static_cast<int>(std::ceil(least)));; ++length) {
-    int rest = length;
-    for (int factor = 2; factor <= largest_prime; ++factor) {
-      while (rest % factor == 0) rest /= factor;
-    }
-    if (rest == 1) return length;
-  }
-}
-
-}  // namespace
 
 WaveGrid::WaveGrid(const Matrix3d &cell, double width, int largest_prime, const Communicator &ranks)
     : ranks(&ranks) {

@@ -5,6 +5,7 @@
 #include "parallel/communicator.h"
 #include "support/algebra.h"
 #include "support/packs.h"
+#include "farfield/fourier/lengths.h"
 
 namespace multipole_bc {
 
@@ -32,10 +33,5 @@ struct WaveGrid {
   std::array<int, 3> shape{};
   const Communicator *ranks;
 };
-
-inline int wrapped(int index, int length) {
-  const int rest = index % length;
-  return rest < 0 ? rest + length : rest;
-}
 
 }  // namespace multipole_bc

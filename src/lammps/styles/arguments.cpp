@@ -128,6 +128,12 @@ FixArguments FixArguments::parse(const std::vector<std::string> &all_words) {
       for (double &x : options.placement.centre.emplace()) {
         x = words.real("center", "three coordinates in box units", Limits::lowest());
       }
+    } else if (words.skip("line")) {
+      options.line = words.choice<int>("line", {{"x", 0}, {"y", 1}, {"z", 2}});
+    } else if (words.skip("burgers")) {
+      for (double &x : options.burgers.emplace()) {
+        x = words.real("burgers", "three components in box units", Limits::lowest());
+      }
     } else if (words.skip("peratom")) {
       options.reports_corrector =
           words.choice<bool>("peratom", {{"displacement", false}, {"corrector", true}});
@@ -138,9 +144,11 @@ FixArguments FixArguments::parse(const std::vector<std::string> &all_words) {
     } else {
       words.reject_keyword(
           "tolerance, maxatoms, clamp, host, stability, order, radius, center, window, terms, "
-          "predictor, "
-          "peratom, file or dump");
+          "predictor, line, burgers, peratom, file or dump");
     }
+  }
+  if (options.burgers && !options.line) {
+    throw Failure("burgers needs the direction of the dislocation. Give line x, y or z.");
   }
   if (arguments.file && arguments.dump &&
       std::filesystem::path(*arguments.file).lexically_normal() ==

@@ -29,6 +29,7 @@ double component(const Matrix3d &tensor, int number) {
 double output_of_stationary_state(const Standing &standing, int number) {
   const Barrier barrier = standing.barrier.value_or(Barrier{});
   if (number == 13) return standing.unstable_modes.value_or(0);
+  if (number == 23) return standing.result.dislocation.value_or(DislocationCore{}).prelog;
   if (number == 15) return barrier.height;
   if (number == 16) return barrier.error;
   return number >= 17 && number <= 22 ? component(barrier.dipole, number - 17) : 0.0;
@@ -208,7 +209,9 @@ bool Controller::can_track_energy() const {
 }
 
 double Controller::tracked_energy() const {
-  return is_boundary_moving() ? run_.solver_energy : pair_.energy();
+  const ClampedShell *shell = calculation_.shell();
+  const double length = shell != nullptr ? shell->model().crystal().length() : 1.0;
+  return (is_boundary_moving() ? run_.solver_energy : pair_.energy()) / length;
 }
 
 double Controller::perfect_energy() const {
@@ -244,7 +247,7 @@ void Controller::evaluate(Work work) {
 }
 
 void Controller::finish() {
-  GrowthLog log(lmp_, ranks_, [this] { return force_evaluations(); });
+  GrowthLog log(lmp_, ranks_, reporter_.units(), [this] { return force_evaluations(); });
   const RunEnd end{ending(), ranks_.max(largest_entry(owned_forces(lmp_))), has_other_forces(),
                    reporter_.holds_summary(),
                    reporter_.writes_files() || purpose_ == Purpose::StartOfHop};
@@ -257,7 +260,7 @@ void Controller::finish() {
 
 bool Controller::find_hop(const HopRequest &request, bool needs_minimum) {
   if (needs_minimum && !calculation_.is_minimized(*this)) return false;
-  GrowthLog log(lmp_, ranks_, [this] { return force_evaluations(); });
+  GrowthLog log(lmp_, ranks_, reporter_.units(), [this] { return force_evaluations(); });
   log.release();
   std::optional<Conclusion> conclusion;
   Doubt stress;
@@ -287,7 +290,7 @@ const Standing &Controller::current_standing(bool may_finish) {
   if (!standing) {
     static const Standing not_known_yet;
     const Clamp clamp = calculation_.options().clamp;
-    const bool is_periodic = box_of(lmp_).periodic == Axes{true, true, true};
+    const bool is_periodic = box_of(lmp_).is_fully_periodic() || calculation_.options().burgers;
     if (calculation_.shell() == nullptr &&
         (clamp == Clamp::No || (clamp == Clamp::Auto && is_periodic))) {
       return not_known_yet;
@@ -311,7 +314,10 @@ double Controller::energy_correction() {
   const bool is_for_minimizer = is_first && fix_.thermo_energy != 0 && !run_.solver_stop;
   const bool may_finish = is_minimizing() && is_on_last_step() && !is_for_minimizer;
   if (may_finish || !can_track_energy()) return current_standing(may_finish).result.correction;
-  if (!is_boundary_moving()) return *run_.offset + perfect_energy();
+  const bool is_total = !calculation_.options().line;
+  if (!is_boundary_moving() && is_total) return *run_.offset + perfect_energy();
+  // A minimiser needs an energy that follows its forces, and not one per length.
+  if (is_for_minimizer) return calculation_.standing().value().result.correction;
   return *run_.offset + tracked_energy() - (pair_.energy() - perfect_energy());
 }
 

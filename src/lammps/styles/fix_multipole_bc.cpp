@@ -18,7 +18,8 @@ FixMultipoleBC::FixMultipoleBC(LAMMPS_NS::LAMMPS *lammps, int argc, char **argv)
   reporting_errors(lmp, [&] {
     FixArguments arguments = FixArguments::parse({argv + 3, argv + argc});
     arguments.options.electron_volt = units_of(lmp).electron_volt;
-    check_fix_can_exist(lmp, *this);
+    arguments.options.angstrom = units_of(lmp).angstrom;
+    check_fix_can_exist(lmp, *this, arguments.options);
     controller_ = std::make_unique<Controller>(lmp, *this, arguments);
   });
   scalar_flag = vector_flag = global_freq = 1;

@@ -3,7 +3,6 @@
 #include <utility>
 
 #include "io/summary.h"
-#include "lammps/deck.h"
 #include "lammps/messages.h"
 #include "timer.h"
 
@@ -20,10 +19,11 @@ constexpr int rarest_check = 100000;
 
 }  // namespace
 
-GrowthLog::GrowthLog(LAMMPS_NS::LAMMPS *lmp, const Communicator &ranks,
+GrowthLog::GrowthLog(LAMMPS_NS::LAMMPS *lmp, const Communicator &ranks, Units units,
                      std::function<double()> force_evaluations)
     : lmp_(lmp),
       ranks_(ranks),
+      units_(std::move(units)),
       force_evaluations_(std::move(force_evaluations)),
       start_(std::chrono::steady_clock::now()),
       next_report_(first_report) {}
@@ -57,7 +57,7 @@ void GrowthLog::begin_station(const char *name) {
 
 void GrowthLog::begin_crystal(const Model &model) {
   steps_ = 0;
-  held_ += describe_crystal(model, units_of(lmp_));
+  held_ += describe_crystal(model, units_);
   if (is_live_ || model.atoms_in(model.domain().coupled) > slow_atoms) release();
 }
 
@@ -66,12 +66,12 @@ void GrowthLog::end_step(double /*energy_drop*/, double force_norm) {
   const double now = seconds();
   if (now < next_report_) return;
   next_report_ = std::max(now + first_report, report_growth * now);
-  held_ += describe_step(steps_, force_norm, now, units_of(lmp_));
+  held_ += describe_step(steps_, force_norm, now, units_);
   release();
 }
 
 void GrowthLog::end_crystal(const Result &result) {
-  held_ += describe_crystal_result(result, units_of(lmp_));
+  held_ += describe_crystal_result(result, units_);
   if (is_live_) release();
 }
 

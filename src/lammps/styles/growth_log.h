@@ -6,6 +6,7 @@
 
 #include "lammps.h"
 #include "tasks/converge.h"
+#include "io/context.h"
 
 namespace multipole_bc {
 
@@ -13,7 +14,7 @@ namespace multipole_bc {
 // The lines of a short solve are held back, since it may run in the middle of a thermo table.
 class GrowthLog : public GrowthMonitor {
  public:
-  GrowthLog(LAMMPS_NS::LAMMPS *lmp, const Communicator &ranks,
+  GrowthLog(LAMMPS_NS::LAMMPS *lmp, const Communicator &ranks, Units units,
             std::function<double()> force_evaluations);
 
   bool is_interrupted() override;
@@ -32,6 +33,7 @@ class GrowthLog : public GrowthMonitor {
 
   LAMMPS_NS::LAMMPS *lmp_;
   const Communicator &ranks_;
+  Units units_;
   std::function<double()> force_evaluations_;
   std::chrono::steady_clock::time_point start_;
   double next_report_;  // in seconds

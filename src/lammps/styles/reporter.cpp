@@ -31,6 +31,12 @@ Reporter::Reporter(LAMMPS_NS::LAMMPS *lmp, const Calculation &calculation,
   check_files();
 }
 
+Units Reporter::units() const {
+  Units units = units_of(lmp_);
+  units.is_per_length = calculation_.options().line.has_value();
+  return units;
+}
+
 void Reporter::check_files() const {
   if (file_) file_->check_writable();
   if (dump_) dump_->check_writable();
@@ -41,7 +47,7 @@ void Reporter::warn_about(const Doubt &doubt) const {
 }
 
 void Reporter::describe(const KnownHost &host) {
-  if (!std::exchange(is_host_described_, true)) log_text(lmp_, describe_host(host, units_of(lmp_)));
+  if (!std::exchange(is_host_described_, true)) log_text(lmp_, describe_host(host, units()));
 }
 
 void Reporter::begin(const Opening &opening) {
@@ -55,9 +61,9 @@ void Reporter::begin(const Opening &opening) {
       log_text(lmp_, "multipole_bc starts over at order 0, since " + opening.reason + "\n");
     }
     describe(shell->host());
-    log_text(lmp_, describe_sample(*shell, units_of(lmp_)));
+    log_text(lmp_, describe_sample(*shell, units()));
     warn_about(doubt_several_defects(*shell, calculation_.options()));
-  } else if (opening.is_new && cell != nullptr && cell->progress().sighting.defect.size() > 0) {
+  } else if (opening.is_new && cell != nullptr && (cell->progress().sighting.defect.size() > 0 || cell->inserts_dislocation())) {
     if (cell->host()) describe(*cell->host());
     log_text(lmp_, describe_sample(*cell));
   }
@@ -65,13 +71,12 @@ void Reporter::begin(const Opening &opening) {
 }
 
 Doubt Reporter::inspect_host(const Conclusion &conclusion, ForceField &force_field) const {
-  const bool is_perfect_cell = conclusion.sighting && conclusion.sighting->defect.size() == 0;
-  if (is_host_doubted_ || is_perfect_cell) return {};
-  return doubt_stress(conclusion, force_field, units_of(lmp_));
+  if (is_host_doubted_ || conclusion.is_perfect_cell()) return {};
+  return doubt_stress(conclusion, force_field, units());
 }
 
 void Reporter::warn_about(const Conclusion &conclusion, const Doubt &stress) {
-  const Units units = units_of(lmp_);
+  const Units units = this->units();
   for (const std::string &warning : conclusion.warnings) warn(lmp_, warning);
   warn_about(stress);
   if (!std::exchange(is_host_doubted_, true)) {
@@ -108,7 +113,7 @@ Context Reporter::context_after(const Effort &effort) const {
   return {MULTIPOLE_BC_VERSION,
           lmp_->version,
           lmp_->force->pair_style,
-          units_of(lmp_),
+          units(),
           static_cast<double>(lmp_->atom->natoms),
           calculation_.options().max_atoms.value_or(Options::default_max_atoms),
           effort.force_evaluations,
@@ -121,7 +126,7 @@ void Reporter::conclude(const Conclusion &conclusion, const Notes &notes, const 
   const Options &options = calculation_.options();
   const Context context = context_after(effort);
   const std::optional<Round> &round = conclusion.round;
-  const bool is_perfect_cell = conclusion.sighting && conclusion.sighting->defect.size() == 0;
+  const bool is_perfect_cell = conclusion.is_perfect_cell();
   if (round && round->has_outgrown_boundary) {
     log_text(lmp_, "multipole_bc starts over at order 0, since the defect's dipole has changed\n");
   }

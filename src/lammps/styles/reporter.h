@@ -21,6 +21,7 @@ class Reporter {
   Reporter(LAMMPS_NS::LAMMPS *lmp, const Calculation &calculation, const Communicator &ranks,
            const Ledger &ledger, const FixArguments &arguments);
 
+  Units units() const;
   bool writes_files() const { return file_ || dump_; }
   bool writes_dump() const { return dump_.has_value(); }
   void check_files() const;

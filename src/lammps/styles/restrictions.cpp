@@ -65,9 +65,9 @@ void check_fixes(LAMMPS *lmp) {
 
 }  // namespace
 
-void check_fix_can_exist(LAMMPS *lmp, const LAMMPS_NS::Fix &fix) {
-  if (lmp->domain->dimension != 3) {
-    throw Failure("The far field is that of a point defect in three dimensions. Use dimension 3.");
+void check_fix_can_exist(LAMMPS *lmp, const LAMMPS_NS::Fix &fix, const Options &options) {
+  if (lmp->domain->dimension == 2 && options.line) {
+    throw Failure("In dimension 2 only point defects are covered. Leave out line, or use dimension 3.");
   }
   for (const LAMMPS_NS::Fix *other : lmp->modify->get_fix_list()) {
     if (other == &fix || dynamic_cast<const FixMultipoleBC *>(other) == nullptr) continue;

@@ -5,7 +5,7 @@
 
 #include <cstring>
 
-#include "farfield/point/line_plan.h"
+#include "farfield/fourier/line_plan.h"
 
 namespace multipole_bc {
 namespace {

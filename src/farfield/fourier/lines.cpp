@@ -1,8 +1,10 @@
-#include "farfield/point/lines.h"
+#include "farfield/fourier/lines.h"
 
 #include <complex>
 #include <cstring>
 #include <unsupported/Eigen/FFT>
+
+#include "farfield/fourier/lengths.h"
 
 namespace multipole_bc {
 namespace {
@@ -40,6 +42,7 @@ class EigenPlan final : public LinePlan {
 std::unique_ptr<LinePlan> portable_plan(int length) { return std::make_unique<EigenPlan>(length); }
 
 std::unique_ptr<LinePlan> fastest_plan(int length) {
+  if (smooth_length(length, 7) != length) return portable_plan(length);
 #if defined(MULTIPOLE_BC_DUCC0_NEEDS_AVX2)
   if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma"))
     return portable_plan(length);

@@ -2,13 +2,13 @@
 
 #include <vector>
 
-#include "farfield/point/line_plan.h"
+#include "farfield/fourier/line_plan.h"
 
 namespace multipole_bc {
 
 // Eigen's transform, which is there in every build and runs on every processor.
 std::unique_ptr<LinePlan> portable_plan(int length);
-// That of ducc0, where the build and the processor allow it.
+// That of ducc0, where the build, the processor and the length allow it.
 std::unique_ptr<LinePlan> fastest_plan(int length);
 
 // One thread's lines of packs, which it fills, transforms and reads.

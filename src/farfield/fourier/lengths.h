@@ -1,0 +1,24 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+namespace multipole_bc {
+
+// The shortest length of a transform from `least` on that has no larger prime factor.
+inline int smooth_length(double least, int largest_prime) {
+  for (int length = std::max(2, static_cast<int>(std::ceil(least)));; ++length) {
+    int rest = length;
+    for (int factor = 2; factor <= largest_prime; ++factor) {
+      while (rest % factor == 0) rest /= factor;
+    }
+    if (rest == 1) return length;
+  }
+}
+
+inline int wrapped(int index, int length) {
+  const int rest = index % length;
+  return rest < 0 ? rest + length : rest;
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <array>
+
+#include "lattice/region.h"
+#include "support/packs.h"
+
+namespace multipole_bc {
+
+// A periodic grid of cells around a line, one period long, and the Fourier transforms of real
+// fields on it. Each rank transforms whole fields.
+class LineGrid {
+ public:
+  // For each wave and sublattice, the three components in the lanes of a pack. Only half the waves
+  // are kept, since the others are their conjugates. Wave zero is the constant.
+  using Spectrum = std::vector<Pack>;
+
+  // None of its periods across the line is as short as `width`.
+  LineGrid(const Crystal &crystal, double width);
+
+  Index waves() const { return Index{shape_[0]} * shape_[1] * half(); }
+  // The fields hold all the sites of their regions, which must fit into the grid.
+  Spectrum forward(const Region &region, const Field &values) const;
+  Field backward(Spectrum spectrum, const Region &region) const;
+
+ private:
+  int half() const { return shape_[2] / 2 + 1; }
+  Index entry(int i, int j, int k, int basis) const;
+  // Along the first cell vector or the line.
+  void transform(Spectrum &spectrum, int axis, bool is_forward) const;
+
+  std::array<int, 3> shape_{};
+  int sublattices_;
+};
+
+}  // namespace multipole_bc

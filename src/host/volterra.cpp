@@ -1,0 +1,71 @@
+#include "host/volterra.h"
+
+#include <cmath>
+#include <vector>
+
+namespace multipole_bc {
+namespace {
+
+// Over half a turn, which the strain repeats with. The sums converge exponentially.
+constexpr int volterra_angles = 256;
+// Of the Burgers vector. A smaller term of the field leaves forces below round-off.
+constexpr double least_term = 1e-11;
+
+double angle_number(int n) { return pi * n / volterra_angles; }
+
+// The unit vectors away from the line and around it.
+std::pair<Vector3d, Vector3d> polar_axes(const Slip &slip, double angle) {
+  const Vector3d m = std::cos(angle) * slip.axes.col(0) + std::sin(angle) * slip.axes.col(1);
+  return {m, slip.axes.col(2).cross(m)};
+}
+
+}  // namespace
+
+// The gradient is (a m + h n) / r. In equilibrium the traction c / r on a radial plane has one c at
+// all angles. The h add up to b, and the tractions on a circle to nothing. These are the integrals
+// of Barnett and Lothe, which unlike Stroh's roots hold in degenerate and isotropic hosts too.
+Slip volterra_field(const Host &host) {
+  const Elasticity elasticity(host);
+  Slip slip = *host.crystal.slip();
+  using Wide = Eigen::Matrix<double, 3, 6>;  // times a, and then c over the stiffness
+  const double stiffness = elasticity.constants().diagonal().mean();
+  std::vector<Wide> slopes;
+  Matrix6d means = Matrix6d::Zero();
+  for (int k = 0; k < volterra_angles; ++k) {
+    const auto [m, n] = polar_axes(slip, angle_number(k));
+    const Matrix3d compliance = elasticity.acoustic(n, n).inverse();
+    Wide &h = slopes.emplace_back();
+    h << -compliance * elasticity.acoustic(n, m), stiffness * compliance;
+    means.topRows<3>() += h / volterra_angles;
+    means.bottomRows<3>() += elasticity.acoustic(m, n) * h / (stiffness * volterra_angles);
+    means.bottomLeftCorner<3, 3>() += elasticity.acoustic(m, m) / (stiffness * volterra_angles);
+  }
+  VectorXd wanted = VectorXd::Zero(6);
+  wanted.head<3>() = slip.burgers / (2.0 * pi);
+  const VectorXd solution = least_squares(means, wanted);
+
+  Matrix3Xd terms = Matrix3Xd::Zero(3, volterra_angles - 1);
+  terms.col(0) = solution.head<3>();
+  Index count = 1;
+  for (Index degree = 2; degree < volterra_angles; degree += 2) {
+    for (int k = 0; k < volterra_angles; ++k) {
+      const Vector3d h = slopes[k] * solution * (2.0 / double(volterra_angles * degree));
+      terms.col(degree - 1) -= std::sin(double(degree) * angle_number(k)) * h;
+      terms.col(degree) += std::cos(double(degree) * angle_number(k)) * h;
+    }
+    if (terms.middleCols<2>(degree - 1).norm() > least_term * slip.burgers.norm()) count = degree + 1;
+  }
+  slip.terms = terms.leftCols(count);
+  slip.shifts = host.crystal.sublattices() > 1 ? elasticity.shifts_by_gradient() : MatrixXd();
+  return slip;
+}
+
+double prelogarithmic_factor(const Slip &slip, const Elasticity &elasticity) {
+  const double r = slip.burgers.norm();
+  const auto [m, n] = polar_axes(slip, 0.0);
+  const Matrix3d gradient = r * slip.gradient(slip.centre + r * m);
+  return 0.5 * slip.burgers.dot(elasticity.acoustic(n, m) * gradient * m +
+                                elasticity.acoustic(n, n) * gradient * n);
+}
+
+}  // namespace multipole_bc

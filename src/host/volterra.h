@@ -1,0 +1,12 @@
+#pragma once
+
+#include "host/elasticity.h"
+
+namespace multipole_bc {
+
+// The host's dislocation with the field of anisotropic elasticity.
+Slip volterra_field(const Host &host);
+// A: the energy per length of that field between two radii, over the logarithm of their ratio.
+double prelogarithmic_factor(const Slip &slip, const Elasticity &elasticity);
+
+}  // namespace multipole_bc

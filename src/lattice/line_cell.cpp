@@ -1,0 +1,111 @@
+#include "lattice/line_cell.h"
+
+#include <cmath>
+#include <cstdlib>
+#include <limits>
+
+#include "support/failure.h"
+
+namespace multipole_bc {
+namespace {
+
+// In bond lengths: a centre that is nearer to a plane or a row of atoms lies on it.
+constexpr double on_atoms = 0.01;
+
+// Euclid's algorithm on two columns, until the vector with the coordinates `cells` has no part
+// along the one that is `emptied`.
+void gather_into(int kept, int emptied, Matrix3d &cell, Vector3i &cells) {
+  while (cells[emptied] != 0) {
+    const int times = cells[kept] / cells[emptied];
+    cells[kept] -= times * cells[emptied];
+    cell.col(emptied) += times * cell.col(kept);
+    cell.col(kept).swap(cell.col(emptied));
+    std::swap(cells[kept], cells[emptied]);
+  }
+  if (cells[kept] >= 0) return;
+  cells[kept] = -cells[kept];
+  cell.col(kept) *= -1.0;
+}
+
+// Shortens a column by multiples of the third or first, as seen along the line, and of the second.
+bool shorten(int column, Matrix3d &cell) {
+  const Vector3d axis = cell.col(1).normalized(), other = cell.col(2 - column);
+  const Vector3d seen = other - axis.dot(other) * axis;
+  const double ratio = cell.col(column).dot(seen) / seen.squaredNorm();
+  const bool is_long = std::abs(ratio) > 0.5 + 1e-3;
+  if (is_long) cell.col(column) -= std::round(ratio) * other;
+  for (const int c : {0, 2}) {
+    cell.col(c) -= std::floor(cell.col(c).dot(axis) / cell.col(1).norm() + 0.499) * cell.col(1);
+  }
+  return is_long;
+}
+
+}  // namespace
+
+Crystal along_line(const Crystal &crystal, const Vector3d &period) {
+  Matrix3d cell = crystal.cell();
+  Vector3i cells = crystal.nearest_cells(period);
+  expect(!cells.isZero(), "a period is a lattice vector");
+  gather_into(1, 0, cell, cells);
+  gather_into(1, 2, cell, cells);
+  for (bool is_long = true; is_long;) {
+    is_long = shorten(0, cell);
+    is_long = shorten(2, cell) || is_long;
+  }
+  return {cell, crystal.basis(), crystal.types(), Line{cells[1]}};
+}
+
+Crystal layer_of(const Crystal &stack, const Vector3d &period, double height) {
+  constexpr double thickness = 4.0;  // in cell edges, so that it is never the bond length
+  const Crystal along = along_line(stack, period);
+  Matrix3d cell = along.cell();
+  cell.row(2).setZero();
+  cell.col(1) = thickness * std::max(cell.col(0).norm(), cell.col(2).norm()) * Vector3d::UnitZ();
+  std::vector<Vector3d> basis = along.basis();
+  for (Vector3d &x : basis) x.z() = height;
+  return {cell, basis, along.types(), Line{1, true}};
+}
+
+Crystal with_dislocation(const Crystal &along, const Vector3d &burgers, const Vector3d &centre) {
+  Matrix3d cell = along.cell();
+  Vector3i cells = along.nearest_cells(burgers);
+  Slip slip{centre, cell * cells.cast<double>()};
+  if (cells[0] != 0 || cells[2] != 0) {
+    gather_into(2, 0, cell, cells);
+    shorten(0, cell);
+  }
+  slip.axes = Slip::axes_for(cell.col(1), slip.burgers, cell.col(2));
+  return Crystal(cell, along.basis(), along.types(), along.line()).with_slip(std::move(slip));
+}
+
+Crystal with_centred_slip(const Crystal &dislocated) {
+  Slip slip = *dislocated.slip();
+  const double tie = on_atoms * dislocated.bond_length();
+  if (slip.is_screw()) {
+    for (const Vector3d &site : dislocated.basis()) {
+      const Vector3d cells = (dislocated.inverse_cell() * (slip.centre - site)).array().round();
+      if (slip.in_plane(site + dislocated.cell() * cells).norm() < tie) {
+        slip.centre += 2.0 * tie * slip.axes.col(0);
+      }
+    }
+    return dislocated.with_slip(std::move(slip));
+  }
+  const Vector3d normal = slip.axes.col(1);
+  const double repeat = std::abs(normal.dot(dislocated.cell().col(0)));
+  // The heights of the planes below and above a level.
+  const auto gap_at = [&](double level) {
+    Eigen::Vector2d gap(-repeat + level, repeat + level);
+    for (const Vector3d &site : dislocated.basis()) {
+      const double height = normal.dot(site - slip.centre);
+      const double below = height + repeat * std::floor((level - height) / repeat);
+      gap << std::max(gap[0], below), std::min(gap[1], below + repeat);
+    }
+    return gap;
+  };
+  const Eigen::Vector2d lower = gap_at(-tie), upper = gap_at(tie);
+  const bool is_lower_wider = lower[1] - lower[0] > upper[1] - upper[0] + tie;
+  slip.centre += (is_lower_wider ? lower : upper).mean() * normal;
+  return dislocated.with_slip(std::move(slip));
+}
+
+}  // namespace multipole_bc

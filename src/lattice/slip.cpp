@@ -1,0 +1,89 @@
+#include "lattice/slip.h"
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+
+namespace multipole_bc {
+namespace {
+
+// In Burgers vectors from the line. The field is cut off at the first, and exact from the second.
+constexpr double core_cut = 0.5;
+constexpr double core_end = 2.5;
+// Of the Burgers vector. No lattice vector is as close to another one's direction.
+constexpr double least_edge = 1e-6;
+
+Vector3d field_of(const Slip &slip, const Eigen::Vector2d &place, double angle) {
+  const double length = slip.burgers.norm(), r = place.norm();
+  Vector3d u = angle / (2.0 * pi) * slip.burgers +
+               std::log(std::max(r / length, core_cut)) * slip.terms.col(0);
+  if (r == 0.0) return u;
+  const std::complex<double> unit(place.x() / r, place.y() / r), twice = unit * unit;
+  double cosine = 1.0, sine = 0.0;
+  for (Index n = 1; n < slip.terms.cols(); n += 2) {
+    const double next = cosine * twice.real() - sine * twice.imag();
+    sine = sine * twice.real() + cosine * twice.imag();
+    cosine = next;
+    u += cosine * slip.terms.col(n) + sine * slip.terms.col(n + 1);
+  }
+  return u;
+}
+
+}  // namespace
+
+double turn_between(const Eigen::Vector2d &from, const Eigen::Vector2d &to) {
+  return std::atan2(from.x() * to.y() - from.y() * to.x(), from.dot(to));
+}
+
+Matrix3d Slip::axes_for(const Vector3d &line, const Vector3d &burgers, const Vector3d &across) {
+  const Vector3d along = line.normalized();
+  Vector3d first = burgers - along.dot(burgers) * along;
+  if (first.norm() < least_edge * burgers.norm()) {
+    constexpr double skew = 0.1234;  // in radians, so that the cut meets no row of atoms
+    first = Eigen::AngleAxisd(skew, along) * (across - along.dot(across) * along);
+  }
+  first.normalize();
+  return (Matrix3d() << first, along.cross(first), along).finished();
+}
+
+bool Slip::is_screw() const { return edge_length() < least_edge * burgers.norm(); }
+
+Vector3d Slip::at(const Vector3d &x) const {
+  const Eigen::Vector2d place = in_plane(x);
+  return field_of(*this, place, std::atan2(place.y(), place.x()));
+}
+
+Matrix3d Slip::gradient(const Vector3d &x) const {
+  const Eigen::Vector2d place = in_plane(x);
+  const std::complex<double> unit = std::polar(1.0, std::atan2(place.y(), place.x()));
+  Vector3d by_angle = burgers / (2.0 * pi);
+  std::complex<double> wave = 1.0;
+  for (Index n = 1; n < terms.cols(); n += 2) {
+    wave *= unit * unit;
+    by_angle += double(n + 1) * (wave.real() * terms.col(n + 1) - wave.imag() * terms.col(n));
+  }
+  const Vector3d outwards = unit.real() * axes.col(0) + unit.imag() * axes.col(1);
+  return (terms.col(0) * outwards.transpose() + by_angle * axes.col(2).cross(outwards).transpose()) /
+         std::max(place.norm(), core_cut * burgers.norm());
+}
+
+Vector3d Slip::of_site(const Vector3d &site, int sublattice) const {
+  constexpr int most_steps = 40;
+  constexpr double settled = 1e-12;  // in Burgers vectors
+  const Eigen::Vector2d start = in_plane(site);
+  const double length = burgers.norm(), angle = std::atan2(start.y(), start.x());
+  const double t = std::clamp((start.norm() / length - core_cut) / (core_end - core_cut), 0.0, 1.0);
+  const double share = t * t * (3.0 - 2.0 * t);
+  Vector3d u = field_of(*this, start, angle);
+  Eigen::Vector2d place = start;
+  for (int step = 0; step < most_steps; ++step) {
+    const Eigen::Vector2d next = start + share * axes.leftCols<2>().transpose() * u;
+    if ((next - place).norm() < settled * length) break;
+    place = next;
+    u = field_of(*this, place, angle + turn_between(start, place));
+  }
+  if (shifts.size() == 0) return u;
+  return u + share * shifts.middleRows<3>(Index{3} * sublattice) * gradient(site + u).reshaped();
+}
+
+}  // namespace multipole_bc

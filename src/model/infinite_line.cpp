@@ -1,0 +1,209 @@
+#include "model/infinite_line.h"
+
+#include <cmath>
+#include <cstdio>
+#include <utility>
+
+#include "farfield/line/line_far_field.h"
+#include "host/volterra.h"
+#include "model/infinite_crystal.h"
+#include "model/line_dipole.h"
+
+namespace multipole_bc {
+namespace {
+
+// Of the part of a sum beyond the widest window, for errors that all ways of continuing it share.
+constexpr double shared_doubt = 0.1;
+// A table's noise changes the stiffness from the strain at the core down to that of its own step.
+// This is the logarithm of that range of radii.
+constexpr double noisy_range = 4.0;
+// The strain along the line that shows the stress. Single precision needs the larger one.
+constexpr double fine_stretch = 1e-6, coarse_stretch = 1e-4;
+
+// What the potential says of a state, on Domain::sources.
+struct Evidence {
+  SiteResponse response;
+  Field u, harmonic;            // the second is H[u]
+  Field reference_forces;       // at the sites' places, as is the next
+  VectorXd anharmonic_energy;   // the reference's, and the anharmonic forces' on the way from there
+  VectorXd stress, reference_stress;  // along the line, times a site's volume
+  double extra_stress = 0.0;
+  double energy = 0.0;  // with the anharmonic part summed over Domain::sources
+  double mismatch = 0.0, stress_noise = 0.0;
+};
+
+VectorXd on_sources(const Domain &domain, const VectorXd &values) {
+  return domain.sources.taken_from(domain.cluster, values.replicate(1, 3)).col(0);
+}
+
+// The energy of the cluster is mended as that around a point: the work of the forces on its surface
+// goes out, by Simpson's rule, and the strain energy outside comes in.
+Evidence evidence_of(const Model &model, const State &state, ForceField &force_field) {
+  const Domain &domain = model.domain();
+  const Host &host = model.host();
+  const Vector3d &axis = host.crystal.axis();
+  const auto [u, harmonic] = surroundings_of(model, state);
+  SiteCluster atoms(host, model.defect(), domain.cluster, force_field);
+
+  Evidence found;
+  const double stretch = host.roughness.site_noise > 0.0 ? coarse_stretch : fine_stretch;
+  const double of_host =
+      host.crystal.site_volume() *
+      axis.dot((host.stress + 0.5 * stretch * model.medium()->elasticity().stress_under(axis * axis.transpose())) * axis);
+  const auto stress_at = [&](const Field &moves, const SiteResponse &unstretched) {
+    if (host.crystal.is_plane()) return VectorXd(VectorXd::Zero(domain.sources.owned()));
+    const SiteResponse stretched = atoms.respond(moves, state.extras, stretch);
+    found.extra_stress = (stretched.extra_energies - unstretched.extra_energies).sum() / stretch;
+    return VectorXd(on_sources(domain, stretched.energies - unstretched.energies).array() / stretch - of_host);
+  };
+  const SiteResponse reference = atoms.respond(domain.cluster.zeros(), state.extras);
+  if (host.crystal.slip() != nullptr) found.reference_stress = stress_at(domain.cluster.zeros(), reference);
+  const Field halfway = atoms.respond(0.5 * u, state.extras).forces;
+  SiteResponse &response = found.response = atoms.respond(u, state.extras);
+  found.stress = stress_at(u, response);
+
+  const auto sites = static_cast<double>(domain.sources.size());
+  found.mismatch = host.roughness.site_noise * sites;
+  if (host.roughness.slope_mismatch > 0.0) {
+    found.mismatch += mismatch_on_way_back(model, atoms, u, state.extras, response);
+  }
+  found.stress_noise = host.roughness.site_noise * std::sqrt(sites) / stretch +
+                       host.roughness.slope_mismatch * host.crystal.bond_length() * sites;
+
+  const Field mean_forces = (reference.forces + 4.0 * halfway + response.forces) / 6.0;
+  const VectorXd anharmonic =
+      reference.energies - (mean_forces + 0.5 * harmonic).cwiseProduct(u).rowwise().sum();
+  const long double energy = response.energies.cast<long double>().sum() -
+                             anharmonic(domain.surface_rows()).cast<long double>().sum();
+  const double atoms_added = model.atoms_in(domain.cluster) - double(domain.cluster.size());
+  found.energy = model.ranks().sum(static_cast<double>(energy)) + response.extra_energies.sum() -
+                 atoms_added * host.energy_per_atom();
+  found.anharmonic_energy = on_sources(domain, anharmonic);
+  found.u = domain.sources.taken_from(domain.cluster, u);
+  found.harmonic = domain.sources.taken_from(domain.cluster, harmonic);
+  found.reference_forces = domain.sources.taken_from(domain.cluster, reference.forces);
+  keep_on_sources(domain, response);
+  return found;
+}
+
+Field places_across(const Region &region) {
+  Field places = region.unset();
+  region.for_owned([&](const Site &site, Index n, const Vector3d &) {
+    places.row(n) = region.crystal().across(region.crystal().place(site) - region.centre());
+  });
+  return places;
+}
+
+// The harmonic crystal's answer to forces: the energy that it gains, and its moves.
+std::pair<double, Field> answer_to(const Model &model, const Field &forces) {
+  const Region &region = model.domain().sources;
+  Field moves = model.far_field().green(region, forces, region);
+  return {0.5 * model.ranks().sum(forces.cwiseProduct(moves).sum()), std::move(moves)};
+}
+
+// Under each window, a column: those of a crystal that is harmonic where the window has faded.
+struct WindowSums {
+  Eigen::Matrix<double, 1, window_count> energies;
+  Eigen::Matrix<double, 9, window_count> dipoles, reference_dipoles;
+};
+
+WindowSums sums_under_windows(const Model &model, const Evidence &found, const Field &sources,
+                              const Field &outer_forces) {
+  const Field places = places_across(model.domain().sources);
+  const auto windows = windows_within(model.domain().sources.radius());
+  WindowSums sums;
+  for (Index n = 0; n < window_count; ++n) {
+    const Weights weights(windows[n], places);
+    const VectorXd faded = 1.0 - weights.values.array();
+    const auto [gain, moves] = answer_to(
+        model, weights.values.asDiagonal() * outer_forces - faded.asDiagonal() * found.harmonic);
+    sums.energies[n] = found.energy - model.ranks().sum(faded.dot(found.anharmonic_energy)) - gain;
+
+    const bool is_dislocation = model.crystal().slip() != nullptr;
+    Matrix3d dipole = is_dislocation ? dipole_of_field(model, weights, found.u + moves)
+                                     : dipole_of_sources(model, weights, sources);
+    if (!model.crystal().is_plane()) {
+      const double stress = model.ranks().sum(weights.values.dot(found.stress)) + found.extra_stress;
+      dipole += dipole_along_line(model, weights, found.u, stress);
+    }
+    sums.dipoles.col(n) = dipole.reshaped();
+    if (!is_dislocation) continue;
+    const double stress = model.ranks().sum(weights.values.dot(found.reference_stress));
+    const Vector3d &axis = model.crystal().axis();
+    sums.reference_dipoles.col(n) =
+        (dipole_of_sources(model, weights, found.reference_forces) - stress * axis * axis.transpose()).reshaped();
+  }
+  return sums;
+}
+
+// Takes the logarithms out of a dislocation's sums. That of the dipole is the reference field's.
+DislocationCore take_out_logarithms(const Model &model, WindowSums &sums) {
+  const Crystal &crystal = model.crystal();
+  const Slip &slip = *crystal.slip();
+  const auto windows = windows_within(model.domain().sources.radius());
+  const auto logarithm = [&](Index n, int power) {
+    return std::log(windows[n].sharp_radius(power) / slip.burgers.norm());
+  };
+  DislocationCore core{prelogarithmic_factor(slip, model.medium()->elasticity()), slip.centre};
+  const Matrix3d growth = (sums.reference_dipoles.col(0) - sums.reference_dipoles.col(1)).reshaped(3, 3) /
+                          (logarithm(0, 1) - logarithm(1, 1));
+  core.dipole_prelog = growth / crystal.length();
+  const Matrix3d along = crystal.axis().dot(growth * crystal.axis()) * crystal.axis() * crystal.axis().transpose();
+  for (Index n = 0; n < window_count; ++n) {
+    sums.energies[n] -= core.prelog * crystal.length() * logarithm(n, 1);
+    // A window fades the sources of the field, and then the field's weight.
+    sums.dipoles.col(n) -= ((growth - along) * logarithm(n, 2) + along * logarithm(n, 1)).reshaped();
+  }
+  return core;
+}
+
+}  // namespace
+
+InfiniteLine evaluate_infinite_line(const Model &model, const State &state,
+                                    const ExtraAtomLinks &links, ForceField &force_field) {
+  const Domain &domain = model.domain();
+  const Host &host = model.host();
+  const double length = host.crystal.length();
+  Evidence found = evidence_of(model, state, force_field);
+  InfiniteLine line;
+  line.sources = found.harmonic + found.response.forces;
+  links.spread(found.response.extra_forces, domain.sources, line.sources);
+
+  Field outer_forces = found.response.forces;
+  domain.sources.overwrite(outer_forces, domain.free, domain.free.zeros());
+  const auto [release, moves] = answer_to(
+      model, model.far_field().as_correctors(found.harmonic + outer_forces) - found.harmonic);
+  line.release = std::abs(release) / length;
+  line.release_moves = domain.free.taken_from(domain.sources, moves);
+
+  WindowSums sums = sums_under_windows(model, found, line.sources, outer_forces);
+  Result &result = line.result;
+  if (host.crystal.slip() != nullptr) result.dislocation = take_out_logarithms(model, sums);
+  const Limit energy = limit_of(sums.energies / length, decay_of_energy(host.crystal) - 2);
+  const Limit dipole = limit_of(sums.dipoles / length, 2);
+  result.formation_energy = energy.value[0] + (state.boundary.is_zero() ? line.release : 0.0);
+  result.error.anharmonic = energy.spread + shared_doubt * energy.rest;
+  result.multipoles.dipole = dipole.value.reshaped(3, 3);
+  line.dipole_error = dipole.spread + shared_doubt * dipole.rest + found.stress_noise / length;
+  line.energy_mismatch = found.mismatch / length;
+  if (std::optional<DislocationCore> &core = result.dislocation) {
+    const Slip &slip = *host.crystal.slip();
+    const Vector3d glide = take_out_glide(model, result.multipoles.dipole);
+    core->position += glide;
+    result.error.lattice = std::abs(slip.burgers.dot(host.stress * slip.axes.col(2).cross(glide)));
+    result.error.roughness =
+        noisy_range * core->prelog * (host.roughness.spread + host.roughness.slight_spread);
+  }
+  result.relaxation_volume = model.medium()->elasticity().strain_under(result.multipoles.dipole);
+  if (getenv("DBG") && model.ranks().rank() == 0) {
+    printf("DBG R %.1f T %.7f %.7f %.7f -> %.7f rest %.1e spread %.1e release %.1e | dip rest %.1e spread %.1e rough %.1e %.1e ext %.1f\n", domain.free.radius(), sums.energies[2] / length, sums.energies[1] / length, sums.energies[0] / length, energy.value[0], energy.rest, energy.spread, line.release, dipole.rest, dipole.spread, host.roughness.spread, host.roughness.slight_spread, model.defect().extent(host.crystal, domain.free.centre()));
+    const Matrix3d &P = result.multipoles.dipole;
+    printf("DBG   P %.5f %.5f %.5f %.5f %.5f %.5f", P(0,0), P(1,1), P(2,2), P(0,1), P(0,2), P(1,2));
+    if (result.dislocation) { const Matrix3d &Q = result.dislocation->dipole_prelog; printf(" Q %.4f %.4f %.4f %.4f %.4f %.4f glide %s", Q(0,0), Q(1,1), Q(2,2), Q(0,1), Q(0,2), Q(1,2), to_text(result.dislocation->position - host.crystal.slip()->centre).c_str()); }
+    printf("\n");
+  }
+  line.response = std::move(found.response);
+  return line;
+}
+
+}  // namespace multipole_bc

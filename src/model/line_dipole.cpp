@@ -1,0 +1,100 @@
+#include "model/line_dipole.h"
+
+namespace multipole_bc {
+namespace {
+
+// A translation has no dipole. The sites' uneven spacing around a dislocation would give it one.
+Field less_its_mean(const Model &model, const Weights &weights, const Field &u) {
+  Eigen::Vector4d sums;
+  sums << u.transpose() * weights.slopes, weights.slopes.sum();
+  model.ranks().sum_each(sums);
+  return u.rowwise() - sums.head<3>().transpose() / sums[3];
+}
+
+}  // namespace
+
+Weights::Weights(const LineWindow &window, const Field &places)
+    : window(window), places(places), values(places.rows()), slopes(values), curvatures(values) {
+  for (Index n = 0; n < places.rows(); ++n) {
+    const Eigen::Array3d weight = window.at(places.row(n).norm());
+    values[n] = weight[0];
+    slopes[n] = weight[1];
+    curvatures[n] = weight[2];
+  }
+}
+
+// The work of the sources under a uniform gradient across the line.
+Matrix3d dipole_of_sources(const Model &model, const Weights &weights, const Field &sources) {
+  const Field weighted = weights.values.asDiagonal() * sources;
+  Matrix3d moment = weighted.transpose() * weights.places;
+  VectorXd on_sublattices = VectorXd::Zero(Index{3} * model.crystal().sublattices());
+  model.domain().sources.for_owned([&](const Site &site, Index n, const Vector3d &) {
+    on_sublattices.segment<3>(Index{3} * site.basis) += weighted.row(n);
+  });
+  const Vector3d &axis = model.crystal().axis();
+  const Matrix3d across = Matrix3d::Identity() - axis * axis.transpose();
+  moment += (model.medium()->elasticity().shifts_by_gradient().transpose() * on_sublattices)
+                .reshaped(3, 3) * across;
+  model.ranks().sum_each(moment);
+  return symmetric_part(moment + (moment.transpose() * axis) * axis.transpose());
+}
+
+// By reciprocity: the work of the sources on the field w x is that of H[w x] on u.
+Matrix3d dipole_of_field(const Model &model, const Weights &weights, const Field &u) {
+  const Crystal &crystal = model.crystal();
+  const Field v = less_its_mean(model, weights, u);
+  const Eigen::Matrix<double, 3, 2> plane = crystal.slip()->axes.leftCols<2>();
+  Matrix3d moment = Matrix3d::Zero();
+  for (int alpha = 0; alpha < 2; ++alpha) {
+    Eigen::Matrix<double, 3, 4> sums = Eigen::Matrix<double, 3, 4>::Zero();
+    for (Index n = 0; n < v.rows(); ++n) {
+      if (weights.slopes[n] == 0.0) continue;
+      const Eigen::Vector2d x = plane.transpose() * weights.places.row(n).transpose();
+      const Eigen::Vector2d m = x.normalized(), e = Eigen::Vector2d::Unit(alpha);
+      const Eigen::Matrix2d radial = m * m.transpose();
+      const Eigen::Matrix2d bends =
+          x[alpha] * weights.curvatures[n] * radial +
+          weights.slopes[n] * (m[alpha] * (Eigen::Matrix2d::Identity() - radial) +
+                               m * e.transpose() + e * m.transpose());
+      sums += v.row(n).transpose() * bends.reshaped().transpose();
+    }
+    for (int pair = 0; pair < 4; ++pair) {
+      moment -= model.medium()->elasticity().acoustic(plane.col(pair % 2), plane.col(pair / 2)) *
+                sums.col(pair) * plane.col(alpha).transpose();
+    }
+  }
+  model.ranks().sum_each(moment);
+  const Vector3d &axis = crystal.axis();
+  return crystal.site_volume() * symmetric_part(moment + (moment.transpose() * axis) * axis.transpose());
+}
+
+Matrix3d dipole_along_line(const Model &model, const Weights &weights, const Field &u,
+                           double stress) {
+  const Crystal &crystal = model.crystal();
+  const VectorXd per_radius =
+      (weights.slopes.array() == 0.0).select(0.0, weights.slopes.cwiseQuotient(weights.places.rowwise().norm()));
+  Matrix3d gradient = -crystal.site_volume() * less_its_mean(model, weights, u).transpose() *
+                      per_radius.asDiagonal() * weights.places;
+  model.ranks().sum_each(gradient);
+  const Vector3d &axis = crystal.axis();
+  const double elastic = axis.dot(model.medium()->elasticity().stress_under(gradient) * axis);
+  return (elastic - stress) * axis * axis.transpose();
+}
+
+// The move is that which leaves the least elastic energy in the rest. An edge cannot climb.
+Vector3d take_out_glide(const Model &model, Matrix3d &dipole) {
+  const Slip &slip = *model.crystal().slip();
+  const Index freedoms = slip.is_screw() ? 2 : 1;
+  MatrixXd strips(9, freedoms), dipoles(9, freedoms);  // for a move along each axis
+  for (Index n = 0; n < freedoms; ++n) {
+    const Matrix3d strip = slip.burgers * slip.axes.col(2).cross(slip.axes.col(n)).transpose();
+    strips.col(n) = strip.reshaped();
+    dipoles.col(n) = model.medium()->elasticity().stress_under(strip).reshaped();
+  }
+  const VectorXd move =
+      least_squares(strips.transpose() * dipoles, strips.transpose() * dipole.reshaped());
+  dipole.reshaped() -= dipoles * move;
+  return slip.axes.leftCols(freedoms) * move;
+}
+
+}  // namespace multipole_bc

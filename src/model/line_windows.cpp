@@ -1,0 +1,64 @@
+#include "model/line_windows.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace multipole_bc {
+namespace {
+
+// Of a window's radius. The narrowest starts to fade just outside the free sites.
+constexpr double fading_from = 0.6;
+constexpr std::array<double, window_count> window_shares = {1.0, 0.84, 0.7};
+
+// Of the sums that miss it by any mix of these two functions of the radius, or of the first.
+template <class... Terms>
+VectorXd limit_under(const MatrixXd &sums, Terms... terms) {
+  constexpr Index used = 1 + sizeof...(terms);
+  MatrixXd laws(used, used);
+  for (Index n = 0; n < used; ++n) {
+    laws.row(n) = Eigen::Matrix<double, 1, used>(1.0, terms(window_shares[n])...);
+  }
+  return least_squares(laws, sums.leftCols(used).transpose()).row(0);
+}
+
+}  // namespace
+
+// Its slope is a multiple of (t (1 - t))^5.
+Eigen::Array3d LineWindow::at(double r) const {
+  const double width = (1.0 - fading_from) * radius_;
+  const double t = std::clamp((r - fading_from * radius_) / width, 0.0, 1.0);
+  const double hump = t * (1.0 - t), fourth = hump * hump * hump * hump, cube = t * t * t;
+  const double faded =
+      cube * cube * (462.0 - t * (1980.0 - t * (3465.0 - t * (3080.0 - t * (1386.0 - 252.0 * t)))));
+  return {1.0 - faded, -2772.0 * fourth * hump / width,
+          -13860.0 * fourth * (1.0 - 2.0 * t) / (width * width)};
+}
+
+double LineWindow::sharp_radius(int power) const {
+  constexpr int steps = 200;  // the integrand vanishes to fifth order at both ends
+  const double step = (1.0 - fading_from) * radius_ / steps;
+  double logarithm = 0.0;
+  for (int n = 0; n < steps; ++n) {
+    const double r = radius_ - (n + 0.5) * step;
+    logarithm -= power * std::pow(at(r)[0], power - 1) * at(r)[1] * std::log(r / radius_) * step;
+  }
+  return radius_ * std::exp(logarithm);
+}
+
+std::array<LineWindow, window_count> windows_within(double radius) {
+  return {LineWindow(window_shares[0] * radius), LineWindow(window_shares[1] * radius),
+          LineWindow(window_shares[2] * radius)};
+}
+
+// The next term has a logarithm, or falls faster by two.
+Limit limit_of(const MatrixXd &sums, int power) {
+  const auto leading = [&](double r) { return std::pow(r, -power); };
+  const VectorXd plain = limit_under(sums, leading);
+  const VectorXd with_next = limit_under(sums, leading, [&](double r) { return leading(r) / (r * r); });
+  const VectorXd with_logarithm =
+      limit_under(sums, leading, [&](double r) { return leading(r) * std::log(r); });
+  return {with_next, largest_entry(with_next - sums.col(0)),
+          std::max(largest_entry(plain - with_next), largest_entry(with_logarithm - with_next))};
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,79 @@
+#include "recognise/dislocated_host.h"
+
+#include <cmath>
+
+#include "host/equilibrium.h"
+#include "host/volterra.h"
+
+namespace multipole_bc {
+namespace {
+
+// In radians: a crystal that the fit turns by less against the box was built along its axes.
+constexpr double most_misturn = 0.01;
+
+// Turned and scaled so that its second vector is `along`.
+Matrix3d with_period(const Matrix3d &cell, const Vector3d &along) {
+  const Vector3d from = cell.col(1).normalized(), to = along.normalized(), normal = from.cross(to);
+  const Matrix3d turn(Eigen::AngleAxisd(std::atan2(normal.norm(), from.dot(to)), normal.normalized()));
+  Matrix3d result = along.norm() / cell.col(1).norm() * turn * cell;
+  result.col(1) = along;
+  return result;
+}
+
+// Turned about the line, if that lays a short lattice vector along an axis of the box.
+Matrix3d squared_up(const Matrix3d &cell) {
+  const Vector3d axis = cell.col(1).normalized();
+  for (int n = 1; n < 25; ++n) {
+    const int first = n / 5, second = (n % 5 + 2) % 5 - 2;
+    const Vector3d v = first * cell.col(0) + second * cell.col(2);
+    for (int c = 0; c < 3; ++c) {
+      if (std::abs(axis[c]) > 1e-12) continue;
+      const double angle = std::atan(axis.dot(v.cross(Vector3d::Unit(c))) / v[c]);
+      if (std::abs(angle) < most_misturn) return with_period(Eigen::AngleAxisd(angle, axis) * cell, cell.col(1));
+    }
+  }
+  return cell;
+}
+
+bool fits_atoms(const Matrix3d &cell, const LatticeFit &fit) {
+  const Matrix3d change = (cell - fit.crystal.cell()) * fit.crystal.inverse_cell();
+  return largest_entry(symmetric_part(change)) * fit.extent <= fit.looseness;
+}
+
+// The elastic field takes the place of the fitted one, and agrees with it where the atoms are.
+Crystal with_elastic_field(const Host &host, double radius) {
+  const Slip &fitted = *host.crystal.slip();
+  const Slip elastic = volterra_field(host);
+  const Vector3d shift = std::log(radius / fitted.burgers.norm()) * (fitted.terms.col(0) - elastic.terms.col(0));
+  return host.crystal.with_slip(elastic).deformed(Eigen::Affine3d(Eigen::Translation3d(shift)));
+}
+
+}  // namespace
+
+FoundHost find_dislocated_host(const LatticeFit &fit, const std::optional<Matrix3d> &declared,
+                               ForceField &force_field, const Communicator &ranks) {
+  const auto host_on = [&](const Crystal &crystal) {
+    Host host = probe_host(crystal, force_field, ranks);
+    settle_basis(host, force_field, ranks);
+    return host;
+  };
+  FoundHost found{host_on(fit.crystal.with_cell(declared.value_or(fit.crystal.cell()), fit.middle)),
+                  LatticeSource::Command, 0.0, {}};
+  if (!declared) {
+    const Crystal &crystal = found.host.crystal;
+    const Matrix3d relaxed = stress_free_deformation(found.host, force_field, ranks) * crystal.cell();
+    const Matrix3d cell = with_period(relaxed, crystal.cell().col(1));
+    if (fits_atoms(cell, fit)) {
+      const bool is_scaled = std::abs(relaxed.col(1).norm() / cell.col(1).norm() - 1.0) > 1e-7;
+      found.source = is_scaled ? LatticeSource::Box : LatticeSource::ZeroStress;
+      found.host = host_on(fit.crystal.with_cell(squared_up(cell), fit.middle));
+    } else {
+      found.source = LatticeSource::Atoms;
+      found.strain_uncertainty = fit.looseness / (6.0 * fit.extent);
+    }
+  }
+  found.host.crystal = with_elastic_field(found.host, fit.extent);
+  return found;
+}
+
+}  // namespace multipole_bc

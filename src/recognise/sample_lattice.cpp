@@ -1,0 +1,133 @@
+#include "recognise/sample_lattice.h"
+
+#include <cmath>
+
+#include "lattice/line_cell.h"
+#include "recognise/cell_lattice.h"
+#include "recognise/host_finder.h"
+#include "recognise/slip_fit.h"
+#include "support/failure.h"
+#include "support/text.h"
+
+namespace multipole_bc {
+namespace {
+
+// Of its length: a Burgers vector of two digits passes, and one in a cylinder that is turned a little.
+constexpr double burgers_slack = 0.03;
+// In atomic spacings of a plane: an irrational distance, so that its layers form no other lattice.
+constexpr double layer_distance = 1.2071;
+// In bond lengths, as a clamped cylinder lets a core move.
+constexpr double harmless_glide = 4.0;
+
+// A stack of the plane's copies is a crystal in space.
+LatticeFit fit_plane(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
+  const Matrix3Xd positions = frame.unwrapped(atoms);
+  const double count = ranks.sum(static_cast<double>(atoms.count));
+  Vector3d middle = positions.rowwise().sum() / count;
+  ranks.sum_each(middle);
+  const double area = 2.0 * pi * ranks.sum((positions.colwise() - middle).squaredNorm()) / count;
+  Frame stacked = frame;
+  Box &box = stacked.box;
+  box.edges(2, 2) = layer_distance * std::sqrt((frame.is_periodic_cell() ? box.volume() : area) / count);
+  box.origin.z() = middle.z() - 0.5 * box.edges(2, 2);
+  box.is_flat = false;
+  box.periodic[2] = stacked.filled[2] = true;
+  LatticeFit fit = fit_lattice(atoms, stacked, ranks);
+  fit.crystal = layer_of(lattice_of_cell(fit, atoms, stacked, ranks), box.edges.col(2), middle.z());
+  fit.middle.z() = middle.z();
+  return fit;
+}
+
+[[noreturn]] void refuse_several(const Section &section, const Frame &frame) {
+  const std::vector<Section::Dislocation> &all = section.dislocations();
+  const char *remedy = "Give a cylinder around one, or a perfect crystal with burgers and center.";
+  if (all.size() > 1) {
+    throw Failure(text(
+        "There are %s dislocations, near %s and %s, and the infinite crystal holds one. %s",
+        all.size() == 2 ? "two" : "more than two", to_text(frame.across(all[0].centre)).c_str(),
+        to_text(frame.across(all[1].centre)).c_str(), remedy));
+  }
+  throw Failure(text(
+      "The box is periodic across the line, so its dislocation near %s is one of two or more "
+      "dislocations, and the infinite crystal holds one. %s",
+      to_text(frame.across(all[0].centre)).c_str(), remedy));
+}
+
+LatticeFit fit_line(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
+  const int axis = frame.line.value();
+  const std::optional<Section> section = Section::across(axis, 0.0, atoms, frame, ranks);
+  if (section && !section->dislocations().empty()) {
+    if (section->dislocations().size() > 1 || std::isfinite(frame.defect_images().shortest_period())) {
+      refuse_several(*section, frame);
+    }
+    return fit_dislocation(*section, atoms, frame, ranks);
+  }
+  LatticeFit fit = fit_lattice(atoms, frame, ranks);
+  fit.crystal = along_line(lattice_of_cell(fit, atoms, frame, ranks), frame.box.edges.col(axis));
+  return fit;
+}
+
+}  // namespace
+
+LatticeFit fit_sample(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
+  if (frame.box.is_flat) return fit_plane(atoms, frame, ranks);
+  return frame.line ? fit_line(atoms, frame, ranks) : fit_lattice(atoms, frame, ranks);
+}
+
+LatticeFit fit_sample_to_box(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
+  LatticeFit fit = fit_sample(atoms, frame, ranks);
+  if (!fit.crystal.line()) fit.crystal = lattice_of_cell(fit, atoms, frame, ranks);
+  return fit;
+}
+
+// A loop shows as two dislocations too, but not at every height.
+void check_no_dislocation(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
+  for (int axis = 0; axis < 3; ++axis) {
+    const auto shows_one = [&](double height) {
+      const std::optional<Section> section = Section::across(axis, height, atoms, frame, ranks);
+      return section && !section->dislocations().empty();
+    };
+    const std::array<double, 5> heights = {0.0, 0.4, 0.8, 0.2, 0.6};
+    if (!frame.filled[axis] || axis == frame.line) continue;
+    if (!std::all_of(heights.begin(), heights.end(), shows_one)) continue;
+    throw Failure(text("The atoms have a dislocation along %c. Give the keyword line %c.",
+                       'x' + axis, 'x' + axis));
+  }
+}
+
+void check_dislocation_stays(const Crystal &dislocated, const Atoms &atoms, const Frame &frame,
+                             const Communicator &ranks) {
+  const std::optional<Section> section = Section::across(frame.line.value(), 0.0, atoms, frame, ranks);
+  if (section && section->dislocations().size() > 1) refuse_several(*section, frame);
+  if (section && section->dislocations().size() == 1) {
+    const Section::Dislocation &core = section->dislocations().front();
+    const double moved = dislocated.slip()->in_plane(core.centre).norm();
+    if (moved < std::max(core.extent, harmless_glide * dislocated.bond_length())) return;
+  }
+  throw Failure(
+      "The dislocation glides off towards the surface of your atoms. Use clamp yes, or hold the "
+      "outer atoms with fix setforce.");
+}
+
+void check_burgers(const Vector3d &burgers, const Crystal &crystal) {
+  const Vector3d nearest = crystal.cell() * crystal.nearest_cells(burgers).cast<double>();
+  if ((burgers - nearest).norm() > burgers_slack * burgers.norm()) {
+    throw Failure(text(
+        "The Burgers vector %s is no lattice vector: a near one is %s. Give that of the whole "
+        "dislocation, in box units and the box's axes. It splits into partials by itself.",
+        to_text(burgers).c_str(), to_text(nearest).c_str()));
+  }
+  const Slip *slip = crystal.slip();
+  if (slip == nullptr || crystal.nearest_cells(slip->burgers) == crystal.nearest_cells(burgers)) return;
+  throw Failure(text(
+      "The Burgers vector %s contradicts the atoms, whose dislocation has %s, counter-clockwise "
+      "about the positive axis. Give that, or leave out burgers.",
+      to_text(burgers).c_str(), to_text(slip->burgers).c_str()));
+}
+
+Crystal with_inserted(const Crystal &perfect, const Vector3d &burgers, const Vector3d &centre) {
+  const Crystal along(perfect.cell(), perfect.basis(), perfect.types(), Line{});
+  return with_centred_slip(with_dislocation(along, burgers, centre));
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <optional>
+
+#include "recognise/lattice_fit.h"
+
+namespace multipole_bc {
+
+// The lattice of a sample of any kind: in space, in a plane, or along the frame's line, where it
+// may have a dislocation. Throws Failure if there is none, or more than one dislocation.
+LatticeFit fit_sample(const Atoms &atoms, const Frame &frame, const Communicator &ranks);
+// The same, made to repeat with the box.
+LatticeFit fit_sample_to_box(const Atoms &atoms, const Frame &frame, const Communicator &ranks);
+
+// For a sample with no line that has failed. Throws Failure if a dislocation is the cause.
+void check_no_dislocation(const Atoms &atoms, const Frame &frame, const Communicator &ranks);
+// Throws Failure unless the sample's dislocation is still there, and near where it was.
+void check_dislocation_stays(const Crystal &dislocated, const Atoms &atoms, const Frame &frame,
+                             const Communicator &ranks);
+
+// Throws Failure unless the user's vector is one of the lattice, and that of the crystal's
+// dislocation if it has one.
+void check_burgers(const Vector3d &burgers, const Crystal &crystal);
+// A perfect crystal with that dislocation, and the shortest period along its line.
+Crystal with_inserted(const Crystal &perfect, const Vector3d &burgers, const Vector3d &centre);
+
+}  // namespace multipole_bc

@@ -51,8 +51,9 @@ class FarField {
   // G * sources, from at most Domain::sources to at most Domain::cluster.
   virtual Field green(const Region &from, const Field &sources, const Region &to) const = 0;
 
-  // Boundary::outer, from the sources outside the free sites.
-  virtual Field as_correctors(Field outer) const { return outer; }
+  // The outer sources of a far field that also stands for those beyond Domain::sources. Around a
+  // line, `cut` is their part that only mends H.
+  virtual Field as_correctors(Field sources, const Field & /*cut*/) const { return sources; }
 
   // The largest relative error of any expansion so far.
   virtual double truncation_error() const = 0;

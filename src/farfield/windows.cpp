@@ -11,6 +11,8 @@ double fade(double t) { return 1.0 - t * t * (3.0 - 2.0 * t); }
 
 }  // namespace
 
+double smooth_step(double t) { return 1.0 - fade(std::clamp(t, 0.0, 1.0)); }
+
 double smooth_window(double r, double radius) {
   const double t = std::clamp(3.0 * r / radius - 1.0, 0.0, 1.0);
   return 1.0 - std::pow(t, 4) * (35.0 - t * (84.0 - t * (70.0 - 20.0 * t)));

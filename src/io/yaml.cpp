@@ -41,7 +41,7 @@ void add_settings(Document yaml, const Conclusion &conclusion, const Calculation
   yaml.member("host", conclusion.is_host_relaxed ? "relaxed" : "given");
   constexpr std::array<const char *, 3> stabilities = {"check", "escape", "ignore"};
   yaml.member("stability",
-              stabilities.at(static_cast<std::size_t>(calculation.options().stability)));
+              stabilities.at(static_cast<std::size_t>(calculation.options().stability_in(model.crystal()))));
   yaml.member("ranks", whole(model.ranks().size()));
 }
 

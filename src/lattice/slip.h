@@ -20,6 +20,10 @@ struct Slip {
 
   double edge_length() const { return std::abs(axes.col(0).dot(burgers)); }
   bool is_screw() const;
+  // It can glide along so many of its axes. An edge cannot climb.
+  int glide_directions() const { return is_screw() ? 2 : 1; }
+  // The gradient, summed over the plane, of the strip that slips when it moves along that axis.
+  Matrix3d strip(int axis) const { return burgers * axes.col(2).cross(axes.col(axis)).transpose(); }
   Eigen::Vector2d in_plane(const Vector3d &x) const {
     return axes.leftCols<2>().transpose() * (x - centre);
   }

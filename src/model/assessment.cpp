@@ -136,6 +136,7 @@ struct Sums {
   Field sources;
   double dipole_error = 0.0;
   std::optional<Restraint> restraint = {};
+  Field cut = {};
 };
 
 // With the force that still acts added, the sources hardly depend on how far the minimiser got.
@@ -174,7 +175,7 @@ Sums sums_around_line(const Model &model, const State &state, const ExtraAtomLin
   InfiniteLine line = evaluate_infinite_line(model, state, links, force_field);
   line.result.error.roughness += mismatch_margin * line.energy_mismatch;
   return {std::move(line.result), std::move(line.response), std::move(line.sources),
-          line.dipole_error, Restraint{line.release, strain_of_core(model, line.release_moves)}};
+          line.dipole_error, Restraint{line.release_error, strain_of_core(model, line.release_moves)}, std::move(line.cut)};
 }
 
 }  // namespace
@@ -219,7 +220,7 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
                       {sums.dipole_error, restraint.core_strain + uncertainties.strain,
                        error.minimization - model.round_off(), doubt_of_stiffness(model, result)});
   return {result, std::move(sums.response), std::move(sums.sources),
-          acting ? worth(*acting) : error.minimization};
+          acting ? worth(*acting) : error.minimization, std::move(sums.cut)};
 }
 
 bool is_near_shell(const Model &model) {
@@ -254,19 +255,23 @@ bool has_force_left(const Model &model, const ErrorParts &error) {
          std::max(model.noticeable_energy(), 0.5 * error.total());
 }
 
-Boundary boundary_from(const Model &model, Field inside) {
+Boundary boundary_from(const Model &model, Field inside, std::optional<Field> outer) {
   const Region &free = model.domain().free;
   if (model.method().window == Window::Smooth) inside = under_smooth_window(model, free, inside);
-  return model.far_field().boundary_of(std::move(inside));
+  if (outer && model.crystal().slip() != nullptr) inside -= free.taken_from(model.domain().sources, *outer);
+  Boundary boundary = model.far_field().boundary_of(std::move(inside));
+  boundary.outer = std::move(outer);
+  return boundary;
 }
 
 Boundary next_boundary(const Model &model, const State &state, const Assessment &assessment) {
   const Domain &domain = model.domain();
   Field inside = domain.free.taken_from(domain.sources, assessment.sources);
-  const bool has_correctors = state.boundary.outer || needs_correctors(model, inside);
-  Boundary boundary = boundary_from(model, std::move(inside));
-  if (has_correctors) boundary.outer = outer_part(model, state, assessment.sources);
-  return boundary;
+  std::optional<Field> outer;
+  if (state.boundary.outer || needs_correctors(model, inside)) {
+    outer = outer_part(model, state, assessment.sources, assessment.cut);
+  }
+  return boundary_from(model, std::move(inside), std::move(outer));
 }
 
 double shell_change(const Model &model, const Field &u, const Field &next) {
@@ -277,6 +282,7 @@ double shell_change(const Model &model, const Field &u, const Field &next) {
         largest.cwiseMax(Eigen::Vector2d((next.row(n) - u.row(n)).norm(), next.row(n).norm()));
   });
   model.ranks().max_each(largest);
+  if (const Slip *slip = model.crystal().slip()) largest[1] += 0.5 * slip->burgers.norm();
   return largest[0] / std::max(largest[1], negligible_share * model.crystal().bond_length());
 }
 

@@ -16,6 +16,7 @@ struct Assessment {
   SiteResponse response;  // on Domain::sources, as is the next
   Field sources;
   double still_to_gain = 0.0;  // ErrorParts::minimization, if what is held still stays so
+  Field cut = {};              // the part of a line's sources that mends H across the cut
 };
 
 // The figures that are reported for a state. `acting` are the forces that a minimiser saw, if they
@@ -33,9 +34,9 @@ double settled_force(const Model &model);
 // Whether the force that remains is the larger part of an error that would show in a paper.
 bool has_force_left(const Model &model, const ErrorParts &error);
 
-// The method's boundary for sources on the free sites, without correctors.
-Boundary boundary_from(const Model &model, Field inside);
-// With them, if they are needed.
+// The method's boundary for sources on the free sites, with these correctors.
+Boundary boundary_from(const Model &model, Field inside, std::optional<Field> outer = {});
+// With new ones, if they are needed.
 Boundary next_boundary(const Model &model, const State &state, const Assessment &assessment);
 // The largest move of a clamped site from `u` to `next`, as a share of the largest displacement.
 double shell_change(const Model &model, const Field &u, const Field &next);

@@ -2,6 +2,7 @@
 
 #include "model/infinite_crystal.h"
 #include "model/site_cluster.h"
+#include "farfield/line/cut.h"
 
 namespace multipole_bc {
 namespace {
@@ -11,6 +12,8 @@ constexpr double telling_layer = 1.0;
 // Of the force scale. A stronger source is part of the core, and correctors would grow with every
 // update. Once they are in use, twice as much is allowed, so that they do not come and go.
 constexpr double strongest_source = 0.015;
+// Of the radius. A dislocation's sources go on beyond it, where few multipoles cannot stand for them.
+constexpr double expanded_share = 0.6;
 
 }  // namespace
 
@@ -34,13 +37,27 @@ bool needs_correctors(const Model &model, const Field &sources, double force_tol
          squares > host.round_off() * host.force_constants.stiffness();
 }
 
-std::optional<Field> outer_part(const Model &model, const State &state, Field sources) {
+std::optional<Field> outer_part(const Model &model, const State &state, Field sources, const Field &cut) {
   const Domain &domain = model.domain();
+  const bool is_dislocation = model.crystal().slip() != nullptr;
+  Field inside = domain.free.zeros();
+  if (is_dislocation && model.method().predictor == PredictorKind::Multipole) {
+    const double radius = domain.free.radius();
+    inside = weighted(domain.free, domain.free.taken_from(domain.sources, sources), [&](double r) {
+      return smooth_step((r / radius - expanded_share) / (1.0 - expanded_share));
+    });
+  }
+  sources = model.far_field().as_correctors(std::move(sources), cut);
   domain.sources.overwrite(sources, domain.free, domain.free.zeros());
   const double allowed = (state.boundary.outer ? 2.0 : 1.0) * strongest_source;
   const double largest = model.ranks().max(largest_entry(sources.rowwise().norm()));
   if (largest > allowed * model.host().force_scale()) return std::nullopt;
-  return model.far_field().as_correctors(std::move(sources));
+  if (!is_dislocation) return sources;
+  Field before = state.boundary.outer.value_or(domain.sources.zeros());
+  domain.sources.overwrite(before, domain.free, domain.free.zeros());
+  sources = before + with_own_cut_sources(model.host(), model.far_field(), sources - before);
+  domain.sources.overwrite(sources, domain.free, inside);
+  return sources;
 }
 
 std::optional<Field> outer_sources_at(const Model &model, const State &state,
@@ -53,7 +70,7 @@ std::optional<Field> outer_sources_at(const Model &model, const State &state,
           .respond(around.u, state.extras)
           .forces;
   return outer_part(model, state,
-                    domain.sources.taken_from(domain.cluster, forces + around.harmonic));
+                    domain.sources.taken_from(domain.cluster, forces + around.harmonic), around.cut);
 }
 
 }  // namespace multipole_bc

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "farfield/core_links.h"
+#include "farfield/line/cut.h"
 
 namespace multipole_bc {
 namespace {
@@ -70,7 +71,9 @@ Surroundings surroundings_of(const Model &model, const State &state) {
   const Region &stressed = is_wider ? cluster : model.domain().sources;
   Field harmonic =
       cluster.taken_from(stressed, model.host().force_constants.apply(outermost, u, stressed));
-  return {is_wider ? cluster.taken_from(outermost, u) : std::move(u), std::move(harmonic)};
+  Field cut;
+  if (model.crystal().line()) cut = cut_sources(model.host(), outermost, u, model.domain().sources);
+  return {is_wider ? cluster.taken_from(outermost, u) : std::move(u), std::move(harmonic), std::move(cut)};
 }
 
 // The cluster's energy holds the work done on its free surface, and lacks the strain energy
@@ -86,7 +89,7 @@ InfiniteCrystal evaluate_infinite_crystal(const Model &model, const State &state
   if (is_perfect(model, state)) return perfect_crystal(sources);
 
   const SiteResponse &at_rest = model.surface_at_rest(force_field);
-  auto [u, harmonic] = surroundings_of(model, state);
+  auto [u, harmonic, no_cut] = surroundings_of(model, state);
   const std::vector<Index> rows = model.domain().surface_rows();
   const Field surface_u = u(rows, Eigen::all);
   long double energy = 0.5 * surface_u.cwiseProduct(harmonic(rows, Eigen::all)).sum();

@@ -18,6 +18,7 @@ struct InfiniteCrystal {
 // A state, continued by its far field over Domain::cluster.
 struct Surroundings {
   Field u, harmonic;  // the second is H[u]
+  Field cut = {};     // its cut_sources() around a line, on Domain::sources
 };
 Surroundings surroundings_of(const Model &model, const State &state);
 

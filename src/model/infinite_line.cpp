@@ -14,16 +14,24 @@ namespace {
 
 // Of the part of a sum beyond the widest window, for errors that all ways of continuing it share.
 constexpr double shared_doubt = 0.1;
+// Of the energy that a harmonic crystal would gain from the forces outside the free sites. A split
+// core gains more. The result has that gain in it, unless the boundary is the plain clamped one.
+constexpr double clamped_margin = 1.5, doubt_of_release = 0.5;
+// The dipole's sums settle less evenly than the energy's.
+constexpr double dipole_margin = 2.0;
 // A table's noise changes the stiffness from the strain at the core down to that of its own step.
-// This is the logarithm of that range of radii.
-constexpr double noisy_range = 4.0;
+// It acts as its largest change would over this logarithm of the radius.
+constexpr double noisy_range = 2.0;
+// The dipole is the energy's slope by a strain, and that noise changes over about this one.
+constexpr double noisy_strain = 0.03;
 // The strain along the line that shows the stress. Single precision needs the larger one.
 constexpr double fine_stretch = 1e-6, coarse_stretch = 1e-4;
 
 // What the potential says of a state, on Domain::sources.
 struct Evidence {
   SiteResponse response;
-  Field u, harmonic;            // the second is H[u]
+  Field u, cut;
+  Field harmonic;  // H[u], with the true neighbours across the cut
   Field reference_forces;       // at the sites' places, as is the next
   VectorXd anharmonic_energy;   // the reference's, and the anharmonic forces' on the way from there
   VectorXd stress, reference_stress;  // along the line, times a site's volume
@@ -42,7 +50,9 @@ Evidence evidence_of(const Model &model, const State &state, ForceField &force_f
   const Domain &domain = model.domain();
   const Host &host = model.host();
   const Vector3d &axis = host.crystal.axis();
-  const auto [u, harmonic] = surroundings_of(model, state);
+  const Surroundings around = surroundings_of(model, state);
+  const Field &u = around.u;
+  const Field harmonic = around.harmonic - domain.cluster.taken_from(domain.sources, around.cut);
   SiteCluster atoms(host, model.defect(), domain.cluster, force_field);
 
   Evidence found;
@@ -79,6 +89,7 @@ Evidence evidence_of(const Model &model, const State &state, ForceField &force_f
   found.energy = model.ranks().sum(static_cast<double>(energy)) + response.extra_energies.sum() -
                  atoms_added * host.energy_per_atom();
   found.anharmonic_energy = on_sources(domain, anharmonic);
+  found.cut = around.cut;
   found.u = domain.sources.taken_from(domain.cluster, u);
   found.harmonic = domain.sources.taken_from(domain.cluster, harmonic);
   found.reference_forces = domain.sources.taken_from(domain.cluster, reference.forces);
@@ -105,6 +116,7 @@ std::pair<double, Field> answer_to(const Model &model, const Field &forces) {
 struct WindowSums {
   Eigen::Matrix<double, 1, window_count> energies;
   Eigen::Matrix<double, 9, window_count> dipoles, reference_dipoles;
+  double growth_error = 0.0;  // of the dipoles, through the factor of their logarithm
 };
 
 WindowSums sums_under_windows(const Model &model, const Evidence &found, const Field &sources,
@@ -148,6 +160,8 @@ DislocationCore take_out_logarithms(const Model &model, WindowSums &sums) {
   const Matrix3d growth = (sums.reference_dipoles.col(0) - sums.reference_dipoles.col(1)).reshaped(3, 3) /
                           (logarithm(0, 1) - logarithm(1, 1));
   core.dipole_prelog = growth / crystal.length();
+  const auto inner = (sums.reference_dipoles.col(1) - sums.reference_dipoles.col(2)) / (logarithm(1, 1) - logarithm(2, 1));
+  sums.growth_error = dipole_margin * largest_entry(inner - growth.reshaped()) * logarithm(0, 1);
   const Matrix3d along = crystal.axis().dot(growth * crystal.axis()) * crystal.axis() * crystal.axis().transpose();
   for (Index n = 0; n < window_count; ++n) {
     sums.energies[n] -= core.prelog * crystal.length() * logarithm(n, 1);
@@ -166,14 +180,16 @@ InfiniteLine evaluate_infinite_line(const Model &model, const State &state,
   const double length = host.crystal.length();
   Evidence found = evidence_of(model, state, force_field);
   InfiniteLine line;
-  line.sources = found.harmonic + found.response.forces;
+  line.cut = found.cut;
+  line.sources = found.harmonic + found.cut + found.response.forces;
   links.spread(found.response.extra_forces, domain.sources, line.sources);
 
   Field outer_forces = found.response.forces;
   domain.sources.overwrite(outer_forces, domain.free, domain.free.zeros());
   const auto [release, moves] = answer_to(
-      model, model.far_field().as_correctors(found.harmonic + outer_forces) - found.harmonic);
-  line.release = std::abs(release) / length;
+      model, model.far_field().as_correctors(found.harmonic + found.cut + outer_forces, found.cut) - found.harmonic - found.cut);
+  const bool is_clamped = state.boundary.is_zero();
+  line.release_error = (is_clamped ? clamped_margin : doubt_of_release) * std::abs(release) / length;
   line.release_moves = domain.free.taken_from(domain.sources, moves);
 
   WindowSums sums = sums_under_windows(model, found, line.sources, outer_forces);
@@ -181,22 +197,24 @@ InfiniteLine evaluate_infinite_line(const Model &model, const State &state,
   if (host.crystal.slip() != nullptr) result.dislocation = take_out_logarithms(model, sums);
   const Limit energy = limit_of(sums.energies / length, decay_of_energy(host.crystal) - 2);
   const Limit dipole = limit_of(sums.dipoles / length, 2);
-  result.formation_energy = energy.value[0] + (state.boundary.is_zero() ? line.release : 0.0);
+  result.formation_energy = energy.value[0] + (is_clamped ? release / length : 0.0);
   result.error.anharmonic = energy.spread + shared_doubt * energy.rest;
   result.multipoles.dipole = dipole.value.reshaped(3, 3);
-  line.dipole_error = dipole.spread + shared_doubt * dipole.rest + found.stress_noise / length;
+  line.dipole_error = dipole_margin * dipole.spread + shared_doubt * dipole.rest + (found.stress_noise + sums.growth_error) / length;
   line.energy_mismatch = found.mismatch / length;
   if (std::optional<DislocationCore> &core = result.dislocation) {
     const Slip &slip = *host.crystal.slip();
     const Vector3d glide = take_out_glide(model, result.multipoles.dipole);
     core->position += glide;
     result.error.lattice = std::abs(slip.burgers.dot(host.stress * slip.axes.col(2).cross(glide)));
-    result.error.roughness =
-        noisy_range * core->prelog * (host.roughness.spread + host.roughness.slight_spread);
+    const double stiffness = model.medium()->elasticity().constants().maxCoeff() *
+                             (host.roughness.spread + host.roughness.slight_spread);
+    result.error.roughness = noisy_range * stiffness * slip.burgers.squaredNorm() / (4.0 * pi);
+    line.dipole_error += result.error.roughness / noisy_strain;
   }
   result.relaxation_volume = model.medium()->elasticity().strain_under(result.multipoles.dipole);
   if (getenv("DBG") && model.ranks().rank() == 0) {
-    printf("DBG R %.1f T %.7f %.7f %.7f -> %.7f rest %.1e spread %.1e release %.1e | dip rest %.1e spread %.1e rough %.1e %.1e ext %.1f\n", domain.free.radius(), sums.energies[2] / length, sums.energies[1] / length, sums.energies[0] / length, energy.value[0], energy.rest, energy.spread, line.release, dipole.rest, dipole.spread, host.roughness.spread, host.roughness.slight_spread, model.defect().extent(host.crystal, domain.free.centre()));
+    printf("DBG R %.1f T %.7f %.7f %.7f -> %.7f rest %.1e spread %.1e release %.1e | dip rest %.1e spread %.1e rough %.1e %.1e ext %.1f\n", domain.free.radius(), sums.energies[2] / length, sums.energies[1] / length, sums.energies[0] / length, energy.value[0], energy.rest, energy.spread, release / length, dipole.rest, dipole.spread, host.roughness.spread, host.roughness.slight_spread, model.defect().extent(host.crystal, domain.free.centre()));
     const Matrix3d &P = result.multipoles.dipole;
     printf("DBG   P %.5f %.5f %.5f %.5f %.5f %.5f", P(0,0), P(1,1), P(2,2), P(0,1), P(0,2), P(1,2));
     if (result.dislocation) { const Matrix3d &Q = result.dislocation->dipole_prelog; printf(" Q %.4f %.4f %.4f %.4f %.4f %.4f glide %s", Q(0,0), Q(1,1), Q(2,2), Q(0,1), Q(0,2), Q(1,2), to_text(result.dislocation->position - host.crystal.slip()->centre).c_str()); }

@@ -11,12 +11,11 @@ namespace multipole_bc {
 struct InfiniteLine {
   Result result;          // its energy, its dipole, and the errors of their sums
   SiteResponse response;  // on Domain::sources, as is the next
-  Field sources;
+  Field sources, cut;  // the second is their part that mends H across the cut
   double dipole_error = 0.0;
   double energy_mismatch = 0.0;  // through the host's slope mismatch and site noise
-  // What letting go of the forces outside the free sites would gain, and how it would move those.
-  // The result includes that gain, unless the boundary is the plain clamped one.
-  double release = 0.0;
+  // Through the forces that are left outside the free sites, and how letting go would move those.
+  double release_error = 0.0;
   Field release_moves;
 };
 

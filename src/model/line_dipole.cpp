@@ -81,15 +81,14 @@ Matrix3d dipole_along_line(const Model &model, const Weights &weights, const Fie
   return (elastic - stress) * axis * axis.transpose();
 }
 
-// The move is that which leaves the least elastic energy in the rest. An edge cannot climb.
+// The move is that which leaves the least elastic energy in the rest.
 Vector3d take_out_glide(const Model &model, Matrix3d &dipole) {
   const Slip &slip = *model.crystal().slip();
-  const Index freedoms = slip.is_screw() ? 2 : 1;
+  const int freedoms = slip.glide_directions();
   MatrixXd strips(9, freedoms), dipoles(9, freedoms);  // for a move along each axis
-  for (Index n = 0; n < freedoms; ++n) {
-    const Matrix3d strip = slip.burgers * slip.axes.col(2).cross(slip.axes.col(n)).transpose();
-    strips.col(n) = strip.reshaped();
-    dipoles.col(n) = model.medium()->elasticity().stress_under(strip).reshaped();
+  for (int n = 0; n < freedoms; ++n) {
+    strips.col(n) = slip.strip(n).reshaped();
+    dipoles.col(n) = model.medium()->elasticity().stress_under(slip.strip(n)).reshaped();
   }
   const VectorXd move =
       least_squares(strips.transpose() * dipoles, strips.transpose() * dipole.reshaped());

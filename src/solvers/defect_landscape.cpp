@@ -33,7 +33,8 @@ DefectLandscape::DefectLandscape(const Model &model, const Matrix3Xd &extras,
       symmetriser_(symmetry, coupled_),
       moves_shell_(model.method().allows_one_solve()),
       extras_(extras.cols()),
-      outer_(std::move(outer)) {
+      outer_(std::move(outer)),
+      spring_(model) {
   const Occupation occupation(model.defect(), coupled_);
   coupled_.for_owned([&](const Site &site, Index n, const Vector3d &) {
     const Index free_row = free_.owned_number(site);
@@ -66,13 +67,25 @@ VectorXd DefectLandscape::position_as_it_is(const State &state) const {
   return position_from(state.u, state.extras, moves_shell_ ? free_.zeros() : Field());
 }
 
-void DefectLandscape::set_correctors(Field outer, VectorXd &position) {
-  Field u = model_.far_field().green(model_.domain().sources,
-                                     outer_ ? Field(outer - *outer_) : outer, coupled_);
+void DefectLandscape::start_at(const VectorXd &position) {
+  if (model_.crystal().slip() == nullptr || !moves_shell_) return;
+  if (!outer_) outer_ = model_.domain().sources.zeros();
+  slack_ = spring_.stretch_by(position.tail(3 * free_.owned()).reshaped(free_.owned(), 3));
+}
+
+double DefectLandscape::set_correctors(Field outer, VectorXd &position) {
+  if (slack_) outer_ = state_at(position).boundary.outer;
+  const Region &ring = model_.domain().sources, &reached = slack_ ? ring : coupled_;
+  const Field change = outer_ ? Field(outer - *outer_) : outer;
+  Field u = model_.far_field().green(ring, change, reached);
+  const double energy = 0.5 * model_.ranks().sum(reached.taken_from(ring, change).cwiseProduct(u).sum());
+  if (slack_) u = coupled_.taken_from(ring, u);
   Matrix3Xd moves = links_.interpolate(coupled_, u);
   symmetrise(u, moves);
   position += position_from(u, moves, free_.zeros());
   outer_ = std::move(outer);
+  start_at(position);
+  return energy;
 }
 
 // entry(n) is that of a position.
@@ -90,6 +103,7 @@ State DefectLandscape::state_from(Entry entry) const {
     Field &sources = state.boundary.sources = free_.unset();
     for (Index n = 0; n < sources.size(); ++n) sources.data()[n] = entry(next + n);
     state.boundary.outer = outer_;
+    if (slack_) spring_.add_sources(spring_.stretch_by(sources) - *slack_, state.boundary.outer.value());
   }
   return state;
 }
@@ -223,6 +237,7 @@ VectorXd DefectLandscape::precondition(VectorXd force) {
   const Region &stepped = moves_shell_ ? coupled_ : free_;
   Field u = model_.far_field().green(free_, sources, stepped);
   if (!moves_shell_) u = coupled_.taken_from(free_, u);
+  spring_.add_field(spring_.stretch_by(sources), u);
   Matrix3Xd moves =
       links_.interpolate(coupled_, u) + extra_forces / model_.host().force_constants.stiffness();
   symmetrise(u, moves);

@@ -4,6 +4,7 @@
 #include "lattice/orbits.h"
 #include "model/model.h"
 #include "solvers/quasi_newton.h"
+#include "solvers/glide_spring.h"
 
 namespace multipole_bc {
 
@@ -52,10 +53,13 @@ class DefectLandscape : public Landscape {
                   ForceSource &source, Monitor &monitor, std::optional<Field> outer = {});
 
   VectorXd position_of(State state) const;  // while the shell moves, with the present correctors
+  // That for which the correctors hold. A dislocation is held back from gliding away from it.
+  void start_at(const VectorXd &position);
   // With the shell as it is, which then moves by the far field of each step.
   VectorXd position_as_it_is(const State &state) const;
   // Gives the far field these outer sources, and moves all atoms by the field of their change.
-  void set_correctors(Field outer, VectorXd &position);
+  // Returns the energy of that field.
+  double set_correctors(Field outer, VectorXd &position);
   State state_at(const VectorXd &position) const;
   bool has_correctors() const { return outer_.has_value(); }
   // H[u] + F on the free sites, while the shell moves. The last forces must be those at `position`.
@@ -103,6 +107,8 @@ class DefectLandscape : public Landscape {
   bool moves_shell_;
   Index extras_;
   std::optional<Field> outer_;  // as in a Boundary
+  GlideSpring spring_;
+  std::optional<VectorXd> slack_;  // its stretch at the start
   // The sites that free atoms hold, in a field on `coupled_` and on `free_`, and the other sites.
   std::vector<std::int32_t> atom_rows_, free_rows_, other_rows_;
   Forces last_forces_;

@@ -72,7 +72,12 @@ class CorrectorUpdates {
     state.boundary = model.with_moments(std::move(state.boundary));
     std::optional<Field> outer = outer_sources_at(model, state, source_.lend_force_field());
     if (!outer) return Change::None;
-    landscape_.set_correctors(std::move(*outer), position);
+    const double energy = landscape_.set_correctors(std::move(*outer), position);
+    if (getenv("DBG")) printf("DBG   update %d energy %.1e\n", count_, energy);
+    if (model.crystal().slip() != nullptr) {
+      const bool is_large = energy > model.host().noticeable_energy();
+      return is_large && ++count_ < most_updates_of_dislocation ? Change::Large : Change::Last;
+    }
     const double change = shell_change(model, state.u, landscape_.state_at(position).u);
     return change > large_change && ++count_ < most_updates ? Change::Large : Change::Last;
   }
@@ -81,6 +86,8 @@ class CorrectorUpdates {
   // Of the shell's displacements. The next change is smaller by about the first one's share.
   static constexpr double large_change = 0.05;
   static constexpr int most_updates = 4;
+  // Under a stress it glides a little further with each.
+  static constexpr int most_updates_of_dislocation = 12;
 
   DefectLandscape &landscape_;
   ForceSource &source_;
@@ -94,6 +101,7 @@ Solution descend_in(DefectLandscape &landscape, ForceSource &source, Course cour
   const Model &model = landscape.model();
   const Host &host = model.host();
   RecordedDescent recorded(landscape);
+  landscape.start_at(course.position);
   if (model.method().allows_one_solve()) {
     limits.interlude = {nearly_solved * host.force_scale(),
                         CorrectorUpdates(landscape, source, limits.force_tolerance)};

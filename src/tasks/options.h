@@ -24,7 +24,7 @@ struct Options {
   std::optional<double> max_atoms;
   Clamp clamp = Clamp::Auto;
   HostLattice host = HostLattice::Default;
-  Stability stability = Stability::Check;
+  std::optional<Stability> stability;
   bool reports_corrector = false;  // per atom, in place of the displacement
   std::optional<int> line;  // its axis
   std::optional<Vector3d> burgers;
@@ -32,6 +32,10 @@ struct Options {
 
   Method own_method() const { return is_method_given ? method : Method::fastest(); }
 
+  // A dislocation starts from its elastic field, which is no state that anyone has chosen.
+  Stability stability_in(const Crystal &crystal) const {
+    return stability.value_or(crystal.slip() != nullptr ? Stability::Escape : Stability::Check);
+  }
   // Nothing if any error will do.
   std::optional<double> tolerance_at(double formation_energy) const {
     if (tolerance) return tolerance;

@@ -30,8 +30,7 @@ State under_boundary(const Model &model, const State &state, const Field &source
                      std::optional<Field> outer = {}) {
   const Ledger::Scope timing(model.ledger(), Phase::FarField);
   const Domain &domain = model.domain();
-  Boundary boundary = boundary_from(model, sources);
-  boundary.outer = std::move(outer);
+  Boundary boundary = boundary_from(model, sources, std::move(outer));
   Field u = model.far_field().field(boundary, domain.coupled);
   domain.coupled.overwrite(u, domain.free, domain.free.taken_from(domain.coupled, state.u));
   return {std::move(u), state.extras, std::move(boundary)};

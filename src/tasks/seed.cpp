@@ -7,6 +7,7 @@
 #include "lattice/near_points.h"
 #include "model/reading.h"
 #include "model/site_cluster.h"
+#include "host/batch.h"
 
 namespace multipole_bc {
 namespace {
@@ -21,6 +22,8 @@ constexpr double source_width = 14.0;
 constexpr double halfway_slack = 1e-4;
 // In bond lengths: enough to feel a flat saddle's slope, and too little to cross a barrier.
 constexpr double nudge = 0.05;
+// Of the force scale: it moves atoms by about as many bond lengths, too little to leave a minimum.
+constexpr double core_shake = 3e-3;
 // In bond lengths: what a rough search leaves, and too little to be worth an energy that shows.
 constexpr double rough_slack = 5e-3;
 // Of the force scale. The correctors cannot stand in for a site with a stronger source.
@@ -162,6 +165,14 @@ Seed seed_from_cluster(const Core &core, double clearance) {
   fill_vacant_sites(core.host, core.defect, outer, u);
   return seed_of(core, outer, u,
                  outer.entries_of(core.host.force_constants.apply(outer, u, outer)));
+}
+
+Seed seed_of_dislocation(const Host &host, const Communicator &ranks) {
+  const Vector3d &centre = host.crystal.slip()->centre;
+  const Region near(host.crystal, centre, symmetry_width * host.crystal.bond_length());
+  const Field shakes = core_shake * host.force_scale() * scatter(near.size(), 1).transpose();
+  return seed_with_sources({host, {{}, {}, {}, {centre}}, {}, ranks},
+                           ranks.rank() == 0 ? near.entries_of(shakes) : std::vector<SiteVector>());
 }
 
 Seed seed_from_state(const Model &model, State state, const Host &host) {

@@ -34,6 +34,8 @@ Seed seed_from_cell(const Core &core, Frame frame, const Eigen::Matrix3i &period
 // From a sample that ends at `clearance` from the defect's centre.
 Seed seed_from_cluster(const Core &core, double clearance);
 
+// The elastic field of the host's dislocation, with its core shaken off any symmetric saddle.
+Seed seed_of_dislocation(const Host &host, const Communicator &ranks);
 // From a state that is only roughly converged, whatever sites its atoms have come from.
 // `host` may be a deformed copy of the model's.
 Seed seed_from_state(const Model &model, State state, const Host &host);

@@ -51,6 +51,12 @@ double largest_change(const std::vector<Mode> &before, const std::vector<Mode> &
 class Inspection {
  public:
   Inspection(const Relaxed &relaxed, const Workshop &workshop) {
+    // A dislocation's glide is always soft, and gains nothing that a sign could be told by.
+    if (relaxed.model.crystal().slip() != nullptr) {
+      enter(relaxed, region_around_core(relaxed.model, core_layers.back()), workshop);
+      spectrum_ = ball_->spectrum_at(position_);
+      return;
+    }
     double doubt = soft_curvature, radius = 0.0;
     for (const double layers : core_layers) {
       const FreeRegion region = region_around_core(relaxed.model, layers);
@@ -122,7 +128,7 @@ void check_or_escape(const Relaxed &relaxed, const Prior &prior, Options options
         std::in_place, judged.escaped ? judged.escaped->best.value() : relaxed, workshop);
     const int modes = verdict.unstable_modes.emplace(inspection->unstable_modes());
     verdict.is_in_doubt = inspection->is_in_doubt();
-    if (modes == 0 || options.stability == Stability::Check || escapes == most_escapes) return;
+    if (modes == 0 || options.stability_in(relaxed.model.crystal()) == Stability::Check || escapes == most_escapes) return;
     Seed seed = inspection->escape();
     inspection.reset();
     // If that has led back to the saddle, the minimum is very near it.

@@ -15,6 +15,9 @@ constexpr double gauge_share = 4.0;
 // Of the ring of the outer sources: its outer part stands in for all that lie beyond.
 constexpr double standing_in_share = 0.7;
 
+// In bond lengths. The sources on the cut fade out, since at a sharp end they would feed themselves.
+constexpr double cut_fading = 6.0;
+
 Host with_volterra_field(Host host) {
   if (host.crystal.slip() != nullptr) host.crystal = host.crystal.with_slip(volterra_field(host));
   return host;
@@ -102,11 +105,13 @@ class LineFarField : public FarField {
 
   // The sources beyond the ring strain the core, and would push a dislocation along. Those in the
   // ring follow the same law, and are weighted to give that strain too.
-  Field as_correctors(Field outer) const override {
+  Field as_correctors(Field sources, const Field &cut) const override {
     const double end = domain().sources.radius();
     const TailWeights weights(end - standing_in_share * (end - domain().free.radius()), end,
                               {decay_of_energy(crystal())}, 2);
-    return weighted(domain().sources, std::move(outer), weights);
+    const double fading = std::min(cut_fading * crystal().bond_length(), 0.3 * end);
+    return weighted(domain().sources, sources - cut, weights) +
+           weighted(domain().sources, cut, [&](double r) { return smooth_step((end - r) / fading); });
   }
 
  private:

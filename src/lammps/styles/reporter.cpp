@@ -104,7 +104,7 @@ void Reporter::warn_about(const Conclusion &conclusion, const Doubt &stress) {
   }
   warn_about(doubt_constraints(conclusion));
   warn_about(doubt_core(conclusion, units));
-  warn_about(doubt_stability(conclusion, calculation_.options().stability));
+  warn_about(doubt_stability(conclusion, calculation_.options().stability_in(conclusion.host.host().crystal)));
   warn_about(doubt_convergence(conclusion, units));
   warn_about(doubt_shortfall(conclusion, units));
 }

@@ -319,7 +319,8 @@ Conclusion Calculation::finish_unclamped(Engine &engine, const RunEnd &end,
     conclusion.solved = perfect_crystal(conclusion.host, options, workshop);
   } else {
     const Prior prior{conclusion.cell_energy.value_or(0.0), conclusion.host.strain_uncertainty};
-    Grown grown = converge(conclusion.host.medium, cell_->seed_of(std::move(observation)), prior,
+    Seed seed = cell_->inserts_dislocation() ? relaxed_dislocation(conclusion.host.medium, workshop) : cell_->seed_of(std::move(observation));
+    Grown grown = converge(conclusion.host.medium, std::move(seed), prior,
                            options, workshop);
     if (!grown.best) fail_without_crystal(grown.growth);
     conclusion.growth = std::move(grown.growth);

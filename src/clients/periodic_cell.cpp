@@ -153,7 +153,6 @@ Seed PeriodicCell::seed_of(Observation observation) const {
   const Sighting &sighting = observation.sighting;
   const Crystal &crystal = sighting.fit.crystal;
   const Host &host = host_.value().host();
-  if (inserts_dislocation()) return seed_of_dislocation(host, ranks_);
   Defect defect = sighting.defect;
   for (Defect::Extra &atom : defect.extras) atom.position -= observation.drift;
   const Core core{host, defect.carried(crystal, host.crystal), std::move(observation.displacements),

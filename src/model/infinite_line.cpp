@@ -44,12 +44,22 @@ VectorXd on_sources(const Domain &domain, const VectorXd &values) {
   return domain.sources.taken_from(domain.cluster, values.replicate(1, 3)).col(0);
 }
 
+// What a site of the perfect host gains from a stretch along the line, over that stretch.
+double slope_of_stretched(const Host &host, double stretch) {
+  const Vector3d &axis = host.crystal.axis();
+  Eigen::Matrix<double, 6, 1> strain;
+  for (int p = 0; p < 6; ++p) {
+    strain[p] = (p < 3 ? 1.0 : 2.0) * axis[voigt_pairs[p][0]] * axis[voigt_pairs[p][1]];
+  }
+  return host.crystal.site_volume() *
+         (axis.dot(host.stress * axis) + 0.5 * stretch * strain.dot(clamped_ion_constants(host) * strain));
+}
+
 // The energy of the cluster is mended as that around a point: the work of the forces on its surface
 // goes out, by Simpson's rule, and the strain energy outside comes in.
 Evidence evidence_of(const Model &model, const State &state, ForceField &force_field) {
   const Domain &domain = model.domain();
   const Host &host = model.host();
-  const Vector3d &axis = host.crystal.axis();
   const Surroundings around = surroundings_of(model, state);
   const Field &u = around.u;
   const Field harmonic = around.harmonic - domain.cluster.taken_from(domain.sources, around.cut);
@@ -57,9 +67,7 @@ Evidence evidence_of(const Model &model, const State &state, ForceField &force_f
 
   Evidence found;
   const double stretch = host.roughness.site_noise > 0.0 ? coarse_stretch : fine_stretch;
-  const double of_host =
-      host.crystal.site_volume() *
-      axis.dot((host.stress + 0.5 * stretch * model.medium()->elasticity().stress_under(axis * axis.transpose())) * axis);
+  const double of_host = slope_of_stretched(host, stretch);
   const auto stress_at = [&](const Field &moves, const SiteResponse &unstretched) {
     if (host.crystal.is_plane()) return VectorXd(VectorXd::Zero(domain.sources.owned()));
     const SiteResponse stretched = atoms.respond(moves, state.extras, stretch);
@@ -136,14 +144,14 @@ WindowSums sums_under_windows(const Model &model, const Evidence &found, const F
                                      : dipole_of_sources(model, weights, sources);
     if (!model.crystal().is_plane()) {
       const double stress = model.ranks().sum(weights.values.dot(found.stress)) + found.extra_stress;
-      dipole += dipole_along_line(model, weights, found.u, stress);
+      dipole += dipole_along_line(model, weights, found.u, found.response.forces, stress);
     }
     sums.dipoles.col(n) = dipole.reshaped();
     if (!is_dislocation) continue;
     const double stress = model.ranks().sum(weights.values.dot(found.reference_stress));
-    const Vector3d &axis = model.crystal().axis();
+    const Field &forces = found.reference_forces;
     sums.reference_dipoles.col(n) =
-        (dipole_of_sources(model, weights, found.reference_forces) - stress * axis * axis.transpose()).reshaped();
+        (dipole_of_sources(model, weights, forces) + dipole_along_line(model, weights, model.domain().sources.zeros(), forces, stress)).reshaped();
   }
   return sums;
 }

@@ -11,6 +11,21 @@ Field less_its_mean(const Model &model, const Weights &weights, const Field &u) 
   return u.rowwise() - sums.head<3>().transpose() / sums[3];
 }
 
+// The work of the forces on the sublattices' shifts, by the gradient that causes those.
+Matrix3d work_on_shifts(const Model &model, const Weights &weights, const Field &forces) {
+  VectorXd on_sublattices = VectorXd::Zero(Index{3} * model.crystal().sublattices());
+  model.domain().sources.for_owned([&](const Site &site, Index n, const Vector3d &) {
+    on_sublattices.segment<3>(Index{3} * site.basis) += weights.values[n] * forces.row(n);
+  });
+  model.ranks().sum_each(on_sublattices);
+  return (model.medium()->elasticity().shifts_by_gradient().transpose() * on_sublattices).reshaped(3, 3);
+}
+
+// A symmetric tensor, from a moment that has no arm along the axis.
+Matrix3d completed(const Matrix3d &moment, const Vector3d &axis) {
+  return symmetric_part(moment + moment.transpose() * axis * axis.transpose());
+}
+
 }  // namespace
 
 Weights::Weights(const LineWindow &window, const Field &places)
@@ -25,18 +40,11 @@ Weights::Weights(const LineWindow &window, const Field &places)
 
 // The work of the sources under a uniform gradient across the line.
 Matrix3d dipole_of_sources(const Model &model, const Weights &weights, const Field &sources) {
-  const Field weighted = weights.values.asDiagonal() * sources;
-  Matrix3d moment = weighted.transpose() * weights.places;
-  VectorXd on_sublattices = VectorXd::Zero(Index{3} * model.crystal().sublattices());
-  model.domain().sources.for_owned([&](const Site &site, Index n, const Vector3d &) {
-    on_sublattices.segment<3>(Index{3} * site.basis) += weighted.row(n);
-  });
   const Vector3d &axis = model.crystal().axis();
-  const Matrix3d across = Matrix3d::Identity() - axis * axis.transpose();
-  moment += (model.medium()->elasticity().shifts_by_gradient().transpose() * on_sublattices)
-                .reshaped(3, 3) * across;
+  Matrix3d moment = sources.transpose() * weights.values.asDiagonal() * weights.places;
   model.ranks().sum_each(moment);
-  return symmetric_part(moment + (moment.transpose() * axis) * axis.transpose());
+  moment += work_on_shifts(model, weights, sources) * (Matrix3d::Identity() - axis * axis.transpose());
+  return completed(moment, axis);
 }
 
 // By reciprocity: the work of the sources on the field w x is that of H[w x] on u.
@@ -64,12 +72,11 @@ Matrix3d dipole_of_field(const Model &model, const Weights &weights, const Field
     }
   }
   model.ranks().sum_each(moment);
-  const Vector3d &axis = crystal.axis();
-  return crystal.site_volume() * symmetric_part(moment + (moment.transpose() * axis) * axis.transpose());
+  return crystal.site_volume() * completed(moment, crystal.axis());
 }
 
 Matrix3d dipole_along_line(const Model &model, const Weights &weights, const Field &u,
-                           double stress) {
+                           const Field &forces, double stress) {
   const Crystal &crystal = model.crystal();
   const VectorXd per_radius =
       (weights.slopes.array() == 0.0).select(0.0, weights.slopes.cwiseQuotient(weights.places.rowwise().norm()));
@@ -77,8 +84,8 @@ Matrix3d dipole_along_line(const Model &model, const Weights &weights, const Fie
                       per_radius.asDiagonal() * weights.places;
   model.ranks().sum_each(gradient);
   const Vector3d &axis = crystal.axis();
-  const double elastic = axis.dot(model.medium()->elasticity().stress_under(gradient) * axis);
-  return (elastic - stress) * axis * axis.transpose();
+  const Matrix3d elastic = model.medium()->elasticity().stress_under(gradient) + work_on_shifts(model, weights, forces);
+  return (axis.dot(elastic * axis) - stress) * axis * axis.transpose();
 }
 
 // The move is that which leaves the least elastic energy in the rest.

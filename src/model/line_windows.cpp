@@ -10,15 +10,14 @@ namespace {
 constexpr double fading_from = 0.6;
 constexpr std::array<double, window_count> window_shares = {1.0, 0.84, 0.7};
 
-// Of the sums that miss it by any mix of these two functions of the radius, or of the first.
-template <class... Terms>
-VectorXd limit_under(const MatrixXd &sums, Terms... terms) {
-  constexpr Index used = 1 + sizeof...(terms);
-  MatrixXd laws(used, used);
-  for (Index n = 0; n < used; ++n) {
-    laws.row(n) = Eigen::Matrix<double, 1, used>(1.0, terms(window_shares[n])...);
+// Of sums that miss it by any mix of these two functions of the radius.
+template <class Leading, class Next>
+VectorXd limit_under(const MatrixXd &sums, Leading leading, Next next) {
+  Matrix3d laws;
+  for (Index n = 0; n < window_count; ++n) {
+    laws.row(n) << 1.0, leading(window_shares[n]), next(window_shares[n]);
   }
-  return least_squares(laws, sums.leftCols(used).transpose()).row(0);
+  return sums * laws.inverse().row(0).transpose();
 }
 
 }  // namespace
@@ -50,15 +49,14 @@ std::array<LineWindow, window_count> windows_within(double radius) {
           LineWindow(window_shares[2] * radius)};
 }
 
-// The next term has a logarithm, or falls faster by two.
+// The next term has a logarithm around a compact core, and falls faster by two around a wide one.
 Limit limit_of(const MatrixXd &sums, int power) {
   const auto leading = [&](double r) { return std::pow(r, -power); };
-  const VectorXd plain = limit_under(sums, leading);
-  const VectorXd with_next = limit_under(sums, leading, [&](double r) { return leading(r) / (r * r); });
-  const VectorXd with_logarithm =
+  const VectorXd wide = limit_under(sums, leading, [&](double r) { return leading(r) / (r * r); });
+  const VectorXd compact =
       limit_under(sums, leading, [&](double r) { return leading(r) * std::log(r); });
-  return {with_next, largest_entry(with_next - sums.col(0)),
-          std::max(largest_entry(plain - with_next), largest_entry(with_logarithm - with_next))};
+  const VectorXd value = 0.5 * (wide + compact);
+  return {value, largest_entry(value - sums.col(0)), largest_entry(wide - compact)};
 }
 
 }  // namespace multipole_bc

@@ -31,7 +31,7 @@ std::array<LineWindow, window_count> windows_within(double radius);
 struct Limit {
   VectorXd value;
   double rest = 0.0;    // the most that lies beyond the widest window
-  double spread = 0.0;  // the most by which a further term would change the value
+  double spread = 0.0;  // the most by which the ways to continue the sums differ
 };
 Limit limit_of(const MatrixXd &sums, int power);
 

@@ -20,6 +20,8 @@ constexpr double least_layers = 4.5;
 constexpr double least_layers_of_dislocation = 8.0;
 // Nearer in, the noise of a table makes the sum over the outer sources swing with the radius.
 constexpr double least_noisy_layers = 5.5;
+// The radius of the crystal in which a dislocation's core forms.
+constexpr double first_burgers_vectors = 11.0;
 // Half the rate of a plain clamped boundary. An error that falls slower is not due to the radius.
 constexpr double slowest_power = 1.5;
 // Of the force scale. Beside a saddle the force is small long before the energy is final.
@@ -237,6 +239,15 @@ void fail_without_crystal(const Growth &growth) {
   throw Failure(
       text("maxatoms is too few for any crystal around this defect. Give maxatoms %.0f or more.",
            maxatoms_for(growth.atoms_needed)));
+}
+
+Seed relaxed_dislocation(const std::shared_ptr<const Medium> &medium, const Workshop &workshop) {
+  const Host &host = medium->host();
+  const Slip &slip = *host.crystal.slip();
+  const Seed start = seed_of_dislocation(host, workshop.ranks);
+  const double radius = std::max(trusted_radius(host, 0.0), first_burgers_vectors * slip.burgers.norm());
+  const Model model(medium, start.defect, {slip.centre, radius}, Method::fastest(), workshop.ranks, workshop.ledger);
+  return seed_from_state(model, roughly_relaxed(model, start, workshop.force_field, workshop.monitor), host);
 }
 
 Grown converge(const std::shared_ptr<const Medium> &medium, Seed seed, const Prior &prior,

@@ -69,6 +69,10 @@ double trusted_radius(const Host &host, double extent);
 // For a growth that has no best result.
 [[noreturn]] void fail_without_crystal(const Growth &growth);
 
+// The host's dislocation, relaxed from its elastic field. That is done in one crystal, whatever the
+// options, since a core with several minima could otherwise reach another at each radius.
+Seed relaxed_dislocation(const std::shared_ptr<const Medium> &medium, const Workshop &workshop);
+
 // Solves the seed's defect on ever larger crystals, until the error meets the tolerance or cannot.
 Grown converge(const std::shared_ptr<const Medium> &medium, Seed seed, const Prior &prior,
                const Options &options, const Workshop &workshop);

@@ -93,6 +93,19 @@ std::pair<Relaxed, Stop> relax(const Model &model, const Seed &seed, const Relax
           solution.outcome.stop};
 }
 
+// It goes on until the force is too small to be by a saddle, and has no correctors.
+State roughly_relaxed(const Model &model, const Seed &seed, ForceField &force_field, Monitor &monitor) {
+  const Ledger::Scope timing(model.ledger(), Phase::Solver);
+  OwnCluster cluster(model, force_field);
+  State start = sprout(model, seed).state;
+  DefectLandscape landscape(model, start.extras, {}, cluster, monitor);
+  Course course{landscape.position_of(std::move(start)), {}};
+  landscape.start_at(course.position);
+  minimize_quasi_newton(landscape, course, {0.0, settled_force(model), most_steps, 2 * most_steps},
+                        strides_in(model.host()).longest_move(), model.ranks());
+  return landscape.state_at(course.position);
+}
+
 Seed seed_from(const Relaxed &relaxed, const Host &host) {
   const Model &model = relaxed.model;
   const Domain &domain = model.domain();

@@ -4,9 +4,9 @@
 #include <utility>
 
 #include "host/equilibrium.h"
+#include "recognise/sample_lattice.h"
 #include "support/failure.h"
 #include "tasks/crystal_size.h"
-#include "recognise/sample_lattice.h"
 
 namespace multipole_bc {
 namespace {
@@ -80,7 +80,7 @@ Opening Calculation::begin(const Sample &sample, const RunPlan &plan) {
 }
 
 void Calculation::start(const Sample &sample, const RunPlan &plan, Opening &opening) {
-  const Frame frame = Frame::around(sample.atoms, sample.box, ranks_, options_.line);
+  const Frame frame = frame_of_sample(sample.atoms, sample.box, options_.line, ranks_);
   try {
     start_in(frame, sample, plan, opening);
   } catch (const Failure &) {
@@ -91,24 +91,25 @@ void Calculation::start(const Sample &sample, const RunPlan &plan, Opening &open
 
 // Throws Failure unless the atoms have the user's dislocation, or are perfect and can be given it.
 bool Calculation::is_to_be_inserted(const Sighting &sighting) const {
-  if (!options_.burgers) return false;
   const Crystal &crystal = sighting.fit.crystal;
-  check_burgers(*options_.burgers, crystal);
-  if (crystal.slip() != nullptr || options_.burgers->isZero(0.0)) return false;
+  const Vector3d &burgers = options_.burgers.value();
+  check_burgers(burgers, crystal);
+  if (crystal.slip() != nullptr || burgers.isZero(0.0)) return false;
   if (sighting.defect.size() > 0) {
     throw Failure(
         "The Burgers vector contradicts the atoms, which have a defect but no dislocation. Leave "
         "out burgers, or give a perfect crystal to insert the dislocation into.");
   }
   if (!options_.placement.centre) {
-    throw Failure("The crystal is perfect, and the dislocation has no place in it. Give center x y z.");
+    throw Failure(
+        "The crystal is perfect, and the dislocation has no place in it. Give center x y z.");
   }
   return true;
 }
 
 void Calculation::start_in(const Frame &frame, const Sample &sample, const RunPlan &plan,
                            Opening &opening) {
-  const bool inserts = options_.burgers && plan.is_minimization && is_to_be_inserted(sight(sample.atoms, frame, ranks_));
+  const bool inserts = options_.burgers && is_to_be_inserted(sight(sample.atoms, frame, ranks_));
   if (inserts || options_.clamp == Clamp::No || plan.moves_no_atom ||
       (options_.clamp == Clamp::Auto && frame.is_periodic_cell())) {
     start_unclamped(sample, frame, plan, opening);
@@ -249,7 +250,8 @@ Conclusion Calculation::finish_clamped(Engine &engine, const RunEnd &end, Growth
   const bool needs_other_host = conclusion.is_host_relaxed && strain_left(host) > no_strain;
   const std::optional<double> tolerance = options_.tolerance_at(sampled.formation_energy);
   // What constrains the user's atoms may be meant, and the plugin's own crystal would let go of it.
-  const bool has_shrunk = shell_->progress().region.radius < options_.placement.radius.value_or(0.0);
+  const bool has_shrunk =
+      shell_->progress().region.radius < options_.placement.radius.value_or(0.0);
   const bool needs_more_atoms = (has_shrunk || (tolerance && sampled.error.total() > *tolerance)) &&
                                 conclusion.ending == Ending::Converged &&
                                 conclusion.constraints.atoms() == 0.0 &&
@@ -265,8 +267,8 @@ Conclusion Calculation::finish_clamped(Engine &engine, const RunEnd &end, Growth
     if (!grown.best && needs_other_host) fail_without_crystal(grown.growth);
     conclusion.growth = std::move(grown.growth);
     conclusion.is_own_crystal =
-        grown.best &&
-        (needs_other_host || has_shrunk || grown.best->result().error.total() < sampled.error.total());
+        grown.best && (needs_other_host || has_shrunk ||
+                       grown.best->result().error.total() < sampled.error.total());
     if (conclusion.is_own_crystal) {
       conclusion.host = own;
       relaxed = std::move(*grown.best);
@@ -319,9 +321,9 @@ Conclusion Calculation::finish_unclamped(Engine &engine, const RunEnd &end,
     conclusion.solved = perfect_crystal(conclusion.host, options, workshop);
   } else {
     const Prior prior{conclusion.cell_energy.value_or(0.0), conclusion.host.strain_uncertainty};
-    Seed seed = cell_->inserts_dislocation() ? relaxed_dislocation(conclusion.host.medium, workshop) : cell_->seed_of(std::move(observation));
-    Grown grown = converge(conclusion.host.medium, std::move(seed), prior,
-                           options, workshop);
+    Seed seed = cell_->inserts_dislocation() ? relaxed_dislocation(conclusion.host.medium, workshop)
+                                             : cell_->seed_of(std::move(observation));
+    Grown grown = converge(conclusion.host.medium, std::move(seed), prior, options, workshop);
     if (!grown.best) fail_without_crystal(grown.growth);
     conclusion.growth = std::move(grown.growth);
     conclusion.solved = std::move(grown.best);

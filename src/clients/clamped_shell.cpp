@@ -201,7 +201,7 @@ void ClampedShell::place_clamped_atoms(const Sample &sample) const {
     const Vector3d x = as_vector(record.site) - progress_.region.centre;
     if (!record.is_clamped) sample.records[n].pinned = {};
     const bool needs_expansion = record.is_clamped
-                                     ? record.slot < 0
+                                     ? record.slot < 0 && !record.is_stray
                                      : context_.options.reports_corrector &&
                                            x.norm() > corrector_hole * crystal.bond_length();
     if (!needs_expansion) continue;

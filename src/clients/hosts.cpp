@@ -1,10 +1,10 @@
 #include "clients/hosts.h"
 
+#include "farfield/line/line_far_field.h"
 #include "farfield/point/point_far_field.h"
 #include "host/equilibrium.h"
-#include "support/failure.h"
-#include "farfield/line/line_far_field.h"
 #include "recognise/sample_lattice.h"
+#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
@@ -46,7 +46,8 @@ KnownHost Hosts::given(const LatticeFit &fit, const Frame &frame,
   return {medium_of(std::move(found.host)), found.source, found.strain_uncertainty};
 }
 
-KnownHost Hosts::with_dislocation(KnownHost perfect, const Vector3d &burgers, const Vector3d &centre) {
+KnownHost Hosts::with_dislocation(KnownHost perfect, const Vector3d &burgers,
+                                  const Vector3d &centre) {
   const Ledger::Scope timing(ledger_, Phase::Probing);
   const Crystal crystal = with_inserted(perfect.host().crystal, burgers, centre);
   perfect.medium = medium_of(probe_again(perfect.host(), crystal, force_field_, ranks_));

@@ -1,8 +1,8 @@
 #include "clients/periodic_cell.h"
 
+#include "recognise/sample_lattice.h"
 #include "support/failure.h"
 #include "tasks/crystal_size.h"
-#include "recognise/sample_lattice.h"
 
 namespace multipole_bc {
 namespace {
@@ -39,14 +39,16 @@ bool PeriodicCell::wants_relaxed_host() const {
 }
 
 bool PeriodicCell::inserts_dislocation() const {
-  return options_.burgers && !options_.burgers->isZero(0.0) && progress_.sighting.defect.size() == 0;
+  return options_.burgers && !options_.burgers->isZero(0.0) &&
+         progress_.sighting.defect.size() == 0;
 }
 
 Outline PeriodicCell::checked_outline(const Sighting &sighting) const {
   Outline outline(sighting.defect, sighting.fit.crystal, sighting.frame, cutoff_);
   check_one_defect(outline, sighting.defect, options_.placement.radius.value_or(0.0));
   if (const auto centre = options_for(sighting).placement.centre) {
-    outline.centre += sighting.frame.shift_to_nearest(outline.centre - *centre, sighting.frame.defect_images());
+    outline.centre +=
+        sighting.frame.shift_to_nearest(outline.centre - *centre, sighting.frame.defect_images());
   }
   return outline;
 }
@@ -109,8 +111,9 @@ void PeriodicCell::find_host(const Crystal &guess, Hosts &hosts,
   }
   if (inserts_dislocation()) {
     const Crystal &own = host_->host().crystal, &sampled = start.fit.crystal;
-    host_ = hosts.with_dislocation(*host_, own.cell() * sampled.nearest_cells(*options_.burgers).cast<double>(),
-                                   sampled.carried_to(own, options_.placement.centre.value()));
+    host_ = hosts.with_dislocation(
+        *host_, own.cell() * sampled.nearest_cells(*options_.burgers).cast<double>(),
+        sampled.carried_to(own, options_.placement.centre.value()));
   }
   progress_.host = host_->record();
 }
@@ -118,7 +121,8 @@ void PeriodicCell::find_host(const Crystal &guess, Hosts &hosts,
 PeriodicCell::Observation PeriodicCell::observe(const Sample &sample) const {
   Sighting sighting = progress_.sighting.carried_to(sample.box);
   const Crystal &crystal = sighting.fit.crystal;
-  if (crystal.slip() != nullptr) check_dislocation_stays(crystal, sample.atoms, sighting.frame, ranks_);
+  if (crystal.slip() != nullptr)
+    check_dislocation_stays(crystal, sample.atoms, sighting.frame, ranks_);
   if (inserts_dislocation()) return {std::move(sighting), {}};
   Census census(sample.atoms, sighting.frame, crystal, ranks_);
   sighting.defect = census.defect();

@@ -8,6 +8,10 @@ void Sample::label(const Census &census, const Crystal &crystal, const Domain *d
     const int extra = census.extra_number(n);
     records[n] = {as_triple(crystal.place(site)), {}, -1, site.basis, false};
     if (domain == nullptr) continue;
+    if (census.is_stray(n)) {
+      records[n] = {as_triple(atoms.position(n)), {}, -1, site.basis, true, true};
+      continue;
+    }
     records[n].slot = extra >= 0 ? domain->coupled.size() + extra : domain->coupled.number(site);
     records[n].is_clamped = extra < 0 && domain->free.number(site) < 0;
   }

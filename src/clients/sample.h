@@ -14,6 +14,7 @@ struct AtomRecord {
   std::int64_t slot = -1;  // number in Domain::coupled; extra atoms follow; negative farther out
   int basis = 0;
   bool is_clamped = false;
+  bool is_stray = false;  // clamped where it is, which is its `site`
 };
 
 // This rank's part of the user's system. Valid until atoms next move between ranks.

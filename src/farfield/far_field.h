@@ -10,10 +10,12 @@
 #include "support/ledger.h"
 
 // The seam between the kinds of defect. A point and a line differ in the Green's function, the
-// expansion and the laws of decay. The regions' shape and the reference field come with the crystal.
+// expansion and the laws of decay. The regions' shape and the reference field come with the
+// crystal.
 namespace multipole_bc {
 
-// The sources of a far field. Without any it is the reference field, which is a dislocation's or zero.
+// The sources of a far field. Without any it is the reference field, which is a dislocation's or
+// zero.
 struct Boundary {
   ForceMoments moments;
   Field sources;  // on the free sites; only for the lattice predictor
@@ -80,7 +82,8 @@ class FarField {
 class Medium {
  public:
   // Throws Failure if the host is unstable.
-  explicit Medium(Host host) : host_(std::move(host)), elasticity_(host_), waves_(host_, max_terms + 2) {}
+  explicit Medium(Host host)
+      : host_(std::move(host)), elasticity_(host_), waves_(host_, max_terms + 2) {}
   virtual ~Medium() = default;
 
   const Host &host() const { return host_; }

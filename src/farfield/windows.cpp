@@ -29,7 +29,8 @@ TailWeights::TailWeights(double inner, double outer, const std::vector<int> &pow
     missing[p] = 1.0 / (powers[p] - dimensions);
     for (int n = 0; n < steps; ++n) {
       const double t = (n + 0.5) / steps;
-      const double layer = std::pow(1.0 - (1.0 - t) * width, dimensions - 1 - powers[p]) * width / steps;
+      const double layer =
+          std::pow(1.0 - (1.0 - t) * width, dimensions - 1 - powers[p]) * width / steps;
       missing[p] += (1.0 - fade(t)) * layer;
       for (Index k = 0; k < count; ++k) under_bumps(p, k) += bump(t) * std::pow(t, k) * layer;
     }

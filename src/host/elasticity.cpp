@@ -51,7 +51,8 @@ MatrixXd optical_modes(int sublattices) {
   return modes;
 }
 
-Elasticity::Elasticity(const Host &host) : constants_(clamped_ion_constants(host)), stress_(host.stress) {
+Elasticity::Elasticity(const Host &host)
+    : constants_(clamped_ion_constants(host)), stress_(host.stress) {
   const Index n = host.crystal.sublattices();
   basis_shifts_.setZero(3 * n);
   shifts_by_gradient_.setZero(3 * n, 9);

@@ -127,8 +127,8 @@ Probes run_probes(const Crystal &crystal, double radius, double move, ForceField
   return {std::move(probes), -virial / crystal.cell_volume()};
 }
 
-// The atoms of a plane stay in it. A stiffness of its own for the third direction, on which no force
-// ever acts, keeps H invertible.
+// The atoms of a plane stay in it. A stiffness of its own for the third direction, on which no
+// force ever acts, keeps H invertible.
 Matrix3d within_plane(Matrix3d phi) {
   phi.row(2).setZero();
   phi.col(2).setZero();

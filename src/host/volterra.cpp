@@ -53,7 +53,8 @@ Slip volterra_field(const Host &host) {
       terms.col(degree - 1) -= std::sin(double(degree) * angle_number(k)) * h;
       terms.col(degree) += std::cos(double(degree) * angle_number(k)) * h;
     }
-    if (terms.middleCols<2>(degree - 1).norm() > least_term * slip.burgers.norm()) count = degree + 1;
+    if (terms.middleCols<2>(degree - 1).norm() > least_term * slip.burgers.norm())
+      count = degree + 1;
   }
   slip.terms = terms.leftCols(count);
   slip.shifts = host.crystal.sublattices() > 1 ? elasticity.shifts_by_gradient() : MatrixXd();

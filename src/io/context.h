@@ -9,7 +9,7 @@ namespace multipole_bc {
 struct Units {
   std::string style, energy, length, pressure;
   double electron_volt = 1.0, angstrom = 1.0;
-  double to_pressure = 1.0;  // from energy per volume
+  double to_pressure = 1.0;    // from energy per volume
   bool is_per_length = false;  // of the results, as for a line
   bool is_flat = false;
 

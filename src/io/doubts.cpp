@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "host/equilibrium.h"
+#include "model/infinite_line.h"
 #include "support/text.h"
 #include "tasks/crystal_size.h"
 
@@ -97,6 +98,9 @@ std::string cause_of(const Growth &growth) {
     case Shortfall::Lattice:
       return "a larger radius does not help, because the host's lattice is too uncertain. Give a "
              "lattice command that matches the atoms, or";
+    case Shortfall::Stress:
+      return "a larger radius does not help, because a dislocation in a stressed host has no "
+             "limit. Give host relaxed, or";
     case Shortfall::Minimization:
       return "a larger radius does not help, because the forces fall no further, as with a rough "
              "potential. Use a smoother one, or give";
@@ -111,7 +115,8 @@ Doubt doubt_stress(const Conclusion &conclusion, ForceField &force_field, const 
   const Model &model = model_of(conclusion);
   const Host &host = model.host();
   const Matrix3d strain = model.medium()->elasticity().strain_under(host.stress);
-  const double energy_shift = -conclusion.result().multipoles.dipole.cwiseProduct(strain).sum();
+  const double energy_shift =
+      -dipole_within_sums(model, conclusion.result()).cwiseProduct(strain).sum();
   constexpr double rounded_constant = 1e-5;  // the strain of a lattice constant with five digits
   if (conclusion.is_host_relaxed || (largest_entry(strain) < rounded_constant &&
                                      std::abs(energy_shift) < model.noticeable_energy())) {
@@ -133,7 +138,8 @@ Doubt doubt_stress(const Conclusion &conclusion, ForceField &force_field, const 
 }
 
 Doubt doubt_lattice_fit(const Conclusion &conclusion, const Units &units) {
-  const double error = conclusion.result().error.lattice;
+  const double error =
+      conclusion.host.strain_uncertainty * conclusion.result().multipoles.dipole.cwiseAbs().sum();
   if (conclusion.is_host_relaxed || error < 2.0 * model_of(conclusion).noticeable_energy()) {
     return {};
   }
@@ -171,7 +177,8 @@ Doubt doubt_mismatch(const Conclusion &conclusion, const Units &units) {
   const Roughness &roughness = host.roughness;
   const double error = conclusion.result().error.roughness;
   const char *energy = units.energy.c_str();
-  if (roughness.slope_mismatch + roughness.site_noise == 0.0 || error < model_of(conclusion).noticeable_energy()) {
+  if (roughness.slope_mismatch + roughness.site_noise == 0.0 ||
+      error < model_of(conclusion).noticeable_energy()) {
     return {};
   }
   const std::string cause =
@@ -258,6 +265,18 @@ Doubt doubt_core(const Conclusion &conclusion, const Units &units) {
       units.length.c_str());
 }
 
+Doubt doubt_decoration(const Conclusion &conclusion) {
+  const Model &model = model_of(conclusion);
+  const std::map<int, int> added = model.defect().atoms_added(model.crystal());
+  if (model.crystal().slip() == nullptr || added.empty()) return {};
+  std::string list;
+  for (const auto &[type, count] : added)
+    list += text("%s%+d of type %d", list.empty() ? "" : ", ", count, type);
+  return "The dislocation comes with point defects, or a jog: each period differs from the plain "
+         "one by atoms, " +
+         list + ". The core energy includes theirs.";
+}
+
 Doubt doubt_stability(const Conclusion &conclusion, Stability setting) {
   const Verdict &verdict = conclusion.verdict;
   const int modes = verdict.unstable_modes.value_or(0);
@@ -302,8 +321,9 @@ Doubt doubt_constraints(const Conclusion &conclusion) {
 Doubt doubt_convergence(const Conclusion &conclusion, const Units &units) {
   const Result &result = conclusion.result();
   const Model &model = model_of(conclusion);
-  const std::string worth = text("the remaining force of %.2g is worth up to %.1g %s",
-                                 result.max_force, result.error.minimization, units.of_result().c_str());
+  const std::string worth =
+      text("the remaining force of %.2g is worth up to %.1g %s", result.max_force,
+           result.error.minimization, units.of_result().c_str());
   if (conclusion.is_own_crystal) {
     // With a tolerance, the shortfall is what is reported.
     if (conclusion.tolerance || conclusion.is_complete() ||
@@ -356,7 +376,8 @@ Doubt doubt_shortfall(const Conclusion &conclusion, const Units &units) {
 std::string missed_tolerance(double error, double tolerance, const Growth &growth,
                              const Units &units) {
   return text(" error estimate of %.2g %s misses the tolerance of %.2g: %s tolerance %.0e.", error,
-              units.of_result().c_str(), tolerance, cause_of(growth).c_str(), round_above(1.5 * error));
+              units.of_result().c_str(), tolerance, cause_of(growth).c_str(),
+              round_above(1.5 * error));
 }
 
 Doubt doubt_several_defects(const ClampedShell &shell, const Options &options) {

@@ -22,6 +22,7 @@ Doubt doubt_anisotropy(const Conclusion &conclusion);
 Doubt doubt_green_function(const Conclusion &conclusion);
 Doubt doubt_window(const Conclusion &conclusion);
 Doubt doubt_core(const Conclusion &conclusion, const Units &units);
+Doubt doubt_decoration(const Conclusion &conclusion);
 Doubt doubt_stability(const Conclusion &conclusion, Stability setting);
 Doubt doubt_constraints(const Conclusion &conclusion);
 // Of the minimisation that the result comes from.

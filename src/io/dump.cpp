@@ -25,16 +25,17 @@ std::vector<DumpedAtom> dumped_atoms(const Relaxed &relaxed) {
     const int type = occupation.type(site, domain.coupled.first_owned() + n);
     if (type == Occupation::no_atom) return;
     const Vector3d x = crystal.place(site) + relaxed.state.u.row(n).transpose();
-    const Vector3d u = crystal.place(site) - crystal.position(site) + relaxed.state.u.row(n).transpose();
+    const Vector3d u =
+        crystal.place(site) - crystal.position(site) + relaxed.state.u.row(n).transpose();
     const double energy = response.energies[domain.sources.owned_number(site)] +
                           model.host().site_energies[site.basis];
-    atoms.push_back({as_triple(x), as_triple(u), energy, type,
-                     domain.free.number(site) < 0});
+    atoms.push_back({as_triple(x), as_triple(u), energy, type, domain.free.number(site) < 0});
   });
   atoms = model.ranks().gather_on_first(atoms);
   for (Index e = 0; e < relaxed.state.extras.cols(); ++e) {
     const Vector3d x = relaxed.state.extras.col(e);
-    atoms.push_back({as_triple(x), as_triple(crystal.shortest(x - crystal.place(crystal.nearest_site(x)))),
+    atoms.push_back({as_triple(x),
+                     as_triple(crystal.shortest(x - crystal.place(crystal.nearest_site(x)))),
                      response.extra_energies[e], model.defect().extras[e].type, false});
   }
   return atoms;
@@ -66,7 +67,8 @@ std::string box_around(std::vector<DumpedAtom> &atoms, const Crystal &crystal) {
                  ? text("%.15g %.15g %.15g %.15g\n", edge[0], edge[1], edge[2], origin[axis])
                  : text("%.15g %.15g\n", origin[axis], origin[axis] + edge[axis]);
   }
-  return "ITEM: BOX BOUNDS" + std::string(repeats && is_tilted ? " abc origin" : "") + flags + "\n" + lines;
+  return "ITEM: BOX BOUNDS" + std::string(repeats && is_tilted ? " abc origin" : "") + flags +
+         "\n" + lines;
 }
 
 }  // namespace

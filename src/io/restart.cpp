@@ -103,7 +103,8 @@ class Archive {
     if (slip) v.slip = std::make_shared<const Slip>(std::move(*slip));
   }
   void item(Slip &v) {
-    (*this)("center", v.centre)("burgers", v.burgers)("axes", v.axes)("terms", v.terms)("shifts", v.shifts);
+    (*this)("center", v.centre)("burgers", v.burgers)("axes", v.axes)("terms", v.terms)("shifts",
+                                                                                        v.shifts);
   }
   void item(DislocationCore &v) {
     (*this)("prelog", v.prelog)("position", v.position)("dipole_prelog", v.dipole_prelog);
@@ -114,7 +115,8 @@ class Archive {
   void item(Defect::Substitution &v) { (*this)("site", v.site)("type", v.type); }
   void item(Defect::Extra &v) { (*this)("position", v.position)("type", v.type); }
   void item(Defect &v) {
-    (*this)("vacant", v.vacant)("substitutions", v.substitutions)("extras", v.extras)("core", v.core);
+    (*this)("vacant", v.vacant)("substitutions", v.substitutions)("extras", v.extras)("core",
+                                                                                      v.core);
   }
   void item(Box &v) {
     (*this)("origin", v.origin)("edges", v.edges)("periodic", v.periodic);

@@ -24,7 +24,8 @@ std::string describe_line(const Crystal &crystal, const Units &units) {
   const std::string period = text("a period of %.6g %s", crystal.length(), units.length.c_str());
   const Slip *slip = crystal.slip();
   if (slip == nullptr) return "multipole_bc line: no Burgers vector, and " + period + "\n";
-  const double character = std::atan2(slip->edge_length(), std::abs(slip->burgers.dot(crystal.axis())));
+  const double character =
+      std::atan2(slip->edge_length(), std::abs(slip->burgers.dot(crystal.axis())));
   return text("multipole_bc line: a dislocation of %.3g degrees with b = %s, through %s, and %s\n",
               slip->is_screw() ? 0.0 : character * 180.0 / pi, to_text(slip->burgers).c_str(),
               to_text(crystal.across(slip->centre)).c_str(), period.c_str());
@@ -35,8 +36,10 @@ std::string describe_energy(const Result &result, const Crystal &crystal, const 
   if (!result.dislocation) return "  Formation energy  = " + energy + "\n";
   return text("  Core energy       = %s, for a core radius of |b| = %.6g %s\n", energy.c_str(),
               crystal.slip()->burgers.norm(), units.length.c_str()) +
-         text("  Prelog factor     = %.7g %s\n", result.dislocation->prelog, units.of_result().c_str()) +
-         text("  Core position     = %s\n", to_text(crystal.across(result.dislocation->position)).c_str());
+         text("  Prelog factor     = %.7g %s\n", result.dislocation->prelog,
+              units.of_result().c_str()) +
+         text("  Core position     = %s\n",
+              to_text(crystal.across(result.dislocation->position)).c_str());
 }
 
 std::string describe_defect(const Defect &defect) {
@@ -64,6 +67,7 @@ std::string way_to_less_error(const Conclusion &conclusion, const Context &conte
   if (shortfall == Shortfall::Images) return "a much larger radius";
   if (goal < 3.0 * model.round_off()) return "nothing, as round-off is near";
   if (error.lattice > 0.5 * goal && !conclusion.is_host_relaxed) {
+    if (solved.result().dislocation) return "host relaxed, and " + tolerance_below(goal);
     return "a lattice command that matches the atoms, and " + tolerance_below(goal);
   }
   if (!conclusion.is_complete() || conclusion.constraints.atoms() > 0.0) {
@@ -93,7 +97,7 @@ std::string describe_tensor(const char *name, const Matrix3d &energies, const Un
   for (int row = 0; row < 3; ++row) {
     lines +=
         text("  %-17s %c %11.6g %11.6g %11.6g %s\n", row == 0 ? name : "", row == 0 ? '=' : ' ',
- shown(row, 0), shown(row, 1), shown(row, 2), units.of_result().c_str());
+             shown(row, 0), shown(row, 1), shown(row, 2), units.of_result().c_str());
   }
   return lines;
 }
@@ -103,7 +107,8 @@ std::string describe_host(const KnownHost &known, const Units &units) {
   return text("multipole_bc host: %s per cell, bond length %.9g %s (%s), e0 = %.11g %s\n",
               counted(host.crystal.sublattices(), "atom").c_str(), host.crystal.bond_length(),
               units.length.c_str(), describe(known.source), host.energy_per_atom(),
- units.energy.c_str()) + describe_line(host.crystal, units);
+              units.energy.c_str()) +
+         describe_line(host.crystal, units);
 }
 
 std::string describe_sample(const ClampedShell &shell, const Units &units) {
@@ -140,8 +145,9 @@ std::string describe_round(const Conclusion &conclusion, const Options &options,
     left = text("the boundary still changes by %.1e, minimize again", round.change);
   }
   return text("multipole_bc order %d of %s: %s energy %s %s; %s\n", round.updates,
- order ? std::to_string(*order).c_str() : "auto", round.result.dislocation ? "core" : "formation", with_error(round.result).c_str(),
- units.of_result().c_str(), left.c_str());
+              order ? std::to_string(*order).c_str() : "auto",
+              round.result.dislocation ? "core" : "formation", with_error(round.result).c_str(),
+              units.of_result().c_str(), left.c_str());
 }
 
 std::string describe_perfect(const Sighting &sighting) {
@@ -169,7 +175,7 @@ std::string describe_escape(const Verdict &verdict, const Units &units) {
   if (verdict.modes_left_behind == 0) return {};
   return text("multipole_bc escape: from a saddle with %s, the energy fell by %.5g %s\n",
               counted(verdict.modes_left_behind, "unstable mode").c_str(), verdict.fall,
- units.of_result().c_str());
+              units.of_result().c_str());
 }
 
 std::string summarise(const Conclusion &conclusion, const Context &context) {
@@ -194,13 +200,15 @@ std::string summarise(const Conclusion &conclusion, const Context &context) {
   }
   summary += describe_tensor("Dipole tensor", result.multipoles.dipole, context.units);
   summary += text("  Dipole error      = %.2g %s, in any component\n", result.dipole_error, energy);
-  summary += text("  Relaxation volume = %.6g %s\n", result.relaxation_volume.trace(), context.units.of_volume().c_str());
+  summary += text("  Relaxation volume = %.6g %s\n", result.relaxation_volume.trace(),
+                  context.units.of_volume().c_str());
   if (const std::optional<int> &modes = conclusion.verdict.unstable_modes) {
     summary +=
         text("  Unstable modes    = %d, %s\n", *modes, *modes == 0 ? "a minimum" : "a SADDLE");
   }
-  summary += text("  Force remaining   = %.2g %s/%s, after %.0f force evaluations\n",
-                  result.max_force, context.units.energy.c_str(), length, context.force_evaluations);
+  summary +=
+      text("  Force remaining   = %.2g %s/%s, after %.0f force evaluations\n", result.max_force,
+           context.units.energy.c_str(), length, context.force_evaluations);
   if (conclusion.round && conclusion.round->remaining > 0 && conclusion.is_complete()) {
     summary += "  The tolerance is met, so no more minimizations are needed\n";
   }

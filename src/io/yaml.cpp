@@ -40,8 +40,8 @@ void add_settings(Document yaml, const Conclusion &conclusion, const Calculation
   yaml.member("clamp", yaml_text(calculation.shell() != nullptr ? "yes" : "no"));
   yaml.member("host", conclusion.is_host_relaxed ? "relaxed" : "given");
   constexpr std::array<const char *, 3> stabilities = {"check", "escape", "ignore"};
-  yaml.member("stability",
-              stabilities.at(static_cast<std::size_t>(calculation.options().stability_in(model.crystal()))));
+  yaml.member("stability", stabilities.at(static_cast<std::size_t>(
+                               calculation.options().stability_in(model.crystal()))));
   yaml.member("ranks", whole(model.ranks().size()));
 }
 
@@ -65,8 +65,7 @@ void add_host(Document yaml, const KnownHost &known, const Units &units) {
   yaml.member("energy_per_atom", yaml_real(host.energy_per_atom()));
   yaml.member("volume_per_atom", yaml_real(crystal.site_volume()));
   yaml.member("stress", flow_matrix(units.to_pressure * host.stress));
-  yaml.entry("elastic_constants",
-             flow_matrix(constants));
+  yaml.entry("elastic_constants", flow_matrix(constants));
   yaml.entry("elastic_spread", yaml_real(host.roughness.spread));
   yaml.entry("slope_mismatch", yaml_real(host.roughness.slope_mismatch));
   yaml.entry("site_noise", yaml_real(host.roughness.site_noise));
@@ -196,7 +195,8 @@ void add_hop(Document yaml, const Conclusion &conclusion) {
   add_path(yaml, hop);
 }
 
-void add_stages(Document yaml, const char *key, const std::vector<Stage> &stages, const Crystal &crystal) {
+void add_stages(Document yaml, const char *key, const std::vector<Stage> &stages,
+                const Crystal &crystal) {
   stages.empty() ? yaml.entry(key, "[]") : yaml.section(key);
   for (const Stage &stage : stages) {
     yaml.first_of_item("order", whole(stage.order));

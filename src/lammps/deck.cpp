@@ -53,14 +53,15 @@ std::optional<std::string> box_changing_fix_of(LAMMPS_NS::LAMMPS *lmp) {
 }
 
 Units units_of(LAMMPS_NS::LAMMPS *lmp) {
-  const std::array<Units, 8> known = {{{"metal", "eV", "Angstrom", "bar", 1.0},
-                                       {"real", "kcal/mol", "Angstrom", "atm", 23.060549},
-                                       {"lj", "epsilon", "sigma", "epsilon/sigma^3", 1.0},
-                                       {"si", "J", "m", "Pa", 1.602177e-19, 1e-10},
-                                       {"cgs", "erg", "cm", "dyn/cm^2", 1.602177e-12, 1e-8},
-                                       {"electron", "Hartree", "Bohr", "Pa", 1.0 / 27.211386, 1.8897261},
-                                       {"micro", "fJ", "um", "kPa", 1.602177e-4, 1e-4},
-                                       {"nano", "zJ", "nm", "MPa", 160.2177, 0.1}}};
+  const std::array<Units, 8> known = {
+      {{"metal", "eV", "Angstrom", "bar", 1.0},
+       {"real", "kcal/mol", "Angstrom", "atm", 23.060549},
+       {"lj", "epsilon", "sigma", "epsilon/sigma^3", 1.0},
+       {"si", "J", "m", "Pa", 1.602177e-19, 1e-10},
+       {"cgs", "erg", "cm", "dyn/cm^2", 1.602177e-12, 1e-8},
+       {"electron", "Hartree", "Bohr", "Pa", 1.0 / 27.211386, 1.8897261},
+       {"micro", "fJ", "um", "kPa", 1.602177e-4, 1e-4},
+       {"nano", "zJ", "nm", "MPa", 160.2177, 0.1}}};
   Units units{lmp->update->unit_style, "energy units", "length units", "pressure units"};
   for (const Units &candidate : known) {
     if (candidate.style == units.style) units = candidate;

@@ -27,7 +27,7 @@ class Images {
   // All sums of whole periods up to this length, zero among them.
   std::vector<Vector3d> periods_within(double length) const;
   double farthest_from_all() const { return 0.5 * periods_.norm(); }  // a bound, for any point
-  double shortest_period() const;  // infinite if nothing repeats
+  double shortest_period() const;                                     // infinite if nothing repeats
 
  private:
   Matrix3Xd periods_;

@@ -89,7 +89,8 @@ Site Crystal::nearest_slipped_site(const Vector3d &x) const {
   const Vector3d near = position(best);
   for (int n = 0; n < 27 * sublattices(); ++n) {
     const int b = n / 27;
-    if (is_hit({nearest_cells(near - basis_[b]) + reduced_cells_ * neighbour_step(n % 27), b})) break;
+    if (is_hit({nearest_cells(near - basis_[b]) + reduced_cells_ * neighbour_step(n % 27), b}))
+      break;
   }
   return best;
 }

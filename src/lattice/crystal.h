@@ -44,7 +44,9 @@ class Crystal {
   // In two dimensions these are areas.
   double cell_volume() const;
   double site_volume() const { return cell_volume() / sublattices(); }
-  double spacing() const { return is_plane() ? std::sqrt(site_volume()) : std::cbrt(site_volume()); }
+  double spacing() const {
+    return is_plane() ? std::sqrt(site_volume()) : std::cbrt(site_volume());
+  }
   double bond_length() const { return bond_length_; }  // the shortest distance between sites
 
   const std::optional<Line> &line() const { return line_; }

@@ -78,7 +78,8 @@ std::vector<Vector3d> core_among(std::vector<Triple> displaced, const Crystal &d
             [&](const Triple &a, const Triple &b) { return distance(a) < distance(b); });
   std::vector<Vector3d> core{slip.centre};
   for (const Triple &x : displaced) {
-    if (distance(x) > distance(as_triple(core.back())) + widest_gap * dislocated.bond_length()) break;
+    if (distance(x) > distance(as_triple(core.back())) + widest_gap * dislocated.bond_length())
+      break;
     core.emplace_back(as_vector(x));
   }
   return core;

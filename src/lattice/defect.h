@@ -22,10 +22,13 @@ struct Defect {
   std::vector<Site> vacant;
   std::vector<Substitution> substitutions;
   std::vector<Extra> extras;
-  // Of a dislocation: its centre, and the atoms that are far from their places, as between partials.
+  // Of a dislocation: its centre, and the atoms that are far from their places, as between
+  // partials.
   std::vector<Vector3d> core = {};
 
-  std::size_t size() const { return vacant.size() + substitutions.size() + extras.size() + core.size(); }
+  std::size_t size() const {
+    return vacant.size() + substitutions.size() + extras.size() + core.size();
+  }
   Matrix3Xd extra_positions() const;
   Defect with_extras_at(const Matrix3Xd &positions) const;
   // In a deformed copy of its crystal.

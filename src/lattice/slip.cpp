@@ -63,7 +63,8 @@ Matrix3d Slip::gradient(const Vector3d &x) const {
     by_angle += double(n + 1) * (wave.real() * terms.col(n + 1) - wave.imag() * terms.col(n));
   }
   const Vector3d outwards = unit.real() * axes.col(0) + unit.imag() * axes.col(1);
-  return (terms.col(0) * outwards.transpose() + by_angle * axes.col(2).cross(outwards).transpose()) /
+  return (terms.col(0) * outwards.transpose() +
+          by_angle * axes.col(2).cross(outwards).transpose()) /
          std::max(place.norm(), core_cut * burgers.norm());
 }
 

@@ -111,7 +111,8 @@ double image_energy(const Model &model, const Result &result) {
 double doubt_of_stiffness(const Model &model, const Result &result) {
   constexpr double coarse_strain = 5e-4;
   const Roughness &roughness = model.host().roughness;
-  const double strain = model.crystal().length() * largest_entry(result.relaxation_volume) / volume_of_sources(model);
+  const double strain =
+      model.crystal().length() * largest_entry(result.relaxation_volume) / volume_of_sources(model);
   return roughness.spread + roughness.slight_spread * std::min(1.0, strain / coarse_strain);
 }
 
@@ -155,7 +156,8 @@ Sums sums_around_point(const Model &model, const State &state, const ExtraAtomLi
   Result &result = sums.result;
   result.formation_energy = crystal.formation_energy;
   result.multipoles = multipoles_of(with_dipole_tail(domain, sums.sources));
-  sums.dipole_error = error_of_dipole_tail(domain, sums.sources, waves, double(model.defect().size()));
+  sums.dipole_error =
+      error_of_dipole_tail(domain, sums.sources, waves, double(model.defect().size()));
   if (model.method().window == Window::Smooth) {
     const Matrix3d whole = result.multipoles.dipole;
     result.multipoles = multipoles_of(under_smooth_window(model, domain.sources, sums.sources));
@@ -174,8 +176,12 @@ Sums sums_around_line(const Model &model, const State &state, const ExtraAtomLin
                       ForceField &force_field) {
   InfiniteLine line = evaluate_infinite_line(model, state, links, force_field);
   line.result.error.roughness += mismatch_margin * line.energy_mismatch;
-  return {std::move(line.result), std::move(line.response), std::move(line.sources),
-          line.dipole_error, Restraint{line.release_error, strain_of_core(model, line.release_moves)}, std::move(line.cut)};
+  return {std::move(line.result),
+          std::move(line.response),
+          std::move(line.sources),
+          line.dipole_error,
+          Restraint{line.release_error, strain_of_core(model, line.release_moves)},
+          std::move(line.cut)};
 }
 
 }  // namespace
@@ -201,7 +207,8 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
     links.spread(added->extras, domain.free, load.emplace(added->sites));
     sums.sources += domain.sources.taken_from(domain.free, *load);
   }
-  const Restraint restraint = sums.restraint ? *sums.restraint : restraint_of(model, response.forces, load);
+  const Restraint restraint =
+      sums.restraint ? *sums.restraint : restraint_of(model, response.forces, load);
   FreeForces left = potential_forces();
   if (added) left = {left.sites + added->sites, left.extras + added->extras};
   result.max_force =
@@ -209,9 +216,10 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
   ErrorParts &error = result.error;
   error.boundary += boundary_margin * restraint.energy;
   const auto worth = [&](FreeForces forces) {
-    return model.round_off() + minimization_margin * unfinished_energy(model, std::move(forces),
-                                                                       links,
-                                                                       uncertainties.compliance) / model.crystal().length();
+    return model.round_off() +
+           minimization_margin *
+               unfinished_energy(model, std::move(forces), links, uncertainties.compliance) /
+               model.crystal().length();
   };
   error.minimization = worth(std::move(left));
   error.lattice += uncertainties.strain * result.multipoles.dipole.cwiseAbs().sum();
@@ -236,13 +244,15 @@ void check_line_stays(const Model &model, const Result &result) {
   const Crystal &crystal = model.crystal();
   const Slip &slip = *crystal.slip();
   const double glide = slip.in_plane(result.dislocation->position).norm();
-  if (glide < std::max(harmless_glide * crystal.bond_length(), 0.5 * model.defect().extent(crystal, slip.centre))) {
+  if (glide < std::max(harmless_glide * crystal.bond_length(),
+                       0.5 * model.defect().extent(crystal, slip.centre))) {
     return;
   }
   throw Failure(text(
       "The dislocation glides off, from %s to the clamped shell at %s, so it has no core energy. A "
       "shear stress in the host drives it: remove that, or give host relaxed.",
-      to_text(crystal.across(slip.centre)).c_str(), to_text(crystal.across(result.dislocation->position)).c_str()));
+      to_text(crystal.across(slip.centre)).c_str(),
+      to_text(crystal.across(result.dislocation->position)).c_str()));
 }
 
 // An extra atom often starts by a saddle, where the force is small long before the energy is final.
@@ -258,7 +268,8 @@ bool has_force_left(const Model &model, const ErrorParts &error) {
 Boundary boundary_from(const Model &model, Field inside, std::optional<Field> outer) {
   const Region &free = model.domain().free;
   if (model.method().window == Window::Smooth) inside = under_smooth_window(model, free, inside);
-  if (outer && model.crystal().slip() != nullptr) inside -= free.taken_from(model.domain().sources, *outer);
+  if (outer && model.crystal().slip() != nullptr)
+    inside -= free.taken_from(model.domain().sources, *outer);
   Boundary boundary = model.far_field().boundary_of(std::move(inside));
   boundary.outer = std::move(outer);
   return boundary;
@@ -292,7 +303,8 @@ double radius_for_error(const Model &model, const ErrorParts &error, int updates
   const double ring = model.domain().sources.radius();
   const auto error_at = [&](double radius) {
     return error.boundary * std::pow(start / radius, powers.boundary) +
-           error.anharmonic * std::pow(ring / Domain::source_radius(model.host(), radius), powers.anharmonic);
+           error.anharmonic *
+               std::pow(ring / Domain::source_radius(model.host(), radius), powers.anharmonic);
   };
   double radius = start;
   while (error_at(radius) > goal) radius *= 1.01;

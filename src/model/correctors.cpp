@@ -1,8 +1,8 @@
 #include "model/correctors.h"
 
+#include "farfield/line/cut.h"
 #include "model/infinite_crystal.h"
 #include "model/site_cluster.h"
-#include "farfield/line/cut.h"
 
 namespace multipole_bc {
 namespace {
@@ -12,7 +12,8 @@ constexpr double telling_layer = 1.0;
 // Of the force scale. A stronger source is part of the core, and correctors would grow with every
 // update. Once they are in use, twice as much is allowed, so that they do not come and go.
 constexpr double strongest_source = 0.015;
-// Of the radius. A dislocation's sources go on beyond it, where few multipoles cannot stand for them.
+// Of the radius. A dislocation's sources go on beyond it, where few multipoles cannot stand for
+// them.
 constexpr double expanded_share = 0.6;
 
 }  // namespace
@@ -37,7 +38,8 @@ bool needs_correctors(const Model &model, const Field &sources, double force_tol
          squares > host.round_off() * host.force_constants.stiffness();
 }
 
-std::optional<Field> outer_part(const Model &model, const State &state, Field sources, const Field &cut) {
+std::optional<Field> outer_part(const Model &model, const State &state, Field sources,
+                                const Field &cut) {
   const Domain &domain = model.domain();
   const bool is_dislocation = model.crystal().slip() != nullptr;
   Field inside = domain.free.zeros();
@@ -70,7 +72,8 @@ std::optional<Field> outer_sources_at(const Model &model, const State &state,
           .respond(around.u, state.extras)
           .forces;
   return outer_part(model, state,
-                    domain.sources.taken_from(domain.cluster, forces + around.harmonic), around.cut);
+                    domain.sources.taken_from(domain.cluster, forces + around.harmonic),
+                    around.cut);
 }
 
 }  // namespace multipole_bc

@@ -13,7 +13,8 @@ bool needs_correctors(const Model &model, const Field &sources, double force_tol
 // Of sources on Domain::sources, those outside the free ball, or for a dislocation's
 // multipoles outside its middle.
 // Nothing if the state's core reaches beyond the free sites.
-std::optional<Field> outer_part(const Model &model, const State &state, Field sources, const Field &cut);
+std::optional<Field> outer_part(const Model &model, const State &state, Field sources,
+                                const Field &cut);
 
 // The same from the potential, for a state in the far field of its boundary.
 std::optional<Field> outer_sources_at(const Model &model, const State &state,

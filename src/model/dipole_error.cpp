@@ -41,9 +41,10 @@ double strain_of_core(const Model &model, const Field &u) {
 
 double dipole_error_of(const Model &model, const Result &result, const DipoleDoubts &doubts) {
   const Matrix3d &dipole = result.multipoles.dipole;
-  const double of_sites =
-      model.host().energy_scale() * std::sqrt(1.0 + double(model.defect().size())) / model.crystal().length();
-  const double polarisability = of_sites + polarisability_of_dipole * dipole.norm() + polarisability_of_slip(model);
+  const double of_sites = model.host().energy_scale() *
+                          std::sqrt(1.0 + double(model.defect().size())) / model.crystal().length();
+  const double polarisability =
+      of_sites + polarisability_of_dipole * dipole.norm() + polarisability_of_slip(model);
   return Eigen::Vector4d(doubts.sum, polarisability * doubts.strain,
                          std::sqrt(2.0 * unfinished_share * polarisability * doubts.unfinished),
                          doubts.stiffness * largest_entry(dipole))

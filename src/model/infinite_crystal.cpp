@@ -73,7 +73,8 @@ Surroundings surroundings_of(const Model &model, const State &state) {
       cluster.taken_from(stressed, model.host().force_constants.apply(outermost, u, stressed));
   Field cut;
   if (model.crystal().line()) cut = cut_sources(model.host(), outermost, u, model.domain().sources);
-  return {is_wider ? cluster.taken_from(outermost, u) : std::move(u), std::move(harmonic), std::move(cut)};
+  return {is_wider ? cluster.taken_from(outermost, u) : std::move(u), std::move(harmonic),
+          std::move(cut)};
 }
 
 // The cluster's energy holds the work done on its free surface, and lacks the strain energy
@@ -111,11 +112,12 @@ InfiniteCrystal evaluate_infinite_crystal(const Model &model, const State &state
   keep_on_sources(model.domain(), response);
 
   Tail &beyond = crystal.energy_beyond =
-      tail_of_energy(model.domain(), (response.forces + crystal.harmonic_forces)
-                                          .cwiseProduct(sources.taken_from(cluster, u))
-                                          .rowwise()
-                                          .sum(),
-                                      double(model.defect().size()));
+      tail_of_energy(model.domain(),
+                     (response.forces + crystal.harmonic_forces)
+                         .cwiseProduct(sources.taken_from(cluster, u))
+                         .rowwise()
+                         .sum(),
+                     double(model.defect().size()));
   // With doubtful force constants, what looks anharmonic may be quadratic.
   if (beyond.size > host.round_off() && host.roughness.spread == 0.0) {
     const Field halfway = surface_forces_halfway(model, u, force_field)(rows, Eigen::all);

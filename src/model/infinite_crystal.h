@@ -1,7 +1,7 @@
 #pragma once
 
-#include "model/model.h"
 #include "farfield/point/tails.h"
+#include "model/model.h"
 #include "model/site_cluster.h"
 
 namespace multipole_bc {
@@ -29,8 +29,8 @@ void keep_on_sources(const Domain &domain, SiteResponse &response);
 double mismatch_on_way_back(const Model &model, SiteCluster &atoms, const Field &u,
                             const Matrix3Xd &extras, const SiteResponse &start);
 
-// Around a point. Evaluates the potential on a region of its own, so that the shape of a user's sample, its
-// surfaces and its periodic seams play no part.
+// Around a point. Evaluates the potential on a region of its own, so that the shape of a user's
+// sample, its surfaces and its periodic seams play no part.
 InfiniteCrystal evaluate_infinite_crystal(const Model &model, const State &state,
                                           ForceField &force_field);
 

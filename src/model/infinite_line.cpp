@@ -1,7 +1,6 @@
 #include "model/infinite_line.h"
 
 #include <cmath>
-#include <cstdio>
 #include <utility>
 
 #include "farfield/line/line_far_field.h"
@@ -31,9 +30,9 @@ constexpr double fine_stretch = 1e-6, coarse_stretch = 1e-4;
 struct Evidence {
   SiteResponse response;
   Field u, cut;
-  Field harmonic;  // H[u], with the true neighbours across the cut
-  Field reference_forces;       // at the sites' places, as is the next
-  VectorXd anharmonic_energy;   // the reference's, and the anharmonic forces' on the way from there
+  Field harmonic;              // H[u], with the true neighbours across the cut
+  Field reference_forces;      // at the sites' places, as is the next
+  VectorXd anharmonic_energy;  // the reference's, and the anharmonic forces' on the way from there
   VectorXd stress, reference_stress;  // along the line, times a site's volume
   double extra_stress = 0.0;
   double energy = 0.0;  // with the anharmonic part summed over Domain::sources
@@ -52,7 +51,8 @@ double slope_of_stretched(const Host &host, double stretch) {
     strain[p] = (p < 3 ? 1.0 : 2.0) * axis[voigt_pairs[p][0]] * axis[voigt_pairs[p][1]];
   }
   return host.crystal.site_volume() *
-         (axis.dot(host.stress * axis) + 0.5 * stretch * strain.dot(clamped_ion_constants(host) * strain));
+         (axis.dot(host.stress * axis) +
+          0.5 * stretch * strain.dot(clamped_ion_constants(host) * strain));
 }
 
 // The energy of the cluster is mended as that around a point: the work of the forces on its surface
@@ -72,10 +72,12 @@ Evidence evidence_of(const Model &model, const State &state, ForceField &force_f
     if (host.crystal.is_plane()) return VectorXd(VectorXd::Zero(domain.sources.owned()));
     const SiteResponse stretched = atoms.respond(moves, state.extras, stretch);
     found.extra_stress = (stretched.extra_energies - unstretched.extra_energies).sum() / stretch;
-    return VectorXd(on_sources(domain, stretched.energies - unstretched.energies).array() / stretch - of_host);
+    return VectorXd(
+        on_sources(domain, stretched.energies - unstretched.energies).array() / stretch - of_host);
   };
   const SiteResponse reference = atoms.respond(domain.cluster.zeros(), state.extras);
-  if (host.crystal.slip() != nullptr) found.reference_stress = stress_at(domain.cluster.zeros(), reference);
+  if (host.crystal.slip() != nullptr)
+    found.reference_stress = stress_at(domain.cluster.zeros(), reference);
   const Field halfway = atoms.respond(0.5 * u, state.extras).forces;
   SiteResponse &response = found.response = atoms.respond(u, state.extras);
   found.stress = stress_at(u, response);
@@ -143,7 +145,8 @@ WindowSums sums_under_windows(const Model &model, const Evidence &found, const F
     Matrix3d dipole = is_dislocation ? dipole_of_field(model, weights, found.u + moves)
                                      : dipole_of_sources(model, weights, sources);
     if (!model.crystal().is_plane()) {
-      const double stress = model.ranks().sum(weights.values.dot(found.stress)) + found.extra_stress;
+      const double stress =
+          model.ranks().sum(weights.values.dot(found.stress)) + found.extra_stress;
       dipole += dipole_along_line(model, weights, found.u, found.response.forces, stress);
     }
     sums.dipoles.col(n) = dipole.reshaped();
@@ -151,7 +154,9 @@ WindowSums sums_under_windows(const Model &model, const Evidence &found, const F
     const double stress = model.ranks().sum(weights.values.dot(found.reference_stress));
     const Field &forces = found.reference_forces;
     sums.reference_dipoles.col(n) =
-        (dipole_of_sources(model, weights, forces) + dipole_along_line(model, weights, model.domain().sources.zeros(), forces, stress)).reshaped();
+        (dipole_of_sources(model, weights, forces) +
+         dipole_along_line(model, weights, model.domain().sources.zeros(), forces, stress))
+            .reshaped();
   }
   return sums;
 }
@@ -165,21 +170,49 @@ DislocationCore take_out_logarithms(const Model &model, WindowSums &sums) {
     return std::log(windows[n].sharp_radius(power) / slip.burgers.norm());
   };
   DislocationCore core{prelogarithmic_factor(slip, model.medium()->elasticity()), slip.centre};
-  const Matrix3d growth = (sums.reference_dipoles.col(0) - sums.reference_dipoles.col(1)).reshaped(3, 3) /
-                          (logarithm(0, 1) - logarithm(1, 1));
+  const Matrix3d growth =
+      (sums.reference_dipoles.col(0) - sums.reference_dipoles.col(1)).reshaped(3, 3) /
+      (logarithm(0, 1) - logarithm(1, 1));
   core.dipole_prelog = growth / crystal.length();
-  const auto inner = (sums.reference_dipoles.col(1) - sums.reference_dipoles.col(2)) / (logarithm(1, 1) - logarithm(2, 1));
+  const auto inner = (sums.reference_dipoles.col(1) - sums.reference_dipoles.col(2)) /
+                     (logarithm(1, 1) - logarithm(2, 1));
   sums.growth_error = dipole_margin * largest_entry(inner - growth.reshaped()) * logarithm(0, 1);
-  const Matrix3d along = crystal.axis().dot(growth * crystal.axis()) * crystal.axis() * crystal.axis().transpose();
+  const Matrix3d along =
+      crystal.axis().dot(growth * crystal.axis()) * crystal.axis() * crystal.axis().transpose();
   for (Index n = 0; n < window_count; ++n) {
     sums.energies[n] -= core.prelog * crystal.length() * logarithm(n, 1);
     // A window fades the sources of the field, and then the field's weight.
-    sums.dipoles.col(n) -= ((growth - along) * logarithm(n, 2) + along * logarithm(n, 1)).reshaped();
+    sums.dipoles.col(n) -=
+        ((growth - along) * logarithm(n, 2) + along * logarithm(n, 1)).reshaped();
   }
   return core;
 }
 
+// A stress in the host works on the glide, and on the swelling, which grows without a limit.
+void locate_core(const Model &model, InfiniteLine &line) {
+  const Host &host = model.host();
+  const Elasticity &elasticity = model.medium()->elasticity();
+  const Slip &slip = *host.crystal.slip();
+  Result &result = line.result;
+  const Vector3d glide = take_out_glide(model, result.multipoles.dipole);
+  result.dislocation.value().position += glide;
+  const Matrix3d swelling = dipole_within_sums(model, result) - result.multipoles.dipole;
+  result.error.lattice =
+      std::abs(slip.burgers.dot(host.stress * slip.axes.col(2).cross(glide))) +
+      std::abs(swelling.cwiseProduct(elasticity.strain_under(host.stress)).sum());
+  const double stiffness =
+      elasticity.constants().maxCoeff() * (host.roughness.spread + host.roughness.slight_spread);
+  result.error.roughness = noisy_range * stiffness * slip.burgers.squaredNorm() / (4.0 * pi);
+  line.dipole_error += result.error.roughness / noisy_strain;
+}
+
 }  // namespace
+
+Matrix3d dipole_within_sums(const Model &model, const Result &result) {
+  if (!result.dislocation) return result.multipoles.dipole;
+  const double ratio = model.domain().sources.radius() / model.crystal().slip()->burgers.norm();
+  return result.multipoles.dipole + std::log(ratio) * result.dislocation->dipole_prelog;
+}
 
 InfiniteLine evaluate_infinite_line(const Model &model, const State &state,
                                     const ExtraAtomLinks &links, ForceField &force_field) {
@@ -195,9 +228,11 @@ InfiniteLine evaluate_infinite_line(const Model &model, const State &state,
   Field outer_forces = found.response.forces;
   domain.sources.overwrite(outer_forces, domain.free, domain.free.zeros());
   const auto [release, moves] = answer_to(
-      model, model.far_field().as_correctors(found.harmonic + found.cut + outer_forces, found.cut) - found.harmonic - found.cut);
+      model, model.far_field().as_correctors(found.harmonic + found.cut + outer_forces, found.cut) -
+                 found.harmonic - found.cut);
   const bool is_clamped = state.boundary.is_zero();
-  line.release_error = (is_clamped ? clamped_margin : doubt_of_release) * std::abs(release) / length;
+  line.release_error =
+      (is_clamped ? clamped_margin : doubt_of_release) * std::abs(release) / length;
   line.release_moves = domain.free.taken_from(domain.sources, moves);
 
   WindowSums sums = sums_under_windows(model, found, line.sources, outer_forces);
@@ -208,26 +243,11 @@ InfiniteLine evaluate_infinite_line(const Model &model, const State &state,
   result.formation_energy = energy.value[0] + (is_clamped ? release / length : 0.0);
   result.error.anharmonic = energy.spread + shared_doubt * energy.rest;
   result.multipoles.dipole = dipole.value.reshaped(3, 3);
-  line.dipole_error = dipole_margin * dipole.spread + shared_doubt * dipole.rest + (found.stress_noise + sums.growth_error) / length;
+  line.dipole_error = dipole_margin * dipole.spread + shared_doubt * dipole.rest +
+                      (found.stress_noise + sums.growth_error) / length;
   line.energy_mismatch = found.mismatch / length;
-  if (std::optional<DislocationCore> &core = result.dislocation) {
-    const Slip &slip = *host.crystal.slip();
-    const Vector3d glide = take_out_glide(model, result.multipoles.dipole);
-    core->position += glide;
-    result.error.lattice = std::abs(slip.burgers.dot(host.stress * slip.axes.col(2).cross(glide)));
-    const double stiffness = model.medium()->elasticity().constants().maxCoeff() *
-                             (host.roughness.spread + host.roughness.slight_spread);
-    result.error.roughness = noisy_range * stiffness * slip.burgers.squaredNorm() / (4.0 * pi);
-    line.dipole_error += result.error.roughness / noisy_strain;
-  }
+  if (result.dislocation) locate_core(model, line);
   result.relaxation_volume = model.medium()->elasticity().strain_under(result.multipoles.dipole);
-  if (getenv("DBG") && model.ranks().rank() == 0) {
-    printf("DBG R %.1f T %.7f %.7f %.7f -> %.7f rest %.1e spread %.1e release %.1e | dip rest %.1e spread %.1e rough %.1e %.1e ext %.1f\n", domain.free.radius(), sums.energies[2] / length, sums.energies[1] / length, sums.energies[0] / length, energy.value[0], energy.rest, energy.spread, release / length, dipole.rest, dipole.spread, host.roughness.spread, host.roughness.slight_spread, model.defect().extent(host.crystal, domain.free.centre()));
-    const Matrix3d &P = result.multipoles.dipole;
-    printf("DBG   P %.5f %.5f %.5f %.5f %.5f %.5f", P(0,0), P(1,1), P(2,2), P(0,1), P(0,2), P(1,2));
-    if (result.dislocation) { const Matrix3d &Q = result.dislocation->dipole_prelog; printf(" Q %.4f %.4f %.4f %.4f %.4f %.4f glide %s", Q(0,0), Q(1,1), Q(2,2), Q(0,1), Q(0,2), Q(1,2), to_text(result.dislocation->position - host.crystal.slip()->centre).c_str()); }
-    printf("\n");
-  }
   line.response = std::move(found.response);
   return line;
 }

@@ -11,13 +11,16 @@ namespace multipole_bc {
 struct InfiniteLine {
   Result result;          // its energy, its dipole, and the errors of their sums
   SiteResponse response;  // on Domain::sources, as is the next
-  Field sources, cut;  // the second is their part that mends H across the cut
+  Field sources, cut;     // the second is their part that mends H across the cut
   double dipole_error = 0.0;
   double energy_mismatch = 0.0;  // through the host's slope mismatch and site noise
   // Through the forces that are left outside the free sites, and how letting go would move those.
   double release_error = 0.0;
   Field release_moves;
 };
+
+// The result's dipole, and for a dislocation the part of its field's that the sums have reached.
+Matrix3d dipole_within_sums(const Model &model, const Result &result);
 
 // Also for a point in two dimensions. It evaluates the potential on a region of its own.
 InfiniteLine evaluate_infinite_line(const Model &model, const State &state,

@@ -18,7 +18,8 @@ Matrix3d work_on_shifts(const Model &model, const Weights &weights, const Field 
     on_sublattices.segment<3>(Index{3} * site.basis) += weights.values[n] * forces.row(n);
   });
   model.ranks().sum_each(on_sublattices);
-  return (model.medium()->elasticity().shifts_by_gradient().transpose() * on_sublattices).reshaped(3, 3);
+  return (model.medium()->elasticity().shifts_by_gradient().transpose() * on_sublattices)
+      .reshaped(3, 3);
 }
 
 // A symmetric tensor, from a moment that has no arm along the axis.
@@ -43,7 +44,8 @@ Matrix3d dipole_of_sources(const Model &model, const Weights &weights, const Fie
   const Vector3d &axis = model.crystal().axis();
   Matrix3d moment = sources.transpose() * weights.values.asDiagonal() * weights.places;
   model.ranks().sum_each(moment);
-  moment += work_on_shifts(model, weights, sources) * (Matrix3d::Identity() - axis * axis.transpose());
+  moment +=
+      work_on_shifts(model, weights, sources) * (Matrix3d::Identity() - axis * axis.transpose());
   return completed(moment, axis);
 }
 
@@ -79,12 +81,14 @@ Matrix3d dipole_along_line(const Model &model, const Weights &weights, const Fie
                            const Field &forces, double stress) {
   const Crystal &crystal = model.crystal();
   const VectorXd per_radius =
-      (weights.slopes.array() == 0.0).select(0.0, weights.slopes.cwiseQuotient(weights.places.rowwise().norm()));
+      (weights.slopes.array() == 0.0)
+          .select(0.0, weights.slopes.cwiseQuotient(weights.places.rowwise().norm()));
   Matrix3d gradient = -crystal.site_volume() * less_its_mean(model, weights, u).transpose() *
                       per_radius.asDiagonal() * weights.places;
   model.ranks().sum_each(gradient);
   const Vector3d &axis = crystal.axis();
-  const Matrix3d elastic = model.medium()->elasticity().stress_under(gradient) + work_on_shifts(model, weights, forces);
+  const Matrix3d elastic =
+      model.medium()->elasticity().stress_under(gradient) + work_on_shifts(model, weights, forces);
   return (axis.dot(elastic * axis) - stress) * axis * axis.transpose();
 }
 

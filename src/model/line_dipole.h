@@ -23,7 +23,8 @@ Matrix3d dipole_of_sources(const Model &model, const Weights &weights, const Fie
 Matrix3d dipole_of_field(const Model &model, const Weights &weights, const Field &u);
 // That component: the stress along the line that the displacements' strain would give, less the
 // true one, whose sum under the window is `stress`. The sublattices give way to the `forces`.
-Matrix3d dipole_along_line(const Model &model, const Weights &weights, const Field &u, const Field &forces, double stress);
+Matrix3d dipole_along_line(const Model &model, const Weights &weights, const Field &u,
+                           const Field &forces, double stress);
 
 // A dislocation that has moved has the dipole of the strip that it has slipped. This takes that
 // part out of a dipole per length, and returns the move.

@@ -30,7 +30,8 @@ double Model::atoms_in(const Region &region) const {
 double Model::round_off() const {
   const double of_site = std::numeric_limits<double>::epsilon() *
                          (host().energy_scale() + 8.0 * largest_entry(host().site_energies));
-  return (host().round_off() + static_cast<double>(domain().cluster.size()) * of_site) / crystal().length();
+  return (host().round_off() + static_cast<double>(domain().cluster.size()) * of_site) /
+         crystal().length();
 }
 
 Field Model::sources_of(Field &u) const {

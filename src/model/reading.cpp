@@ -40,7 +40,8 @@ Reading read_atoms(const Model &model, State surroundings, const Atoms &atoms, c
   Route route(model.ranks(), addresses);
   const Images images(frame.box.edges, frame.box.periodic);
   const Field u = delivered(free, route, [&](Index n) {
-    return model.crystal().shortest(images.shortest(atoms.position(n) - model.crystal().place(census.site(n))));
+    return model.crystal().shortest(
+        images.shortest(atoms.position(n) - model.crystal().place(census.site(n))));
   });
   model.domain().coupled.overwrite(surroundings.u, free, u);
   surroundings.extras = census.defect().extra_positions();

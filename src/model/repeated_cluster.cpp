@@ -20,7 +20,8 @@ void RepeatedCluster::list_images(const Cluster &atoms) {
   listed_heights_.clear();
   for (Index n = 0; n < atoms.size(); ++n) {
     listed_heights_.push_back(height(n));
-    copies_.emplace_back(n, crystal.is_plane() ? 0 : -static_cast<int>(std::floor(height(n) / length)));
+    copies_.emplace_back(
+        n, crystal.is_plane() ? 0 : -static_cast<int>(std::floor(height(n) / length)));
   }
   for (Index n = 0; n < atoms.size() && !crystal.is_plane(); ++n) {
     auto periods = static_cast<int>(std::ceil((-range - height(n)) / length));

@@ -42,7 +42,8 @@ Shortcut shortcut_for(const Host &host, ForceField &force_field, const Communica
 
 SiteResponse SiteCluster::respond(const Field &u, const Matrix3Xd &extras, double strain) {
   if (!shortcut_) shortcut_ = shortcut_for(host_, force_field_, region_.ranks());
-  if (shortcut_ == Shortcut::None || host_.crystal.line()) return respond_in_slab(u, extras, strain);
+  if (shortcut_ == Shortcut::None || host_.crystal.line())
+    return respond_in_slab(u, extras, strain);
   place_wedge(u, extras);
   const Wedge &wedge = wedge_.value();
   if (!held_) held_ = force_field_.hold(wedge.cluster());
@@ -68,15 +69,14 @@ void SiteCluster::place_wedge(const Field &u, const Matrix3Xd &extras) {
 
 void SiteCluster::list_slab(const Region::Halo &halo) {
   const Occupation occupation(defect_, region_);
-  region_.for_sites(halo.begin_plane, halo.end_plane,
-                    [&](const Site &site, Index number, const Vector3d &x) {
-                      const int type = occupation.type(site, number);
-                      if (type == Occupation::no_atom || region_.distance(x) < hollow_radius_)
-                        return;
-                      const Crystal &crystal = region_.crystal();
- slab_.add(crystal.slip() != nullptr ? crystal.place(site) - region_.centre() : x, type);
- slab_sites_.emplace_back(slab_.positions.back(), number);
-                    });
+  region_.for_sites(
+      halo.begin_plane, halo.end_plane, [&](const Site &site, Index number, const Vector3d &x) {
+        const int type = occupation.type(site, number);
+        if (type == Occupation::no_atom || region_.distance(x) < hollow_radius_) return;
+        const Crystal &crystal = region_.crystal();
+        slab_.add(crystal.slip() != nullptr ? crystal.place(site) - region_.centre() : x, type);
+        slab_sites_.emplace_back(slab_.positions.back(), number);
+      });
   for (const Defect::Extra &atom : defect_.extras) slab_.add(atom.position, atom.type);
 }
 

@@ -3,8 +3,8 @@
 #include <unordered_map>
 
 #include "model/model.h"
-#include "model/wedge.h"
 #include "model/repeated_cluster.h"
+#include "model/wedge.h"
 
 namespace multipole_bc {
 

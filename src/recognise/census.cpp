@@ -4,9 +4,9 @@
 #include <cmath>
 #include <limits>
 
+#include "lattice/near_points.h"
 #include "parallel/route.h"
 #include "support/failure.h"
-#include "lattice/near_points.h"
 
 namespace multipole_bc {
 namespace {
@@ -21,7 +21,8 @@ class RowEnds {
     for (int axis = 0; axis < 3; ++axis) {
       // A dislocation leaves a step in the surface, whose corner holds no vacancy.
       const double step = crystal.slip() != nullptr ? 2.0 * crystal.slip()->burgers.norm() : 0.0;
-      depths_[axis] = axis == 1 ? 0.0 : std::ceil(step / crystal.across(crystal.cell().col(axis)).norm());
+      depths_[axis] =
+          axis == 1 ? 0.0 : std::ceil(step / crystal.across(crystal.cell().col(axis)).norm());
       const Index rows = Index{shape[(axis + 1) % 3]} * shape[(axis + 2) % 3] * sublattices_;
       ends_[axis].setConstant(2, rows, std::numeric_limits<double>::lowest());
     }
@@ -80,6 +81,7 @@ Census::Census(const Atoms &atoms, const Frame &frame, const Crystal &crystal,
   const std::vector<bool> is_on_site = claim_sites(atoms, positions);
   find_vacancies(is_on_site);
   for (Index n = 0; n < atoms.count; ++n) {
+    if (is_stray(n)) continue;
     if (!is_on_site[n]) {
       extra_numbers_[n] = static_cast<int>(defect_.extras.size());
       defect_.extras.push_back({positions.col(n), atoms.types[n]});
@@ -153,7 +155,8 @@ void Census::outline_core(const Matrix3Xd &positions) {
   for (Index n = 0; n < atoms_.count; ++n) {
     const Vector3d place = crystal_.place(sites_[n]);
     const double distance = crystal_.shortest(positions.col(n) - place).norm();
-    if (distance > core_displacement * crystal_.bond_length()) displaced.push_back(as_triple(place));
+    if (distance > core_displacement * crystal_.bond_length())
+      displaced.push_back(as_triple(place));
   }
   defect_.core = core_among(ranks_.gather_all(displaced), crystal_);
 }
@@ -166,7 +169,8 @@ Vector3d Census::window_fraction(const Site &site) const {
 bool Census::is_in_window(const Site &site) const {
   if (periods_.empty()) return true;
   const Vector3d fraction = window_fraction(site);
-  return std::all_of(repeated_axes_.begin(), repeated_axes_.end(), [&](int axis) { return std::floor(fraction[axis]) == 0.0; });
+  return std::all_of(repeated_axes_.begin(), repeated_axes_.end(),
+                     [&](int axis) { return std::floor(fraction[axis]) == 0.0; });
 }
 
 void Census::find_sites(const Matrix3Xd &positions) {
@@ -276,10 +280,13 @@ void Census::find_vacancies(const std::vector<bool> &is_on_site) {
     for (std::size_t n = 0; n < sites_.size(); ++n) {
       if (!is_on_site[n]) continue;
       for (const Vector3i &image : images) {
- ends.add(crystal_.wrapped({sites_[n].cell + image, sites_[n].basis}));
-}
+        ends.add(crystal_.wrapped({sites_[n].cell + image, sites_[n].basis}));
+      }
     }
     ends.share(ranks_);
+    for (Index n = 0; n < atoms_.count && crystal_.slip() != nullptr; ++n) {
+      if (!is_on_site[n] && !ends.enclose(sites_[n])) strays_.push_back(n);
+    }
   }
   for_own_sites([&](const Site &site, Index n) {
     if (states_[n] == State::Occupied || !is_in_window(site)) return;
@@ -296,7 +303,8 @@ void Census::centre_on(const Vector3d &centre) {
   const Images images = frame_.defect_images();
   const auto move = [&](Site &site) {
     const Vector3d shift = frame_.shift_to_nearest(crystal_.position(site) - centre, images);
-    site = crystal_.wrapped({site.cell + nearest_integers(crystal_.inverse_cell() * shift), site.basis});
+    site = crystal_.wrapped(
+        {site.cell + nearest_integers(crystal_.inverse_cell() * shift), site.basis});
   };
   for (Site &site : sites_) move(site);
   for (Site &site : defect_.vacant) move(site);
@@ -310,11 +318,16 @@ double Census::clearance(const Vector3d &centre) const {
   const Images images = frame_.defect_images();
   double nearest = std::pow(0.5 * images.shortest_period(), 2);
   if (!has_surface()) return std::sqrt(nearest);
-  const auto square_of = [&](const Vector3d &x) { return images.shortest(frame_.across(x)).squaredNorm(); };
+  const auto square_of = [&](const Vector3d &x) {
+    return images.shortest(frame_.across(x)).squaredNorm();
+  };
   for_own_sites([&](const Site &site, Index n) {
     if (states_[n] != State::Outside) return;
     nearest = std::min(nearest, square_of(crystal_.place(site) - centre));
   });
+  for (const Index n : strays_) {
+    nearest = std::min(nearest, square_of(frame_.unwrapped(atoms_.position(n)) - centre));
+  }
   const Site middle = crystal_.nearest_site(frame_.unwrapped(centre));
   if ((middle.cell.array() < low_.array()).any() ||
       (middle.cell.array() >= (low_ + shape_).array()).any()) {

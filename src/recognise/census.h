@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 
 #include "lattice/defect.h"
@@ -22,6 +23,10 @@ class Census {
   // For this rank's atoms: the number among defect().extras, or -1 and then the site.
   int extra_number(Index atom) const { return extra_numbers_[atom]; }
   const Site &site(Index atom) const { return sites_[atom]; }
+  // Off any site, on the surface around a dislocation. Such an atom is no part of the defect.
+  bool is_stray(Index atom) const {
+    return std::binary_search(strays_.begin(), strays_.end(), atom);
+  }
   // The distance to the first site that lacks an atom of its own because the sample ends.
   double clearance(const Vector3d &centre) const;
 
@@ -50,6 +55,7 @@ class Census {
   std::vector<Vector3i> periods_;  // the filled box edges but a line's, in cells
   std::vector<Site> sites_;
   std::vector<int> extra_numbers_;
+  std::vector<Index> strays_;
   Vector3i low_, shape_;  // of a block of cells that holds all atoms with room to spare
   std::vector<State> states_;
   Defect defect_;

@@ -14,7 +14,8 @@ constexpr double most_misturn = 0.01;
 // Turned and scaled so that its second vector is `along`.
 Matrix3d with_period(const Matrix3d &cell, const Vector3d &along) {
   const Vector3d from = cell.col(1).normalized(), to = along.normalized(), normal = from.cross(to);
-  const Matrix3d turn(Eigen::AngleAxisd(std::atan2(normal.norm(), from.dot(to)), normal.normalized()));
+  const Matrix3d turn(
+      Eigen::AngleAxisd(std::atan2(normal.norm(), from.dot(to)), normal.normalized()));
   Matrix3d result = along.norm() / cell.col(1).norm() * turn * cell;
   result.col(1) = along;
   return result;
@@ -29,7 +30,8 @@ Matrix3d squared_up(const Matrix3d &cell) {
     for (int c = 0; c < 3; ++c) {
       if (std::abs(axis[c]) > 1e-12) continue;
       const double angle = std::atan(axis.dot(v.cross(Vector3d::Unit(c))) / v[c]);
-      if (std::abs(angle) < most_misturn) return with_period(Eigen::AngleAxisd(angle, axis) * cell, cell.col(1));
+      if (std::abs(angle) < most_misturn)
+        return with_period(Eigen::AngleAxisd(angle, axis) * cell, cell.col(1));
     }
   }
   return cell;
@@ -44,7 +46,8 @@ bool fits_atoms(const Matrix3d &cell, const LatticeFit &fit) {
 Crystal with_elastic_field(const Host &host, double radius) {
   const Slip &fitted = *host.crystal.slip();
   const Slip elastic = volterra_field(host);
-  const Vector3d shift = std::log(radius / fitted.burgers.norm()) * (fitted.terms.col(0) - elastic.terms.col(0));
+  const Vector3d shift =
+      std::log(radius / fitted.burgers.norm()) * (fitted.terms.col(0) - elastic.terms.col(0));
   return host.crystal.with_slip(elastic).deformed(Eigen::Affine3d(Eigen::Translation3d(shift)));
 }
 
@@ -58,10 +61,13 @@ FoundHost find_dislocated_host(const LatticeFit &fit, const std::optional<Matrix
     return host;
   };
   FoundHost found{host_on(fit.crystal.with_cell(declared.value_or(fit.crystal.cell()), fit.middle)),
-                  LatticeSource::Command, 0.0, {}};
+                  LatticeSource::Command,
+                  0.0,
+                  {}};
   if (!declared) {
     const Crystal &crystal = found.host.crystal;
-    const Matrix3d relaxed = stress_free_deformation(found.host, force_field, ranks) * crystal.cell();
+    const Matrix3d relaxed =
+        stress_free_deformation(found.host, force_field, ranks) * crystal.cell();
     const Matrix3d cell = with_period(relaxed, crystal.cell().col(1));
     if (fits_atoms(cell, fit)) {
       const bool is_scaled = std::abs(relaxed.col(1).norm() / cell.col(1).norm() - 1.0) > 1e-7;

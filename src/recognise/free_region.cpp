@@ -144,7 +144,8 @@ ChosenRegion choose_free_region(Census &census, const Crystal &crystal, const Fr
                                 largest + range.reach, to_text(region.centre).c_str());
 
   if (region.radius > 0.0) check_defect_is_local(census.defect(), crystal, region);
-  const bool is_cramped = (!radius || region.radius < *radius) && largest < least_radius(extent, crystal, range);
+  const bool is_cramped =
+      (!radius || region.radius < *radius) && largest < least_radius(extent, crystal, range);
   if (is_cramped || extent > std::min(region.radius, largest)) {
     check_one_defect(outline, census.defect(), 0.0);
   }
@@ -172,6 +173,13 @@ ChosenRegion choose_free_region(Census &census, const Crystal &crystal, const Fr
 
 void check_region_holds(const Defect &defect, const Crystal &crystal, const FreeRegion &region) {
   const double extent = defect.extent(crystal, region.centre);
+  if (extent > region.radius && crystal.slip() != nullptr) {
+    throw Failure(
+        text("The dislocation's core lies outside the free cylinder: it reaches %.4g from the "
+             "centre %s, "
+             "and the radius is %.4g. Enlarge the radius, or leave it out.",
+             extent, to_text(region.centre).c_str(), region.radius));
+  }
   if (extent > region.radius) {
     throw Failure(
         text("The defect lies outside the free ball: a vacant site or a foreign or extra atom is "

@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "host/equilibrium.h"
-#include "support/failure.h"
 #include "recognise/dislocated_host.h"
+#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {

@@ -133,7 +133,8 @@ void check_one_defect(const Outline &outline, const Defect &defect, double radiu
   } else {
     message = text(
         "There is 1 defect, of %s, and it joins its own periodic image: it is a line, a plane or a "
-        "lattice of defects, or too large for its cell. Use a larger cell around one local defect, or for a line the keyword line.",
+        "lattice of defects, or too large for its cell. Use a larger cell around one local defect, "
+        "or for a line the keyword line.",
         counted(double(defect.size()), "point").c_str());
   }
   if (defect.substitutions.size() >= solutes_of_an_alloy) {

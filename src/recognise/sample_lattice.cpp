@@ -12,7 +12,8 @@
 namespace multipole_bc {
 namespace {
 
-// Of its length: a Burgers vector of two digits passes, and one in a cylinder that is turned a little.
+// Of its length: a Burgers vector of two digits passes, and one in a cylinder that is turned a
+// little.
 constexpr double burgers_slack = 0.03;
 // In atomic spacings of a plane: an irrational distance, so that its layers form no other lattice.
 constexpr double layer_distance = 1.2071;
@@ -28,7 +29,8 @@ LatticeFit fit_plane(const Atoms &atoms, const Frame &frame, const Communicator 
   const double area = 2.0 * pi * ranks.sum((positions.colwise() - middle).squaredNorm()) / count;
   Frame stacked = frame;
   Box &box = stacked.box;
-  box.edges(2, 2) = layer_distance * std::sqrt((frame.is_periodic_cell() ? box.volume() : area) / count);
+  box.edges(2, 2) =
+      layer_distance * std::sqrt((frame.is_periodic_cell() ? box.volume() : area) / count);
   box.origin.z() = middle.z() - 0.5 * box.edges(2, 2);
   box.is_flat = false;
   box.periodic[2] = stacked.filled[2] = true;
@@ -38,36 +40,45 @@ LatticeFit fit_plane(const Atoms &atoms, const Frame &frame, const Communicator 
   return fit;
 }
 
-[[noreturn]] void refuse_several(const Section &section, const Frame &frame) {
-  const std::vector<Section::Dislocation> &all = section.dislocations();
-  const char *remedy = "Give a cylinder around one, or a perfect crystal with burgers and center.";
-  if (all.size() > 1) {
-    throw Failure(text(
-        "There are %s dislocations, near %s and %s, and the infinite crystal holds one. %s",
-        all.size() == 2 ? "two" : "more than two", to_text(frame.across(all[0].centre)).c_str(),
-        to_text(frame.across(all[1].centre)).c_str(), remedy));
-  }
-  throw Failure(text(
-      "The box is periodic across the line, so its dislocation near %s is one of two or more "
-      "dislocations, and the infinite crystal holds one. %s",
-      to_text(frame.across(all[0].centre)).c_str(), remedy));
+// Throws Failure if there are several.
+bool has_dislocation(const std::optional<Section> &section, const Frame &frame) {
+  if (!section) return false;
+  const std::vector<Section::Dislocation> &all = section->dislocations();
+  if (all.size() < 2) return !all.empty();
+  throw Failure(
+      text("There are %s dislocations, near %s and %s, and the infinite crystal holds one. Give a "
+           "cylinder around one of them, with no periodic boundary across it, or a perfect crystal "
+           "with burgers and center.",
+           all.size() == 2 ? "two" : "more than two", to_text(frame.across(all[0].centre)).c_str(),
+           to_text(frame.across(all[1].centre)).c_str()));
 }
 
 LatticeFit fit_line(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
   const int axis = frame.line.value();
   const std::optional<Section> section = Section::across(axis, 0.0, atoms, frame, ranks);
-  if (section && !section->dislocations().empty()) {
-    if (section->dislocations().size() > 1 || std::isfinite(frame.defect_images().shortest_period())) {
-      refuse_several(*section, frame);
-    }
-    return fit_dislocation(*section, atoms, frame, ranks);
-  }
+  if (has_dislocation(section, frame)) return fit_dislocation(section.value(), atoms, frame, ranks);
   LatticeFit fit = fit_lattice(atoms, frame, ranks);
   fit.crystal = along_line(lattice_of_cell(fit, atoms, frame, ranks), frame.box.edges.col(axis));
   return fit;
 }
 
 }  // namespace
+
+// A dislocation on the box's faces shows once the box is opened elsewhere.
+Frame frame_of_sample(const Atoms &atoms, const Box &box, std::optional<int> line,
+                      const Communicator &ranks) {
+  Frame frame = Frame::around(atoms, box, ranks, line);
+  if (!line || !std::isfinite(frame.defect_images().shortest_period())) return frame;
+  bool has_one = false;
+  for (const double cut : {0.37, 0.18, 0.0}) {
+    Frame opened = frame;
+    for (int axis = 0; axis < 3; ++axis)
+      opened.cut[axis] += frame.filled[axis] && axis != *line ? cut : 0.0;
+    has_one = has_dislocation(Section::across(*line, 0.0, atoms, opened, ranks), opened);
+  }
+  for (int axis = 0; axis < 3 && has_one; ++axis) frame.filled[axis] = axis == *line;
+  return frame;
+}
 
 LatticeFit fit_sample(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
   if (frame.box.is_flat) return fit_plane(atoms, frame, ranks);
@@ -82,7 +93,7 @@ LatticeFit fit_sample_to_box(const Atoms &atoms, const Frame &frame, const Commu
 
 // A loop shows as two dislocations too, but not at every height.
 void check_no_dislocation(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
-  for (int axis = 0; axis < 3; ++axis) {
+  for (int axis = 0; axis < 3 && !frame.box.is_flat; ++axis) {
     const auto shows_one = [&](double height) {
       const std::optional<Section> section = Section::across(axis, height, atoms, frame, ranks);
       return section && !section->dislocations().empty();
@@ -97,10 +108,10 @@ void check_no_dislocation(const Atoms &atoms, const Frame &frame, const Communic
 
 void check_dislocation_stays(const Crystal &dislocated, const Atoms &atoms, const Frame &frame,
                              const Communicator &ranks) {
-  const std::optional<Section> section = Section::across(frame.line.value(), 0.0, atoms, frame, ranks);
-  if (section && section->dislocations().size() > 1) refuse_several(*section, frame);
-  if (section && section->dislocations().size() == 1) {
-    const Section::Dislocation &core = section->dislocations().front();
+  const std::optional<Section> section =
+      Section::across(frame.line.value(), 0.0, atoms, frame, ranks);
+  if (has_dislocation(section, frame)) {
+    const Section::Dislocation &core = section.value().dislocations().front();
     const double moved = dislocated.slip()->in_plane(core.centre).norm();
     if (moved < std::max(core.extent, harmless_glide * dislocated.bond_length())) return;
   }
@@ -112,13 +123,14 @@ void check_dislocation_stays(const Crystal &dislocated, const Atoms &atoms, cons
 void check_burgers(const Vector3d &burgers, const Crystal &crystal) {
   const Vector3d nearest = crystal.cell() * crystal.nearest_cells(burgers).cast<double>();
   if ((burgers - nearest).norm() > burgers_slack * burgers.norm()) {
-    throw Failure(text(
-        "The Burgers vector %s is no lattice vector: a near one is %s. Give that of the whole "
-        "dislocation, in box units and the box's axes. It splits into partials by itself.",
-        to_text(burgers).c_str(), to_text(nearest).c_str()));
+    throw Failure(
+        text("The Burgers vector %s is no lattice vector: a near one is %s. Give that of the whole "
+             "dislocation, in box units and the box's axes. It splits into partials by itself.",
+             to_text(burgers).c_str(), to_text(nearest).c_str()));
   }
   const Slip *slip = crystal.slip();
-  if (slip == nullptr || crystal.nearest_cells(slip->burgers) == crystal.nearest_cells(burgers)) return;
+  if (slip == nullptr || crystal.nearest_cells(slip->burgers) == crystal.nearest_cells(burgers))
+    return;
   throw Failure(text(
       "The Burgers vector %s contradicts the atoms, whose dislocation has %s, counter-clockwise "
       "about the positive axis. Give that, or leave out burgers.",

@@ -6,6 +6,11 @@
 
 namespace multipole_bc {
 
+// One dislocation cannot repeat across its line. Where it fills a periodic box, the atoms meet
+// their images in a seam, and count as ending there. Throws Failure if there are several.
+Frame frame_of_sample(const Atoms &atoms, const Box &box, std::optional<int> line,
+                      const Communicator &ranks);
+
 // The lattice of a sample of any kind: in space, in a plane, or along the frame's line, where it
 // may have a dislocation. Throws Failure if there is none, or more than one dislocation.
 LatticeFit fit_sample(const Atoms &atoms, const Frame &frame, const Communicator &ranks);

@@ -69,7 +69,8 @@ Cluster nearest_atoms(const Cluster &slice, const Vector3d &seed, Index size) {
   size = std::min(size, slice.size());
   std::partial_sort(atoms.begin(), atoms.begin() + size, atoms.end());
   Cluster patch;
-  for (Index n = 0; n < size; ++n) patch.add(as_vector(std::get<1>(atoms[n])), std::get<2>(atoms[n]));
+  for (Index n = 0; n < size; ++n)
+    patch.add(as_vector(std::get<1>(atoms[n])), std::get<2>(atoms[n]));
   return patch;
 }
 
@@ -85,7 +86,8 @@ std::pair<int, double> sublattice_of(Index atom, const Cluster &slice, const Nea
       const Vector3d x = crystal.basis()[b] + slice.positions[n] - slice.positions[atom];
       const Site site = crystal.nearest_site(x);
       const bool is_alike = crystal.types()[site.basis] == slice.types[n];
-      misfit = std::max(misfit, is_alike ? (x - crystal.position(site)).norm() : crystal.bond_length());
+      misfit =
+          std::max(misfit, is_alike ? (x - crystal.position(site)).norm() : crystal.bond_length());
     }
     if (misfit < best.second) best = {b, misfit};
   }
@@ -103,21 +105,24 @@ std::optional<Section> Section::across(int axis, double height, const Atoms &ato
   // The plane is set off a little, so that no two atoms are equally near to a node.
   const Vector3d middle = across + (height + 0.0173) * period;
   const Matrix3d axes = Slip::axes_for(period, period, frame.box.edges.col((axis + 1) % 3));
-  const Cluster thick = slice_of(positions, atoms.types, period, middle, half_thickness * spacing, ranks);
+  const Cluster thick =
+      slice_of(positions, atoms.types, period, middle, half_thickness * spacing, ranks);
 
   for (const Index size : patch_sizes) {
     std::optional<Crystal> motif;
     for (int n = 0; n < patch_seeds && !(motif && motif->sublattices() == 1); ++n) {
       const Vector3d out = Eigen::AngleAxisd(2.0 * pi * n / patch_seeds, axes.col(2)) * axes.col(0);
-      std::optional<Crystal> other =
-          find_motif(nearest_atoms(thick, middle + 0.8 * radius * out, size), frame.crystal_images());
-      if (other && (!motif || other->sublattices() < motif->sublattices())) motif = std::move(other);
+      std::optional<Crystal> other = find_motif(
+          nearest_atoms(thick, middle + 0.8 * radius * out, size), frame.crystal_images());
+      if (other && (!motif || other->sublattices() < motif->sublattices()))
+        motif = std::move(other);
     }
     if (!motif) continue;
     Cluster slice;
     for (Index n = 0; n < thick.size(); ++n) {
       const Vector3d x = thick.positions[n];
-      if (std::abs(axes.col(2).dot(x - middle)) < 3.0 * motif->spacing()) slice.add(x, thick.types[n]);
+      if (std::abs(axes.col(2).dot(x - middle)) < 3.0 * motif->spacing())
+        slice.add(x, thick.types[n]);
     }
     Section section(slice, axes, axes.col(2).dot(middle), std::move(*motif));
     if (section.good_share() < least_good_share) continue;
@@ -134,7 +139,8 @@ Section::Section(const Cluster &slice, const Matrix3d &axes, double level, Cryst
   // The first neighbours show a fault. Sublattices may differ only in the next ones.
   const NearPoints near(slice.positions, (crystal_.sublattices() == 1 ? 1.4 : 1.65) * pitch);
   Eigen::AlignedBox2d bounds;
-  for (const Vector3d &x : slice.positions) bounds.extend(Eigen::Vector2d(axes.leftCols<2>().transpose() * x));
+  for (const Vector3d &x : slice.positions)
+    bounds.extend(Eigen::Vector2d(axes.leftCols<2>().transpose() * x));
   const Eigen::Vector2i shape = (bounds.sizes() / pitch).cast<int>().array() + 3;
   width_ = shape[0];
   nodes_.resize(width_ * shape[1]);
@@ -193,7 +199,8 @@ void Section::find_dislocations() {
       for (Index n = 0; n < 9; ++n) {
         const Index other = square + (n / 3 - 1) * width_ + n % 3 - 1;
         if (other < 0 || other >= squares) continue;
-        if (n / 3 > 0 && n % 3 > 0 && nodes_[other].basis >= 0) places.push_back(nodes_[other].position);
+        if (n / 3 > 0 && n % 3 > 0 && nodes_[other].basis >= 0)
+          places.push_back(nodes_[other].position);
         if (is_bad[other]) patch.push_back(other);
         is_bad[other] = false;
       }
@@ -201,7 +208,8 @@ void Section::find_dislocations() {
     if (first == 0 || found.burgers.isZero()) continue;
     for (const Vector3d &x : places) found.centre += x / double(places.size());
     for (const Vector3d &x : places) {
-      found.extent = std::max(found.extent, (axes_.leftCols<2>().transpose() * (x - found.centre)).norm());
+      found.extent =
+          std::max(found.extent, (axes_.leftCols<2>().transpose() * (x - found.centre)).norm());
     }
     dislocations_.push_back(found);
   }

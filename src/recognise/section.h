@@ -13,7 +13,8 @@ namespace multipole_bc {
 // a rough lattice, so they hold however the atoms are strained. Every rank has all of it.
 class Section {
  public:
-  // A patch of bad crystal that a circuit does not close around. Partials that a fault joins are one.
+  // A patch of bad crystal that a circuit does not close around. Partials that a fault joins are
+  // one.
   struct Dislocation {
     Vector3i burgers;  // in cells of crystal()
     Vector3d centre;

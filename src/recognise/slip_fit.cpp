@@ -18,6 +18,8 @@ constexpr Index fitted_terms = 7;
 constexpr Index split_terms = 5;
 constexpr std::size_t fewest_labels = 60, most_labels = 3000;
 constexpr int centring_steps = 4;
+// In bond lengths from the fitted centre, the most that the glide plane can be off.
+constexpr double farthest_plane = 3.0;
 
 // The atoms' positions as a linear function of their cells and their places around the line.
 struct LinearFit {
@@ -51,7 +53,8 @@ LinearFit fit_about(const Labels &labels, const Crystal &crystal) {
     terms[0] = std::log(r);
     places.row(n) = label.position - cell[1] * crystal.cell().col(1);
   }
-  const MatrixXd factors = least_squares(weights.asDiagonal() * laws, weights.asDiagonal() * places);
+  const MatrixXd factors =
+      least_squares(weights.asDiagonal() * laws, weights.asDiagonal() * places);
   const MatrixXd misses = weights.asDiagonal() * (laws * factors - places);
   return {factors, misses.reshaped(), misses.norm() / weights.norm()};
 }
@@ -70,7 +73,8 @@ Crystal with_best_centre(const Labels &labels, Crystal crystal) {
     const VectorXd misses = fit_about(labels, crystal).misses;
     MatrixXd slopes(misses.size(), 2);
     for (Index axis = 0; axis < 2; ++axis) {
-      slopes.col(axis) = (fit_about(labels, moved_by(crystal, nudge * plane.col(axis))).misses - misses) / nudge;
+      slopes.col(axis) =
+          (fit_about(labels, moved_by(crystal, nudge * plane.col(axis))).misses - misses) / nudge;
     }
     const Vector3d move = -plane * least_squares(slopes, misses);
     crystal = moved_by(crystal, move * std::min(1.0, bond / move.norm()));
@@ -98,7 +102,13 @@ Crystal on_its_glide_plane(const Crystal &fitted, const Atoms &atoms, const Fram
   const Slip &slip = *first.slip();
   if (slip.is_screw()) return first;
   const Defect defect = Census(atoms, frame, first, ranks).defect();
-  const double added = double(defect.extras.size()) - double(defect.vacant.size());
+  const auto count_near = [&](const Defect &part) {
+    const std::vector<Vector3d> points = part.points(first);
+    return double(std::count_if(points.begin(), points.end(), [&](const Vector3d &x) {
+      return std::abs(slip.in_plane(x).y()) < farthest_plane * first.bond_length();
+    }));
+  };
+  const double added = count_near({{}, {}, defect.extras}) - count_near({defect.vacant, {}, {}});
   const double per_height = slip.edge_length() * first.length() / first.site_volume();
   return with_centred_slip(moved_by(first, -added / per_height * slip.axes.col(1)));
 }
@@ -110,8 +120,9 @@ LatticeFit fit_dislocation(const Section &section, const Atoms &atoms, const Fra
   const Section::Dislocation &core = section.dislocations().front();
   const Matrix3d &rough_cell = section.crystal().cell();
   const Vector3d period = frame.box.edges.col(frame.line.value());
-  Crystal crystal = with_dislocation(along_line(section.crystal(), period),
-                                     rough_cell * core.burgers.cast<double>(), core.centre);
+  Crystal crystal =
+      with_dislocation(along_line(section.crystal(), period),
+                       rough_cell * core.burgers.cast<double>(), frame.across(core.centre));
   const Matrix3d to_cells = (crystal.inverse_cell() * rough_cell).array().round();
   Matrix3d cell = crystal.cell();
   cell.col(1) = period / crystal.line().value().cells;
@@ -140,7 +151,8 @@ LatticeFit fit_dislocation(const Section &section, const Atoms &atoms, const Fra
   fit.extent = std::sqrt(square / double(labels.size()));
   fit.scatter = linear.scatter;
   // Beyond what the fit leaves, it takes part of the field of the core and the surface for strain.
-  fit.looseness = 3.0 * linear.scatter + crystal.slip()->burgers.squaredNorm() / (4.0 * pi * fit.extent);
+  fit.looseness =
+      3.0 * linear.scatter + crystal.slip()->burgers.squaredNorm() / (4.0 * pi * fit.extent);
   fit.basis_noise = fit.looseness;
   fit.matched = 1.0;
   return fit;

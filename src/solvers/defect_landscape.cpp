@@ -78,7 +78,8 @@ double DefectLandscape::set_correctors(Field outer, VectorXd &position) {
   const Region &ring = model_.domain().sources, &reached = slack_ ? ring : coupled_;
   const Field change = outer_ ? Field(outer - *outer_) : outer;
   Field u = model_.far_field().green(ring, change, reached);
-  const double energy = 0.5 * model_.ranks().sum(reached.taken_from(ring, change).cwiseProduct(u).sum());
+  const double energy =
+      0.5 * model_.ranks().sum(reached.taken_from(ring, change).cwiseProduct(u).sum());
   if (slack_) u = coupled_.taken_from(ring, u);
   Matrix3Xd moves = links_.interpolate(coupled_, u);
   symmetrise(u, moves);
@@ -103,7 +104,8 @@ State DefectLandscape::state_from(Entry entry) const {
     Field &sources = state.boundary.sources = free_.unset();
     for (Index n = 0; n < sources.size(); ++n) sources.data()[n] = entry(next + n);
     state.boundary.outer = outer_;
-    if (slack_) spring_.add_sources(spring_.stretch_by(sources) - *slack_, state.boundary.outer.value());
+    if (slack_)
+      spring_.add_sources(spring_.stretch_by(sources) - *slack_, state.boundary.outer.value());
   }
   return state;
 }
@@ -120,8 +122,9 @@ Field DefectLandscape::sources_at(const VectorXd &position) const {
 
 Matrix3Xd DefectLandscape::atoms_at(const VectorXd &position) const {
   Field sites(free_.owned(), 3);
-  free_.for_owned(
-      [&](const Site &site, Index n, const Vector3d &) { sites.row(n) = free_.crystal().place(site); });
+  free_.for_owned([&](const Site &site, Index n, const Vector3d &) {
+    sites.row(n) = free_.crystal().place(site);
+  });
   return (joined({sites, Matrix3Xd::Zero(3, extras_)}) + position.head(3 * atoms()))
       .reshaped(3, atoms());
 }

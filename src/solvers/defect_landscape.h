@@ -3,8 +3,8 @@
 #include "farfield/core_links.h"
 #include "lattice/orbits.h"
 #include "model/model.h"
-#include "solvers/quasi_newton.h"
 #include "solvers/glide_spring.h"
+#include "solvers/quasi_newton.h"
 
 namespace multipole_bc {
 

@@ -11,7 +11,9 @@ GlideSpring::GlideSpring(const Model &model) : ranks_(model.ranks()) {
   const Domain &domain = model.domain();
   const Region &ring = domain.sources;
   const double width = domain.coupled.radius() - domain.free.radius();
-  const auto work = [&](const Field &a, const Field &b) { return ranks_.sum(a.cwiseProduct(b).sum()); };
+  const auto work = [&](const Field &a, const Field &b) {
+    return ranks_.sum(a.cwiseProduct(b).sum());
+  };
   std::vector<Field> whole_fields;
   for (int direction = 0; direction < slip->glide_directions(); ++direction) {
     const Matrix3d stress = model.medium()->elasticity().stress_under(slip->strip(direction));
@@ -30,13 +32,15 @@ GlideSpring::GlideSpring(const Model &model) : ranks_(model.ranks()) {
     }
     const double size = std::sqrt(work(sources, field));
     const Field &unit = whole_fields.emplace_back(field / size);
-    shears_.push_back({sources / size, domain.coupled.taken_from(ring, unit), domain.free.taken_from(ring, unit)});
+    shears_.push_back({sources / size, domain.coupled.taken_from(ring, unit),
+                       domain.free.taken_from(ring, unit)});
   }
 }
 
 VectorXd GlideSpring::stretch_by(const Field &sources) const {
   VectorXd stretch(shears_.size());
-  for (Index n = 0; n < stretch.size(); ++n) stretch[n] = shears_[n].on_free.cwiseProduct(sources).sum();
+  for (Index n = 0; n < stretch.size(); ++n)
+    stretch[n] = shears_[n].on_free.cwiseProduct(sources).sum();
   if (stretch.size() > 0) ranks_.sum_each(stretch);
   return stretch;
 }

@@ -73,7 +73,6 @@ class CorrectorUpdates {
     std::optional<Field> outer = outer_sources_at(model, state, source_.lend_force_field());
     if (!outer) return Change::None;
     const double energy = landscape_.set_correctors(std::move(*outer), position);
-    if (getenv("DBG")) printf("DBG   update %d energy %.1e\n", count_, energy);
     if (model.crystal().slip() != nullptr) {
       const bool is_large = energy > model.host().noticeable_energy();
       return is_large && ++count_ < most_updates_of_dislocation ? Change::Large : Change::Last;

@@ -36,7 +36,8 @@ constexpr std::size_t most_crystals = 12;
 
 double force_tolerance(const Host &host, const std::optional<double> &tolerance,
                        const std::optional<Climb> &climb) {
-  const double energy = tolerance ? minimization_share * *tolerance * host.crystal.length() : 0.1 * host.round_off();
+  const double energy =
+      tolerance ? minimization_share * *tolerance * host.crystal.length() : 0.1 * host.round_off();
   double force = std::sqrt(energy * softness * host.force_constants.stiffness());
   if (climb) force = std::min(force, climb->limits.force_tolerance);
   return std::clamp(force, tightest_force * host.force_scale(), loosest_force * host.force_scale());
@@ -45,7 +46,8 @@ double force_tolerance(const Host &host, const std::optional<double> &tolerance,
 double first_radius(const Medium &medium, const Seed &seed, double extent, const Method &method,
                     const std::optional<double> &tolerance) {
   const double widest = extent + widest_guess * medium.host().crystal.spacing();
-  const double goal = tolerance.value_or(medium.host().noticeable_energy() / medium.host().crystal.length());
+  const double goal =
+      tolerance.value_or(medium.host().noticeable_energy() / medium.host().crystal.length());
   double radius = std::max(trusted_radius(medium.host(), extent),
                            seed.nonlinear_radius + 0.1 * medium.host().crystal.spacing());
   if (medium.host().roughness.is_noisy()) {
@@ -60,7 +62,9 @@ double first_radius(const Medium &medium, const Seed &seed, double extent, const
 // The part of the error that no radius removes, by its main cause.
 Shortfall cause_of_floor(const ErrorParts &error, const Model &model) {
   if (error.roughness > std::max(error.lattice, error.minimization)) return Shortfall::Roughness;
-  if (error.lattice > error.minimization) return Shortfall::Lattice;
+  if (error.lattice > error.minimization) {
+    return model.crystal().slip() == nullptr ? Shortfall::Lattice : Shortfall::Stress;
+  }
   return error.minimization < 2.0 * model.round_off() ? Shortfall::RoundOff
                                                       : Shortfall::Minimization;
 }
@@ -97,8 +101,9 @@ class Grower {
           !options_.placement.radius, prior_.strain_uncertainty, prior_.climb};
       auto [relaxed, stop] = relax(model, seed, plan, shop_.force_field, shop_.monitor);
       std::vector<Stage> &stages = grown_.growth.stages;
-      const bool is_same_core = !was_near_shell && core_shift(seed.core, relaxed.model, relaxed.state) <
-                                same_core_shift * host_.crystal.bond_length();
+      const bool is_same_core =
+          !was_near_shell && core_shift(seed.core, relaxed.model, relaxed.state) <
+                                 same_core_shift * host_.crystal.bond_length();
       const bool has_helped = stages.empty() || !is_same_core || stop == Stop::Interrupted ||
                               compare(stages.back(), relaxed);
       stages.push_back(
@@ -223,7 +228,8 @@ class Grower {
 double trusted_radius(const Host &host, double extent) {
   const Crystal &crystal = host.crystal;
   if (crystal.slip() != nullptr) {
-    return extent + std::max({host.range.cutoff + crystal.bond_length(), least_layers_of_dislocation * crystal.spacing(), extent});
+    return extent + std::max({host.range.cutoff + crystal.bond_length(),
+                              least_layers_of_dislocation * crystal.spacing(), extent});
   }
   return extent + std::max({host.range.cutoff + crystal.bond_length(),
                             least_layers * crystal.spacing(), 0.5 * extent});
@@ -245,9 +251,12 @@ Seed relaxed_dislocation(const std::shared_ptr<const Medium> &medium, const Work
   const Host &host = medium->host();
   const Slip &slip = *host.crystal.slip();
   const Seed start = seed_of_dislocation(host, workshop.ranks);
-  const double radius = std::max(trusted_radius(host, 0.0), first_burgers_vectors * slip.burgers.norm());
-  const Model model(medium, start.defect, {slip.centre, radius}, Method::fastest(), workshop.ranks, workshop.ledger);
-  return seed_from_state(model, roughly_relaxed(model, start, workshop.force_field, workshop.monitor), host);
+  const double radius =
+      std::max(trusted_radius(host, 0.0), first_burgers_vectors * slip.burgers.norm());
+  const Model model(medium, start.defect, {slip.centre, radius}, Method::fastest(), workshop.ranks,
+                    workshop.ledger);
+  return seed_from_state(
+      model, roughly_relaxed(model, start, workshop.force_field, workshop.monitor), host);
 }
 
 Grown converge(const std::shared_ptr<const Medium> &medium, Seed seed, const Prior &prior,

@@ -14,6 +14,7 @@ enum class Shortfall {
   Images,     // likewise, where the far field is a supercell's
   RoundOff,
   Lattice,       // the host's strain is too uncertain
+  Stress,        // the host's does work on a dislocation
   Minimization,  // the forces would not fall further
   Wandering,     // the core was another in each crystal
   Interrupted,

@@ -26,7 +26,7 @@ struct Options {
   HostLattice host = HostLattice::Default;
   std::optional<Stability> stability;
   bool reports_corrector = false;  // per atom, in place of the displacement
-  std::optional<int> line;  // its axis
+  std::optional<int> line;         // its axis
   std::optional<Vector3d> burgers;
   double electron_volt = 1.0, angstrom = 1.0;  // in the deck's units
 
@@ -40,7 +40,8 @@ struct Options {
   std::optional<double> tolerance_at(double formation_energy) const {
     if (tolerance) return tolerance;
     if (has_no_tolerance || placement.radius || method.order == 0) return std::nullopt;
-    return std::max(1e-4 * electron_volt / (line ? angstrom : 1.0), 1e-5 * std::abs(formation_energy));
+    return std::max(1e-4 * electron_volt / (line ? angstrom : 1.0),
+                    1e-5 * std::abs(formation_energy));
   }
 
   // Whether a calculation begun with `other` can go on with these. The order may differ.

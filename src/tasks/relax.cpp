@@ -94,7 +94,8 @@ std::pair<Relaxed, Stop> relax(const Model &model, const Seed &seed, const Relax
 }
 
 // It goes on until the force is too small to be by a saddle, and has no correctors.
-State roughly_relaxed(const Model &model, const Seed &seed, ForceField &force_field, Monitor &monitor) {
+State roughly_relaxed(const Model &model, const Seed &seed, ForceField &force_field,
+                      Monitor &monitor) {
   const Ledger::Scope timing(model.ledger(), Phase::Solver);
   OwnCluster cluster(model, force_field);
   State start = sprout(model, seed).state;

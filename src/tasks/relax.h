@@ -35,7 +35,8 @@ std::pair<Relaxed, Stop> relax(const Model &model, const Seed &seed, const Relax
                                ForceField &force_field, Monitor &monitor);
 
 // Only to find a core's shape. The model's method must allow one solve.
-State roughly_relaxed(const Model &model, const Seed &seed, ForceField &force_field, Monitor &monitor);
+State roughly_relaxed(const Model &model, const Seed &seed, ForceField &force_field,
+                      Monitor &monitor);
 
 // For another model in `host`, which may be a deformed copy of the present one.
 Seed seed_from(const Relaxed &relaxed, const Host &host);

@@ -4,10 +4,10 @@
 #include <limits>
 
 #include "farfield/core_links.h"
+#include "host/batch.h"
 #include "lattice/near_points.h"
 #include "model/reading.h"
 #include "model/site_cluster.h"
-#include "host/batch.h"
 
 namespace multipole_bc {
 namespace {

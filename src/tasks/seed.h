@@ -1,8 +1,8 @@
 #pragma once
 
 #include "host/force_field.h"
-#include "model/model.h"
 #include "lattice/box.h"
+#include "model/model.h"
 
 namespace multipole_bc {
 

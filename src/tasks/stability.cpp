@@ -128,7 +128,9 @@ void check_or_escape(const Relaxed &relaxed, const Prior &prior, Options options
         std::in_place, judged.escaped ? judged.escaped->best.value() : relaxed, workshop);
     const int modes = verdict.unstable_modes.emplace(inspection->unstable_modes());
     verdict.is_in_doubt = inspection->is_in_doubt();
-    if (modes == 0 || options.stability_in(relaxed.model.crystal()) == Stability::Check || escapes == most_escapes) return;
+    if (modes == 0 || options.stability_in(relaxed.model.crystal()) == Stability::Check ||
+        escapes == most_escapes)
+      return;
     Seed seed = inspection->escape();
     inspection.reset();
     // If that has led back to the saddle, the minimum is very near it.

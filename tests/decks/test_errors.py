@@ -14,12 +14,6 @@ GAS = """
     region box block 0 60 0 60 0 60
     create_box 1 box
     create_atoms 1 random 5000 1 box overlap 2"""
-FLAT = """
-    dimension 2
-    lattice hex 1
-    region box block 0 9 0 9 -0.1 0.1
-    create_box 1 box
-    create_atoms 1 box"""
 
 
 def w_with(**changes):
@@ -107,7 +101,6 @@ BAD_DECKS = {
         [W.cell(4), remove(0, 0, 0), f"{FIX} radius 30 maxatoms 5000"],
         "more than maxatoms 5000",
     ),
-    "two dimensions": ([FLAT, FIX], "dimension 3"),
     "no pair style": ([SMALL, "pair_style none", FIX], "no pair style"),
     "box/relax": ([W.cell(14), CLAMP, "fix box all box/relax iso 0"], "unfix box"),
     "second fix": ([SMALL, FIX, "fix other all multipole/bc"], "Unfix bc"),

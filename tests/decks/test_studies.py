@@ -1,14 +1,9 @@
 """What the convergence study and the benchmark build on."""
 
-import sys
-
 import numpy as np
 import pytest
 from cases import CASES, W
-from running import BUILD, SOURCE
-
-sys.path += [str(SOURCE / "examples"), str(SOURCE / "examples/convergence")]
-
+from running import BUILD
 from measure import Setting, Study
 from study.defects import DEFECTS, TUNGSTEN
 from study.dipole_correction import DipoleCorrection, cubic_stiffness

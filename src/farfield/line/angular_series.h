@@ -24,7 +24,7 @@ class AngularSeries {
 
  private:
   struct Power {
-    int exponent;     // of 1 / r; the degrees l have its parity
+    int exponent;      // of 1 / r; the degrees l have its parity
     MatrixXd factors;  // for each l, a row for the cosine and one for the sine
   };
   Eigen::Matrix<double, 2, 3> to_plane_;  // in bond lengths

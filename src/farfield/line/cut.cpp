@@ -33,12 +33,16 @@ Field with_own_cut_sources(const Host &host, const FarField &far_field, Field ch
   if (host.crystal.slip()->is_screw()) return change;
   const Domain &domain = far_field.domain();
   const auto cut_of = [&](const Field &sources) {
-    const Field cut = cut_sources(host, domain.cluster, far_field.green(domain.sources, sources, domain.cluster), domain.sources);
+    const Field cut =
+        cut_sources(host, domain.cluster, far_field.green(domain.sources, sources, domain.cluster),
+                    domain.sources);
     Field outer = far_field.as_correctors(cut, cut);
     domain.sources.overwrite(outer, domain.free, domain.free.zeros());
     return outer;
   };
-  const auto dot = [&](const Field &a, const Field &b) { return domain.free.ranks().sum(a.cwiseProduct(b).sum()); };
+  const auto dot = [&](const Field &a, const Field &b) {
+    return domain.free.ranks().sum(a.cwiseProduct(b).sum());
+  };
   Field missing = cut_of(change);
   std::vector<std::pair<Field, Field>> tried;  // sources, and their orthonormal effects on it
   for (int step = 0; step < steps; ++step) {

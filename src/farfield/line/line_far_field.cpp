@@ -15,7 +15,8 @@ constexpr double gauge_share = 4.0;
 // Of the ring of the outer sources: its outer part stands in for all that lie beyond.
 constexpr double standing_in_share = 0.7;
 
-// In bond lengths. The sources on the cut fade out, since at a sharp end they would feed themselves.
+// In bond lengths. The sources on the cut fade out, since at a sharp end they would feed
+// themselves.
 constexpr double cut_fading = 6.0;
 
 Host with_volterra_field(Host host) {
@@ -47,8 +48,9 @@ class LineMedium : public Medium {
     const Crystal &crystal = host().crystal;
     const double cells = crystal.is_plane() ? 1.0 : crystal.length() / crystal.spacing();
     const double scale = host().energy_scale();
-    const double strength =
-        crystal.slip() != nullptr ? 1.0 : crystal.across(dipole.diagonal()).norm() / (cells * scale);
+    const double strength = crystal.slip() != nullptr
+                                ? 1.0
+                                : crystal.across(dipole.diagonal()).norm() / (cells * scale);
     return scale * cells / crystal.length() * strength * strength *
            std::pow(core_length * crystal.spacing() / radius, power);
   }
@@ -94,7 +96,8 @@ class LineFarField : public FarField {
     if (greens_.count(reach) == 0) {
       const Ledger::Scope timing(ledger_, Phase::GreenFunction);
       // A dislocation's regions are round in space, and their sites up to a step off that.
-      const double slack = crystal().slip() != nullptr ? 2.0 * crystal().slip()->burgers.norm() : 0.0;
+      const double slack =
+          crystal().slip() != nullptr ? 2.0 * crystal().slip()->burgers.norm() : 0.0;
       greens_.try_emplace(reach, medium().host(), medium().waves(), reach + slack, gauge_radius());
       truncation_error_ = std::max(truncation_error_, greens_.at(reach).truncation_error());
     }
@@ -111,7 +114,8 @@ class LineFarField : public FarField {
                               {decay_of_energy(crystal())}, 2);
     const double fading = std::min(cut_fading * crystal().bond_length(), 0.3 * end);
     return weighted(domain().sources, sources - cut, weights) +
-           weighted(domain().sources, cut, [&](double r) { return smooth_step((end - r) / fading); });
+           weighted(domain().sources, cut,
+                    [&](double r) { return smooth_step((end - r) / fading); });
   }
 
  private:
@@ -120,7 +124,8 @@ class LineFarField : public FarField {
 
   // The shifts between sublattices cost as much as the strain, so they go one power further.
   Series expansion(const Boundary &boundary, const Vector3d &direction) const {
-    Series u = medium().waves().solve(direction, boundary.moments.along(direction, method().terms + 2));
+    Series u =
+        medium().waves().solve(direction, boundary.moments.along(direction, method().terms + 2));
     Eigen::Map<Matrix3Xd> last(u.back().data(), 3, crystal().sublattices());
     last.colwise() -= Vector3d(last.rowwise().mean());
     return u;

@@ -34,7 +34,8 @@ Series green_along(const LongWaves &waves, const Vector3d &direction) {
   for (MatrixXd &term : series) {
     const MatrixXd whole = term;
     for (Index n = 0; n < count * count; ++n) {
-      term.reshaped().segment<9>(9 * n) = whole.block<3, 3>(3 * (n / count), 3 * (n % count)).reshaped();
+      term.reshaped().segment<9>(9 * n) =
+          whole.block<3, 3>(3 * (n / count), 3 * (n % count)).reshaped();
     }
   }
   return series;
@@ -138,8 +139,8 @@ LineGreen::Matrices LineGreen::periodic_inverse_of(const Host &host) const {
     }
   }
   // The residual has no net force, so any stiffness will do for a translation.
-  block_of(symbols, 0) += constants.stiffness() *
-                          Matrix3d::Identity().replicate(crystal.sublattices(), crystal.sublattices());
+  block_of(symbols, 0) += constants.stiffness() * Matrix3d::Identity().replicate(
+                                                      crystal.sublattices(), crystal.sublattices());
   const auto invert = [&](auto factors) {
     using Matrix = typename decltype(factors)::MatrixType;
     for (Index wave = 0; wave < grid_.waves(); ++wave) {

@@ -2,10 +2,10 @@
 
 #include <array>
 
+#include "farfield/fourier/lengths.h"
 #include "parallel/communicator.h"
 #include "support/algebra.h"
 #include "support/packs.h"
-#include "farfield/fourier/lengths.h"
 
 namespace multipole_bc {
 

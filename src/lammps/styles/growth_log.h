@@ -4,9 +4,9 @@
 #include <functional>
 #include <string>
 
+#include "io/context.h"
 #include "lammps.h"
 #include "tasks/converge.h"
-#include "io/context.h"
 
 namespace multipole_bc {
 

@@ -63,7 +63,8 @@ void Reporter::begin(const Opening &opening) {
     describe(shell->host());
     log_text(lmp_, describe_sample(*shell, units()));
     warn_about(doubt_several_defects(*shell, calculation_.options()));
-  } else if (opening.is_new && cell != nullptr && (cell->progress().sighting.defect.size() > 0 || cell->inserts_dislocation())) {
+  } else if (opening.is_new && cell != nullptr &&
+             (cell->progress().sighting.defect.size() > 0 || cell->inserts_dislocation())) {
     if (cell->host()) describe(*cell->host());
     log_text(lmp_, describe_sample(*cell));
   }
@@ -82,6 +83,7 @@ void Reporter::warn_about(const Conclusion &conclusion, const Doubt &stress) {
   if (!std::exchange(is_host_doubted_, true)) {
     warn_about(doubt_lattice_fit(conclusion, units));
     warn_about(doubt_elastic_spread(conclusion));
+    warn_about(doubt_decoration(conclusion));
   }
   warn_about(doubt_pressed_cell(conclusion));
   // A clamped sample's own result does not stand for long if the plugin's crystal is to follow.
@@ -104,7 +106,8 @@ void Reporter::warn_about(const Conclusion &conclusion, const Doubt &stress) {
   }
   warn_about(doubt_constraints(conclusion));
   warn_about(doubt_core(conclusion, units));
-  warn_about(doubt_stability(conclusion, calculation_.options().stability_in(conclusion.host.host().crystal)));
+  warn_about(doubt_stability(conclusion,
+                             calculation_.options().stability_in(conclusion.host.host().crystal)));
   warn_about(doubt_convergence(conclusion, units));
   warn_about(doubt_shortfall(conclusion, units));
 }

@@ -67,7 +67,8 @@ void check_fixes(LAMMPS *lmp) {
 
 void check_fix_can_exist(LAMMPS *lmp, const LAMMPS_NS::Fix &fix, const Options &options) {
   if (lmp->domain->dimension == 2 && options.line) {
-    throw Failure("In dimension 2 only point defects are covered. Leave out line, or use dimension 3.");
+    throw Failure(
+        "In dimension 2 only point defects are covered. Leave out line, or use dimension 3.");
   }
   for (const LAMMPS_NS::Fix *other : lmp->modify->get_fix_list()) {
     if (other == &fix || dynamic_cast<const FixMultipoleBC *>(other) == nullptr) continue;

@@ -59,7 +59,8 @@ void SaddleMultipole::command(int argc, char **argv) {
     Controller &controller = find_controller(lmp, "saddle/multipole");
     if (controller.calculation().options().line || box_of(lmp).is_flat) {
       throw Failure(
-          "saddle/multipole covers point defects in three dimensions. For a line or in dimension 2, "
+          "saddle/multipole covers point defects in three dimensions. For a line or in dimension "
+          "2, "
           "use neb without this fix.");
     }
     try {

@@ -1,4 +1,4 @@
-"""Speed and memory: in a usual deck, against periodic cells and neb, and by size.
+"""Speed and memory: in a usual deck, against periodic cells, neb and cylinders, and by size.
 
 It needs a quiet machine.
 """
@@ -11,6 +11,7 @@ from pathlib import Path
 sys.path.append(str(Path(__file__).resolve().parents[1]))
 
 from hop_race import race_hop
+from line_race import race_line
 from matplotlib.figure import Figure
 from overhead import measure_overhead
 from race import Entrant, Race
@@ -124,6 +125,7 @@ def main() -> None:
     arguments.add_argument("--radii", nargs="*", type=float, default=SCALING_RADII, help="in Å")
     arguments.add_argument("--ranks", nargs="+", type=int, default=RANKS, help="for these radii")
     arguments.add_argument("--no-hop", action="store_true", help="leave out the race against neb")
+    arguments.add_argument("--no-line", action="store_true", help="leave out the dislocation")
     options = arguments.parse_args()
     output = options.output.resolve()
     runner = Runner(options.build.resolve(), output / "runs")
@@ -132,6 +134,7 @@ def main() -> None:
     overhead = measure_overhead(runner, measure_host(runner, TUNGSTEN))
     ladder, hop = ([], []) if options.no_hop else race_hop(runner)
     tables = {"overhead": overhead, "race": races, "scaling": sizes, "neb": ladder, "hop": hop}
+    tables["cylinders"], tables["line"] = ([], []) if options.no_line else race_line(runner)
     for name, rows in tables.items():
         if rows:
             write_csv(output / f"{name}.csv", rows)

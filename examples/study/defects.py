@@ -85,6 +85,7 @@ class Hop:
 
 
 TUNGSTEN = Material("W", "bcc", 3.14, 183.84, 5.5, "eam/fs", "W_marinica4.eam.fs W")
+ZHOU_TUNGSTEN = Material("W-Zhou", "bcc", 3.165, 183.84, 7.9, "eam/alloy", "W_zhou.eam.alloy W")
 NICKEL = Material("Ni", "fcc", 3.52, 58.69, 4.0, "meam", "library.meam Ni4 Ni.meam Ni4")
 COPPER = Material("Cu", "fcc", 3.615, 63.55, 5.51, "eam/alloy", "Cu_mishin1.eam.alloy Cu")
 IRON = Material("Fe", "bcc", 2.855, 55.85, 5.3, "eam/fs", "Fe_mm.eam.fs Fe")

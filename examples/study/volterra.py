@@ -54,7 +54,9 @@ class Volterra:
     def at(self, points: Array, sides: Array | None = None) -> Array:
         """`sides` are nearby points, whose side of the cut counts."""
         roots, moves, _ = self._modes
-        near, here = (x[:, :1] + x[:, 1:2] * roots for x in (points if sides is None else sides, points))
+        near, here = (
+            x[:, :1] + x[:, 1:2] * roots for x in (points if sides is None else sides, points)
+        )
         logarithms = np.log(near / np.linalg.norm(self.burgers)) + np.log(here / near)
         field: Array = (logarithms @ moves.T).imag / np.pi
         return field

@@ -61,12 +61,22 @@ Slip volterra_field(const Host &host) {
   return slip;
 }
 
-double prelogarithmic_factor(const Slip &slip, const Elasticity &elasticity) {
+// A stress in the host works on the field's second order: the atoms have the deformation gradient
+// (1 - gradient)^-1, and the inverse of its determinant as their density.
+double prelogarithmic_factor(const Slip &slip, const Host &host) {
+  const Elasticity elasticity(host);
   const double r = slip.burgers.norm();
-  const auto [m, n] = polar_axes(slip, 0.0);
-  const Matrix3d gradient = r * slip.gradient(slip.centre + r * m);
-  return 0.5 * slip.burgers.dot(elasticity.acoustic(n, m) * gradient * m +
-                                elasticity.acoustic(n, n) * gradient * n);
+  double sum = 0.0;
+  for (int k = 0; k < volterra_angles; ++k) {
+    const auto [m, n] = polar_axes(slip, angle_number(k));
+    const Matrix3d gradient = r * slip.gradient(slip.centre + r * m);
+    const Vector3d traction =
+        elasticity.acoustic(n, m) * gradient * m + elasticity.acoustic(n, n) * gradient * n;
+    sum += 0.5 * slip.burgers.dot(traction) +
+           2.0 * pi *
+               host.stress.cwiseProduct(gradient * gradient - gradient.trace() * gradient).sum();
+  }
+  return sum / volterra_angles;
 }
 
 }  // namespace multipole_bc

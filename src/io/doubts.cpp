@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "host/equilibrium.h"
-#include "model/infinite_line.h"
 #include "support/text.h"
 #include "tasks/crystal_size.h"
 
@@ -99,8 +98,8 @@ std::string cause_of(const Growth &growth) {
       return "a larger radius does not help, because the host's lattice is too uncertain. Give a "
              "lattice command that matches the atoms, or";
     case Shortfall::Stress:
-      return "a larger radius does not help, because a dislocation in a stressed host has no "
-             "limit. Give host relaxed, or";
+      return "a larger radius does not help, because the host's stress has moved the dislocation, "
+             "or its lattice is too uncertain. Give host relaxed, or";
     case Shortfall::Minimization:
       return "a larger radius does not help, because the forces fall no further, as with a rough "
              "potential. Use a smoother one, or give";
@@ -115,8 +114,7 @@ Doubt doubt_stress(const Conclusion &conclusion, ForceField &force_field, const 
   const Model &model = model_of(conclusion);
   const Host &host = model.host();
   const Matrix3d strain = model.medium()->elasticity().strain_under(host.stress);
-  const double energy_shift =
-      -dipole_within_sums(model, conclusion.result()).cwiseProduct(strain).sum();
+  const double energy_shift = -conclusion.result().multipoles.dipole.cwiseProduct(strain).sum();
   constexpr double rounded_constant = 1e-5;  // the strain of a lattice constant with five digits
   if (conclusion.is_host_relaxed || (largest_entry(strain) < rounded_constant &&
                                      std::abs(energy_shift) < model.noticeable_energy())) {

@@ -169,14 +169,17 @@ DislocationCore take_out_logarithms(const Model &model, WindowSums &sums) {
   const auto logarithm = [&](Index n, int power) {
     return std::log(windows[n].sharp_radius(power) / slip.burgers.norm());
   };
-  DislocationCore core{prelogarithmic_factor(slip, model.medium()->elasticity()), slip.centre};
-  const Matrix3d growth =
-      (sums.reference_dipoles.col(0) - sums.reference_dipoles.col(1)).reshaped(3, 3) /
-      (logarithm(0, 1) - logarithm(1, 1));
+  DislocationCore core{prelogarithmic_factor(slip, model.host()), slip.centre};
+  const auto growth_within = [&](Index n) -> Matrix3d {
+    return (sums.reference_dipoles.col(n) - sums.reference_dipoles.col(n + 1)).reshaped(3, 3) /
+           (logarithm(n, 1) - logarithm(n + 1, 1));
+  };
+  // What the windows show of it is off by a multiple of r^-2.
+  const Matrix3d rest =
+      (growth_within(0) - growth_within(1)) / std::expm1(logarithm(0, 1) - logarithm(2, 1));
+  const Matrix3d growth = growth_within(0) + rest;
   core.dipole_prelog = growth / crystal.length();
-  const auto inner = (sums.reference_dipoles.col(1) - sums.reference_dipoles.col(2)) /
-                     (logarithm(1, 1) - logarithm(2, 1));
-  sums.growth_error = dipole_margin * largest_entry(inner - growth.reshaped()) * logarithm(0, 1);
+  sums.growth_error = largest_entry(rest) * logarithm(0, 1);
   const Matrix3d along =
       crystal.axis().dot(growth * crystal.axis()) * crystal.axis() * crystal.axis().transpose();
   for (Index n = 0; n < window_count; ++n) {
@@ -188,7 +191,7 @@ DislocationCore take_out_logarithms(const Model &model, WindowSums &sums) {
   return core;
 }
 
-// A stress in the host works on the glide, and on the swelling, which grows without a limit.
+// A stress in the host works on the glide, which is no part of a core's energy.
 void locate_core(const Model &model, InfiniteLine &line) {
   const Host &host = model.host();
   const Elasticity &elasticity = model.medium()->elasticity();
@@ -196,10 +199,7 @@ void locate_core(const Model &model, InfiniteLine &line) {
   Result &result = line.result;
   const Vector3d glide = take_out_glide(model, result.multipoles.dipole);
   result.dislocation.value().position += glide;
-  const Matrix3d swelling = dipole_within_sums(model, result) - result.multipoles.dipole;
-  result.error.lattice =
-      std::abs(slip.burgers.dot(host.stress * slip.axes.col(2).cross(glide))) +
-      std::abs(swelling.cwiseProduct(elasticity.strain_under(host.stress)).sum());
+  result.error.lattice = std::abs(slip.burgers.dot(host.stress * slip.axes.col(2).cross(glide)));
   const double stiffness =
       elasticity.constants().maxCoeff() * (host.roughness.spread + host.roughness.slight_spread);
   result.error.roughness = noisy_range * stiffness * slip.burgers.squaredNorm() / (4.0 * pi);
@@ -207,12 +207,6 @@ void locate_core(const Model &model, InfiniteLine &line) {
 }
 
 }  // namespace
-
-Matrix3d dipole_within_sums(const Model &model, const Result &result) {
-  if (!result.dislocation) return result.multipoles.dipole;
-  const double ratio = model.domain().sources.radius() / model.crystal().slip()->burgers.norm();
-  return result.multipoles.dipole + std::log(ratio) * result.dislocation->dipole_prelog;
-}
 
 InfiniteLine evaluate_infinite_line(const Model &model, const State &state,
                                     const ExtraAtomLinks &links, ForceField &force_field) {

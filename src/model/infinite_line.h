@@ -19,9 +19,6 @@ struct InfiniteLine {
   Field release_moves;
 };
 
-// The result's dipole, and for a dislocation the part of its field's that the sums have reached.
-Matrix3d dipole_within_sums(const Model &model, const Result &result);
-
 // Also for a point in two dimensions. It evaluates the potential on a region of its own.
 InfiniteLine evaluate_infinite_line(const Model &model, const State &state,
                                     const ExtraAtomLinks &links, ForceField &force_field);

@@ -79,11 +79,20 @@ class Cloud {
     return with_large_defect;
   }
 
-  std::optional<LatticeFit> fit_from(const Vector3d &seed) const {
-    const Cluster patch = patch_near(seed, small_patch);
+  std::optional<LatticeFit> fit_from(const Vector3d &seed, Index size = small_patch) const {
+    const Cluster patch = patch_near(seed, size);
     const std::optional<Crystal> motif = find_motif(patch, images_);
     if (!motif) return std::nullopt;
     return refined(*motif, seed, (patch.positions.back() - seed).norm(), 0.0);
+  }
+
+  // A wire may be too thin for the usual patch to be round.
+  std::optional<LatticeFit> search_in_wire() const {
+    for (const Index size : {200, 80}) {
+      std::optional<LatticeFit> fit = fit_from(middle_, size);
+      if (fit && fit->matched >= LatticeFit::well_matched) return fit;
+    }
+    return std::nullopt;
   }
 
  private:
@@ -253,6 +262,7 @@ LatticeFit fit_lattice(const Atoms &atoms, const Frame &frame, const Communicato
   const Images images = frame.crystal_images();
   const Cloud cloud(positions, types.data(), images, ranks);
   std::optional<LatticeFit> fit = cloud.search(usually_matched);
+  if (!fit && frame.line) fit = cloud.search_in_wire();
   if (!fit && Cloud(positions, nullptr, images, ranks).search(usually_matched)) {
     throw Failure(text(
         "The atoms lie on a lattice, but their types do not repeat in a cell of up to %d atoms, "

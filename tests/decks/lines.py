@@ -2,26 +2,17 @@
 to 225 Å, and are good to 5e-5 eV/Å."""
 
 from dataclasses import dataclass, replace
-from fractions import Fraction
-from math import lcm
+from itertools import combinations
 
 import numpy as np
+import pytest
 from cases import CU, FE, W_ZHOU, Host
 from running import SOLVE
-from study.cylinder import BCC_SCREW, FCC_EDGE, Dislocation, Lattice, data_file
+from study.cylinder import BCC_SCREW, FCC_EDGE, Dislocation, Lattice, data_file, oriented_box
 from study.volterra import cubic_constants
 
 CORE_ERROR = 5e-5
 GPA = 1 / 160.21766
-
-
-def whole_numbers(vector):
-    shares = [Fraction(x).limit_denominator(12) for x in vector / np.abs(vector).max()]
-    return " ".join(str(int(x * lcm(*(y.denominator for y in shares)))) for x in shares)
-
-
-def words(vector):
-    return " ".join(f"{x:.12g}" for x in vector)
 
 
 @dataclass(frozen=True)
@@ -50,32 +41,16 @@ class Line:
     def burgers(self):
         return self.dislocation.turned(self.lattice, self.dislocation.burgers)
 
-    @property
-    def centre(self):
-        """In the perfect crystal, which has an atom at the origin."""
-        return self.dislocation.turned(self.lattice, self.dislocation.through)
-
     def moved(self, **changes):
         return replace(self, dislocation=replace(self.dislocation, **changes))
 
-    def perfect(self, repeats=(1, 1, 1), boundary="p p p", line=2):
-        axes = np.roll(self.dislocation.axes(self.lattice), line + 1, axis=0)
-        rows = [whole_numbers(axis) for axis in axes]
-        edges = [self.host.a * np.linalg.norm(np.array(row.split(), float)) for row in rows]
-        orient = " ".join(f"orient {name} {row}" for name, row in zip("xyz", rows))
-        block = " ".join(f"-0.1 {float(n * edge - 0.1)!r}" for n, edge in zip(repeats, edges))
-        return f"""
-            units metal
-            boundary {boundary}
-            {self.host.lattice_line(orient)}
-            region box block {block} units box
-            create_box {self.host.types} box
-            create_atoms 1 box {self.host.basis_types}
-            {self.host.potential}"""
+    def perfect(self, repeats=1, boundary="p p p", line=2):
+        box = oriented_box(self.host.lattice_line(), self.dislocation, self.lattice, line, repeats)
+        atoms = f"create_box {self.host.types} box\ncreate_atoms 1 box {self.host.basis_types}"
+        return "\n".join(["units metal", f"boundary {boundary}", *box, atoms, self.host.potential])
 
     def keywords(self, line=2):
-        burgers, centre = (words(np.roll(x, line + 1)) for x in (self.burgers, self.centre))
-        return f"line {'xyz'[line]} burgers {burgers} center {centre}"
+        return self.dislocation.keywords(self.lattice, line)
 
     def inserted(self, keywords=""):
         return f"{self.perfect()}\n{fix(f'{self.keywords()} {keywords}')}\n{SOLVE}"
@@ -88,12 +63,27 @@ class Line:
         copies = np.concatenate([positions + [0, 0, n * self.length] for n in range(periods)])
         text = data_file(copies, np.tile(types, periods), periods * self.length)
         (folder / "cylinder.data").write_text(text)
-        return f"units metal\nboundary {boundary}\nread_data {folder}/cylinder.data\n{self.host.potential}"
+        read = f"read_data {folder}/cylinder.data"
+        return f"units metal\nboundary {boundary}\n{read}\n{self.host.potential}"
 
     def cylinder(self, folder, radius, seamless=True, **options):
         """With the shell for this free radius, and a little to spare."""
         outer = radius + 2 * self.host.cutoff + 3
         return self.read(folder, *self.atoms(outer, seamless), **options)
+
+
+def check_core(line, run, allowed=1.5e-4):
+    outputs = run.last
+    assert abs(outputs.energy - line.energy) < min(allowed, outputs.error + CORE_ERROR)
+    assert outputs.prelog == pytest.approx(line.prelog, rel=1e-6)
+    assert outputs.modes == 0
+
+
+def check_agree(*results):
+    """Within the sum of their error bars."""
+    for one, other in combinations(results, 2):
+        assert abs(one.energy - other.energy) < one.error + other.error
+        assert np.abs(one.dipole - other.dipole).max() < one.dipole_error + other.dipole_error
 
 
 def fix(keywords=""):
@@ -102,4 +92,5 @@ def fix(keywords=""):
 
 W_SCREW = Line(W_ZHOU, BCC_SCREW, (522.5, 204.2, 160.8), 0.44116, 0.5958292)
 CU_EDGE = Line(CU, FCC_EDGE, (169.9, 122.6, 76.2), -0.00457, 0.2424266)
+W_71 = Dislocation((0.5, 0.5, -0.5), (0.5, 0.5, 0.5), (1, -1, 0), (0.25, -0.25, 0))
 FE_SCREW = Line(FE, BCC_SCREW, (243.4, 145.0, 116.0))

@@ -8,6 +8,7 @@ import yaml
 from cases import CASES, check_estimate
 from clusters import LOOP, TETRAHEDRON, VOID, check_large
 from hops import CU_HOP, DUMBBELL_HOP, REFERENCE_ERROR
+from lines import CU_EDGE, W_SCREW
 from running import BUILD, PLUGIN, SOURCE, run_command, tensor
 
 EXAMPLES = SOURCE / "examples"
@@ -85,6 +86,12 @@ def test_hop_deck(tmp_path, name, hop):
     barrier, error = map(float, re.search(r"^barrier (\S+) \S+ (\S+)", run.text, re.M).groups())
     assert abs(barrier - hop.barrier) < error + REFERENCE_ERROR < 1e-5
     assert (tmp_path / f"dump.{name}").read_text().count("ITEM: TIMESTEP") >= 7
+
+
+@pytest.mark.parametrize(("name", "line", "results"), [("screw", W_SCREW, 1), ("edge", CU_EDGE, 2)])
+def test_dislocation_deck(tmp_path, name, line, results):
+    printed = re.findall(r"^core energy (\S+)", run_example(tmp_path, name).text, re.M)
+    assert list(map(float, printed)) == pytest.approx([line.energy] * results, abs=1e-4)
 
 
 @pytest.mark.sweep

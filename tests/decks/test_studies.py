@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 from cases import CASES, W
-from running import BUILD
 from measure import Setting, Study
+from running import BUILD
 from study.defects import DEFECTS, TUNGSTEN
 from study.dipole_correction import DipoleCorrection, cubic_stiffness
 from study.host import measure_host

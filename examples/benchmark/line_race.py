@@ -1,0 +1,68 @@
+"""The copper edge's core energy: the plugin against a clamped cylinder that is as accurate."""
+
+from dataclasses import replace
+from itertools import count
+from math import log
+
+from study.cylinder import FCC_EDGE
+from study.defects import COPPER
+from study.dislocations import Line, clamped_law
+from study.host import measure_host
+from study.output import Row
+from study.runner import Runner, StudyError
+
+TARGET = 5e-4  # eV/Å
+LADDER = (60.0, 80.0, 110.0, 150.0)  # Å
+# Of the radius whose relaxed cylinder would just meet the target. A wider one can stop earlier.
+WIDENINGS = (1.05, 1.2)
+MINIMISERS = ("cg", "hftn", "fire")
+SETTINGS = ("", f"tolerance {TARGET:g} stability ignore")
+REPEATS = 3
+
+
+def race_line(runner: Runner) -> tuple[list[Row], list[Row]]:
+    """The cylinders, and the race. Each stops as soon as it is within the target."""
+    line = Line("copper-edge", measure_host(runner, COPPER), FCC_EDGE)
+    print("Relaxing clamped cylinders", flush=True)
+    energies = [line.clamped(runner, radius).value("energy") for radius in LADDER]
+    limit, plain, logarithmic = map(float, clamped_law(LADDER, energies))
+    enough = next(r for r in count(10) if plain + logarithmic * log(r) < TARGET * r**2)
+
+    timed = replace(runner, folder=runner.folder / "timed", timed=True)
+    cylinders: list[Row] = []
+    best: Row | None = None
+
+    def enter(minimiser: str, radius: float) -> None:
+        nonlocal best
+        print(f"Timing {minimiser} in a cylinder of {radius:.0f} Å", flush=True)
+        commands = [
+            f"min_style {minimiser}",
+            f"fix enough all halt 5 v_core < {limit + TARGET!r} error continue",
+            f"timer timeout {int(best['s']) + 1 if best else 'off'}",
+            "thermo 5",  # the halt needs the energy
+            "minimize 0 0 100000 100000",
+            "timer timeout off",
+        ]
+        run = line.clamped(timed, radius, commands)
+        row = {"minimiser": minimiser, "radius": radius, "atoms": int(run.value("atoms"))}
+        cylinders.append(row | {"error": run.value("energy") - limit, "s": run.value("seconds")})
+        if cylinders[-1]["error"] <= TARGET and (not best or cylinders[-1]["s"] < best["s"]):
+            best = cylinders[-1]
+
+    for minimiser in MINIMISERS:
+        enter(minimiser, round(WIDENINGS[0] * enough))
+    if best is None:
+        raise StudyError(f"No cylinder has the core energy to {TARGET:g} eV/Å.")
+    for widening in WIDENINGS[1:]:
+        enter(best["minimiser"], round(widening * enough))
+
+    rows = []
+    for keywords in SETTINGS:
+        runs = [line.solve(timed, keywords).value("seconds") for _ in range(REPEATS)]
+        run = line.solve(runner, keywords)
+        rows.append(
+            {"keywords": keywords or "none", "error": run.value("energy") - limit}
+            | {"forces": run.value("forces"), "s": min(runs), "cylinder s": best["s"]}
+            | {"speed-up": best["s"] / min(runs)}
+        )
+    return cylinders, rows

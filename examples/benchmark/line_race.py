@@ -4,17 +4,18 @@ from dataclasses import replace
 from itertools import count
 from math import log
 
+import numpy as np
 from study.cylinder import FCC_EDGE
 from study.defects import COPPER
-from study.dislocations import Line, clamped_law
+from study.dislocations import REFERENCE_RADIUS, Line
 from study.host import measure_host
 from study.output import Row
 from study.runner import Runner, StudyError
 
 TARGET = 5e-4  # eV/Å
-LADDER = (60.0, 80.0, 110.0, 150.0)  # Å
+LADDER = (80.0, 110.0, 150.0)  # Å
 # Of the radius whose relaxed cylinder would just meet the target. A wider one can stop earlier.
-WIDENINGS = (1.05, 1.2)
+WIDENINGS = (1.02, 1.1, 1.2)
 MINIMISERS = ("cg", "hftn", "fire")
 SETTINGS = ("", f"tolerance {TARGET:g} stability ignore")
 REPEATS = 3
@@ -25,7 +26,9 @@ def race_line(runner: Runner) -> tuple[list[Row], list[Row]]:
     line = Line("copper-edge", measure_host(runner, COPPER), FCC_EDGE)
     print("Relaxing clamped cylinders", flush=True)
     energies = [line.clamped(runner, radius).value("energy") for radius in LADDER]
-    limit, plain, logarithmic = map(float, clamped_law(LADDER, energies))
+    limit = line.solve(runner, f"radius {REFERENCE_RADIUS:g} stability ignore").value("energy")
+    errors = np.subtract(energies, limit)
+    logarithmic, plain = np.polyfit(np.log(LADDER), errors * np.square(LADDER), 1)
     enough = next(r for r in count(10) if plain + logarithmic * log(r) < TARGET * r**2)
 
     timed = replace(runner, folder=runner.folder / "timed", timed=True)

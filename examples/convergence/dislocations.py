@@ -10,14 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from study.cylinder import BCC_SCREW, FCC_EDGE
 from study.defects import COPPER, ZHOU_TUNGSTEN
-from study.dislocations import TIGHT, Line
+from study.dislocations import REFERENCE_RADIUS, TIGHT, Line
 from study.host import measure_host
 from study.output import Row, guarded, parser, print_table, select, write_csv
 from study.runner import Runner
 from study.volterra import Array
 
 RADII = (20.0, 28.0, 40.0, 56.0, 80.0)  # Å
-REFERENCE_RADIUS = 200.0
 # The elastic field of the screw relaxes to a saddle.
 SHAKE = [
     "region core cylinder z 0 0 6 INF INF units box",

@@ -12,6 +12,7 @@ from study.runner import SECONDS, START_CLOCK, STOP_CLOCK, Run, Runner, report
 from study.volterra import Array, Volterra, cubic_constants
 
 WINDOWS = (70.0, 100.0)  # Å; their sums are continued in r^-2
+REFERENCE_RADIUS = 200.0  # Å; the plugin is then good to 2e-6 eV/Å
 TIGHT = "minimize 0 1e-5 100000 100000"
 
 
@@ -104,10 +105,3 @@ class Line:
 def _window(share: Array) -> Array:
     t = np.clip(2 * share - 1, 0, 1)
     return np.asarray(1 - t**4 * (35 - t * (84 - t * (70 - 20 * t))))
-
-
-def clamped_law(radii: Sequence[float], energies: Sequence[float]) -> Array:
-    """The limit, c and d of a fit with the error (c + d ln R) / R^2."""
-    r = np.array(radii)
-    laws = np.stack([r**0, r**-2, np.log(r) / r**2], axis=1)
-    return np.asarray(np.linalg.lstsq(laws, energies, rcond=None)[0])

@@ -82,7 +82,7 @@ Opening Calculation::begin(const Sample &sample, const RunPlan &plan) {
 void Calculation::start(const Sample &sample, const RunPlan &plan, Opening &opening) {
   const Frame frame = frame_of_sample(sample.atoms, sample.box, options_.line, ranks_);
   try {
-    start_in(frame, sample, plan, opening);
+    start_in(sample, frame, plan, opening);
   } catch (const Failure &) {
     check_no_dislocation(sample.atoms, frame, ranks_);
     throw;
@@ -107,7 +107,7 @@ bool Calculation::is_to_be_inserted(const Sighting &sighting) const {
   return true;
 }
 
-void Calculation::start_in(const Frame &frame, const Sample &sample, const RunPlan &plan,
+void Calculation::start_in(const Sample &sample, const Frame &frame, const RunPlan &plan,
                            Opening &opening) {
   const bool inserts = options_.burgers && is_to_be_inserted(sight(sample.atoms, frame, ranks_));
   if (inserts || options_.clamp == Clamp::No || plan.moves_no_atom ||
@@ -115,6 +115,17 @@ void Calculation::start_in(const Frame &frame, const Sample &sample, const RunPl
     start_unclamped(sample, frame, plan, opening);
     return;
   }
+  try {
+    start_clamped(sample, frame, plan, opening);
+  } catch (const Failure &) {  // whatever else is wrong with a line shows again
+    if (!options_.placement.may_shrink) throw;
+    opening.warnings.clear();
+    start_unclamped(sample, frame, plan, opening);
+  }
+}
+
+void Calculation::start_clamped(const Sample &sample, const Frame &frame, const RunPlan &plan,
+                                Opening &opening) {
   if (plan.box_fix) {
     throw Failure(
         "Fix " + *plan.box_fix +
@@ -170,8 +181,9 @@ void Calculation::start_unclamped(const Sample &sample, const Frame &frame, cons
       sample.label_where_they_are();  // dynamics may go on where statics has no answer
       return;
     }
-    if (options_.clamp == Clamp::Auto && !plan.box_fix && !plan.moves_no_atom &&
-        sighting->defect.size() > 0 && start_shell_if_room(sample, *sighting, plan, opening)) {
+    if (options_.clamp == Clamp::Auto && frame.is_periodic_cell() && !plan.box_fix &&
+        !plan.moves_no_atom && sighting->defect.size() > 0 &&
+        start_shell_if_room(sample, *sighting, plan, opening)) {
       return;
     }
     cell_.emplace(options_, ranks_, CellProgress{});

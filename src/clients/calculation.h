@@ -82,7 +82,9 @@ class Calculation {
                            Opening &opening);
   void start(const Sample &sample, const RunPlan &plan, Opening &opening);
   bool is_to_be_inserted(const Sighting &sighting) const;
-  void start_in(const Frame &frame, const Sample &sample, const RunPlan &plan, Opening &opening);
+  void start_in(const Sample &sample, const Frame &frame, const RunPlan &plan, Opening &opening);
+  void start_clamped(const Sample &sample, const Frame &frame, const RunPlan &plan,
+                     Opening &opening);
   void start_unclamped(const Sample &sample, const Frame &frame, const RunPlan &plan,
                        Opening &opening);
   Conclusion finish_clamped(Engine &engine, const RunEnd &end, GrowthMonitor &monitor);

@@ -122,8 +122,9 @@ Doubt doubt_stress(const Conclusion &conclusion, ForceField &force_field, const 
   }
   const Matrix3d deformation = stress_free_deformation(host, force_field, model.ranks());
   const Matrix3d pressures = -units.to_pressure * host.stress;
-  const double pressure = pressures.trace() / 3.0;
-  const double shear = largest_entry(pressures - pressure * Matrix3d::Identity());
+  const Vector3d axes(1.0, 1.0, host.crystal.is_plane() ? 0.0 : 1.0);
+  const double pressure = pressures.trace() / axes.sum();
+  const double shear = largest_entry(pressures - pressure * Matrix3d(axes.asDiagonal()));
   const char *unit = units.pressure.c_str();
   return text("The host is under stress: its pressure is %.5g %s", pressure, unit) +
          (shear > 0.01 * std::abs(pressure) ? text(", with shear up to %.5g %s", shear, unit)
@@ -289,6 +290,11 @@ Doubt doubt_stability(const Conclusion &conclusion, Stability setting) {
            "the core with displace_atoms random and compare, or give stability ignore.";
   }
   if (modes == 0) return {};
+  if (conclusion.result().dislocation && setting == Stability::Escape) {
+    return "The result is a saddle and no minimum: it has " + counted(modes, "unstable mode") +
+           ", and the escape has not reached a minimum. Start from another center, or from a "
+           "cylinder whose core is shaken.";
+  }
   return "The result is a saddle and no minimum: it has " + counted(modes, "unstable mode") +
          (setting == Stability::Escape
               ? ", and the escape has not reached a minimum. Shake the core with displace_atoms "

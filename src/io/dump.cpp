@@ -41,11 +41,33 @@ std::vector<DumpedAtom> dumped_atoms(const Relaxed &relaxed) {
   return atoms;
 }
 
-// A line's atoms are brought into one period, which is an edge of the box. If that lies along no
-// axis, the box is given by its edges.
+// In the plainest of LAMMPS's three forms that holds the box.
+std::string box_lines(const Vector3d &origin, const Matrix3d &edges, Index periodic_axis) {
+  std::string flags, lines;
+  for (Index axis = 0; axis < 3; ++axis) flags += axis == periodic_axis ? " pp" : " ff";
+  const Vector3d tilts(edges(0, 1), edges(0, 2), edges(1, 2));
+  const double round_off = 1e-13 * edges.norm();
+  const bool is_tilted = tilts.norm() > round_off;
+  const bool is_turned = Vector3d(edges(1, 0), edges(2, 0), edges(2, 1)).norm() > round_off;
+  for (Index axis = 0; axis < 3; ++axis) {
+    const Eigen::Array3d steps = edges.row(axis);
+    if (is_turned) {
+      lines += text("%.15g %.15g %.15g %.15g\n", edges(0, axis), edges(1, axis), edges(2, axis),
+                    origin[axis]);
+      continue;
+    }
+    lines += text("%.15g %.15g", origin[axis] + steps.min(0.0).sum(),
+                  origin[axis] + steps.max(0.0).sum());
+    lines += is_tilted ? text(" %.15g\n", tilts[axis]) : "\n";
+  }
+  const char *form = is_turned ? " abc origin" : is_tilted ? " xy xz yz" : "";
+  return text("ITEM: BOX BOUNDS%s%s\n", form, flags.c_str()) + lines;
+}
+
+// A line's atoms are brought into one period, which is an edge of the box.
 std::string box_around(std::vector<DumpedAtom> &atoms, const Crystal &crystal) {
   Index along = 0;
-  const bool is_tilted = crystal.axis().cwiseAbs().maxCoeff(&along) < 1.0 - 1e-14;
+  crystal.axis().cwiseAbs().maxCoeff(&along);
   const bool repeats = !crystal.period().isZero(0.0);
   Matrix3d edges = Matrix3d::Identity();
   if (repeats) edges.col(along) = crystal.period();
@@ -59,16 +81,7 @@ std::string box_around(std::vector<DumpedAtom> &atoms, const Crystal &crystal) {
   Vector3d low = bounds.min().array() - crystal.bond_length();
   Vector3d high = bounds.max().array() + crystal.bond_length();
   if (repeats) std::tie(low[along], high[along]) = std::pair(0.0, 1.0);
-  std::string flags, lines;
-  for (Index axis = 0; axis < 3; ++axis) {
-    flags += crystal.line() && axis == along ? " pp" : " ff";
-    const Vector3d edge = (high - low)[axis] * edges.col(axis), origin = edges * low;
-    lines += repeats && is_tilted
-                 ? text("%.15g %.15g %.15g %.15g\n", edge[0], edge[1], edge[2], origin[axis])
-                 : text("%.15g %.15g\n", origin[axis], origin[axis] + edge[axis]);
-  }
-  return "ITEM: BOX BOUNDS" + std::string(repeats && is_tilted ? " abc origin" : "") + flags +
-         "\n" + lines;
+  return box_lines(edges * low, edges * (high - low).asDiagonal(), crystal.line() ? along : -1);
 }
 
 }  // namespace

@@ -27,8 +27,9 @@ std::string describe_line(const Crystal &crystal, const Units &units) {
   const double character =
       std::atan2(slip->edge_length(), std::abs(slip->burgers.dot(crystal.axis())));
   return text("multipole_bc line: a dislocation of %.3g degrees with b = %s, through %s, and %s\n",
-              slip->is_screw() ? 0.0 : character * 180.0 / pi, to_text(slip->burgers).c_str(),
-              to_text(crystal.across(slip->centre)).c_str(), period.c_str());
+              slip->is_screw() ? 0.0 : character * 180.0 / pi,
+              to_text(slip->burgers, crystal.bond_length()).c_str(),
+              to_text(crystal.across(slip->centre), crystal.bond_length()).c_str(), period.c_str());
 }
 
 std::string describe_energy(const Result &result, const Crystal &crystal, const Units &units) {
@@ -39,7 +40,7 @@ std::string describe_energy(const Result &result, const Crystal &crystal, const 
          text("  Prelog factor     = %.7g %s\n", result.dislocation->prelog,
               units.of_result().c_str()) +
          text("  Core position     = %s\n",
-              to_text(crystal.across(result.dislocation->position)).c_str());
+              to_text(crystal.across(result.dislocation->position), crystal.bond_length()).c_str());
 }
 
 std::string describe_defect(const Defect &defect) {
@@ -116,7 +117,8 @@ std::string describe_sample(const ClampedShell &shell, const Units &units) {
   std::string lines =
       describe_defect(shell.progress().defect) +
       text("%s within %.6g %s of %s\n", counted(double(free.size()), "free site").c_str(),
-           free.radius(), units.length.c_str(), to_text(free.centre()).c_str());
+           free.radius(), units.length.c_str(),
+           to_text(free.centre(), free.crystal().bond_length()).c_str());
   if (shell.choice().breaks_symmetry) {
     lines +=
         "multipole_bc centre: the sample has no room around the defect's own, so a symmetric start "

@@ -223,10 +223,11 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
   };
   error.minimization = worth(std::move(left));
   error.lattice += uncertainties.strain * result.multipoles.dipole.cwiseAbs().sum();
-  result.dipole_error =
-      dipole_error_of(model, result,
-                      {sums.dipole_error, restraint.core_strain + uncertainties.strain,
-                       error.minimization - model.round_off(), doubt_of_stiffness(model, result)});
+  result.dipole_error = dipole_error_of(
+      model, result,
+      {sums.dipole_error, restraint.core_strain + uncertainties.strain,
+       error.minimization - model.round_off() + (result.dislocation ? error.boundary : 0.0),
+       doubt_of_stiffness(model, result)});
   return {result, std::move(sums.response), std::move(sums.sources),
           acting ? worth(*acting) : error.minimization, std::move(sums.cut)};
 }

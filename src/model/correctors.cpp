@@ -16,6 +16,15 @@ constexpr double strongest_source = 0.015;
 // them.
 constexpr double expanded_share = 0.6;
 
+// Of a dislocation's sources, the part on the free sites that its correctors take over.
+Field beyond_multipoles(const Model &model, const Field &sources) {
+  const Domain &domain = model.domain();
+  if (model.method().predictor != PredictorKind::Multipole) return domain.free.zeros();
+  return weighted(domain.free, domain.free.taken_from(domain.sources, sources), [&](double r) {
+    return smooth_step((r / domain.free.radius() - expanded_share) / (1.0 - expanded_share));
+  });
+}
+
 }  // namespace
 
 bool needs_correctors(const Model &model, const Field &sources, double force_tolerance) {
@@ -42,13 +51,7 @@ std::optional<Field> outer_part(const Model &model, const State &state, Field so
                                 const Field &cut) {
   const Domain &domain = model.domain();
   const bool is_dislocation = model.crystal().slip() != nullptr;
-  Field inside = domain.free.zeros();
-  if (is_dislocation && model.method().predictor == PredictorKind::Multipole) {
-    const double radius = domain.free.radius();
-    inside = weighted(domain.free, domain.free.taken_from(domain.sources, sources), [&](double r) {
-      return smooth_step((r / radius - expanded_share) / (1.0 - expanded_share));
-    });
-  }
+  const Field inside = is_dislocation ? beyond_multipoles(model, sources) : Field();
   sources = model.far_field().as_correctors(std::move(sources), cut);
   domain.sources.overwrite(sources, domain.free, domain.free.zeros());
   const double allowed = (state.boundary.outer ? 2.0 : 1.0) * strongest_source;

@@ -16,6 +16,10 @@ constexpr double shared_doubt = 0.1;
 // Of the energy that a harmonic crystal would gain from the forces outside the free sites. A split
 // core gains more. The result has that gain in it, unless the boundary is the plain clamped one.
 constexpr double clamped_margin = 1.5, doubt_of_release = 0.5;
+// In bond lengths from the shell: a partial that is nearer has been stopped there.
+constexpr double least_room = 2.0;
+// Of the prelogarithmic factor: about what partials gain from parting five times as far.
+constexpr double pinned_share = 0.5;
 // The dipole's sums settle less evenly than the energy's.
 constexpr double dipole_margin = 2.0;
 // A table's noise changes the stiffness from the strain at the core down to that of its own step.
@@ -191,7 +195,8 @@ DislocationCore take_out_logarithms(const Model &model, WindowSums &sums) {
   return core;
 }
 
-// A stress in the host works on the glide, which is no part of a core's energy.
+// A stress in the host works on the glide, which is no part of a core's energy. The harmonic
+// crystal cannot slip, so no force shows what a partial that it has stopped would gain.
 void locate_core(const Model &model, InfiniteLine &line) {
   const Host &host = model.host();
   const Elasticity &elasticity = model.medium()->elasticity();
@@ -200,6 +205,11 @@ void locate_core(const Model &model, InfiniteLine &line) {
   const Vector3d glide = take_out_glide(model, result.multipoles.dipole);
   result.dislocation.value().position += glide;
   result.error.lattice = std::abs(slip.burgers.dot(host.stress * slip.axes.col(2).cross(glide)));
+  const Region &free = model.domain().free;
+  const double room = free.radius() - model.defect().extent(host.crystal, free.centre());
+  if (room < least_room * host.crystal.bond_length()) {
+    result.error.boundary = pinned_share * result.dislocation->prelog;
+  }
   const double stiffness =
       elasticity.constants().maxCoeff() * (host.roughness.spread + host.roughness.slight_spread);
   result.error.roughness = noisy_range * stiffness * slip.burgers.squaredNorm() / (4.0 * pi);

@@ -89,7 +89,7 @@ Census::Census(const Atoms &atoms, const Frame &frame, const Crystal &crystal,
       defect_.substitutions.push_back({sites_[n], atoms.types[n]});
     }
   }
-  const double flaws = ranks.sum(static_cast<double>(defect_.points(crystal).size()));
+  const double flaws = ranks.sum(static_cast<double>(defect_.size() + strays_.size()));
   if (flaws > 100.0 + 0.4 * ranks.sum(static_cast<double>(atoms.count))) {
     throw Failure(
         text("The atoms form no lattice with one local defect: %.0f atoms or sites are "

@@ -21,7 +21,7 @@ constexpr double layer_distance = 1.2071;
 constexpr double harmless_glide = 4.0;
 
 // A stack of the plane's copies is a crystal in space.
-LatticeFit fit_plane(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
+Frame stack_of(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
   const Matrix3Xd positions = frame.unwrapped(atoms);
   const double count = ranks.sum(static_cast<double>(atoms.count));
   Vector3d middle = positions.rowwise().sum() / count;
@@ -34,9 +34,16 @@ LatticeFit fit_plane(const Atoms &atoms, const Frame &frame, const Communicator 
   box.origin.z() = middle.z() - 0.5 * box.edges(2, 2);
   box.is_flat = false;
   box.periodic[2] = stacked.filled[2] = true;
+  return stacked;
+}
+
+LatticeFit fit_plane(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
+  const Frame stacked = stack_of(atoms, frame, ranks);
+  const Box &box = stacked.box;
+  const double height = box.origin.z() + 0.5 * box.edges(2, 2);
   LatticeFit fit = fit_lattice(atoms, stacked, ranks);
-  fit.crystal = layer_of(lattice_of_cell(fit, atoms, stacked, ranks), box.edges.col(2), middle.z());
-  fit.middle.z() = middle.z();
+  fit.crystal = layer_of(lattice_of_cell(fit, atoms, stacked, ranks), box.edges.col(2), height);
+  fit.middle.z() = height;
   return fit;
 }
 
@@ -56,7 +63,17 @@ bool has_dislocation(const std::optional<Section> &section, const Frame &frame) 
 LatticeFit fit_line(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
   const int axis = frame.line.value();
   const std::optional<Section> section = Section::across(axis, 0.0, atoms, frame, ranks);
-  if (has_dislocation(section, frame)) return fit_dislocation(section.value(), atoms, frame, ranks);
+  const bool has_one = has_dislocation(section, frame);
+  if (section && section->end_of_fault() && !frame.is_periodic_cell()) {
+    throw Failure(text(
+        "A fault runs from near %s to the surface. That is a partial dislocation, whose Burgers "
+        "vector is no lattice vector and whose energy has no limit, or one that is split wider "
+        "than "
+        "the sample. Give the whole dislocation in a wider cylinder, or a perfect crystal with "
+        "burgers and center.",
+        to_text(frame.across(*section->end_of_fault())).c_str()));
+  }
+  if (has_one) return fit_dislocation(section.value(), atoms, frame, ranks);
   LatticeFit fit = fit_lattice(atoms, frame, ranks);
   fit.crystal = along_line(lattice_of_cell(fit, atoms, frame, ranks), frame.box.edges.col(axis));
   return fit;
@@ -93,10 +110,20 @@ LatticeFit fit_sample_to_box(const Atoms &atoms, const Frame &frame, const Commu
 
 // A loop shows as two dislocations too, but not at every height.
 void check_no_dislocation(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
-  for (int axis = 0; axis < 3 && !frame.box.is_flat; ++axis) {
+  if (frame.box.is_flat) {
+    const std::optional<Section> section =
+        Section::across(2, 0.0, atoms, stack_of(atoms, frame, ranks), ranks);
+    if (!section || section->dislocations().empty()) return;
+    throw Failure(
+        "The atoms have a dislocation, and in dimension 2 only point defects are covered. Remove "
+        "it, "
+        "or use dimension 3 and the keyword line.");
+  }
+  for (int axis = 0; axis < 3; ++axis) {
     const auto shows_one = [&](double height) {
       const std::optional<Section> section = Section::across(axis, height, atoms, frame, ranks);
-      return section && !section->dislocations().empty();
+      return section && (!section->dislocations().empty() ||
+                         (section->end_of_fault() && !frame.is_periodic_cell()));
     };
     const std::array<double, 5> heights = {0.0, 0.4, 0.8, 0.2, 0.6};
     if (!frame.filled[axis] || axis == frame.line) continue;
@@ -116,8 +143,8 @@ void check_dislocation_stays(const Crystal &dislocated, const Atoms &atoms, cons
     if (moved < std::max(core.extent, harmless_glide * dislocated.bond_length())) return;
   }
   throw Failure(
-      "The dislocation glides off towards the surface of your atoms. Use clamp yes, or hold the "
-      "outer atoms with fix setforce.");
+      "The dislocation glides off towards the surface of your atoms. Hold the outer ones with fix "
+      "setforce, or use clamp yes in a cylinder that has room for it.");
 }
 
 void check_burgers(const Vector3d &burgers, const Crystal &crystal) {
@@ -126,7 +153,8 @@ void check_burgers(const Vector3d &burgers, const Crystal &crystal) {
     throw Failure(
         text("The Burgers vector %s is no lattice vector: a near one is %s. Give that of the whole "
              "dislocation, in box units and the box's axes. It splits into partials by itself.",
-             to_text(burgers).c_str(), to_text(nearest).c_str()));
+             to_text(burgers, crystal.bond_length()).c_str(),
+             to_text(nearest, crystal.bond_length()).c_str()));
   }
   const Slip *slip = crystal.slip();
   if (slip == nullptr || crystal.nearest_cells(slip->burgers) == crystal.nearest_cells(burgers))
@@ -134,7 +162,8 @@ void check_burgers(const Vector3d &burgers, const Crystal &crystal) {
   throw Failure(text(
       "The Burgers vector %s contradicts the atoms, whose dislocation has %s, counter-clockwise "
       "about the positive axis. Give that, or leave out burgers.",
-      to_text(burgers).c_str(), to_text(slip->burgers).c_str()));
+      to_text(burgers, crystal.bond_length()).c_str(),
+      to_text(slip->burgers, crystal.bond_length()).c_str()));
 }
 
 Crystal with_inserted(const Crystal &perfect, const Vector3d &burgers, const Vector3d &centre) {

@@ -17,6 +17,8 @@ constexpr std::array<Index, 3> patch_sizes = {500, 220, 2000};
 constexpr int patch_seeds = 6;
 // In bond lengths. A neighbour across a stacking fault is twice as far from a site.
 constexpr double most_misfit = 0.3;
+// Of nodes, below a surface.
+constexpr int spoilt_layers = 5;
 // Of the nodes that have an atom.
 constexpr double least_good_share = 0.6;
 
@@ -205,6 +207,7 @@ void Section::find_dislocations() {
         is_bad[other] = false;
       }
     }
+    if (first == 0) find_fault(patch);
     if (first == 0 || found.burgers.isZero()) continue;
     for (const Vector3d &x : places) found.centre += x / double(places.size());
     for (const Vector3d &x : places) {
@@ -212,6 +215,32 @@ void Section::find_dislocations() {
           std::max(found.extent, (axes_.leftCols<2>().transpose() * (x - found.centre)).norm());
     }
     dislocations_.push_back(found);
+  }
+}
+
+// A surface that has relaxed, or has steps, spoils only a few layers.
+void Section::find_fault(const std::vector<Index> &outside) {
+  const auto count = static_cast<Index>(nodes_.size());
+  std::vector<int> depths(nodes_.size(), -1);
+  std::vector<Index> reached;
+  for (const Index n : outside) {
+    if (nodes_[n].basis >= 0) continue;
+    depths[n] = 0;
+    reached.push_back(n);
+  }
+  for (std::size_t done = 0; done < reached.size(); ++done) {
+    const Index from = reached[done];
+    for (const Index to : {from - 1, from + 1, from - width_, from + width_}) {
+      if (to < 0 || to >= count || depths[to] >= 0) continue;
+      depths[to] = depths[from] + 1;
+      reached.push_back(to);
+    }
+  }
+  int deepest = spoilt_layers;
+  for (const Index n : outside) {
+    if (nodes_[n].is_good || depths[n] <= deepest) continue;
+    deepest = depths[n];
+    end_of_fault_ = nodes_[n].position;
   }
 }
 

@@ -33,6 +33,8 @@ class Section {
 
   const Crystal &crystal() const { return crystal_; }
   const std::vector<Dislocation> &dislocations() const { return dislocations_; }
+  // The inner end of a fault that runs out to the surface, as behind a partial.
+  const std::optional<Vector3d> &end_of_fault() const { return end_of_fault_; }
   // In the cells of crystal(), for a section with one dislocation, whose axes and centre these are.
   std::vector<Label> labels(const Slip &slip) const;
 
@@ -46,6 +48,7 @@ class Section {
   Section(const Cluster &slice, const Matrix3d &axes, double level, Crystal crystal);
   double good_share() const;
   void find_dislocations();
+  void find_fault(const std::vector<Index> &outside);
   // The lattice vector from one node to another, in cells. Zero if one has no atom.
   Vector3i step(Index from, Index to) const;
 
@@ -54,6 +57,7 @@ class Section {
   Index width_ = 0;          // of the grid of nodes, along the first
   std::vector<Node> nodes_;  // those at its edge have no atom
   std::vector<Dislocation> dislocations_;
+  std::optional<Vector3d> end_of_fault_;
 };
 
 }  // namespace multipole_bc

@@ -59,8 +59,8 @@ Matrix3Xd spread_directions(int count) {
   return directions;
 }
 
-std::string to_text(const Vector3d &v) {
-  const Vector3d tidy = (v.array().abs() < 1e-9 * (1.0 + v.norm())).select(0.0, v);
+std::string to_text(const Vector3d &v, double length) {
+  const Vector3d tidy = (v.array().abs() < 1e-9 * (length + v.norm())).select(0.0, v);
   return text("(%.6g, %.6g, %.6g)", tidy.x(), tidy.y(), tidy.z());
 }
 

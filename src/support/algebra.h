@@ -61,6 +61,7 @@ Matrix3Xd reduced_vectors(Matrix3Xd vectors);
 // Unit vectors spread evenly over the sphere.
 Matrix3Xd spread_directions(int count);
 
-std::string to_text(const Vector3d &v);
+// Components that are round-off, against the vector or a usual `length`, show as zero.
+std::string to_text(const Vector3d &v, double length = 1.0);
 
 }  // namespace multipole_bc

@@ -12,6 +12,7 @@ namespace {
 // Measured for each site of Domain::cluster, and rounded up.
 constexpr double bytes_of_fields = 700.0;
 constexpr double bytes_of_green_function = 600.0;  // for each sublattice
+constexpr double bytes_of_line_green = 1500.0;     // likewise
 constexpr double bytes_of_neighbour = 5.0;
 // The solver remembers up to 100 steps of 72 bytes a site, in less than a gigabyte.
 constexpr double bytes_of_history = 7200.0;
@@ -35,8 +36,11 @@ double bytes_of_crystal(const Medium &medium, double radius) {
   const Host &host = medium.host();
   const double sites =
       medium.sites_within(Domain::source_radius(host, radius) + Domain::shell_width(host));
-  return sites * (bytes_of_fields + bytes_of_green_function * host.crystal.sublattices() +
-                  bytes_of_neighbour * medium.sites_within(host.range.cutoff)) +
+  const double of_green = host.crystal.line() ? bytes_of_line_green : bytes_of_green_function;
+  const double neighbours =
+      4.0 / 3.0 * pi * std::pow(host.range.cutoff / host.crystal.spacing(), 3);
+  return sites * (bytes_of_fields + of_green * host.crystal.sublattices() +
+                  bytes_of_neighbour * neighbours) +
          std::min(most_history, bytes_of_history * atoms_of_crystal(medium, radius));
 }
 

@@ -1,5 +1,7 @@
 #include "tasks/stability.h"
 
+#include <utility>
+
 #include "solvers/slopes.h"
 #include "tasks/core_ball.h"
 
@@ -123,13 +125,14 @@ void check_or_escape(const Relaxed &relaxed, const Prior &prior, Options options
                      const Workshop &workshop, Judged &judged) {
   Verdict &verdict = judged.verdict;
   options.placement.centre.reset();  // the core may move on its way down
+  bool is_stuck = false;
   for (int escapes = 0;; ++escapes) {
     std::optional<Inspection> inspection(
         std::in_place, judged.escaped ? judged.escaped->best.value() : relaxed, workshop);
     const int modes = verdict.unstable_modes.emplace(inspection->unstable_modes());
     verdict.is_in_doubt = inspection->is_in_doubt();
     if (modes == 0 || options.stability_in(relaxed.model.crystal()) == Stability::Check ||
-        escapes == most_escapes)
+        escapes == most_escapes || is_stuck)
       return;
     Seed seed = inspection->escape();
     inspection.reset();
@@ -139,7 +142,11 @@ void check_or_escape(const Relaxed &relaxed, const Prior &prior, Options options
     if (!grown.best) return;
     if (escapes == 0) verdict.modes_left_behind = modes;
     verdict.unstable_modes.reset();
-    verdict.fall = relaxed.result().formation_energy - grown.best->result().formation_energy;
+    const double before = std::exchange(
+        verdict.fall, relaxed.result().formation_energy - grown.best->result().formation_energy);
+    // A line has no symmetry that a second try could do without.
+    is_stuck =
+        relaxed.model.crystal().line() && verdict.fall < before + relaxed.model.noticeable_energy();
     judged.escaped = std::move(grown);
   }
 }

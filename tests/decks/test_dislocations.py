@@ -19,6 +19,7 @@ SI_60 = Line(
     SI, Dislocation((0, 0.5, -0.5), (0.5, -0.5, 0), (1, 1, 1), (0.125,) * 3), (151, 76, 56)
 )
 NI_AL_EDGE = Line(NI_AL, Dislocation((0, 0, 1), (1, 0, 0), (0, 1, 0), (0.25, 0.25, 0)), ())
+SHAKE = "displace_atoms all random 0.01 0.01 0.01 1 units box"
 HELD = """region far cylinder z 0 0 24 INF INF side out units box
     group far region far
     fix hold far setforce 0 0 0"""
@@ -52,7 +53,7 @@ def test_radius_40_is_ten_times_closer_than_the_clamped_cylinder(lmp, tmp_path, 
     line, clamped = REFERENCES[name], CLAMPED_ERRORS_AT_40[name]
     check_core(line, lmp(line.inserted("radius 40 stability ignore"), REPORT), 0.1 * clamped)
     keywords = "line z radius 40 stability ignore"
-    run = lmp(line.cylinder(tmp_path, 40), fix(keywords), SOLVE, REPORT)
+    run = lmp(line.cylinder(tmp_path, 40), SHAKE, fix(keywords), SOLVE, REPORT)
     assert run.yaml["solved_on"] == "sample"
     check_core(line, run, 0.1 * clamped)
     first = run.yaml["history"][0]
@@ -64,11 +65,11 @@ def test_mixed_dislocation_is_the_limit_of_cylinders_in_plain_lammps(lmp, tmp_pa
     """Their elastic field is Stroh's. The term in ln^2 R / R^2 leaves up to 1e-4 eV/Å."""
     runner = Runner(BUILD, tmp_path)
     line = dislocations.Line("mixed", measure_host(runner, defects.ZHOU_TUNGSTEN), W_71)
-    radii = (30.0, 45.0, 70.0)
-    clamped = [line.clamped(runner, radius).value("energy") for radius in radii]
+    r = np.array([30.0, 45.0, 70.0])
+    clamped = [line.clamped(runner, radius).value("energy") for radius in r.tolist()]
     run = lmp(Line(W_ZHOU, W_71, ()).inserted(), REPORT)
     assert run.last.prelog == pytest.approx(line.field.prelog, rel=1e-6)
-    limit = dislocations.clamped_law(radii, clamped)[0]
+    limit = np.linalg.solve(np.stack([r**0, r**-2, np.log(r) / r**2], axis=1), clamped)[0]
     assert abs(run.last.energy - limit) < 1.5e-4 < 0.1 * (clamped[-1] - limit)
 
 
@@ -238,7 +239,7 @@ def test_restart_keeps_the_result_and_goes_on(lmp, tmp_path, is_inserted):
 
 
 def test_energy_of_the_fix_leaves_a_minimisation_as_it_is(lmp, tmp_path):
-    deck = W_SCREW.cylinder(tmp_path, 14), fix("line z order 0 stability ignore")
+    deck = W_SCREW.cylinder(tmp_path, 14), SHAKE, fix("line z order 0 stability ignore")
     thermo = "thermo 5\nthermo_style custom step pe f_bc f_bc[1]"
     plain = lmp(*deck, thermo, MINIMIZE, REPORT, show("sum", "pe+f_bc"))
     added = lmp(*deck, "fix_modify bc energy yes", thermo, MINIMIZE, REPORT, show("sum", "pe"))
@@ -251,3 +252,54 @@ def test_tolerance_is_per_length(lmp):
     assert 5e-7 < run.last.error < 5e-6
     assert run.last.energy == pytest.approx(W_SCREW.energy, abs=CORE_ERROR)
     assert run.yaml["units"]["result_energy"] == "eV/Angstrom"
+
+
+def test_outputs_hold_in_the_middle_of_a_minimisation(lmp, tmp_path):
+    thermo = "thermo 10\nthermo_style custom step f_bc[1] f_bc[11] f_bc[23]"
+    keywords = fix("line z order 1 tolerance none stability ignore")
+    run = lmp(W_SCREW.cylinder(tmp_path, 14), SHAKE, keywords, MINIMIZE, thermo, MINIMIZE)
+    rows = np.loadtxt(run.text.split("f_bc[23]")[-1].split("multipole_bc")[0].splitlines()[1:])
+    assert len(rows) > 3
+    assert (np.abs(rows[:, 1] - W_SCREW.energy) < rows[:, 2] + CORE_ERROR).all()
+    assert rows[:, 3] == pytest.approx(W_SCREW.prelog, rel=1e-6)
+
+
+def test_cylinder_that_is_moved_starts_over(lmp, tmp_path):
+    move = "displace_atoms all move 1 0 0 units box"
+    run = lmp(W_SCREW.cylinder(tmp_path, 14), fix("line z"), MINIMIZE, move, MINIMIZE, REPORT)
+    check_core(W_SCREW, run)
+    assert run.yaml["line"]["position"] == pytest.approx([1, 0, 0], abs=0.01)
+
+
+def test_cylinder_without_room_for_a_shell_only_describes_the_core(lmp, tmp_path):
+    run = lmp(W_SCREW.read(tmp_path, *W_SCREW.atoms(21)), fix("line z"), MINIMIZE, REPORT)
+    assert run.yaml["settings"]["clamp"] == "no"
+    check_core(W_SCREW, run)
+
+
+def test_dipoles_error_covers_a_single_term(lmp):
+    one = lmp(W_SCREW.inserted("terms 1 radius 30 stability ignore"), REPORT).last
+    exact = lmp(W_SCREW.inserted("radius 50 stability ignore"), REPORT).last
+    check_agree(one, exact)
+
+
+def test_dump_of_a_tilted_line_is_a_cylinder_to_start_from(lmp):
+
+    turn = np.array([[0.8, 0, 0.6], [0, 1, 0], [-0.6, 0, 0.8]])
+    period, centre = (
+        turn @ [0, 0, W_SCREW.length],
+        turn @ W_SCREW.dislocation.turned(W_SCREW.lattice, W_SCREW.dislocation.through),
+    )
+    sites, _ = W_SCREW.dislocation.sites(W_SCREW.lattice, 20)
+    atoms = [
+        f"create_atoms 1 single {p[0]:.12f} {p[1]:.12f} {p[2]:.12f} remap yes"
+        for p in sites @ turn.T + centre
+    ]
+    box = f"region box prism -40 40 -40 40 0 {period[2]:.14f} 0 {period[0]:.14f} 0"
+    start = "units metal", "boundary f f p", box, "create_box 1 box", W_ZHOU.potential
+    burgers, through = (" ".join(map(str, v.tolist())) for v in (period, centre))
+    keywords = fix(f"line z burgers {burgers} center {through} dump core")
+    inserted = lmp(*start, *atoms, keywords, "minimize 0 1 0 0", REPORT)
+    check_core(W_SCREW, inserted)
+    again = lmp(*start, "read_dump core 0 x y z box yes add keep", fix("line z"), MINIMIZE, REPORT)
+    check_core(W_SCREW, again)

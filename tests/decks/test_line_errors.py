@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from cases import CU, W_ZHOU, remove
+from cases import CU, W_ZHOU, Host, remove
 from lines import CU_EDGE, W_71, W_SCREW, Line, check_agree, fix
 from running import MINIMIZE, REPORT, SOLVE, show
 
@@ -107,3 +107,22 @@ def test_vacancy_by_a_dislocation_is_warned_of(lmp, tmp_path):
     run = lmp(cylinder, vacancy, keywords, SOLVE, REPORT, show("length", "lz"))
     assert any("-1 of type 1" in warning for warning in run.warnings)
     assert (run.last.energy - W_SCREW.energy) * run.value("length") == pytest.approx(3.57, abs=0.2)
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [("line z", "partial dislocation"), ("line z clamp no", "partial"), ("", "keyword line z")],
+)
+def test_partial_whose_fault_reaches_the_surface(lmp, tmp_path, keywords, message):
+    """All its atoms are near the sites of a perfect crystal."""
+    partial = CU_EDGE.moved(period=(0.5, -0.5, 0), burgers=(1 / 6, 1 / 6, -1 / 3))
+    cylinder = partial.cylinder(tmp_path, 20, seamless=False)
+    assert message in lmp(cylinder, fix(keywords), MINIMIZE, fails=True).error
+
+
+def test_partials_that_the_shell_stops_have_a_large_error(lmp):
+    """Those of this nickel part by 150 Å, and give -0.213 eV/Å."""
+    nickel = replace(CU_EDGE, host=Host("fcc", 3.52, 4.8, "eam", "Ni_u3.eam"))
+    run = lmp(nickel.inserted("radius 30 stability ignore"), REPORT)
+    assert 0.03 < run.last.energy + 0.213 < run.last.error
+    assert any("close to the clamped shell" in warning for warning in run.warnings)

@@ -156,3 +156,16 @@ def test_images_along_a_short_period_give_the_forces_of_the_sample(lmp, host, po
     run = lmp(deck, remove(0, 0, 0), keywords, plain, REPORT, show("sum", "pe"), show("n", "atoms"))
     excess = run.value("sum") - run.value("n") * run.yaml["lattice"]["energy_per_atom"]
     assert run.last.energy == pytest.approx(excess / host.a, abs=1e-6 + 0.3 * run.last.error)
+
+
+def test_dislocation_in_a_plane_is_refused(lmp):
+    edge = """variable u atom 1.114/(2*PI)*atan2(y-0.48,x-0.2)
+        displace_atoms all move v_u 0 0 units box"""
+    error = lmp(plane(9, "s s p"), edge, fix(), MINIMIZE, fails=True).error
+    assert "have a dislocation, and in dimension 2" in error
+
+
+def test_stress_of_a_plane_is_per_area(lmp):
+    squeezed = plane(3).replace("0.93064275963284", "0.94")
+    run = lmp(squeezed, "run 0", show("press", "press"), SOLUTE, fix(), MINIMIZE)
+    assert f"pressure is {run.value('press'):.5g} epsilon/sigma^2. " in run.warnings[0]

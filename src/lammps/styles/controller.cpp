@@ -29,7 +29,6 @@ double component(const Matrix3d &tensor, int number) {
 double output_of_stationary_state(const Standing &standing, int number) {
   const Barrier barrier = standing.barrier.value_or(Barrier{});
   if (number == 13) return standing.unstable_modes.value_or(0);
-  if (number == 23) return standing.result.dislocation.value_or(DislocationCore{}).prelog;
   if (number == 15) return barrier.height;
   if (number == 16) return barrier.error;
   return number >= 17 && number <= 22 ? component(barrier.dipole, number - 17) : 0.0;
@@ -203,15 +202,18 @@ bool Controller::is_boundary_moving() const {
   return calculation_.shell() != nullptr && calculation_.shell()->is_boundary_moving();
 }
 
+bool Controller::is_line() const {
+  return calculation_.shell() != nullptr && calculation_.shell()->model().crystal().line();
+}
+
+// A line's result has what its shell would gain, and so does not follow the sample's energy.
 bool Controller::can_track_energy() const {
-  return is_running() && !run_.present.is_evaluated && run_.offset && calculation_.standing() &&
-         run_.is_offset_for_moving_boundary == is_boundary_moving();
+  return is_running() && !is_line() && !run_.present.is_evaluated && run_.offset &&
+         calculation_.standing() && run_.is_offset_for_moving_boundary == is_boundary_moving();
 }
 
 double Controller::tracked_energy() const {
-  const ClampedShell *shell = calculation_.shell();
-  const double length = shell != nullptr ? shell->model().crystal().length() : 1.0;
-  return (is_boundary_moving() ? run_.solver_energy : pair_.energy()) / length;
+  return is_boundary_moving() ? run_.solver_energy : pair_.energy();
 }
 
 double Controller::perfect_energy() const {
@@ -313,11 +315,11 @@ double Controller::energy_correction() {
   const bool is_first = !std::exchange(run_.present.has_given_energy, true);
   const bool is_for_minimizer = is_first && fix_.thermo_energy != 0 && !run_.solver_stop;
   const bool may_finish = is_minimizing() && is_on_last_step() && !is_for_minimizer;
+  if (!may_finish && is_for_minimizer && is_running() && is_line() && calculation_.standing()) {
+    return calculation_.standing()->result.correction;
+  }
   if (may_finish || !can_track_energy()) return current_standing(may_finish).result.correction;
-  const bool is_total = !calculation_.options().line;
-  if (!is_boundary_moving() && is_total) return *run_.offset + perfect_energy();
-  // A minimiser needs an energy that follows its forces, and not one per length.
-  if (is_for_minimizer) return calculation_.standing().value().result.correction;
+  if (!is_boundary_moving()) return *run_.offset + perfect_energy();
   return *run_.offset + tracked_energy() - (pair_.energy() - perfect_energy());
 }
 
@@ -342,6 +344,8 @@ double Controller::output(int number) {
       return current_result().error.total();
     case 14:
       return current_result().dipole_error;
+    case 23:
+      return current_result().dislocation.value_or(DislocationCore{}).prelog;
     case 12:
       if (!is_midway) catch_up(true);
       return force_evaluations();

@@ -98,6 +98,7 @@ class Controller : Engine {
   bool is_minimizing() const;
   bool is_on_last_step() const;
   bool is_boundary_moving() const;
+  bool is_line() const;  // with a clamped shell; a plane is one too
   bool can_track_energy() const;
   double tracked_energy() const;
   double force_evaluations() const { return run_evaluations_ + pair_.evaluations(); }

@@ -50,7 +50,7 @@ def core_of(runner: Runner, line: Line) -> Array:
 
 def draw_core(axes: Axes, atoms: Array, width: float, height: float, size: float) -> None:
     shown = atoms[(np.abs(atoms[:, 0]) < width + 2) & (np.abs(atoms[:, 1]) < height + 2)]
-    dots = axes.scatter(*shown[:, :2].T, size, shown[:, 6], cmap="viridis", zorder=2)
+    dots = axes.scatter(shown[:, 0], shown[:, 1], size, shown[:, 6], cmap="viridis", zorder=2)
     axes.set(xlim=(-width, width), ylim=(-height, height), aspect=1, xlabel="x (Å)", ylabel="y (Å)")
     axes.figure.colorbar(dots, label="energy (eV)", shrink=0.8)
 

@@ -20,6 +20,9 @@ constexpr double anharmonic_margin = 2.0;
 constexpr double minimization_margin = 2.0;
 constexpr double least_image_margin = 4.0;
 constexpr double mismatch_margin = 2.0;
+// Each update lets partials part a little further, and shows only that step. They take about so
+// many.
+constexpr double spreading_updates = 14.0;
 // Of the anharmonic energy outside, for errors that all ways of continuing it have in common. A
 // table whose noise spreads the elastic constants follows the laws of decay less well.
 constexpr double unforeseen_share = 0.03;
@@ -176,11 +179,14 @@ Sums sums_around_line(const Model &model, const State &state, const ExtraAtomLin
                       ForceField &force_field) {
   InfiniteLine line = evaluate_infinite_line(model, state, links, force_field);
   line.result.error.roughness += mismatch_margin * line.energy_mismatch;
+  const double strain = strain_of_core(model, line.release_moves);
+  line.result.error.boundary += (state.boundary.is_zero() ? 1.0 : spreading_updates) *
+                                polarisability_of_slip(model) * strain * strain;
   return {std::move(line.result),
           std::move(line.response),
           std::move(line.sources),
           line.dipole_error,
-          Restraint{line.release_error, strain_of_core(model, line.release_moves)},
+          Restraint{line.release_error, strain},
           std::move(line.cut)};
 }
 

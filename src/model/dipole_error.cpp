@@ -12,15 +12,17 @@ constexpr double polarisability_of_dipole = 15.0;
 // polarisability. This is the share of those that a minimisation leaves.
 constexpr double unfinished_share = 0.02;
 
-// A strain moves partials, and a core slips as easily as a hole of its width.
+// Of a hole as wide as the core. Partials glide far under a small strain.
+constexpr double softness_of_slip = 7.0;
+
+}  // namespace
+
 double polarisability_of_slip(const Model &model) {
   const Slip *slip = model.crystal().slip();
   if (slip == nullptr) return 0.0;
-  return pi * std::pow(model.defect().extent(model.crystal(), slip->centre), 2) *
+  return softness_of_slip * pi * std::pow(model.defect().extent(model.crystal(), slip->centre), 2) *
          model.medium()->elasticity().constants().maxCoeff();
 }
-
-}  // namespace
 
 double strain_of_core(const Model &model, const Field &u) {
   const Region &free = model.domain().free;

@@ -98,7 +98,7 @@ Crystal crystal_of(const LinearFit &fit, const Crystal &rough) {
 // glide plane by their number, where the fit could miss it.
 Crystal on_its_glide_plane(const Crystal &fitted, const Atoms &atoms, const Frame &frame,
                            const Communicator &ranks) {
-  const Crystal first = with_centred_slip(fitted);
+  Crystal first = with_centred_slip(fitted);
   const Slip &slip = *first.slip();
   if (slip.is_screw()) return first;
   const Defect defect = Census(atoms, frame, first, ranks).defect();

@@ -303,3 +303,9 @@ def test_dump_of_a_tilted_line_is_a_cylinder_to_start_from(lmp):
     check_core(W_SCREW, inserted)
     again = lmp(*start, "read_dump core 0 x y z box yes add keep", fix("line z"), MINIMIZE, REPORT)
     check_core(W_SCREW, again)
+
+
+def test_error_covers_partials_that_are_still_parting(lmp, tmp_path):
+    keywords = fix("line z radius 25 order 2 predictor lattice stability ignore")
+    run = lmp(CU_EDGE.cylinder(tmp_path, 25), keywords, SOLVE, REPORT)
+    assert 1e-3 < run.last.energy - CU_EDGE.energy < run.last.error < 3e-2

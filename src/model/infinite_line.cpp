@@ -13,6 +13,8 @@ namespace {
 
 // Of the part of a sum beyond the widest window, for errors that all ways of continuing it share.
 constexpr double shared_doubt = 0.1;
+// In Burgers vectors. Windows that are no wider follow no law of decay yet.
+constexpr double core_lengths = 9.0;
 // Of the energy that a harmonic crystal would gain from the forces outside the free sites. A split
 // core gains more. The result has that gain in it, unless the boundary is the plain clamped one.
 constexpr double clamped_margin = 1.5, doubt_of_release = 0.5;
@@ -245,9 +247,12 @@ InfiniteLine evaluate_infinite_line(const Model &model, const State &state,
   const Limit energy = limit_of(sums.energies / length, decay_of_energy(host.crystal) - 2);
   const Limit dipole = limit_of(sums.dipoles / length, 2);
   result.formation_energy = energy.value[0] + (is_clamped ? release / length : 0.0);
-  result.error.anharmonic = energy.spread + shared_doubt * energy.rest;
+  const Slip *slip = host.crystal.slip();
+  const double core = slip != nullptr ? core_lengths * slip->burgers.norm() : 0.0;
+  const double doubt = shared_doubt + std::pow(core / domain.sources.radius(), 4);
+  result.error.anharmonic = energy.spread + doubt * energy.rest;
   result.multipoles.dipole = dipole.value.reshaped(3, 3);
-  line.dipole_error = dipole_margin * dipole.spread + shared_doubt * dipole.rest +
+  line.dipole_error = dipole_margin * dipole.spread + doubt * dipole.rest +
                       (found.stress_noise + sums.growth_error) / length;
   line.energy_mismatch = found.mismatch / length;
   if (result.dislocation) locate_core(model, line);

@@ -55,7 +55,7 @@ class Inspection {
   Inspection(const Relaxed &relaxed, const Workshop &workshop) {
     // A dislocation's glide is always soft, and gains nothing that a sign could be told by.
     if (relaxed.model.crystal().slip() != nullptr) {
-      enter(relaxed, region_around_core(relaxed.model, core_layers.back()), workshop);
+      enter(relaxed, region_around_core(relaxed.model, core_layers[1]), workshop);
       spectrum_ = ball_->spectrum_at(position_);
       return;
     }

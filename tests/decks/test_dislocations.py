@@ -277,10 +277,9 @@ def test_cylinder_without_room_for_a_shell_only_describes_the_core(lmp, tmp_path
     check_core(W_SCREW, run)
 
 
-def test_dipoles_error_covers_a_single_term(lmp):
-    one = lmp(W_SCREW.inserted("terms 1 radius 30 stability ignore"), REPORT).last
-    exact = lmp(W_SCREW.inserted("radius 50 stability ignore"), REPORT).last
-    check_agree(one, exact)
+def test_error_bars_cover_a_single_term_and_a_tiny_radius(lmp):
+    settings = ("terms 1 radius 30", "radius 10", "radius 50")
+    check_agree(*(lmp(W_SCREW.inserted(f"{s} stability ignore"), REPORT).last for s in settings))
 
 
 def test_dump_of_a_tilted_line_is_a_cylinder_to_start_from(lmp):

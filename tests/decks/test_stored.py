@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import yaml
 from cases import CASES, VACANCY, W, check_tolerance
+from lines import W_SCREW
 from running import MINIMIZE, REPORT, SEQUENCE
 
 STORED = Path(__file__).with_name("stored")
@@ -15,9 +16,9 @@ FIX = "fix bc all multipole_bc order 1 predictor lattice file result.yaml"
 
 @pytest.fixture
 def read(tmp_path):
-    def lines(name):
+    def lines(name, host=W):
         (tmp_path / name).write_bytes(lzma.decompress((STORED / f"{name}.xz").read_bytes()))
-        return f"read_restart {name}\n{W.potential}"
+        return f"read_restart {name}\n{host.potential}"
 
     return lines
 
@@ -61,4 +62,17 @@ def test_small_cell_has_its_result_at_once_and_goes_on(lmp, read):
     assert run.reports[0].dipole == pytest.approx(np.array(stored["dipole"]), abs=1e-12)
     check_tolerance(CASES["W_divacancy"], run)
     assert len(run.yaml["history"]) == 2
+    assert keys_of(stored) <= keys_of(run.yaml)
+
+
+def test_dislocation_goes_on_with_its_second_minimisation(lmp, read):
+    if "4 Feb 2025" in lmp("").text:
+        pytest.skip("this LAMMPS cannot read the restart files of a later one")
+    fix = "fix bc all multipole_bc line z order 1 tolerance none file result.yaml"
+    run = lmp(read("format2_line.restart", W_SCREW.host), fix, REPORT, MINIMIZE, REPORT)
+    stored = stored_yaml("format2_line.yaml")
+    assert run.reports[0].energy == stored["line"]["core_energy"]
+    assert run.reports[0].prelog == stored["line"]["prelog"]
+    assert [stage["order"] for stage in run.yaml["history"]] == [0, 1]
+    assert abs(run.last.energy - W_SCREW.energy) < run.last.error < 0.2 * stored["error"]
     assert keys_of(stored) <= keys_of(run.yaml)

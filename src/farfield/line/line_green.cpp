@@ -161,19 +161,25 @@ Field LineGreen::apply(const Region &from, const Field &sources, const Region &t
   from.ranks().sum_each(all);
   LineGrid::Spectrum spectrum = grid_.forward(from, all);
   const Index packs = size_ / 3;
-  std::vector<Pack> given(packs);
+  VectorXd given(2 * size_);  // real and imaginary parts in turn
   for (Index wave = 0; wave < grid_.waves(); ++wave) {
-    Pack *result = &spectrum[wave * packs];
-    std::copy_n(result, packs, given.begin());
-    std::fill_n(result, packs, Pack{});
-    const std::complex<double> *entry = &kernel_(0, wave);
-    for (Index column = 0; column < size_; ++column) {
-      const double re = given[column / 3].re[column % 3], im = given[column / 3].im[column % 3];
-      for (Index a = 0; a < packs; ++a, entry += 3) {
-        const Quad real{entry[0].real(), entry[1].real(), entry[2].real(), 0.0};
-        const Quad imaginary{entry[0].imag(), entry[1].imag(), entry[2].imag(), 0.0};
-        result[a].re += real * re - imaginary * im;
-        result[a].im += real * im + imaginary * re;
+    Pack *values = &spectrum[wave * packs];
+    for (Index a = 0; a < packs; ++a) {
+      for (Index c = 0; c < 3; ++c) {
+        given[6 * a + 2 * c] = values[a].re[c];
+        given[6 * a + 2 * c + 1] = values[a].im[c];
+      }
+    }
+    for (Index a = 0; a < packs; ++a) {
+      Eigen::Vector3cd by_real = Eigen::Vector3cd::Zero(), by_imaginary = by_real;
+      for (Index column = 0; column < size_; ++column) {
+        const auto entries = kernel_.col(wave).segment<3>(column * size_ + 3 * a);
+        by_real += given[2 * column] * entries;
+        by_imaginary += given[2 * column + 1] * entries;
+      }
+      for (Index c = 0; c < 3; ++c) {
+        values[a].re[c] = by_real[c].real() - by_imaginary[c].imag();
+        values[a].im[c] = by_real[c].imag() + by_imaginary[c].real();
       }
     }
   }

@@ -315,8 +315,9 @@ double Controller::energy_correction() {
   const bool is_first = !std::exchange(run_.present.has_given_energy, true);
   const bool is_for_minimizer = is_first && fix_.thermo_energy != 0 && !run_.solver_stop;
   const bool may_finish = is_minimizing() && is_on_last_step() && !is_for_minimizer;
-  if (!may_finish && is_for_minimizer && is_running() && is_line() && calculation_.standing()) {
-    return calculation_.standing()->result.correction;
+  if (is_for_minimizer && is_running() && is_line()) {
+    if (!run_.held_correction) run_.held_correction = current_standing(false).result.correction;
+    return *run_.held_correction;
   }
   if (may_finish || !can_track_energy()) return current_standing(may_finish).result.correction;
   if (!is_boundary_moving()) return *run_.offset + perfect_energy();

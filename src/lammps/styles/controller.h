@@ -84,6 +84,8 @@ class Controller : Engine {
     // The formation energy less tracked_energy(), which is constant under one kind of boundary.
     std::optional<double> offset;
     bool is_offset_for_moving_boundary = false;
+    // Of a line, for the minimiser. Its energy must not jump when the result is brought up to date.
+    std::optional<double> held_correction;
   };
 
   Sample sample() override { return atoms_.sample(); }

@@ -7,11 +7,9 @@ namespace multipole_bc {
 namespace {
 
 double bump(double t) { return std::pow(t * (1.0 - t), 2); }
-double fade(double t) { return 1.0 - t * t * (3.0 - 2.0 * t); }
+double fade(double t) { return 1.0 - smooth_step(t); }
 
 }  // namespace
-
-double smooth_step(double t) { return 1.0 - fade(std::clamp(t, 0.0, 1.0)); }
 
 double smooth_window(double r, double radius) {
   const double t = std::clamp(3.0 * r / radius - 1.0, 0.0, 1.0);

@@ -9,8 +9,6 @@ namespace multipole_bc {
 // Stored in restart files by number.
 enum class Window { Sharp = 0, Smooth = 1 };
 
-// From zero up to t = 0 to one from t = 1 on, with no kink.
-double smooth_step(double t);
 // The paper's cut-off function: one up to R/3, zero from 2R/3, and three times differentiable.
 double smooth_window(double r, double radius);
 

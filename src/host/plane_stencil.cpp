@@ -70,7 +70,7 @@ PlaneStencil::PlaneStencil(const ForceConstants &constants, const Region &region
 // At the lowest cell of the target.
 const double *PlaneStencil::box_of(int plane) {
   const auto count = static_cast<int>(boxed_planes_.size());
-  const int slot = plane == no_plane ? count : (plane % count + count) % count;
+  const int slot = plane == no_plane ? count : wrapped(plane, count);
   double *origin = &boxes_(offset_of(steps_[1], steps_[2], 0), slot);
   if (slot == count || boxed_planes_[slot] == plane) return origin;
   if (boxed_planes_[slot] != no_plane) boxes_.col(slot).setZero();

@@ -49,7 +49,7 @@ Vector3d Crystal::folded(const Vector3d &x) const {
 }
 
 Site Crystal::wrapped(Site site) const {
-  if (line_) site.cell[1] = (site.cell[1] % line_->cells + line_->cells) % line_->cells;
+  if (line_) site.cell[1] = multipole_bc::wrapped(site.cell[1], line_->cells);
   return site;
 }
 

@@ -72,6 +72,8 @@ class Crystal {
     const Vector3d x = position(site);
     return slip() != nullptr ? x + slip()->of_site(x, site.basis) : x;
   }
+  // More than a dislocation moves any site across its line. Zero without one.
+  double farthest_slip() const { return slip() != nullptr ? 2.0 * slip()->burgers.norm() : 0.0; }
   // The image of a point in the period that holds the sites.
   Vector3d folded(const Vector3d &x) const;
   // By place. Exact within 0.35 bond lengths of one; beyond that it is one of the nearest.

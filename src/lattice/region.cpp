@@ -8,8 +8,6 @@ namespace multipole_bc {
 namespace {
 
 constexpr int no_last_plane = std::numeric_limits<int>::max() / 2;
-// In Burgers vectors: more than a dislocation moves any site across its line.
-constexpr double farthest_slip = 2.0;
 
 // The least and greatest of the sublattices' offsets from `x` along one cell vector.
 std::pair<double, double> basis_span(const Crystal &crystal, const Vector3d &x, int axis) {
@@ -48,8 +46,7 @@ Region Region::resized(double radius) const {
 void Region::find_rows() {
   // A shell of sites that lies on the surface counts as inside, whatever the round-off.
   const double inside = radius_ * (1.0 + 1e-9);
-  const Slip *slip = crystal_.slip();
-  const double reach = inside + (slip != nullptr ? farthest_slip * slip->burgers.norm() : 0.0);
+  const double reach = inside + crystal_.farthest_slip();
   for (int axis = 0; axis < 2; ++axis) {
     const auto [least, most] = basis_span(crystal_, centre_, axis);
     const double cells = reach * crystal_.inverse_cell().row(axis).norm();
@@ -76,7 +73,7 @@ void Region::find_rows() {
           sites.begin = static_cast<int>(std::ceil(middle - half));
           sites.end = static_cast<int>(std::floor(middle + half)) + 1;
         }
-        if (slip != nullptr) trim_to_places(i, j, b, inside, sites);
+        if (crystal_.slip() != nullptr) trim_to_places(i, j, b, inside, sites);
         count += sites.end - sites.begin;
         rows_.push_back(sites);
       }

@@ -66,7 +66,7 @@ class Region {
 
   // Along a line, j may be that of any period.
   Row row(int i, int j, int basis) const {
-    if (crystal_.line()) j = (j % high_[1] + high_[1]) % high_[1];
+    if (crystal_.line()) j = wrapped(j, high_[1]);
     if (i < low_[0] || i >= high_[0] || j < low_[1] || j >= high_[1]) return {};
     return rows_[(Index{i - low_[0]} * (high_[1] - low_[1]) + j - low_[1]) *
                      crystal_.sublattices() +

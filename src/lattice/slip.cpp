@@ -73,8 +73,7 @@ Vector3d Slip::of_site(const Vector3d &site, int sublattice) const {
   constexpr double settled = 1e-12;  // in Burgers vectors
   const Eigen::Vector2d start = in_plane(site);
   const double length = burgers.norm(), angle = std::atan2(start.y(), start.x());
-  const double t = std::clamp((start.norm() / length - core_cut) / (core_end - core_cut), 0.0, 1.0);
-  const double share = t * t * (3.0 - 2.0 * t);
+  const double share = smooth_step((start.norm() / length - core_cut) / (core_end - core_cut));
   Vector3d u = field_of(*this, start, angle);
   Eigen::Vector2d place = start;
   for (int step = 0; step < most_steps; ++step) {

@@ -30,7 +30,7 @@ Matrix3d completed(const Matrix3d &moment, const Vector3d &axis) {
 }  // namespace
 
 Weights::Weights(const LineWindow &window, const Field &places)
-    : window(window), places(places), values(places.rows()), slopes(values), curvatures(values) {
+    : places(places), values(places.rows()), slopes(values), curvatures(values) {
   for (Index n = 0; n < places.rows(); ++n) {
     const Eigen::Array3d weight = window.at(places.row(n).norm());
     values[n] = weight[0];

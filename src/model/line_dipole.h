@@ -11,7 +11,6 @@ namespace multipole_bc {
 struct Weights {
   Weights(const LineWindow &window, const Field &places);
 
-  LineWindow window;
   const Field &places;  // across the line, from the centre
   VectorXd values, slopes, curvatures;
 };

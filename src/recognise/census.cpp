@@ -20,7 +20,7 @@ class RowEnds {
       : low_(low), shape_(shape), sublattices_(crystal.sublattices()), has_line_(crystal.line()) {
     for (int axis = 0; axis < 3; ++axis) {
       // A dislocation leaves a step in the surface, whose corner holds no vacancy.
-      const double step = crystal.slip() != nullptr ? 2.0 * crystal.slip()->burgers.norm() : 0.0;
+      const double step = crystal.farthest_slip();
       depths_[axis] =
           axis == 1 ? 0.0 : std::ceil(step / crystal.across(crystal.cell().col(axis)).norm());
       const Index rows = Index{shape[(axis + 1) % 3]} * shape[(axis + 2) % 3] * sublattices_;

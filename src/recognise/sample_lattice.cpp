@@ -87,7 +87,7 @@ Frame frame_of_sample(const Atoms &atoms, const Box &box, std::optional<int> lin
   Frame frame = Frame::around(atoms, box, ranks, line);
   if (!line || !std::isfinite(frame.defect_images().shortest_period())) return frame;
   bool has_one = false;
-  for (const double cut : {0.37, 0.18, 0.0}) {
+  for (const double cut : {0.37, 0.18, 0.0}) {  // the first two only look for a second
     Frame opened = frame;
     for (int axis = 0; axis < 3; ++axis)
       opened.cut[axis] += frame.filled[axis] && axis != *line ? cut : 0.0;

@@ -3,6 +3,7 @@
 #include <Eigen/Core>
 #include <Eigen/Geometry>
 #include <Eigen/LU>
+#include <algorithm>
 #include <array>
 #include <string>
 
@@ -33,6 +34,18 @@ inline Triple as_triple(const Vector3d &v) { return {v.x(), v.y(), v.z()}; }
 
 inline Vector3i nearest_integers(const Vector3d &v) {
   return (v.array() + 0.5).floor().cast<int>().matrix();
+}
+
+// From zero up to the length.
+inline int wrapped(int index, int length) {
+  const int rest = index % length;
+  return rest < 0 ? rest + length : rest;
+}
+
+// From zero up to t = 0 to one from t = 1 on, with no kink.
+inline double smooth_step(double t) {
+  t = std::clamp(t, 0.0, 1.0);
+  return t * t * (3.0 - 2.0 * t);
 }
 
 inline Matrix3d symmetric_part(const Matrix3d &m) { return 0.5 * (m + m.transpose()); }

@@ -227,12 +227,10 @@ class Grower {
 
 double trusted_radius(const Host &host, double extent) {
   const Crystal &crystal = host.crystal;
-  if (crystal.slip() != nullptr) {
-    return extent + std::max({host.range.cutoff + crystal.bond_length(),
-                              least_layers_of_dislocation * crystal.spacing(), extent});
-  }
-  return extent + std::max({host.range.cutoff + crystal.bond_length(),
-                            least_layers * crystal.spacing(), 0.5 * extent});
+  const bool is_dislocation = crystal.slip() != nullptr;
+  const double layers = is_dislocation ? least_layers_of_dislocation : least_layers;
+  return extent + std::max({host.range.cutoff + crystal.bond_length(), layers * crystal.spacing(),
+                            (is_dislocation ? 1.0 : 0.5) * extent});
 }
 
 void fail_without_crystal(const Growth &growth) {

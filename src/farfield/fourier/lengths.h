@@ -16,9 +16,4 @@ inline int smooth_length(double least, int largest_prime) {
   }
 }
 
-inline int wrapped(int index, int length) {
-  const int rest = index % length;
-  return rest < 0 ? rest + length : rest;
-}
-
 }  // namespace multipole_bc

@@ -96,8 +96,7 @@ class LineFarField : public FarField {
     if (greens_.count(reach) == 0) {
       const Ledger::Scope timing(ledger_, Phase::GreenFunction);
       // A dislocation's regions are round in space, and their sites up to a step off that.
-      const double slack =
-          crystal().slip() != nullptr ? 2.0 * crystal().slip()->burgers.norm() : 0.0;
+      const double slack = crystal().farthest_slip();
       greens_.try_emplace(reach, medium().host(), medium().waves(), reach + slack, gauge_radius());
       truncation_error_ = std::max(truncation_error_, greens_.at(reach).truncation_error());
     }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "farfield/fourier/lengths.h"
+
 namespace multipole_bc {
 
 WaveGrid::WaveGrid(const Matrix3d &cell, double width, int largest_prime, const Communicator &ranks)

@@ -2,7 +2,6 @@
 
 #include <array>
 
-#include "farfield/fourier/lengths.h"
 #include "parallel/communicator.h"
 #include "support/algebra.h"
 #include "support/packs.h"

@@ -212,6 +212,16 @@ void add_stages(Document yaml, const char *key, const std::vector<Stage> &stages
   }
 }
 
+void add_forecast(Document yaml, const Relaxed &solved) {
+  yaml.section("error_forecast");
+  for (const double growth : {1.0, 1.25, 1.5, 2.0}) {
+    const double radius = growth * solved.model.domain().free.radius();
+    const double error =
+        error_at_radius(solved.model, solved.result().error, solved.updates, radius);
+    yaml.item(text("{radius: %s, error: %s}", yaml_real(radius).c_str(), yaml_real(error).c_str()));
+  }
+}
+
 void add_account(Document yaml, const char *key, const Ledger::Account &account) {
   yaml.section(key);
   for (int phase = 0; phase < Ledger::phases; ++phase) {
@@ -249,6 +259,7 @@ std::string to_yaml(const Conclusion &conclusion, const Calculation &calculation
   add_host(yaml, conclusion.host, context.units);
   add_stages(yaml, "history", calculation.history(), model.crystal());
   add_stages(yaml, "own_crystals", conclusion.growth.value_or(Growth{}).stages, model.crystal());
+  add_forecast(yaml, conclusion.solved.value());
   add_settings(yaml, conclusion, calculation, context);
   add_account(yaml, "seconds", context.seconds);
   add_account(yaml, "megabytes", context.megabytes);

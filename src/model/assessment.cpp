@@ -304,17 +304,17 @@ double shell_change(const Model &model, const Field &u, const Field &next) {
   return largest[0] / std::max(largest[1], negligible_share * model.crystal().bond_length());
 }
 
-double radius_for_error(const Model &model, const ErrorParts &error, int updates, double goal) {
+double error_at_radius(const Model &model, const ErrorParts &error, int updates, double radius) {
   const Convergence powers = model.medium()->convergence(model.method(), updates);
-  const double start = model.domain().free.radius();
-  const double ring = model.domain().sources.radius();
-  const auto error_at = [&](double radius) {
-    return error.boundary * std::pow(start / radius, powers.boundary) +
-           error.anharmonic *
-               std::pow(ring / Domain::source_radius(model.host(), radius), powers.anharmonic);
-  };
-  double radius = start;
-  while (error_at(radius) > goal) radius *= 1.01;
+  const Domain &domain = model.domain();
+  const double ring = Domain::source_radius(model.host(), radius);
+  return error.boundary * std::pow(domain.free.radius() / radius, powers.boundary) +
+         error.anharmonic * std::pow(domain.sources.radius() / ring, powers.anharmonic);
+}
+
+double radius_for_error(const Model &model, const ErrorParts &error, int updates, double goal) {
+  double radius = model.domain().free.radius();
+  while (error_at_radius(model, error, updates, radius) > goal) radius *= 1.01;
   return radius;
 }
 

@@ -41,7 +41,9 @@ Boundary next_boundary(const Model &model, const State &state, const Assessment 
 // The largest move of a clamped site from `u` to `next`, as a share of the largest displacement.
 double shell_change(const Model &model, const Field &u, const Field &next);
 
-// Roughly the free radius at which the errors that depend on it would fall to `goal`.
+// Roughly what the errors that depend on the free radius would be at another.
+double error_at_radius(const Model &model, const ErrorParts &error, int updates, double radius);
+// The radius at which they would fall to `goal`.
 double radius_for_error(const Model &model, const ErrorParts &error, int updates, double goal);
 
 }  // namespace multipole_bc

@@ -4,6 +4,8 @@
 #include <limits>
 
 #include "atom.h"
+#include "citeme.h"
+#include "io/citation.h"
 #include "io/restart.h"
 #include "lammps/deck.h"
 #include "lammps/messages.h"
@@ -22,6 +24,7 @@ FixMultipoleBC::FixMultipoleBC(LAMMPS_NS::LAMMPS *lammps, int argc, char **argv)
     check_fix_can_exist(lmp, *this, arguments.options);
     controller_ = std::make_unique<Controller>(lmp, *this, arguments);
   });
+  if (lmp->citeme != nullptr) lmp->citeme->add(citation);
   scalar_flag = vector_flag = global_freq = 1;
   size_vector = Controller::outputs;
   extscalar = extvector = 0;  // totals, also under thermo_modify norm yes

@@ -75,7 +75,14 @@ Opening Calculation::begin(const Sample &sample, const RunPlan &plan) {
     }
   }
   if (!standing_) last_.reset();
-  if (shell_) shell_->place(sample, plan.is_minimization && !plan.moves_no_atom);
+  const bool relaxes = plan.is_minimization && !plan.moves_no_atom;
+  if (shell_) shell_->place(sample, relaxes);
+  is_new_core_ = is_new_core_ || opening.is_new;
+  if (relaxes && std::exchange(is_new_core_, false) && options_.shakes_core) {
+    const Crystal &crystal =
+        shell_ ? shell_->model().crystal() : cell_.value().progress().sighting.fit.crystal;
+    if (crystal.slip() != nullptr) sample.shake_core(crystal);
+  }
   return opening;
 }
 

@@ -106,6 +106,7 @@ class Calculation {
   std::optional<PeriodicCell> cell_;
   std::optional<Standing> standing_;
   bool is_clamp_open_ = false;  // the cell was only looked at, and may have room for a shell
+  bool is_new_core_ = false;    // no minimisation has begun on it
   std::shared_ptr<const Conclusion> last_;  // for a hop from there
 };
 

@@ -1,6 +1,23 @@
 #include "clients/sample.h"
 
+#include "host/batch.h"
+
 namespace multipole_bc {
+
+void Sample::shake_core(const Crystal &dislocated) const {
+  // In bond lengths. The move is too small to leave a minimum.
+  constexpr double shaken_radius = 4.0, largest_move = 4e-3;
+  const double bond = dislocated.bond_length();
+  const Vector3d &centre = dislocated.slip()->centre;
+  for (Index n = 0; n < atoms.count; ++n) {
+    const Vector3d offset = images.shortest(as_vector(records[n].site) - centre) / bond;
+    if (records[n].is_clamped || dislocated.across(offset).norm() > shaken_radius) continue;
+    const Vector3i place = nearest_integers(10.0 * offset);
+    const auto seed = static_cast<unsigned>(place.dot(Vector3i(10007, 101, 1)));
+    const Vector3d x = atoms.position(n);
+    atoms.position(n) = box.confined(x + largest_move * bond * scatter(1, seed));
+  }
+}
 
 void Sample::label(const Census &census, const Crystal &crystal, const Domain *domain) const {
   for (Index n = 0; n < atoms.count; ++n) {

@@ -53,6 +53,9 @@ struct Sample {
     if (move.norm() > 1e-11 * bond_length) atoms.position(n) += move;
   }
 
+  // Moves the free atoms by the core a little: with no symmetry, and alike on any number of ranks.
+  void shake_core(const Crystal &dislocated) const;
+
   // For atoms on no lattice.
   void label_where_they_are() const {
     for (Index n = 0; n < atoms.count; ++n) records[n] = {as_triple(atoms.position(n))};

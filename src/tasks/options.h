@@ -25,6 +25,7 @@ struct Options {
   Clamp clamp = Clamp::Auto;
   HostLattice host = HostLattice::Default;
   std::optional<Stability> stability;
+  bool shakes_core = false;        // of a dislocation in the user's atoms
   bool reports_corrector = false;  // per atom, in place of the displacement
   std::optional<int> line;         // its axis
   std::optional<Vector3d> burgers;

@@ -134,6 +134,8 @@ FixArguments FixArguments::parse(const std::vector<std::string> &all_words) {
       for (double &x : options.burgers.emplace()) {
         x = words.real("burgers", "three components in box units", Limits::lowest());
       }
+    } else if (words.skip("shake")) {
+      options.shakes_core = words.choice<bool>("shake", {{"yes", true}, {"no", false}});
     } else if (words.skip("peratom")) {
       options.reports_corrector =
           words.choice<bool>("peratom", {{"displacement", false}, {"corrector", true}});
@@ -144,7 +146,7 @@ FixArguments FixArguments::parse(const std::vector<std::string> &all_words) {
     } else {
       words.reject_keyword(
           "tolerance, maxatoms, clamp, host, stability, order, radius, center, window, terms, "
-          "predictor, line, burgers, peratom, file or dump");
+          "predictor, line, burgers, shake, peratom, file or dump");
     }
   }
   if (options.burgers && !options.line) {

@@ -6,6 +6,7 @@ project(multipole_bc VERSION ${MULTIPOLE_BC_VERSION} LANGUAGES CXX)
 
 set(LAMMPS_SOURCE_DIR "" CACHE PATH "A LAMMPS source tree, or its src/. Empty: the PyPI wheel")
 set(LAMMPS_BINARY_DIR "" CACHE PATH "That tree's CMake build. Empty: its build/, if there is one")
+set(MULTIPOLE_BC_LAMMPS_WHEEL "" CACHE STRING "The version of that wheel. Empty: the pinned one")
 option(MULTIPOLE_BC_BUILD_LAMMPS "Build the LAMMPS source tree if it has no build" OFF)
 option(MULTIPOLE_BC_TESTS "Build the tests and install the Python packages they need" OFF)
 option(MULTIPOLE_BC_WERROR "Treat compiler warnings as errors" OFF)

@@ -1,16 +1,17 @@
 # Rules for `cmake --install`, CPack and the Python wheel.
 
 if(SKBUILD)
-  if(LAMMPS_SOURCE_DIR)
-    message(FATAL_ERROR "The Python package fits only the LAMMPS wheel. "
-                        "For your own LAMMPS, use `cmake --install`.")
+  if(LAMMPS_SOURCE_DIR OR MULTIPOLE_BC_LAMMPS_WHEEL)
+    message(FATAL_ERROR "The Python package fits only the pinned LAMMPS wheel. "
+                        "For another LAMMPS, use `cmake --install`.")
   endif()
   set(plugin_dir plugins)
   set(data_dir .)
 else()
   set(plugin_dir lib/lammps/plugins)
   set(data_dir share/multipole_bc)
-  install(FILES LICENSE DESTINATION share/doc/multipole_bc)
+  install(FILES LICENSE CITATION.cff DESTINATION share/doc/multipole_bc)
+  install(DIRECTORY python DESTINATION ${data_dir} PATTERN __pycache__ EXCLUDE)
   install(FILES README.md DESTINATION share/doc/multipole_bc OPTIONAL)
   install(DIRECTORY docs DESTINATION share/doc/multipole_bc)
 endif()
@@ -30,7 +31,7 @@ if(SKBUILD)
   return()
 endif()
 
-if(NOT LAMMPS_SOURCE_DIR AND NOT MULTIPOLE_BC_SANITIZE)
+if(NOT LAMMPS_SOURCE_DIR AND NOT MULTIPOLE_BC_LAMMPS_WHEEL AND NOT MULTIPOLE_BC_SANITIZE)
   add_custom_target(wheel
     COMMAND "${DEPS_PYTHON}" -m pip wheel --quiet --no-cache-dir --no-deps
             --wheel-dir "${PROJECT_BINARY_DIR}/dist"

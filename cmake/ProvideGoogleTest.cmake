@@ -1,5 +1,7 @@
-# Defines GTest::gtest_main, from the system if it has GoogleTest and from PyPI otherwise.
-find_package(GTest QUIET)
+# Defines GTest::gtest_main, from the system if it has a GoogleTest that fits and from PyPI otherwise.
+if(NOT LAMMPS_HAS_OLD_STRINGS)
+  find_package(GTest QUIET)
+endif()
 if(GTest_FOUND)
   return()
 endif()

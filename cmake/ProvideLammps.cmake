@@ -9,6 +9,7 @@
 # and, where it has them:
 #   LAMMPS_EXECUTABLE, LAMMPS_MPIEXEC
 #   LAMMPS_LIBRARY_PATH  what the executable and the Python module need in LD_LIBRARY_PATH
+#   LAMMPS_HAS_OLD_STRINGS  if it was built with _GLIBCXX_USE_CXX11_ABI=0
 #   LAMMPS_PYTHON_PATH   what the Python module needs in PYTHONPATH
 if(LAMMPS_SOURCE_DIR)
   include(LammpsFromSource)

@@ -1,8 +1,10 @@
 # Everything that is downloaded comes through pip into MULTIPOLE_BC_DEPS_DIR.
 
-# The LAMMPS wheel gets an environment of its own, so that its module never shadows a user's.
+# Each LAMMPS wheel gets an environment of its own, so that its module never shadows a user's.
 if(LAMMPS_SOURCE_DIR)
   set(venv "${MULTIPOLE_BC_DEPS_DIR}/venv-source")
+elseif(MULTIPOLE_BC_LAMMPS_WHEEL)
+  set(venv "${MULTIPOLE_BC_DEPS_DIR}/venv-${MULTIPOLE_BC_LAMMPS_WHEEL}")
 else()
   set(venv "${MULTIPOLE_BC_DEPS_DIR}/venv")
 endif()

@@ -1,37 +1,51 @@
-"""The multipole_bc plugin for the LAMMPS wheel, with its examples and tungsten potential."""
+"""Energies, dipoles and barriers of crystal defects in the infinite crystal.
 
-import ctypes
-import os
-from importlib import metadata
-from pathlib import Path
+defect = multipole_bc.solve(atoms, "eam/alloy", "* * Cu_mishin1.eam.alloy Cu")
+"""
 
-_PACKAGE = Path(__file__).resolve().parent
-EXAMPLES = _PACKAGE / "examples"
-PLUGINS = _PACKAGE / "plugins"
-POTENTIALS = _PACKAGE / "potentials"
+from importlib import import_module
+from typing import TYPE_CHECKING
 
+from multipole_bc._installation import EXAMPLES, PLUGINS, POTENTIALS, prepare_lammps
+from multipole_bc.errors import FormatError, InputError, MultipoleError, MultipoleWarning
 
-def _add_potentials() -> None:
-    stock = metadata.distribution("lammps").locate_file("lammps/share/lammps/potentials")
-    # After the user's own folders, so that those win.
-    folders = [*os.environ.get("LAMMPS_POTENTIALS", "").split(os.pathsep), POTENTIALS, stock]
-    unique = dict.fromkeys(str(folder) for folder in folders if folder)
-    os.environ["LAMMPS_POTENTIALS"] = os.pathsep.join(unique)
+__all__ = [
+    "EXAMPLES",
+    "PLUGINS",
+    "POTENTIALS",
+    "Defect",
+    "FormatError",
+    "Hop",
+    "InputError",
+    "MultipoleError",
+    "MultipoleWarning",
+    "barrier",
+    "load",
+    "prepare_lammps",
+    "report",
+    "solve",
+]
 
+if TYPE_CHECKING:
+    from multipole_bc._calls import barrier, solve
+    from multipole_bc._loading import load
+    from multipole_bc._report.page import report
+    from multipole_bc.results import Defect, Hop
+else:
+    # `import lammps` and each start of `lmp` import this package, and must not wait for ASE.
+    _HOMES = {
+        "barrier": "_calls",
+        "solve": "_calls",
+        "load": "_loading",
+        "report": "_report.page",
+        "Defect": "results",
+        "Hop": "results",
+    }
 
-def _load_mpi() -> None:
-    # The lammps module sets LD_LIBRARY_PATH too late for its own process to find the library.
-    try:
-        files = metadata.files("mpich") or []
-    except metadata.PackageNotFoundError:
-        return  # The user has put a system MPICH in its place.
-    for file in files:
-        if file.match("libmpi.so.*"):
-            ctypes.CDLL(str(file.locate()), ctypes.RTLD_GLOBAL)
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
-
-def prepare_lammps() -> str:
-    """Return the plugin's folder. The lammps package calls this when it is imported."""
-    _add_potentials()
-    _load_mpi()
-    return str(PLUGINS)
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -1,15 +1,47 @@
-"""Print where an installed folder is, as in: cp -r "$(python -m multipole_bc examples)" ."""
+"""Write a result's page of pictures, or print where an installed folder is."""
 
 import argparse
+import sys
+from pathlib import Path
 
-from multipole_bc import EXAMPLES, PLUGINS, POTENTIALS
+from multipole_bc import EXAMPLES, PLUGINS, POTENTIALS, MultipoleError
+
+_FOLDERS = {folder.name: folder for folder in (EXAMPLES, PLUGINS, POTENTIALS)}
+
+
+def _report(options: argparse.Namespace) -> None:
+    from multipole_bc._files import check_writable, is_same_file
+    from multipole_bc._loading import read_result
+    from multipole_bc._report.page import report
+
+    output = options.output or options.result.parent / f"{options.result.stem}.html"
+    check_writable({"the output": output})
+    if any(is_same_file(output, read) for read in (options.result, options.dump) if read):
+        raise MultipoleError(f"The output would replace {output}. Give it a name of its own.")
+    result = read_result(options.result, options.dump, options.elements)
+    report(result, output, name=options.result.name)
 
 
 def main() -> None:
-    folders = {folder.name: folder for folder in (EXAMPLES, PLUGINS, POTENTIALS)}
     parser = argparse.ArgumentParser(prog="python -m multipole_bc", description=__doc__)
-    parser.add_argument("folder", choices=folders)
-    print(folders[parser.parse_args().folder])
+    commands = parser.add_subparsers(dest="command", required=True)
+    page = commands.add_parser("report", help="write one HTML file that needs no network")
+    page.add_argument("result", type=Path, help="the YAML file of the keyword file")
+    page.add_argument("dump", type=Path, nargs="?", help="that run's dump, for the field")
+    page.add_argument("-o", "--output", type=Path, help="default: the result's name, with .html")
+    page.add_argument("--elements", nargs="+", metavar="X", help="the symbol of each atom type")
+    for name in _FOLDERS:
+        commands.add_parser(name, help=f"print the folder of the installed {name}")
+    options = parser.parse_args()
+    if options.command in _FOLDERS:
+        print(_FOLDERS[options.command])
+        return
+    try:
+        _report(options)
+    except MultipoleError as error:
+        sys.exit(str(error))
+    except OSError as error:
+        sys.exit(f"Cannot use the file {error.filename}: {error.strerror}. Check its name.")
 
 
 if __name__ == "__main__":

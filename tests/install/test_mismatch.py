@@ -7,7 +7,7 @@ MISMATCHED = BUILD / "tests" / "mismatched"
 MPIEXEC = BUILD / "bin" / "mpiexec"
 REMEDY = "Rebuild the plugin with -DLAMMPS_SOURCE_DIR="
 CAUSES = {
-    "release": "was built for LAMMPS 29 Aug 2024, but this LAMMPS is ",
+    "release": "was built for LAMMPS 2 Aug 2023, but this LAMMPS is ",
     "sizes": "was built for the integer sizes ",
     "mpi": "was built for no MPI library, but this LAMMPS uses ",
     "symbol": "lacks the symbol _ZN9LAMMPS_NS26function_of_another_update",

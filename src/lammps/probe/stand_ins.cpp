@@ -9,6 +9,7 @@
 #include "domain.h"
 #include "force.h"
 #include "lammps/abi/internals.h"
+#include "lammps/abi/releases.h"
 #include "lammps/probe/pair_styles.h"
 #include "neighbor.h"
 #include "pair.h"
@@ -16,6 +17,7 @@
 namespace multipole_bc {
 namespace {
 
+template <class... Size>
 class SilentComm : public LAMMPS_NS::Comm {
  public:
   SilentComm(Comm &original, const Cluster &cluster, const Communicator &ranks)
@@ -28,18 +30,18 @@ class SilentComm : public LAMMPS_NS::Comm {
   void exchange() override {}
   void borders() override {}
   void forward_comm(int) override {}
-  void forward_comm(LAMMPS_NS::Pair *pair, int /*size*/) override;
-  void forward_comm(LAMMPS_NS::Bond *, int) override {}
+  void forward_comm(LAMMPS_NS::Pair *pair, Size...) override;
+  void forward_comm(LAMMPS_NS::Bond *, Size...) override {}
   void forward_comm(LAMMPS_NS::Fix *, int) override {}
-  void forward_comm(LAMMPS_NS::Compute *, int) override {}
-  void forward_comm(LAMMPS_NS::Dump *, int) override {}
+  void forward_comm(LAMMPS_NS::Compute *, Size...) override {}
+  void forward_comm(LAMMPS_NS::Dump *, Size...) override {}
   void forward_comm_array(int, double **) override {}
   void reverse_comm() override {}
-  void reverse_comm(LAMMPS_NS::Pair *, int) override {}
-  void reverse_comm(LAMMPS_NS::Bond *, int) override {}
+  void reverse_comm(LAMMPS_NS::Pair *, Size...) override {}
+  void reverse_comm(LAMMPS_NS::Bond *, Size...) override {}
   void reverse_comm(LAMMPS_NS::Fix *, int) override {}
-  void reverse_comm(LAMMPS_NS::Compute *, int) override {}
-  void reverse_comm(LAMMPS_NS::Dump *, int) override {}
+  void reverse_comm(LAMMPS_NS::Compute *, Size...) override {}
+  void reverse_comm(LAMMPS_NS::Dump *, Size...) override {}
   void reverse_comm_variable(LAMMPS_NS::Fix *) override {}
   double memory_usage() override { return 0.0; }
 
@@ -48,7 +50,8 @@ class SilentComm : public LAMMPS_NS::Comm {
   std::function<MatrixXd(const MatrixXd &)> to_images_;
 };
 
-void SilentComm::forward_comm(LAMMPS_NS::Pair *pair, int /*size*/) {
+template <class... Size>
+void SilentComm<Size...>::forward_comm(LAMMPS_NS::Pair *pair, Size...) {
   if (!to_images_) return;
   const int count = atom->nlocal;
   std::vector<int> originals(count);
@@ -173,7 +176,7 @@ void StandInBox::show(const BoxBounds &bounds) {
 StandInComm::StandInComm(LAMMPS_NS::LAMMPS *lammps, const Cluster &cluster,
                          const Communicator &ranks)
     : StandIn(lammps),
-      silent_(std::make_unique<SilentComm>(*lmp->comm, cluster, ranks)),
+      silent_(std::make_unique<WithSizesOfComm<SilentComm>>(*lmp->comm, cluster, ranks)),
       original_(lmp->comm) {
   // The neighbour bins reach this far beyond the box, which their stencils rely on.
   for (int axis = 0; axis < 3; ++axis) {

@@ -1,0 +1,51 @@
+"""Writing a file whole or not at all."""
+
+from __future__ import annotations
+
+import os
+import secrets
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Union
+
+from multipole_bc.errors import InputError
+
+FileName = Union[str, "os.PathLike[str]"]
+
+
+def check_writable(files: Mapping[str, FileName | None]) -> None:
+    """The keys say what each file is for. Leaves no trace."""
+    purposes: dict[Path, str] = {}
+    for purpose, name in files.items():
+        if name is None:
+            continue
+        if not isinstance(name, (str, os.PathLike)) or "\0" in os.fspath(name):
+            raise InputError(f"Illegal value {name!r} for {purpose}. Give a file name.")
+        path = Path(os.path.realpath(name))
+        other = purposes.setdefault(path, purpose)
+        if other != purpose:
+            raise InputError(f"{other} and {purpose} both name {name}. Give each its own name.")
+        is_free = not path.exists() or (path.is_file() and os.access(path, os.W_OK))
+        if not (is_free and path.parent.is_dir() and os.access(path.parent, os.W_OK)):
+            raise InputError(
+                f"Cannot write the file {name}. Name a regular file in a folder that exists and "
+                "can be written."
+            )
+
+
+def is_same_file(one: FileName, other: FileName) -> bool:
+    return os.path.realpath(one) == os.path.realpath(other)
+
+
+def replace_file(name: FileName, content: str) -> None:
+    path = Path(os.path.realpath(name))
+    draft = path.with_name(f".multipole_bc-{secrets.token_hex(8)}")
+    try:
+        with draft.open("x", encoding="utf-8") as file:
+            file.write(content)
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

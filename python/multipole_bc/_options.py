@@ -1,0 +1,134 @@
+"""The keyword arguments of `solve` and `barrier`."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, fields
+from numbers import Integral, Real
+from typing import Any, Literal, TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from multipole_bc._arrays import vector_of
+from multipole_bc._box import AXES, Box
+from multipole_bc._files import FileName, check_writable
+from multipole_bc._words import check_one_line, lines_of
+from multipole_bc.errors import InputError
+
+_COMMANDS = "pair_modify comm_modify neighbor neigh_modify min_style min_modify timer".split()
+
+
+class Keywords(TypedDict, total=False):
+    """For type checkers. None stands for a keyword that is not given."""
+
+    tolerance: float | Literal["none"] | None
+    maxatoms: float | None
+    host: Literal["given", "relaxed"] | None
+    clamp: bool | Literal["auto", "yes", "no"] | None
+    stability: Literal["check", "escape", "ignore"] | None
+    order: int | Literal["auto"] | None
+    radius: float | None
+    center: ArrayLike | None
+    window: Literal["sharp", "smooth"] | None
+    terms: int | None
+    predictor: Literal["multipole", "lattice"] | None
+    line: ArrayLike | None
+    burgers: ArrayLike | None
+    shake: bool | Literal["yes", "no"] | None
+    peratom: Literal["displacement", "corrector"] | None
+    file: FileName | None
+    dump: FileName | None
+
+    elements: Iterable[str] | None
+    dimension: int | None
+    ftol: float | None
+    maxiter: int | None
+    maxeval: int | None
+    commands: str | Iterable[str] | None
+    ranks: int | None
+    progress: bool | Callable[[str], object] | None
+    log: FileName | None
+
+
+def word_of(value: object, name: str) -> str:
+    """The plugin judges the value, so it only has to be one word."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, (bool, np.bool_)):
+        return "yes" if value else "no"
+    if isinstance(value, Real):
+        number = float(value)
+        return str(int(number)) if number.is_integer() and abs(number) < 1e15 else repr(number)
+    if isinstance(value, str):
+        check_one_line(value, name)
+        if re.fullmatch(r"[\w.+-]+", value, re.ASCII):
+            return value
+    raise InputError(f"Illegal value {value!r} for {name}. Give one number or one word.")
+
+
+@dataclass(frozen=True)
+class Options:
+    """Those that the package acts on. All others go to the fix as they are."""
+
+    of_the_fix: Mapping[str, object]
+    center: ArrayLike | None = None
+    line: ArrayLike | None = None
+    burgers: ArrayLike | None = None
+    file: FileName | None = None
+    dump: FileName | None = None
+    elements: Iterable[str] | None = None
+    dimension: int = 3
+    ftol: float = 1e-6
+    maxiter: int = 10000
+    maxeval: int = 10000
+    commands: str | Iterable[str] = ()
+    ranks: int = 1
+    progress: bool | Callable[[str], object] = False
+    log: FileName | None = None
+
+    @classmethod
+    def of(cls, keywords: Mapping[str, Any]) -> Options:
+        given = {name: value for name, value in keywords.items() if value is not None}
+        own = {one.name: given.pop(one.name) for one in fields(cls)[1:] if one.name in given}
+        options = cls(given, **own)
+        if options.dimension not in (2, 3):
+            raise InputError(f"Illegal value {options.dimension!r} for dimension. Give 2 or 3.")
+        if not isinstance(options.ranks, Integral) or options.ranks < 1:
+            raise InputError(
+                f"Illegal value {options.ranks!r} for ranks. Give a whole number, such as "
+                f"{os.cpu_count()}."
+            )
+        check_writable({"file": options.file, "dump": options.dump, "log": options.log})
+        return options
+
+    @property
+    def limits(self) -> list[str]:
+        return [word_of(getattr(self, name), name) for name in ("ftol", "maxiter", "maxeval")]
+
+    @property
+    def is_unclamped(self) -> bool:
+        return word_of(self.of_the_fix.get("clamp", "auto"), "clamp") == "no"
+
+    def extra_commands(self) -> list[list[str]]:
+        lines = lines_of(self.commands, "commands")
+        for name, *_ in lines:
+            if name not in _COMMANDS:
+                raise InputError(f"commands cannot hold {name}. Use {', '.join(_COMMANDS)}.")
+        return lines
+
+    def words_of_the_fix(self, box: Box) -> list[object]:
+        # A later word wins. Only someone who stays on a saddle has meant the start's symmetry.
+        escapes = word_of(self.of_the_fix.get("stability", "escape"), "stability") == "escape"
+        words: list[object] = ["shake", "yes"] if box.line is not None and escapes else []
+        for name, value in self.of_the_fix.items():
+            words += [word_of(name, "a keyword"), word_of(value, name)]
+        if box.line is not None:
+            words += ["line", AXES[box.line]]
+        if self.center is not None:
+            words += ["center", *box.place(vector_of(self.center, "center")).tolist()]
+        if self.burgers is not None:
+            words += ["burgers", *(box.rotation @ vector_of(self.burgers, "burgers")).tolist()]
+        return words

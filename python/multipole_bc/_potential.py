@@ -1,0 +1,135 @@
+"""The lines of a potential, and the element of each atom type."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+
+from ase.data import atomic_numbers
+
+from multipole_bc._words import lines_of, split
+from multipole_bc.errors import InputError
+
+UNKNOWN = "X"  # as in ASE
+_UNUSED = "NULL"
+# An element, or a variant of it such as Ni4 or Si(B).
+_LABEL = re.compile(r"([A-Z][a-z]?)(?:[^A-Za-z./][^./]*)?")
+_MEAM = re.compile(r"meam(/c|/ms)?")
+_REMEDY = "Give elements=[...], with the chemical symbol of each atom type."
+
+
+def checked_elements(elements: Iterable[str]) -> tuple[str, ...]:
+    listed = tuple(elements.split() if isinstance(elements, str) else elements)
+    if not listed or not all(isinstance(name, str) and name in atomic_numbers for name in listed):
+        raise InputError(f"Illegal value {elements!r} for elements. {_REMEDY}")
+    return tuple(map(str, listed))
+
+
+def _element_of(label: str) -> str | None:
+    match = _LABEL.fullmatch(label)
+    return match[1] if match and match[1] in atomic_numbers else None
+
+
+def _labels_of(style: str, line: Sequence[str]) -> list[str]:
+    """The names at the end of a line for all pairs, of which there is one for each type."""
+    if list(line[:2]) != ["*", "*"]:
+        return []
+    words = list(line[2:])
+    if style.startswith("hybrid") and words:
+        style = words.pop(0)
+        words = words[1:] if words and words[0].isdigit() else words
+    labels = list(takewhile(lambda word: word == _UNUSED or _element_of(word), words[::-1]))[::-1]
+    # With NULL for its second file, nothing else parts MEAM's two lists of names.
+    if _MEAM.fullmatch(style) and len(labels) == len(words) - 1 and _UNUSED in labels:
+        return labels[labels.index(_UNUSED) + 1 :]
+    return labels
+
+
+def _named_types(style: str, lines: Sequence[Sequence[str]]) -> list[set[str]]:
+    """The labels that the lines give each type."""
+    lists = [labels for line in lines if (labels := _labels_of(style, line))]
+    if len({len(labels) for labels in lists}) > 1:
+        raise InputError(
+            "The lines of pair_coeff name different numbers of atom types. Give each line a name "
+            "or NULL for every type."
+        )
+    return [set(labels) - {_UNUSED} for labels in zip(*lists)]
+
+
+def _inferred(
+    named: Sequence[set[str]], lines: Sequence[Sequence[str]], present: Sequence[str]
+) -> tuple[str, ...]:
+    elements = []
+    for number, labels in enumerate(named, 1):
+        meant = {_element_of(label) or UNKNOWN for label in labels} or {UNKNOWN}
+        if len(meant) > 1:
+            raise InputError(f"pair_coeff calls type {number} {' and '.join(labels)}. {_REMEDY}")
+        elements.append(meant.pop())
+    paired = dict.fromkeys(word for line in lines for word in line[:2] if word in atomic_numbers)
+    elements = elements or list(paired) or [UNKNOWN]
+    unnamed = [element for element in (*present, *paired) if element not in elements]
+    if len(set(unnamed)) == elements.count(UNKNOWN) == 1:
+        elements[elements.index(UNKNOWN)] = unnamed[0]
+    return tuple(elements)
+
+
+@dataclass(frozen=True)
+class Potential:
+    style: list[str]
+    coefficients: list[list[str]]
+    elements: tuple[str, ...]
+    doubts: list[str]
+
+    @classmethod
+    def parse(
+        cls,
+        pair_style: str,
+        pair_coeff: str | Iterable[str],
+        elements: Iterable[str] | None,
+        present: Sequence[str],
+    ) -> Potential:
+        """`present` are the elements of the atoms."""
+        style = split(pair_style, "pair_style")
+        style = style[1:] if style[:1] == ["pair_style"] else style
+        lines = lines_of(pair_coeff, "pair_coeff")
+        lines = [line[1:] if line[0] == "pair_coeff" else line for line in lines]
+        if not style or not lines:
+            raise InputError("There is no potential. Give pair_style and pair_coeff as in LAMMPS.")
+        named = _named_types(style[0], lines)
+        types = _inferred(named, lines, present) if elements is None else checked_elements(elements)
+        _check_types(types, named, lines, present)
+        numbers = {element: str(types.index(element) + 1) for element in types}
+        lines = [[*(numbers.get(word, word) for word in line[:2]), *line[2:]] for line in lines]
+        doubts = [
+            f"elements makes type {number} {element}, but pair_coeff gives it the potential of "
+            f"{label}. Check the order of the two."
+            for number, (element, labels) in enumerate(zip(types, named), 1)
+            for label in sorted(labels)
+            if element in present and _element_of(label) != element
+        ]
+        return cls(style, lines, types, doubts)
+
+
+def _check_types(
+    types: Sequence[str],
+    named: Sequence[set[str]],
+    lines: Sequence[Sequence[str]],
+    present: Sequence[str],
+) -> None:
+    if missing := [element for element in present if element not in types]:
+        known = " ".join(element for element in types if element != UNKNOWN) or "no element"
+        raise InputError(
+            f"The atoms have {' and '.join(missing)}, but the atom types name {known}. "
+            f"Name each element in pair_coeff, or give elements=[...] in the order of the types."
+        )
+    has_single_pairs = any(list(line[:2]) != ["*", "*"] for line in lines)
+    for element in present:
+        twins = [number for number, other in enumerate(types) if other == element]
+        labels = {frozenset(named[number]) for number in twins if number < len(named)}
+        if len(twins) > 1 and (has_single_pairs or len(labels) > 1):
+            raise InputError(
+                f"Types {twins[0] + 1} and {twins[1] + 1} are both {element}, and may differ. Give "
+                "the atoms of each type a symbol of their own, and list those in elements=[...]."
+            )

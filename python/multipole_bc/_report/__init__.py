@@ -1,0 +1,1 @@
+"""One page of pictures for a result."""

@@ -1,0 +1,73 @@
+"""The leading term of a far field, from elasticity alone. It is drawn, and enters no result.
+
+K(k) is the acoustic tensor of the stiffness C. Points count from the defect.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from multipole_bc._arrays import Array, lengths, normal_to, unit
+
+_ON_HALF_CIRCLE = 32
+_ON_CIRCLE = 256
+
+
+def _acoustic(stiffness: Array, first: Array, second: Array) -> Array:
+    tensor: Array = np.einsum("ijkl,...j,...l->...ik", stiffness, first, second, optimize=True)
+    return tensor
+
+
+def point_displacement(stiffness: Array, dipole: Array, points: Array) -> Array:
+    """-P : grad G, with G the mean of 1/K on the circle normal to the point, over 4 pi r."""
+    outward, first = unit(points), normal_to(points)
+    angles = np.pi * np.arange(_ON_HALF_CIRCLE)[:, None, None] / _ON_HALF_CIRCLE
+    waves = np.cos(angles) * first + np.sin(angles) * np.cross(outward, first)
+    outward = np.broadcast_to(outward, waves.shape)
+    inverse = np.linalg.inv(_acoustic(stiffness, waves, waves))
+    mixed = _acoustic(stiffness, waves, outward) + _acoustic(stiffness, outward, waves)
+    forces = (outward @ dipole.T)[..., None] - mixed @ inverse @ (waves @ dipole.T)[..., None]
+    field: Array = (inverse @ forces)[..., 0].mean(axis=0)
+    return field / (4 * np.pi * lengths(points)[:, None] ** 2)
+
+
+def _around(axis: Array, points: Array, transform: Callable[[Array], Array]) -> Array:
+    """The field whose Fourier transform is -i transform(k / |k|) / |k|, normal to the axis."""
+    first = normal_to(axis)
+    second = np.cross(unit(axis), first)
+    angles = 2 * np.pi * np.arange(_ON_CIRCLE)[:, None] / _ON_CIRCLE
+    values = transform(np.cos(angles) * first + np.sin(angles) * second)
+    orders = np.fft.fftfreq(_ON_CIRCLE, 1 / _ON_CIRCLE)
+    x, y = points @ first, points @ second
+    # Each order n gives i^|n| times a Bessel function, whose integral is 1 / r.
+    waves = 1j ** (np.abs(orders) - 1) * np.exp(1j * np.outer(np.arctan2(y, x), orders))
+    waves /= 2 * np.pi * _ON_CIRCLE * np.hypot(x, y)[:, None]
+    field: Any = np.tensordot(waves, np.fft.fft(values, axis=0), axes=1)
+    return np.array(field.real)
+
+
+def _response(stiffness: Array, waves: Array, forces: Array) -> Array:
+    # A plane crystal has no stiffness across itself.
+    inverse = np.linalg.pinv(_acoustic(stiffness, waves, waves), 1e-9)
+    moves: Array = np.einsum("nij,nj->ni", inverse, forces)
+    return moves
+
+
+def row_displacement(stiffness: Array, dipole: Array, axis: Array, points: Array) -> Array:
+    """Of a dipole per length along the axis, or of a dipole in the plane normal to it."""
+    return _around(axis, points, lambda waves: _response(stiffness, waves, waves @ dipole.T))
+
+
+def dislocation_gradient(stiffness: Array, burgers: Array, axis: Array, points: Array) -> Array:
+    """du_i/dx_j of the Volterra field."""
+
+    def transform(waves: Array) -> Array:
+        circling = burgers[:, None] * np.cross(unit(axis), waves)[:, None, :]
+        forces = np.einsum("ijkl,nj,nkl->ni", stiffness, waves, circling)
+        balanced: Array = circling - _response(stiffness, waves, forces)[..., None] * waves[:, None]
+        return balanced
+
+    return _around(axis, points, transform)

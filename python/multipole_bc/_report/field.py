@@ -1,0 +1,216 @@
+"""What the pictures show of a solved crystal: a cut through it, and the decay of its field."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from importlib import import_module
+from itertools import combinations, product
+from typing import Any
+
+import numpy as np
+
+from multipole_bc._arrays import Array, Mask, across, lengths, normal_to, stiffness_of, unit
+from multipole_bc._report import continuum
+from multipole_bc.results import Defect, Frame, State
+
+_KDTree: Any = import_module("scipy.spatial").cKDTree  # it ships no types
+_MOST_POINTS = 2500  # in the plot of the decay
+_HALF_SLAB = 0.3  # in bond lengths: less than half the distance of two dense planes
+_NEIGHBOUR = 1.2  # times the distance of the nearest rows of atoms
+
+
+def _signed(directions: Array) -> Array:
+    """With the largest component positive."""
+    largest = np.argmax(np.abs(directions).round(6), axis=-1)[..., None]
+    return np.array(directions * np.sign(np.take_along_axis(directions, largest, axis=-1)))
+
+
+@dataclass(frozen=True)
+class Cut:
+    """`axes` are the picture's right, its up and its normal."""
+
+    axes: Array
+    atoms: Mask
+    places: Array  # of those atoms in the picture
+
+
+@dataclass(frozen=True)
+class Decay:
+    """The sizes of a field, of the continuum's, and of their difference."""
+
+    distances: Array
+    solved: Array
+    far: Array
+    rest: Array
+    power: int  # of the far field's decay
+
+
+@dataclass(frozen=True)
+class Field:
+    """`state` is the one that the frame shows: the defect itself, or the saddle of its hop."""
+
+    defect: Defect
+    state: State
+    frame: Frame
+
+    @property
+    def burgers(self) -> Array | None:
+        line = self.defect.line
+        return None if line is None or line.position is None else line.burgers
+
+    @cached_property
+    def axis(self) -> Array | None:
+        """Of a line, or the normal of a plane crystal."""
+        vectors, line = self.defect.host.vectors, self.defect.line
+        if len(vectors) == 2:
+            return _signed(unit(np.cross(vectors[0], vectors[1])))
+        return None if line is None else unit(line.period)
+
+    @cached_property
+    def bond(self) -> float:
+        host = self.defect.host
+        cells = np.array(list(product((-1, 0, 1), repeat=len(host.vectors)))) @ host.vectors
+        sites = np.array([site.position for site in host.basis]) - host.basis[0].position
+        sites -= np.rint(sites @ np.linalg.pinv(host.vectors)) @ host.vectors
+        distances = lengths(sites[:, None] + cells)
+        return float(distances[distances > 1e-6 * distances.max()].min())
+
+    def from_centre(self, points: Array) -> Array:
+        line = self.defect.line
+        centre = self.state.center if line is None or line.position is None else line.position
+        offsets = points - centre
+        periods = self.frame.cell[self.frame.periodic]
+        if len(periods) > 1:  # a deck's own dump of its cell
+            offsets -= np.rint(offsets @ np.linalg.pinv(periods)) @ periods
+        return offsets if self.axis is None else across(offsets, self.axis)
+
+    @cached_property
+    def offsets(self) -> Array:
+        return self.from_centre(self.frame.positions)
+
+    @cached_property
+    def points(self) -> Array:
+        """Of the defect, from its centre. The vacant sites come first."""
+        points = (*self.state.vacant_sites, *self.state.extra_atoms, *self.state.substitutions)
+        return self.from_centre(np.array([point.position for point in points]).reshape(-1, 3))
+
+    @cached_property
+    def is_extra(self) -> Mask:
+        extras = self.points[len(self.state.vacant_sites) :][: len(self.state.extra_atoms)]
+        mask = np.zeros(len(self.offsets), dtype=bool)
+        if len(extras):
+            mask[_KDTree(self.offsets).query(extras)[1]] = True
+        return mask
+
+    @cached_property
+    def moves(self) -> Array:
+        """The displacements, but zero for an extra atom, which has no site of its own."""
+        return np.where(self.is_extra[:, None], 0.0, self.frame.displacements)
+
+    @cached_property
+    def free_radius(self) -> float:
+        return float(lengths(self.offsets[~self.frame.clamped]).max(initial=0.0))
+
+    def excess_energies(self) -> Array | None:
+        """Above the usual one of the atom's type. A solute's counts from the host's mean."""
+        frame = self.frame
+        if frame.energies is None:
+            return None
+        usual = np.full(len(frame.types), self.defect.host.energy_per_atom)
+        for kind in {site.type for site in self.defect.host.basis} & set(frame.types.tolist()):
+            usual[frame.types == kind] = np.median(frame.energies[frame.types == kind])
+        return frame.energies - usual
+
+    def _slab(self, normal: Array) -> Mask:
+        heights = np.abs(self.offsets @ normal)
+        return heights < max(_HALF_SLAB * self.bond, 1.1 * heights.min())
+
+    def _telling_axes(self) -> tuple[Array, Array]:
+        """A row of atoms, and the normal of a plane with much of the defect and of its moves."""
+        steps = np.array(list(product((-1, 0, 1), repeat=3)))[14:] @ self.defect.host.vectors
+        normals = unit(np.array([np.cross(a, b) for a, b in combinations(steps, 2)]))
+        normals = _signed(normals)
+        normals = normals[np.unique(normals.round(4) + 0.0, axis=0, return_index=True)[1]]
+        scores = np.array([lengths(across(self.moves[self._slab(n)], n)).sum() for n in normals])
+        if len(self.points):
+            scores *= 1 + (np.abs(self.points @ normals.T) < 0.1 * self.bond).mean(axis=0)
+        normal = normals[np.argmax(scores >= 0.999 * scores.max())]
+        rows = steps[np.abs(unit(steps) @ normal) < 1e-6]
+        is_axis = np.abs(unit(rows)).max(axis=1) > 1 - 1e-6
+        return _signed(unit(rows[np.argmin(np.where(is_axis, 0.0, lengths(rows)))])), normal
+
+    def cut(self) -> Cut:
+        axis = self.axis
+        right, normal = self._telling_axes() if axis is None else (normal_to(axis), axis)
+        if (
+            self.burgers is not None
+            and lengths(edge := across(self.burgers, normal)) > 0.1 * self.bond
+        ):
+            right = _signed(unit(edge))
+        axes = np.array([right, np.cross(normal, right), normal])
+        atoms = self._slab(normal)
+        return Cut(axes, atoms, self.offsets[atoms] @ axes[:2].T)
+
+    def slips(self, cut: Cut, burgers: Array) -> tuple[Array, Array]:
+        """The middles of neighbouring rows, and arrows that reach both at a slip of b / 2."""
+        tree = _KDTree(cut.places)
+        distances = tree.query(cut.places[:: len(cut.places) // 200 + 1], k=24)[0]
+        nearest = np.median(np.where(distances > 0.2 * self.bond, distances, np.inf).min(axis=1))
+        reach = max(_NEIGHBOUR * nearest, self.bond)
+        first, second = tree.query_pairs(reach, output_type="ndarray").T
+        u = self.frame.displacements[cut.atoms]
+        shares = (u[second] - u[first]) @ burgers / (burgers @ burgers)
+        arrows = 2 * (shares - np.rint(shares))[:, None] * (cut.places[second] - cut.places[first])
+        return 0.5 * (cut.places[first] + cut.places[second]), arrows
+
+    def _gradients(self, atoms: Any) -> tuple[Array, Mask]:
+        """From each atom's neighbours along the lattice vectors, so that the cut does not show.
+
+        They are those of the atoms in the mask, which have all these neighbours.
+        """
+        frame, vectors = self.frame, self.defect.host.vectors
+        assert self.defect.line is not None
+        period = self.defect.line.period
+
+        def wrapped(points: Array) -> Array:
+            periods = np.floor(points @ period / (period @ period))
+            return np.array(points - periods[..., None] * period)
+
+        cloud = np.concatenate([wrapped(frame.positions) + n * period for n in (-1, 0, 1)])
+        aims = wrapped(frame.positions[atoms][:, None, None] + np.array([vectors, -vectors]))
+        misses = cloud[_KDTree(cloud).query(aims)[1]] - aims
+        is_whole = lengths(misses).max(axis=(1, 2)) < 0.3 * self.bond
+        moves = 0.5 * (misses[is_whole, 0] - misses[is_whole, 1])
+        return (np.linalg.pinv(vectors + moves) @ moves).swapaxes(1, 2), is_whole
+
+    def decay(self) -> Decay:
+        frame, dipole = self.frame, self.state.dipole
+        sites = self.from_centre(frame.positions - frame.displacements)
+        points = sites if self.burgers is None else self.offsets
+        distances = lengths(points)
+        # Seeded, and as many in each octave of the distance.
+        weights = np.maximum(distances, self.bond) ** (3 if self.axis is None else 2)
+        order = np.argsort(weights * np.random.default_rng(0).exponential(size=len(points)))
+        atoms = order[((distances > 0.5 * self.bond) & ~self.is_extra)[order]][:_MOST_POINTS]
+
+        stiffness = stiffness_of(self.defect.host.elastic_constants) * _to_energy(self.defect)
+        solved, power = frame.displacements[atoms], 1
+        if self.axis is None:
+            far, power = continuum.point_displacement(stiffness, dipole, points[atoms]), 2
+        elif self.burgers is None:
+            far = continuum.row_displacement(stiffness, dipole, self.axis, points[atoms])
+        else:
+            gradients, is_whole = self._gradients(atoms)
+            atoms, solved = atoms[is_whole], gradients.reshape(-1, 9)
+            far = continuum.dislocation_gradient(stiffness, self.burgers, self.axis, points[atoms])
+            far = far.reshape(-1, 9)
+        return Decay(distances[atoms], lengths(solved), lengths(far), lengths(solved - far), power)
+
+
+# LAMMPS's nktv2p: its unit of pressure in one energy per volume, by the style of the units.
+_TO_PRESSURE = {"metal": 1.6021765e6, "real": 68568.415, "electron": 2.94210108e13}
+
+
+def _to_energy(defect: Defect) -> float:
+    return 1 / _TO_PRESSURE.get(str(defect.data["units"].get("style")), 1.0)

@@ -1,0 +1,111 @@
+"""The HTML file, which holds its pictures and refers to nothing outside itself."""
+
+from __future__ import annotations
+
+from base64 import b64encode
+from html import escape
+
+import matplotlib.style
+import numpy as np
+
+from multipole_bc._files import FileName, check_writable, replace_file
+from multipole_bc._report import pictures
+from multipole_bc._report.field import Field
+from multipole_bc._report.pictures import Picture
+from multipole_bc._tables import Rows, defect_rows, name_of, pretty, rows_as_html, table_of
+from multipole_bc.errors import InputError
+from multipole_bc.results import Defect, Hop
+
+_HEAD = """<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy"
+      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<style>
+body { font: 16px/1.45 system-ui, sans-serif; color: #1b1b1b; background: #fff; max-width: 60rem;
+       margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
+h1 { margin-bottom: 0 }
+h2 { margin: 2rem 0 .5rem; border-bottom: 1px solid #ccc; break-after: avoid }
+table { display: block; overflow-x: auto; border-collapse: collapse }
+th, td { padding: .2rem 1.5rem .2rem 0 }
+figure { margin: 0; break-inside: avoid }
+img { width: 100% }
+figcaption, .aside { color: #555 }
+.warning { background: #fff3d6; border-left: 4px solid #e69f00; padding: .5rem .8rem }
+</style>
+"""
+_CITATION = (
+    "The method is that of Braun, Ortner, Wang and Zhang, Higher-order far-field boundary "
+    "conditions for crystalline defects, arXiv:2210.05573."
+)
+_NO_ATOMS = (
+    "The displacement field and its decay need the atoms. Give the file that the keyword dump has "
+    "written, too."
+)
+
+
+def report(result: Defect | Hop, output: FileName, *, name: str = "") -> None:
+    """Write the figures and pictures of a result into one HTML file. `name` heads the page."""
+    if not isinstance(result, (Defect, Hop)):
+        raise InputError(f"{result!r} is no result. Give what solve, barrier or load returns.")
+    check_writable({"output": output})
+    replace_file(output, _page(result, name))
+
+
+def _field_of(result: Defect | Hop) -> Field | None:
+    if isinstance(result, Defect):
+        return None if result.frame is None else Field(result, result, result.frame)
+    if not result.frames:
+        return None
+    return Field(result.start, result.saddle, result.frames[int(np.argmax(result.path.energy))])
+
+
+def _run_rows(defect: Defect) -> Rows:
+    data, host = defect.data, defect.host
+    energy, length = pretty(defect.units.energy), pretty(defect.units.length)
+    settings = data["settings"]
+    versions = data["versions"] if isinstance(data.get("versions"), dict) else {}
+    method = ("order", "predictor", "terms", "window", "tolerance", "host", "stability")
+    basis = ", ".join(map(name_of, host.basis))
+    return [
+        ("Host", f"{basis} in each cell, with {host.energy_per_atom:.10g} {energy} per atom"),
+        ("Pair style", str(settings.get("pair_style"))),
+        ("Free atoms", f"{settings['free_atoms']} within {defect.radius:.4g} {length}"),
+        ("Settings", ", ".join(f"{key} {settings[key]}" for key in method if key in settings)),
+        ("Versions", ", ".join(f"{program} {version}" for program, version in versions.items())),
+    ]
+
+
+def _figure(picture: Picture, subject: str = "") -> str:
+    title, data = escape(picture.title + subject), b64encode(picture.png).decode()
+    return (
+        f'<h2>{title}</h2>\n<figure><img alt="{title}" src="data:image/png;base64,{data}">\n'
+        f"<figcaption>{escape(picture.caption)}</figcaption></figure>"
+    )
+
+
+def _page(result: Defect | Hop, name: str) -> str:
+    table, field = table_of(result), _field_of(result)
+    defect = result.start if isinstance(result, Hop) else result
+    name = name.encode(errors="replace").decode()  # a file's name need not be UTF-8
+    parts = [
+        f"{_HEAD}<title>{escape(name or table.title)}</title>\n</head>\n<body>",
+        f'<h1>{escape(table.title)}</h1>\n<p class="aside">{escape(name)}</p>',
+        *(f'<p class="warning">{escape(warning)}</p>' for warning in table.warnings),
+        rows_as_html(table.rows),
+    ]
+    of_start, at_saddle = ("", "") if defect is result else (", at the start", ", at the saddle")
+    with matplotlib.style.context("default"):
+        if isinstance(result, Hop):
+            parts += [_figure(pictures.path_picture(result))]
+            parts += ["<h2>The start</h2>", rows_as_html(defect_rows(defect))]
+        parts.append(_figure(pictures.error_picture(defect), of_start))
+        if field is None:
+            parts.append(f'<p class="aside">{_NO_ATOMS}</p>')
+        else:
+            draws = (pictures.cut_picture, pictures.decay_picture)
+            parts += [_figure(draw(field), at_saddle) for draw in draws]
+    parts += ["<h2>The run</h2>", rows_as_html(_run_rows(defect))]
+    return "\n".join([*parts, f'<p class="aside">{_CITATION}</p>', "</body>\n</html>\n"])

@@ -1,0 +1,118 @@
+"""The user's atoms: on their way into LAMMPS, and as the place where a result belongs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from ase import Atoms
+from ase.data import atomic_masses, atomic_numbers, chemical_symbols
+
+from multipole_bc._arrays import Array, Mask
+from multipole_bc._box import AXES, Box
+from multipole_bc._motion import Motion
+from multipole_bc._options import Options
+from multipole_bc._words import Deck
+from multipole_bc.errors import InputError
+
+# Of a cell vector. A vacancy on the face of the cell belongs to the side where the atoms begin.
+_FACE = 1e-3
+
+
+def _numbers(values: Array) -> str:
+    return " ".join(map(repr, values.tolist()))
+
+
+@dataclass(frozen=True)
+class Sample:
+    atoms: Atoms
+    periodic: Mask
+    box: Box
+
+    @classmethod
+    def of(cls, atoms: Atoms, options: Options) -> Sample:
+        if not isinstance(atoms, Atoms):
+            raise InputError(f"atoms is a {type(atoms).__name__}. Give an ase.Atoms.")
+        cell = np.array(atoms.cell, dtype=float)
+        periodic = np.array(atoms.pbc & cell.any(axis=1))
+        box = Box.around(atoms.positions, cell, periodic, options.line, options.dimension)
+        return cls(atoms, periodic, box)
+
+    @property
+    def elements(self) -> list[str]:
+        return [chemical_symbols[number] for number in np.unique(self.atoms.numbers)]
+
+    @property
+    def has_surface(self) -> bool:
+        return not self.periodic.all()
+
+    def fixed_atoms(self) -> list[int]:
+        """Those of FixAtoms."""
+        fixes = (one for one in self.atoms.constraints if type(one).__name__ == "FixAtoms")
+        return sorted({int(index) % len(self.atoms) for one in fixes for index in one.index})
+
+    def doubts(self, is_line: bool) -> list[str]:
+        """A held surface gives way to the far field, and one held atom only stops a drift."""
+        names = {type(one).__name__ for one in self.atoms.constraints} - {"FixCom"}
+        if self.has_surface or is_line or len(self.fixed_atoms()) <= 1:
+            names.discard("FixAtoms")
+        if not names:
+            return []
+        return [
+            f"The constraint {' and '.join(sorted(names))} is left out of the result, for which "
+            "all atoms are free. Remove it from the atoms."
+        ]
+
+    def write_to(self, deck: Deck, elements: Sequence[str], dimension: int) -> None:
+        box = self.box
+        flags = ["p" if periodic else "s" for periodic in box.periodic]
+        deck.add("units", "metal")
+        deck.add("dimension", dimension)
+        deck.add("boundary", *flags[:2], flags[2] if dimension == 3 else "p")
+        deck.add("read_data", deck.write("atoms.data", self._data_file(elements)))
+
+    def _data_file(self, elements: Sequence[str]) -> str:
+        box = self.box
+        lines = ["multipole_bc", "", f"{len(self.atoms)} atoms", f"{len(elements)} atom types"]
+        bounds = np.column_stack([box.origin, box.origin + np.diag(box.edges)])
+        lines += [f"{_numbers(pair)} {axis}lo {axis}hi" for axis, pair in zip(AXES, bounds)]
+        if (tilts := box.edges[[1, 2, 2], [0, 0, 1]]).any():
+            lines.append(f"{_numbers(tilts)} xy xz yz")
+        lines += ["", "Masses", ""]
+        types: dict[int, int] = {}
+        for kind, element in enumerate(elements, 1):
+            types.setdefault(atomic_numbers[element], kind)
+            lines.append(f"{kind} {atomic_masses[atomic_numbers[element]]}")
+        lines += ["", "Atoms # atomic", ""]
+        rows = zip(self.atoms.numbers.tolist(), box.positions.tolist())
+        lines += [
+            f"{n} {types[number]} {x!r} {y!r} {z!r}"
+            for n, (number, (x, y, z)) in enumerate(rows, 1)
+        ]
+        return "\n".join(lines) + "\n"
+
+    def turn(self) -> Motion:
+        return Motion(self.box.rotation.T, self.box.offset)
+
+    def way_back(self, point: Any, anchor: Array | None) -> Motion:
+        """Takes the box's point to its periodic image by the anchor, or else among the atoms."""
+        turn, box = self.turn(), self.box
+        if not box.periodic.any():
+            return turn
+        place = turn.points(np.array(point))
+        if anchor is None:
+            periods = np.array(self.atoms.cell)[self.periodic]
+            to_fractions = np.linalg.pinv(periods)
+            fractions = self.atoms.positions @ to_fractions
+            is_wrapped = np.ptp(fractions, axis=0) < 1
+            low = np.where(is_wrapped, fractions.min(axis=0), fractions.mean(axis=0) - 0.5)
+            shift = -np.floor(place @ to_fractions - low + _FACE) @ periods
+        else:
+            periods = box.edges[box.periodic] @ box.rotation
+            shift = np.rint((anchor - place) @ np.linalg.pinv(periods)) @ periods
+        if box.line is not None:
+            period = box.edges[box.line] @ box.rotation
+            shift -= np.rint(shift @ period / (period @ period)) * period
+        return Motion(turn.rotation, turn.shift + shift)

@@ -1,0 +1,152 @@
+"""The figures of a result, as text and as HTML."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from multipole_bc._arrays import Array
+
+if TYPE_CHECKING:
+    from multipole_bc.results import Defect, Hop, Point, State, Units
+
+Rows = list[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A value may have several lines."""
+
+    title: str
+    rows: Rows
+    warnings: tuple[str, ...]
+
+
+def pretty(unit: str) -> str:
+    return unit.replace("Angstrom", "Å").replace("^2", "²").replace("^3", "³")
+
+
+def with_error(value: float, error: float) -> str:
+    """To the second digit of the error."""
+    if not 0 < error < math.inf:
+        return f"{value:.10g} ± {error:g}"
+    decimals = 1 - math.floor(math.log10(error))
+    return (f"{value:.{decimals}f}" if 0 <= decimals <= 12 else f"{value:.10g}") + f" ± {error:.2g}"
+
+
+def _tidy(values: Array) -> Array:
+    return np.where(np.abs(values) < 1e-6 * np.linalg.norm(values), 0.0, values) + 0.0
+
+
+def vector_text(values: Array) -> str:
+    return "(" + ", ".join(f"{value:.6g}" for value in _tidy(values)) + ")"
+
+
+def _dipole(state: State, units: Units) -> str:
+    unit = pretty(units.result_energy)
+    cells = [[f"{value:.6g}" for value in row] for row in _tidy(state.dipole)]
+    width = max(len(cell) for row in cells for cell in row)
+    lines = ["  ".join(cell.rjust(width) for cell in row) + f" {unit}" for row in cells]
+    if state.dipole_error is not None:
+        lines.append(f"± {state.dipole_error:.2g} {unit} in any component")
+    return "\n".join(lines)
+
+
+def _modes(count: int | None) -> str:
+    return "not counted" if count is None else f"{count}, a {'SADDLE' if count else 'minimum'}"
+
+
+def name_of(point: Point) -> str:
+    return point.element or f"type {point.type}"
+
+
+def _points(state: State) -> str:
+    kinds = {
+        "vacant site": state.vacant_sites,
+        "extra atom": state.extra_atoms,
+        "substitution": state.substitutions,
+    }
+    return ", ".join(
+        f"{count} {kind}{'s' * (count != 1)} ({name})"
+        for kind, points in kinds.items()
+        for name, count in Counter(map(name_of, points)).items()
+    )
+
+
+def defect_rows(defect: Defect) -> Rows:
+    units, line = defect.units, defect.line
+    energy, length = pretty(units.result_energy), pretty(units.length)
+    result = f"{with_error(defect.formation_energy, defect.error)} {energy}"
+    rows = [("Formation energy", result)]
+    if line is not None and line.position is not None:
+        rows = [
+            ("Core energy", f"{result}, for a core radius of |b|"),
+            ("Prelog factor", f"{line.prelog:.7g} {energy}"),
+            ("Burgers vector", f"{vector_text(line.burgers)} {length}"),
+            ("Core position", f"{vector_text(line.position)} {length}"),
+        ]
+    if line is not None:
+        rows.append(("Period", f"{vector_text(line.period)} {length}"))
+    if (cell := defect.cell_formation_energy) is not None:
+        miss = cell - defect.formation_energy
+        rows.append(("In your cell", f"{cell:.8g} {energy}, which is {miss:+.2g} off"))
+    rows += [
+        ("Dipole", _dipole(defect, units)),
+        ("Relaxation volume", f"{defect.relaxation_volume:.6g} {pretty(units.volume)}"),
+        ("Unstable modes", _modes(defect.unstable_modes)),
+    ]
+    return rows + ([("Points", _points(defect))] if _points(defect) else [])
+
+
+def hop_rows(hop: Hop) -> Rows:
+    units = hop.units
+    energy, volume = pretty(units.energy), pretty(units.volume)
+    volumes = hop.saddle.relaxation_volume, hop.start.relaxation_volume
+    return [
+        ("Barrier", f"{with_error(hop.barrier, hop.error)} {energy}"),
+        ("Reverse barrier", f"{with_error(hop.reverse_barrier, hop.reverse_error)} {energy}"),
+        ("Saddle's dipole", _dipole(hop.saddle, units)),
+        (
+            "Relaxation volume",
+            "{:.6g} {unit} at the saddle, {:.6g} at the start".format(*volumes, unit=volume),
+        ),
+        ("Unstable modes", f"{hop.saddle.unstable_modes} at the saddle"),
+        ("Jump vector", f"{vector_text(hop.jump_vector)} {pretty(units.length)}"),
+    ]
+
+
+def table_of(result: Any) -> Table:
+    is_hop = hasattr(result, "barrier")
+    kind = "Hop" if is_hop else "Dislocation" if result.prelog else "Defect"
+    title = f"{kind} in the infinite crystal" if result.complete else f"{kind}, UNFINISHED"
+    return Table(title, hop_rows(result) if is_hop else defect_rows(result), result.warnings)
+
+
+def as_text(table: Table) -> str:
+    width = max(len(name) for name, _ in table.rows)
+    lines = [table.title]
+    for name, value in table.rows:
+        lines.append(f"  {name:<{width}}  " + value.replace("\n", "\n" + " " * (width + 4)))
+    return "\n".join(lines + [f"  Warning: {warning}" for warning in table.warnings])
+
+
+def rows_as_html(rows: Rows) -> str:
+    """With styles of their own, since a notebook aligns all cells to the right."""
+    lines = []
+    for name, value in rows:
+        font = ";font-family:monospace;white-space:pre" if "\n" in value else ""
+        lines.append(
+            f'<tr><th style="text-align:left;vertical-align:top">{escape(name)}</th>'
+            f'<td style="text-align:left{font}">{escape(value)}</td></tr>'
+        )
+    return "<table>" + "\n".join(lines) + "</table>"
+
+
+def as_html(table: Table) -> str:
+    rows = table.rows + [("Warning", warning) for warning in table.warnings]
+    return f"<div><b>{escape(table.title)}</b>{rows_as_html(rows)}</div>"

@@ -26,8 +26,10 @@ function(add_pytest name)
             "--basetemp=${CMAKE_CURRENT_BINARY_DIR}/${name}-output" ${ARGN}
     WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}")
   set_tests_properties(${name} PROPERTIES LABELS ${name} TIMEOUT 7200)
+  # On one machine MPI needs no network, whose set-up is most of each start of LAMMPS.
   set_property(TEST ${name} PROPERTY ENVIRONMENT
-    "MULTIPOLE_BC_BUILD=${PROJECT_BINARY_DIR}" "CMAKE_COMMAND=${CMAKE_COMMAND}")
+    "MULTIPOLE_BC_BUILD=${PROJECT_BINARY_DIR}" "CMAKE_COMMAND=${CMAKE_COMMAND}"
+    UCX_TLS=self,sm UCX_MEM_EVENTS=no)
 endfunction()
 
 add_pytest(potential potentials)
@@ -56,8 +58,11 @@ add_mismatched_plugin(symbol "" install/missing_symbol.cpp)
 
 add_pytest(mismatch tests/install/test_mismatch.py)
 
-# A sanitized plugin loads only through bin/lmp, so it is not for installing.
+# A sanitized plugin loads only through bin/lmp, so it is not for installing. Python would keep
+# the memory that it frees.
 if(NOT MULTIPOLE_BC_SANITIZE)
+  add_pytest(python tests/python)
+  set_tests_properties(python PROPERTIES COST 100)  # first, with the short tests beside it
   set(install_tests tests/install/test_cmake_install.py tests/install/test_configure.py
                     tests/install/test_processors.py)
   if(TARGET wheel)

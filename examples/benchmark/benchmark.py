@@ -1,4 +1,4 @@
-"""Speed and memory: in a usual deck, against periodic cells, neb and cylinders, and by size.
+"""Speed and memory: in a deck, from Python, against cells, neb and cylinders, and by size.
 
 It needs a quiet machine.
 """
@@ -14,6 +14,7 @@ from hop_race import race_hop
 from line_race import race_line
 from matplotlib.figure import Figure
 from overhead import measure_overhead
+from python_calls import measure_leak, race_calls
 from race import Entrant, Race
 from study.ball import Ball, relax_ball
 from study.defects import DEFECTS, LARGE_DEFECTS, SNAP_DEFECT, TUNGSTEN, Defect
@@ -135,6 +136,7 @@ def main() -> None:
     ladder, hop = ([], []) if options.no_hop else race_hop(runner)
     tables = {"overhead": overhead, "race": races, "scaling": sizes, "neb": ladder, "hop": hop}
     tables["cylinders"], tables["line"] = ([], []) if options.no_line else race_line(runner)
+    tables["python"], tables["leak"] = race_calls(runner), measure_leak()
     for name, rows in tables.items():
         if rows:
             write_csv(output / f"{name}.csv", rows)

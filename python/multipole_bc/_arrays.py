@@ -50,6 +50,13 @@ def normal_to(directions: Array) -> Array:
     return unit(axes - np.sum(axes * along, axis=-1)[..., None] * along)
 
 
+def nearest_period(vectors: Array, periods: Array) -> Array:
+    """The sum of whole periods, which are rows, that rounding takes each vector to."""
+    if len(periods) == 0:
+        return np.zeros_like(vectors)
+    return np.array(np.rint(vectors @ np.linalg.pinv(periods)) @ periods)
+
+
 def turned(tensor: Array, rotation: Array) -> Array:
     """With the rotation applied to every index."""
     for _ in range(tensor.ndim):

@@ -54,7 +54,7 @@ def solve(
     Raises `MultipoleError`. A doubtful result gives a `MultipoleWarning`.
     """
     call = _Call(atoms, pair_style, pair_coeff, keywords)
-    result = call.run(None)
+    result = call.run(None, needs_atoms=True)
     assert isinstance(result, Defect)
     return result
 
@@ -66,16 +66,19 @@ def barrier(
     moves: Mapping[Any, ArrayLike] | None = None,
     *,
     final: Atoms | None = None,
+    images: bool = False,
     **keywords: Unpack[Keywords],
 ) -> Hop:
     """Find the highest saddle of a hop, in the infinite crystal.
 
     `moves` maps indices of `atoms` to roughly where those atoms end. `final` gives the same as
-    the last image of a NEB does. With neither, `atoms` must be near a saddle already. The other
-    arguments are those of `solve`, and `ftol`, `maxiter` and `maxeval` hold for the saddle too.
+    the last image of a NEB does. With neither, `atoms` must be near a saddle already.
+    `images`, or a `dump`, keeps the atoms along the path, which takes half as long again.
+
+    The other arguments are those of `solve`. Its limits hold for the saddle's search too.
     """
     call = _Call(atoms, pair_style, pair_coeff, keywords)
-    result = call.run(_targets(atoms, moves, final))
+    result = call.run(_targets(atoms, moves, final), images or call.options.dump is not None)
     assert isinstance(result, Hop)
     return result
 
@@ -112,24 +115,28 @@ class _Call:
             pair_style, pair_coeff, options.elements, self.sample.elements
         )
 
-    def run(self, targets: Mapping[int, Array] | None) -> Defect | Hop:
-        """Without targets there is no hop, and with none in them the atoms are by its saddle."""
+    def run(self, targets: Mapping[int, Array] | None, needs_atoms: bool) -> Defect | Hop:
+        """`targets` is None for no hop, and empty for atoms that are by its saddle."""
         options = self.options
         lammps = Lammps.find(options.ranks)
         with new_deck() as deck:
-            self._write(deck, targets)
+            file, dump = deck.folder / "result.yaml", deck.folder / "result.dump"
+            self._write_atoms_and_fix(
+                deck, ["file", file, *(["dump", dump] if needs_atoms else [])]
+            )
+            self._write_search(deck, targets)
             with listener(options.progress, options.log, self._heading(), self._reword) as listen:
                 doubts = lammps.run(deck, listen, self._reword)
-            if not (deck.folder / "result.yaml").exists():
+            if not file.exists():
                 raise MultipoleError(" ".join(["The run has given no result.", *doubts]))
-            document = read_document(deck.folder / "result.yaml")
-            frames = read_dump(deck.folder / "result.dump")
+            document = read_document(file)
+            frames = read_dump(dump) if needs_atoms else []
         result = self._brought_back(document, frames, doubts)
         for warning in result.warnings:
             warnings.warn(warning, MultipoleWarning, stacklevel=3)
         return result
 
-    def _write(self, deck: Deck, targets: Mapping[int, Array] | None) -> None:
+    def _write_atoms_and_fix(self, deck: Deck, files: list[object]) -> None:
         options, sample = self.options, self.sample
         sample.write_to(deck, self.potential.elements, options.dimension)
         deck.add("pair_style", *self.potential.style)
@@ -141,8 +148,10 @@ class _Call:
         if options.is_unclamped and sample.box.line is not None and (held := sample.fixed_atoms()):
             deck.add("group", "held", "id", *(index + 1 for index in held))
             deck.add("fix", "held", "held", "setforce", 0, 0, 0)
-        files = ["file", deck.folder / "result.yaml", "dump", deck.folder / "result.dump"]
         deck.add("fix", "bc", "all", "multipole_bc", *options.words_of_the_fix(sample.box), *files)
+
+    def _write_search(self, deck: Deck, targets: Mapping[int, Array] | None) -> None:
+        options, sample = self.options, self.sample
         if targets is None:
             deck.add("minimize/multipole", 0, *options.limits, "precon", "yes")
             return
@@ -163,17 +172,13 @@ class _Call:
         self, document: Document, frames: list[Frame], doubts: list[str]
     ) -> Defect | Hop:
         options, sample = self.options, self.sample
-        point, anchor = document["settings"]["center"], None
-        if movers := document.get("hop", {}).get("moving_atoms"):
-            point, anchor = movers[0]["start"], sample.atoms.positions[movers[0]["id"] - 1]
-        elif options.center is not None:
-            anchor = vector_of(options.center, "center")
-        motion = sample.way_back(point, anchor)
+        centre = None if options.center is None else vector_of(options.center, "center")
+        motion = sample.way_back(document, centre)
         document, frames = motion.document(document), list(map(motion.frame, frames))
 
         doubts = [*self.potential.doubts, *sample.doubts(options.line is not None), *doubts]
         points = (value for key, value in document["defect"].items() if key != "atoms_added")
-        if not any(points) and "prelog" not in document.get("line", {}) and not movers:
+        if not any(points) and "prelog" not in document.get("line", {}) and "hop" not in document:
             doubts.append("The atoms are a perfect crystal. Remove, add or replace an atom.")
         document |= {"elements": list(self.potential.elements), "warnings": doubts}
         result = result_of(document, frames, "The result")

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 
-from multipole_bc._arrays import lengths
+from multipole_bc._arrays import Array, lengths, nearest_period
 from multipole_bc._document import Document, Node, read_document
 from multipole_bc._dump import read_dump
 from multipole_bc._files import FileName
@@ -69,11 +68,9 @@ def result_of(document: Document, frames: Sequence[Frame], name: str) -> Defect 
     return reader.hop(frames)
 
 
-def _has_atom(frame: Frame, point: Point | MovingAtom, place: Any, within: float) -> bool:
+def _has_atom(frame: Frame, point: Point | MovingAtom, place: Array, within: float) -> bool:
     offsets = frame.positions[frame.types == point.type] - place
-    periods = frame.cell[frame.periodic]
-    if len(periods):
-        offsets -= np.rint(offsets @ np.linalg.pinv(periods)) @ periods
+    offsets -= nearest_period(offsets, frame.cell[frame.periodic])
     return bool((lengths(offsets) < within).any())
 
 

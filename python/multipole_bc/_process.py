@@ -25,6 +25,8 @@ from multipole_bc.errors import MultipoleError
 
 # What a launcher gives its ranks. With these, LAMMPS would try to join the caller's own job.
 _OF_A_RANK = re.compile(r"PMI|HYDI_|MPI_LOCAL|OMPI_(COMM_|MCA_(ess|orte|pmix))")
+# One rank needs no network, whose set-up takes two thirds of the start of the wheel's LAMMPS.
+ALONE = {"UCX_TLS": "self", "UCX_MEM_EVENTS": "no"}
 _MESSAGE = re.compile(r"(ERROR|WARNING)(?: on proc \d+)?: (?:multipole_bc: )?(.*)")
 _SOURCE_LINE = re.compile(r" ?\((?:[^()\s]*/)?[\w-]+\.(?:cpp|h):\d+\)$")
 _END_OF_ERROR = re.compile(r"Last (command|input line)|Abort\(|application called|=====|$")
@@ -67,7 +69,7 @@ class Lammps:
             command = [_found("MULTIPOLE_BC_MPIEXEC", launcher, remedy), "-n", str(ranks), *command]
 
         inherited = {name: text for name, text in os.environ.items() if not _OF_A_RANK.match(name)}
-        environment = {"OMP_NUM_THREADS": "1", **inherited}
+        environment = {"OMP_NUM_THREADS": "1", **inherited, **(ALONE if ranks == 1 else {})}
         environment["LAMMPS_POTENTIALS"] = _installation.potentials_path()
         firsts = {"LAMMPS_PLUGIN_PATH": Path(plugin).absolute().parent}
         if is_wheel and mpi is not None:

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from ase import Atoms
 from ase.data import atomic_masses, atomic_numbers, chemical_symbols
 
-from multipole_bc._arrays import Array, Mask
+from multipole_bc._arrays import Array, Mask, lengths, nearest_period
 from multipole_bc._box import AXES, Box
+from multipole_bc._document import Document
 from multipole_bc._motion import Motion
 from multipole_bc._options import Options
 from multipole_bc._words import Deck
@@ -96,23 +96,31 @@ class Sample:
     def turn(self) -> Motion:
         return Motion(self.box.rotation.T, self.box.offset)
 
-    def way_back(self, point: Any, anchor: Array | None) -> Motion:
-        """Takes the box's point to its periodic image by the anchor, or else among the atoms."""
+    def way_back(self, document: Document, centre: Array | None) -> Motion:
+        """Of all periodic images of the result, the one that lies where the user has the defect."""
         turn, box = self.turn(), self.box
         if not box.periodic.any():
             return turn
-        place = turn.points(np.array(point))
-        if anchor is None:
-            periods = np.array(self.atoms.cell)[self.periodic]
-            to_fractions = np.linalg.pinv(periods)
-            fractions = self.atoms.positions @ to_fractions
-            is_wrapped = np.ptp(fractions, axis=0) < 1
-            low = np.where(is_wrapped, fractions.min(axis=0), fractions.mean(axis=0) - 0.5)
-            shift = -np.floor(place @ to_fractions - low + _FACE) @ periods
+        periods = box.edges[box.periodic] @ box.rotation
+        place = turn.points(np.array(document["settings"]["center"]))
+        defect = document["defect"]
+        added = [point["position"] for point in defect["extra_atoms"] + defect["substitutions"]]
+        movers = [atom["start"] for atom in document.get("hop", {}).get("moving_atoms", [])]
+        if centre is not None and not movers:
+            shift = nearest_period(centre - place, periods)
+        elif movers or added:
+            offsets = self.atoms.positions - turn.points(np.array([*movers, *added][0]))
+            shifts = nearest_period(offsets, periods)
+            shift = shifts[np.argmin(lengths(offsets - shifts))]
         else:
-            periods = box.edges[box.periodic] @ box.rotation
-            shift = np.rint((anchor - place) @ np.linalg.pinv(periods)) @ periods
+            shift = self._shift_among_atoms(place, periods)
         if box.line is not None:
-            period = box.edges[box.line] @ box.rotation
-            shift -= np.rint(shift @ period / (period @ period)) * period
+            shift = shift - nearest_period(shift, box.edges[[box.line]] @ box.rotation)
         return Motion(turn.rotation, turn.shift + shift)
+
+    def _shift_among_atoms(self, place: Array, periods: Array) -> Array:
+        cell = np.array(self.atoms.cell)[self.periodic]
+        fractions = (self.atoms.positions - place) @ np.linalg.pinv(cell)
+        if (np.ptp(fractions, axis=0) > 1).any():
+            return nearest_period(self.atoms.positions.mean(axis=0) - place, periods)
+        return np.array(np.ceil(fractions.min(axis=0) - _FACE) @ cell)

@@ -268,7 +268,7 @@ class Hop(_Shown, _Record):
 
     @property
     def images(self) -> list[Atoms]:
-        """New copies of the atoms at each point of the path. Empty for a file without its dump."""
+        """New copies of the atoms at each point of the path. Empty unless they were asked for."""
         return [frame.to_atoms(self.start.elements) for frame in self.frames]
 
     @property

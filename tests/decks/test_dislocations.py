@@ -308,3 +308,21 @@ def test_error_covers_partials_that_are_still_parting(lmp, tmp_path):
     keywords = fix("line z radius 25 order 2 predictor lattice stability ignore")
     run = lmp(CU_EDGE.cylinder(tmp_path, 25), keywords, SOLVE, REPORT)
     assert 1e-3 < run.last.energy - CU_EDGE.energy < run.last.error < 3e-2
+
+
+def test_shaken_screw_leaves_its_saddle_alike_on_any_ranks(lmp, tmp_path):
+    """Only the core is moved, and only before the first minimisation."""
+    start = W_SCREW.cylinder(tmp_path, 14), fix("line z order 0 stability ignore shake yes")
+    dump = "write_dump all custom {} id x y z modify format float %.15g"
+    steps = "run 0", dump.format("a"), "minimize 0 1e9 0 0", dump.format("b")
+    rest = "minimize 0 1e9 0 0", dump.format("c"), MINIMIZE, REPORT
+    shakes = []
+    for ranks in (1, 2):
+        run = lmp(*start, *steps, *rest, ranks=ranks)
+        first, shaken, again = (run.dump(name)[:, 1:] for name in "abc")
+        moves = (shaken - first + W_SCREW.length / 2) % W_SCREW.length - W_SCREW.length / 2
+        assert 0.005 < np.abs(moves).max() < 0.012 and again == pytest.approx(shaken, abs=1e-12)
+        assert np.abs(moves[np.hypot(*first.T[:2]) > 11.5]).max() < 1e-12
+        assert 0 < run.last.energy - W_SCREW.energy < 0.02
+        shakes.append(moves)
+    assert shakes[0] == pytest.approx(shakes[1], abs=1e-9)

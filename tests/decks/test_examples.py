@@ -48,7 +48,8 @@ def test_deck(tmp_path, name):
 
 
 def test_first_deck_of_the_readme(tmp_path):
-    deck, printed = (SOURCE / "README.md").read_text().split("```\n")[1:4:2]
+    blocks = re.findall(r"(?s)```(\w*)\n(.*?)```", (SOURCE / "README.md").read_text())
+    deck, printed = (block for language, block in blocks if not language)
     (tmp_path / "build").symlink_to(BUILD)
     (hop,) = re.findall("`(saddle/multipole .*?)`", (SOURCE / "README.md").read_text())
     (tmp_path / "in").write_text(f"{deck}{hop}\n")

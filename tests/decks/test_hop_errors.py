@@ -50,7 +50,8 @@ def test_errors_name_their_cause_and_leave_the_atoms_as_they_were(tmp_path, monk
         assert np.array_equal(state(), before), command
     assert (tmp_path / "result.yaml").read_text() == "old"
     session.command(CU_HOP.command)
-    assert session.eval("f_bc[15]") == pytest.approx(CU_HOP.barrier, abs=1e-5)
+    barrier = session.extract_fix("bc", lammps.LMP_STYLE_GLOBAL, lammps.LMP_TYPE_VECTOR, 14)
+    assert barrier == pytest.approx(CU_HOP.barrier, abs=1e-5)
 
 
 @pytest.mark.parametrize("words", ["final missing", target(0, (0.4, 0.4, 0))])

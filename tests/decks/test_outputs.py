@@ -19,6 +19,17 @@ def test_scalar_turns_pe_into_the_formation_energy(lmp, fix, command):
     assert added.value("sum") == pytest.approx(without.last.energy, abs=1e-7)
 
 
+def test_forecast_is_the_estimate_at_twice_the_radius(lmp):
+    """A clamped ball's error falls as the third power."""
+    keywords = "fix bc all multipole_bc file result.yaml order 0 stability ignore radius"
+    small, large = (lmp(CRACK.cell(1500), f"{keywords} {r}", MINIMIZE).yaml for r in (14, 28))
+    now, *_, doubled = small["error_forecast"]
+    parts = small["error_parts"]
+    assert now["error"] == pytest.approx(parts["boundary"] + parts["anharmonic"])
+    assert doubled["radius"] == 28
+    assert doubled["error"] == pytest.approx(large["error"], rel=0.3)
+
+
 def test_outputs_are_totals_and_reading_them_does_not_disturb(lmp):
     quiet = lmp(SMALL, ORDER_2, SEQUENCE, REPORT)
     thermo = "thermo 7\nthermo_style custom step f_bc f_bc[*] press"

@@ -1,6 +1,7 @@
 """Files that releases have written. The decks beside them say how."""
 
 import lzma
+import re
 from pathlib import Path
 
 import numpy as np
@@ -66,7 +67,7 @@ def test_small_cell_has_its_result_at_once_and_goes_on(lmp, read):
 
 
 def test_dislocation_goes_on_with_its_second_minimisation(lmp, read):
-    if "4 Feb 2025" in lmp("").text:
+    if re.match(r"LAMMPS \((29 Aug 2024|4 Feb 2025)", lmp("").text):
         pytest.skip("this LAMMPS cannot read the restart files of a later one")
     fix = "fix bc all multipole_bc line z order 1 tolerance none file result.yaml"
     run = lmp(read("format2_line.restart", W_SCREW.host), fix, REPORT, MINIMIZE, REPORT)

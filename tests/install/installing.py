@@ -32,6 +32,7 @@ print "formation energy $(f_bc[1])"
 def run(*command, cwd, stdin="", env=None, check=True):
     """Run without the settings through which bin/python would give the build tree away."""
     inherited = ("LAMMPS_POTENTIALS", "LAMMPS_PLUGIN_PATH", "LD_LIBRARY_PATH", "PYTHONPATH")
+    inherited += ("MULTIPOLE_BC_PLUGIN", "MULTIPOLE_BC_LMP", "MULTIPOLE_BC_MPIEXEC")
     clean = {name: value for name, value in os.environ.items() if name not in inherited}
     result = subprocess.run(
         command,

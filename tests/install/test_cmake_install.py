@@ -1,6 +1,7 @@
 """`cmake --install` and the CPack archive."""
 
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -31,6 +32,17 @@ def test_plugin_and_table_are_found_through_the_environment(prefix, tmp_path):
     assert table.is_file()
     env = {"LAMMPS_PLUGIN_PATH": prefix / "lib/lammps/plugins", "LAMMPS_POTENTIALS": table.parent}
     assert_vacancy_relaxed(run(LMP, cwd=tmp_path, stdin=VACANCY, env=env).stdout)
+
+
+def test_python_package_runs_on_the_lammps_that_the_environment_names(prefix, tmp_path):
+    env = {
+        "PYTHONPATH": prefix / "share/multipole_bc/python",
+        "MULTIPOLE_BC_PLUGIN": prefix / "lib/lammps/plugins/multipolebcplugin.so",
+        "MULTIPOLE_BC_LMP": LMP,
+    }
+    program = prefix / "share/multipole_bc/examples/solutes.py"
+    output = run(sys.executable, program, "--alloys", "Ni-Al", cwd=tmp_path, env=env).stdout
+    assert "-0.786024" in output
 
 
 def test_plugin_needs_nothing_from_the_checkout(prefix):

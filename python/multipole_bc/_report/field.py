@@ -10,7 +10,16 @@ from typing import Any
 
 import numpy as np
 
-from multipole_bc._arrays import Array, Mask, across, lengths, normal_to, stiffness_of, unit
+from multipole_bc._arrays import (
+    Array,
+    Mask,
+    across,
+    lengths,
+    nearest_period,
+    normal_to,
+    stiffness_of,
+    unit,
+)
 from multipole_bc._report import continuum
 from multipole_bc.results import Defect, Frame, State
 
@@ -64,7 +73,7 @@ class Field:
         """Of a line, or the normal of a plane crystal."""
         vectors, line = self.defect.host.vectors, self.defect.line
         if len(vectors) == 2:
-            return _signed(unit(np.cross(vectors[0], vectors[1])))
+            return _signed(unit(np.array(np.cross(vectors[0], vectors[1]), dtype=float)))
         return None if line is None else unit(line.period)
 
     @cached_property
@@ -72,7 +81,7 @@ class Field:
         host = self.defect.host
         cells = np.array(list(product((-1, 0, 1), repeat=len(host.vectors)))) @ host.vectors
         sites = np.array([site.position for site in host.basis]) - host.basis[0].position
-        sites -= np.rint(sites @ np.linalg.pinv(host.vectors)) @ host.vectors
+        sites -= nearest_period(sites, host.vectors)
         distances = lengths(sites[:, None] + cells)
         return float(distances[distances > 1e-6 * distances.max()].min())
 
@@ -82,7 +91,7 @@ class Field:
         offsets = points - centre
         periods = self.frame.cell[self.frame.periodic]
         if len(periods) > 1:  # a deck's own dump of its cell
-            offsets -= np.rint(offsets @ np.linalg.pinv(periods)) @ periods
+            offsets -= nearest_period(offsets, periods)
         return offsets if self.axis is None else across(offsets, self.axis)
 
     @cached_property
@@ -120,7 +129,7 @@ class Field:
         usual = np.full(len(frame.types), self.defect.host.energy_per_atom)
         for kind in {site.type for site in self.defect.host.basis} & set(frame.types.tolist()):
             usual[frame.types == kind] = np.median(frame.energies[frame.types == kind])
-        return frame.energies - usual
+        return np.array(frame.energies - usual)
 
     def _slab(self, normal: Array) -> Mask:
         heights = np.abs(self.offsets @ normal)

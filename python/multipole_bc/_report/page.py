@@ -42,7 +42,7 @@ _CITATION = (
 )
 _NO_ATOMS = (
     "The displacement field and its decay need the atoms. Give the file that the keyword dump has "
-    "written, too."
+    "written too, or call barrier with images=True."
 )
 
 

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from multipole_bc.results import Defect, Hop, Point, State, Units
 
 Rows = list[tuple[str, str]]
+# The output of a batch job may have no other characters.
+_IN_ASCII = str.maketrans({"Å": "Angstrom", "²": "^2", "³": "^3", "±": "+/-"})
 
 
 @dataclass(frozen=True)
@@ -132,7 +134,8 @@ def as_text(table: Table) -> str:
     lines = [table.title]
     for name, value in table.rows:
         lines.append(f"  {name:<{width}}  " + value.replace("\n", "\n" + " " * (width + 4)))
-    return "\n".join(lines + [f"  Warning: {warning}" for warning in table.warnings])
+    lines += [f"  Warning: {warning}" for warning in table.warnings]
+    return "\n".join(lines).translate(_IN_ASCII)
 
 
 def rows_as_html(rows: Rows) -> str:

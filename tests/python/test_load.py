@@ -185,5 +185,5 @@ def test_result_is_frozen_and_pickles(twin):
 
 def test_result_prints_its_figures_and_text_stays_text():
     defect = load(written(CELL.replace('"eV"', '"<b>eV"')))
-    assert "7.1140690 ± 2.7e-06 <b>eV" in repr(defect)
+    assert "7.1140690 +/- 2.7e-06 <b>eV" in repr(defect) and repr(defect).isascii()
     assert "7.1140690 ± 2.7e-06 &lt;b&gt;eV" in defect._repr_html_()

@@ -100,7 +100,7 @@ def test_solved_field_goes_over_into_the_drawn_one(solved, share):
     report(defect, "page.html")
     page = Page("page.html")
     assert len(page.titles) == 3
-    assert repr(defect).splitlines()[1].split("  ")[-1].strip() in page.text
+    assert f"± {defect.error:.2g} eV" in page.text
 
 
 def test_command_writes_one_file_for_a_hop():

@@ -148,7 +148,11 @@ void Calculation::start_clamped(const Sample &sample, const Frame &frame, const 
 }
 
 void Calculation::start_shell(const Sample &sample, const Frame &frame, const Vector3d &middle,
-                              const KnownHost &host, Opening &opening) {
+                              KnownHost host, Opening &opening) {
+  // A stress-free host that was asked for owes nothing to the fit.
+  if (options_.host == HostLattice::Relaxed && strain_left(host.host()) <= no_strain) {
+    host.strain_uncertainty = std::min(host.strain_uncertainty, strain_left(host.host()));
+  }
   cell_.reset();
   standing_.reset();
   shell_.emplace(context(), sample, frame, middle, host);

@@ -76,8 +76,8 @@ class Calculation {
 
  private:
   ClampedShell::Context context() const { return {options_, ranks_, force_field_, ledger_}; }
-  void start_shell(const Sample &sample, const Frame &frame, const Vector3d &middle,
-                   const KnownHost &host, Opening &opening);
+  void start_shell(const Sample &sample, const Frame &frame, const Vector3d &middle, KnownHost host,
+                   Opening &opening);
   bool start_shell_if_room(const Sample &sample, const Sighting &sighting, const RunPlan &plan,
                            Opening &opening);
   void start(const Sample &sample, const RunPlan &plan, Opening &opening);

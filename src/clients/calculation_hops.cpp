@@ -80,6 +80,11 @@ bool Calculation::is_minimized(Engine &engine) {
 
 // The last conclusion, solved again if it leaves the saddle too little of the tolerance.
 Conclusion Calculation::start_of_hop(Engine &engine, const Workshop &workshop) {
+  if (!last_) {
+    throw Failure(
+        "The relaxed atoms show another host or defect than they did at first, so the hop has no "
+        "start. Use a larger cell.");
+  }
   Conclusion conclusion = *last_;
   const Relaxed &solved = conclusion.solved.value();
   const bool is_free = conclusion.is_own_crystal || conclusion.constraints.atoms() == 0.0;

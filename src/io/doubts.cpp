@@ -197,6 +197,21 @@ Doubt doubt_mismatch(const Conclusion &conclusion, const Units &units) {
              error, units.of_result().c_str());
 }
 
+// One or two repeats of anything are a compound, so the atoms cannot tell.
+Doubt doubt_small_cell(const Conclusion &conclusion) {
+  constexpr double telling_cells = 4.0;
+  const std::optional<Sighting> &sighting = conclusion.sighting;
+  if (!sighting || !conclusion.cell_energy) return {};
+  const Crystal &crystal = sighting->fit.crystal;
+  const double cells =
+      std::round(sighting->frame.box.volume() / (crystal.sublattices() * crystal.site_volume()));
+  if (crystal.sublattices() == 1 || cells >= telling_cells) return {};
+  return text(
+      "The cell may be too small to tell the host from the defect: it was read as %s of a host "
+      "with %d atoms in each. If that is not your crystal, use a larger cell.",
+      counted(cells, "repeat").c_str(), crystal.sublattices());
+}
+
 Doubt doubt_pressed_cell(const Conclusion &conclusion) {
   if (conclusion.cell_lattice != CellLattice::Pressed) return {};
   return "The box has not relaxed to zero pressure on all axes, but the result is for the "

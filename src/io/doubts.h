@@ -16,6 +16,7 @@ Doubt doubt_stress(const Conclusion &conclusion, ForceField &force_field, const 
 Doubt doubt_lattice_fit(const Conclusion &conclusion, const Units &units);
 Doubt doubt_elastic_spread(const Conclusion &conclusion);
 Doubt doubt_mismatch(const Conclusion &conclusion, const Units &units);
+Doubt doubt_small_cell(const Conclusion &conclusion);
 Doubt doubt_pressed_cell(const Conclusion &conclusion);
 Doubt doubt_defect_near_shell(const Conclusion &conclusion, const Units &units);
 Doubt doubt_anisotropy(const Conclusion &conclusion);

@@ -4,7 +4,7 @@ import gzip
 
 import numpy as np
 import pytest
-from cases import CU, SYMMETRIC
+from cases import CU, NI, SYMMETRIC
 from hops import CU_HOP, FIX, SADDLE, find_atoms, target
 from running import LOAD, MINIMIZE, REPORT
 
@@ -77,3 +77,12 @@ def test_compressed_file_is_read_and_a_failed_hop_keeps_its_result(lmp, tmp_path
     run = lmp(*deck, fails=True)
     CU_HOP.check(run.last)
     assert run.yaml["hop"]["barrier"] == run.last.barrier
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_cell_that_is_too_small_to_tell_its_host(lmp, ranks):
+    """Four nickel atoms and a hydrogen also are a compound with a vacant site."""
+    atoms = NI.cell(1), "create_atoms 3 single 0.5 0 0"
+    run = lmp(*atoms, FIX, f"{SADDLE} atom 5 0 -1.76 0", fails=True, ranks=ranks)
+    assert "2 repeats of a host with 3 atoms" in " ".join(run.warnings)
+    assert run.error.startswith("multipole_bc: The relaxed atoms show another host or defect")

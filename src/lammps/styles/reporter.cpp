@@ -81,6 +81,7 @@ void Reporter::warn_about(const Conclusion &conclusion, const Doubt &stress) {
   for (const std::string &warning : conclusion.warnings) warn(lmp_, warning);
   warn_about(stress);
   if (!std::exchange(is_host_doubted_, true)) {
+    warn_about(doubt_small_cell(conclusion));
     warn_about(doubt_lattice_fit(conclusion, units));
     warn_about(doubt_elastic_spread(conclusion));
     warn_about(doubt_decoration(conclusion));
@@ -163,6 +164,7 @@ void Reporter::conclude_hop(const Conclusion &conclusion, const Doubt &stress, b
     warn_about(conclusion, stress);
     log_text(lmp_, summarise(conclusion, context));
   }
+  if (conclusion.is_perfect_cell()) warn_about(doubt_small_cell(conclusion));
   for (const std::string &doubt : doubt_hop(conclusion, context.units)) warn(lmp_, doubt);
   log_text(lmp_, summarise_hop(conclusion, context));
   if (file_) file_->replace(to_yaml(conclusion, calculation_, context));

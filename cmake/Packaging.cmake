@@ -7,9 +7,11 @@ if(SKBUILD)
   endif()
   set(plugin_dir plugins)
   set(data_dir .)
+  set(examples_parent .data)  # where tools do not take the programs for modules of the package
 else()
   set(plugin_dir lib/lammps/plugins)
   set(data_dir share/multipole_bc)
+  set(examples_parent ${data_dir})
   install(FILES LICENSE CITATION.cff DESTINATION share/doc/multipole_bc)
   install(DIRECTORY python DESTINATION ${data_dir} PATTERN __pycache__ EXCLUDE)
   install(FILES README.md DESTINATION share/doc/multipole_bc OPTIONAL)
@@ -23,9 +25,10 @@ else()
 endif()
 
 # The patterns leave out tests, and what running an example writes next to it.
-install(DIRECTORY examples potentials DESTINATION ${data_dir}
-  PATTERN __pycache__ EXCLUDE PATTERN log.* EXCLUDE PATTERN dump.* EXCLUDE
-  PATTERN *.dump EXCLUDE PATTERN *.yaml EXCLUDE PATTERN test_*.py EXCLUDE)
+set(left_out PATTERN __pycache__ EXCLUDE PATTERN log.* EXCLUDE PATTERN dump.* EXCLUDE
+  PATTERN *.dump EXCLUDE PATTERN *.yaml EXCLUDE PATTERN *.html EXCLUDE PATTERN test_*.py EXCLUDE)
+install(DIRECTORY examples DESTINATION ${examples_parent} ${left_out})
+install(DIRECTORY potentials DESTINATION ${data_dir} ${left_out})
 
 if(SKBUILD)
   return()

@@ -10,13 +10,13 @@ _FOLDERS = {folder.name: folder for folder in (EXAMPLES, PLUGINS, POTENTIALS)}
 
 
 def _report(options: argparse.Namespace) -> None:
-    from multipole_bc._files import check_writable, is_same_file
+    from multipole_bc._files import check_writable, real_path
     from multipole_bc._loading import read_result
     from multipole_bc._report.page import report
 
     output = options.output or options.result.parent / f"{options.result.stem}.html"
     check_writable({"the output": output})
-    if any(is_same_file(output, read) for read in (options.result, options.dump) if read):
+    if real_path(output) in [real_path(read) for read in (options.result, options.dump) if read]:
         raise MultipoleError(f"The output would replace {output}. Give it a name of its own.")
     result = read_result(options.result, options.dump, options.elements)
     report(result, output, name=options.result.name)

@@ -18,7 +18,8 @@ AXES = ("x", "y", "z")
 _ROUND_OFF = 1e-13  # of a cell vector, after a rotation
 _PARALLEL = 1e-5  # in radians: a direction of six digits
 _MOST_CELLS = 8  # along one cell vector, in the period of a line
-_FLAT = 1e-6  # Å from a plane
+_FLAT = 2e-3  # Å from a plane, as in a file with three decimals
+_VACUUM = 7.0  # Å: more than between the layers of a crystal
 _MARGIN = 1.0  # Å beyond the atoms, where the box is not periodic
 
 
@@ -56,7 +57,7 @@ class Box:
         edges[np.abs(edges) < _ROUND_OFF * lengths(edges)[:, None]] = 0.0
         placed = (positions - offset) @ rotation.T
         if dimension == 2:
-            placed[:, 2] = 0.0
+            placed[:, 2] = edges[2, :2] = 0.0
         elif _is_sheet(placed, edges, periodic):
             raise InputError("The atoms lie in one plane. For a plane crystal give dimension=2.")
         origin, edges, placed = _enclosed(placed, edges, periodic)
@@ -79,8 +80,11 @@ def _in_plane(positions: Array, vectors: Array, periodic: Mask) -> tuple[Array, 
     if np.abs(spread @ normal).max() > _FLAT:
         raise InputError("The atoms do not lie in one plane. Flatten them, or leave out dimension.")
     rises = np.abs(vectors @ normal) / np.maximum(lengths(vectors), _FLAT)
-    order = np.roll(np.arange(3), 2 - int(np.argmax(rises)) if rises.max() > _PARALLEL else 0)
-    vectors, periodic = vectors[order], (periodic & (rises < _PARALLEL))[order]
+    order = np.roll(np.arange(3), 2 - int(np.argmax(rises)) if rises.max() > _FLAT else 0)
+    vectors, periodic = vectors[order], (periodic & (rises < _FLAT))[order]
+    periodic[2] = False
+    if periodic.any():  # the cell is more exact than a fit to the atoms
+        normal = unit(normal - normal @ np.linalg.pinv(vectors[periodic]) @ vectors[periodic])
     vectors[2] = normal if np.cross(vectors[0], vectors[1]) @ normal >= 0 else -normal
     return vectors, periodic, (positions[0] @ normal) * normal
 
@@ -169,8 +173,10 @@ def _axes_of(vectors: Array) -> Array:
 
 
 def _is_sheet(positions: Array, edges: Array, periodic: Mask) -> bool:
-    heights = positions @ unit(edges[~periodic]).T
-    return bool((np.ptp(heights, axis=0) < _FLAT).any())
+    """One plane of atoms in a thin periodic cell is a crystal in space."""
+    normals = np.array(np.linalg.inv(edges).T, dtype=float)
+    is_flat = np.ptp(positions @ unit(normals).T, axis=0) < _FLAT
+    return bool((is_flat & (~periodic | (lengths(normals) < 1 / _VACUUM))).any())
 
 
 def _seam(fractions: Array) -> float:

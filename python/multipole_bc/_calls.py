@@ -17,7 +17,7 @@ from multipole_bc._document import Document, document_text, read_document
 from multipole_bc._dump import dump_text, read_dump
 from multipole_bc._files import replace_file
 from multipole_bc._loading import result_of
-from multipole_bc._options import Keywords, Options
+from multipole_bc._options import OF_THE_PACKAGE, Keywords, Options
 from multipole_bc._potential import Potential
 from multipole_bc._process import Lammps, new_deck
 from multipole_bc._progress import THERMO, listener
@@ -29,6 +29,7 @@ from multipole_bc.results import Defect, Frame, Hop
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+_LATTICE_COMMAND = "a lattice command that matches the atoms"
 _ATOM_ID = re.compile(r"(?<=\batom )\d+\b")
 
 
@@ -165,8 +166,13 @@ class _Call:
         return f"# IDs are indices plus one. In the axes of the atoms, x, y and z here are {axes}."
 
     def _reword(self, message: str) -> str:
-        """In the user's axes, and with indices for IDs."""
-        return _ATOM_ID.sub(lambda id: str(int(id[0]) - 1), self.sample.turn().message(message))
+        """In the user's axes, with indices for IDs, and with remedies that a call has."""
+        message = self.sample.turn().message(message).replace(_LATTICE_COMMAND, "host relaxed")
+        if message.startswith("Unknown keyword"):
+            message += f" Python adds {', '.join(OF_THE_PACKAGE)}."
+        elif "host crystal is mechanically unstable" in message:
+            message += self.sample.remark()
+        return _ATOM_ID.sub(lambda id: str(int(id[0]) - 1), message)
 
     def _brought_back(
         self, document: Document, frames: list[Frame], doubts: list[str]
@@ -179,7 +185,11 @@ class _Call:
         doubts = [*self.potential.doubts, *sample.doubts(options.line is not None), *doubts]
         points = (value for key, value in document["defect"].items() if key != "atoms_added")
         if not any(points) and "prelog" not in document.get("line", {}) and "hop" not in document:
-            doubts.append("The atoms are a perfect crystal. Remove, add or replace an atom.")
+            basis = len(document["lattice"]["basis"])
+            doubts.append(
+                f"The atoms were read as a perfect crystal with {basis} in each cell of the host, "
+                f"so there is no defect.{sample.remark()}"
+            )
         document |= {"elements": list(self.potential.elements), "warnings": doubts}
         result = result_of(document, frames, "The result")
         if options.file is not None:

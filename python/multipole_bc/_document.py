@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
 import numpy as np
-import yaml
+import yaml  # type: ignore[import-untyped, unused-ignore]
 
 from multipole_bc._arrays import Array
 from multipole_bc._files import FileName

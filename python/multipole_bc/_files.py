@@ -14,6 +14,10 @@ from multipole_bc.errors import InputError
 FileName = Union[str, "os.PathLike[str]"]
 
 
+def real_path(name: FileName) -> Path:
+    return Path(os.path.realpath(os.path.expanduser(name)))
+
+
 def check_writable(files: Mapping[str, FileName | None]) -> None:
     """The keys say what each file is for. Leaves no trace."""
     purposes: dict[Path, str] = {}
@@ -22,7 +26,7 @@ def check_writable(files: Mapping[str, FileName | None]) -> None:
             continue
         if not isinstance(name, (str, os.PathLike)) or "\0" in os.fspath(name):
             raise InputError(f"Illegal value {name!r} for {purpose}. Give a file name.")
-        path = Path(os.path.realpath(name))
+        path = real_path(name)
         other = purposes.setdefault(path, purpose)
         if other != purpose:
             raise InputError(f"{other} and {purpose} both name {name}. Give each its own name.")
@@ -34,12 +38,8 @@ def check_writable(files: Mapping[str, FileName | None]) -> None:
             )
 
 
-def is_same_file(one: FileName, other: FileName) -> bool:
-    return os.path.realpath(one) == os.path.realpath(other)
-
-
 def replace_file(name: FileName, content: str) -> None:
-    path = Path(os.path.realpath(name))
+    path = real_path(name)
     draft = path.with_name(f".multipole_bc-{secrets.token_hex(8)}")
     try:
         with draft.open("x", encoding="utf-8") as file:

@@ -9,7 +9,7 @@ from importlib import metadata
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
-EXAMPLES = _PACKAGE / "examples"
+EXAMPLES = _PACKAGE / ".data" / "examples"
 PLUGINS = _PACKAGE / "plugins"
 POTENTIALS = _PACKAGE / "potentials"
 

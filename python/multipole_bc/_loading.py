@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from multipole_bc._arrays import Array, lengths, nearest_period
+from multipole_bc._arrays import Array, across, lengths, nearest_period
 from multipole_bc._document import Document, Node, read_document
 from multipole_bc._dump import read_dump
 from multipole_bc._files import FileName
@@ -46,10 +47,10 @@ def load(
 def read_result(
     file: FileName, dump: FileName | None, elements: Iterable[str] | None = None
 ) -> Defect | Hop:
-    document = read_document(file)
+    document = read_document(os.path.expanduser(file))
     if elements is not None:
         document["elements"] = list(checked_elements(elements))
-    frames = [] if dump is None else read_dump(dump)
+    frames = [] if dump is None else read_dump(os.path.expanduser(dump))
     result = result_of(document, frames, str(file))
     if frames and not _belong_together(result, frames):
         raise FormatError(
@@ -74,6 +75,21 @@ def _has_atom(frame: Frame, point: Point | MovingAtom, place: Array, within: flo
     return bool((lengths(offsets) < within).any())
 
 
+def _has_sites_of(defect: Defect, frame: Frame) -> bool:
+    """Whether the shell lies on the result's lattice, and around the result's centre."""
+    host, line = defect.host, defect.line
+    size = lengths(host.vectors).min()
+    sites = (frame.positions - frame.displacements)[frame.clamped]
+    if frame.energies is None or len(sites) == 0:  # a deck's own dump has its own lattice
+        return True
+    offsets = sites[:: len(sites) // 100 + 1, None] - [point.position for point in host.basis]
+    misses = lengths(offsets - nearest_period(offsets, host.vectors)).min(axis=1)
+    radii = sites - defect.center if line is None else across(sites - defect.center, line.period)
+    # Around a dislocation, the radius counts to where its field has put the sites.
+    slack = 1e-4 * size + (0.0 if line is None else 2 * lengths(line.burgers))
+    return bool(misses.max() < 1e-4 * size and lengths(radii).min() > defect.radius - slack)
+
+
 def _belong_together(result: Defect | Hop, frames: Sequence[Frame]) -> bool:
     defect = result.start if isinstance(result, Hop) else result
     near = 0.3 * lengths(defect.host.vectors).min()
@@ -87,6 +103,7 @@ def _belong_together(result: Defect | Hop, frames: Sequence[Frame]) -> bool:
     added = (*defect.extra_atoms, *defect.substitutions)
     return (
         np.count_nonzero(~frame.clamped) == defect.data["settings"]["free_atoms"]
+        and _has_sites_of(defect, frame)
         and all(_has_atom(frame, point, point.position, near) for point in added)
         and not any(_has_atom(frame, one, one.position, 0.1 * near) for one in defect.vacant_sites)
     )

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from multipole_bc._arrays import Array, across, constants_of, stiffness_of, turned
+from multipole_bc._arrays import Array, across, constants_of, stiffness_of, turned, unit
+from multipole_bc._box import AXES
 from multipole_bc._document import Document
 from multipole_bc._tables import vector_text
 from multipole_bc.results import Frame
@@ -29,6 +30,7 @@ _TENSORS = {
 _NUMBER = r"(-?\d[\d.]*(?:e[-+]\d+)?)"
 _VECTOR = re.compile(rf"\({_NUMBER}, {_NUMBER}, {_NUMBER}\)")
 _SIX = re.compile(r"(?<=xx yy zz xy xz yz = )" + " ".join([_NUMBER] * 6))
+_EDGE = re.compile(r"(?<=along )[xyz]\b|(?<=keyword line )[xyz]\b|(?<=its )[xyz](?= edge)")
 _SIX_AS_MATRIX = np.array([[0, 3, 4], [3, 1, 5], [4, 5, 2]])
 
 
@@ -38,6 +40,7 @@ class Motion:
 
     rotation: Array
     shift: Array
+    edges: Array  # of the box, as rows in its own axes
 
     def points(self, points: Array) -> Array:
         moved: Array = points @ self.rotation.T + self.shift
@@ -54,10 +57,28 @@ class Motion:
 
     def document(self, document: Document) -> Document:
         moved: Document = self._node(document, "")
-        line = moved.get("line", {})
-        for key in line.keys() & _PLACES:  # these have no part along the line
-            line[key] = across(np.array(line[key]), np.array(line["period"])).tolist()
+        if "line" in moved:
+            self._settle_along_line(moved)
         return moved
+
+    def _settle_along_line(self, document: Document) -> None:
+        """Points go into the period that the dump has, which begins at the box's zero."""
+        line, defect = document["line"], document["defect"]
+        period = np.array(line["period"])
+        name = self._name_of(AXES.index(line["axis"]))
+        line["axis"] = name if name in AXES else None
+        for key in line.keys() & _PLACES:  # these have no part along the line
+            line[key] = across(np.array(line[key]), period).tolist()
+        points = defect["vacant_sites"] + defect["extra_atoms"] + defect["substitutions"]
+        for node, key in [(document["settings"], "center"), *((one, "position") for one in points)]:
+            periods = np.floor((node[key] - self.shift) @ period / (period @ period) + 1e-9)
+            node[key] = (node[key] - periods * period).tolist()
+
+    def _name_of(self, edge: int) -> str:
+        """The user's axis along it, or else its direction."""
+        direction = unit(self.rotation @ self.edges[edge])
+        axis = int(np.argmax(np.abs(direction)))
+        return AXES[axis] if abs(direction[axis]) > 1 - 1e-12 else vector_text(direction)
 
     def _node(self, node: Any, key: str) -> Any:
         if isinstance(node, dict):
@@ -75,10 +96,10 @@ class Motion:
         return [self._node(item, key) for item in node]
 
     def message(self, text: str) -> str:
-        """Its vectors and strains are turned. A place may be a periodic image of the user's."""
-        if np.array_equal(self.rotation, np.eye(3)):
-            return text
-        return _SIX.sub(self._strain, _VECTOR.sub(self._vector, text))
+        """Its vectors, strains and axes are turned. A place may be another periodic image."""
+        if not np.array_equal(self.rotation, np.eye(3)):
+            text = _SIX.sub(self._strain, _VECTOR.sub(self._vector, text))
+        return _EDGE.sub(lambda edge: self._name_of(AXES.index(edge[0])), text)
 
     def _vector(self, match: re.Match[str]) -> str:
         vector = self.rotation @ np.array(match.groups(), dtype=float)

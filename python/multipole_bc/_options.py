@@ -18,6 +18,7 @@ from multipole_bc._files import FileName, check_writable
 from multipole_bc._words import check_one_line, lines_of
 from multipole_bc.errors import InputError
 
+OF_THE_PACKAGE = "elements dimension ftol maxiter maxeval commands ranks progress log".split()
 _COMMANDS = "pair_modify comm_modify neighbor neigh_modify min_style min_modify timer".split()
 
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import product, takewhile
 
 from ase.data import atomic_numbers
 
-from multipole_bc._words import lines_of, split
+from multipole_bc._words import is_file, lines_of, split
 from multipole_bc.errors import InputError
 
 UNKNOWN = "X"  # as in ASE
@@ -32,6 +32,13 @@ def _element_of(label: str) -> str | None:
     return match[1] if match and match[1] in atomic_numbers else None
 
 
+def _is_label(word: str) -> bool:
+    """A file may be called Cu01."""
+    if word == _UNUSED or word in atomic_numbers:
+        return True
+    return _element_of(word) is not None and not is_file(word)
+
+
 def _labels_of(style: str, line: Sequence[str]) -> list[str]:
     """The names at the end of a line for all pairs, of which there is one for each type."""
     if list(line[:2]) != ["*", "*"]:
@@ -40,7 +47,7 @@ def _labels_of(style: str, line: Sequence[str]) -> list[str]:
     if style.startswith("hybrid") and words:
         style = words.pop(0)
         words = words[1:] if words and words[0].isdigit() else words
-    labels = list(takewhile(lambda word: word == _UNUSED or _element_of(word), words[::-1]))[::-1]
+    labels = list(takewhile(_is_label, words[::-1]))[::-1]
     # With NULL for its second file, nothing else parts MEAM's two lists of names.
     if _MEAM.fullmatch(style) and len(labels) == len(words) - 1 and _UNUSED in labels:
         return labels[labels.index(_UNUSED) + 1 :]
@@ -75,6 +82,20 @@ def _inferred(
     return tuple(elements)
 
 
+def _numbered(line: list[str], types: Sequence[str]) -> list[list[str]]:
+    """With numbers for symbols. Of a range LAMMPS would take only the pairs with i <= j."""
+
+    def numbers(word: str) -> Sequence[object]:
+        if word in types:
+            return [types.index(word) + 1]
+        span = re.fullmatch(r"([0-9]*)\*([0-9]*)", word)
+        return range(int(span[1] or 1), int(span[2] or len(types)) + 1) if span else [word]
+
+    if not set(line[:2]) & set(types):
+        return [line]
+    return [[*map(str, pair), *line[2:]] for pair in product(*map(numbers, line[:2]))]
+
+
 @dataclass(frozen=True)
 class Potential:
     style: list[str]
@@ -100,8 +121,7 @@ class Potential:
         named = _named_types(style[0], lines)
         types = _inferred(named, lines, present) if elements is None else checked_elements(elements)
         _check_types(types, named, lines, present)
-        numbers = {element: str(types.index(element) + 1) for element in types}
-        lines = [[*(numbers.get(word, word) for word in line[:2]), *line[2:]] for line in lines]
+        lines = [numbered for line in lines for numbered in _numbered(line, types)]
         doubts = [
             f"elements makes type {number} {element}, but pair_coeff gives it the potential of "
             f"{label}. Check the order of the two."

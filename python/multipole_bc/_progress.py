@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
 
-from multipole_bc._files import FileName
+from multipole_bc._files import FileName, real_path
 
 # The thermo output that `_STEP` reads.
 THERMO = (("thermo_style", "custom", "step", "fnorm"), ("thermo", 10))
@@ -28,7 +28,7 @@ def listener(
     show = progress if callable(progress) else partial(print, flush=True)
     start = last = time.monotonic()
     with ExitStack() as stack:
-        file = None if log is None else stack.enter_context(open(log, "w", 1, "utf-8"))
+        file = None if log is None else stack.enter_context(open(real_path(log), "w", 1, "utf-8"))
         if file:
             print(heading, file=file)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from ase import Atoms
@@ -19,6 +19,7 @@ from multipole_bc.errors import InputError
 
 # Of a cell vector. A vacancy on the face of the cell belongs to the side where the atoms begin.
 _FACE = 1e-3
+_FEWEST_ATOMS = 16  # a host may have so many in its own cell
 
 
 def _numbers(values: Array) -> str:
@@ -65,11 +66,17 @@ class Sample:
             "all atoms are free. Remove it from the atoms."
         ]
 
+    def remark(self) -> str:
+        """On the size of a cell that may be read as a compound, or be no stable crystal."""
+        if self.has_surface or len(self.atoms) > _FEWEST_ATOMS:
+            return ""
+        return f" The cell has only {len(self.atoms)} atoms. If one is a defect, use a larger cell."
+
     def write_to(self, deck: Deck, elements: Sequence[str], dimension: int) -> None:
         box = self.box
         flags = ["p" if periodic else "s" for periodic in box.periodic]
         deck.add("units", "metal")
-        deck.add("dimension", dimension)
+        deck.add("dimension", int(dimension))
         deck.add("boundary", *flags[:2], flags[2] if dimension == 3 else "p")
         deck.add("read_data", deck.write("atoms.data", self._data_file(elements)))
 
@@ -94,7 +101,7 @@ class Sample:
         return "\n".join(lines) + "\n"
 
     def turn(self) -> Motion:
-        return Motion(self.box.rotation.T, self.box.offset)
+        return Motion(self.box.rotation.T, self.box.offset, self.box.edges)
 
     def way_back(self, document: Document, centre: Array | None) -> Motion:
         """Of all periodic images of the result, the one that lies where the user has the defect."""
@@ -114,9 +121,11 @@ class Sample:
             shift = shifts[np.argmin(lengths(offsets - shifts))]
         else:
             shift = self._shift_among_atoms(place, periods)
-        if box.line is not None:
-            shift = shift - nearest_period(shift, box.edges[[box.line]] @ box.rotation)
-        return Motion(turn.rotation, turn.shift + shift)
+        if box.line is not None:  # the dump's period begins where the atoms do
+            period = box.edges[box.line] @ box.rotation
+            first = ((self.atoms.positions - shift) @ period).min() / (period @ period)
+            shift = shift + np.floor(first + 0.5) * period
+        return replace(turn, shift=turn.shift + shift)
 
     def _shift_among_atoms(self, place: Array, periods: Array) -> Array:
         cell = np.array(self.atoms.cell)[self.periodic]

@@ -24,7 +24,7 @@ def check_one_line(text: str, name: str) -> None:
         )
 
 
-def _is_file(name: str) -> bool:
+def is_file(name: str) -> bool:
     folders = ["", *potentials_path().split(os.pathsep)]
     return any(os.path.isfile(os.path.join(folder, name)) for folder in folders)
 
@@ -33,7 +33,7 @@ def _file_at(line: str, start: int, ends: Sequence[int]) -> tuple[str, int] | No
     """The longest run of words that names a file, since f"* * {path} Cu" quotes nothing."""
     for end in reversed(ends):
         name = os.path.expanduser(line[start:end])
-        if _is_file(name):
+        if is_file(name):
             return name, end
     return None
 

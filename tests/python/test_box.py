@@ -88,6 +88,7 @@ def test_line_is_the_axis_if_the_cell_repeats_along_it_and_else_its_edge(cell, l
         ({"line": (0, 0, 0)}, "not periodic along"),
         ({"line": (1, 2**0.5, 0)}, "not periodic along"),
         ({"line": "z", "periodic": np.array([True, True, False])}, "not periodic along"),
+        ({"positions": np.eye(3)[:2], "cell": np.diag([5.0, 5, 9])}, "dimension=2"),
         ({"dimension": 2}, "do not lie in one plane"),
         ({"positions": np.eye(3)[:2], "periodic": np.array([True, True, False])}, "dimension=2"),
     ],

@@ -58,7 +58,9 @@ def test_fixed_atoms_hold_a_cylinder_that_is_not_clamped():
 
 def test_errors_speak_in_the_users_axes():
     atoms = turned(screw_cylinder(20))
-    with pytest.raises(MultipoleError, match="Give the keyword line z"):
+    with pytest.raises(MultipoleError, match=r"along x\. Give the keyword line x\.$"):
+        solve(turned(screw_cylinder(20), np.eye(3)[[2, 0, 1]]), *TUNGSTEN)
+    with pytest.raises(MultipoleError, match=rf"keyword line \({TURN[0, 2]:.6g}, "):
         solve(atoms, *TUNGSTEN)
     with pytest.raises(MultipoleError, match="contradicts the atoms") as caught:
         solve(atoms, *TUNGSTEN, line="z", burgers=-TURN @ W_SCREW.burgers)

@@ -104,6 +104,11 @@ def test_file_and_dump_of_a_deck_in_a_tilted_box_and_other_units(tmp_path):
         load(tmp_path / "row.yaml", elements=["Ar"])
     with pytest.raises(FormatError, match="is not that of"):
         load(STORED / "format1.yaml", tmp_path / "row.dump")
+    for key, section, change in (("vectors", "lattice", 1e-3), ("center", "settings", 0.5)):
+        other = defect.data
+        other[section][key] = (np.array(other[section][key]) + change * np.eye(3)[0]).tolist()
+        with pytest.raises(FormatError, match="is not that of"):
+            load(written(yaml.dump(other)), tmp_path / "row.dump")
 
 
 OTHERS = {

@@ -1,6 +1,7 @@
 """`solve` and `barrier` against the reference values, in any cell and axes."""
 
 import os
+import warnings
 
 import numpy as np
 import pytest
@@ -137,6 +138,40 @@ def test_plane_crystal_in_any_plane(vacuum):
     assert defect.formation_energy == pytest.approx(1.063572, abs=1e-5)
     assert defect.dipole == pytest.approx(26.797 * TURN[:, :2] @ TURN[:, :2].T, abs=0.02)
     assert defect.substitutions[0].position == pytest.approx(atoms.positions[14])
+
+
+def test_plane_crystal_from_a_file_with_few_digits():
+    atoms = turned(plane_solute())
+    atoms.positions, atoms.cell = atoms.positions.round(4), atoms.cell[:].round(8)
+    defect = solve(atoms, *PLANE, dimension=2, host="relaxed")
+    assert defect.formation_energy == pytest.approx(1.063572, abs=1e-5)
+
+
+@pytest.mark.parametrize("line", ["z", (0, 0, -1)])
+def test_row_lies_at_the_users_place_along_its_line(line):
+    atoms = bulk("Cu", a=CU.a, cubic=True) * (4, 4, 2)
+    atoms.translate((0, 0, 4 * CU.a))
+    place = atoms.pop(61).position
+    defect = solve(atoms, *COPPER, line=line, stability="ignore")
+    assert defect.vacant_sites[0].position == pytest.approx(place, abs=1e-8)
+    assert distance_to_nearest(place, defect.atoms) == pytest.approx(CU.a / 2**0.5, abs=0.05)
+    assert defect.data["line"]["axis"] == "z"
+
+
+def test_solved_crystal_can_be_solved_again():
+    """Its atoms tell their lattice only roughly, which does not matter to a relaxed host."""
+    check(solve(solve(vacancy(), *COPPER).atoms, *COPPER, host="relaxed"), "Cu_vacancy")
+
+
+@pytest.mark.parametrize("a", [3.52, NI.a])
+def test_cell_that_may_read_as_a_compound_is_right_or_doubted(a):
+    """Round-off decides which. A cell of 27 sites gives this barrier of hydrogen."""
+    atoms = bulk("Ni", a=a) * 2 + Atoms("H", [[a / 2, 0, 0]])
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", MultipoleWarning)
+        hop = barrier(atoms, *NICKEL, {8: np.full(3, a / 4)}, radius=5, stability="ignore")
+    is_doubted = any("1 repeat of a host with 9 atoms" in warning for warning in hop.warnings)
+    assert is_doubted != (abs(hop.barrier - 0.465202) < 1e-5)
 
 
 def test_saddle_gets_the_plugins_warning_at_the_callers_line():

@@ -1,5 +1,7 @@
 """Which atom type each element gets."""
 
+from pathlib import Path
+
 import pytest
 
 from multipole_bc import InputError
@@ -50,6 +52,16 @@ def test_lines_of_the_stock_potentials_give_their_number_of_types():
 
 def test_names_in_place_of_types_become_numbers():
     assert parse("lj/cut 5", "Ar Kr 1 2", "Ar", ["Kr", "Ar"]).coefficients == [["2", "1", "1", "2"]]
+
+
+def test_symbol_with_a_range_stands_for_all_its_pairs():
+    lines = parse("lj/cut 5", ["Kr * 1", "1*1 Kr 2", "2 * 3"], "Ar", ["Ar", "Kr"]).coefficients
+    assert [" ".join(line) for line in lines] == ["2 1 1", "2 2 1", "1 2 2", "2 * 3"]
+
+
+def test_file_that_is_named_like_an_element_is_no_type():
+    Path("Cu01").touch()
+    assert parse("eam/alloy", "* * Cu01 Cu", "Cu").elements == ("Cu",)
 
 
 def test_elements_that_contradict_the_names_are_doubted():

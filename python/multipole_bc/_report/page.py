@@ -66,6 +66,8 @@ def _run_rows(defect: Defect) -> Rows:
     data, host = defect.data, defect.host
     energy, length = pretty(defect.units.energy), pretty(defect.units.length)
     settings = data["settings"]
+    if defect.tolerance is not None:
+        settings["tolerance"] = f"{defect.tolerance:.2g}"
     versions = data["versions"] if isinstance(data.get("versions"), dict) else {}
     method = ("order", "predictor", "terms", "window", "tolerance", "host", "stability")
     basis = ", ".join(map(name_of, host.basis))

@@ -1,15 +1,19 @@
 #include "support/text.h"
 
+#include <array>
 #include <cstdarg>
 #include <cstdio>
 
 namespace multipole_bc {
 
 std::string text(const char *format, ...) {
+  std::array<char, 256> line{};  // so that a dump's lines are formatted only once
   va_list arguments;
   va_start(arguments, format);
-  const int length = std::vsnprintf(nullptr, 0, format, arguments);
+  const auto length =
+      static_cast<std::size_t>(std::vsnprintf(line.data(), line.size(), format, arguments));
   va_end(arguments);
+  if (length < line.size()) return {line.data(), length};
   std::string result(length, ' ');
   va_start(arguments, format);
   std::vsnprintf(result.data(), result.size() + 1, format, arguments);

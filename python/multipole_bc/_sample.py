@@ -70,7 +70,7 @@ class Sample:
         """On the size of a cell that may be read as a compound, or be no stable crystal."""
         if self.has_surface or len(self.atoms) > _FEWEST_ATOMS:
             return ""
-        return f" The cell has only {len(self.atoms)} atoms. If one is a defect, use a larger cell."
+        return f" A defect needs a cell of more than {_FEWEST_ATOMS} atoms."
 
     def write_to(self, deck: Deck, elements: Sequence[str], dimension: int) -> None:
         box = self.box

@@ -145,6 +145,14 @@ def test_progress_and_log_are_there_if_asked_for(capsys):
     assert capsys.readouterr().out.splitlines() == lines
 
 
+def test_slow_relaxation_of_the_users_atoms_shows_its_steps(monkeypatch):
+    monkeypatch.setattr("multipole_bc._progress._PAUSE", 0)
+    lines = []
+    quick(progress=lines.append)
+    forces = [float(line.split()[6]) for line in lines if "of your atoms" in line]
+    assert forces[0] > 1 and forces[-1] < 1e-5
+
+
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_interrupt_ends_lammps_in_mid_run(ranks):
     def interrupt(line):

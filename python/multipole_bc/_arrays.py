@@ -57,6 +57,11 @@ def nearest_period(vectors: Array, periods: Array) -> Array:
     return np.array(np.rint(vectors @ np.linalg.pinv(periods)) @ periods)
 
 
+def periods_before(points: Array, period: Array, slack: float = 0.0) -> Array:
+    """What to take from each point to bring it into the period that begins at zero."""
+    return np.array(np.floor(points @ period / (period @ period) + slack)[..., None] * period)
+
+
 def turned(tensor: Array, rotation: Array) -> Array:
     """With the rotation applied to every index."""
     for _ in range(tensor.ndim):

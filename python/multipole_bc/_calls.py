@@ -13,7 +13,7 @@ from ase import Atoms
 from numpy.typing import ArrayLike
 
 from multipole_bc._arrays import Array, vector_of
-from multipole_bc._document import Document, document_text, read_document
+from multipole_bc._document import Document, document_text, points_of, read_document
 from multipole_bc._dump import dump_text, read_dump
 from multipole_bc._files import replace_file
 from multipole_bc._loading import result_of
@@ -183,8 +183,8 @@ class _Call:
         document, frames = motion.document(document), list(map(motion.frame, frames))
 
         doubts = [*self.potential.doubts, *sample.doubts(options.line is not None), *doubts]
-        points = (value for key, value in document["defect"].items() if key != "atoms_added")
-        if not any(points) and "prelog" not in document.get("line", {}) and "hop" not in document:
+        is_dislocation = "prelog" in document.get("line", {})
+        if not (points_of(document) or is_dislocation or "hop" in document):
             basis = len(document["lattice"]["basis"])
             doubts.append(
                 f"The atoms were read as a perfect crystal with {basis} in each cell of the host, "

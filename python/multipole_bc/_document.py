@@ -98,6 +98,12 @@ def read_document(name: FileName) -> Document:
     return document
 
 
+def points_of(document: Document) -> list[Document]:
+    """Those of its defect."""
+    kinds = ("vacant_sites", "extra_atoms", "substitutions")
+    return [point for kind in kinds for point in document["defect"][kind]]
+
+
 def document_text(document: Document) -> str:
     text: str = yaml.dump(document, Dumper=_Dumper, sort_keys=False, default_flow_style=None)
     return text

@@ -8,9 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from multipole_bc._arrays import Array, across, constants_of, stiffness_of, turned, unit
+from multipole_bc._arrays import (
+    Array,
+    across,
+    constants_of,
+    periods_before,
+    stiffness_of,
+    turned,
+    unit,
+)
 from multipole_bc._box import AXES
-from multipole_bc._document import Document
+from multipole_bc._document import Document, points_of
 from multipole_bc._tables import vector_text
 from multipole_bc.results import Frame
 
@@ -63,16 +71,15 @@ class Motion:
 
     def _settle_along_line(self, document: Document) -> None:
         """Points go into the period that the dump has, which begins at the box's zero."""
-        line, defect = document["line"], document["defect"]
+        line = document["line"]
         period = np.array(line["period"])
         name = self._name_of(AXES.index(line["axis"]))
         line["axis"] = name if name in AXES else None
         for key in line.keys() & _PLACES:  # these have no part along the line
             line[key] = across(np.array(line[key]), period).tolist()
-        points = defect["vacant_sites"] + defect["extra_atoms"] + defect["substitutions"]
+        points = points_of(document)
         for node, key in [(document["settings"], "center"), *((one, "position") for one in points)]:
-            periods = np.floor((node[key] - self.shift) @ period / (period @ period) + 1e-9)
-            node[key] = (node[key] - periods * period).tolist()
+            node[key] = (node[key] - periods_before(node[key] - self.shift, period, 1e-9)).tolist()
 
     def _name_of(self, edge: int) -> str:
         """The user's axis along it, or else its direction."""

@@ -52,7 +52,8 @@ Calculation::Calculation(Options options, const Communicator &ranks, ForceField 
 Opening Calculation::begin(const Sample &sample, const RunPlan &plan) {
   const Ledger::Scope timing(ledger_, Phase::Lattice);
   Opening opening;
-  if (plan.is_minimization && !plan.moves_no_atom) last_.reset();
+  const bool relaxes = plan.is_minimization && !plan.moves_no_atom;
+  if (relaxes) last_.reset();
   if (shell_ && (plan.box_fix || options_.clamp == Clamp::No)) {
     shell_.reset();
     standing_.reset();
@@ -75,7 +76,6 @@ Opening Calculation::begin(const Sample &sample, const RunPlan &plan) {
     }
   }
   if (!standing_) last_.reset();
-  const bool relaxes = plan.is_minimization && !plan.moves_no_atom;
   if (shell_) shell_->place(sample, relaxes);
   is_new_core_ = is_new_core_ || opening.is_new;
   if (relaxes && std::exchange(is_new_core_, false) && options_.shakes_core) {

@@ -203,8 +203,7 @@ Doubt doubt_small_cell(const Conclusion &conclusion) {
   const std::optional<Sighting> &sighting = conclusion.sighting;
   if (!sighting || !conclusion.cell_energy) return {};
   const Crystal &crystal = sighting->fit.crystal;
-  const double cells =
-      std::round(sighting->frame.box.volume() / (crystal.sublattices() * crystal.site_volume()));
+  const double cells = std::round(sighting->frame.box.volume() / crystal.cell_volume());
   if (crystal.sublattices() == 1 || cells >= telling_cells) return {};
   return text(
       "The cell may be too small to tell the host from the defect: it was read as %s of a host "

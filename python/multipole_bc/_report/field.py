@@ -17,6 +17,7 @@ from multipole_bc._arrays import (
     lengths,
     nearest_period,
     normal_to,
+    periods_before,
     stiffness_of,
     unit,
 )
@@ -182,12 +183,10 @@ class Field:
         assert self.defect.line is not None
         period = self.defect.line.period
 
-        def wrapped(points: Array) -> Array:
-            periods = np.floor(points @ period / (period @ period))
-            return np.array(points - periods[..., None] * period)
-
-        cloud = np.concatenate([wrapped(frame.positions) + n * period for n in (-1, 0, 1)])
-        aims = wrapped(frame.positions[atoms][:, None, None] + np.array([vectors, -vectors]))
+        wrapped = frame.positions - periods_before(frame.positions, period)
+        cloud = np.concatenate([wrapped + n * period for n in (-1, 0, 1)])
+        aims = frame.positions[atoms][:, None, None] + np.array([vectors, -vectors])
+        aims -= periods_before(aims, period)
         misses = cloud[_KDTree(cloud).query(aims)[1]] - aims
         is_whole = lengths(misses).max(axis=(1, 2)) < 0.3 * self.bond
         moves = 0.5 * (misses[is_whole, 0] - misses[is_whole, 1])

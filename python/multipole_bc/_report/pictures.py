@@ -75,9 +75,8 @@ def error_picture(defect: Defect) -> Picture:
     axes.plot(defect.radius, defect.error, "o", ms=12, mfc="none", color="k", label="the result")
     if defect.tolerance is not None:
         axes.axhline(defect.tolerance, color=_GREEN, ls="--", label="tolerance")
-    if defect.cell_formation_energy not in (None, result):
-        miss = abs((defect.cell_formation_energy or 0.0) - result)
-        axes.axhline(miss, color=_GREY, ls="-.", label="your periodic cell alone")
+    if (cell := defect.cell_formation_energy) is not None and cell != result:
+        axes.axhline(abs(cell - result), color=_GREY, ls="-.", label="your periodic cell alone")
     axes.set(xscale="log", yscale="log", xlabel=_label("free radius", units.length))
     axes.set_ylabel(_label("error of the energy", units.result_energy))
     _plain_ticks(axes)

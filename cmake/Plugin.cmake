@@ -4,6 +4,7 @@ file(CONFIGURE OUTPUT empty.cpp CONTENT "")
 add_library(multipole_bc_core STATIC "${PROJECT_BINARY_DIR}/empty.cpp")
 add_unity_folders(multipole_bc_core crystal *.cpp src/support src/parallel src/lattice src/host
                   src/recognise)
+add_unity_folders(multipole_bc_core words *.cpp src/record src/diagnostics)
 add_unity_folders(multipole_bc_core farfield *.cpp src/farfield src/farfield/fourier
                   src/farfield/point src/farfield/line)
 add_unity_folders(multipole_bc_core solving *.cpp src/model src/solvers)

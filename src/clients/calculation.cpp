@@ -3,9 +3,9 @@
 #include <cmath>
 #include <utility>
 
+#include "diagnostics/failure.h"
 #include "host/equilibrium.h"
 #include "recognise/sample_lattice.h"
-#include "support/failure.h"
 #include "tasks/crystal_size.h"
 
 namespace multipole_bc {
@@ -20,41 +20,42 @@ bool is_at_round_off(const RunEnd &end, const Host &host) {
 }
 
 // A halt may be the user's own test of convergence.
-bool is_as_good_as_converged(const RunEnd &end, const Relaxed &relaxed) {
+bool is_as_good_as_converged(const RunEnd &end, const RelaxedCrystal &relaxed) {
   const Model &model = relaxed.model;
   return is_at_round_off(end, model.host()) ||
          (end.ending == Ending::Interrupted && end.max_force < settled_force(model) &&
           relaxed.assessment.still_to_gain < model.host().noticeable_energy());
 }
 
-Relaxed perfect_crystal(const KnownHost &known, const Options &options, const Workshop &workshop) {
+RelaxedCrystal perfect_crystal(const KnownHost &known, const Settings &settings,
+                               const Resources &resources) {
   const Host &host = known.host();
   const FreeRegion region{host.crystal.basis().front(), host.range.cutoff};
-  const Model model(known.medium, {}, region, options.own_method(), workshop.ranks,
-                    workshop.ledger);
+  const Model model(known.medium, {}, region, settings.own_method(), resources.ranks,
+                    resources.timers);
   const State state{model.domain().coupled.zeros(), {}, {}};
-  return {model, state, assess(model, state, {}, workshop.force_field), 0};
+  return {model, state, assess(model, state, {}, resources.force_field), 0};
 }
 
 }  // namespace
 
-Calculation::Calculation(Options options, const Communicator &ranks, ForceField &force_field,
-                         Ledger &ledger)
-    : options_(std::move(options)),
+Calculation::Calculation(Settings settings, const Communicator &ranks, ForceField &force_field,
+                         Timers &timers)
+    : settings_(std::move(settings)),
       ranks_(ranks),
       force_field_(force_field),
-      ledger_(ledger),
-      hosts_(force_field, ranks, ledger) {
+      timers_(timers),
+      hosts_(force_field, ranks, timers) {
   // The step that an edge leaves in its surface takes room from a cylinder that was cut to size.
-  options_.placement.may_shrink = options_.line && options_.clamp == Clamp::Auto;
+  settings_.placement.may_shrink = settings_.line && settings_.clamp == Clamp::Auto;
 }
 
 Opening Calculation::begin(const Sample &sample, const RunPlan &plan) {
-  const Ledger::Scope timing(ledger_, Phase::Lattice);
+  const Timers::Scope timing(timers_, Phase::Lattice);
   Opening opening;
   const bool relaxes = plan.is_minimization && !plan.moves_no_atom;
   if (relaxes) last_.reset();
-  if (shell_ && (plan.box_fix || options_.clamp == Clamp::No)) {
+  if (shell_ && (plan.box_fix || settings_.clamp == Clamp::No)) {
     shell_.reset();
     standing_.reset();
   }
@@ -64,13 +65,13 @@ Opening Calculation::begin(const Sample &sample, const RunPlan &plan) {
     opening.is_new = true;
     opening.reason = change->reason;
     standing_.reset();
-    const Survey survey = shell_->progress().survey;
+    const SampleLattice lattice = shell_->progress().lattice;
     const bool stays = change->keeps_host && !plan.moves_no_atom &&
-                       (options_.clamp == Clamp::Yes || !survey.frame.is_periodic_cell());
+                       (settings_.clamp == Clamp::Yes || !lattice.frame.is_periodic_cell());
     const KnownHost host = stays ? shell_->host() : KnownHost{};
     shell_.reset();
     if (stays) {
-      shell_.emplace(context(), sample, survey.frame, survey.middle, host);
+      shell_.emplace(context(), sample, lattice.frame, lattice.middle, host);
     } else {
       start(sample, plan, opening);
     }
@@ -78,16 +79,16 @@ Opening Calculation::begin(const Sample &sample, const RunPlan &plan) {
   if (!standing_) last_.reset();
   if (shell_) shell_->place(sample, relaxes);
   is_new_core_ = is_new_core_ || opening.is_new;
-  if (relaxes && std::exchange(is_new_core_, false) && options_.shakes_core) {
+  if (relaxes && std::exchange(is_new_core_, false) && settings_.shakes_core) {
     const Crystal &crystal =
-        shell_ ? shell_->model().crystal() : cell_.value().progress().sighting.fit.crystal;
+        shell_ ? shell_->model().crystal() : cell_.value().progress().recognised.fit.crystal;
     if (crystal.slip() != nullptr) sample.shake_core(crystal);
   }
   return opening;
 }
 
 void Calculation::start(const Sample &sample, const RunPlan &plan, Opening &opening) {
-  const Frame frame = frame_of_sample(sample.atoms, sample.box, options_.line, ranks_);
+  const Frame frame = frame_of_sample(sample.atoms, sample.box, settings_.line, ranks_);
   try {
     start_in(sample, frame, plan, opening);
   } catch (const Failure &) {
@@ -97,35 +98,33 @@ void Calculation::start(const Sample &sample, const RunPlan &plan, Opening &open
 }
 
 // Throws Failure unless the atoms have the user's dislocation, or are perfect and can be given it.
-bool Calculation::is_to_be_inserted(const Sighting &sighting) const {
-  const Crystal &crystal = sighting.fit.crystal;
-  const Vector3d &burgers = options_.burgers.value();
+bool Calculation::is_to_be_inserted(const RecognisedDefect &recognised) const {
+  const Crystal &crystal = recognised.fit.crystal;
+  const Vector3d &burgers = settings_.burgers.value();
   check_burgers(burgers, crystal);
   if (crystal.slip() != nullptr || burgers.isZero(0.0)) return false;
-  if (sighting.defect.size() > 0) {
-    throw Failure(
-        "The Burgers vector contradicts the atoms, which have a defect but no dislocation. Leave "
-        "out burgers, or give a perfect crystal to insert the dislocation into.");
+  if (recognised.defect.size() > 0) {
+    throw Failure(Code::burgers_without_dislocation);
   }
-  if (!options_.placement.centre) {
-    throw Failure(
-        "The crystal is perfect, and the dislocation has no place in it. Give center x y z.");
+  if (!settings_.placement.centre) {
+    throw Failure(Code::burgers_needs_center);
   }
   return true;
 }
 
 void Calculation::start_in(const Sample &sample, const Frame &frame, const RunPlan &plan,
                            Opening &opening) {
-  const bool inserts = options_.burgers && is_to_be_inserted(sight(sample.atoms, frame, ranks_));
-  if (inserts || options_.clamp == Clamp::No || plan.moves_no_atom ||
-      (options_.clamp == Clamp::Auto && frame.is_periodic_cell())) {
+  const bool inserts =
+      settings_.burgers && is_to_be_inserted(recognise_defect(sample.atoms, frame, ranks_));
+  if (inserts || settings_.clamp == Clamp::No || plan.moves_no_atom ||
+      (settings_.clamp == Clamp::Auto && frame.is_periodic_cell())) {
     start_unclamped(sample, frame, plan, opening);
     return;
   }
   try {
     start_clamped(sample, frame, plan, opening);
   } catch (const Failure &) {  // whatever else is wrong with a line shows again
-    if (!options_.placement.may_shrink) throw;
+    if (!settings_.placement.may_shrink) throw;
     opening.warnings.clear();
     start_unclamped(sample, frame, plan, opening);
   }
@@ -134,14 +133,10 @@ void Calculation::start_in(const Sample &sample, const Frame &frame, const RunPl
 void Calculation::start_clamped(const Sample &sample, const Frame &frame, const RunPlan &plan,
                                 Opening &opening) {
   if (plan.box_fix) {
-    throw Failure(
-        "Fix " + *plan.box_fix +
-        " changes the box, but a clamped shell needs the host's "
-        "lattice to stay as it is. Use clamp no, or relax the perfect crystal first and unfix " +
-        *plan.box_fix + " before this run.");
+    throw Failure(Code::box_changes, {{"fix", Value::text(*plan.box_fix)}});
   }
   check_sample_size(frame.unwrapped(sample.atoms), frame, Range::usual(force_field_.cutoff()),
-                    options_.placement, ranks_);
+                    settings_.placement, ranks_);
   const LatticeFit fit = fit_sample(sample.atoms, frame, ranks_);
   start_shell(sample, frame, fit.middle,
               hosts_.given(fit, frame, plan.declared_cell, opening.warnings), opening);
@@ -150,7 +145,7 @@ void Calculation::start_clamped(const Sample &sample, const Frame &frame, const 
 void Calculation::start_shell(const Sample &sample, const Frame &frame, const Vector3d &middle,
                               KnownHost host, Opening &opening) {
   // A stress-free host that was asked for owes nothing to the fit.
-  if (options_.host == HostLattice::Relaxed && strain_left(host.host()) <= no_strain) {
+  if (settings_.host == HostLattice::Relaxed && strain_left(host.host()) <= no_strain) {
     host.strain_uncertainty = std::min(host.strain_uncertainty, strain_left(host.host()));
   }
   cell_.reset();
@@ -160,47 +155,49 @@ void Calculation::start_shell(const Sample &sample, const Frame &frame, const Ve
 }
 
 // The host is probed only if there is room for the thinnest shell that it could need.
-bool Calculation::start_shell_if_room(const Sample &sample, const Sighting &sighting,
+bool Calculation::start_shell_if_room(const Sample &sample, const RecognisedDefect &recognised,
                                       const RunPlan &plan, Opening &opening) {
-  const Frame &frame = sighting.frame;
+  const Frame &frame = recognised.frame;
   const Range usual = Range::usual(force_field_.cutoff());
-  const Outline outline(sighting.defect, sighting.fit.crystal, frame, usual.cutoff);
-  if (!has_room(outline, frame, usual, options_.placement)) return false;
+  const Outline outline(recognised.defect, recognised.fit.crystal, frame, usual.cutoff);
+  if (!has_room(outline, frame, usual, settings_.placement)) return false;
   std::vector<std::string> warnings;
-  const KnownHost host = hosts_.given(sighting.fit, frame, plan.declared_cell, warnings);
-  if (!has_room(outline, frame, host.host().range, options_.placement)) return false;
+  const KnownHost host = hosts_.given(recognised.fit, frame, plan.declared_cell, warnings);
+  if (!has_room(outline, frame, host.host().range, settings_.placement)) return false;
   opening.warnings = std::move(warnings);
-  start_shell(sample, frame, sighting.fit.middle, host, opening);
+  start_shell(sample, frame, recognised.fit.middle, host, opening);
   return true;
 }
 
 // Under clamp auto, a new defect in a cell with room gets a shell after all.
 void Calculation::start_unclamped(const Sample &sample, const Frame &frame, const RunPlan &plan,
                                   Opening &opening) {
-  std::optional<Sighting> sighting;
+  std::optional<RecognisedDefect> recognised;
   if (is_clamp_open_ && plan.is_minimization && !plan.moves_no_atom) cell_.reset();
-  if (cell_) sighting = sight_again(cell_->progress().sighting, sample.atoms, frame, ranks_);
-  const bool is_same = sighting && sighting->defect.resembles(cell_->progress().sighting.defect,
-                                                              sighting->fit.crystal);
+  if (cell_)
+    recognised = recognise_again(cell_->progress().recognised, sample.atoms, frame, ranks_);
+  const bool is_same =
+      recognised &&
+      recognised->defect.resembles(cell_->progress().recognised.defect, recognised->fit.crystal);
   if (!is_same) {
     cell_.reset();
     if (frame.is_periodic_cell() || plan.is_minimization) standing_.reset();
     try {
-      if (!sighting) sighting = sight(sample.atoms, frame, ranks_);
+      if (!recognised) recognised = recognise_defect(sample.atoms, frame, ranks_);
     } catch (const Failure &) {
       if (plan.is_minimization) throw;
       sample.label_where_they_are();  // dynamics may go on where statics has no answer
       return;
     }
-    if (options_.clamp == Clamp::Auto && frame.is_periodic_cell() && !plan.box_fix &&
-        !plan.moves_no_atom && sighting->defect.size() > 0 &&
-        start_shell_if_room(sample, *sighting, plan, opening)) {
+    if (settings_.clamp == Clamp::Auto && frame.is_periodic_cell() && !plan.box_fix &&
+        !plan.moves_no_atom && recognised->defect.size() > 0 &&
+        start_shell_if_room(sample, *recognised, plan, opening)) {
       return;
     }
-    cell_.emplace(options_, ranks_, CellProgress{});
+    cell_.emplace(settings_, ranks_, CellProgress{});
     is_clamp_open_ = plan.moves_no_atom;
   }
-  cell_->prepare(sample, std::move(*sighting), plan, hosts_, opening.warnings);
+  cell_->prepare(sample, std::move(*recognised), plan, hosts_, opening.warnings);
   opening.is_new = plan.is_minimization && cell_->announce();
 }
 
@@ -210,7 +207,7 @@ double Calculation::correction(const Standing &standing, Engine &engine,
   return standing.result.formation_energy - (sample_energy - atoms * standing.energy_per_atom);
 }
 
-Standing Calculation::standing_of(const Relaxed &relaxed, Engine &engine,
+Standing Calculation::standing_of(const RelaxedCrystal &relaxed, Engine &engine,
                                   double sample_energy) const {
   Standing standing{relaxed.result(), relaxed.updates, relaxed.model.host().energy_per_atom(), {}};
   standing.result.correction = correction(standing, engine, sample_energy);
@@ -238,11 +235,9 @@ void Calculation::refresh(Engine &engine) {
 
 void Calculation::confirm_potential() {
   const std::optional<HostRecord> host =
-      shell_ ? shell_->progress().survey.host : cell_.value().progress().host;
+      shell_ ? shell_->progress().lattice.host : cell_.value().progress().host;
   if (!host || hosts_.again(*host)) return;
-  throw Failure(
-      "The potential has changed during the minimization, through a variable weight or fix adapt, "
-      "so there is no result. Set its parameters before the run, and keep them fixed.");
+  throw Failure(Code::potential_changed);
 }
 
 Conclusion Calculation::finish(Engine &engine, const RunEnd &end, GrowthMonitor &monitor) {
@@ -250,7 +245,7 @@ Conclusion Calculation::finish(Engine &engine, const RunEnd &end, GrowthMonitor 
   standing_.reset();
   Conclusion conclusion =
       shell_ ? finish_clamped(engine, end, monitor) : finish_unclamped(engine, end, monitor);
-  conclusion.tolerance = options_.tolerance_at(conclusion.result().formation_energy);
+  conclusion.tolerance = settings_.tolerance_at(conclusion.result().formation_energy);
   standing_ = conclusion.standing;
   return conclusion;
 }
@@ -269,12 +264,12 @@ Conclusion Calculation::finish_clamped(Engine &engine, const RunEnd &end, Growth
   check_line_stays(relaxed.model, sampled);
   conclusion.ending = is_as_good_as_converged(end, relaxed) ? Ending::Converged : end.ending;
   conclusion.round = shell_->round_of(relaxed, conclusion.ending);
-  conclusion.is_host_relaxed = options_.host == HostLattice::Relaxed;
+  conclusion.is_host_relaxed = settings_.host == HostLattice::Relaxed;
   const bool needs_other_host = conclusion.is_host_relaxed && strain_left(host) > no_strain;
-  const std::optional<double> tolerance = options_.tolerance_at(sampled.formation_energy);
+  const std::optional<double> tolerance = settings_.tolerance_at(sampled.formation_energy);
   // What constrains the user's atoms may be meant, and the plugin's own crystal would let go of it.
   const bool has_shrunk =
-      shell_->progress().region.radius < options_.placement.radius.value_or(0.0);
+      shell_->progress().region.radius < settings_.placement.radius.value_or(0.0);
   const bool needs_more_atoms = (has_shrunk || (tolerance && sampled.error.total() > *tolerance)) &&
                                 conclusion.ending == Ending::Converged &&
                                 conclusion.constraints.atoms() == 0.0 &&
@@ -282,11 +277,11 @@ Conclusion Calculation::finish_clamped(Engine &engine, const RunEnd &end, Growth
   if (conclusion.sample_defect.size() > 0 && (needs_other_host || needs_more_atoms)) {
     const Vector3d &centre = shell_->progress().region.centre;
     const KnownHost own = needs_other_host ? hosts_.relaxed(host.crystal, centre) : conclusion.host;
-    Options options = options_;
-    if (options.placement.centre) options.placement.centre = centre;
+    Settings settings = settings_;
+    if (settings.placement.centre) settings.placement.centre = centre;
     Grown grown = converge(own.medium, seed_from(relaxed, own.host()),
-                           {sampled.formation_energy, own.strain_uncertainty}, options,
-                           {force_field_, ranks_, ledger_, monitor});
+                           {sampled.formation_energy, own.strain_uncertainty}, settings,
+                           {force_field_, ranks_, timers_, monitor});
     if (!grown.best && needs_other_host) fail_without_crystal(grown.growth);
     conclusion.growth = std::move(grown.growth);
     conclusion.is_own_crystal =
@@ -312,16 +307,16 @@ Conclusion Calculation::finish_clamped(Engine &engine, const RunEnd &end, Growth
 
 Conclusion Calculation::finish_unclamped(Engine &engine, const RunEnd &end,
                                          GrowthMonitor &monitor) {
-  const Ledger::Scope timing(ledger_, Phase::Lattice);
+  const Timers::Scope timing(timers_, Phase::Lattice);
   PeriodicCell::Observation observation = cell_->observe(engine.sample());
   Conclusion conclusion;
-  const Sighting &sighting = conclusion.sighting.emplace(observation.sighting);
-  const bool is_perfect = sighting.defect.size() == 0 && !cell_->inserts_dislocation();
+  const RecognisedDefect &recognised = conclusion.recognised.emplace(observation.recognised);
+  const bool is_perfect = recognised.defect.size() == 0 && !cell_->inserts_dislocation();
   if (is_perfect && !end.needs_model) return conclusion;
 
   const Engine::Response response = engine.respond();
   if (!std::isfinite(response.energy)) {
-    throw Failure("The energy is not finite. Look for atoms that lie on top of each other.");
+    throw Failure(Code::energy_not_finite);
   }
   conclusion.sample_energy = response.energy;
   conclusion.host = cell_->host_for(observation, hosts_, conclusion.warnings);
@@ -334,23 +329,24 @@ Conclusion Calculation::finish_unclamped(Engine &engine, const RunEnd &end,
   }
   const double atoms = ranks_.sum(static_cast<double>(response.forces.cols()));
   const double excess = response.energy - atoms * cell_->progress().energy_per_atom;
-  if (sighting.frame.is_periodic_cell() && !cell_->inserts_dislocation()) {
-    conclusion.cell_energy = excess / sighting.fit.crystal.length();
+  if (recognised.frame.is_periodic_cell() && !cell_->inserts_dislocation()) {
+    conclusion.cell_energy = excess / recognised.fit.crystal.length();
   }
 
-  const Options options = cell_->options_for(sighting);
-  const Workshop workshop{force_field_, ranks_, ledger_, monitor};
+  const Settings settings = cell_->options_for(recognised);
+  const Resources resources{force_field_, ranks_, timers_, monitor};
   if (is_perfect) {
-    conclusion.solved = perfect_crystal(conclusion.host, options, workshop);
+    conclusion.solved = perfect_crystal(conclusion.host, settings, resources);
   } else {
     const Prior prior{conclusion.cell_energy.value_or(0.0), conclusion.host.strain_uncertainty};
-    Seed seed = cell_->inserts_dislocation() ? relaxed_dislocation(conclusion.host.medium, workshop)
-                                             : cell_->seed_of(std::move(observation));
-    Grown grown = converge(conclusion.host.medium, std::move(seed), prior, options, workshop);
+    Seed seed = cell_->inserts_dislocation()
+                    ? relaxed_dislocation(conclusion.host.medium, resources)
+                    : cell_->seed_of(std::move(observation));
+    Grown grown = converge(conclusion.host.medium, std::move(seed), prior, settings, resources);
     if (!grown.best) fail_without_crystal(grown.growth);
     conclusion.growth = std::move(grown.growth);
     conclusion.solved = std::move(grown.best);
-    conclusion.cell_lattice = cell_->lattice_of(sighting, conclusion.solved->result());
+    conclusion.cell_lattice = cell_->lattice_of(recognised, conclusion.solved->result());
   }
   conclusion.standing = standing_of(*conclusion.solved, engine, response.energy);
   judge(conclusion, engine, monitor);
@@ -358,13 +354,13 @@ Conclusion Calculation::finish_unclamped(Engine &engine, const RunEnd &end,
 }
 
 void Calculation::judge(Conclusion &conclusion, Engine &engine, GrowthMonitor &monitor) {
-  const Relaxed &solved = conclusion.solved.value();
+  const RelaxedCrystal &solved = conclusion.solved.value();
   Judged judged = judge_stability(
-      solved, {solved.result().formation_energy, conclusion.host.strain_uncertainty}, options_,
-      {force_field_, ranks_, ledger_, monitor});
-  conclusion.verdict = judged.verdict;
+      solved, {solved.result().formation_energy, conclusion.host.strain_uncertainty}, settings_,
+      {force_field_, ranks_, timers_, monitor});
+  conclusion.stability = judged.stability;
   if (judged.escaped) adopt(conclusion, std::move(*judged.escaped), engine);
-  conclusion.standing.unstable_modes = conclusion.verdict.unstable_modes;
+  conclusion.standing.unstable_modes = conclusion.stability.unstable_modes;
 }
 
 // The result of a later crystal takes the place of the conclusion's.
@@ -396,8 +392,8 @@ void Calculation::accept(const std::shared_ptr<const Conclusion> &accepted,
     return;
   }
   const double radius = conclusion.solved ? conclusion.solved->model.domain().free.radius() : 0.0;
-  cell_.value().conclude(conclusion.sighting.value(), {conclusion.standing.updates, radius,
-                                                       conclusion.result(), force_evaluations});
+  cell_.value().conclude(conclusion.recognised.value(), {conclusion.standing.updates, radius,
+                                                         conclusion.result(), force_evaluations});
 }
 
 std::vector<Stage> Calculation::history() const {
@@ -406,18 +402,18 @@ std::vector<Stage> Calculation::history() const {
 }
 
 Progress Calculation::save() const {
-  Progress progress{options_, {}, {}, standing_};
+  Progress progress{settings_, {}, {}, standing_};
   if (shell_) progress.shell = shell_->gathered_progress();
   if (cell_) progress.cell = cell_->progress();
   return progress;
 }
 
 bool Calculation::restore(Progress progress) {
-  const std::optional<int> &order = options_.method.order;
-  if (!options_.continues(progress.options)) return false;
+  const std::optional<int> &order = settings_.method.order;
+  if (!settings_.continues(progress.settings)) return false;
   if (progress.shell && order && progress.shell->updates > *order) return false;
   if (progress.shell) shell_.emplace(context(), std::move(*progress.shell));
-  if (progress.cell) cell_.emplace(options_, ranks_, std::move(*progress.cell));
+  if (progress.cell) cell_.emplace(settings_, ranks_, std::move(*progress.cell));
   standing_ = std::move(progress.standing);
   return true;
 }

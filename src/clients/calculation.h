@@ -39,7 +39,8 @@ struct HopRequest {
 // whether the result comes from them or from the plugin's own crystal. All ranks call it together.
 class Calculation {
  public:
-  Calculation(Options options, const Communicator &ranks, ForceField &force_field, Ledger &ledger);
+  Calculation(Settings settings, const Communicator &ranks, ForceField &force_field,
+              Timers &timers);
   Calculation(const Calculation &) = delete;
   Calculation &operator=(const Calculation &) = delete;
 
@@ -66,7 +67,7 @@ class Calculation {
   bool restore(Progress progress);
 
   // The rest involves no other rank.
-  const Options &options() const { return options_; }
+  const Settings &settings() const { return settings_; }
   const std::optional<Standing> &standing() const { return standing_; }
   // At most one of the two exists.
   ClampedShell *shell() { return shell_ ? &*shell_ : nullptr; }
@@ -75,13 +76,13 @@ class Calculation {
   std::vector<Stage> history() const;
 
  private:
-  ClampedShell::Context context() const { return {options_, ranks_, force_field_, ledger_}; }
+  ClampedShell::Context context() const { return {settings_, ranks_, force_field_, timers_}; }
   void start_shell(const Sample &sample, const Frame &frame, const Vector3d &middle, KnownHost host,
                    Opening &opening);
-  bool start_shell_if_room(const Sample &sample, const Sighting &sighting, const RunPlan &plan,
-                           Opening &opening);
+  bool start_shell_if_room(const Sample &sample, const RecognisedDefect &recognised,
+                           const RunPlan &plan, Opening &opening);
   void start(const Sample &sample, const RunPlan &plan, Opening &opening);
-  bool is_to_be_inserted(const Sighting &sighting) const;
+  bool is_to_be_inserted(const RecognisedDefect &recognised) const;
   void start_in(const Sample &sample, const Frame &frame, const RunPlan &plan, Opening &opening);
   void start_clamped(const Sample &sample, const Frame &frame, const RunPlan &plan,
                      Opening &opening);
@@ -91,16 +92,16 @@ class Calculation {
   Conclusion finish_unclamped(Engine &engine, const RunEnd &end, GrowthMonitor &monitor);
   void judge(Conclusion &conclusion, Engine &engine, GrowthMonitor &monitor);
   void adopt(Conclusion &conclusion, Grown grown, Engine &engine) const;
-  Conclusion start_of_hop(Engine &engine, const Workshop &workshop);
+  Conclusion start_of_hop(Engine &engine, const Resources &resources);
   Conclusion conclude_through_saddle(Engine &engine, const HopRequest &request,
-                                     const Workshop &workshop);
-  Standing standing_of(const Relaxed &relaxed, Engine &engine, double sample_energy) const;
+                                     const Resources &resources);
+  Standing standing_of(const RelaxedCrystal &relaxed, Engine &engine, double sample_energy) const;
   double correction(const Standing &standing, Engine &engine, double sample_energy) const;
 
-  Options options_;
+  Settings settings_;
   const Communicator &ranks_;
   ForceField &force_field_;
-  Ledger &ledger_;
+  Timers &timers_;
   Hosts hosts_;
   std::optional<ClampedShell> shell_;
   std::optional<PeriodicCell> cell_;

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "clients/calculation.h"
-#include "support/failure.h"
+#include "diagnostics/failure.h"
 
 // The part of Calculation that takes a hop from the user's atoms to the plugin's own crystal.
 namespace multipole_bc {
@@ -28,7 +28,7 @@ Carrier carrier_of(const Calculation &calculation, const Sample &sample, const C
     return {shell->model().crystal(), own, sample.images, Vector3d::Zero()};
   }
   const PeriodicCell::Observation seen = calculation.cell()->observe(sample);
-  return {seen.sighting.fit.crystal, own, sample.images, seen.drift};
+  return {seen.recognised.fit.crystal, own, sample.images, seen.drift};
 }
 
 std::vector<HopRequest::Target> leading(std::vector<HopRequest::Target> targets,
@@ -79,14 +79,12 @@ bool Calculation::is_minimized(Engine &engine) {
 }
 
 // The last conclusion, solved again if it leaves the saddle too little of the tolerance.
-Conclusion Calculation::start_of_hop(Engine &engine, const Workshop &workshop) {
+Conclusion Calculation::start_of_hop(Engine &engine, const Resources &resources) {
   if (!last_) {
-    throw Failure(
-        "The relaxed atoms show another host or defect than they did at first, so the hop has no "
-        "start. Use a larger cell.");
+    throw Failure(Code::hop_has_no_start);
   }
   Conclusion conclusion = *last_;
-  const Relaxed &solved = conclusion.solved.value();
+  const RelaxedCrystal &solved = conclusion.solved.value();
   const bool is_free = conclusion.is_own_crystal || conclusion.constraints.atoms() == 0.0;
   const bool is_at_its_limit = conclusion.growth && conclusion.growth->shortfall != Shortfall::None;
   const bool is_accurate =
@@ -94,27 +92,27 @@ Conclusion Calculation::start_of_hop(Engine &engine, const Workshop &workshop) {
       solved.result().error.total() <= share_of_minimum * *conclusion.tolerance;
   if (solved.model.defect().size() == 0 || (is_free && is_accurate && conclusion.is_complete()))
     return conclusion;
-  Options options = options_;
-  options.placement.centre.reset();
-  if (conclusion.tolerance) options.tolerance = share_of_minimum * *conclusion.tolerance;
-  workshop.monitor.begin_station("start");
+  Settings settings = settings_;
+  settings.placement.centre.reset();
+  if (conclusion.tolerance) settings.tolerance = share_of_minimum * *conclusion.tolerance;
+  resources.monitor.begin_station("start");
   Grown grown = converge(conclusion.host.medium, seed_from(solved, solved.model.host()),
                          {solved.result().formation_energy, conclusion.host.strain_uncertainty},
-                         options, workshop);
+                         settings, resources);
   if (grown.growth.shortfall == Shortfall::Interrupted) throw Interruption();
   if (!grown.best) fail_without_crystal(grown.growth);
   adopt(conclusion, std::move(grown), engine);
-  if (!conclusion.verdict.unstable_modes) judge(conclusion, engine, workshop.monitor);
+  if (!conclusion.stability.unstable_modes) judge(conclusion, engine, resources.monitor);
   return conclusion;
 }
 
 Conclusion Calculation::conclude_through_saddle(Engine &engine, const HopRequest &request,
-                                                const Workshop &workshop) {
+                                                const Resources &resources) {
   Conclusion conclusion;
   std::optional<Seed> guess;
   if (shell_) {
     const auto [relaxed, response] = shell_->evaluate(engine);
-    conclusion.is_host_relaxed = options_.host == HostLattice::Relaxed;
+    conclusion.is_host_relaxed = settings_.host == HostLattice::Relaxed;
     conclusion.host = conclusion.is_host_relaxed ? hosts_.relaxed(relaxed.model.crystal(),
                                                                   shell_->progress().region.centre)
                                                  : shell_->host();
@@ -122,26 +120,24 @@ Conclusion Calculation::conclude_through_saddle(Engine &engine, const HopRequest
     if (relaxed.model.defect().size() > 0)
       guess = seed_from_state(relaxed.model, relaxed.state, conclusion.host.host());
   } else if (PeriodicCell::Observation seen = cell_.value().observe(engine.sample());
-             seen.sighting.defect.size() > 0) {
+             seen.recognised.defect.size() > 0) {
     conclusion.host = cell_->host_for(seen, hosts_, conclusion.warnings);
     conclusion.is_host_relaxed = cell_->progress().is_host_relaxed;
     guess = cell_->seed_of(std::move(seen));
   }
   if (!guess) {
-    throw Failure(
-        "The atoms are a perfect crystal and not near a saddle. Say with atom or final where they "
-        "are to go.");
+    throw Failure(Code::perfect_crystal_has_no_saddle);
   }
   auto [hop, start] = hop_through(
       conclusion.host.medium, *guess,
-      {options_, request.limits, conclusion.host.strain_uncertainty, request.wants_frames},
-      workshop);
+      {settings_, request.limits, conclusion.host.strain_uncertainty, request.wants_frames},
+      resources);
   conclusion.sample_energy = engine.respond().energy;
   const std::optional<double> replaced = conclusion.standing.replaced;
   adopt(conclusion, std::move(start), engine);
   conclusion.standing.replaced = replaced;
-  conclusion.verdict = hop.start.verdict;
-  conclusion.standing.unstable_modes = conclusion.verdict.unstable_modes;
+  conclusion.stability = hop.start.stability;
+  conclusion.standing.unstable_modes = conclusion.stability.unstable_modes;
   conclusion.tolerance = hop.tolerance;
   conclusion.hop = {std::move(hop), {}, 0};
   return conclusion;
@@ -150,19 +146,19 @@ Conclusion Calculation::conclude_through_saddle(Engine &engine, const HopRequest
 Conclusion Calculation::find_hop(Engine &engine, const HopRequest &request,
                                  GrowthMonitor &monitor) {
   if (standing_) standing_->barrier.reset();
-  const Workshop workshop{force_field_, ranks_, ledger_, monitor};
+  const Resources resources{force_field_, ranks_, timers_, monitor};
   const bool has_targets = !request.targets.empty();
-  Conclusion conclusion = has_targets ? start_of_hop(engine, workshop)
-                                      : conclude_through_saddle(engine, request, workshop);
-  const Relaxed &start = conclusion.solved.value();
+  Conclusion conclusion = has_targets ? start_of_hop(engine, resources)
+                                      : conclude_through_saddle(engine, request, resources);
+  const RelaxedCrystal &start = conclusion.solved.value();
   const Carrier carrier = carrier_of(*this, engine.sample(), start.model.crystal());
   if (has_targets) {
     last_ = std::make_shared<const Conclusion>(conclusion);
     const std::vector<HopRequest::Target> targets = leading(request.targets, carrier);
     Hop hop = hop_of_moves(
-        start, conclusion.verdict, moves_of(targets, start.model.defect(), carrier),
-        {options_, request.limits, conclusion.host.strain_uncertainty, request.wants_frames},
-        workshop);
+        start, conclusion.stability, moves_of(targets, start.model.defect(), carrier),
+        {settings_, request.limits, conclusion.host.strain_uncertainty, request.wants_frames},
+        resources);
     const std::int64_t missing_id = targets[hop.trail.missing_move].id;
     conclusion.hop = {std::move(hop), {}, missing_id};
   }

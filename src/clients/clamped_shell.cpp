@@ -3,8 +3,8 @@
 #include <cmath>
 #include <utility>
 
+#include "diagnostics/failure.h"
 #include "model/reading.h"
-#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
@@ -56,11 +56,7 @@ double confirm_forces(const Sample &sample, const Reading &reading, const Assess
   model.ranks().max_each(largest);
   if (largest[1] >
       force_mismatch * model.host().force_scale() + relative_force_mismatch * largest[0]) {
-    throw Failure(text(
-        "The forces on the free atoms differ by %.3g from those in the infinite crystal, so there "
-        "is no result. Remove any fix that moves clamped atoms, keep the defect well inside the "
-        "radius, and use a pair style that depends only on the types and places of nearby atoms.",
-        largest[1]));
+    throw Failure(Code::forces_differ, {{"force", Value::force(largest[1])}});
   }
   return largest[0];
 }
@@ -73,18 +69,18 @@ ClampedShell::ClampedShell(const Context &context, const Sample &sample, const F
   const Crystal &crystal = host.host().crystal;
   Census census(sample.atoms, frame, crystal, context.ranks);
   choice_ = choose_free_region(census, crystal, frame, middle, host.host().range,
-                               context.options.placement);
-  progress_.survey = {frame, middle, host.record()};
+                               context.settings.placement);
+  progress_.lattice = {frame, middle, host.record()};
   progress_.region = choice_.region;
   progress_.defect = census.defect();
-  model_.emplace(host.medium, progress_.defect, progress_.region, context.options.method,
-                 context.ranks, context.ledger);
+  model_.emplace(host.medium, progress_.defect, progress_.region, context.settings.method,
+                 context.ranks, context.timers);
   shell_ = ShellField(model().domain());
   sample.label(census, crystal, &model().domain());
 }
 
 KnownHost ClampedShell::host() const {
-  const HostRecord &record = progress_.survey.host;
+  const HostRecord &record = progress_.lattice.host;
   return {model().medium(), record.source, record.strain_uncertainty};
 }
 
@@ -96,23 +92,23 @@ std::optional<ClampedShell::Break> ClampedShell::resume(const Sample &sample, Ho
   if (moving_) progress_.applied = applied();  // an error has ended that solve
   moving_.reset();
   is_boundary_solved_ = false;
-  const Survey &survey = progress_.survey;
-  const Crystal &crystal = survey.host.crystal;
-  if (!sample.box.repeats_like(survey.frame.box)) return {{"the periodic box has changed", false}};
+  const SampleLattice &lattice = progress_.lattice;
+  const Crystal &crystal = lattice.host.crystal;
+  if (!sample.box.repeats_like(lattice.frame.box)) return {{"the periodic box has changed", false}};
   std::optional<Census> census;
   try {
-    census.emplace(sample.atoms, survey.frame, crystal, context_.ranks);
+    census.emplace(sample.atoms, lattice.frame, crystal, context_.ranks);
   } catch (const Failure &) {
     return {{"the atoms have left their lattice", false}};
   }
   census->centre_on(progress_.region.centre);
-  const std::optional<KnownHost> host = hosts.again(survey.host);
+  const std::optional<KnownHost> host = hosts.again(lattice.host);
   if (!host || (model_ && host->host().range.cutoff != model().host().range.cutoff)) {
     return {{"the potential has changed", false}};
   }
   if (!model_) {
-    model_.emplace(host->medium, progress_.defect, progress_.region, context_.options.method,
-                   context_.ranks, context_.ledger);
+    model_.emplace(host->medium, progress_.defect, progress_.region, context_.settings.method,
+                   context_.ranks, context_.timers);
     for (Boundary *boundary : {&progress_.applied, &progress_.proposed}) {
       if (boundary->sources.rows() > 0) keep_own_rows(boundary->sources, model().domain().free);
       if (boundary->outer) keep_own_rows(*boundary->outer, model().domain().sources);
@@ -152,7 +148,7 @@ PointGroup ClampedShell::symmetry_of(const State &state) const {
 }
 
 void ClampedShell::place(const Sample &sample, bool may_update) {
-  const Ledger::Scope timing(context_.ledger, Phase::FarField);
+  const Timers::Scope timing(context_.timers, Phase::FarField);
   if (may_update && progress_.is_minimized && remaining() > 0) {
     const Region &coupled = model().domain().coupled;
     const bool is_known = context_.ranks.any(proposed_shell_.size() > 0);
@@ -202,7 +198,7 @@ void ClampedShell::place_clamped_atoms(const Sample &sample) const {
     if (!record.is_clamped) sample.records[n].pinned = {};
     const bool needs_expansion = record.is_clamped
                                      ? record.slot < 0 && !record.is_stray
-                                     : context_.options.reports_corrector &&
+                                     : context_.settings.reports_corrector &&
                                            x.norm() > corrector_hole * crystal.bond_length();
     if (!needs_expansion) continue;
     has_points = true;
@@ -245,9 +241,9 @@ Course ClampedShell::take_course_from(const State &state) {
 }
 
 SearchOutcome ClampedShell::minimize(Simulation &simulation, const SearchLimits &limits) {
-  const Ledger::Scope timing(context_.ledger, Phase::Solver);
+  const Timers::Scope timing(context_.timers, Phase::Solver);
   may_be_symmetric_ = false;  // the solver sees to that
-  const bool moves_shell = context_.options.method.allows_one_solve();
+  const bool moves_shell = context_.settings.method.allows_one_solve();
   State start = state_in_shell(simulation.sample());
   const PointGroup symmetry = symmetry_of(start);
   Course course = take_course_from(start);
@@ -259,7 +255,7 @@ SearchOutcome ClampedShell::minimize(Simulation &simulation, const SearchLimits 
     moving_ = state.boundary;
     progress_.is_minimized = false;
   });
-  Solution solution =
+  SolverEnd solution =
       descend(model(), std::move(start), symmetry, limits, source, simulation, std::move(course));
   if (simulation.is_constrained()) {
     source.forces_at(before);
@@ -276,7 +272,7 @@ SearchOutcome ClampedShell::minimize(Simulation &simulation, const SearchLimits 
     progress_.proposed = {};
     progress_.updates += std::max(solution.outcome.steps, 1);
     is_boundary_solved_ = true;
-    const Ledger::Scope far_field(context_.ledger, Phase::FarField);
+    const Timers::Scope far_field(context_.timers, Phase::FarField);
     place_clamped_atoms(simulation.sample());
   }
   return solution.outcome;
@@ -287,19 +283,19 @@ void ClampedShell::note_compliance(double compliance) {
 }
 
 ClampedShell::Evaluation ClampedShell::evaluate(Engine &engine) const {
-  const Ledger::Scope timing(context_.ledger, Phase::FarField);
+  const Timers::Scope timing(context_.timers, Phase::FarField);
   Sample sample = engine.sample();
   Reading reading = read_atoms(model(), {shell_.on_coupled(), {}, applied()}, sample.atoms,
-                               progress_.survey.frame);
+                               progress_.lattice.frame);
   std::optional<FreeForces> acting;
   if (engine.has_other_forces()) acting = reading.on_free_atoms(sample.forces);
   Assessment assessment = assess(reading.model, reading.state,
-                                 {progress_.compliance, progress_.survey.host.strain_uncertainty},
+                                 {progress_.compliance, progress_.lattice.host.strain_uncertainty},
                                  context_.force_field, acting);
   Engine::Response response = engine.respond();
   Result &result = assessment.result;
   if (!std::isfinite(result.formation_energy + response.energy)) {
-    throw Failure("The energy is not finite. Look for atoms that lie on top of each other.");
+    throw Failure(Code::energy_not_finite);
   }
   sample.forces = response.forces.data();
   const double largest_force = confirm_forces(sample, reading, assessment);
@@ -311,7 +307,7 @@ ClampedShell::Evaluation ClampedShell::evaluate(Engine &engine) const {
 // After the last update, a defect may still be turned, replaced, or relaxed much further.
 bool ClampedShell::is_repeat_with_other_dipole(const Matrix3d &dipole) const {
   const std::vector<Stage> &history = progress_.history;
-  const int order = context_.options.method.order.value_or(0);
+  const int order = context_.settings.method.order.value_or(0);
   if (order == 0 || history.empty() || history.back().order < order) return false;
   auto first = history.rbegin();  // under this boundary
   while (std::next(first) != history.rend() && std::next(first)->order >= order) ++first;
@@ -319,9 +315,9 @@ bool ClampedShell::is_repeat_with_other_dipole(const Matrix3d &dipole) const {
          outgrown_change * dipole.norm() + negligible_dipole * model().host().energy_scale();
 }
 
-Round ClampedShell::round_of(const Relaxed &relaxed, Ending ending) const {
-  const Ledger::Scope timing(context_.ledger, Phase::FarField);
-  const Method &method = context_.options.method;
+Round ClampedShell::round_of(const RelaxedCrystal &relaxed, Ending ending) const {
+  const Timers::Scope timing(context_.timers, Phase::FarField);
+  const Method &method = context_.settings.method;
   Round round;
   round.result = relaxed.result();
   ErrorParts error = round.result.error;
@@ -361,7 +357,7 @@ void ClampedShell::conclude(const Round &round, const Defect &defect, double for
 }
 
 int ClampedShell::remaining() const {
-  const Method &method = context_.options.method;
+  const Method &method = context_.settings.method;
   if (progress_.is_minimized)
     return method.updates_left(progress_.updates, progress_.proposed_change);
   return method.order ? method.updates_left(progress_.updates, 0.0) + 1 : 1;

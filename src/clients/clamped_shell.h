@@ -30,10 +30,10 @@ struct Round {
 class ClampedShell {
  public:
   struct Context {
-    const Options &options;
+    const Settings &settings;
     const Communicator &ranks;
     ForceField &force_field;
-    Ledger &ledger;
+    Timers &timers;
   };
 
   // Starts at order 0.
@@ -59,13 +59,13 @@ class ClampedShell {
   void note_compliance(double compliance);
 
   struct Evaluation {
-    Relaxed relaxed;
+    RelaxedCrystal relaxed;
     Engine::Response response;
   };
   // Throws Failure if the free atoms do not feel in the sample what they would in the infinite
   // crystal.
   Evaluation evaluate(Engine &engine) const;
-  Round round_of(const Relaxed &relaxed, Ending ending) const;
+  Round round_of(const RelaxedCrystal &relaxed, Ending ending) const;
   void conclude(const Round &round, const Defect &defect, double force_evaluations);
 
   // Filled on the first rank.

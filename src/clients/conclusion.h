@@ -17,13 +17,13 @@ struct NamedHop {
 struct Conclusion {
   Ending ending = Ending::Converged;
   Standing standing;
-  std::optional<Relaxed> solved;  // whose result stands; nothing for a perfect cell
-  KnownHost host;                 // of that
+  std::optional<RelaxedCrystal> solved;  // whose result stands; nothing for a perfect cell
+  KnownHost host;                        // of that
   bool is_own_crystal = false, is_host_relaxed = false;
   std::optional<double> tolerance;
   std::vector<std::string> warnings;
   Constraints constraints;
-  Verdict verdict;
+  Stability stability;
   double sample_energy = 0.0;   // of the user's atoms
   std::optional<NamedHop> hop;  // from this state
 
@@ -34,12 +34,12 @@ struct Conclusion {
   Defect sample_defect;
 
   // Without:
-  std::optional<Sighting> sighting;
+  std::optional<RecognisedDefect> recognised;
   std::optional<double> cell_energy;  // E - N e0 of a periodic cell
   CellLattice cell_lattice = CellLattice::Host;
 
   const Result &result() const { return standing.result; }
-  bool is_perfect_cell() const { return sighting && sighting->defect.size() == 0 && !growth; }
+  bool is_perfect_cell() const { return recognised && recognised->defect.size() == 0 && !growth; }
   bool meets_tolerance() const { return tolerance && result().error.total() <= *tolerance; }
   // Whether the result is that of a converged minimisation, and no further one is needed.
   bool is_complete() const {

@@ -1,10 +1,10 @@
 #include "clients/hosts.h"
 
+#include "diagnostics/failure.h"
 #include "farfield/line/line_far_field.h"
 #include "farfield/point/point_far_field.h"
 #include "host/equilibrium.h"
 #include "recognise/sample_lattice.h"
-#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
@@ -40,36 +40,34 @@ std::shared_ptr<const Medium> Hosts::medium_of(Host host) {
 KnownHost Hosts::given(const LatticeFit &fit, const Frame &frame,
                        const std::optional<Matrix3d> &declared_cell,
                        std::vector<std::string> &warnings) {
-  const Ledger::Scope timing(ledger_, Phase::Probing);
+  const Timers::Scope timing(timers_, Phase::Probing);
   FoundHost found = find_host(fit, frame, declared_cell, force_field_, ranks_);
-  warnings.insert(warnings.end(), found.warnings.begin(), found.warnings.end());
+  for (const Diagnostic &one : found.warnings) warnings.push_back(one.message());
   return {medium_of(std::move(found.host)), found.source, found.strain_uncertainty};
 }
 
 KnownHost Hosts::with_dislocation(KnownHost perfect, const Vector3d &burgers,
                                   const Vector3d &centre) {
-  const Ledger::Scope timing(ledger_, Phase::Probing);
+  const Timers::Scope timing(timers_, Phase::Probing);
   const Crystal crystal = with_inserted(perfect.host().crystal, burgers, centre);
   perfect.medium = medium_of(probe_again(perfect.host(), crystal, force_field_, ranks_));
   return perfect;
 }
 
 KnownHost Hosts::relaxed(const Crystal &crystal, const Vector3d &pivot) {
-  const Ledger::Scope timing(ledger_, Phase::Probing);
+  const Timers::Scope timing(timers_, Phase::Probing);
   Host host = probe_host(crystal, force_field_, ranks_);
   settle_basis(host, force_field_, ranks_);
   host = relax_cell(std::move(host), pivot, force_field_, ranks_);
   const double strain = strain_left(host);
   if (strain > most_strain_left) {
-    throw Failure(
-        "The potential has no stress-free lattice near that of the atoms, or is too rough to show "
-        "one. Use host given, or build the crystal nearer to its equilibrium.");
+    throw Failure(Code::no_stress_free_lattice);
   }
   return {medium_of(std::move(host)), LatticeSource::ZeroStress, strain};
 }
 
 std::optional<KnownHost> Hosts::again(const HostRecord &record) {
-  const Ledger::Scope timing(ledger_, Phase::Probing);
+  const Timers::Scope timing(timers_, Phase::Probing);
   const auto known = std::find_if(recent_.begin(), recent_.end(), [&](const auto &medium) {
     return is_same(medium->host().crystal, record.crystal) &&
            medium->host().range.cutoff == cutoff() &&

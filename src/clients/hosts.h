@@ -21,8 +21,8 @@ struct KnownHost {
 // Finds hosts, and remembers the last ones with their Green's functions, for loops over defects.
 class Hosts {
  public:
-  Hosts(ForceField &force_field, const Communicator &ranks, Ledger &ledger)
-      : force_field_(force_field), ranks_(ranks), ledger_(ledger) {}
+  Hosts(ForceField &force_field, const Communicator &ranks, Timers &timers)
+      : force_field_(force_field), ranks_(ranks), timers_(timers) {}
 
   double cutoff() const { return force_field_.cutoff(); }
   // The lattice of the atoms. Doubts about it are added to `warnings`.
@@ -39,7 +39,7 @@ class Hosts {
 
   ForceField &force_field_;
   const Communicator &ranks_;
-  Ledger &ledger_;
+  Timers &timers_;
   std::deque<std::shared_ptr<const Medium>> recent_;
 };
 

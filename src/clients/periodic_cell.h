@@ -27,12 +27,12 @@ enum class CellLattice {
 // usually a periodic cell. All ranks call each method together, and none moves an atom.
 class PeriodicCell {
  public:
-  PeriodicCell(const Options &options, const Communicator &ranks, CellProgress progress)
-      : options_(options), ranks_(ranks), progress_(std::move(progress)) {}
+  PeriodicCell(const Settings &settings, const Communicator &ranks, CellProgress progress)
+      : settings_(settings), ranks_(ranks), progress_(std::move(progress)) {}
 
   // Before a run of the same defect, or the first. Throws Failure if a minimisation would give no
   // result. Doubts about the host are added to `warnings`.
-  void prepare(const Sample &sample, Sighting sighting, const RunPlan &plan, Hosts &hosts,
+  void prepare(const Sample &sample, RecognisedDefect recognised, const RunPlan &plan, Hosts &hosts,
                std::vector<std::string> &warnings);
   // True once for this cell, and once more whenever its host changes, as under another potential.
   bool announce() { return !std::exchange(is_announced_, true); }
@@ -42,7 +42,7 @@ class PeriodicCell {
 
   // The atoms as a minimisation has left them.
   struct Observation {
-    Sighting sighting;
+    RecognisedDefect recognised;
     std::vector<SiteVector> displacements;  // less the drift of their sublattice
     Vector3d drift = Vector3d::Zero();      // of the whole lattice
     double clearance = 0.0;                 // of the defect, in a sample with a surface
@@ -53,19 +53,19 @@ class PeriodicCell {
                             std::vector<std::string> &warnings);
   Seed seed_of(Observation observation) const;
   // With the user's centre beside the defect.
-  Options options_for(const Sighting &sighting) const;
-  CellLattice lattice_of(const Sighting &sighting, const Result &result) const;
-  void conclude(Sighting sighting, const Stage &stage);
+  Settings options_for(const RecognisedDefect &recognised) const;
+  CellLattice lattice_of(const RecognisedDefect &recognised, const Result &result) const;
+  void conclude(RecognisedDefect recognised, const Stage &stage);
 
   const CellProgress &progress() const { return progress_; }
   const std::optional<KnownHost> &host() const { return host_; }
 
  private:
   bool wants_relaxed_host() const;
-  Outline checked_outline(const Sighting &sighting) const;
+  Outline checked_outline(const RecognisedDefect &recognised) const;
   void find_host(const Crystal &guess, Hosts &hosts, std::vector<std::string> &warnings);
 
-  const Options &options_;
+  const Settings &settings_;
   const Communicator &ranks_;
   CellProgress progress_;
   RunPlan plan_;

@@ -6,8 +6,8 @@
 #include "lattice/symmetry.h"
 #include "model/result.h"
 #include "recognise/host_finder.h"
-#include "recognise/sighting.h"
-#include "tasks/options.h"
+#include "recognise/recognised_defect.h"
+#include "tasks/settings.h"
 
 // All that a calculation needs to go on, also from a restart file. The rest follows from it and the
 // potential.
@@ -21,7 +21,7 @@ struct HostRecord {
 };
 
 // The lattice that was found in a sample.
-struct Survey {
+struct SampleLattice {
   Frame frame;
   Vector3d middle = Vector3d::Zero();
   HostRecord host;
@@ -29,7 +29,7 @@ struct Survey {
 
 // Of the iteration in a clamped sample.
 struct ShellProgress {
-  Survey survey;
+  SampleLattice lattice;
   FreeRegion region;
   Defect defect;
   int updates = 0;
@@ -42,7 +42,7 @@ struct ShellProgress {
 
 // Of a sample that relaxes on its own.
 struct CellProgress {
-  Sighting sighting;
+  RecognisedDefect recognised;
   Rotations start_symmetry;        // of the defect as the user made it
   std::optional<HostRecord> host;  // of the plugin's own crystal; its sites are the sighting's
   bool is_host_relaxed = false;
@@ -62,7 +62,7 @@ struct Standing {
 };
 
 struct Progress {
-  Options options;
+  Settings settings;
   std::optional<ShellProgress> shell;  // its source fields hold all free sites
   std::optional<CellProgress> cell;
   std::optional<Standing> standing;

@@ -29,7 +29,7 @@ bool symmetrise_forces(const Sample &sample, const Model &model, const Symmetris
                        Eigen::Ref<Matrix3Xd> forces);
 
 // Shows a solver the user's atoms as vectors on a model's sites.
-class SampleForces : public ForceSource {
+class SampleForces : public ModelForces {
  public:
   // `note` is told each state before the engine sees it.
   SampleForces(const Model &model, Simulation &simulation, ForceField &force_field,

@@ -7,7 +7,7 @@
 #include "farfield/force_moments.h"
 #include "farfield/method.h"
 #include "host/elasticity.h"
-#include "support/ledger.h"
+#include "support/timers.h"
 
 // The seam between the kinds of defect. A point and a line differ in the Green's function, the
 // expansion and the laws of decay. The regions' shape and the reference field come with the
@@ -92,7 +92,7 @@ class Medium {
 
   // It refers to this medium.
   virtual std::unique_ptr<FarField> far_field(const FreeRegion &region, const Method &method,
-                                              const Communicator &ranks, Ledger &ledger) const = 0;
+                                              const Communicator &ranks, Timers &timers) const = 0;
   virtual Convergence convergence(const Method &method, int updates) const = 0;
   // A guess at the error of a Result, before any solve. It is good to a factor of ten or so.
   virtual double expected_error(const Matrix3d &dipole, double radius,

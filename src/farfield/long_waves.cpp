@@ -62,7 +62,7 @@ LongWaves::LongWaves(const Host &host, int orders)
   const Matrix3Xd directions = spread_directions(200);
   for (const auto &direction : directions.colwise()) {
     if (!is_positive_definite(-acoustic(direction, {MatrixXd(size, 0)}).symbol.front())) {
-      fail_unstable("a sound wave along " + to_text(direction) + " has no real speed");
+      fail_unstable("sound_wave", Value::vector(direction, Unit::None));
     }
   }
 }

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "support/failure.h"
+#include "diagnostics/failure.h"
 
 namespace multipole_bc {
 
@@ -32,10 +32,8 @@ Matrix6d clamped_ion_constants(const Host &host) {
   return 0.5 * (constants + constants.transpose());
 }
 
-void fail_unstable(const std::string &evidence) {
-  throw Failure("The host crystal is mechanically unstable under this potential: " + evidence +
-                ". Check the lattice type, the lattice constant and the pair_coeff lines, and that "
-                "tabulated forces are interpolated.");
+void fail_unstable(const char *cause, const Value &direction) {
+  throw Failure(Code::host_unstable, {{"cause", Value::word(cause)}, {"direction", direction}});
 }
 
 MatrixXd optical_modes(int sublattices) {
@@ -72,7 +70,7 @@ Elasticity::Elasticity(const Host &host)
     const MatrixXd modes = optical_modes(host.crystal.sublattices());
     const MatrixXd optical = modes.transpose() * zone_centre * modes;
     if (!is_positive_definite(optical)) {
-      fail_unstable("an optical mode, a shift between its sublattices, lowers the energy");
+      fail_unstable("optical_mode");
     }
     const MatrixXd compliance = modes * least_squares(optical, modes.transpose());
     constants_ -=
@@ -90,7 +88,7 @@ Elasticity::Elasticity(const Host &host)
     constants_(p, p) = constants_(0, 0);
   }
   if (!is_positive_definite(constants_)) {
-    fail_unstable("its elastic constants are not positive definite");
+    fail_unstable("elastic_constants");
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "host/host.h"
+#include "record/record.h"
 
 namespace multipole_bc {
 
@@ -34,6 +35,7 @@ Matrix6d clamped_ion_constants(const Host &host);
 // Orthonormal columns that span the shifts between sublattices, 3 n by 3 n - 3.
 MatrixXd optical_modes(int sublattices);
 
-[[noreturn]] void fail_unstable(const std::string &evidence);
+// The `cause` is one of the words that the wording of Code::host_unstable knows.
+[[noreturn]] void fail_unstable(const char *cause, const Value &direction = {});
 
 }  // namespace multipole_bc

@@ -1,7 +1,7 @@
 #include "host/equilibrium.h"
 
+#include "diagnostics/failure.h"
 #include "host/elasticity.h"
-#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
@@ -15,14 +15,17 @@ constexpr double same_roughness_strain = 1e-5;  // far below the spacing of a ta
 
 }  // namespace
 
-std::string list_shifts(const Crystal &from, const VectorXd &shifts) {
-  std::string list;
+Value list_shifts(const Crystal &from, const VectorXd &shifts) {
+  const double bond = from.bond_length();
+  std::vector<Value> list;
+  list.reserve(from.sublattices());
   for (int b = 0; b < from.sublattices(); ++b) {
-    list +=
-        text("%stype %d at %s by %s", b > 0 ? ", " : "", from.types()[b],
-             to_text(from.basis()[b]).c_str(), to_text(shifts.segment<3>(Index{3} * b)).c_str());
+    list.emplace_back(Record{
+        {"type", Value::count(from.types()[b])},
+        {"position", Value::position(without_round_off(from.basis()[b], bond))},
+        {"shift_vector", Value::vector(without_round_off(shifts.segment<3>(Index{3} * b), bond))}});
   }
-  return list;
+  return Value::list(std::move(list));
 }
 
 VectorXd settle_basis(Host &host, ForceField &force_field, const Communicator &ranks) {
@@ -35,10 +38,7 @@ VectorXd settle_basis(Host &host, ForceField &force_field, const Communicator &r
     if (shifts.cwiseAbs().maxCoeff() > largest_shift * start.bond_length()) break;
     host = probe_again(host, start.with_shifts(shifts), force_field, ranks);
   }
-  throw Failure(
-      "The host's basis is far from its internal equilibrium. Relax the perfect crystal "
-      "first; its sublattices would shift roughly as follows: " +
-      list_shifts(start, shifts) + ".");
+  throw Failure(Code::basis_far_from_equilibrium, {{"shifts", list_shifts(start, shifts)}});
 }
 
 Matrix3d cell_without_stress(const Host &host) {

@@ -1,13 +1,15 @@
 #pragma once
 
 #include "host/host.h"
+#include "record/record.h"
 
 // Newton iterations on the perfect crystal. They throw Failure if it is unstable on the way.
 namespace multipole_bc {
 
 // Brings the basis to its internal equilibrium, and returns the shifts that were made.
 VectorXd settle_basis(Host &host, ForceField &force_field, const Communicator &ranks);
-std::string list_shifts(const Crystal &from, const VectorXd &shifts);
+// The type, position and shift of each sublattice, for a diagnostic.
+Value list_shifts(const Crystal &from, const VectorXd &shifts);
 
 // One step: the linear estimate.
 Matrix3d cell_without_stress(const Host &host);

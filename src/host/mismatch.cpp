@@ -3,16 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "diagnostics/failure.h"
 #include "host/batch.h"
-#include "support/failure.h"
 
 namespace multipole_bc {
 
 void check_has_energy(const Response &response, const Communicator &ranks) {
   if (ranks.any(!response.energies.isZero(0.0)) || !ranks.any(!response.forces.isZero(0.0))) return;
-  throw Failure(
-      "The pair style gives forces but no energy, so a defect has no formation energy. Use a "
-      "potential that has one.");
+  throw Failure(Code::no_energy);
 }
 
 Mismatch measure_mismatch(const Crystal &crystal, ForceField &force_field,

@@ -2,9 +2,9 @@
 
 #include <cmath>
 
+#include "diagnostics/failure.h"
 #include "host/batch.h"
 #include "host/shortcuts.h"
-#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
@@ -61,10 +61,8 @@ Range measure_range(const Crystal &crystal, ForceField &force_field, const Commu
     if (felt <= range.reach) return range;
     range.reach = unit * std::ceil((felt + 4.0 * shake * bond) / unit);
   }
-  throw Failure(
-      text("The potential's forces reach farther than %.0f times its cut-off of %.4g, so that no "
-           "shell can stand in for the crystal outside. Use a short-ranged potential.",
-           Range::longest_reach, range.cutoff));
+  throw Failure(Code::reach_too_long, {{"cutoffs", Value::count(Range::longest_reach)},
+                                       {"cutoff", Value::length(range.cutoff)}});
 }
 
 }  // namespace multipole_bc

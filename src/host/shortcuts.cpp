@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "diagnostics/failure.h"
 #include "host/batch.h"
-#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {

@@ -14,7 +14,7 @@ constexpr double least_term = 1e-11;
 double angle_number(int n) { return pi * n / volterra_angles; }
 
 // The unit vectors away from the line and around it.
-std::pair<Vector3d, Vector3d> polar_axes(const Slip &slip, double angle) {
+std::pair<Vector3d, Vector3d> polar_axes(const VolterraField &slip, double angle) {
   const Vector3d m = std::cos(angle) * slip.axes.col(0) + std::sin(angle) * slip.axes.col(1);
   return {m, slip.axes.col(2).cross(m)};
 }
@@ -24,9 +24,9 @@ std::pair<Vector3d, Vector3d> polar_axes(const Slip &slip, double angle) {
 // The gradient is (a m + h n) / r. In equilibrium the traction c / r on a radial plane has one c at
 // all angles. The h add up to b, and the tractions on a circle to nothing. These are the integrals
 // of Barnett and Lothe, which unlike Stroh's roots hold in degenerate and isotropic hosts too.
-Slip volterra_field(const Host &host) {
+VolterraField volterra_field(const Host &host) {
   const Elasticity elasticity(host);
-  Slip slip = *host.crystal.slip();
+  VolterraField slip = *host.crystal.slip();
   using Wide = Eigen::Matrix<double, 3, 6>;  // times a, and then c over the stiffness
   const double stiffness = elasticity.constants().diagonal().mean();
   std::vector<Wide> slopes;
@@ -63,7 +63,7 @@ Slip volterra_field(const Host &host) {
 
 // A stress in the host works on the field's second order: the atoms have the deformation gradient
 // (1 - gradient)^-1, and the inverse of its determinant as their density.
-double prelogarithmic_factor(const Slip &slip, const Host &host) {
+double prelogarithmic_factor(const VolterraField &slip, const Host &host) {
   const Elasticity elasticity(host);
   const double r = slip.burgers.norm();
   double sum = 0.0;

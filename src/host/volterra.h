@@ -5,8 +5,8 @@
 namespace multipole_bc {
 
 // The host's dislocation with the field of anisotropic elasticity.
-Slip volterra_field(const Host &host);
+VolterraField volterra_field(const Host &host);
 // A: the energy per length of that field between two radii, over the logarithm of their ratio.
-double prelogarithmic_factor(const Slip &slip, const Host &host);
+double prelogarithmic_factor(const VolterraField &slip, const Host &host);
 
 }  // namespace multipole_bc

@@ -132,7 +132,7 @@ Doubt doubt_stress(const Conclusion &conclusion, ForceField &force_field, const 
          text(
              ". The result is the limit of periodic cells at this lattice; the stress changes the "
              "formation energy by about %+.2g %s. %s removes it, and so does host relaxed.",
-             energy_shift, units.of_result().c_str(),
+             energy_shift, units.name_of(Unit::ResultEnergy).c_str(),
              way_to_no_stress(host.crystal, deformation).c_str());
 }
 
@@ -147,7 +147,7 @@ Doubt doubt_lattice_fit(const Conclusion &conclusion, const Units &units) {
       "The lattice fit is loose: the atoms fix the host's strain only to %.1g, which is "
       "%.1g %s in the energy%s. Give a lattice command that matches the atoms, or a "
       "periodic box.",
-      conclusion.host.strain_uncertainty, error, units.of_result().c_str(),
+      conclusion.host.strain_uncertainty, error, units.name_of(Unit::ResultEnergy).c_str(),
       is_assumed ? "; the stress-free lattice fits them and is used" : "");
 }
 
@@ -194,16 +194,16 @@ Doubt doubt_mismatch(const Conclusion &conclusion, const Units &units) {
          text(
              ". That is %.1g %s of the error estimate, which only a more exact form of the "
              "potential removes.",
-             error, units.of_result().c_str());
+             error, units.name_of(Unit::ResultEnergy).c_str());
 }
 
 // One or two repeats of anything are a compound, so the atoms cannot tell.
 Doubt doubt_small_cell(const Conclusion &conclusion) {
   constexpr double telling_cells = 4.0;
-  const std::optional<Sighting> &sighting = conclusion.sighting;
-  if (!sighting || !conclusion.cell_energy) return {};
-  const Crystal &crystal = sighting->fit.crystal;
-  const double cells = std::round(sighting->frame.box.volume() / crystal.cell_volume());
+  const std::optional<RecognisedDefect> &recognised = conclusion.recognised;
+  if (!recognised || !conclusion.cell_energy) return {};
+  const Crystal &crystal = recognised->fit.crystal;
+  const double cells = std::round(recognised->frame.box.volume() / crystal.cell_volume());
   if (crystal.sublattices() == 1 || cells >= telling_cells) return {};
   return text(
       "The cell may be too small to tell the host from the defect: it was read as %s of a host "
@@ -290,27 +290,27 @@ Doubt doubt_decoration(const Conclusion &conclusion) {
          list + ". The core energy includes theirs.";
 }
 
-Doubt doubt_stability(const Conclusion &conclusion, Stability setting) {
-  const Verdict &verdict = conclusion.verdict;
-  const int modes = verdict.unstable_modes.value_or(0);
+Doubt doubt_stability(const Conclusion &conclusion, StabilityMode setting) {
+  const Stability &stability = conclusion.stability;
+  const int modes = stability.unstable_modes.value_or(0);
   const bool is_reported =
       conclusion.growth && conclusion.growth->shortfall == Shortfall::Interrupted;
-  if (modes == 0 && verdict.is_interrupted && !is_reported) {
+  if (modes == 0 && stability.is_interrupted && !is_reported) {
     return "The check of stability was stopped by a timeout or fix halt, so the result may be a "
            "saddle. Minimize again with more time.";
   }
-  if (modes == 0 && verdict.is_in_doubt) {
+  if (modes == 0 && stability.is_in_doubt) {
     return "The result may be a saddle: one of its modes is too flat to tell its sign. Shake "
            "the core with displace_atoms random and compare, or give stability ignore.";
   }
   if (modes == 0) return {};
-  if (conclusion.result().dislocation && setting == Stability::Escape) {
+  if (conclusion.result().dislocation && setting == StabilityMode::Escape) {
     return "The result is a saddle and no minimum: it has " + counted(modes, "unstable mode") +
            ", and the escape has not reached a minimum. Start from another center, or from a "
            "cylinder whose core is shaken.";
   }
   return "The result is a saddle and no minimum: it has " + counted(modes, "unstable mode") +
-         (setting == Stability::Escape
+         (setting == StabilityMode::Escape
               ? ", and the escape has not reached a minimum. Shake the core with displace_atoms "
                 "random, and minimize again."
               : ". Give stability escape to go down to a minimum, or stability ignore if the "
@@ -341,7 +341,7 @@ Doubt doubt_convergence(const Conclusion &conclusion, const Units &units) {
   const Model &model = model_of(conclusion);
   const std::string worth =
       text("the remaining force of %.2g is worth up to %.1g %s", result.max_force,
-           result.error.minimization, units.of_result().c_str());
+           result.error.minimization, units.name_of(Unit::ResultEnergy).c_str());
   if (conclusion.is_own_crystal) {
     // With a tolerance, the shortfall is what is reported.
     if (conclusion.tolerance || conclusion.is_complete() ||
@@ -366,7 +366,7 @@ Doubt doubt_convergence(const Conclusion &conclusion, const Units &units) {
   const Round &round = conclusion.round.value();
   const bool holds_atoms = conclusion.constraints.held > 0.0;
   if (round.remaining > 0 && !conclusion.meets_tolerance()) return {};
-  const bool is_known_saddle = conclusion.verdict.unstable_modes.value_or(0) > 0;
+  const bool is_known_saddle = conclusion.stability.unstable_modes.value_or(0) > 0;
   if (round.is_converged)
     return holds_atoms || is_known_saddle ? Doubt{} : doubt_saddle(model, result);
   std::string remedy = "Use an energy tolerance of 0 and a smaller force tolerance.";
@@ -394,12 +394,12 @@ Doubt doubt_shortfall(const Conclusion &conclusion, const Units &units) {
 std::string missed_tolerance(double error, double tolerance, const Growth &growth,
                              const Units &units) {
   return text(" error estimate of %.2g %s misses the tolerance of %.2g: %s tolerance %.0e.", error,
-              units.of_result().c_str(), tolerance, cause_of(growth).c_str(),
+              units.name_of(Unit::ResultEnergy).c_str(), tolerance, cause_of(growth).c_str(),
               round_above(1.5 * error));
 }
 
-Doubt doubt_several_defects(const ClampedShell &shell, const Options &options) {
-  if (shell.choice().defects < 2 || options.placement.radius) return {};
+Doubt doubt_several_defects(const ClampedShell &shell, const Settings &settings) {
+  if (shell.choice().defects < 2 || settings.placement.radius) return {};
   return text(
       "There are %d separate defects, more than twice the cut-off apart. The result is that of all "
       "of them together. Keep one, or give a radius if the complex is meant.",

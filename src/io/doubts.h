@@ -24,7 +24,7 @@ Doubt doubt_green_function(const Conclusion &conclusion);
 Doubt doubt_window(const Conclusion &conclusion);
 Doubt doubt_core(const Conclusion &conclusion, const Units &units);
 Doubt doubt_decoration(const Conclusion &conclusion);
-Doubt doubt_stability(const Conclusion &conclusion, Stability setting);
+Doubt doubt_stability(const Conclusion &conclusion, StabilityMode setting);
 Doubt doubt_constraints(const Conclusion &conclusion);
 // Of the minimisation that the result comes from.
 Doubt doubt_convergence(const Conclusion &conclusion, const Units &units);
@@ -34,6 +34,6 @@ Doubt doubt_shortfall(const Conclusion &conclusion, const Units &units);
 std::string missed_tolerance(double error, double tolerance, const Growth &growth,
                              const Units &units);
 
-Doubt doubt_several_defects(const ClampedShell &shell, const Options &options);
+Doubt doubt_several_defects(const ClampedShell &shell, const Settings &settings);
 
 }  // namespace multipole_bc

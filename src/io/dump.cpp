@@ -14,7 +14,7 @@ struct DumpedAtom {
 };
 
 // The energies are those in the infinite crystal, also at the surface of the shell.
-std::vector<DumpedAtom> dumped_atoms(const Relaxed &relaxed) {
+std::vector<DumpedAtom> dumped_atoms(const RelaxedCrystal &relaxed) {
   const Model &model = relaxed.model;
   const Domain &domain = model.domain();
   const Crystal &crystal = model.crystal();
@@ -86,7 +86,7 @@ std::string box_around(std::vector<DumpedAtom> &atoms, const Crystal &crystal) {
 
 }  // namespace
 
-std::string to_dump(const Relaxed &relaxed, std::int64_t timestep) {
+std::string to_dump(const RelaxedCrystal &relaxed, std::int64_t timestep) {
   std::vector<DumpedAtom> atoms = dumped_atoms(relaxed);
   if (relaxed.model.ranks().rank() != 0) return {};
   std::string dump = text("ITEM: TIMESTEP\n%lld\nITEM: NUMBER OF ATOMS\n%zu\n",
@@ -101,7 +101,7 @@ std::string to_dump(const Relaxed &relaxed, std::int64_t timestep) {
   return dump;
 }
 
-std::string to_dump(const Trail &trail) {
+std::string to_dump(const CoarsePath &trail) {
   std::string dump;
   std::int64_t number = 0;
   for (const Waypoint &point : trail.points) dump += to_dump(point.frame.value(), number++);

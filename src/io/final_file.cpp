@@ -6,7 +6,7 @@
 #include <optional>
 #include <string_view>
 
-#include "support/failure.h"
+#include "diagnostics/failure.h"
 
 namespace multipole_bc {
 namespace {
@@ -85,14 +85,14 @@ std::string quoted_line(std::string_view line) {
   std::string shown(line.substr(0, longest_quote));
   std::replace_if(
       shown.begin(), shown.end(), [](char c) { return c < ' ' || c > '~'; }, ' ');
-  return "'" + shown + (line.size() > longest_quote ? "...'" : "'");
+  return shown + (line.size() > longest_quote ? "..." : "");
 }
 
 }  // namespace
 
 std::vector<Destination> parse_final_file(const std::string &content, const std::string &name) {
   const std::string plain = plain_text(content);
-  const std::string file = "The final file " + name;
+  const Record file{{"file", Value::text(name)}};
   std::optional<std::int64_t> count;
   std::vector<Destination> destinations;
   int number = 0;
@@ -102,38 +102,39 @@ std::vector<Destination> parse_final_file(const std::string &content, const std:
     const std::string_view line = std::string_view(plain).substr(begin, end - begin);
     const std::vector<std::string_view> words = words_of(line);
     if (words.empty()) continue;
-    const auto broken = [&](const std::string &remedy) {
-      return Failure(file + text(" is broken in line %d, ", number) + quoted_line(line) + ". " +
-                     remedy);
+    const auto broken = [&](const char *cause) {
+      return Failure(
+          Code::final_file_broken,
+          Record(file).add(
+              {{"line", Value::count(number)},
+               {"quote", Value::text(quoted_line(line))},
+               {"cause", Value::word(cause)},
+               {"count", Value::count(double(count.value_or(0))).only_if(count.has_value())}}));
     };
     const std::optional<Destination> destination = destination_in(words);
     if (!count && words.front() == "ITEM:") {
-      throw broken("It is a dump. Of its header, keep only the number of atoms.");
+      throw broken("dump");
     }
     if (!count) {
       count = whole_number_in(words.front());
-      if (destination || !count || *count < 0)
-        throw broken("Begin it with the number of atoms that follow, as for neb.");
+      if (destination || !count || *count < 0) throw broken("no_count");
     } else if (static_cast<std::int64_t>(destinations.size()) == *count) {
       // neb reads no further, but an atom that it would leave out is a mistake.
-      if (destination)
-        throw broken("It has more atoms than its count of " + std::to_string(*count) +
-                     ". Correct the count.");
+      if (destination) throw broken("too_long");
       break;
     } else if (destination) {
       destinations.push_back(*destination);
     } else {
-      throw broken("Give an atom's ID and its x, y and z, with spaces between them.");
+      throw broken("bad_line");
     }
   }
   if (!count || *count == 0) {
-    throw Failure(file +
-                  " lists no atoms. Give their number, and then a line of ID x y z for each.");
+    throw Failure(Code::final_file_empty, file);
   }
   if (static_cast<std::int64_t>(destinations.size()) < *count) {
-    throw Failure(file + " ends after " + counted(double(destinations.size()), "atom") +
-                  ", but its count is " + std::to_string(*count) +
-                  ". Correct the count, or add the missing lines.");
+    throw Failure(Code::final_file_too_short,
+                  Record(file).add({{"atoms", Value::count(double(destinations.size()))},
+                                    {"count", Value::count(double(*count))}}));
   }
   return destinations;
 }

@@ -46,13 +46,13 @@ std::string describe_path(const Hop &hop, const Units &units) {
 }
 
 Doubt doubt_saddle_modes(const Hop &hop) {
-  const int modes = hop.saddle.verdict.unstable_modes.value_or(0);
+  const int modes = hop.saddle.stability.unstable_modes.value_or(0);
   if (modes > 1) {
     return "The saddle has " + counted(modes, "unstable mode") +
            " and is no transition state, so a lower path passes beside it. Give targets with less "
            "symmetry, from a start that is a minimum.";
   }
-  if (hop.saddle.verdict.is_in_doubt) {
+  if (hop.saddle.stability.is_in_doubt) {
     return "The saddle has a mode that is too flat to tell its sign, so a path beside it may be a "
            "little lower.";
   }
@@ -85,10 +85,11 @@ Doubt doubt_accuracy(const Hop &hop, const Units &units) {
   }
   const double error = std::max(hop.barrier_from(hop.start).error, hop.barrier_from(hop.end).error);
   if (hop.tolerance && error > *hop.tolerance) {
-    const Station *worst =
-        std::max({&hop.start, &hop.saddle, &hop.end}, [](const Station *a, const Station *b) {
-          return a->result.error.total() < b->result.error.total();
-        });
+    const StationaryPoint *worst =
+        std::max({&hop.start, &hop.saddle, &hop.end},
+                 [](const StationaryPoint *a, const StationaryPoint *b) {
+                   return a->result.error.total() < b->result.error.total();
+                 });
     return "The barrier's" + missed_tolerance(error, *hop.tolerance, worst->growth, units);
   }
   if (hop.start.is_converged && hop.saddle.is_converged && hop.end.is_converged) return {};
@@ -99,7 +100,7 @@ Doubt doubt_accuracy(const Hop &hop, const Units &units) {
 }  // namespace
 
 bool ends_as_asked(const Conclusion &conclusion) {
-  const Trail &trail = conclusion.hop.value().hop.trail;
+  const CoarsePath &trail = conclusion.hop.value().hop.trail;
   return !trail.is_stuck &&
          trail.miss <= widest_miss * conclusion.host.host().crystal.bond_length();
 }
@@ -109,7 +110,7 @@ std::string summarise_hop(const Conclusion &conclusion, const Context &context) 
   const Hop &hop = named.hop;
   const Result &saddle = hop.saddle.result;
   const char *energy = context.units.energy.c_str();
-  const auto barrier = [&](const char *name, const Station &minimum) {
+  const auto barrier = [&](const char *name, const StationaryPoint &minimum) {
     const Barrier from = hop.barrier_from(minimum);
     return text("  %-17s = %s %s\n", name, with_error(from.height, from.error).c_str(), energy);
   };
@@ -121,7 +122,7 @@ std::string summarise_hop(const Conclusion &conclusion, const Context &context) 
               saddle.relaxation_volume.trace(), context.units.length.c_str(),
               hop.start.result.relaxation_volume.trace()) +
          text("  Unstable modes    = %d at the saddle, after %.0f force evaluations\n",
-              hop.saddle.verdict.unstable_modes.value_or(0), context.force_evaluations) +
+              hop.saddle.stability.unstable_modes.value_or(0), context.force_evaluations) +
          describe_movers(named, conclusion.host.host().crystal.bond_length()) +
          describe_path(hop, context.units) +
          (hop.ridge_modes > 0 && hop.is_complete()
@@ -145,7 +146,7 @@ std::vector<std::string> doubt_hop(const Conclusion &conclusion, const Units &un
              "barrier is that of the hop to where it ends, which the log gives.",
              static_cast<long long>(named.missing_id), hop.trail.miss, units.length.c_str()));
   }
-  if (const int modes = hop.end.verdict.unstable_modes.value_or(0); modes > 0) {
+  if (const int modes = hop.end.stability.unstable_modes.value_or(0); modes > 0) {
     doubts.push_back("The hop ends on a saddle with " + counted(modes, "unstable mode") +
                      ", and the reverse barrier counts from there. Give targets with less symmetry "
                      "to reach a minimum.");

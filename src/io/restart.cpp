@@ -3,8 +3,8 @@
 #include <map>
 #include <string>
 
+#include "diagnostics/failure.h"
 #include "io/restart_format_1.h"
-#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
@@ -26,7 +26,7 @@ class Archive {
   }
 
   void item(Progress &v) {
-    (*this)("options", v.options)("shell", v.shell)("cell", v.cell)("standing", v.standing);
+    (*this)("options", v.settings)("shell", v.shell)("cell", v.cell)("standing", v.standing);
   }
 
  private:
@@ -96,13 +96,13 @@ class Archive {
     if (shifts != 0 && shifts != Index{27} * crystal.sublattices()) fail_damaged_restart();
   }
   void item(Line &v) {
-    std::optional<Slip> slip;
+    std::optional<VolterraField> slip;
     if (v.slip) slip = *v.slip;
     (*this)("cells", v.cells)("is_plane", v.is_plane)("slip", slip);
     if (v.cells < 1 || (slip && slip->terms.cols() % 2 == 0)) fail_damaged_restart();
-    if (slip) v.slip = std::make_shared<const Slip>(std::move(*slip));
+    if (slip) v.slip = std::make_shared<const VolterraField>(std::move(*slip));
   }
-  void item(Slip &v) {
+  void item(VolterraField &v) {
     (*this)("center", v.centre)("burgers", v.burgers)("axes", v.axes)("terms", v.terms)("shifts",
                                                                                         v.shifts);
   }
@@ -127,7 +127,7 @@ class Archive {
   void item(Boundary &v) {
     (*this)("moments", v.moments.values)("sources", v.sources)("outer", v.outer);
   }
-  void item(Options &v) {
+  void item(Settings &v) {
     (*this)("order", v.method.order)("window", v.method.window)("terms", v.method.terms);
     (*this)("predictor", v.method.predictor)("radius", v.placement.radius);
     (*this)("center", v.placement.centre)("host", v.host)("line", v.line)("burgers", v.burgers);
@@ -150,9 +150,9 @@ class Archive {
     (*this)("crystal", v.crystal)("source", v.source)("strain_uncertainty", v.strain_uncertainty);
     (*this)("energy_per_atom", v.energy_per_atom)("stiffness", v.stiffness);
   }
-  void item(Survey &v) { (*this)("frame", v.frame)("middle", v.middle)("host", v.host); }
+  void item(SampleLattice &v) { (*this)("frame", v.frame)("middle", v.middle)("host", v.host); }
   void item(ShellProgress &v) {
-    (*this)("survey", v.survey)("region", v.region)("defect", v.defect)("updates", v.updates);
+    (*this)("survey", v.lattice)("region", v.region)("defect", v.defect)("updates", v.updates);
     (*this)("is_minimized", v.is_minimized)("applied", v.applied)("proposed", v.proposed);
     (*this)("proposed_change", v.proposed_change)("compliance", v.compliance)("history", v.history);
   }
@@ -160,9 +160,9 @@ class Archive {
     (*this)("crystal", v.crystal)("middle", v.middle)("extent", v.extent)("scatter", v.scatter);
     (*this)("looseness", v.looseness)("basis_noise", v.basis_noise)("matched", v.matched);
   }
-  void item(Sighting &v) { (*this)("frame", v.frame)("fit", v.fit)("defect", v.defect); }
+  void item(RecognisedDefect &v) { (*this)("frame", v.frame)("fit", v.fit)("defect", v.defect); }
   void item(CellProgress &v) {
-    (*this)("sighting", v.sighting)("host", v.host)("is_host_relaxed", v.is_host_relaxed);
+    (*this)("sighting", v.recognised)("host", v.host)("is_host_relaxed", v.is_host_relaxed);
     (*this)("energy_per_atom", v.energy_per_atom)("history", v.history);
     (*this)("start_symmetry", v.start_symmetry);
   }
@@ -198,11 +198,7 @@ Entries entries_of(const std::vector<double> &numbers) {
 
 }  // namespace
 
-void fail_damaged_restart() {
-  throw Failure(
-      "The state of this fix in the restart file is damaged. Use another fix ID to start over from "
-      "the atoms in the file.");
-}
+void fail_damaged_restart() { throw Failure(Code::restart_damaged); }
 
 std::vector<double> encode(Progress progress) {
   Entries entries;
@@ -222,10 +218,8 @@ Progress decode(const std::vector<double> &numbers) {
   const int format = stored_as<int>(numbers.front());
   if (format == 1) return decode_format_1(numbers);
   if (format != restart_format) {
-    throw Failure(
-        text("The restart file holds this fix in format %d, and this plugin reads formats up to "
-             "%d. Update the plugin, or use another fix ID to start over.",
-             format, restart_format));
+    throw Failure(Code::restart_too_new, {{"format", Value::count(format)},
+                                          {"newest_format", Value::count(restart_format)}});
   }
   Entries entries = entries_of(numbers);
   Progress progress;

@@ -69,7 +69,7 @@ class PositionalReader {
   void item(Frame &v) { (*this)(v.box, v.filled, v.cut); }
   void item(FreeRegion &v) { (*this)(v.centre, v.radius); }
   void item(Boundary &v) { (*this)(v.moments.values, v.sources); }
-  void item(Options &v) {
+  void item(Settings &v) {
     (*this)(v.method.order, v.placement.radius, v.placement.centre, v.method.window, v.method.terms,
             v.method.predictor);
   }
@@ -83,7 +83,7 @@ class PositionalReader {
   void item(HostRecord &v) {
     (*this)(v.crystal, v.source, v.strain_uncertainty, v.energy_per_atom, v.stiffness);
   }
-  void item(Survey &v) { (*this)(v.frame, v.middle, v.host); }
+  void item(SampleLattice &v) { (*this)(v.frame, v.middle, v.host); }
 
   const std::vector<double> &numbers_;
   std::size_t next_ = 1;  // after the version
@@ -96,11 +96,11 @@ Progress decode_format_1(const std::vector<double> &numbers) {
   ShellProgress &shell = progress.shell.emplace();
   std::optional<Result> result;
   PositionalReader read(numbers);
-  read(progress.options, shell.survey, shell.region, shell.defect, shell.updates,
+  read(progress.settings, shell.lattice, shell.region, shell.defect, shell.updates,
        shell.is_minimized, shell.applied, shell.proposed, shell.proposed_change, shell.compliance,
        result, shell.history);
   for (Stage &stage : shell.history) stage.radius = shell.region.radius;
-  if (result) progress.standing = {*result, shell.updates, shell.survey.host.energy_per_atom, {}};
+  if (result) progress.standing = {*result, shell.updates, shell.lattice.host.energy_per_atom, {}};
   return progress;
 }
 

@@ -7,7 +7,7 @@
 #include <filesystem>
 #include <system_error>
 
-#include "support/failure.h"
+#include "diagnostics/failure.h"
 
 namespace multipole_bc {
 namespace {
@@ -58,8 +58,9 @@ void ResultFile::write_draft(const std::string &content, bool keep) const {
   const int own_cause = ranks_.rank() == 0 ? write_through_draft(name_, content, keep) : 0;
   const auto cause = static_cast<int>(ranks_.max(own_cause));
   if (cause == 0) return;
-  throw Failure("Cannot write the file " + name_ + ": " + std::generic_category().message(cause) +
-                ". Name a regular file in a folder that exists and can be written.");
+  throw Failure(Code::file_not_writable,
+                {{"file", Value::text(name_)},
+                 {"reason", Value::text(std::generic_category().message(cause))}});
 }
 
 }  // namespace multipole_bc

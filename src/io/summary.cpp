@@ -9,6 +9,11 @@
 namespace multipole_bc {
 namespace {
 
+std::string to_text(const Vector3d &v, double length) {
+  const Vector3d t = without_round_off(v, length);
+  return text("(%.6g, %.6g, %.6g)", t.x(), t.y(), t.z());
+}
+
 // To the second digit of `error`.
 std::string rounded(double energy, double error) {
   const int decimals = 1 - static_cast<int>(std::floor(std::log10(error)));
@@ -22,7 +27,7 @@ std::string with_error(const Result &result) {
 std::string describe_line(const Crystal &crystal, const Units &units) {
   if (!crystal.line() || crystal.is_plane()) return {};
   const std::string period = text("a period of %.6g %s", crystal.length(), units.length.c_str());
-  const Slip *slip = crystal.slip();
+  const VolterraField *slip = crystal.slip();
   if (slip == nullptr) return "multipole_bc line: no Burgers vector, and " + period + "\n";
   const double character =
       std::atan2(slip->edge_length(), std::abs(slip->burgers.dot(crystal.axis())));
@@ -33,12 +38,12 @@ std::string describe_line(const Crystal &crystal, const Units &units) {
 }
 
 std::string describe_energy(const Result &result, const Crystal &crystal, const Units &units) {
-  const std::string energy = with_error(result) + " " + units.of_result();
+  const std::string energy = with_error(result) + " " + units.name_of(Unit::ResultEnergy);
   if (!result.dislocation) return "  Formation energy  = " + energy + "\n";
   return text("  Core energy       = %s, for a core radius of |b| = %.6g %s\n", energy.c_str(),
               crystal.slip()->burgers.norm(), units.length.c_str()) +
          text("  Prelog factor     = %.7g %s\n", result.dislocation->prelog,
-              units.of_result().c_str()) +
+              units.name_of(Unit::ResultEnergy).c_str()) +
          text("  Core position     = %s\n",
               to_text(crystal.across(result.dislocation->position), crystal.bond_length()).c_str());
 }
@@ -57,7 +62,7 @@ std::string tolerance_below(double energy) {
 }
 
 std::string way_to_less_error(const Conclusion &conclusion, const Context &context) {
-  const Relaxed &solved = conclusion.solved.value();
+  const RelaxedCrystal &solved = conclusion.solved.value();
   const Model &model = solved.model;
   const ErrorParts &error = solved.result().error;
   const double goal = 0.1 * error.total();
@@ -96,9 +101,9 @@ std::string describe_tensor(const char *name, const Matrix3d &energies, const Un
   const Matrix3d shown = (energies.array().abs() < 1e-6 * energies.norm()).select(0.0, energies);
   std::string lines;
   for (int row = 0; row < 3; ++row) {
-    lines +=
-        text("  %-17s %c %11.6g %11.6g %11.6g %s\n", row == 0 ? name : "", row == 0 ? '=' : ' ',
-             shown(row, 0), shown(row, 1), shown(row, 2), units.of_result().c_str());
+    lines += text("  %-17s %c %11.6g %11.6g %11.6g %s\n", row == 0 ? name : "",
+                  row == 0 ? '=' : ' ', shown(row, 0), shown(row, 1), shown(row, 2),
+                  units.name_of(Unit::ResultEnergy).c_str());
   }
   return lines;
 }
@@ -131,13 +136,13 @@ std::string describe_sample(const PeriodicCell &cell) {
   if (cell.inserts_dislocation()) {
     return "multipole_bc inserts it into its own crystal; your atoms stay perfect\n";
   }
-  return describe_defect(cell.progress().sighting.defect) + "no atom is clamped\n";
+  return describe_defect(cell.progress().recognised.defect) + "no atom is clamped\n";
 }
 
-std::string describe_round(const Conclusion &conclusion, const Options &options,
+std::string describe_round(const Conclusion &conclusion, const Settings &settings,
                            const Units &units) {
   const Round &round = conclusion.round.value();
-  const std::optional<int> &order = options.method.order;
+  const std::optional<int> &order = settings.method.order;
   std::string left = round.is_converged || (!conclusion.is_own_crystal && conclusion.is_complete())
                          ? "done"
                          : "not converged";
@@ -149,12 +154,12 @@ std::string describe_round(const Conclusion &conclusion, const Options &options,
   return text("multipole_bc order %d of %s: %s energy %s %s; %s\n", round.updates,
               order ? std::to_string(*order).c_str() : "auto",
               round.result.dislocation ? "core" : "formation", with_error(round.result).c_str(),
-              units.of_result().c_str(), left.c_str());
+              units.name_of(Unit::ResultEnergy).c_str(), left.c_str());
 }
 
-std::string describe_perfect(const Sighting &sighting) {
+std::string describe_perfect(const RecognisedDefect &recognised) {
   return text("multipole_bc: a perfect crystal with %s per cell, so there is nothing to solve\n",
-              counted(sighting.fit.crystal.sublattices(), "atom").c_str());
+              counted(recognised.fit.crystal.sublattices(), "atom").c_str());
 }
 
 std::string describe_crystal(const Model &model, const Units &units) {
@@ -170,19 +175,20 @@ std::string describe_step(int step, double force_norm, double seconds, const Uni
 }
 
 std::string describe_crystal_result(const Result &result, const Units &units) {
-  return text("  gives %s %s\n", with_error(result).c_str(), units.of_result().c_str());
+  return text("  gives %s %s\n", with_error(result).c_str(),
+              units.name_of(Unit::ResultEnergy).c_str());
 }
 
-std::string describe_escape(const Verdict &verdict, const Units &units) {
-  if (verdict.modes_left_behind == 0) return {};
+std::string describe_escape(const Stability &stability, const Units &units) {
+  if (stability.modes_left_behind == 0) return {};
   return text("multipole_bc escape: from a saddle with %s, the energy fell by %.5g %s\n",
-              counted(verdict.modes_left_behind, "unstable mode").c_str(), verdict.fall,
-              units.of_result().c_str());
+              counted(stability.modes_left_behind, "unstable mode").c_str(), stability.fall,
+              units.name_of(Unit::ResultEnergy).c_str());
 }
 
 std::string summarise(const Conclusion &conclusion, const Context &context) {
   const Result &result = conclusion.result();
-  const std::string unit = context.units.of_result();
+  const std::string unit = context.units.name_of(Unit::ResultEnergy);
   const char *energy = unit.c_str();
   const char *length = context.units.length.c_str();
   const auto seconds = [&](Phase phase) { return context.seconds[static_cast<int>(phase)]; };
@@ -203,8 +209,8 @@ std::string summarise(const Conclusion &conclusion, const Context &context) {
   summary += describe_tensor("Dipole tensor", result.multipoles.dipole, context.units);
   summary += text("  Dipole error      = %.2g %s, in any component\n", result.dipole_error, energy);
   summary += text("  Relaxation volume = %.6g %s\n", result.relaxation_volume.trace(),
-                  context.units.of_volume().c_str());
-  if (const std::optional<int> &modes = conclusion.verdict.unstable_modes) {
+                  context.units.name_of(Unit::ResultVolume).c_str());
+  if (const std::optional<int> &modes = conclusion.stability.unstable_modes) {
     summary +=
         text("  Unstable modes    = %d, %s\n", *modes, *modes == 0 ? "a minimum" : "a SADDLE");
   }

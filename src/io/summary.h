@@ -15,16 +15,16 @@ std::string describe_host(const KnownHost &host, const Units &units);
 std::string describe_sample(const ClampedShell &shell, const Units &units);
 std::string describe_sample(const PeriodicCell &cell);
 // After a minimisation of clamped atoms.
-std::string describe_round(const Conclusion &conclusion, const Options &options,
+std::string describe_round(const Conclusion &conclusion, const Settings &settings,
                            const Units &units);
-std::string describe_perfect(const Sighting &sighting);
+std::string describe_perfect(const RecognisedDefect &recognised);
 
 // One of the plugin's own crystals: before, during and after its solve.
 std::string describe_crystal(const Model &model, const Units &units);
 std::string describe_step(int step, double force_norm, double seconds, const Units &units);
 std::string describe_crystal_result(const Result &result, const Units &units);
 // Empty if there was none.
-std::string describe_escape(const Verdict &verdict, const Units &units);
+std::string describe_escape(const Stability &stability, const Units &units);
 
 // Of a conclusion that has a solved crystal.
 std::string summarise(const Conclusion &conclusion, const Context &context);

@@ -20,7 +20,7 @@ void add_settings(Document yaml, const Conclusion &conclusion, const Calculation
   yaml.member("energy", yaml_text(context.units.energy));
   yaml.member("length", yaml_text(context.units.length));
   yaml.member("pressure", yaml_text(context.units.pressure));
-  yaml.member("result_energy", yaml_text(context.units.of_result()));
+  yaml.member("result_energy", yaml_text(context.units.name_of(Unit::ResultEnergy)));
   yaml.section("settings");
   yaml.member("dimension", model.crystal().is_plane() ? "2" : "3");
   yaml.member("order", method.order ? whole(*method.order) : "auto");
@@ -41,7 +41,7 @@ void add_settings(Document yaml, const Conclusion &conclusion, const Calculation
   yaml.member("host", conclusion.is_host_relaxed ? "relaxed" : "given");
   constexpr std::array<const char *, 3> stabilities = {"check", "escape", "ignore"};
   yaml.member("stability", stabilities.at(static_cast<std::size_t>(
-                               calculation.options().stability_in(model.crystal()))));
+                               calculation.settings().stability_in(model.crystal()))));
   yaml.member("ranks", whole(model.ranks().size()));
 }
 
@@ -99,7 +99,7 @@ std::string moment_of(const VectorXd &tensor, const Crystal &crystal) {
 }
 
 void add_line(Document yaml, int axis, const Crystal &crystal, const Result &result) {
-  const Slip *slip = crystal.slip();
+  const VolterraField *slip = crystal.slip();
   yaml.section("line");
   yaml.member("axis", yaml_text(std::string(1, static_cast<char>('x' + axis))));
   yaml.member("period", flow_tensor(crystal.period()));
@@ -131,15 +131,15 @@ void add_result(Document yaml, const Result &result, const Crystal &crystal) {
   yaml.entry("max_force", yaml_real(result.max_force));
 }
 
-std::string modes_of(const Verdict &verdict) {
-  return verdict.unstable_modes ? whole(*verdict.unstable_modes) : "null";
+std::string modes_of(const Stability &stability) {
+  return stability.unstable_modes ? whole(*stability.unstable_modes) : "null";
 }
 
-void add_station(Document yaml, const Station &station, const Crystal &crystal) {
+void add_station(Document yaml, const StationaryPoint &station, const Crystal &crystal) {
   const Result &result = station.result;
   yaml.entry("formation_energy", yaml_real(result.formation_energy));
   yaml.entry("error", yaml_real(result.error.total()));
-  yaml.entry("unstable_modes", modes_of(station.verdict));
+  yaml.entry("unstable_modes", modes_of(station.stability));
   yaml.entry("dipole", flow_matrix(result.multipoles.dipole));
   yaml.entry("dipole_error", yaml_real(result.dipole_error));
   yaml.entry("relaxation_volume", yaml_real(result.relaxation_volume.trace()));
@@ -212,7 +212,7 @@ void add_stages(Document yaml, const char *key, const std::vector<Stage> &stages
   }
 }
 
-void add_forecast(Document yaml, const Relaxed &solved) {
+void add_forecast(Document yaml, const RelaxedCrystal &solved) {
   yaml.section("error_forecast");
   for (const double growth : {1.0, 1.25, 1.5, 2.0}) {
     const double radius = growth * solved.model.domain().free.radius();
@@ -222,10 +222,10 @@ void add_forecast(Document yaml, const Relaxed &solved) {
   }
 }
 
-void add_account(Document yaml, const char *key, const Ledger::Account &account) {
+void add_account(Document yaml, const char *key, const Timers::Account &account) {
   yaml.section(key);
-  for (int phase = 0; phase < Ledger::phases; ++phase) {
-    yaml.member(Ledger::names[phase], text("%.4f", account[phase]));
+  for (int phase = 0; phase < Timers::phases; ++phase) {
+    yaml.member(Timers::names[phase], text("%.4f", account[phase]));
   }
 }
 
@@ -240,15 +240,15 @@ std::string to_yaml(const Conclusion &conclusion, const Calculation &calculation
   yaml.entry("complete", conclusion.is_complete() ? "true" : "false");
   yaml.entry("solved_on", yaml_text(conclusion.is_own_crystal ? "own crystal" : "sample"));
   add_result(yaml, conclusion.result(), model.crystal());
-  if (const std::optional<int> &axis = calculation.options().line) {
+  if (const std::optional<int> &axis = calculation.settings().line) {
     add_line(yaml, *axis, model.crystal(), conclusion.result());
   }
-  const Verdict &verdict = conclusion.verdict;
-  yaml.entry("unstable_modes", modes_of(verdict));
-  if (verdict.modes_left_behind > 0) {
+  const Stability &stability = conclusion.stability;
+  yaml.entry("unstable_modes", modes_of(stability));
+  if (stability.modes_left_behind > 0) {
     yaml.section("escape");
-    yaml.member("unstable_modes", whole(verdict.modes_left_behind));
-    yaml.member("fall", yaml_real(verdict.fall));
+    yaml.member("unstable_modes", whole(stability.modes_left_behind));
+    yaml.member("fall", yaml_real(stability.fall));
   }
   if (conclusion.cell_energy)
     yaml.entry("cell_formation_energy", yaml_real(*conclusion.cell_energy));

@@ -3,9 +3,9 @@
 #include <string>
 
 #include "comm.h"
+#include "diagnostics/failure.h"
 #include "error.h"
 #include "lammps.h"
-#include "support/failure.h"
 #include "utils.h"
 
 namespace multipole_bc {

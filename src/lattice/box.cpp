@@ -5,7 +5,7 @@
 #include <limits>
 #include <optional>
 
-#include "support/failure.h"
+#include "diagnostics/failure.h"
 #include "support/text.h"
 
 namespace multipole_bc {
@@ -135,13 +135,8 @@ Frame Frame::around(const Atoms &atoms, const Box &box, const Communicator &rank
     frame.cut[axis] = gap.value_or(0.0);
   }
   if (line && !frame.filled[*line]) {
-    throw Failure(text(
-        box.periodic[*line]
-            ? "The atoms do not fill the periodic box along %c, so no line repeats there. Make the "
-              "box a whole number of cells long, or name another axis after line."
-            : "The box is not periodic along %c, the axis of the line. Use boundary p there, or "
-              "name another axis after line.",
-        'x' + *line));
+    throw Failure(box.periodic[*line] ? Code::line_does_not_repeat : Code::line_not_periodic,
+                  {{"axis", Value::axis(*line)}});
   }
   return frame;
 }

@@ -105,11 +105,11 @@ Vector3d Crystal::carried_to(const Crystal &other, const Vector3d &x) const {
 // A dislocation keeps its terms, which are then only roughly right.
 std::optional<Line> Crystal::deformed_line(const Eigen::Affine3d &deformation) const {
   if (slip() == nullptr) return line_;
-  Slip moved = *slip();
+  VolterraField moved = *slip();
   const Matrix3d cell = deformation.linear() * cell_;
   moved.centre = deformation * moved.centre;
   moved.burgers = cell * nearest_cells(moved.burgers).cast<double>();
-  moved.axes = Slip::axes_for(cell.col(1), moved.burgers, cell.col(2));
+  moved.axes = VolterraField::axes_for(cell.col(1), moved.burgers, cell.col(2));
   return with_slip(std::move(moved)).line_;
 }
 
@@ -133,9 +133,9 @@ Crystal Crystal::with_shifts(const VectorXd &shifts) const {
   return {cell_, basis, types_, line_};
 }
 
-Crystal Crystal::with_slip(Slip slip) const {
+Crystal Crystal::with_slip(VolterraField slip) const {
   Crystal other = *this;
-  other.line_.value().slip = std::make_shared<const Slip>(std::move(slip));
+  other.line_.value().slip = std::make_shared<const VolterraField>(std::move(slip));
   return other;
 }
 

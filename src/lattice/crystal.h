@@ -5,7 +5,7 @@
 #include <tuple>
 #include <vector>
 
-#include "lattice/slip.h"
+#include "lattice/volterra_field.h"
 #include "support/algebra.h"
 
 namespace multipole_bc {
@@ -25,7 +25,7 @@ struct Line {
   int cells = 1;          // in a period
   bool is_plane = false;  // of two dimensions: one layer, which does not repeat
   // A dislocation with an edge part has its glide plane between two planes of the first cell index.
-  std::shared_ptr<const Slip> slip = {};
+  std::shared_ptr<const VolterraField> slip = {};
 };
 
 // The host, placed in space: sites lie at cell() * integers + basis(b).
@@ -51,7 +51,7 @@ class Crystal {
 
   const std::optional<Line> &line() const { return line_; }
   bool is_plane() const { return line_ && line_->is_plane; }
-  const Slip *slip() const { return line_ ? line_->slip.get() : nullptr; }
+  const VolterraField *slip() const { return line_ ? line_->slip.get() : nullptr; }
   const Vector3d &axis() const { return axis_; }      // of the line; zero without one
   const Vector3d &period() const { return period_; }  // zero unless a line repeats
   // What a line's figures are divided by, to give them per length. Otherwise one.
@@ -91,7 +91,7 @@ class Crystal {
   Crystal deformed(const Eigen::Affine3d &deformation) const;
   // `shifts` holds three numbers for each sublattice.
   Crystal with_shifts(const VectorXd &shifts) const;
-  Crystal with_slip(Slip slip) const;
+  Crystal with_slip(VolterraField slip) const;
   // The same sites in all of space, with no line. A plane stays as it is.
   Crystal bulk() const;
 

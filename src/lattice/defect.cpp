@@ -72,7 +72,7 @@ bool Defect::resembles(const Defect &other, const Crystal &crystal) const {
 
 std::vector<Vector3d> core_among(std::vector<Triple> displaced, const Crystal &dislocated) {
   constexpr double widest_gap = 2.5;  // in bond lengths
-  const Slip &slip = *dislocated.slip();
+  const VolterraField &slip = *dislocated.slip();
   const auto distance = [&](const Triple &x) { return slip.in_plane(as_vector(x)).norm(); };
   std::sort(displaced.begin(), displaced.end(),
             [&](const Triple &a, const Triple &b) { return distance(a) < distance(b); });

@@ -4,7 +4,7 @@
 #include <cstdlib>
 #include <limits>
 
-#include "support/failure.h"
+#include "support/expect.h"
 
 namespace multipole_bc {
 namespace {
@@ -69,17 +69,17 @@ Crystal layer_of(const Crystal &stack, const Vector3d &period, double height) {
 Crystal with_dislocation(const Crystal &along, const Vector3d &burgers, const Vector3d &centre) {
   Matrix3d cell = along.cell();
   Vector3i cells = along.nearest_cells(burgers);
-  Slip slip{centre, cell * cells.cast<double>()};
+  VolterraField slip{centre, cell * cells.cast<double>()};
   if (cells[0] != 0 || cells[2] != 0) {
     gather_into(2, 0, cell, cells);
     shorten(0, cell);
   }
-  slip.axes = Slip::axes_for(cell.col(1), slip.burgers, cell.col(2));
+  slip.axes = VolterraField::axes_for(cell.col(1), slip.burgers, cell.col(2));
   return Crystal(cell, along.basis(), along.types(), along.line()).with_slip(std::move(slip));
 }
 
 Crystal with_centred_slip(const Crystal &dislocated) {
-  Slip slip = *dislocated.slip();
+  VolterraField slip = *dislocated.slip();
   const double tie = on_atoms * dislocated.bond_length();
   if (slip.is_screw()) {
     for (const Vector3d &site : dislocated.basis()) {

@@ -3,12 +3,12 @@
 #include <cmath>
 #include <utility>
 
+#include "diagnostics/failure.h"
 #include "farfield/core_links.h"
 #include "model/correctors.h"
 #include "model/dipole_error.h"
 #include "model/infinite_crystal.h"
 #include "model/infinite_line.h"
-#include "support/failure.h"
 #include "support/text.h"
 
 namespace multipole_bc {
@@ -194,7 +194,7 @@ Sums sums_around_line(const Model &model, const State &state, const ExtraAtomLin
 
 Assessment assess(const Model &model, const State &state, const Uncertainties &uncertainties,
                   ForceField &force_field, const std::optional<FreeForces> &acting) {
-  const Ledger::Scope timing(model.ledger(), Phase::FarField);
+  const Timers::Scope timing(model.timers(), Phase::FarField);
   const Domain &domain = model.domain();
   const ExtraAtomLinks links(state.extras, domain.free);
   Sums sums = model.crystal().line() ? sums_around_line(model, state, links, force_field)
@@ -249,17 +249,18 @@ void check_line_stays(const Model &model, const Result &result) {
   constexpr double harmless_glide = 3.0;  // in bond lengths
   if (!result.dislocation || !is_near_shell(model)) return;
   const Crystal &crystal = model.crystal();
-  const Slip &slip = *crystal.slip();
+  const VolterraField &slip = *crystal.slip();
   const double glide = slip.in_plane(result.dislocation->position).norm();
   if (glide < std::max(harmless_glide * crystal.bond_length(),
                        0.5 * model.defect().extent(crystal, slip.centre))) {
     return;
   }
-  throw Failure(text(
-      "The dislocation glides off, from %s to the clamped shell at %s, so it has no core energy. A "
-      "shear stress in the host drives it: remove that, or give host relaxed.",
-      to_text(crystal.across(slip.centre)).c_str(),
-      to_text(crystal.across(result.dislocation->position)).c_str()));
+  throw Failure(
+      Code::dislocation_glides_to_shell,
+      {{"center",
+        Value::position(without_round_off(crystal.across(slip.centre), crystal.bond_length()))},
+       {"position", Value::position(without_round_off(crystal.across(result.dislocation->position),
+                                                      crystal.bond_length()))}});
 }
 
 // An extra atom often starts by a saddle, where the force is small long before the energy is final.
@@ -300,7 +301,7 @@ double shell_change(const Model &model, const Field &u, const Field &next) {
         largest.cwiseMax(Eigen::Vector2d((next.row(n) - u.row(n)).norm(), next.row(n).norm()));
   });
   model.ranks().max_each(largest);
-  if (const Slip *slip = model.crystal().slip()) largest[1] += 0.5 * slip->burgers.norm();
+  if (const VolterraField *slip = model.crystal().slip()) largest[1] += 0.5 * slip->burgers.norm();
   return largest[0] / std::max(largest[1], negligible_share * model.crystal().bond_length());
 }
 

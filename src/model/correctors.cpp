@@ -67,7 +67,7 @@ std::optional<Field> outer_part(const Model &model, const State &state, Field so
 
 std::optional<Field> outer_sources_at(const Model &model, const State &state,
                                       ForceField &force_field) {
-  const Ledger::Scope timing(model.ledger(), Phase::FarField);
+  const Timers::Scope timing(model.timers(), Phase::FarField);
   const Domain &domain = model.domain();
   const Surroundings around = surroundings_of(model, state);
   const Field forces =

@@ -18,7 +18,7 @@ constexpr double softness_of_slip = 7.0;
 }  // namespace
 
 double polarisability_of_slip(const Model &model) {
-  const Slip *slip = model.crystal().slip();
+  const VolterraField *slip = model.crystal().slip();
   if (slip == nullptr) return 0.0;
   return softness_of_slip * pi * std::pow(model.defect().extent(model.crystal(), slip->centre), 2) *
          model.medium()->elasticity().constants().maxCoeff();

@@ -170,7 +170,7 @@ WindowSums sums_under_windows(const Model &model, const Evidence &found, const F
 // Takes the logarithms out of a dislocation's sums. That of the dipole is the reference field's.
 DislocationCore take_out_logarithms(const Model &model, WindowSums &sums) {
   const Crystal &crystal = model.crystal();
-  const Slip &slip = *crystal.slip();
+  const VolterraField &slip = *crystal.slip();
   const auto windows = windows_within(model.domain().sources.radius());
   const auto logarithm = [&](Index n, int power) {
     return std::log(windows[n].sharp_radius(power) / slip.burgers.norm());
@@ -202,7 +202,7 @@ DislocationCore take_out_logarithms(const Model &model, WindowSums &sums) {
 void locate_core(const Model &model, InfiniteLine &line) {
   const Host &host = model.host();
   const Elasticity &elasticity = model.medium()->elasticity();
-  const Slip &slip = *host.crystal.slip();
+  const VolterraField &slip = *host.crystal.slip();
   Result &result = line.result;
   const Vector3d glide = take_out_glide(model, result.multipoles.dipole);
   result.dislocation.value().position += glide;
@@ -247,7 +247,7 @@ InfiniteLine evaluate_infinite_line(const Model &model, const State &state,
   const Limit energy = limit_of(sums.energies / length, decay_of_energy(host.crystal) - 2);
   const Limit dipole = limit_of(sums.dipoles / length, 2);
   result.formation_energy = energy.value[0] + (is_clamped ? release / length : 0.0);
-  const Slip *slip = host.crystal.slip();
+  const VolterraField *slip = host.crystal.slip();
   const double core = slip != nullptr ? core_lengths * slip->burgers.norm() : 0.0;
   const double doubt = shared_doubt + std::pow(core / domain.sources.radius(), 4);
   result.error.anharmonic = energy.spread + doubt * energy.rest;

@@ -94,7 +94,7 @@ Matrix3d dipole_along_line(const Model &model, const Weights &weights, const Fie
 
 // The move is that which leaves the least elastic energy in the rest.
 Vector3d take_out_glide(const Model &model, Matrix3d &dipole) {
-  const Slip &slip = *model.crystal().slip();
+  const VolterraField &slip = *model.crystal().slip();
   const int freedoms = slip.glide_directions();
   MatrixXd strips(9, freedoms), dipoles(9, freedoms);  // for a move along each axis
   for (int n = 0; n < freedoms; ++n) {

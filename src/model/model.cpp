@@ -9,11 +9,11 @@
 namespace multipole_bc {
 
 Model::Model(std::shared_ptr<const Medium> medium, Defect defect, const FreeRegion &region,
-             const Method &method, const Communicator &ranks, Ledger &ledger)
+             const Method &method, const Communicator &ranks, Timers &timers)
     : defect_(std::move(defect)) {
-  std::unique_ptr<FarField> far_field = medium->far_field(region, method, ranks, ledger);
+  std::unique_ptr<FarField> far_field = medium->far_field(region, method, ranks, timers);
   shared_ = std::make_shared<Shared>(
-      Shared{std::move(medium), method, &ledger, std::move(far_field), std::nullopt});
+      Shared{std::move(medium), method, &timers, std::move(far_field), std::nullopt});
 }
 
 Model Model::with(Defect defect) const {

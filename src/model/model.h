@@ -35,7 +35,7 @@ struct FreeForces {
 class Model {
  public:
   Model(std::shared_ptr<const Medium> medium, Defect defect, const FreeRegion &region,
-        const Method &method, const Communicator &ranks, Ledger &ledger);
+        const Method &method, const Communicator &ranks, Timers &timers);
   // The same regions, as after atoms have changed sites.
   Model with(Defect defect) const;
 
@@ -47,7 +47,7 @@ class Model {
   const FarField &far_field() const { return *shared_->far_field; }
   const Domain &domain() const { return far_field().domain(); }
   const Communicator &ranks() const { return domain().free.ranks(); }
-  Ledger &ledger() const { return *shared_->ledger; }
+  Timers &timers() const { return *shared_->timers; }
 
   double atoms_in(const Region &region) const;
   // Of the formation energy, and like it per length for a line. It grows with the number of atoms.
@@ -66,7 +66,7 @@ class Model {
   struct Shared {
     std::shared_ptr<const Medium> medium;
     Method method;
-    Ledger *ledger;
+    Timers *timers;
     std::unique_ptr<FarField> far_field;
     mutable std::optional<SiteResponse> surface_at_rest;
     mutable Shortcut surface_shortcut = Shortcut::None;  // by which that was evaluated

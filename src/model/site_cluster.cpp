@@ -2,7 +2,7 @@
 
 #include "host/shortcuts.h"
 #include "recognise/census.h"
-#include "support/failure.h"
+#include "support/expect.h"
 
 namespace multipole_bc {
 namespace {

@@ -1,8 +1,8 @@
 #include "recognise/cell_lattice.h"
 
+#include "diagnostics/failure.h"
 #include "recognise/census.h"
 #include "recognise/host_finder.h"
-#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {

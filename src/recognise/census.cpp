@@ -4,9 +4,9 @@
 #include <cmath>
 #include <limits>
 
+#include "diagnostics/failure.h"
 #include "lattice/near_points.h"
 #include "parallel/route.h"
-#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
@@ -91,11 +91,7 @@ Census::Census(const Atoms &atoms, const Frame &frame, const Crystal &crystal,
   }
   const double flaws = ranks.sum(static_cast<double>(defect_.size() + strays_.size()));
   if (flaws > 100.0 + 0.4 * ranks.sum(static_cast<double>(atoms.count))) {
-    throw Failure(
-        text("The atoms form no lattice with one local defect: %.0f atoms or sites are "
-             "out of place. Start from one convex crystal with one defect, and give a large one a "
-             "larger cell.",
-             flaws));
+    throw Failure(Code::too_many_out_of_place, {{"count", Value::count(flaws)}});
   }
   const Counts extras = ranks.arrivals(Counts(ranks.size(), Index(defect_.extras.size())));
   const Index before = std::accumulate(extras.begin(), extras.begin() + ranks.rank(), Index{0});
@@ -197,7 +193,7 @@ void Census::find_sites(const Matrix3Xd &positions) {
   if (const std::optional<Line> &line = crystal_.line()) bounds.row(1) << -2.0, line->cells - 3.0;
   const Vector3d shape = bounds.rowwise().sum().array() + 5.0;
   if (shape.prod() > 1e6 + 200.0 * ranks_.sum(static_cast<double>(positions.cols()))) {
-    throw Failure("Some atoms lie far away from the crystal. Delete them.");
+    throw Failure(Code::atoms_far_away);
   }
   low_ = (-bounds.col(0).array() - 2.0).cast<int>();
   shape_ = shape.cast<int>();

@@ -44,8 +44,8 @@ bool fits_atoms(const Matrix3d &cell, const LatticeFit &fit) {
 
 // The elastic field takes the place of the fitted one, and agrees with it where the atoms are.
 Crystal with_elastic_field(const Host &host, double radius) {
-  const Slip &fitted = *host.crystal.slip();
-  const Slip elastic = volterra_field(host);
+  const VolterraField &fitted = *host.crystal.slip();
+  const VolterraField elastic = volterra_field(host);
   const Vector3d shift =
       std::log(radius / fitted.burgers.norm()) * (fitted.terms.col(0) - elastic.terms.col(0));
   return host.crystal.with_slip(elastic).deformed(Eigen::Affine3d(Eigen::Translation3d(shift)));

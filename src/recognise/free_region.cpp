@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "diagnostics/failure.h"
 #include "lattice/symmetry.h"
-#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
@@ -12,21 +12,17 @@ namespace {
 // In bond lengths. From farther off, the expansion of the far field converges poorly.
 constexpr double farthest_centre = 3.0;
 
-const char *name_of_reach(const Range &range) {
-  return range.is_usual() ? "twice the cut-off" : "the forces' measured reach";
-}
+// A radius that a message advises is this much smaller, so that it still fits with four digits.
+constexpr double rounding_margin = 0.9995;
 
-std::string size_needed(double radius, const Range &range) {
-  return text(
-      "A free radius of %.4g and a shell of %s, %.4g, need a cluster of radius %.4g or a periodic "
-      "box more than %.4g wide.",
-      radius, name_of_reach(range), range.reach, radius + range.reach,
-      2.0 * (radius + range.reach));
-}
-
-// In a periodic cell the plugin's own crystal needs no room.
-std::string way_out(const Frame &frame) {
-  return frame.is_periodic_cell() ? " With clamp no, any periodic cell will do." : "";
+// The values of a message that says how large a sample must be for this free radius.
+Record size_needed(double radius, const Range &range, const Frame &frame) {
+  return {{"radius_needed", Value::length(radius)},
+          {"reach", Value::length(range.reach)},
+          {"is_reach_measured", Value::flag(!range.is_usual())},
+          {"cluster_radius", Value::length(radius + range.reach)},
+          {"box_width", Value::length(2.0 * (radius + range.reach))},
+          {"is_periodic_cell", Value::flag(frame.is_periodic_cell())}};
 }
 
 // The largest radius that leaves a full shell. No site of the shell may lie on the sample's edge.
@@ -95,10 +91,7 @@ void check_defect_is_local(const Defect &defect, const Crystal &crystal, const F
         return crystal.across(crystal.position(atom.site) - region.centre).norm() > region.radius;
       });
   if (strays < 10) return;
-  throw Failure(text(
-      "%ld atoms outside the free ball have another type than their lattice site, as in a random "
-      "alloy. Such a host has no one far field: use a pure or ordered host with one local defect.",
-      static_cast<long>(strays)));
+  throw Failure(Code::solutes_outside_ball, {{"atoms", Value::count(static_cast<double>(strays))}});
 }
 
 }  // namespace
@@ -114,9 +107,9 @@ void check_sample_size(const Matrix3Xd &positions, const Frame &frame, const Ran
     if (!frame.filled[axis] && !(frame.box.is_flat && axis == 2)) width = std::min(width, span);
   }
   if (width > 2.0 * range.reach) return;
-  throw Failure(
-      text("The sample is too small for the clamped shell: it is only %.4g wide. ", width) +
-      size_needed(placement.radius.value_or(2.0 * range.cutoff), range) + way_out(frame));
+  throw Failure(Code::sample_too_small,
+                size_needed(placement.radius.value_or(2.0 * range.cutoff), range, frame)
+                    .set("width", Value::length(width)));
 }
 
 bool has_room(const Outline &outline, const Frame &frame, const Range &range,
@@ -140,8 +133,9 @@ ChosenRegion choose_free_region(Census &census, const Crystal &crystal, const Fr
   if (may_shrink) region.radius = std::min(region.radius, largest);
   census.centre_on(region.centre);
   const double extent = census.defect().extent(crystal, region.centre);
-  const std::string room = text("with room only to %.4g from the centre %s. ",
-                                largest + range.reach, to_text(region.centre).c_str());
+  const Record room{
+      {"room", Value::length(largest + range.reach)},
+      {"center", Value::position(without_round_off(region.centre, crystal.bond_length()))}};
 
   if (region.radius > 0.0) check_defect_is_local(census.defect(), crystal, region);
   const bool is_cramped =
@@ -150,23 +144,23 @@ ChosenRegion choose_free_region(Census &census, const Crystal &crystal, const Fr
     check_one_defect(outline, census.defect(), 0.0);
   }
   if (region.radius > largest) {
-    throw Failure(text("The clamped shell is thinner than %s: the sample is too small, ",
-                       name_of_reach(range)) +
-                  room + size_needed(region.radius, range) +
-                  (largest > least_radius(extent, crystal, range)
-                       ? text(" Or use radius %.4g or less.", largest * 0.9995)
-                       : "") +
-                  way_out(frame));
+    throw Failure(
+        Code::shell_too_thin,
+        size_needed(region.radius, range, frame)
+            .add(room)
+            .set("largest_radius", Value::length(rounding_margin * largest)
+                                       .only_if(largest > least_radius(extent, crystal, range))));
   }
   if (is_cramped && (largest <= 0.0 || extent <= largest)) {
-    throw Failure("The sample is too small for the clamped shell, " + room +
-                  size_needed(extent + 2.0 * range.cutoff, range) + way_out(frame));
+    throw Failure(Code::sample_too_small,
+                  size_needed(extent + 2.0 * range.cutoff, range, frame).add(room));
   }
   try {
     check_region_holds(census.defect(), crystal, region);
   } catch (const Failure &failure) {
-    throw Failure(failure.what() + (" " + size_needed(extent + range.cutoff, range)) +
-                  way_out(frame));
+    throw Failure(
+        failure.diagnostic().code,
+        size_needed(extent + range.cutoff, range, frame).add(failure.diagnostic().values));
   }
   return chosen;
 }
@@ -175,21 +169,22 @@ void check_region_holds(const Defect &defect, const Crystal &crystal, const Free
   const double extent = defect.extent(crystal, region.centre);
   if (extent > region.radius && crystal.slip() != nullptr) {
     throw Failure(
-        text("The dislocation's core lies outside the free cylinder: it reaches %.4g from the "
-             "centre %s, "
-             "and the radius is %.4g. Enlarge the radius, or leave it out.",
-             extent, to_text(region.centre).c_str(), region.radius));
+        Code::core_outside_cylinder,
+        {{"extent", Value::length(extent)},
+         {"center", Value::position(without_round_off(region.centre, crystal.bond_length()))},
+         {"radius", Value::length(region.radius)}});
   }
   if (extent > region.radius) {
     throw Failure(
-        text("The defect lies outside the free ball: a vacant site or a foreign or extra atom is "
-             "%.4g from the centre %s, and the radius is %.4g. Move the center, remove what is not "
-             "part of the defect, or enlarge the radius.",
-             extent, to_text(region.centre).c_str(), region.radius));
+        Code::defect_outside_ball,
+        {{"extent", Value::length(extent)},
+         {"center", Value::position(without_round_off(region.centre, crystal.bond_length()))},
+         {"radius", Value::length(region.radius)}});
   }
   if (region.radius < crystal.bond_length()) {
-    throw Failure(text("The radius %.4g leaves no atoms free. Use at least the bond length, %.4g.",
-                       region.radius, 1.0005 * crystal.bond_length()));
+    throw Failure(Code::radius_too_small,
+                  {{"radius", Value::length(region.radius)},
+                   {"bond_length", Value::length(1.0005 * crystal.bond_length())}});
   }
 }
 

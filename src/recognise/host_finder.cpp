@@ -2,9 +2,9 @@
 
 #include <cmath>
 
+#include "diagnostics/failure.h"
 #include "host/equilibrium.h"
 #include "recognise/dislocated_host.h"
-#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
@@ -21,10 +21,11 @@ class CellEvidence {
       const double miss = (crystal.cell() * cells - edge).norm();
       const double allowed = 2.0 * fit.looseness * edge.norm() / fit.extent;
       if (miss > std::max(allowed, 1e-3 * crystal.bond_length())) {
-        throw Failure(text(
-            "The periodic box does not fit its lattice: its %c edge is %s, and the nearest lattice "
-            "vector is %s. Make the box a whole number of cells, or use a non-periodic boundary.",
-            'x' + axis, to_text(edge).c_str(), to_text(crystal.cell() * cells).c_str()));
+        throw Failure(
+            Code::box_does_not_fit,
+            {{"axis", Value::axis(axis)},
+             {"edge", Value::vector(without_round_off(edge))},
+             {"lattice_vector", Value::vector(without_round_off(crystal.cell() * cells))}});
       }
       if (miss > allowed) continue;  // the atoms are sharper than the box, and the seam is harmless
       // An edge of four decimals or fewer may have been rounded along with the atoms.
@@ -103,10 +104,8 @@ FoundHost find_host(const LatticeFit &fit, const Frame &frame,
   const VectorXd shifts = settle_basis(found.host, force_field, ranks);
   if (shifts.cwiseAbs().maxCoeff() >
       fit.looseness + fit.basis_noise + 1e-4 * crystal.bond_length()) {
-    found.warnings.push_back(
-        "The host's basis is not at its internal equilibrium. The result is for the host with its "
-        "sublattices shifted there: " +
-        list_shifts(crystal, shifts) + ".");
+    found.warnings.emplace_back(Code::basis_shifted,
+                                Record{{"shifts", list_shifts(crystal, shifts)}});
   }
   if (declared) return found;
 

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "diagnostics/diagnostic.h"
 #include "host/host.h"
 #include "lattice/box.h"
 #include "recognise/lattice_fit.h"
@@ -17,7 +18,7 @@ struct FoundHost {
   Host host;
   LatticeSource source = LatticeSource::Atoms;
   double strain_uncertainty = 0.0;
-  std::vector<std::string> warnings;
+  Diagnostics warnings;
 };
 
 // The fit, strained to repeat with the box. Throws Failure if the box does not fit it.

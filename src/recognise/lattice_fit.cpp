@@ -6,8 +6,8 @@
 #include <optional>
 #include <tuple>
 
+#include "diagnostics/failure.h"
 #include "recognise/motif.h"
-#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
@@ -264,20 +264,11 @@ LatticeFit fit_lattice(const Atoms &atoms, const Frame &frame, const Communicato
   std::optional<LatticeFit> fit = cloud.search(usually_matched);
   if (!fit && frame.line) fit = cloud.search_in_wire();
   if (!fit && Cloud(positions, nullptr, images, ranks).search(usually_matched)) {
-    throw Failure(text(
-        "The atoms lie on a lattice, but their types do not repeat in a cell of up to %d atoms, "
-        "as in a random alloy. Such a host has no one far field or energy per atom: use a pure or "
-        "ordered host, or average over periodic cells. If a type only marks a frozen layer, drop "
-        "it.",
-        max_sublattices));
+    throw Failure(Code::types_do_not_repeat, {{"atoms_per_cell", Value::count(max_sublattices)}});
   }
   if (!fit) fit = cloud.search(matched_around_loop);
   if (!fit) {
-    throw Failure(text(
-        "The atoms form no lattice with up to %d atoms per cell. Start from one crystal with one "
-        "local defect, and with no atom outside it more than a quarter of a bond off its site. A "
-        "loop needs a cell of about twice its diameter.",
-        max_sublattices));
+    throw Failure(Code::no_lattice, {{"atoms_per_cell", Value::count(max_sublattices)}});
   }
   // Five standard errors of one coordinate. The repeated atoms average nothing out.
   fit->basis_noise = 5.0 * fit->scatter * std::sqrt(fit->crystal.sublattices() / (3.0 * count));

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "diagnostics/failure.h"
 #include "lattice/near_points.h"
-#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
@@ -89,7 +89,7 @@ bool comes_near_its_image(const Points &points, const Images &images, double ext
 Outline::Outline(const Defect &defect, const Crystal &crystal, const Frame &frame, double cutoff) {
   std::vector<Vector3d> points = defect.points(crystal);
   if (points.empty()) return;
-  if (const Slip *slip = crystal.slip()) {  // what else is near belongs to its core
+  if (const VolterraField *slip = crystal.slip()) {  // what else is near belongs to its core
     centre = slip->centre;
     extent = defect.extent(crystal, centre);
     pieces = 1;
@@ -120,27 +120,15 @@ Outline::Outline(const Defect &defect, const Crystal &crystal, const Frame &fram
 void check_one_defect(const Outline &outline, const Defect &defect, double radius) {
   const bool is_local = !outline.joins_its_image;
   if (is_local && (outline.pieces <= 1 || outline.extent < radius)) return;
-  std::string message;
+  const Value is_alloy = Value::flag(defect.substitutions.size() >= solutes_of_an_alloy);
   if (outline.pieces > 1) {
-    message = text(
-        "There are %d separate defects, more than twice the cut-off apart, and the infinite "
-        "crystal holds one. Keep one of them.",
-        outline.pieces);
-    if (is_local) {
-      message +=
-          text(" To treat them as one complex, give clamp no radius %.3g.", 2.0 * outline.extent);
-    }
-  } else {
-    message = text(
-        "There is 1 defect, of %s, and it joins its own periodic image: it is a line, a plane or a "
-        "lattice of defects, or too large for its cell. Use a larger cell around one local defect, "
-        "or for a line the keyword line.",
-        counted(double(defect.size()), "point").c_str());
+    throw Failure(Code::separate_defects,
+                  {{"defects", Value::count(outline.pieces)},
+                   {"radius_needed", Value::length(2.0 * outline.extent).only_if(is_local)},
+                   {"is_alloy", is_alloy}});
   }
-  if (defect.substitutions.size() >= solutes_of_an_alloy) {
-    message += " A random alloy has no one far field: use a pure or ordered host.";
-  }
-  throw Failure(message);
+  throw Failure(Code::defect_joins_its_image,
+                {{"points", Value::count(double(defect.size()))}, {"is_alloy", is_alloy}});
 }
 
 }  // namespace multipole_bc

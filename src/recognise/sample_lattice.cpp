@@ -2,11 +2,11 @@
 
 #include <cmath>
 
+#include "diagnostics/failure.h"
 #include "lattice/line_cell.h"
 #include "recognise/cell_lattice.h"
 #include "recognise/host_finder.h"
 #include "recognise/slip_fit.h"
-#include "support/failure.h"
 #include "support/text.h"
 
 namespace multipole_bc {
@@ -53,11 +53,12 @@ bool has_dislocation(const std::optional<Section> &section, const Frame &frame) 
   const std::vector<Section::Dislocation> &all = section->dislocations();
   if (all.size() < 2) return !all.empty();
   throw Failure(
-      text("There are %s dislocations, near %s and %s, and the infinite crystal holds one. Give a "
-           "cylinder around one of them, with no periodic boundary across it, or a perfect crystal "
-           "with burgers and center.",
-           all.size() == 2 ? "two" : "more than two", to_text(frame.across(all[0].centre)).c_str(),
-           to_text(frame.across(all[1].centre)).c_str()));
+      Code::several_dislocations,
+      {{"are_more", Value::flag(all.size() > 2)},
+       {"position", Value::position(without_round_off(frame.across(all[0].centre),
+                                                      section->crystal().bond_length()))},
+       {"other_position", Value::position(without_round_off(frame.across(all[1].centre),
+                                                            section->crystal().bond_length()))}});
 }
 
 LatticeFit fit_line(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
@@ -65,13 +66,10 @@ LatticeFit fit_line(const Atoms &atoms, const Frame &frame, const Communicator &
   const std::optional<Section> section = Section::across(axis, 0.0, atoms, frame, ranks);
   const bool has_one = has_dislocation(section, frame);
   if (section && section->end_of_fault() && !frame.is_periodic_cell()) {
-    throw Failure(text(
-        "A fault runs from near %s to the surface. That is a partial dislocation, whose Burgers "
-        "vector is no lattice vector and whose energy has no limit, or one that is split wider "
-        "than "
-        "the sample. Give the whole dislocation in a wider cylinder, or a perfect crystal with "
-        "burgers and center.",
-        to_text(frame.across(*section->end_of_fault())).c_str()));
+    throw Failure(
+        Code::partial_dislocation,
+        {{"position", Value::position(without_round_off(frame.across(*section->end_of_fault()),
+                                                        section->crystal().bond_length()))}});
   }
   if (has_one) return fit_dislocation(section.value(), atoms, frame, ranks);
   LatticeFit fit = fit_lattice(atoms, frame, ranks);
@@ -114,10 +112,7 @@ void check_no_dislocation(const Atoms &atoms, const Frame &frame, const Communic
     const std::optional<Section> section =
         Section::across(2, 0.0, atoms, stack_of(atoms, frame, ranks), ranks);
     if (!section || section->dislocations().empty()) return;
-    throw Failure(
-        "The atoms have a dislocation, and in dimension 2 only point defects are covered. Remove "
-        "it, "
-        "or use dimension 3 and the keyword line.");
+    throw Failure(Code::dislocation_in_plane);
   }
   for (int axis = 0; axis < 3; ++axis) {
     const auto shows_one = [&](double height) {
@@ -128,8 +123,7 @@ void check_no_dislocation(const Atoms &atoms, const Frame &frame, const Communic
     const std::array<double, 5> heights = {0.0, 0.4, 0.8, 0.2, 0.6};
     if (!frame.filled[axis] || axis == frame.line) continue;
     if (!std::all_of(heights.begin(), heights.end(), shows_one)) continue;
-    throw Failure(text("The atoms have a dislocation along %c. Give the keyword line %c.",
-                       'x' + axis, 'x' + axis));
+    throw Failure(Code::line_missing, {{"axis", Value::axis(axis)}});
   }
 }
 
@@ -142,28 +136,24 @@ void check_dislocation_stays(const Crystal &dislocated, const Atoms &atoms, cons
     const double moved = dislocated.slip()->in_plane(core.centre).norm();
     if (moved < std::max(core.extent, harmless_glide * dislocated.bond_length())) return;
   }
-  throw Failure(
-      "The dislocation glides off towards the surface of your atoms. Hold the outer ones with fix "
-      "setforce, or use clamp yes in a cylinder that has room for it.");
+  throw Failure(Code::dislocation_glides_to_surface);
 }
 
 void check_burgers(const Vector3d &burgers, const Crystal &crystal) {
   const Vector3d nearest = crystal.cell() * crystal.nearest_cells(burgers).cast<double>();
   if ((burgers - nearest).norm() > burgers_slack * burgers.norm()) {
     throw Failure(
-        text("The Burgers vector %s is no lattice vector: a near one is %s. Give that of the whole "
-             "dislocation, in box units and the box's axes. It splits into partials by itself.",
-             to_text(burgers, crystal.bond_length()).c_str(),
-             to_text(nearest, crystal.bond_length()).c_str()));
+        Code::burgers_no_lattice_vector,
+        {{"burgers", Value::vector(without_round_off(burgers, crystal.bond_length()))},
+         {"lattice_vector", Value::vector(without_round_off(nearest, crystal.bond_length()))}});
   }
-  const Slip *slip = crystal.slip();
+  const VolterraField *slip = crystal.slip();
   if (slip == nullptr || crystal.nearest_cells(slip->burgers) == crystal.nearest_cells(burgers))
     return;
-  throw Failure(text(
-      "The Burgers vector %s contradicts the atoms, whose dislocation has %s, counter-clockwise "
-      "about the positive axis. Give that, or leave out burgers.",
-      to_text(burgers, crystal.bond_length()).c_str(),
-      to_text(slip->burgers, crystal.bond_length()).c_str()));
+  throw Failure(
+      Code::burgers_contradicts_atoms,
+      {{"burgers", Value::vector(without_round_off(burgers, crystal.bond_length()))},
+       {"burgers_found", Value::vector(without_round_off(slip->burgers, crystal.bond_length()))}});
 }
 
 Crystal with_inserted(const Crystal &perfect, const Vector3d &burgers, const Vector3d &centre) {

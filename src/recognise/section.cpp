@@ -106,7 +106,8 @@ std::optional<Section> Section::across(int axis, double height, const Atoms &ato
   if (!(radius > 2.0 * spacing)) return std::nullopt;
   // The plane is set off a little, so that no two atoms are equally near to a node.
   const Vector3d middle = across + (height + 0.0173) * period;
-  const Matrix3d axes = Slip::axes_for(period, period, frame.box.edges.col((axis + 1) % 3));
+  const Matrix3d axes =
+      VolterraField::axes_for(period, period, frame.box.edges.col((axis + 1) % 3));
   const Cluster thick =
       slice_of(positions, atoms.types, period, middle, half_thickness * spacing, ranks);
 
@@ -245,7 +246,7 @@ void Section::find_fault(const std::vector<Index> &outside) {
 }
 
 // They spread from the good atom that is nearest to the core.
-std::vector<Section::Label> Section::labels(const Slip &slip) const {
+std::vector<Section::Label> Section::labels(const VolterraField &slip) const {
   const Dislocation &core = dislocations_.front();
   const auto place_of = [&](Index n) { return slip.in_plane(nodes_[n].position); };
   std::vector<bool> is_open(nodes_.size());

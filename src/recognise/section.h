@@ -36,7 +36,7 @@ class Section {
   // The inner end of a fault that runs out to the surface, as behind a partial.
   const std::optional<Vector3d> &end_of_fault() const { return end_of_fault_; }
   // In the cells of crystal(), for a section with one dislocation, whose axes and centre these are.
-  std::vector<Label> labels(const Slip &slip) const;
+  std::vector<Label> labels(const VolterraField &slip) const;
 
  private:
   struct Node {

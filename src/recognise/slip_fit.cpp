@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "diagnostics/failure.h"
 #include "lattice/line_cell.h"
 #include "recognise/census.h"
-#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
@@ -30,7 +30,7 @@ struct LinearFit {
 
 // The line's own cell vector is known from the box. Far atoms count more, being nearer to elastic.
 LinearFit fit_about(const Labels &labels, const Crystal &crystal) {
-  const Slip &slip = *crystal.slip();
+  const VolterraField &slip = *crystal.slip();
   const Vector3d per_angle = crystal.nearest_cells(slip.burgers).cast<double>() / (2.0 * pi);
   const auto count = static_cast<Index>(labels.size());
   const Index first_term = 2 + crystal.sublattices();
@@ -60,7 +60,7 @@ LinearFit fit_about(const Labels &labels, const Crystal &crystal) {
 }
 
 Crystal moved_by(const Crystal &crystal, const Vector3d &move) {
-  Slip slip = *crystal.slip();
+  VolterraField slip = *crystal.slip();
   slip.centre += move;
   return crystal.with_slip(std::move(slip));
 }
@@ -86,7 +86,7 @@ Crystal crystal_of(const LinearFit &fit, const Crystal &rough) {
   Matrix3d cell = rough.cell();
   cell.col(0) = fit.factors.row(0);
   cell.col(2) = fit.factors.row(1);
-  Slip slip = *rough.with_cell(cell, rough.slip()->centre).slip();
+  VolterraField slip = *rough.with_cell(cell, rough.slip()->centre).slip();
   slip.terms = fit.factors.middleRows<fitted_terms>(2 + rough.sublattices()).transpose();
   std::vector<Vector3d> basis;
   basis.reserve(rough.sublattices());
@@ -99,7 +99,7 @@ Crystal crystal_of(const LinearFit &fit, const Crystal &rough) {
 Crystal on_its_glide_plane(const Crystal &fitted, const Atoms &atoms, const Frame &frame,
                            const Communicator &ranks) {
   Crystal first = with_centred_slip(fitted);
-  const Slip &slip = *first.slip();
+  const VolterraField &slip = *first.slip();
   if (slip.is_screw()) return first;
   const Defect defect = Census(atoms, frame, first, ranks).defect();
   const auto count_near = [&](const Defect &part) {
@@ -130,9 +130,7 @@ LatticeFit fit_dislocation(const Section &section, const Atoms &atoms, const Fra
 
   const Labels all = section.labels(*crystal.slip());
   if (all.size() < fewest_labels * crystal.sublattices()) {
-    throw Failure(
-        "There is a dislocation, but too little good crystal around its core to show the lattice. "
-        "Use a wider cylinder, with the line near its axis.");
+    throw Failure(Code::cylinder_too_narrow);
   }
   Labels labels;
   double square = 0.0;

@@ -22,7 +22,7 @@ Strides strides_in(const Host &host) {
 }
 
 DefectLandscape::DefectLandscape(const Model &model, const Matrix3Xd &extras,
-                                 const PointGroup &symmetry, ForceSource &source, Monitor &monitor,
+                                 const PointGroup &symmetry, ModelForces &source, Monitor &monitor,
                                  std::optional<Field> outer)
     : model_(model),
       coupled_(model.domain().coupled),

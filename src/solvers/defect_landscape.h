@@ -17,9 +17,9 @@ struct Forces {
 };
 
 // Where a solver gets its forces: from a cluster of the plugin's own, or from the user's atoms.
-class ForceSource {
+class ModelForces {
  public:
-  virtual ~ForceSource() = default;
+  virtual ~ModelForces() = default;
   // May amend state.u where an atom cannot go as far. While the shell moves, state.boundary has
   // no moments; otherwise it is empty.
   virtual Forces forces_at(State &state) = 0;
@@ -50,7 +50,7 @@ class DefectLandscape : public Landscape {
  public:
   // The preconditioner suits extra atoms near `extras`. Positions and steps have the `symmetry`.
   DefectLandscape(const Model &model, const Matrix3Xd &extras, const PointGroup &symmetry,
-                  ForceSource &source, Monitor &monitor, std::optional<Field> outer = {});
+                  ModelForces &source, Monitor &monitor, std::optional<Field> outer = {});
 
   VectorXd position_of(State state) const;  // while the shell moves, with the present correctors
   // That for which the correctors hold. A dislocation is held back from gliding away from it.
@@ -100,7 +100,7 @@ class DefectLandscape : public Landscape {
 
   const Model &model_;
   const Region &coupled_, &free_;
-  ForceSource &source_;
+  ModelForces &source_;
   Monitor &monitor_;
   ExtraAtomLinks links_;
   Symmetriser symmetriser_;

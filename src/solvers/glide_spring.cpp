@@ -6,7 +6,7 @@ namespace multipole_bc {
 
 // Tractions on circles in the shell strain all that lies within them uniformly.
 GlideSpring::GlideSpring(const Model &model) : ranks_(model.ranks()) {
-  const Slip *slip = model.crystal().slip();
+  const VolterraField *slip = model.crystal().slip();
   if (slip == nullptr || !model.method().allows_one_solve()) return;
   const Domain &domain = model.domain();
   const Region &ring = domain.sources;

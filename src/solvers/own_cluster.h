@@ -7,7 +7,7 @@ namespace multipole_bc {
 
 // A model's free atoms and their shell, as a cluster of the plugin's own. It holds the force
 // field's one cluster while it lives.
-class OwnCluster : public ForceSource {
+class OwnCluster : public ModelForces {
  public:
   OwnCluster(const Model &model, ForceField &force_field, const PointGroup &symmetry = {})
       : model_(model),
@@ -16,7 +16,7 @@ class OwnCluster : public ForceSource {
   }
 
   Forces forces_at(State &state) override {
-    const Ledger::Scope timing(model_.ledger(), Phase::Forces);
+    const Timers::Scope timing(model_.timers(), Phase::Forces);
     SiteResponse response = cluster_.respond(state.u, state.extras);
     const double perfect = double(model_.domain().coupled.size()) * model_.host().energy_per_atom();
     return {std::move(response.forces), std::move(response.extra_forces),

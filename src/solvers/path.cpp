@@ -6,9 +6,9 @@
 #include <map>
 #include <optional>
 
+#include "diagnostics/failure.h"
 #include "solvers/climb.h"
 #include "solvers/modes.h"
-#include "support/failure.h"
 
 // The leading atoms are dragged from one minimum to the other, to find the highest ground. A climb
 // from there finds a saddle, and two slides the minima that it joins. What is left between those
@@ -162,10 +162,7 @@ class PathFinder {
       const double force = terrain_.norm(ascent.point.force);
       if (ascent.outcome.stop == Stop::Interrupted) throw Interruption();
       if (!ascent.outcome.has_converged()) {
-        throw Failure(
-            text("The search for the saddle ran out of steps and did not converge: a force of "
-                 "%.2g remains. Raise maxiter and maxeval.",
-                 force));
+        throw Failure(Code::path_out_of_steps, {{"force", Value::force(force)}});
       }
       if (force > stalled_looseness * plan_.force_tolerance) break;
       // On a ridge, and in a dip on the top, a climb feels no force.

@@ -6,7 +6,7 @@
 #include "model/correctors.h"
 #include "solvers/climb.h"
 #include "solvers/descent.h"
-#include "support/failure.h"
+#include "support/expect.h"
 
 namespace multipole_bc {
 namespace {
@@ -57,7 +57,7 @@ State final_state(const DefectLandscape &landscape, const VectorXd &position, Bo
 // Gives the far field its nonlinear correctors, if it needs them.
 class CorrectorUpdates {
  public:
-  CorrectorUpdates(DefectLandscape &landscape, ForceSource &source, double force_tolerance)
+  CorrectorUpdates(DefectLandscape &landscape, ModelForces &source, double force_tolerance)
       : landscape_(landscape), source_(source), force_tolerance_(force_tolerance) {}
 
   // The last forces must be those at `position`.
@@ -89,14 +89,14 @@ class CorrectorUpdates {
   static constexpr int most_updates_of_dislocation = 12;
 
   DefectLandscape &landscape_;
-  ForceSource &source_;
+  ModelForces &source_;
   double force_tolerance_;
   int count_ = 0;
 };
 
 // `boundary` is that of the start.
-Solution descend_in(DefectLandscape &landscape, ForceSource &source, Course course,
-                    Boundary boundary, SearchLimits limits) {
+SolverEnd descend_in(DefectLandscape &landscape, ModelForces &source, Course course,
+                     Boundary boundary, SearchLimits limits) {
   const Model &model = landscape.model();
   const Host &host = model.host();
   RecordedDescent recorded(landscape);
@@ -116,12 +116,13 @@ Solution descend_in(DefectLandscape &landscape, ForceSource &source, Course cour
 
 }  // namespace
 
-Solution descend(const Model &model, State start, const PointGroup &symmetry,
-                 const SearchLimits &limits, ForceSource &source, Monitor &monitor, Course course) {
+SolverEnd descend(const Model &model, State start, const PointGroup &symmetry,
+                  const SearchLimits &limits, ModelForces &source, Monitor &monitor,
+                  Course course) {
   expect(start.u.rows() == model.domain().coupled.owned() &&
              start.extras.cols() == static_cast<Index>(model.defect().extras.size()),
          "a start belongs to its model");
-  const Ledger::Scope timing(model.ledger(), Phase::Solver);
+  const Timers::Scope timing(model.timers(), Phase::Solver);
   DefectLandscape landscape(model, start.extras, symmetry, source, monitor, start.boundary.outer);
   Boundary boundary = std::move(start.boundary);
   const bool is_continued = model.ranks().any(course.position.size() > 0);
@@ -129,10 +130,10 @@ Solution descend(const Model &model, State start, const PointGroup &symmetry,
   return descend_in(landscape, source, std::move(course), std::move(boundary), limits);
 }
 
-Solution ascend(const Model &model, State start, const PointGroup &symmetry,
-                const AtomVectors &uphill, const SearchLimits &limits, ForceSource &source,
-                Monitor &monitor) {
-  const Ledger::Scope timing(model.ledger(), Phase::Solver);
+SolverEnd ascend(const Model &model, State start, const PointGroup &symmetry,
+                 const AtomVectors &uphill, const SearchLimits &limits, ModelForces &source,
+                 Monitor &monitor) {
+  const Timers::Scope timing(model.timers(), Phase::Solver);
   DefectLandscape landscape(model, start.extras, symmetry, source, monitor);
   const Terrain terrain = landscape.terrain();
   Boundary boundary = std::move(start.boundary);

@@ -4,7 +4,7 @@
 
 namespace multipole_bc {
 
-struct Solution {
+struct SolverEnd {
   State state;
   Forces forces;
   SearchOutcome outcome;
@@ -16,13 +16,13 @@ struct Solution {
 // allows it the shell moves with every step, and the boundary ends converged. The start is made
 // exactly symmetric under `symmetry`, and every step keeps it so. With the `course` of a solve that
 // ended at `start`, it goes on as that would have.
-Solution descend(const Model &model, State start, const PointGroup &symmetry,
-                 const SearchLimits &limits, ForceSource &source, Monitor &monitor,
-                 Course course = {});
+SolverEnd descend(const Model &model, State start, const PointGroup &symmetry,
+                  const SearchLimits &limits, ModelForces &source, Monitor &monitor,
+                  Course course = {});
 
 // The same to a saddle, whose unstable mode is roughly that along which `uphill` pushes.
-Solution ascend(const Model &model, State start, const PointGroup &symmetry,
-                const AtomVectors &uphill, const SearchLimits &limits, ForceSource &source,
-                Monitor &monitor);
+SolverEnd ascend(const Model &model, State start, const PointGroup &symmetry,
+                 const AtomVectors &uphill, const SearchLimits &limits, ModelForces &source,
+                 Monitor &monitor);
 
 }  // namespace multipole_bc

@@ -5,7 +5,7 @@
 #include <Eigen/QR>
 #include <cmath>
 
-#include "support/failure.h"
+#include "diagnostics/failure.h"
 
 namespace multipole_bc {
 
@@ -59,9 +59,9 @@ Matrix3Xd spread_directions(int count) {
   return directions;
 }
 
-std::string to_text(const Vector3d &v, double length) {
-  const Vector3d tidy = (v.array().abs() < 1e-9 * (length + v.norm())).select(0.0, v);
-  return text("(%.6g, %.6g, %.6g)", tidy.x(), tidy.y(), tidy.z());
+Vector3d without_round_off(const Vector3d &v, double length) {
+  constexpr double round_off = 1e-9;
+  return (v.array().abs() < round_off * (length + v.norm())).select(0.0, v);
 }
 
 }  // namespace multipole_bc

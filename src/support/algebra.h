@@ -5,7 +5,6 @@
 #include <Eigen/LU>
 #include <algorithm>
 #include <array>
-#include <string>
 
 namespace multipole_bc {
 
@@ -74,7 +73,8 @@ Matrix3Xd reduced_vectors(Matrix3Xd vectors);
 // Unit vectors spread evenly over the sphere.
 Matrix3Xd spread_directions(int count);
 
-// Components that are round-off, against the vector or a usual `length`, show as zero.
-std::string to_text(const Vector3d &v, double length = 1.0);
+// For a message. Components that are round-off, against the vector or a usual `length`, become
+// zero.
+Vector3d without_round_off(const Vector3d &v, double length = 0.0);
 
 }  // namespace multipole_bc

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "support/failure.h"
+#include "diagnostics/failure.h"
 #include "tasks/crystal_size.h"
 
 namespace multipole_bc {
@@ -71,7 +71,7 @@ Shortfall cause_of_floor(const ErrorParts &error, const Model &model) {
 
 // Of one core at two radii. What their energies differ by beyond their errors is put on the larger.
 // False if the larger radius has not helped as it should.
-bool compare(const Stage &smaller, Relaxed &larger) {
+bool compare(const Stage &smaller, RelaxedCrystal &larger) {
   Result &result = larger.assessment.result;
   const ErrorParts &before = smaller.result.error;
   const double difference = std::abs(result.formation_energy - smaller.result.formation_energy);
@@ -83,23 +83,27 @@ bool compare(const Stage &smaller, Relaxed &larger) {
 
 class Grower {
  public:
-  Grower(const std::shared_ptr<const Medium> &medium, const Prior &prior, const Options &options,
-         const Workshop &workshop)
-      : medium_(medium), host_(medium->host()), prior_(prior), options_(options), shop_(workshop) {}
+  Grower(const std::shared_ptr<const Medium> &medium, const Prior &prior, const Settings &settings,
+         const Resources &resources)
+      : medium_(medium),
+        host_(medium->host()),
+        prior_(prior),
+        settings_(settings),
+        resources_(resources) {}
 
   Grown run(Seed seed) {
-    check_given_radius(*medium_, options_, shop_.ranks);
+    check_given_radius(*medium_, settings_, resources_.ranks);
     const Cluster first_core = seed.core;
     const PointGroup gained_symmetry = seed.gained_symmetry;
     bool was_near_shell = false;  // a line that had no room has no energy to compare with
     for (std::optional<double> radius = start_radius(seed); radius;) {
       const Model model(medium_, seed.defect, {centre_of(seed.defect), *radius},
-                        options_.own_method(), shop_.ranks, shop_.ledger);
-      shop_.monitor.begin_crystal(model);
+                        settings_.own_method(), resources_.ranks, resources_.timers);
+      resources_.monitor.begin_crystal(model);
       const RelaxPlan plan{
-          force_tolerance(host_, options_.tolerance_at(prior_.formation_energy), prior_.climb),
-          !options_.placement.radius, prior_.strain_uncertainty, prior_.climb};
-      auto [relaxed, stop] = relax(model, seed, plan, shop_.force_field, shop_.monitor);
+          force_tolerance(host_, settings_.tolerance_at(prior_.formation_energy), prior_.climb),
+          !settings_.placement.radius, prior_.strain_uncertainty, prior_.climb};
+      auto [relaxed, stop] = relax(model, seed, plan, resources_.force_field, resources_.monitor);
       std::vector<Stage> &stages = grown_.growth.stages;
       const bool is_same_core =
           !was_near_shell && core_shift(seed.core, relaxed.model, relaxed.state) <
@@ -107,8 +111,8 @@ class Grower {
       const bool has_helped = stages.empty() || !is_same_core || stop == Stop::Interrupted ||
                               compare(stages.back(), relaxed);
       stages.push_back(
-          {relaxed.updates, *radius, relaxed.result(), shop_.monitor.force_evaluations()});
-      shop_.monitor.end_crystal(relaxed.result());
+          {relaxed.updates, *radius, relaxed.result(), resources_.monitor.force_evaluations()});
+      resources_.monitor.end_crystal(relaxed.result());
       check_line_stays(relaxed.model, relaxed.result());
       was_near_shell = host_.crystal.line() && is_near_shell(relaxed.model);
       radius = next_radius(relaxed, stop, has_helped);
@@ -119,7 +123,7 @@ class Grower {
         grown_.best = std::move(relaxed);
       }
     }
-    if (const std::optional<Relaxed> &best = grown_.best) {
+    if (const std::optional<RelaxedCrystal> &best = grown_.best) {
       grown_.growth.core_shift = core_shift(first_core, best->model, best->state);
       grown_.growth.has_lost_symmetry =
           !gained_symmetry.empty() &&
@@ -130,7 +134,7 @@ class Grower {
 
  private:
   Vector3d centre_of(const Defect &defect) const {
-    return options_.placement.centre.value_or(own_centre(defect, host_.crystal));
+    return settings_.placement.centre.value_or(own_centre(defect, host_.crystal));
   }
   double extent_of(const Defect &defect) const {
     return defect.extent(host_.crystal, centre_of(defect));
@@ -143,7 +147,7 @@ class Grower {
 
   // The radius nearest to `wanted` that maxatoms allows.
   double allowed(double wanted, const Defect &defect) const {
-    const double most = options_.max_atoms.value_or(Options::default_max_atoms);
+    const double most = settings_.max_atoms.value_or(Settings::default_max_atoms);
     if (atoms_of_crystal(*medium_, wanted + host_.crystal.spacing()) < 0.5 * most) return wanted;
     const double sites = most + double(defect.vacant.size()) - double(defect.extras.size());
     const double bound = 2.0 * atoms_of_crystal(*medium_, wanted);
@@ -155,35 +159,36 @@ class Grower {
     const double radius = allowed(wanted, defect);
     grown_.growth.is_capped = radius < wanted;
     if (radius < least) return stop_for(Shortfall::MaxAtoms);
-    if (!check_memory(*medium_, radius, shop_.ranks).passes()) return stop_for(Shortfall::Memory);
+    if (!check_memory(*medium_, radius, resources_.ranks).passes())
+      return stop_for(Shortfall::Memory);
     return radius;
   }
 
   std::optional<double> start_radius(const Seed &seed) {
-    const std::optional<double> tolerance = options_.tolerance_at(prior_.formation_energy);
-    const std::optional<double> &given = options_.placement.radius;
+    const std::optional<double> tolerance = settings_.tolerance_at(prior_.formation_energy);
+    const std::optional<double> &given = settings_.placement.radius;
     const double extent = extent_of(seed.defect);
     const double least = extent + host_.crystal.bond_length();
-    const bool is_late = shop_.monitor.is_interrupted();
+    const bool is_late = resources_.monitor.is_interrupted();
     if (given && !is_late && (!tolerance || *given >= trusted_radius(host_, extent))) {
       check_region_holds(seed.defect, host_.crystal, {centre_of(seed.defect), *given});
       return given;
     }
     const double wanted =
         is_late ? trusted_radius(host_, extent)
-                : first_radius(*medium_, seed, extent, options_.own_method(), tolerance);
+                : first_radius(*medium_, seed, extent, settings_.own_method(), tolerance);
     grown_.growth.atoms_needed = atoms_of_crystal(*medium_, wanted);
     return affordable(wanted, least, seed.defect);
   }
 
-  std::optional<double> next_radius(const Relaxed &relaxed, Stop stop, bool has_helped) {
+  std::optional<double> next_radius(const RelaxedCrystal &relaxed, Stop stop, bool has_helped) {
     if (stop == Stop::Interrupted) return stop_for(Shortfall::Interrupted);
     if (prior_.climb && (stop == Stop::MaxSteps || stop == Stop::MaxEvaluations)) {
       return stop_for(Shortfall::OutOfSteps);
     }
     const ErrorParts &error = relaxed.result().error;
     const std::optional<double> tolerance =
-        options_.tolerance_at(relaxed.result().formation_energy);
+        settings_.tolerance_at(relaxed.result().formation_energy);
     if (!tolerance) return std::nullopt;
     const Defect &defect = relaxed.model.defect();
     const double radius = relaxed.model.domain().free.radius();
@@ -203,7 +208,7 @@ class Grower {
     if (floor >= *tolerance && error.from_radius() < floor) {
       return stop_for(cause_of_floor(error, relaxed.model));
     }
-    if (shop_.monitor.is_interrupted()) return stop_for(Shortfall::Interrupted);
+    if (resources_.monitor.is_interrupted()) return stop_for(Shortfall::Interrupted);
 
     const double goal = aim * (floor < *tolerance ? *tolerance - floor : floor);
     const double wanted =
@@ -218,8 +223,8 @@ class Grower {
   const std::shared_ptr<const Medium> &medium_;
   const Host &host_;
   const Prior &prior_;
-  const Options &options_;
-  const Workshop &shop_;
+  const Settings &settings_;
+  const Resources &resources_;
   Grown grown_;
 };
 
@@ -235,31 +240,27 @@ double trusted_radius(const Host &host, double extent) {
 
 void fail_without_crystal(const Growth &growth) {
   if (growth.shortfall == Shortfall::Memory) {
-    throw Failure(text(
-        "A crystal of %.2g atoms around this defect would not fit into memory. Lower maxatoms, or "
-        "spread the run over more machines.",
-        growth.atoms_needed));
+    throw Failure(Code::crystal_exceeds_memory, {{"atoms", Value::count(growth.atoms_needed)}});
   }
-  throw Failure(
-      text("maxatoms is too few for any crystal around this defect. Give maxatoms %.0f or more.",
-           maxatoms_for(growth.atoms_needed)));
+  throw Failure(Code::maxatoms_too_few,
+                {{"maxatoms", Value::count(maxatoms_for(growth.atoms_needed))}});
 }
 
-Seed relaxed_dislocation(const std::shared_ptr<const Medium> &medium, const Workshop &workshop) {
+Seed relaxed_dislocation(const std::shared_ptr<const Medium> &medium, const Resources &resources) {
   const Host &host = medium->host();
-  const Slip &slip = *host.crystal.slip();
-  const Seed start = seed_of_dislocation(host, workshop.ranks);
+  const VolterraField &slip = *host.crystal.slip();
+  const Seed start = seed_of_dislocation(host, resources.ranks);
   const double radius =
       std::max(trusted_radius(host, 0.0), first_burgers_vectors * slip.burgers.norm());
-  const Model model(medium, start.defect, {slip.centre, radius}, Method::fastest(), workshop.ranks,
-                    workshop.ledger);
+  const Model model(medium, start.defect, {slip.centre, radius}, Method::fastest(), resources.ranks,
+                    resources.timers);
   return seed_from_state(
-      model, roughly_relaxed(model, start, workshop.force_field, workshop.monitor), host);
+      model, roughly_relaxed(model, start, resources.force_field, resources.monitor), host);
 }
 
 Grown converge(const std::shared_ptr<const Medium> &medium, Seed seed, const Prior &prior,
-               const Options &options, const Workshop &workshop) {
-  return Grower(medium, prior, options, workshop).run(std::move(seed));
+               const Settings &settings, const Resources &resources) {
+  return Grower(medium, prior, settings, resources).run(std::move(seed));
 }
 
 }  // namespace multipole_bc

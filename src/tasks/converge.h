@@ -1,7 +1,7 @@
 #pragma once
 
-#include "tasks/options.h"
 #include "tasks/relax.h"
+#include "tasks/settings.h"
 
 namespace multipole_bc {
 
@@ -32,7 +32,7 @@ struct Growth {
 };
 
 struct Grown {
-  std::optional<Relaxed> best;  // nothing if not even the smallest crystal may be built
+  std::optional<RelaxedCrystal> best;  // nothing if not even the smallest crystal may be built
   Growth growth;
 };
 
@@ -47,10 +47,10 @@ class GrowthMonitor : public Monitor {
 };
 
 // What a task works with.
-struct Workshop {
+struct Resources {
   ForceField &force_field;
   const Communicator &ranks;
-  Ledger &ledger;
+  Timers &timers;
   GrowthMonitor &monitor;
 };
 
@@ -72,10 +72,10 @@ double trusted_radius(const Host &host, double extent);
 
 // The host's dislocation, relaxed from its elastic field. That is done in one crystal, whatever the
 // options, since a core with several minima could otherwise reach another at each radius.
-Seed relaxed_dislocation(const std::shared_ptr<const Medium> &medium, const Workshop &workshop);
+Seed relaxed_dislocation(const std::shared_ptr<const Medium> &medium, const Resources &resources);
 
 // Solves the seed's defect on ever larger crystals, until the error meets the tolerance or cannot.
 Grown converge(const std::shared_ptr<const Medium> &medium, Seed seed, const Prior &prior,
-               const Options &options, const Workshop &workshop);
+               const Settings &settings, const Resources &resources);
 
 }  // namespace multipole_bc

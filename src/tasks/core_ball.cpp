@@ -14,11 +14,11 @@ constexpr double arrived_force = 3e-5;
 }  // namespace
 
 CoreBall::CoreBall(const std::shared_ptr<const Medium> &medium, const FreeRegion &region,
-                   Phase phase, const Workshop &workshop)
-    : timing_(workshop.ledger, phase),
-      force_field_(workshop.force_field),
-      monitor_(workshop.monitor),
-      empty_(medium, {}, region, Method::fastest(), workshop.ranks, workshop.ledger) {}
+                   Phase phase, const Resources &resources)
+    : timing_(resources.timers, phase),
+      force_field_(resources.force_field),
+      monitor_(resources.monitor),
+      empty_(medium, {}, region, Method::fastest(), resources.ranks, resources.timers) {}
 
 DefectLandscape &CoreBall::occupy(const Defect &defect, const PointGroup &symmetry) {
   const Model &model = model_.emplace(empty_.with(defect));
@@ -53,7 +53,7 @@ VectorXd CoreBall::patternless_force(const VectorXd &position, int number) const
   return landscape_->as_force(forces.reshaped());
 }
 
-Relaxed CoreBall::frame_of(State state) {
+RelaxedCrystal CoreBall::frame_of(State state) {
   landscape_.reset();
   cluster_.reset();
   const Model model = empty_.with(model_.value().defect().with_extras_at(state.extras));

@@ -11,7 +11,7 @@ namespace multipole_bc {
 class CoreBall {
  public:
   CoreBall(const std::shared_ptr<const Medium> &medium, const FreeRegion &region, Phase phase,
-           const Workshop &workshop);
+           const Resources &resources);
 
   // Of the perfect crystal.
   const Model &empty_model() const { return empty_; }
@@ -28,7 +28,7 @@ class CoreBall {
   Spectrum spectrum_at(const VectorXd &position);
   // With the energies of the infinite crystal. This lets go of the cluster, so no search can
   // follow.
-  Relaxed frame_of(State state);
+  RelaxedCrystal frame_of(State state);
 
  private:
   class Interruptible : public Monitor {
@@ -40,7 +40,7 @@ class CoreBall {
     GrowthMonitor &monitor_;
   };
 
-  Ledger::Scope timing_;
+  Timers::Scope timing_;
   ForceField &force_field_;
   Interruptible monitor_;
   Model empty_;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "support/failure.h"
+#include "diagnostics/failure.h"
 #include "support/memory.h"
 
 namespace multipole_bc {
@@ -83,22 +83,21 @@ MemoryCheck check_memory(const Medium &medium, double radius, const Communicator
   return tightest;
 }
 
-void check_given_radius(const Medium &medium, const Options &options, const Communicator &ranks) {
-  if (!options.placement.radius) return;
-  const double radius = *options.placement.radius;
+void check_given_radius(const Medium &medium, const Settings &settings, const Communicator &ranks) {
+  if (!settings.placement.radius) return;
+  const double radius = *settings.placement.radius;
   const double atoms = atoms_of_crystal(medium, radius);
   if (const MemoryCheck memory = check_memory(medium, radius, ranks); !memory.passes()) {
-    throw Failure(
-        text("A crystal with radius %.4g has %.2g atoms and would not fit into memory: it needs "
-             "about %.2g GB, and %.2g GB are free. Give a tolerance in place of the radius, or "
-             "spread the run over more machines.",
-             radius, atoms, 1e-9 * memory.needed, 1e-9 * memory.available));
+    throw Failure(Code::radius_exceeds_memory,
+                  {{"radius", Value::length(radius)},
+                   {"atoms", Value::count(atoms)},
+                   {"gigabytes", Value::number(1e-9 * memory.needed)},
+                   {"gigabytes_free", Value::number(1e-9 * memory.available)}});
   }
-  if (options.max_atoms && atoms > *options.max_atoms) {
-    throw Failure(
-        text("A crystal with radius %.4g has about %.0f atoms, more than maxatoms %.0f. Leave out "
-             "one of the two.",
-             radius, atoms, *options.max_atoms));
+  if (settings.max_atoms && atoms > *settings.max_atoms) {
+    throw Failure(Code::radius_exceeds_maxatoms, {{"radius", Value::length(radius)},
+                                                  {"atoms", Value::count(atoms)},
+                                                  {"maxatoms", Value::count(*settings.max_atoms)}});
   }
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "farfield/far_field.h"
-#include "tasks/options.h"
+#include "tasks/settings.h"
 
 // How large the plugin's own crystal may be. Its atoms are the free ones and their shell.
 namespace multipole_bc {
@@ -22,6 +22,6 @@ struct MemoryCheck {
 MemoryCheck check_memory(const Medium &medium, double radius, const Communicator &ranks);
 
 // Throws Failure if the given radius is more than the memory or `maxatoms` allow.
-void check_given_radius(const Medium &medium, const Options &options, const Communicator &ranks);
+void check_given_radius(const Medium &medium, const Settings &settings, const Communicator &ranks);
 
 }  // namespace multipole_bc

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <functional>
 
-#include "support/failure.h"
+#include "diagnostics/failure.h"
 #include "tasks/crystal_size.h"
 
 namespace multipole_bc {
@@ -22,18 +22,19 @@ constexpr double least_share_of_saddle = 0.3;
 // In bond lengths: an atom of a station's core is the one that a trail has so near.
 constexpr double same_atom = 0.1;
 
-Station station_of(const Relaxed &relaxed, const Verdict &verdict, Growth growth) {
+StationaryPoint station_of(const RelaxedCrystal &relaxed, const Stability &stability,
+                           Growth growth) {
   const bool is_cut_short = growth.shortfall == Shortfall::OutOfSteps;
   return {relaxed.model.defect(),
           seed_from(relaxed, relaxed.model.host()).core,
           relaxed.result(),
-          verdict,
+          stability,
           std::move(growth),
           !is_cut_short && !has_force_left(relaxed.model, relaxed.result().error)};
 }
 
 // Of its figures, only those that a hop reports.
-Station image_of(Station station, const Operation &operation) {
+StationaryPoint image_of(StationaryPoint station, const Operation &operation) {
   station.defect = image_of(station.defect, operation);
   for (Vector3d &x : station.core.positions) x = operation(x);
   for (Matrix3d *tensor : {&station.result.multipoles.dipole, &station.result.relaxation_volume}) {
@@ -43,7 +44,7 @@ Station image_of(Station station, const Operation &operation) {
   return station;
 }
 
-void put_movers_on(const Station &station, Waypoint &point, double bond_length) {
+void put_movers_on(const StationaryPoint &station, Waypoint &point, double bond_length) {
   for (auto place : point.movers.colwise()) {
     for (const Vector3d &x : station.core.positions) {
       if ((x - place).norm() < same_atom * bond_length) place = x;
@@ -51,7 +52,7 @@ void put_movers_on(const Station &station, Waypoint &point, double bond_length) 
   }
 }
 
-void reverse(Trail &trail) {
+void reverse(CoarsePath &trail) {
   std::vector<Waypoint> &points = trail.points;
   std::reverse(points.begin(), points.end());
   const double length = points.front().distance, base = points.front().energy;
@@ -63,29 +64,29 @@ void reverse(Trail &trail) {
 
 class HopFinder {
  public:
-  using Scout = std::function<Trail(const TrailPlan &)>;
+  using Scout = std::function<CoarsePath(const CoarsePathPlan &)>;
 
   HopFinder(const std::shared_ptr<const Medium> &medium, const HopPlan &plan,
-            const Workshop &workshop)
+            const Resources &resources)
       : medium_(medium),
         host_(medium->host()),
         plan_(plan),
-        shop_(workshop),
-        options_(plan.options) {
-    options_.placement.centre.reset();  // each station has its own
+        resources_(resources),
+        settings_(plan.settings) {
+    settings_.placement.centre.reset();  // each station has its own
     hop_.strain_uncertainty = plan.strain_uncertainty;
   }
 
-  void start_from(const Relaxed &start, const Verdict &verdict) {
-    hop_.start = station_of(start, verdict, {});
-    hop_.tolerance = options_.tolerance_at(start.result().formation_energy);
+  void start_from(const RelaxedCrystal &start, const Stability &stability) {
+    hop_.start = station_of(start, stability, {});
+    hop_.tolerance = settings_.tolerance_at(start.result().formation_energy);
     is_start_given_ = true;
   }
 
   // False if there is no saddle; the trail then says why.
   bool find(const Scout &scout) {
-    TrailPlan plan{trail_layers.front(), plan_.limits, options_.max_atoms, false,
-                   plan_.wants_frames};
+    CoarsePathPlan plan{trail_layers.front(), plan_.limits, settings_.max_atoms, false,
+                        plan_.wants_frames};
     std::size_t widenings = 0;
     std::optional<std::pair<Hop, Grown>> last;  // it stands if nothing better is found
     for (;;) {
@@ -95,7 +96,7 @@ class HopFinder {
       if (modes > 0) last = {hop_, start_};
       // From a saddle, no way down from the ridge leads back to the start.
       const bool is_on_ridge =
-          modes > 1 && (!is_start_given_ || hop_.start.verdict.unstable_modes.value_or(0) == 0);
+          modes > 1 && (!is_start_given_ || hop_.start.stability.unstable_modes.value_or(0) == 0);
       if (is_on_ridge && !plan.leaves_ridges) {
         plan.leaves_ridges = true;
         hop_.ridge_modes = modes;
@@ -120,7 +121,7 @@ class HopFinder {
     if (widenings >= trail_layers.size() - (is_found ? 0 : 1)) return false;
     const double radius = 2.0 * trail_layers.at(widenings) * host_.crystal.spacing();
     return atoms_of_crystal(*medium_, radius) <
-           options_.max_atoms.value_or(Options::default_max_atoms);
+           settings_.max_atoms.value_or(Settings::default_max_atoms);
   }
 
   bool misses_barrier() const {
@@ -132,42 +133,43 @@ class HopFinder {
 
   Grown grow(const char *name, const Seed &seed, double share,
              std::optional<Climb> climb = {}) const {
-    Options options = options_;
-    if (hop_.tolerance) options.tolerance = share * *hop_.tolerance;
+    Settings settings = settings_;
+    if (hop_.tolerance) settings.tolerance = share * *hop_.tolerance;
     // A given radius is the start's, and a saddle may be wider.
-    if (auto &radius = options.placement.radius) {
+    if (auto &radius = settings.placement.radius) {
       const Crystal &crystal = host_.crystal;
       radius = std::max(*radius, seed.defect.extent(crystal, own_centre(seed.defect, crystal)) +
                                      2.0 * crystal.bond_length());
     }
-    shop_.monitor.begin_station(name);
+    resources_.monitor.begin_station(name);
     Grown grown =
         converge(medium_, seed,
                  {hop_.start.result.formation_energy, plan_.strain_uncertainty, std::move(climb)},
-                 options, shop_);
+                 settings, resources_);
     if (grown.growth.shortfall == Shortfall::Interrupted) throw Interruption();
     if (!grown.best) fail_without_crystal(grown.growth);
     return grown;
   }
 
   // `grown` gets its crystal.
-  Station minimum(const char *name, const Seed &seed, Grown &grown) const {
+  StationaryPoint minimum(const char *name, const Seed &seed, Grown &grown) const {
     grown = grow(name, seed, share_of_minimum);
-    Options options = options_;
+    Settings settings = settings_;
     // An escape would leave the path.
-    if (options.stability == Stability::Escape) options.stability = Stability::Check;
-    const Verdict verdict = judge_stability(grown.best.value(), {}, options, shop_).verdict;
-    if (verdict.is_interrupted) throw Interruption();
-    return station_of(*grown.best, verdict, grown.growth);
+    if (settings.stability == StabilityMode::Escape) settings.stability = StabilityMode::Check;
+    const Stability stability =
+        judge_stability(grown.best.value(), {}, settings, resources_).stability;
+    if (stability.is_interrupted) throw Interruption();
+    return station_of(*grown.best, stability, grown.growth);
   }
 
   void solve_minima() {
     const Seed &first = hop_.trail.points.front().seed.value(),
                &last = hop_.trail.points.back().seed.value();
     if (!is_start_given_) {
-      hop_.tolerance = options_.tolerance_at(0.0);
+      hop_.tolerance = settings_.tolerance_at(0.0);
       hop_.start = minimum("minimum", first, start_);
-      hop_.tolerance = options_.tolerance_at(hop_.start.result.formation_energy);
+      hop_.tolerance = settings_.tolerance_at(hop_.start.result.formation_energy);
     }
     if (const std::optional<Operation> operation = operation_between(first, last, host_)) {
       hop_.end = image_of(hop_.start, *operation);
@@ -210,9 +212,9 @@ class HopFinder {
       best = std::move(grown);
       hop_.top = n;
     }
-    const Relaxed &saddle = best.value().best.value();
-    hop_.saddle = station_of(saddle, count_unstable_modes(saddle, shop_), best->growth);
-    return hop_.saddle.verdict.unstable_modes.value();
+    const RelaxedCrystal &saddle = best.value().best.value();
+    hop_.saddle = station_of(saddle, count_unstable_modes(saddle, resources_), best->growth);
+    return hop_.saddle.stability.unstable_modes.value();
   }
 
   // Each side of the saddle on its own.
@@ -238,51 +240,40 @@ class HopFinder {
   const std::shared_ptr<const Medium> &medium_;
   const Host &host_;
   const HopPlan &plan_;
-  const Workshop &shop_;
-  Options options_;
+  const Resources &resources_;
+  Settings settings_;
   bool is_start_given_ = false;
   Grown start_;  // if it is not
   Hop hop_;
 };
 
 [[noreturn]] void fail_without_barrier(const Hop &hop, const Host &host) {
-  const Trail &trail = hop.trail;
-  const std::string finding = "The path has no barrier: ";
-  if (const int modes = hop.start.verdict.unstable_modes.value_or(0); modes > 0) {
-    throw Failure(
-        finding + "the start is itself a saddle, with " + counted(modes, "unstable mode") +
-        ". Start from a minimum, or leave out atom and final to get this saddle's barrier.");
+  const CoarsePath &trail = hop.trail;
+
+  if (const int modes = hop.start.stability.unstable_modes.value_or(0); modes > 0) {
+    throw Failure(Code::start_is_saddle, {{"modes", Value::count(modes)}});
   }
   if (!trail.points.empty()) {
-    throw Failure(finding +
-                  "its highest point is flat, and no saddle in the infinite crystal. Give a hop to "
-                  "a deeper minimum.");
+    throw Failure(Code::top_is_flat);
   }
   if (trail.leaves_start) {
-    throw Failure(finding +
-                  "the start is no minimum, and slides away. Give stability escape to find one.");
+    throw Failure(Code::start_slides_away);
   }
   if (trail.falls_back) {
-    throw Failure(finding +
-                  "from their targets the atoms fall back to where they started. Give the "
-                  "places that they have in a neighbouring minimum.");
+    throw Failure(Code::targets_fall_back);
   }
   if (trail.is_stuck) {
-    throw Failure(
-        "No saddle was found that joins the start with another state, though the way to the "
-        "targets leads over higher ground. Give a shorter hop, with all the atoms that move.");
+    throw Failure(Code::no_saddle_found);
   }
-  throw Failure(finding +
-                text("the energy only %s on the way to the targets, by %.3g. Give the places that "
-                     "the atoms have in a neighbouring minimum, and start from one.",
-                     trail.rise > host.noticeable_energy() ? "rises" : "falls",
-                     std::abs(trail.rise)));
+  throw Failure(Code::energy_has_no_top,
+                {{"rises", Value::flag(trail.rise > host.noticeable_energy())},
+                 {"energy", Value::energy(std::abs(trail.rise))}});
 }
 
 }  // namespace
 
 // The strain of the host acts on both states alike, but for their dipoles.
-Barrier Hop::barrier_from(const Station &minimum) const {
+Barrier Hop::barrier_from(const StationaryPoint &minimum) const {
   const Result &top = saddle.result, &bottom = minimum.result;
   const Matrix3d change = top.multipoles.dipole - bottom.multipoles.dipole;
   return {top.formation_energy - bottom.formation_energy,
@@ -316,29 +307,29 @@ const char *Hop::kind_of(std::size_t point) const {
 
 bool Hop::is_complete() const {
   return !trail.is_stuck && start.is_converged && saddle.is_converged && end.is_converged &&
-         saddle.verdict.unstable_modes == 1;
+         saddle.stability.unstable_modes == 1;
 }
 
-Hop hop_of_moves(const Relaxed &start, const Verdict &verdict, const std::vector<Move> &moves,
-                 const HopPlan &plan, const Workshop &workshop) {
+Hop hop_of_moves(const RelaxedCrystal &start, const Stability &stability,
+                 const std::vector<Move> &moves, const HopPlan &plan, const Resources &resources) {
   const std::shared_ptr<const Medium> &medium = start.model.medium();
   const Seed seed = seed_from(start, medium->host());
-  HopFinder finder(medium, plan, workshop);
-  finder.start_from(start, verdict);
-  const bool is_found = finder.find(
-      [&](const TrailPlan &trail) { return trail_of_moves(medium, seed, moves, trail, workshop); });
+  HopFinder finder(medium, plan, resources);
+  finder.start_from(start, stability);
+  const bool is_found = finder.find([&](const CoarsePathPlan &trail) {
+    return trail_of_moves(medium, seed, moves, trail, resources);
+  });
   if (!is_found) fail_without_barrier(finder.take_hop(), medium->host());
   return finder.take_hop();
 }
 
 std::pair<Hop, Grown> hop_through(const std::shared_ptr<const Medium> &medium, const Seed &guess,
-                                  const HopPlan &plan, const Workshop &workshop) {
-  HopFinder finder(medium, plan, workshop);
-  if (!finder.find(
-          [&](const TrailPlan &trail) { return trail_through(medium, guess, trail, workshop); })) {
-    throw Failure(
-        "The atoms are not near a saddle, so there is no barrier: no unstable mode leads to one. "
-        "Say with atom or final where they are to go.");
+                                  const HopPlan &plan, const Resources &resources) {
+  HopFinder finder(medium, plan, resources);
+  if (!finder.find([&](const CoarsePathPlan &trail) {
+        return trail_through(medium, guess, trail, resources);
+      })) {
+    throw Failure(Code::not_near_saddle);
   }
   return {finder.take_hop(), finder.take_start()};
 }

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <set>
 
+#include "diagnostics/failure.h"
 #include "model/site_cluster.h"
 #include "recognise/census.h"
-#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
@@ -68,10 +68,8 @@ Ends ends_of(const Model &model, State start, const std::vector<Move> &moves) {
     if (atom.type != move.type || !taken.emplace(atom.extra, atom.site).second ||
         (atom.place - move.from).norm() > farthest_match * crystal.bond_length()) {
       throw Failure(
-          "The core in the infinite crystal is not that of your atoms, and has no atom near " +
-          to_text(move.from) +
-          " to move. Start from the atoms of that core: shake yours off a saddle, or use a larger "
-          "cell.");
+          Code::no_atom_to_move,
+          {{"position", Value::position(without_round_off(move.from, crystal.bond_length()))}});
     }
     ends.places.push_back(atom.place);
     const double reach = (move.to - crystal.position(atom.site)).norm();

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "tasks/trail.h"
+#include "tasks/coarse_path.h"
 
 namespace multipole_bc {
 

@@ -15,7 +15,7 @@ constexpr int most_steps = 2000;
 constexpr double early_looseness = 30.0;
 
 // H[u] + F on the free sites.
-Field sources_of(const Model &model, const Solution &solution) {
+Field sources_of(const Model &model, const SolverEnd &solution) {
   const Domain &domain = model.domain();
   Field u = solution.state.u;
   Field sources =
@@ -28,7 +28,7 @@ Field sources_of(const Model &model, const Solution &solution) {
 // The same free atoms inside the boundary of these sources.
 State under_boundary(const Model &model, const State &state, const Field &sources,
                      std::optional<Field> outer = {}) {
-  const Ledger::Scope timing(model.ledger(), Phase::FarField);
+  const Timers::Scope timing(model.timers(), Phase::FarField);
   const Domain &domain = model.domain();
   Boundary boundary = boundary_from(model, sources, std::move(outer));
   Field u = model.far_field().field(boundary, domain.coupled);
@@ -37,8 +37,8 @@ State under_boundary(const Model &model, const State &state, const Field &source
 }
 
 // The paper's iteration. Returns the last solution, and the number of updates.
-std::pair<Solution, int> iterate(const Model &model, const Seed &seed, const RelaxPlan &plan,
-                                 ForceField &force_field, Monitor &monitor) {
+std::pair<SolverEnd, int> iterate(const Model &model, const Seed &seed, const RelaxPlan &plan,
+                                  ForceField &force_field, Monitor &monitor) {
   const Method &method = model.method();
   const PointGroup symmetry = subgroup(model.symmetry(), seed.symmetry);
   OwnCluster cluster(model, force_field, symmetry);
@@ -49,14 +49,14 @@ std::pair<Solution, int> iterate(const Model &model, const Seed &seed, const Rel
     limits.evaluations = plan.climb->limits.evaluations;
     return ascend(model, std::move(start), symmetry, plan.climb->uphill, limits, cluster, monitor);
   };
-  auto [state, sources] = sprout(model, seed);
+  auto [state, sources] = warm_start(model, seed);
   if (method.allows_one_solve()) {
     // Without them a dislocation would feel a force, and glide.
     if (model.crystal().slip() != nullptr) {
       state.boundary = boundary_from(model, sources);
       state.boundary.outer = outer_sources_at(model, state, cluster.lend_force_field());
     }
-    Solution solution = minimize(std::move(state), 1.0);
+    SolverEnd solution = minimize(std::move(state), 1.0);
     const int steps = std::max(solution.outcome.steps, 1);
     return {std::move(solution), steps};
   }
@@ -64,7 +64,7 @@ std::pair<Solution, int> iterate(const Model &model, const Seed &seed, const Rel
   if (updates > 0) state = under_boundary(model, state, sources);
   for (double compliance = 0.0;; ++updates) {
     const bool is_early = updates < method.order.value_or(0);
-    Solution solution = minimize(std::move(state), is_early ? early_looseness : 1.0);
+    SolverEnd solution = minimize(std::move(state), is_early ? early_looseness : 1.0);
     solution.compliance = compliance = std::max(compliance, solution.compliance);
     if (updates == method.order.value_or(max_auto_updates) || !solution.outcome.has_converged()) {
       return {std::move(solution), updates};
@@ -82,9 +82,9 @@ std::pair<Solution, int> iterate(const Model &model, const Seed &seed, const Rel
 
 }  // namespace
 
-std::pair<Relaxed, Stop> relax(const Model &model, const Seed &seed, const RelaxPlan &plan,
-                               ForceField &force_field, Monitor &monitor) {
-  const Ledger::Scope timing(model.ledger(), Phase::FarField);
+std::pair<RelaxedCrystal, Stop> relax(const Model &model, const Seed &seed, const RelaxPlan &plan,
+                                      ForceField &force_field, Monitor &monitor) {
+  const Timers::Scope timing(model.timers(), Phase::FarField);
   auto [solution, updates] = iterate(model, seed, plan, force_field, monitor);
   Reading reading = read_again(model, std::move(solution.state));
   Assessment assessment = assess(reading.model, reading.state,
@@ -96,9 +96,9 @@ std::pair<Relaxed, Stop> relax(const Model &model, const Seed &seed, const Relax
 // It goes on until the force is too small to be by a saddle, and has no correctors.
 State roughly_relaxed(const Model &model, const Seed &seed, ForceField &force_field,
                       Monitor &monitor) {
-  const Ledger::Scope timing(model.ledger(), Phase::Solver);
+  const Timers::Scope timing(model.timers(), Phase::Solver);
   OwnCluster cluster(model, force_field);
-  State start = sprout(model, seed).state;
+  State start = warm_start(model, seed).state;
   DefectLandscape landscape(model, start.extras, {}, cluster, monitor);
   Course course{landscape.position_of(std::move(start)), {}};
   landscape.start_at(course.position);
@@ -107,7 +107,7 @@ State roughly_relaxed(const Model &model, const Seed &seed, ForceField &force_fi
   return landscape.state_at(course.position);
 }
 
-Seed seed_from(const Relaxed &relaxed, const Host &host) {
+Seed seed_from(const RelaxedCrystal &relaxed, const Host &host) {
   const Model &model = relaxed.model;
   const Domain &domain = model.domain();
   return seed_with_sources({host, model.defect().carried(model.crystal(), host.crystal),

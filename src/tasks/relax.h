@@ -7,7 +7,7 @@
 namespace multipole_bc {
 
 // A model, the state that it was brought to, and what that is worth.
-struct Relaxed {
+struct RelaxedCrystal {
   Model model;
   State state;
   Assessment assessment;
@@ -31,14 +31,14 @@ struct RelaxPlan {
 };
 
 // Runs the model's method on a cluster of the plugin's own.
-std::pair<Relaxed, Stop> relax(const Model &model, const Seed &seed, const RelaxPlan &plan,
-                               ForceField &force_field, Monitor &monitor);
+std::pair<RelaxedCrystal, Stop> relax(const Model &model, const Seed &seed, const RelaxPlan &plan,
+                                      ForceField &force_field, Monitor &monitor);
 
 // Only to find a core's shape. The model's method must allow one solve.
 State roughly_relaxed(const Model &model, const Seed &seed, ForceField &force_field,
                       Monitor &monitor);
 
 // For another model in `host`, which may be a deformed copy of the present one.
-Seed seed_from(const Relaxed &relaxed, const Host &host);
+Seed seed_from(const RelaxedCrystal &relaxed, const Host &host);
 
 }  // namespace multipole_bc

@@ -228,7 +228,7 @@ void undo_gained_symmetry(Seed &seed, const Crystal &crystal, const Rotations &s
   seed.gained_symmetry = group;
 }
 
-Sprout sprout(const Model &model, const Seed &seed) {
+WarmStart warm_start(const Model &model, const Seed &seed) {
   const Region &free = model.domain().free;
   Field sources = free.sum_of(seed.sources);
   // Those that the radius cuts off leave a net force, which no defect has.

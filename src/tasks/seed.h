@@ -49,11 +49,11 @@ std::optional<Operation> operation_between(const Seed &one, const Seed &other, c
 void undo_gained_symmetry(Seed &seed, const Crystal &crystal, const Rotations &start);
 
 // The seed's field on the free sites, and the sources that it has there.
-struct Sprout {
+struct WarmStart {
   State state;  // with no boundary yet
   Field sources;
 };
-Sprout sprout(const Model &model, const Seed &seed);
+WarmStart warm_start(const Model &model, const Seed &seed);
 
 // How far the atom of `core` that has moved most is from any of its type in `state`.
 double core_shift(const Cluster &core, const Model &model, const State &state);

@@ -29,7 +29,7 @@ FreeRegion region_around_core(const Model &whole, double layers) {
 }
 
 // On a region with another centre.
-Field displacements_on(const Region &region, const Relaxed &relaxed) {
+Field displacements_on(const Region &region, const RelaxedCrystal &relaxed) {
   const Region &solved = relaxed.model.domain().coupled;
   const Region near = solved.resized(
       std::min(relaxed.model.domain().cluster.radius(),
@@ -52,10 +52,10 @@ double largest_change(const std::vector<Mode> &before, const std::vector<Mode> &
 // The soft modes of a solved crystal, on the smallest ball that shows their signs.
 class Inspection {
  public:
-  Inspection(const Relaxed &relaxed, const Workshop &workshop) {
+  Inspection(const RelaxedCrystal &relaxed, const Resources &resources) {
     // A dislocation's glide is always soft, and gains nothing that a sign could be told by.
     if (relaxed.model.crystal().slip() != nullptr) {
-      enter(relaxed, region_around_core(relaxed.model, core_layers[1]), workshop);
+      enter(relaxed, region_around_core(relaxed.model, core_layers[1]), resources);
       spectrum_ = ball_->spectrum_at(position_);
       return;
     }
@@ -66,7 +66,7 @@ class Inspection {
       radius = region.radius;
       const std::vector<AtomVectors> known = forces_of_modes();
       const std::vector<Mode> before = std::move(spectrum_.modes);
-      enter(relaxed, region, workshop);
+      enter(relaxed, region, resources);
       spectrum_ = known.empty() ? ball_->spectrum_at(position_) : follow(known);
       if (!known.empty()) doubt = next_change * largest_change(before, spectrum_.modes);
       is_in_doubt_ = spectrum_.flattest() < doubt;
@@ -100,8 +100,8 @@ class Inspection {
     return forces;
   }
 
-  void enter(const Relaxed &relaxed, const FreeRegion &region, const Workshop &workshop) {
-    CoreBall &ball = ball_.emplace(relaxed.model.medium(), region, Phase::Stability, workshop);
+  void enter(const RelaxedCrystal &relaxed, const FreeRegion &region, const Resources &resources) {
+    CoreBall &ball = ball_.emplace(relaxed.model.medium(), region, Phase::Stability, resources);
     landscape_ = &ball.occupy(relaxed.model.defect());
     const Field u = displacements_on(ball.empty_model().domain().coupled, relaxed);
     position_ = landscape_->position_as_it_is({u, relaxed.state.extras, {}});
@@ -121,52 +121,52 @@ class Inspection {
   bool is_in_doubt_ = false;
 };
 
-void check_or_escape(const Relaxed &relaxed, const Prior &prior, Options options,
-                     const Workshop &workshop, Judged &judged) {
-  Verdict &verdict = judged.verdict;
-  options.placement.centre.reset();  // the core may move on its way down
+void check_or_escape(const RelaxedCrystal &relaxed, const Prior &prior, Settings settings,
+                     const Resources &resources, Judged &judged) {
+  Stability &stability = judged.stability;
+  settings.placement.centre.reset();  // the core may move on its way down
   bool is_stuck = false;
   for (int escapes = 0;; ++escapes) {
     std::optional<Inspection> inspection(
-        std::in_place, judged.escaped ? judged.escaped->best.value() : relaxed, workshop);
-    const int modes = verdict.unstable_modes.emplace(inspection->unstable_modes());
-    verdict.is_in_doubt = inspection->is_in_doubt();
-    if (modes == 0 || options.stability_in(relaxed.model.crystal()) == Stability::Check ||
+        std::in_place, judged.escaped ? judged.escaped->best.value() : relaxed, resources);
+    const int modes = stability.unstable_modes.emplace(inspection->unstable_modes());
+    stability.is_in_doubt = inspection->is_in_doubt();
+    if (modes == 0 || settings.stability_in(relaxed.model.crystal()) == StabilityMode::Check ||
         escapes == most_escapes || is_stuck)
       return;
     Seed seed = inspection->escape();
     inspection.reset();
     // If that has led back to the saddle, the minimum is very near it.
     if (escapes == 0) complete_symmetry(seed, relaxed.model.host());
-    Grown grown = converge(relaxed.model.medium(), std::move(seed), prior, options, workshop);
+    Grown grown = converge(relaxed.model.medium(), std::move(seed), prior, settings, resources);
     if (!grown.best) return;
-    if (escapes == 0) verdict.modes_left_behind = modes;
-    verdict.unstable_modes.reset();
+    if (escapes == 0) stability.modes_left_behind = modes;
+    stability.unstable_modes.reset();
     const double before = std::exchange(
-        verdict.fall, relaxed.result().formation_energy - grown.best->result().formation_energy);
+        stability.fall, relaxed.result().formation_energy - grown.best->result().formation_energy);
     // A line has no symmetry that a second try could do without.
-    is_stuck =
-        relaxed.model.crystal().line() && verdict.fall < before + relaxed.model.noticeable_energy();
+    is_stuck = relaxed.model.crystal().line() &&
+               stability.fall < before + relaxed.model.noticeable_energy();
     judged.escaped = std::move(grown);
   }
 }
 
 }  // namespace
 
-Verdict count_unstable_modes(const Relaxed &relaxed, const Workshop &workshop) {
-  const Inspection inspection(relaxed, workshop);
+Stability count_unstable_modes(const RelaxedCrystal &relaxed, const Resources &resources) {
+  const Inspection inspection(relaxed, resources);
   return {inspection.unstable_modes(), inspection.is_in_doubt()};
 }
 
-Judged judge_stability(const Relaxed &relaxed, const Prior &prior, const Options &options,
-                       const Workshop &workshop) {
+Judged judge_stability(const RelaxedCrystal &relaxed, const Prior &prior, const Settings &settings,
+                       const Resources &resources) {
   Judged judged;
-  if (options.stability == Stability::Ignore) return judged;
+  if (settings.stability == StabilityMode::Ignore) return judged;
   if (relaxed.model.defect().size() == 0) return {{0}, {}};  // the host is known to be stable
   try {
-    check_or_escape(relaxed, prior, options, workshop, judged);
+    check_or_escape(relaxed, prior, settings, resources, judged);
   } catch (const Interruption &) {
-    judged.verdict.is_interrupted = true;
+    judged.stability.is_interrupted = true;
   }
   return judged;
 }

@@ -5,7 +5,7 @@
 namespace multipole_bc {
 
 // What `stability` has made of a result.
-struct Verdict {
+struct Stability {
   std::optional<int> unstable_modes;  // nothing if they were not counted
   bool is_in_doubt = false;           // a mode is too flat to tell its sign
   bool is_interrupted = false;
@@ -15,13 +15,13 @@ struct Verdict {
 };
 
 // Throws Interruption if the monitor stops it.
-Verdict count_unstable_modes(const Relaxed &relaxed, const Workshop &workshop);
+Stability count_unstable_modes(const RelaxedCrystal &relaxed, const Resources &resources);
 
 struct Judged {
-  Verdict verdict;
+  Stability stability;
   std::optional<Grown> escaped;  // it has a best result
 };
-Judged judge_stability(const Relaxed &relaxed, const Prior &prior, const Options &options,
-                       const Workshop &workshop);
+Judged judge_stability(const RelaxedCrystal &relaxed, const Prior &prior, const Settings &settings,
+                       const Resources &resources);
 
 }  // namespace multipole_bc

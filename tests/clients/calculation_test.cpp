@@ -2,8 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include "diagnostics/failure.h"
 #include "io/restart.h"
-#include "support/failure.h"
 #include "support/models.h"
 #include "support/ranks.h"
 #include "support/stub_engine.h"
@@ -15,9 +15,9 @@ constexpr double cube = models::tungsten_lattice_constant;
 
 // A deck with no LAMMPS.
 struct Deck {
-  Deck(const Cluster &atoms, const Box &box, const Options &options,
+  Deck(const Cluster &atoms, const Box &box, const Settings &settings,
        const Communicator &ranks = Communicator::alone())
-      : engine(atoms, box, potential, ranks), calculation(options, ranks, potential, ledger) {}
+      : engine(atoms, box, potential, ranks), calculation(settings, ranks, potential, timers) {}
 
   // Unclamped atoms are left unrelaxed, so the plugin's own crystal has all the work.
   Conclusion minimize() {
@@ -30,7 +30,7 @@ struct Deck {
   }
 
   models::EmbeddedAtoms potential = models::tungsten_potential();
-  Ledger ledger;
+  Timers timers;
   StubEngine engine;
   Calculation calculation;
 };
@@ -57,14 +57,14 @@ TEST(Calculation, SmallSkewedCellGivesTheInfiniteCrystalOnSeveralRanks) {
 }
 
 TEST(Calculation, ClampedBallGoesThroughItsOrdersAndARestart) {
-  Options options;
-  options.method.order = 1;
-  options.has_no_tolerance = true;
+  Settings settings;
+  settings.method.order = 1;
+  settings.has_no_tolerance = true;
   std::vector<double> stored;
   Cluster relaxed;
   double clamped_error = 0.0;
   on_ranks(2, [&](const Communicator &ranks) {
-    Deck deck(divacancy_ball(), {}, options, ranks);
+    Deck deck(divacancy_ball(), {}, settings, ranks);
     const Conclusion first = deck.minimize();
     EXPECT_FALSE(first.is_own_crystal || first.is_complete());
     const Progress progress = deck.calculation.save();
@@ -77,7 +77,7 @@ TEST(Calculation, ClampedBallGoesThroughItsOrdersAndARestart) {
     stored = encode(progress);
     clamped_error = first.result().formation_energy - models::divacancy_energy;
   });
-  Deck deck(relaxed, {}, options);
+  Deck deck(relaxed, {}, settings);
   ASSERT_TRUE(deck.calculation.restore(decode(stored)));
   const Conclusion second = deck.minimize();
   EXPECT_EQ(second.standing.updates, 1);
@@ -87,9 +87,9 @@ TEST(Calculation, ClampedBallGoesThroughItsOrdersAndARestart) {
 }
 
 TEST(Calculation, ClampedBallThatMissesTheToleranceHandsOver) {
-  Options options;
-  options.tolerance = 1e-6;
-  const Conclusion conclusion = Deck(divacancy_ball(), {}, options).minimize();
+  Settings settings;
+  settings.tolerance = 1e-6;
+  const Conclusion conclusion = Deck(divacancy_ball(), {}, settings).minimize();
   EXPECT_GT(conclusion.round.value().result.error.total(), 1e-4);
   EXPECT_TRUE(conclusion.is_own_crystal && conclusion.meets_tolerance());
   EXPECT_NEAR(conclusion.result().formation_energy, models::divacancy_energy, 1e-6);
@@ -98,13 +98,13 @@ TEST(Calculation, ClampedBallThatMissesTheToleranceHandsOver) {
 TEST(Calculation, PerfectCellNeedsNoPotential) {
   struct Unused : ForceField {
     double cutoff() const override { return 5.5; }
-    std::unique_ptr<HeldCluster> hold(const Cluster &) override { throw Failure("evaluated"); }
+    std::unique_ptr<HeldCluster> hold(const Cluster &) override { throw Failure(Code::no_energy); }
   } potential;
   const Matrix3d edges = 20.0 * cube * Matrix3d::Identity();
   const Communicator &alone = Communicator::alone();
   StubEngine engine(cell_of(models::bcc(cube), edges), periodic_box(edges), potential, alone);
-  Ledger ledger;
-  Calculation calculation({}, alone, potential, ledger);
+  Timers timers;
+  Calculation calculation({}, alone, potential, timers);
   calculation.begin(engine.sample(), {true, {}, {}});
   GrowthMonitor monitor;
   EXPECT_EQ(calculation.finish(engine, {}, monitor).result().formation_energy, 0.0);

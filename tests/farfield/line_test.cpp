@@ -76,7 +76,7 @@ TEST(Volterra, IsTheClosedFormInAnIsotropicHost) {
   const Elasticity elasticity(host);
   const double mu = elasticity.constants()(3, 3), nu = 0.25;
   ASSERT_NEAR(elasticity.constants()(0, 0), 3.0 * mu, 1e-7);
-  const Slip slip = volterra_field(host);
+  const VolterraField slip = volterra_field(host);
   const Vector3d b = slip.axes.transpose() * burgers;
   EXPECT_NEAR(prelogarithmic_factor(slip, host),
               mu / (4.0 * pi) * (b[0] * b[0] / (1.0 - nu) + b[2] * b[2]), 1e-8);
@@ -140,9 +140,9 @@ TEST(LineGreen, DifferencesAreTheLimitOfPeriodicArrays) {
 TEST(LineFarField, IsHarmonicOutsideItsSourcesOnAnyNumberOfRanks) {
   const auto medium = line_medium(springs_along({5.5, 0, 5.5}));
   on_ranks(2, [&](const Communicator &ranks) {
-    Ledger ledger;
+    Timers timers;
     const auto far_field =
-        medium->far_field({{0.1, 0.2, 0.3}, 1.5}, Method::fastest(), ranks, ledger);
+        medium->far_field({{0.1, 0.2, 0.3}, 1.5}, Method::fastest(), ranks, timers);
     const Domain &domain = far_field->domain();
     const Field sources = scatter(domain.free.size(), 3)
                               .transpose()
@@ -155,11 +155,11 @@ TEST(LineFarField, IsHarmonicOutsideItsSourcesOnAnyNumberOfRanks) {
 
 TEST(LineFarField, EachTermOfTheExpansionGainsAPowerOfTheDistance) {
   const auto medium = line_medium(springs_along({0.5, 0.5, 0}));
-  Ledger ledger;
+  Timers timers;
   for (const int terms : {1, 2, 3}) {
     const Method method{2, Window::Sharp, terms, PredictorKind::Multipole};
     const auto far_field =
-        medium->far_field({Vector3d::Zero(), 8.0}, method, Communicator::alone(), ledger);
+        medium->far_field({Vector3d::Zero(), 8.0}, method, Communicator::alone(), timers);
     const Domain &domain = far_field->domain();
     const Region core = domain.free.resized(0.8);
     const Field sources = domain.free.taken_from(core, scatter(core.size(), 5).transpose());

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "support/failure.h"
+#include "diagnostics/failure.h"
 #include "support/models.h"
 
 namespace multipole_bc {

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "support/failure.h"
+#include "diagnostics/failure.h"
 #include "support/models.h"
 
 namespace multipole_bc {
@@ -10,10 +10,10 @@ namespace {
 
 std::vector<double> encoded_example() {
   Progress progress;
-  progress.options.method.order.reset();
-  progress.options.placement.centre = Vector3d(1.0, 2.0, 3.0);
+  progress.settings.method.order.reset();
+  progress.settings.placement.centre = Vector3d(1.0, 2.0, 3.0);
   ShellProgress &shell = progress.shell.emplace();
-  shell.survey.host.crystal = models::hcp(3.0);
+  shell.lattice.host.crystal = models::hcp(3.0);
   shell.defect.extras.push_back({Vector3d::Ones(), 2});
   shell.applied.sources = Field::Constant(5, 3, 0.25);
   shell.history.resize(2);
@@ -23,9 +23,9 @@ std::vector<double> encoded_example() {
 
 TEST(Restart, SurvivesEncoding) {
   const Progress progress = decode(encoded_example());
-  EXPECT_FALSE(progress.options.method.order.has_value());
+  EXPECT_FALSE(progress.settings.method.order.has_value());
   EXPECT_FALSE(progress.cell.has_value());
-  EXPECT_EQ(progress.options.placement.centre, Vector3d(1.0, 2.0, 3.0));
+  EXPECT_EQ(progress.settings.placement.centre, Vector3d(1.0, 2.0, 3.0));
   EXPECT_EQ(progress.shell.value().applied.sources.sum(), 3.75);
   EXPECT_EQ(progress.standing.value().replaced, 4.5);
   EXPECT_EQ(encode(progress), encoded_example());
@@ -39,8 +39,8 @@ TEST(Restart, IgnoresUnknownKeysAndDefaultsMissingOnes) {
     numbers.insert(numbers.end(), {1.0, 5.0});
   }
   const Progress progress = decode(numbers);
-  EXPECT_EQ(progress.options.method.terms, 5);
-  EXPECT_EQ(progress.options.method.order, 2);
+  EXPECT_EQ(progress.settings.method.terms, 5);
+  EXPECT_EQ(progress.settings.method.order, 2);
 }
 
 TEST(Restart, RefusesALaterFormatAndEveryTruncation) {

@@ -12,9 +12,9 @@ namespace {
 // A shift is no defect, but takes the whole way through the evaluation.
 TEST(InfiniteCrystal, ShiftedAtomCostsItsStiffness) {
   auto potential = models::tungsten_potential();
-  Ledger ledger;
+  Timers timers;
   const Model model(point_medium(models::tungsten()), {}, {Vector3d::Zero(), 4.0}, {},
-                    Communicator::alone(), ledger);
+                    Communicator::alone(), timers);
   State state{model.domain().coupled.zeros(), {}, {}};
   const double shift = 1e-3;
   state.u(model.domain().coupled.number({}), 0) = shift;
@@ -26,10 +26,10 @@ TEST(InfiniteCrystal, ShiftedAtomCostsItsStiffness) {
 }
 
 TEST(InfiniteCrystal, RoundOffGrowsWithTheAtoms) {
-  Ledger ledger;
+  Timers timers;
   const auto medium = point_medium(models::tungsten());
   const auto round_off = [&](double radius) {
-    return Model(medium, {}, {Vector3d::Zero(), radius}, {}, Communicator::alone(), ledger)
+    return Model(medium, {}, {Vector3d::Zero(), radius}, {}, Communicator::alone(), timers)
         .round_off();
   };
   EXPECT_LT(round_off(20.0), 1.2 * medium->host().round_off());

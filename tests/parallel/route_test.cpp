@@ -60,10 +60,10 @@ Field wavy_field(const Region &region) {
 TEST_P(OnRanks, FieldsAreThoseOfOneRank) {
   const Host &host = models::zincblende_of_springs();
   const auto fields = [&](const Communicator &ranks) {
-    Ledger ledger;
+    Timers timers;
     const auto medium = point_medium(host);
     const auto far_field =
-        medium->far_field({Vector3d::Zero(), 0.9}, Method::fastest(), ranks, ledger);
+        medium->far_field({Vector3d::Zero(), 0.9}, Method::fastest(), ranks, timers);
     const Domain &domain = far_field->domain();
     const Field u = far_field->green(domain.free, wavy_field(domain.free), domain.coupled);
     Field symmetric = u;

@@ -2,10 +2,10 @@
 
 #include <random>
 
+#include "diagnostics/failure.h"
 #include "recognise/census.h"
 #include "recognise/lattice_fit.h"
-#include "recognise/sighting.h"
-#include "support/failure.h"
+#include "recognise/recognised_defect.h"
 #include "support/models.h"
 #include "support/stub_engine.h"
 
@@ -77,7 +77,8 @@ TEST(LatticeFinding, SeesTheVacancyInSmallShakenCellsOfAnyShape) {
       }
       const Atoms atoms{cell.size(), cell.positions.front().data(), cell.types.data()};
       const Communicator &alone = Communicator::alone();
-      const Sighting found = sight(atoms, Frame::around(atoms, periodic_box(edges), alone), alone);
+      const RecognisedDefect found =
+          recognise_defect(atoms, Frame::around(atoms, periodic_box(edges), alone), alone);
       EXPECT_NEAR(found.fit.crystal.cell_volume(), crystal.cell_volume(), 1e-9);
       EXPECT_EQ(found.defect.vacant.size(), 1);
       EXPECT_EQ(found.defect.size(), 1);

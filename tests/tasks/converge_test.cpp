@@ -9,24 +9,24 @@
 namespace multipole_bc {
 namespace {
 
-Grown grown(const Defect &defect, const Options &options, GrowthMonitor &monitor,
+Grown grown(const Defect &defect, const Settings &settings, GrowthMonitor &monitor,
             const Communicator &ranks = Communicator::alone()) {
-  thread_local Ledger ledger;
+  thread_local Timers timers;
   auto potential = models::tungsten_potential();
   const auto medium = point_medium(models::tungsten());
-  return converge(medium, seed_with_sources({medium->host(), defect, {}, ranks}, {}), {}, options,
-                  {potential, ranks, ledger, monitor});
+  return converge(medium, seed_with_sources({medium->host(), defect, {}, ranks}, {}), {}, settings,
+                  {potential, ranks, timers, monitor});
 }
 
 const Defect divacancy{{Site{}, Site{{1, 0, 0}}}, {}, {}};
 
 TEST(Converge, GrowsUntilTheToleranceIsMetOnAnyNumberOfRanks) {
-  Options options;
-  options.is_method_given = true;
-  options.tolerance = 5e-7;
+  Settings settings;
+  settings.is_method_given = true;
+  settings.tolerance = 5e-7;
   on_ranks(3, [&](const Communicator &ranks) {
     GrowthMonitor monitor;
-    const auto [best, growth] = grown(divacancy, options, monitor, ranks);
+    const auto [best, growth] = grown(divacancy, settings, monitor, ranks);
     EXPECT_EQ(growth.shortfall, Shortfall::None);
     EXPECT_EQ(growth.stages.size(), 2);
     EXPECT_LT(best->result().error.total(), 5e-7);
@@ -35,13 +35,13 @@ TEST(Converge, GrowsUntilTheToleranceIsMetOnAnyNumberOfRanks) {
 }
 
 TEST(Converge, StopsAtMaxAtomsWithAnHonestError) {
-  Options options;
-  options.method.order = 0;
-  options.is_method_given = true;
-  options.tolerance = 1e-6;
-  options.max_atoms = 4000.0;
+  Settings settings;
+  settings.method.order = 0;
+  settings.is_method_given = true;
+  settings.tolerance = 1e-6;
+  settings.max_atoms = 4000.0;
   GrowthMonitor monitor;
-  const auto [best, growth] = grown(divacancy, options, monitor);
+  const auto [best, growth] = grown(divacancy, settings, monitor);
   EXPECT_EQ(growth.shortfall, Shortfall::MaxAtoms);
   EXPECT_NEAR(best->model.atoms_in(best->model.domain().coupled), 3950.0, 50.0);
   const double error = best->result().formation_energy - models::divacancy_energy;
@@ -49,16 +49,16 @@ TEST(Converge, StopsAtMaxAtomsWithAnHonestError) {
 }
 
 TEST(Converge, DoesNotSetOutForACrystalBeyondTheMemory) {
-  Options options;
-  options.method.order = 0;
-  options.is_method_given = true;
-  options.tolerance = 1e-9;
-  options.max_atoms = 1e15;
+  Settings settings;
+  settings.method.order = 0;
+  settings.is_method_given = true;
+  settings.tolerance = 1e-9;
+  settings.max_atoms = 1e15;
   Defect crack;
   for (int n = -1; n <= 1; ++n) crack.vacant.push_back({{0, n, n}});
   crack.extras.push_back({models::tungsten_lattice_constant * Vector3d(0.25, 1.25, 0.25), 1});
   GrowthMonitor monitor;
-  const Growth growth = grown(crack, options, monitor).growth;
+  const Growth growth = grown(crack, settings, monitor).growth;
   EXPECT_EQ(growth.shortfall, Shortfall::Memory);
   EXPECT_EQ(growth.stages.size(), 1);
 }

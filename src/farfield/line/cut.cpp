@@ -8,7 +8,7 @@ namespace multipole_bc {
 
 // Above the cut the atoms have moved by b / 2, and below it by -b / 2.
 Field cut_sources(const Host &host, const Region &region, const Field &u, const Region &target) {
-  const Slip *slip = host.crystal.slip();
+  const VolterraField *slip = host.crystal.slip();
   Field sources = target.zeros();
   if (slip == nullptr || slip->is_screw()) return sources;
   const Vector3i burgers = host.crystal.nearest_cells(slip->burgers);

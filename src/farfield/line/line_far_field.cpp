@@ -29,7 +29,7 @@ class LineMedium : public Medium {
   explicit LineMedium(Host probed) : Medium(with_volterra_field(std::move(probed))) {}
 
   std::unique_ptr<FarField> far_field(const FreeRegion &region, const Method &method,
-                                      const Communicator &ranks, Ledger &ledger) const override;
+                                      const Communicator &ranks, Timers &timers) const override;
 
   // A clamped cylinder's error falls as R^-2, and each update or term gains as much. The sums are
   // continued by their leading power, so what they leave falls faster by up to two.
@@ -63,8 +63,8 @@ class LineMedium : public Medium {
 class LineFarField : public FarField {
  public:
   LineFarField(const Medium &medium, const FreeRegion &region, const Method &method,
-               const Communicator &ranks, Ledger &ledger)
-      : FarField(medium, region, method, ranks), ledger_(ledger) {}
+               const Communicator &ranks, Timers &timers)
+      : FarField(medium, region, method, ranks), timers_(timers) {}
 
   double truncation_error() const override { return truncation_error_; }
 
@@ -94,7 +94,7 @@ class LineFarField : public FarField {
     const double wide = domain().sources.radius() + outermost().radius();
     const double reach = from.radius() + to.radius() <= narrow ? narrow : wide;
     if (greens_.count(reach) == 0) {
-      const Ledger::Scope timing(ledger_, Phase::GreenFunction);
+      const Timers::Scope timing(timers_, Phase::GreenFunction);
       // A dislocation's regions are round in space, and their sites up to a step off that.
       const double slack = crystal().farthest_slip();
       greens_.try_emplace(reach, medium().host(), medium().waves(), reach + slack, gauge_radius());
@@ -144,14 +144,14 @@ class LineFarField : public FarField {
     return u;
   }
 
-  Ledger &ledger_;
+  Timers &timers_;
   mutable double truncation_error_ = 0.0;
   mutable std::map<double, LineGreen> greens_;  // by reach
 };
 
 std::unique_ptr<FarField> LineMedium::far_field(const FreeRegion &region, const Method &method,
-                                                const Communicator &ranks, Ledger &ledger) const {
-  return std::make_unique<LineFarField>(*this, region, method, ranks, ledger);
+                                                const Communicator &ranks, Timers &timers) const {
+  return std::make_unique<LineFarField>(*this, region, method, ranks, timers);
 }
 
 }  // namespace

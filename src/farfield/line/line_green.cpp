@@ -146,7 +146,7 @@ LineGreen::Matrices LineGreen::periodic_inverse_of(const Host &host) const {
     for (Index wave = 0; wave < grid_.waves(); ++wave) {
       Eigen::Map<Matrix> symbol(&symbols(0, wave), size_, size_);
       if (factors.compute(symbol).info() != Eigen::Success) {
-        fail_unstable("a phonon has an imaginary frequency");
+        fail_unstable("phonon");
       }
       symbol = Matrix(symbol.inverse());
     }

@@ -32,7 +32,7 @@ Convolution periodic_inverse(const Host &host, double reach) {
   };
   std::optional<Convolution> inverse = Convolution::inverse_of(
       host.crystal, force_constants, host.force_constants.range(), reach, Communicator::alone());
-  if (!inverse) fail_unstable("a phonon has an imaginary frequency");
+  if (!inverse) fail_unstable("phonon");
   return std::move(*inverse);
 }
 

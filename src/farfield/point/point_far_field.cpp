@@ -4,9 +4,9 @@
 #include <deque>
 #include <map>
 
+#include "diagnostics/failure.h"
 #include "farfield/point/lattice_green.h"
 #include "farfield/point/tails.h"
-#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
@@ -48,7 +48,7 @@ class PointMedium : public Medium {
   }
 
   std::unique_ptr<FarField> far_field(const FreeRegion &region, const Method &method,
-                                      const Communicator &ranks, Ledger &ledger) const override;
+                                      const Communicator &ranks, Timers &timers) const override;
 
   // The paper's rates: each update gains R^-3 and each term R^-2, until anharmonicity takes over.
   // The energy outside is continued by its leading power, so what is left falls faster by two.
@@ -93,8 +93,8 @@ class PointMedium : public Medium {
 class PointFarField : public FarField {
  public:
   PointFarField(const PointMedium &medium, const FreeRegion &region, const Method &method,
-                const Communicator &ranks, Ledger &ledger)
-      : FarField(medium, region, method, ranks), medium_(medium), ledger_(ledger) {}
+                const Communicator &ranks, Timers &timers)
+      : FarField(medium, region, method, ranks), medium_(medium), timers_(timers) {}
 
   double truncation_error() const override { return truncation_error_; }
   double capped_green_error() const override { return capped_green_error_; }
@@ -145,10 +145,7 @@ class PointFarField : public FarField {
     const double radius = domain().free.radius();
     if (series.size_at(1, radius) <= series.size_at(-1, radius)) return;
     if (medium_.green(widest_reach()).image_density() == 0.0) return;
-    throw Failure(
-        text("The host has such soft waves, as layers that bend do, that the multipole expansion "
-             "diverges at a radius of %.4g. Use order auto predictor lattice.",
-             radius));
+    throw Failure(Code::expansion_diverges, {{"radius", Value::length(radius)}});
   }
 
   Convolution &convolution(double reach) const {
@@ -163,7 +160,7 @@ class PointFarField : public FarField {
     if (made != convolutions_.end() && (chosen != narrow || made->first <= worth_a_grid * narrow))
       return *made->second;
     if (chosen == with_correctors && chosen <= worth_a_grid * wide) convolutions_.erase(wide);
-    const Ledger::Scope timing(ledger_, Phase::GreenFunction);
+    const Timers::Scope timing(timers_, Phase::GreenFunction);
     const LatticeGreen &kernel = medium_.green(std::max(wide, chosen));
     truncation_error_ = std::max(truncation_error_, kernel.truncation_error());
     capped_green_error_ = std::max(capped_green_error_, kernel.capped_error(reach));
@@ -172,7 +169,7 @@ class PointFarField : public FarField {
   }
 
   const PointMedium &medium_;
-  Ledger &ledger_;
+  Timers &timers_;
   mutable std::optional<HarmonicSeries> expansion_;
   mutable MatrixXd expanded_;  // its moments
   mutable double truncation_error_ = 0.0, capped_green_error_ = 0.0, image_density_ = 0.0;
@@ -180,8 +177,8 @@ class PointFarField : public FarField {
 };
 
 std::unique_ptr<FarField> PointMedium::far_field(const FreeRegion &region, const Method &method,
-                                                 const Communicator &ranks, Ledger &ledger) const {
-  return std::make_unique<PointFarField>(*this, region, method, ranks, ledger);
+                                                 const Communicator &ranks, Timers &timers) const {
+  return std::make_unique<PointFarField>(*this, region, method, ranks, timers);
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "atom.h"
+#include "diagnostics/failure.h"
 #include "force.h"
 #include "lammps/probe/list_slices.h"
 #include "lammps/probe/own_lists.h"
@@ -12,7 +13,6 @@
 #include "lammps/probe/pair_styles.h"
 #include "lammps/probe/stand_in_list.h"
 #include "neighbor.h"
-#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
@@ -27,11 +27,7 @@ std::vector<int> evaluated_atoms(const Cluster &cluster) {
   return atoms;
 }
 
-[[noreturn]] void refuse_infinities() {
-  throw Failure(
-      "The pair style gives energies or forces that are not finite. Look for atoms that "
-      "lie on top of each other, and check the pair_coeff lines.");
-}
+[[noreturn]] void refuse_infinities() { throw Failure(Code::forces_not_finite); }
 
 }  // namespace
 
@@ -84,8 +80,7 @@ Response PairForces::Held::evaluate(const std::vector<Vector3d> &positions) {
   const Communicator &ranks = pair_.ranks_;
   if (ranks.any(!std::isfinite(total_) || !response.forces.allFinite())) refuse_infinities();
   if (ranks.any(std::abs(response.energies.sum() - total_) > 1e-6 * std::abs(total_))) {
-    throw Failure("The per-atom energies of pair style " + full_pair_name(lmp_) +
-                  " do not add up to its energy. Use a style that supports compute pe/atom.");
+    throw Failure(Code::per_atom_energies, {{"style", Value::text(full_pair_name(lmp_))}});
   }
   return response;
 }
@@ -128,10 +123,7 @@ class PairForces::HeldWhole : public Held {
     const bool is_within = ((x.colwise() - as_vector(box.low)).array() >= 0.0).all() &&
                            ((x.colwise() - as_vector(box.high)).array() <= 0.0).all();
     if (!pair_.ranks_.any(!is_within)) return;
-    throw Failure(
-        "The plugin's own crystal has come apart. Check that the defect relaxes in a large "
-        "periodic "
-        "cell, and start from there.");
+    throw Failure(Code::crystal_came_apart);
   }
 
   StandInSkin skin_;

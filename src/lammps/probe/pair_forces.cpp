@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "atom.h"
+#include "diagnostics/failure.h"
 #include "domain.h"
 #include "fix.h"
 #include "force.h"
@@ -10,7 +11,6 @@
 #include "modify.h"
 #include "neighbor.h"
 #include "pair.h"
-#include "support/failure.h"
 #include "update.h"
 
 namespace multipole_bc {
@@ -104,10 +104,7 @@ std::vector<int> PairForces::types_in_use() const {
 std::unique_ptr<HeldCluster> PairForces::hold(const Cluster &cluster) {
   expect(!is_holding_, "one cluster is held at a time");
   if (ranks_.any(cluster.size() > most_atoms_of_rank)) {
-    throw Failure(
-        text("LAMMPS holds at most %d atoms on one rank, and the crystal needs more. Use "
-             "more ranks or a smaller radius.",
-             most_atoms_of_rank));
+    throw Failure(Code::too_many_atoms_on_rank, {{"atoms", Value::count(most_atoms_of_rank)}});
   }
   if (!is_away()) sample_tallies_ = tallies();
   if (trial_) std::exchange(trial_, {})();

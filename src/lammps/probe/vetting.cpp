@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "atom.h"
+#include "diagnostics/failure.h"
 #include "fix.h"
 #include "force.h"
 #include "host/mismatch.h"
@@ -13,7 +14,6 @@
 #include "lammps/deck.h"
 #include "lammps/probe/pair_styles.h"
 #include "modify.h"
-#include "support/failure.h"
 #include "variable.h"
 
 namespace multipole_bc {
@@ -55,9 +55,8 @@ const char *known_cause(const std::string &style, bool has_charges) {
 }
 
 [[noreturn]] void refuse(const std::string &style, const std::string &cause) {
-  throw Failure("Pair style " + style + " is not covered: " + cause +
-                ". Use a short-ranged style whose forces depend on the types and places of atoms "
-                "alone.");
+  throw Failure(Code::pair_style_not_covered,
+                {{"style", Value::text(style)}, {"reason", Value::text(cause)}});
 }
 
 bool has_charges(LAMMPS_NS::LAMMPS *lmp) {
@@ -120,10 +119,8 @@ void check_stand_ins_suffice(LAMMPS_NS::LAMMPS *lmp) {
           atom.ellipsoid_flag + atom.line_flag + atom.tri_flag + atom.body_flag +
           atom.electron_flag + atom.peri_flag >
       0) {
-    throw Failure(text(
-        "Pair style %s with atom style %s is not covered: atoms with spins, dipoles, shapes or "
-        "contacts are not. Use an atom style and a pair style for point atoms.",
-        name.c_str(), atom.atom_style));
+    throw Failure(Code::atom_style_not_covered,
+                  {{"style", Value::text(name)}, {"atom_style", Value::text(atom.atom_style)}});
   }
   for (const LAMMPS_NS::Fix *fix : lmp->modify->get_fix_list()) {
     if (!is_unknown_helper(fix->style)) continue;
@@ -133,9 +130,8 @@ void check_stand_ins_suffice(LAMMPS_NS::LAMMPS *lmp) {
   for (const std::string &weight : weight_variables(lmp)) {
     const int index = variables.find(weight.c_str());
     if (index < 0 || variables.atomstyle(index) == 0) continue;
-    throw Failure("Pair style " + name + " has the per-atom weight v_" + weight +
-                  ", which has no value on the plugin's own atoms. Give a number or an "
-                  "equal-style variable as the weight.");
+    throw Failure(Code::per_atom_weight,
+                  {{"style", Value::text(name)}, {"variable", Value::text(weight)}});
   }
 }
 
@@ -154,10 +150,8 @@ void Vetting::check_properties(const std::vector<Property> &varying, const Respo
   const auto culprit = std::find_if(varying.begin(), varying.end() - 1, [&](const Property &one) {
     return effect_of({one}, own).has_value();
   });
-  throw Failure(text(
-      "Pair style %s reads the per-atom property %s, which differs among atoms of one type, and "
-      "the plugin's own atoms have only types. Give each value an atom type of its own.",
-      full_pair_name(lmp_).c_str(), culprit->name.c_str()));
+  throw Failure(Code::per_atom_property, {{"style", Value::text(full_pair_name(lmp_))},
+                                          {"property", Value::text(culprit->name)}});
 }
 
 void Vetting::prepare(const std::function<Sample()> &sample) {
@@ -197,15 +191,11 @@ void Vetting::try_on(const Sample &sample, const std::vector<Property> &varying,
   // A crystal of springs at rest has no energy or force to compare that with.
   const double round_off = 1e-10 * units.electron_volt;
   if (miss && std::max(miss->energy, miss->force * pair_.cutoff()) > round_off) {
-    throw Failure(
-        text("Pair style %s gives other answers for a piece of your sample on its own: they differ "
-             "by %.2g %s per atom and %.2g %s/%s. It must depend only on the types and places of "
-             "nearby atoms, and not on the box, IDs or velocities. ",
-             name.c_str(), miss->energy, units.energy.c_str(), miss->force, units.energy.c_str(),
-             units.length.c_str()) +
-        (weights.empty() ? "If it does, the sample's own pairs are miscounted: move the atoms off "
-                           "the box's faces, and keep the cut-off off their distances."
-                         : "Give numbers in place of the weights" + weights + "."));
+    throw Failure(Code::pair_style_not_local,
+                  {{"style", Value::text(name)},
+                   {"energy", Value::energy(miss->energy)},
+                   {"force", Value::force(miss->force)},
+                   {"weights", Value::text(weights).only_if(!weights.empty())}});
   }
   passed_ = set_up;
 }

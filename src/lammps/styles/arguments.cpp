@@ -5,8 +5,8 @@
 #include <filesystem>
 #include <limits>
 
+#include "diagnostics/failure.h"
 #include "farfield/force_moments.h"
-#include "support/failure.h"
 #include "utils.h"
 
 namespace multipole_bc {
@@ -25,7 +25,9 @@ class Words {
 
   // `wanted` completes the sentence "Give ...".
   const std::string &take(const std::string &name, const std::string &wanted) {
-    if (!are_left()) throw Failure("Missing value for " + name + ". Give " + wanted + ".");
+    if (!are_left())
+      throw Failure(Code::missing_value,
+                    {{"keyword", Value::text(name)}, {"wanted", Value::text(wanted)}});
     return words_[next_++];
   }
 
@@ -60,12 +62,14 @@ class Words {
   }
 
   [[noreturn]] void reject(const std::string &name, const std::string &wanted) const {
-    throw Failure("Illegal value '" + words_[next_ - 1] + "' for " + name + ". Give " + wanted +
-                  ".");
+    throw Failure(Code::illegal_value, {{"value", Value::text(words_[next_ - 1])},
+                                        {"keyword", Value::text(name)},
+                                        {"wanted", Value::text(wanted)}});
   }
 
   [[noreturn]] void reject_keyword(const char *known) const {
-    throw Failure("Unknown keyword '" + words_[next_] + "'. Use " + known + ".");
+    throw Failure(Code::unknown_keyword,
+                  {{"keyword", Value::text(words_[next_])}, {"known", Value::text(known)}});
   }
 
  private:
@@ -98,46 +102,47 @@ bool parse_method(Words &words, Method &method) {
 FixArguments FixArguments::parse(const std::vector<std::string> &all_words) {
   using Limits = std::numeric_limits<double>;
   FixArguments arguments;
-  Options &options = arguments.options;
+  Settings &settings = arguments.settings;
   for (Words words(all_words); words.are_left();) {
-    if (parse_method(words, options.method)) {
-      options.is_method_given = true;
+    if (parse_method(words, settings.method)) {
+      settings.is_method_given = true;
     } else if (words.skip("tolerance")) {
-      options.tolerance.reset();
-      options.has_no_tolerance = words.skip("none");
-      if (options.has_no_tolerance) continue;
-      options.tolerance = words.real("tolerance", "a positive energy, or none", Limits::min());
+      settings.tolerance.reset();
+      settings.has_no_tolerance = words.skip("none");
+      if (settings.has_no_tolerance) continue;
+      settings.tolerance = words.real("tolerance", "a positive energy, or none", Limits::min());
     } else if (words.skip("maxatoms")) {
       const std::string wanted = "a positive whole number, such as 50000 or 2e6";
-      options.max_atoms = words.real("maxatoms", wanted, 1.0);
-      if (*options.max_atoms != std::floor(*options.max_atoms)) words.reject("maxatoms", wanted);
+      settings.max_atoms = words.real("maxatoms", wanted, 1.0);
+      if (*settings.max_atoms != std::floor(*settings.max_atoms)) words.reject("maxatoms", wanted);
     } else if (words.skip("clamp")) {
-      options.clamp = words.choice<Clamp>(
+      settings.clamp = words.choice<Clamp>(
           "clamp", {{"auto", Clamp::Auto}, {"yes", Clamp::Yes}, {"no", Clamp::No}});
     } else if (words.skip("host")) {
-      options.host = words.choice<HostLattice>(
+      settings.host = words.choice<HostLattice>(
           "host", {{"given", HostLattice::Given}, {"relaxed", HostLattice::Relaxed}});
     } else if (words.skip("stability")) {
-      options.stability = words.choice<Stability>("stability", {{"check", Stability::Check},
-                                                                {"escape", Stability::Escape},
-                                                                {"ignore", Stability::Ignore}});
+      settings.stability =
+          words.choice<StabilityMode>("stability", {{"check", StabilityMode::Check},
+                                                    {"escape", StabilityMode::Escape},
+                                                    {"ignore", StabilityMode::Ignore}});
     } else if (words.skip("radius")) {
-      options.placement.radius =
+      settings.placement.radius =
           words.real("radius", "a positive length in box units", Limits::min());
     } else if (words.skip("center")) {
-      for (double &x : options.placement.centre.emplace()) {
+      for (double &x : settings.placement.centre.emplace()) {
         x = words.real("center", "three coordinates in box units", Limits::lowest());
       }
     } else if (words.skip("line")) {
-      options.line = words.choice<int>("line", {{"x", 0}, {"y", 1}, {"z", 2}});
+      settings.line = words.choice<int>("line", {{"x", 0}, {"y", 1}, {"z", 2}});
     } else if (words.skip("burgers")) {
-      for (double &x : options.burgers.emplace()) {
+      for (double &x : settings.burgers.emplace()) {
         x = words.real("burgers", "three components in box units", Limits::lowest());
       }
     } else if (words.skip("shake")) {
-      options.shakes_core = words.choice<bool>("shake", {{"yes", true}, {"no", false}});
+      settings.shakes_core = words.choice<bool>("shake", {{"yes", true}, {"no", false}});
     } else if (words.skip("peratom")) {
-      options.reports_corrector =
+      settings.reports_corrector =
           words.choice<bool>("peratom", {{"displacement", false}, {"corrector", true}});
     } else if (words.skip("file")) {
       arguments.file = words.take("file", "a file name");
@@ -149,13 +154,13 @@ FixArguments FixArguments::parse(const std::vector<std::string> &all_words) {
           "predictor, line, burgers, shake, peratom, file or dump");
     }
   }
-  if (options.burgers && !options.line) {
-    throw Failure("burgers needs the direction of the dislocation. Give line x, y or z.");
+  if (settings.burgers && !settings.line) {
+    throw Failure(Code::burgers_needs_line);
   }
   if (arguments.file && arguments.dump &&
       std::filesystem::path(*arguments.file).lexically_normal() ==
           std::filesystem::path(*arguments.dump).lexically_normal()) {
-    throw Failure("file and dump both name " + *arguments.file + ". Give each a name of its own.");
+    throw Failure(Code::file_and_dump_alike, {{"file", Value::text(*arguments.file)}});
   }
   return arguments;
 }
@@ -163,8 +168,8 @@ FixArguments FixArguments::parse(const std::vector<std::string> &all_words) {
 MinimizeArguments MinimizeArguments::parse(const std::vector<std::string> &all_words) {
   if (all_words.size() < 4) {
     throw Failure(
-        "Missing arguments. Use minimize/multipole etol ftol maxiter maxeval "
-        "[precon yes|no].");
+        Code::missing_arguments,
+        {{"usage", Value::text("minimize/multipole etol ftol maxiter maxeval [precon yes|no]")}});
   }
   constexpr int most = std::numeric_limits<int>::max();
   Words words(all_words);
@@ -182,8 +187,9 @@ MinimizeArguments MinimizeArguments::parse(const std::vector<std::string> &all_w
 SaddleArguments SaddleArguments::parse(const std::vector<std::string> &all_words) {
   if (all_words.size() < 3) {
     throw Failure(
-        "Missing arguments. Use saddle/multipole ftol maxiter maxeval [atom ID x y z ...] [final "
-        "FILE].");
+        Code::missing_arguments,
+        {{"usage",
+          Value::text("saddle/multipole ftol maxiter maxeval [atom ID x y z ...] [final FILE]")}});
   }
   constexpr int most = std::numeric_limits<int>::max();
   Words words(all_words);
@@ -201,8 +207,7 @@ SaddleArguments SaddleArguments::parse(const std::vector<std::string> &all_words
       for (double &x : atom.position)
         x = words.real("atom", wanted, std::numeric_limits<double>::lowest());
     } else if (words.skip("final")) {
-      if (arguments.final_file)
-        throw Failure("final is given twice. Put all the atoms into one file.");
+      if (arguments.final_file) throw Failure(Code::final_given_twice);
       arguments.final_file = words.take("final", "a file name");
     } else {
       words.reject_keyword("atom ID x y z for each atom that moves, or final FILE");

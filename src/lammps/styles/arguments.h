@@ -6,13 +6,13 @@
 
 #include "io/final_file.h"
 #include "solvers/quasi_newton.h"
-#include "tasks/options.h"
+#include "tasks/settings.h"
 
 // Parsing throws Failure.
 namespace multipole_bc {
 
 struct FixArguments {
-  Options options;
+  Settings settings;
   std::optional<std::string> file, dump;
 
   // The words after the style's name.

@@ -64,8 +64,8 @@ Controller::Controller(LAMMPS_NS::LAMMPS *lmp, LAMMPS_NS::Fix &fix, const FixArg
       pair_(lmp, ranks_),
       vetting_(lmp, pair_, ranks_),
       guard_(lmp, [this] { after_other_fix(); }),
-      calculation_(arguments.options, ranks_, pair_, ledger_),
-      reporter_(lmp, calculation_, ranks_, ledger_, arguments) {}
+      calculation_(arguments.settings, ranks_, pair_, timers_),
+      reporter_(lmp, calculation_, ranks_, timers_, arguments) {}
 
 void Controller::begin_run() {
   abandon_run();
@@ -81,12 +81,12 @@ void Controller::begin_run() {
   is_prepared_ = true;
   fix_.next_reneighbor = -1;
   if (!calculation_.standing()) evaluated_atoms_ = 0;
-  if (is_minimizing()) ledger_.enter(Phase::Forces);
+  if (is_minimizing()) timers_.enter(Phase::Forces);
 }
 
 void Controller::abandon_run() {
   run_ = {};
-  ledger_.enter(Phase::Idle);
+  timers_.enter(Phase::Idle);
 }
 
 void Controller::clear_clamped_forces() {
@@ -113,8 +113,8 @@ void Controller::after_pair_forces() {
   // Which solver runs is not known at its first forces.
   if (shell != nullptr && run_.has_forces) shell->keep_symmetric(own, owned_forces(lmp_));
   const PeriodicCell *cell = calculation_.cell();
-  atoms_.refresh_columns(calculation_.options().reports_corrector,
-                         cell != nullptr ? cell->progress().sighting.deformation_to(own.box)
+  atoms_.refresh_columns(calculation_.settings().reports_corrector,
+                         cell != nullptr ? cell->progress().recognised.deformation_to(own.box)
                                          : Eigen::Affine3d::Identity());
   ++run_evaluations_;
   run_atoms_evaluated_ += static_cast<double>(lmp_->atom->natoms);
@@ -172,7 +172,7 @@ void Controller::end_run() {
     catch_up(true);
     const std::shared_ptr<const Conclusion> conclusion = run_.present.conclusion;
     calculation_.accept(conclusion, force_evaluations());
-    ledger_.enter(Phase::Idle);
+    timers_.enter(Phase::Idle);
     reporter_.conclude(*conclusion, run_.present.notes, effort());
     if (fix_.thermo_energy != 0) lmp_->modify->clearstep_compute();  // pe may hold an older f_ID
   } else {
@@ -223,7 +223,7 @@ double Controller::perfect_energy() const {
 // Runs `work`, which may evaluate clusters, and leaves LAMMPS with the user's sample.
 template <class Work>
 void Controller::evaluate(Work work) {
-  const Ledger::Scope timing(ledger_, Phase::FarField);
+  const Timers::Scope timing(timers_, Phase::FarField);
   fix_.next_reneighbor = lmp_->update->ntimestep + 1;
   ClampedShell *shell = calculation_.shell();
   if (shell != nullptr && !run_.solver_stop && !is_boundary_moving()) {
@@ -270,7 +270,7 @@ bool Controller::find_hop(const HopRequest &request, bool needs_minimum) {
     conclusion = calculation_.find_hop(*this, request, log);
     stress = reporter_.inspect_host(*conclusion, pair_);
   });
-  ledger_.enter(Phase::Idle);
+  timers_.enter(Phase::Idle);
   reporter_.conclude_hop(conclusion.value(), stress, request.targets.empty(), effort());
   if (fix_.thermo_energy != 0) lmp_->modify->clearstep_compute();
   return true;
@@ -291,14 +291,13 @@ const Standing &Controller::current_standing(bool may_finish) {
   const std::optional<Standing> &standing = calculation_.standing();
   if (!standing) {
     static const Standing not_known_yet;
-    const Clamp clamp = calculation_.options().clamp;
-    const bool is_periodic = box_of(lmp_).is_fully_periodic() || calculation_.options().burgers;
+    const Clamp clamp = calculation_.settings().clamp;
+    const bool is_periodic = box_of(lmp_).is_fully_periodic() || calculation_.settings().burgers;
     if (calculation_.shell() == nullptr &&
         (clamp == Clamp::No || (clamp == Clamp::Auto && is_periodic))) {
       return not_known_yet;
     }
-    throw Failure(
-        text("Fix %s has no result yet. Run minimize or minimize/multipole first.", fix_.id));
+    throw Failure(Code::no_result_yet, {{"fix", Value::text(fix_.id)}});
   }
   if (evaluated_atoms_ > 0 && evaluated_atoms_ != lmp_->atom->natoms) {
     warn(lmp_,
@@ -354,7 +353,9 @@ double Controller::output(int number) {
       break;
   }
   if (number < 1 || number > outputs) {
-    throw Failure(text("Fix %s has no output %d. Use 1 to %d.", fix_.id, number, outputs));
+    throw Failure(Code::no_such_output, {{"fix", Value::text(fix_.id)},
+                                         {"number", Value::count(number)},
+                                         {"count", Value::count(outputs)}});
   }
   if (number < 8) return component(current_result().multipoles.dipole, number - 2);
   return is_midway && is_minimizing() ? 0.0

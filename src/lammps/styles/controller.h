@@ -60,7 +60,7 @@ class Controller : Engine {
   Calculation &calculation() { return calculation_; }
   Reporter &reporter() { return reporter_; }
   ShellGuard &guard() { return guard_; }
-  Ledger &ledger() { return ledger_; }
+  Timers &timers() { return timers_; }
   const PairForces &pair() const { return pair_; }
   const Communicator &ranks() const { return ranks_; }
 
@@ -90,7 +90,7 @@ class Controller : Engine {
 
   Sample sample() override { return atoms_.sample(); }
   Response respond() override {
-    const Ledger::Scope timing(ledger_, Phase::Forces);
+    const Timers::Scope timing(timers_, Phase::Forces);
     return pair_.return_to_sample();
   }
 
@@ -119,7 +119,7 @@ class Controller : Engine {
   LAMMPS_NS::LAMMPS *lmp_;
   LAMMPS_NS::Fix &fix_;
   MpiCommunicator ranks_;
-  Ledger ledger_;
+  Timers timers_;
   AtomStore atoms_;
   PairForces pair_;
   Vetting vetting_;

@@ -19,9 +19,9 @@ FixMultipoleBC::FixMultipoleBC(LAMMPS_NS::LAMMPS *lammps, int argc, char **argv)
     : Fix(lammps, argc, argv) {
   reporting_errors(lmp, [&] {
     FixArguments arguments = FixArguments::parse({argv + 3, argv + argc});
-    arguments.options.electron_volt = units_of(lmp).electron_volt;
-    arguments.options.angstrom = units_of(lmp).angstrom;
-    check_fix_can_exist(lmp, *this, arguments.options);
+    arguments.settings.electron_volt = units_of(lmp).electron_volt;
+    arguments.settings.angstrom = units_of(lmp).angstrom;
+    check_fix_can_exist(lmp, *this, arguments.settings);
     controller_ = std::make_unique<Controller>(lmp, *this, arguments);
   });
   if (lmp->citeme != nullptr) lmp->citeme->add(citation);

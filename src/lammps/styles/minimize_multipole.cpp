@@ -19,7 +19,7 @@ void run_sequence(LAMMPS_NS::LAMMPS *lmp, Controller &controller,
   int cut_rounds = 0;
   for (int round = 0; !lmp->timer->is_timeout(); ++round) {
     if (round - cut_rounds > max_order + max_auto_updates) {
-      throw Failure("The iteration keeps starting over. Remove the fixes that move or add atoms.");
+      throw Failure(Code::keeps_starting_over);
     }
     if (is_preconditioned) {
       const SolverRun::Outcome outcome = SolverRun(lmp, controller).minimize(arguments.limits);
@@ -46,9 +46,7 @@ Controller &find_controller(LAMMPS_NS::LAMMPS *lmp, const std::string &command) 
   for (LAMMPS_NS::Fix *fix : lmp->modify->get_fix_list()) {
     if (auto *ours = dynamic_cast<FixMultipoleBC *>(fix)) return ours->controller();
   }
-  throw Failure(command +
-                " needs a fix multipole_bc. Define one first, as in "
-                "'fix bc all multipole_bc order 2'.");
+  throw Failure(Code::fix_missing, {{"command", Value::text(command)}});
 }
 
 void minimize_whole_sequence(LAMMPS_NS::LAMMPS *lmp, Controller &controller,

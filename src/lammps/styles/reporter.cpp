@@ -24,8 +24,8 @@ bool is_last(const Conclusion &conclusion) {
 }  // namespace
 
 Reporter::Reporter(LAMMPS_NS::LAMMPS *lmp, const Calculation &calculation,
-                   const Communicator &ranks, const Ledger &ledger, const FixArguments &arguments)
-    : lmp_(lmp), calculation_(calculation), ledger_(ledger) {
+                   const Communicator &ranks, const Timers &timers, const FixArguments &arguments)
+    : lmp_(lmp), calculation_(calculation), timers_(timers) {
   if (arguments.file) file_.emplace(*arguments.file, ranks);
   if (arguments.dump) dump_.emplace(*arguments.dump, ranks);
   check_files();
@@ -33,7 +33,7 @@ Reporter::Reporter(LAMMPS_NS::LAMMPS *lmp, const Calculation &calculation,
 
 Units Reporter::units() const {
   Units units = units_of(lmp_);
-  units.is_per_length = calculation_.options().line.has_value();
+  units.is_per_length = calculation_.settings().line.has_value();
   return units;
 }
 
@@ -62,9 +62,9 @@ void Reporter::begin(const Opening &opening) {
     }
     describe(shell->host());
     log_text(lmp_, describe_sample(*shell, units()));
-    warn_about(doubt_several_defects(*shell, calculation_.options()));
+    warn_about(doubt_several_defects(*shell, calculation_.settings()));
   } else if (opening.is_new && cell != nullptr &&
-             (cell->progress().sighting.defect.size() > 0 || cell->inserts_dislocation())) {
+             (cell->progress().recognised.defect.size() > 0 || cell->inserts_dislocation())) {
     if (cell->host()) describe(*cell->host());
     log_text(lmp_, describe_sample(*cell));
   }
@@ -108,7 +108,7 @@ void Reporter::warn_about(const Conclusion &conclusion, const Doubt &stress) {
   warn_about(doubt_constraints(conclusion));
   warn_about(doubt_core(conclusion, units));
   warn_about(doubt_stability(conclusion,
-                             calculation_.options().stability_in(conclusion.host.host().crystal)));
+                             calculation_.settings().stability_in(conclusion.host.host().crystal)));
   warn_about(doubt_convergence(conclusion, units));
   warn_about(doubt_shortfall(conclusion, units));
 }
@@ -119,37 +119,35 @@ Context Reporter::context_after(const Effort &effort) const {
           lmp_->force->pair_style,
           units(),
           static_cast<double>(lmp_->atom->natoms),
-          calculation_.options().max_atoms.value_or(Options::default_max_atoms),
+          calculation_.settings().max_atoms.value_or(Settings::default_max_atoms),
           effort.force_evaluations,
-          ledger_.seconds(),
-          ledger_.megabytes(),
+          timers_.seconds(),
+          timers_.megabytes(),
           effort.atoms_evaluated};
 }
 
 void Reporter::conclude(const Conclusion &conclusion, const Notes &notes, const Effort &effort) {
-  const Options &options = calculation_.options();
+  const Settings &settings = calculation_.settings();
   const Context context = context_after(effort);
   const std::optional<Round> &round = conclusion.round;
   const bool is_perfect_cell = conclusion.is_perfect_cell();
   if (round && round->has_outgrown_boundary) {
     log_text(lmp_, "multipole_bc starts over at order 0, since the defect's dipole has changed\n");
   }
-  if (round) log_text(lmp_, describe_round(conclusion, options, context.units));
+  if (round) log_text(lmp_, describe_round(conclusion, settings, context.units));
   if (is_perfect_cell) {
-    log_text(lmp_, describe_perfect(*conclusion.sighting));
+    log_text(lmp_, describe_perfect(*conclusion.recognised));
   } else {
     describe(conclusion.host);
-    log_text(lmp_, notes.crystal_lines + describe_escape(conclusion.verdict, context.units));
+    log_text(lmp_, notes.crystal_lines + describe_escape(conclusion.stability, context.units));
     warn_about(conclusion, notes.stress);
   }
   if (file_ && !holds_files_) file_->replace(to_yaml(conclusion, calculation_, context));
   if (dump_ && !holds_files_)
     dump_->replace(to_dump(conclusion.solved.value(), lmp_->update->ntimestep));
   if (round && round->fails_to_settle) {
-    throw Failure(
-        text("The boundary did not settle in %d updates of order auto: it still changes "
-             "by %.1e. Use a larger radius, predictor lattice or tighter tolerances.",
-             max_auto_updates, round->change));
+    throw Failure(Code::boundary_does_not_settle, {{"updates", Value::count(max_auto_updates)},
+                                                   {"change", Value::number(round->change)}});
   }
   if (is_perfect_cell) return;
   summary_ = summarise(conclusion, context);

@@ -19,7 +19,7 @@ class Reporter {
   };
 
   Reporter(LAMMPS_NS::LAMMPS *lmp, const Calculation &calculation, const Communicator &ranks,
-           const Ledger &ledger, const FixArguments &arguments);
+           const Timers &timers, const FixArguments &arguments);
 
   Units units() const;
   bool writes_files() const { return file_ || dump_; }
@@ -55,7 +55,7 @@ class Reporter {
 
   LAMMPS_NS::LAMMPS *lmp_;
   const Calculation &calculation_;
-  const Ledger &ledger_;
+  const Timers &timers_;
   std::optional<ResultFile> file_, dump_;
   // What has been said of the present defect.
   bool is_host_described_ = true, is_host_doubted_ = false, has_warned_of_shell_ = false,

@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "atom.h"
+#include "diagnostics/failure.h"
 #include "domain.h"
 #include "force.h"
 #include "lammps/probe/vetting.h"
@@ -10,7 +11,6 @@
 #include "modify.h"
 #include "neighbor.h"
 #include "pair.h"
-#include "support/failure.h"
 #include "update.h"
 
 namespace multipole_bc {
@@ -24,32 +24,24 @@ void check_forces(LAMMPS *lmp) {
   const LAMMPS_NS::Pair *pair = force.pair;
   if (pair == nullptr || pair->compute_flag == 0 || !(pair->cutforce > 0.0) ||
       std::strcmp(force.pair_style, "zero") == 0) {
-    throw Failure("There is no pair style that computes forces. Give pair_style and pair_coeff.");
+    throw Failure(Code::no_pair_style);
   }
   if (lmp->kokkos != nullptr || lmp->modify->get_fix_by_id("package_gpu") != nullptr ||
       lmp->modify->get_fix_by_id("package_intel") != nullptr) {
-    throw Failure(
-        "The KOKKOS, GPU and INTEL packages are not supported. Use the plain, opt or omp "
-        "variant of the pair style.");
+    throw Failure(Code::accelerator_package);
   }
   if (force.kspace != nullptr) {
-    throw Failure(
-        "Long-range forces are not covered. Remove kspace_style, and use a short-ranged "
-        "pair style.");
+    throw Failure(Code::long_range_forces);
   }
   if (atom.nbonds + atom.nangles + atom.ndihedrals + atom.nimpropers > 0) {
-    throw Failure(
-        "Bonded forces are not covered. Remove all bonds, angles, dihedrals and "
-        "impropers, and describe the crystal with a pair style alone.");
+    throw Failure(Code::bonded_forces);
   }
   if (pair->tail_flag != 0) {
-    throw Failure("The long-range tail correction is not covered. Use pair_modify tail no.");
+    throw Failure(Code::tail_correction);
   }
   const LAMMPS_NS::Neighbor &neighbor = *lmp->neighbor;
   if (neighbor.includegroup != 0 || neighbor.nex_group + neighbor.nex_mol > 0) {
-    throw Failure(
-        "Neighbor lists that depend on groups or molecules are not covered. Remove "
-        "neigh_modify include and exclude.");
+    throw Failure(Code::neighbor_exclusions);
   }
 }
 
@@ -57,25 +49,21 @@ void check_fixes(LAMMPS *lmp) {
   using LAMMPS_NS::Fix;
   for (const Fix *fix : lmp->modify->get_fix_list()) {
     if (std::strncmp(fix->style, "qeq", 3) == 0 || std::strncmp(fix->style, "acks2", 5) == 0) {
-      throw Failure(text("Fix %s makes the forces long-range, which is not covered. Unfix %s.",
-                         fix->style, fix->id));
+      throw Failure(Code::charge_equilibration,
+                    {{"style", Value::text(fix->style)}, {"fix", Value::text(fix->id)}});
     }
   }
 }
 
 }  // namespace
 
-void check_fix_can_exist(LAMMPS *lmp, const LAMMPS_NS::Fix &fix, const Options &options) {
-  if (lmp->domain->dimension == 2 && options.line) {
-    throw Failure(
-        "In dimension 2 only point defects are covered. Leave out line, or use dimension 3.");
+void check_fix_can_exist(LAMMPS *lmp, const LAMMPS_NS::Fix &fix, const Settings &settings) {
+  if (lmp->domain->dimension == 2 && settings.line) {
+    throw Failure(Code::line_in_plane);
   }
   for (const LAMMPS_NS::Fix *other : lmp->modify->get_fix_list()) {
     if (other == &fix || dynamic_cast<const FixMultipoleBC *>(other) == nullptr) continue;
-    throw Failure(
-        text("Only one fix multipole_bc can exist, and there already is one. Unfix %s "
-             "before defining a second.",
-             other->id));
+    throw Failure(Code::second_fix, {{"fix", Value::text(other->id)}});
   }
 }
 
@@ -85,13 +73,12 @@ void check_deck_is_covered(LAMMPS *lmp) {
   check_fixes(lmp);
   const LAMMPS_NS::Update &update = *lmp->update;
   if (update.multireplica != 0) {
-    throw Failure("Multi-replica runs such as neb are not covered. Unfix this fix for them.");
+    throw Failure(Code::several_replicas);
   }
   if (update.whichflag == 1 && std::strcmp(update.integrate_style, "verlet") != 0) {
-    throw Failure(
-        text("Run style %s is not covered. Use run_style verlet.", update.integrate_style));
+    throw Failure(Code::run_style, {{"style", Value::text(update.integrate_style)}});
   }
-  if (lmp->atom->natoms == 0) throw Failure("There are no atoms. Create the crystal first.");
+  if (lmp->atom->natoms == 0) throw Failure(Code::no_atoms);
 }
 
 }  // namespace multipole_bc

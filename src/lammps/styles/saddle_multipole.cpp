@@ -57,11 +57,8 @@ void SaddleMultipole::command(int argc, char **argv) {
     const std::vector<std::string> words(argv, argv + argc);
     const SaddleArguments arguments = SaddleArguments::parse(words);
     Controller &controller = find_controller(lmp, "saddle/multipole");
-    if (controller.calculation().options().line || box_of(lmp).is_flat) {
-      throw Failure(
-          "saddle/multipole covers point defects in three dimensions. For a line or in dimension "
-          "2, "
-          "use neb without this fix.");
+    if (controller.calculation().settings().line || box_of(lmp).is_flat) {
+      throw Failure(Code::hop_of_line);
     }
     try {
       if (lmp->timer->is_timeout()) throw Interruption();

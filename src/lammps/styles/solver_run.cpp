@@ -146,7 +146,7 @@ void SolverRun::look_for_constraints() {
 Sample SolverRun::sample() { return controller_.atoms().sample(forces_.data()); }
 
 double SolverRun::compute_forces() {
-  const Ledger::Scope timing(controller_.ledger(), Phase::Forces);
+  const Timers::Scope timing(controller_.timers(), Phase::Forces);
   if (lmp_->neighbor->decide() != 0 || controller_.pair().is_away()) {
     rebuild_lists(false);
   } else {

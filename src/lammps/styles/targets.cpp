@@ -10,9 +10,9 @@
 #include <unordered_map>
 
 #include "atom.h"
+#include "diagnostics/failure.h"
 #include "lammps/deck.h"
 #include "platform.h"
-#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
@@ -95,8 +95,9 @@ std::vector<Destination> read_final_file(const std::string &name, const Communic
   const auto cause =
       static_cast<int>(ranks.max(ranks.rank() == 0 ? read_whole_file(name, content) : 0));
   if (cause != 0) {
-    throw Failure("Cannot read the final file " + name + ": " +
-                  std::generic_category().message(cause) + ". Check its name and its folder.");
+    throw Failure(Code::final_file_unreadable,
+                  {{"file", Value::text(name)},
+                   {"reason", Value::text(std::generic_category().message(cause))}});
   }
   content = ranks.gather_all(content);
   return parse_final_file({content.begin(), content.end()}, name);
@@ -106,14 +107,12 @@ std::vector<HopRequest::Target> targets_of(LAMMPS_NS::LAMMPS *lmp,
                                            const std::vector<Destination> &destinations,
                                            const Communicator &ranks) {
   const LAMMPS_NS::Atom &atom = *lmp->atom;
-  if (atom.tag_enable == 0)
-    throw Failure("saddle/multipole needs atom IDs. Remove atom_modify id no.");
+  if (atom.tag_enable == 0) throw Failure(Code::atom_ids_needed);
   const auto count = static_cast<Index>(destinations.size());
   std::unordered_map<std::int64_t, Index> number_of;
   for (Index n = 0; n < count; ++n) {
     if (number_of.emplace(destinations[n].id, n).second) continue;
-    throw Failure("Atom " + std::to_string(destinations[n].id) +
-                  " has two targets. Give each atom once.");
+    throw Failure(Code::two_targets, {{"atom", Value::atom(destinations[n].id)}});
   }
   Eigen::Matrix4Xd found = Eigen::Matrix4Xd::Zero(4, count);  // position and type
   for (int n = 0; n < atom.nlocal; ++n) {
@@ -126,9 +125,7 @@ std::vector<HopRequest::Target> targets_of(LAMMPS_NS::LAMMPS *lmp,
   for (Index n = 0; n < count; ++n) {
     const auto &[id, position] = destinations[n];
     if (found(3, n) == 0.0) {
-      throw Failure("Unknown atom ID " + std::to_string(id) +
-                    ": no atom has it. Look it up in a dump, "
-                    "and mind that delete_atoms numbers the atoms anew unless it has compress no.");
+      throw Failure(Code::unknown_atom, {{"atom", Value::atom(id)}});
     }
     targets.push_back({id, static_cast<int>(found(3, n)), found.col(n).head<3>(), position});
   }
@@ -149,10 +146,7 @@ void check_targets(LAMMPS_NS::LAMMPS *lmp, const std::vector<HopRequest::Target>
   const double bond =
       std::min(cloud.nearest(leader.from, 4).back().distance, cloud.images.shortest_period());
   if (length(leader) < shortest_hop * bond) {
-    throw Failure(
-        text("The hop does not move: no atom is farther than %.2g from its target. Give the places "
-             "where the atoms end, in box units.",
-             length(leader)));
+    throw Failure(Code::hop_does_not_move, {{"distance", Value::length(length(leader))}});
   }
   std::unordered_map<std::int64_t, Vector3d> ends;
   std::vector<const HopRequest::Target *> long_moves;
@@ -162,11 +156,7 @@ void check_targets(LAMMPS_NS::LAMMPS *lmp, const std::vector<HopRequest::Target>
   }
   const auto moving = static_cast<double>(long_moves.size());
   if (moving > std::max(few_moving_atoms, most_moving_share * double(lmp->atom->natoms))) {
-    throw Failure(
-        text("The targets move %.0f atoms, which is no hop of one defect. Check that they have the "
-             "origin and the IDs of these atoms: create_atoms gives other IDs on another number of "
-             "ranks.",
-             moving));
+    throw Failure(Code::too_many_atoms_move, {{"atoms", Value::count(moving)}});
   }
   for (Index n = 0; n < cloud.positions.cols(); ++n) {
     if (const auto end = ends.find(cloud.ids[n]); end != ends.end())
@@ -175,10 +165,9 @@ void check_targets(LAMMPS_NS::LAMMPS *lmp, const std::vector<HopRequest::Target>
   for (const HopRequest::Target *atom : long_moves) {
     for (const Neighbour &other : cloud.nearest(atom->to, 2)) {
       if (other.id == atom->id || other.distance >= least_clearance * bond) continue;
-      throw Failure(text(
-          "The target of atom %lld is on top of atom %lld, %.2g away from it. Give an empty place, "
-          "or a target for that atom too.",
-          static_cast<long long>(atom->id), static_cast<long long>(other.id), other.distance));
+      throw Failure(Code::target_on_atom, {{"atom", Value::atom(atom->id)},
+                                           {"other_atom", Value::atom(other.id)},
+                                           {"distance", Value::length(other.distance)}});
     }
   }
 }

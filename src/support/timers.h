@@ -19,7 +19,7 @@ enum class Phase {
 
 // Wall time and growth of this process's peak memory, each booked to the innermost open phase.
 // Stability and Path take all that is done within them.
-class Ledger {
+class Timers {
  public:
   static constexpr int phases = static_cast<int>(Phase::Idle);
   static constexpr std::array<const char *, phases> names = {
@@ -28,15 +28,15 @@ class Ledger {
 
   class Scope {
    public:
-    Scope(Ledger &ledger, Phase phase)
-        : ledger_(ledger),
-          outer_(ledger.enter(ledger.is_in_whole_task() ? ledger.current_ : phase)) {}
-    ~Scope() { ledger_.enter(outer_); }
+    Scope(Timers &timers, Phase phase)
+        : timers_(timers),
+          outer_(timers.enter(timers.is_in_whole_task() ? timers.current_ : phase)) {}
+    ~Scope() { timers_.enter(outer_); }
     Scope(const Scope &) = delete;
     Scope &operator=(const Scope &) = delete;
 
    private:
-    Ledger &ledger_;
+    Timers &timers_;
     Phase outer_;
   };
 

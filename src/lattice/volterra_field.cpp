@@ -1,4 +1,4 @@
-#include "lattice/slip.h"
+#include "lattice/volterra_field.h"
 
 #include <algorithm>
 #include <cmath>
@@ -13,7 +13,7 @@ constexpr double core_end = 2.5;
 // Of the Burgers vector. No lattice vector is as close to another one's direction.
 constexpr double least_edge = 1e-6;
 
-Vector3d field_of(const Slip &slip, const Eigen::Vector2d &place, double angle) {
+Vector3d field_of(const VolterraField &slip, const Eigen::Vector2d &place, double angle) {
   const double length = slip.burgers.norm(), r = place.norm();
   Vector3d u = angle / (2.0 * pi) * slip.burgers +
                std::log(std::max(r / length, core_cut)) * slip.terms.col(0);
@@ -35,7 +35,8 @@ double turn_between(const Eigen::Vector2d &from, const Eigen::Vector2d &to) {
   return std::atan2(from.x() * to.y() - from.y() * to.x(), from.dot(to));
 }
 
-Matrix3d Slip::axes_for(const Vector3d &line, const Vector3d &burgers, const Vector3d &across) {
+Matrix3d VolterraField::axes_for(const Vector3d &line, const Vector3d &burgers,
+                                 const Vector3d &across) {
   const Vector3d along = line.normalized();
   Vector3d first = burgers - along.dot(burgers) * along;
   if (first.norm() < least_edge * burgers.norm()) {
@@ -46,14 +47,14 @@ Matrix3d Slip::axes_for(const Vector3d &line, const Vector3d &burgers, const Vec
   return (Matrix3d() << first, along.cross(first), along).finished();
 }
 
-bool Slip::is_screw() const { return edge_length() < least_edge * burgers.norm(); }
+bool VolterraField::is_screw() const { return edge_length() < least_edge * burgers.norm(); }
 
-Vector3d Slip::at(const Vector3d &x) const {
+Vector3d VolterraField::at(const Vector3d &x) const {
   const Eigen::Vector2d place = in_plane(x);
   return field_of(*this, place, std::atan2(place.y(), place.x()));
 }
 
-Matrix3d Slip::gradient(const Vector3d &x) const {
+Matrix3d VolterraField::gradient(const Vector3d &x) const {
   const Eigen::Vector2d place = in_plane(x);
   const std::complex<double> unit = std::polar(1.0, std::atan2(place.y(), place.x()));
   Vector3d by_angle = burgers / (2.0 * pi);
@@ -68,7 +69,7 @@ Matrix3d Slip::gradient(const Vector3d &x) const {
          std::max(place.norm(), core_cut * burgers.norm());
 }
 
-Vector3d Slip::of_site(const Vector3d &site, int sublattice) const {
+Vector3d VolterraField::of_site(const Vector3d &site, int sublattice) const {
   constexpr int most_steps = 40;
   constexpr double settled = 1e-12;  // in Burgers vectors
   const Eigen::Vector2d start = in_plane(site);

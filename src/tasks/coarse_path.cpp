@@ -1,9 +1,9 @@
-#include "tasks/trail.h"
+#include "tasks/coarse_path.h"
 
 #include <algorithm>
 
+#include "diagnostics/failure.h"
 #include "solvers/path.h"
-#include "support/failure.h"
 #include "tasks/core_ball.h"
 #include "tasks/crystal_size.h"
 #include "tasks/moves.h"
@@ -24,23 +24,21 @@ constexpr double mover_share = 0.3;
 constexpr double least_uphill_share = 2e-3;            // of the largest force of a mode
 const Vector3d slant(1.0, 1.0 / pi, 1.0 / (pi * pi));  // a direction that no lattice has
 
-FreeRegion widened(FreeRegion region, const Medium &medium, const TrailPlan &plan,
+FreeRegion widened(FreeRegion region, const Medium &medium, const CoarsePathPlan &plan,
                    const Communicator &ranks) {
   const double extent = region.radius;
   region.radius += plan.layers * medium.host().crystal.spacing();
   const double atoms = atoms_of_crystal(medium, region.radius);
-  if (atoms > plan.max_atoms.value_or(Options::default_max_atoms) ||
+  if (atoms > plan.max_atoms.value_or(Settings::default_max_atoms) ||
       !check_memory(medium, region.radius, ranks).passes()) {
-    throw Failure(
-        text("The hop reaches %.4g from its centre, and its path needs a crystal of %.0f atoms, "
-             "which is more than maxatoms or the memory allow. Move only atoms next to the "
-             "defect, or give maxatoms %.0f.",
-             extent, atoms, maxatoms_for(atoms)));
+    throw Failure(Code::hop_too_wide, {{"extent", Value::length(extent)},
+                                       {"atoms", Value::count(atoms)},
+                                       {"maxatoms", Value::count(maxatoms_for(atoms))}});
   }
   return region;
 }
 
-PathPlan path_plan(const CoreBall &ball, const TrailPlan &plan) {
+PathPlan path_plan(const CoreBall &ball, const CoarsePathPlan &plan) {
   PathPlan path{ball.force_tolerance(),
                 ball.empty_model().host().noticeable_energy(),
                 plan.limits.steps,
@@ -91,11 +89,11 @@ std::vector<Vector3d> places_of_movers(const DefectLandscape &landscape, const P
 
 // The frames are assessed once the ball has let go of its cluster.
 struct Sketch {
-  Trail trail;
+  CoarsePath trail;
   std::vector<State> states;
 };
 
-Sketch sketch_of(DefectLandscape &landscape, const Path &path, const TrailPlan &plan) {
+Sketch sketch_of(DefectLandscape &landscape, const Path &path, const CoarsePathPlan &plan) {
   Sketch sketch;
   if (std::none_of(path.begin(), path.end(),
                    [](const Node &node) { return node.kind == Node::Kind::Saddle; })) {
@@ -130,7 +128,7 @@ Sketch sketch_of(DefectLandscape &landscape, const Path &path, const TrailPlan &
   return sketch;
 }
 
-Trail with_frames(Sketch sketch, CoreBall &ball) {
+CoarsePath with_frames(Sketch sketch, CoreBall &ball) {
   for (std::size_t n = 0; n < sketch.states.size(); ++n) {
     sketch.trail.points[n].frame = ball.frame_of(std::move(sketch.states[n]));
   }
@@ -147,8 +145,8 @@ PointGroup symmetry_of_way(const Model &empty, const Ends &ends) {
 }
 
 // The far field's own small errors would hide the symmetry of the hop.
-State symmetric_sprout(const Model &model, const Seed &seed) {
-  State state = sprout(model, seed).state;
+State symmetric_warm_start(const Model &model, const Seed &seed) {
+  State state = warm_start(model, seed).state;
   const PointGroup group = subgroup(model.symmetry(), seed.symmetry);
   Symmetriser(group, model.domain().coupled).apply(state.u);
   const Matrix3Xd places = seed.defect.extra_positions();
@@ -158,15 +156,16 @@ State symmetric_sprout(const Model &model, const Seed &seed) {
 
 }  // namespace
 
-Trail trail_of_moves(const std::shared_ptr<const Medium> &medium, const Seed &start,
-                     const std::vector<Move> &moves, const TrailPlan &plan,
-                     const Workshop &workshop) {
+CoarsePath trail_of_moves(const std::shared_ptr<const Medium> &medium, const Seed &start,
+                          const std::vector<Move> &moves, const CoarsePathPlan &plan,
+                          const Resources &resources) {
   const Crystal &crystal = medium->host().crystal;
   CoreBall ball(
-      medium, widened(region_of_moves(start.defect, crystal, moves), *medium, plan, workshop.ranks),
-      Phase::Path, workshop);
+      medium,
+      widened(region_of_moves(start.defect, crystal, moves), *medium, plan, resources.ranks),
+      Phase::Path, resources);
   const Model before = ball.empty_model().with(start.defect);
-  const Ends ends = ends_of(before, symmetric_sprout(before, start), moves);
+  const Ends ends = ends_of(before, symmetric_warm_start(before, start), moves);
   const bool collides = has_collision(start.defect, crystal, moves);
   DefectLandscape &landscape =
       ball.occupy(ends.defect.with_extras_at(ends.at(0.5).extras),
@@ -177,7 +176,7 @@ Trail trail_of_moves(const std::shared_ptr<const Medium> &medium, const Seed &st
   const VectorXd given = landscape.position_of(ends.start);
   const Node first = descend_from(terrain, given, tolerance);
   if (terrain.largest_move(first.position - given) > same_core_shift * crystal.bond_length()) {
-    Trail none;
+    CoarsePath none;
     none.leaves_start = true;
     return none;
   }
@@ -194,7 +193,7 @@ Trail trail_of_moves(const std::shared_ptr<const Medium> &medium, const Seed &st
   const Path path = path_between(terrain, first, last, search);
 
   Sketch sketch = sketch_of(landscape, path, plan);
-  Trail &trail = sketch.trail;
+  CoarsePath &trail = sketch.trail;
   trail.falls_back = is_same_state(terrain, first.position, last.position);
   trail.is_stuck = !is_same_state(terrain, path.back().position, last.position);
   trail.rise = last.energy - first.energy;
@@ -208,16 +207,16 @@ Trail trail_of_moves(const std::shared_ptr<const Medium> &medium, const Seed &st
   return with_frames(std::move(sketch), ball);
 }
 
-Trail trail_through(const std::shared_ptr<const Medium> &medium, const Seed &guess,
-                    const TrailPlan &plan, const Workshop &workshop) {
+CoarsePath trail_through(const std::shared_ptr<const Medium> &medium, const Seed &guess,
+                         const CoarsePathPlan &plan, const Resources &resources) {
   const Crystal &crystal = medium->host().crystal;
   const Vector3d centre = own_centre(guess.defect, crystal);
   CoreBall ball(
       medium,
-      widened({centre, guess.defect.extent(crystal, centre)}, *medium, plan, workshop.ranks),
-      Phase::Path, workshop);
+      widened({centre, guess.defect.extent(crystal, centre)}, *medium, plan, resources.ranks),
+      Phase::Path, resources);
   DefectLandscape &landscape = ball.occupy(guess.defect);
-  VectorXd position = landscape.position_as_it_is(symmetric_sprout(landscape.model(), guess));
+  VectorXd position = landscape.position_as_it_is(symmetric_warm_start(landscape.model(), guess));
   Spectrum spectrum = ball.spectrum_at(position);
   if (spectrum.unstable() == 0) {
     // A small cell can make a minimum of a saddle that its symmetry holds.

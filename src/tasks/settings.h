@@ -10,10 +10,10 @@ namespace multipole_bc {
 // Stored in restart files by number.
 enum class Clamp { Auto = 0, Yes = 1, No = 2 };
 enum class HostLattice { Default = 0, Given = 1, Relaxed = 2 };
-enum class Stability { Check, Escape, Ignore };
+enum class StabilityMode { Check, Escape, Ignore };
 
 // The fix's keywords.
-struct Options {
+struct Settings {
   static constexpr double default_max_atoms = 1e6;
 
   Method method;
@@ -24,7 +24,7 @@ struct Options {
   std::optional<double> max_atoms;
   Clamp clamp = Clamp::Auto;
   HostLattice host = HostLattice::Default;
-  std::optional<Stability> stability;
+  std::optional<StabilityMode> stability;
   bool shakes_core = false;        // of a dislocation in the user's atoms
   bool reports_corrector = false;  // per atom, in place of the displacement
   std::optional<int> line;         // its axis
@@ -34,8 +34,9 @@ struct Options {
   Method own_method() const { return is_method_given ? method : Method::fastest(); }
 
   // A dislocation starts from its elastic field, which is no state that anyone has chosen.
-  Stability stability_in(const Crystal &crystal) const {
-    return stability.value_or(crystal.slip() != nullptr ? Stability::Escape : Stability::Check);
+  StabilityMode stability_in(const Crystal &crystal) const {
+    return stability.value_or(crystal.slip() != nullptr ? StabilityMode::Escape
+                                                        : StabilityMode::Check);
   }
   // Nothing if any error will do.
   std::optional<double> tolerance_at(double formation_energy) const {
@@ -46,7 +47,7 @@ struct Options {
   }
 
   // Whether a calculation begun with `other` can go on with these. The order may differ.
-  bool continues(const Options &other) const {
+  bool continues(const Settings &other) const {
     return placement.radius == other.placement.radius &&
            placement.centre == other.placement.centre && method.window == other.method.window &&
            method.terms == other.method.terms && method.predictor == other.method.predictor &&

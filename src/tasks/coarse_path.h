@@ -16,15 +16,16 @@ struct Waypoint {
   double distance = 0.0;  // along the path, over all the free atoms
   double energy = 0.0;    // above the first
   Node::Kind kind = Node::Kind::Other;
-  Matrix3Xd movers;              // the places of the atoms that move most
-  std::optional<Seed> seed;      // of the saddles and the two ends
-  AtomVectors uphill;            // of a saddle: forces that push along its unstable mode
-  std::optional<Relaxed> frame;  // if they are wanted; all have the same atoms in the same order
+  Matrix3Xd movers;          // the places of the atoms that move most
+  std::optional<Seed> seed;  // of the saddles and the two ends
+  AtomVectors uphill;        // of a saddle: forces that push along its unstable mode
+  std::optional<RelaxedCrystal>
+      frame;  // if they are wanted; all have the same atoms in the same order
 
   bool is_saddle() const { return kind == Node::Kind::Saddle; }
 };
 
-struct Trail {
+struct CoarsePath {
   std::vector<Waypoint> points;  // from a minimum to a minimum; empty if there is no saddle
   std::vector<int> mover_types;
   // The largest distance of an atom from its target at the end, and the number of that move.
@@ -36,7 +37,7 @@ struct Trail {
   bool leaves_start = false;  // which is no minimum on this ball
 };
 
-struct TrailPlan {
+struct CoarsePathPlan {
   double layers = 0.0;  // the ball's, in atomic spacings beyond the path
   SearchLimits limits;  // of each climb
   std::optional<double> max_atoms;
@@ -45,11 +46,11 @@ struct TrailPlan {
 };
 
 // Each of the `moves` starts at an atom of the relaxed `start`.
-Trail trail_of_moves(const std::shared_ptr<const Medium> &medium, const Seed &start,
-                     const std::vector<Move> &moves, const TrailPlan &plan,
-                     const Workshop &workshop);
+CoarsePath trail_of_moves(const std::shared_ptr<const Medium> &medium, const Seed &start,
+                          const std::vector<Move> &moves, const CoarsePathPlan &plan,
+                          const Resources &resources);
 // Over the saddle that `guess` is near.
-Trail trail_through(const std::shared_ptr<const Medium> &medium, const Seed &guess,
-                    const TrailPlan &plan, const Workshop &workshop);
+CoarsePath trail_through(const std::shared_ptr<const Medium> &medium, const Seed &guess,
+                         const CoarsePathPlan &plan, const Resources &resources);
 
 }  // namespace multipole_bc

@@ -1,4 +1,4 @@
-#include "support/ledger.h"
+#include "support/timers.h"
 
 #include <sys/resource.h>
 
@@ -6,7 +6,7 @@
 
 namespace multipole_bc {
 
-Phase Ledger::enter(Phase phase) {
+Phase Timers::enter(Phase phase) {
 #ifdef __APPLE__
   constexpr double units_per_megabyte = 1024.0 * 1024.0;
 #else

@@ -1,8 +1,8 @@
-#include "recognise/sighting.h"
+#include "recognise/recognised_defect.h"
 
+#include "diagnostics/failure.h"
 #include "lattice/symmetry.h"
 #include "recognise/sample_lattice.h"
-#include "support/failure.h"
 
 namespace multipole_bc {
 namespace {
@@ -14,7 +14,7 @@ constexpr double most_flaws = 0.15;
 
 }  // namespace
 
-Eigen::Affine3d Sighting::deformation_to(const Box &box) const {
+Eigen::Affine3d RecognisedDefect::deformation_to(const Box &box) const {
   const Box &old = frame.box;
   if (box.repeats_like(old)) return Eigen::Affine3d::Identity();
   Matrix3d edges = old.edges;
@@ -28,9 +28,9 @@ Eigen::Affine3d Sighting::deformation_to(const Box &box) const {
          Eigen::Translation3d(-old.origin);
 }
 
-Sighting Sighting::carried_to(const Box &box) const {
+RecognisedDefect RecognisedDefect::carried_to(const Box &box) const {
   const Eigen::Affine3d deformation = deformation_to(box);
-  Sighting moved = *this;
+  RecognisedDefect moved = *this;
   moved.frame.box = box;
   moved.fit.crystal = fit.crystal.deformed(deformation);
   moved.fit.middle = deformation * fit.middle;
@@ -38,13 +38,14 @@ Sighting Sighting::carried_to(const Box &box) const {
   return moved;
 }
 
-Sighting sight(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
+RecognisedDefect recognise_defect(const Atoms &atoms, const Frame &frame,
+                                  const Communicator &ranks) {
   const LatticeFit fit = fit_sample_to_box(atoms, frame, ranks);
   return {frame, fit, Census(atoms, frame, fit.crystal, ranks).defect()};
 }
 
-std::optional<Sighting> sight_again(const Sighting &earlier, const Atoms &atoms, const Frame &frame,
-                                    const Communicator &ranks) {
+std::optional<RecognisedDefect> recognise_again(const RecognisedDefect &earlier, const Atoms &atoms,
+                                                const Frame &frame, const Communicator &ranks) {
   if (!frame.is_periodic_cell() || !earlier.frame.is_periodic_cell() ||
       !frame.box.repeats_like(earlier.frame.box)) {
     return std::nullopt;
@@ -59,7 +60,7 @@ std::optional<Sighting> sight_again(const Sighting &earlier, const Atoms &atoms,
         double(census.defect().size()) > most_flaws * ranks.sum(double(atoms.count))) {
       return std::nullopt;
     }
-    return Sighting{frame, earlier.fit, census.defect()};
+    return RecognisedDefect{frame, earlier.fit, census.defect()};
   } catch (const Failure &) {
     return std::nullopt;
   }

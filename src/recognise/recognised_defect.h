@@ -9,21 +9,22 @@
 namespace multipole_bc {
 
 // The lattice and the defect that the atoms show, with no help from the potential.
-struct Sighting {
+struct RecognisedDefect {
   Frame frame;
   LatticeFit fit;  // its crystal repeats with the box
   Defect defect;
 
   // Where the box has taken points since, if the atoms were carried along.
   Eigen::Affine3d deformation_to(const Box &box) const;
-  Sighting carried_to(const Box &box) const;
+  RecognisedDefect carried_to(const Box &box) const;
 };
 
 // Throws Failure if the atoms form no crystal that fits the box.
-Sighting sight(const Atoms &atoms, const Frame &frame, const Communicator &ranks);
+RecognisedDefect recognise_defect(const Atoms &atoms, const Frame &frame,
+                                  const Communicator &ranks);
 // Nothing, unless the atoms still lie on the lattice of this earlier sighting of a periodic cell.
-std::optional<Sighting> sight_again(const Sighting &earlier, const Atoms &atoms, const Frame &frame,
-                                    const Communicator &ranks);
+std::optional<RecognisedDefect> recognise_again(const RecognisedDefect &earlier, const Atoms &atoms,
+                                                const Frame &frame, const Communicator &ranks);
 
 // From its site, for each of this rank's atoms that is on one.
 std::vector<SiteVector> displacements_of(const Atoms &atoms, const Census &census,

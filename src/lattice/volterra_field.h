@@ -6,7 +6,7 @@ namespace multipole_bc {
 
 // A straight dislocation, and its field U = b theta / 2 pi + a ln(r / |b|) + g(theta). The angle
 // runs from -pi to pi about the line, so the cut lies in the glide plane.
-struct Slip {
+struct VolterraField {
   Vector3d centre = Vector3d::Zero(), burgers = Vector3d::Zero();
   // Columns: the edge part of b, the glide plane's normal, and the line. A screw has any two first.
   Matrix3d axes = Matrix3d::Identity();

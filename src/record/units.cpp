@@ -1,0 +1,29 @@
+#include "record/units.h"
+
+namespace multipole_bc {
+
+std::string Units::name_of(Unit unit) const {
+  switch (unit) {
+    case Unit::Energy:
+      return energy;
+    case Unit::ResultEnergy:
+      return is_per_length ? energy + "/" + length : energy;
+    case Unit::Length:
+      return length;
+    case Unit::ResultVolume:
+      return length + (is_per_length || is_flat ? "^2" : "^3");
+    case Unit::Force:
+      return energy + "/" + length;
+    case Unit::Pressure:
+      return pressure;
+    case Unit::Seconds:
+      return "s";
+    case Unit::Megabytes:
+      return "MB";
+    case Unit::None:
+      break;
+  }
+  return {};
+}
+
+}  // namespace multipole_bc

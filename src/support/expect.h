@@ -1,0 +1,13 @@
+#pragma once
+
+#include <stdexcept>
+
+namespace multipole_bc {
+
+// Checks a contract between parts of the plugin, which no input can break. Unlike a Failure, it may
+// be thrown on one rank alone.
+inline void expect(bool holds, const char *contract) {
+  if (!holds) throw std::logic_error(contract);
+}
+
+}  // namespace multipole_bc

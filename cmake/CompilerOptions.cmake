@@ -12,8 +12,15 @@ add_library(multipole_bc_options INTERFACE)
 target_include_directories(multipole_bc_options INTERFACE "${PROJECT_SOURCE_DIR}/src")
 target_compile_options(multipole_bc_options INTERFACE
   -Wall -Wextra $<$<BOOL:${MULTIPOLE_BC_WERROR}>:-Werror>)
-# LAMMPS decides how the cores are used.
-target_compile_definitions(multipole_bc_options INTERFACE EIGEN_DONT_PARALLELIZE)
+
+# Every program that links the core must configure Eigen in this same way.
+set(MULTIPOLE_BC_EIGEN_DEFINITIONS
+  # The calling program decides how the cores are used.
+  EIGEN_DONT_PARALLELIZE
+  # Eigen otherwise chooses its allocator and its layouts by the instruction set. A pin of the heap
+  # below 64 bytes would not hold, because Eigen raises it again for AVX and AVX-512.
+  EIGEN_MAX_ALIGN_BYTES=64 EIGEN_MAX_STATIC_ALIGN_BYTES=16)
+target_compile_definitions(multipole_bc_options INTERFACE ${MULTIPOLE_BC_EIGEN_DEFINITIONS})
 
 # Without it every complex product checks for NaN and infinity, and cannot be vectorised.
 check_cxx_compiler_flag(-fcx-limited-range HAVE_CX_LIMITED_RANGE)

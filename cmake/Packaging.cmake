@@ -8,6 +8,7 @@ if(SKBUILD)
   set(plugin_dir plugins)
   set(data_dir .)
   set(examples_parent .data)  # where tools do not take the programs for modules of the package
+  set(needs_the_core PATTERN cpp EXCLUDE)
 else()
   set(plugin_dir lib/lammps/plugins)
   set(data_dir share/multipole_bc)
@@ -27,7 +28,7 @@ endif()
 # The patterns leave out tests, and what running an example writes next to it.
 set(left_out PATTERN __pycache__ EXCLUDE PATTERN log.* EXCLUDE PATTERN dump.* EXCLUDE
   PATTERN *.dump EXCLUDE PATTERN *.yaml EXCLUDE PATTERN *.html EXCLUDE PATTERN test_*.py EXCLUDE)
-install(DIRECTORY examples DESTINATION ${examples_parent} ${left_out})
+install(DIRECTORY examples DESTINATION ${examples_parent} ${left_out} ${needs_the_core})
 install(DIRECTORY potentials DESTINATION ${data_dir} ${left_out})
 
 if(SKBUILD)

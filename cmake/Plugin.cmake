@@ -10,7 +10,12 @@ add_unity_folders(multipole_bc_core farfield *.cpp src/farfield src/farfield/fou
 add_unity_folders(multipole_bc_core solving *.cpp src/model src/solvers)
 add_unity_folders(multipole_bc_core tasks *.cpp src/tasks)
 add_unity_folders(multipole_bc_core serving *.cpp src/clients src/io)
-target_link_libraries(multipole_bc_core PUBLIC multipole_bc_options Eigen3::Eigen)
+target_link_libraries(multipole_bc_core PUBLIC
+  $<BUILD_INTERFACE:multipole_bc_options> $<BUILD_INTERFACE:Eigen3::Eigen>)
+
+if(MULTIPOLE_BC_CORE_ONLY)
+  return()
+endif()
 
 set(PLUGIN_ENTRY_SOURCES "${PROJECT_SOURCE_DIR}/src/lammps/abi/plugin.cpp"
                          "${PROJECT_SOURCE_DIR}/src/lammps/abi/compatibility.cpp")

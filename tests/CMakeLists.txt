@@ -14,6 +14,29 @@ target_compile_options(unit_tests PRIVATE $<$<CONFIG:Release>:-O1>)
 include(GoogleTest)
 gtest_discover_tests(unit_tests DISCOVERY_MODE PRE_TEST PROPERTIES LABELS unit TIMEOUT 600)
 
+# Each C++ example is a program that exits with a non-zero status if it fails.
+file(GLOB cpp_examples CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/examples/cpp/*.cpp")
+foreach(source IN LISTS cpp_examples)
+  cmake_path(GET source STEM name)
+  add_executable(example_${name} "${source}")
+  target_link_libraries(example_${name} PRIVATE multipole_bc::core)
+  add_test(NAME example_${name} COMMAND example_${name})
+  set_tests_properties(example_${name} PROPERTIES LABELS example TIMEOUT 600)
+endforeach()
+
+# A sanitized library links only into a sanitized program, so it is not for installing.
+if(cpp_examples AND NOT MULTIPOLE_BC_SANITIZE)
+  add_test(NAME package
+    COMMAND "${CMAKE_COMMAND}" "-DSOURCE=${PROJECT_SOURCE_DIR}" "-DBUILD=${PROJECT_BINARY_DIR}"
+            "-DCOMPILER=${CMAKE_CXX_COMPILER}" "-DGENERATOR=${CMAKE_GENERATOR}"
+            -P "${CMAKE_CURRENT_SOURCE_DIR}/install/core_package.cmake")
+  set_tests_properties(package PROPERTIES LABELS package TIMEOUT 900 COST 100)
+endif()
+
+if(MULTIPOLE_BC_CORE_ONLY)
+  return()
+endif()
+
 if(NOT LAMMPS_EXECUTABLE)
   message(FATAL_ERROR "The tests need a LAMMPS to run. Give -DLAMMPS_BINARY_DIR=DIR, "
                       "-DLAMMPS_EXECUTABLE=FILE or -DMULTIPOLE_BC_BUILD_LAMMPS=on.")
@@ -32,9 +55,17 @@ function(add_pytest name)
     UCX_TLS=self,sm UCX_MEM_EVENTS=no)
 endfunction()
 
+# Adds the tests of tests/`name` as two runs. Those with the marker `slow` get the label `slow`.
+function(add_quick_and_slow_pytest name)
+  add_pytest(${name} tests/${name} -m "not slow and not sweep" ${ARGN})
+  add_pytest(slow-${name} tests/${name} -m "slow and not sweep" ${ARGN})
+  # pytest exits with 5 if the folder has no slow test.
+  set_tests_properties(slow-${name} PROPERTIES LABELS slow SKIP_RETURN_CODE 5)
+endfunction()
+
 add_pytest(potential potentials)
-add_pytest(decks tests/decks --numprocesses=auto --maxprocesses=8)
-set_tests_properties(decks PROPERTIES RUN_SERIAL ON)
+add_quick_and_slow_pytest(decks --numprocesses=auto --maxprocesses=8)
+set_tests_properties(decks slow-decks PROPERTIES RUN_SERIAL ON)
 
 # Plugins that claim to be built for another host, so that one LAMMPS tests every refusal.
 function(add_mismatched_plugin name options)
@@ -61,7 +92,7 @@ add_pytest(mismatch tests/install/test_mismatch.py)
 # A sanitized plugin loads only through bin/lmp, so it is not for installing. Python would keep
 # the memory that it frees.
 if(NOT MULTIPOLE_BC_SANITIZE)
-  add_pytest(python tests/python)
+  add_quick_and_slow_pytest(python)
   set_tests_properties(python PROPERTIES COST 100)  # first, with the short tests beside it
   set(install_tests tests/install/test_cmake_install.py tests/install/test_configure.py
                     tests/install/test_processors.py)

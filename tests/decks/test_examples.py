@@ -73,6 +73,7 @@ def test_small_cell_deck(tmp_path):
     assert run.dump("dump.small_cell").shape[0] > 1000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "case"), [("loop", LOOP), ("void", VOID), ("tetrahedron", TETRAHEDRON)]
 )

@@ -25,6 +25,7 @@ def test_table_of_solutes():
     assert volume > 0 > float(in_aluminium[5])
 
 
+@pytest.mark.slow
 def test_dipoles_give_the_barrier_in_the_strained_crystal():
     first, _, *rows = rows_of("strained_hop.py", "--strain", 0.001, "--kinds", "zz", "xy")
     assert float(first[1]) == pytest.approx(CU_HOP.barrier, abs=2e-6)

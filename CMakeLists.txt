@@ -9,10 +9,17 @@ set(LAMMPS_BINARY_DIR "" CACHE PATH "That tree's CMake build. Empty: its build/,
 set(MULTIPOLE_BC_LAMMPS_WHEEL "" CACHE STRING "The version of that wheel. Empty: the pinned one")
 option(MULTIPOLE_BC_BUILD_LAMMPS "Build the LAMMPS source tree if it has no build" OFF)
 option(MULTIPOLE_BC_CORE_ONLY "Build only the C++ library, with no LAMMPS and no MPI" OFF)
+option(MULTIPOLE_BC_DOCS_ONLY "Build only the manual, with no compiler" OFF)
 option(MULTIPOLE_BC_TESTS "Build the tests and install the Python packages they need" OFF)
 option(MULTIPOLE_BC_WERROR "Treat compiler warnings as errors" OFF)
 option(MULTIPOLE_BC_SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 set(MULTIPOLE_BC_DEPS_DIR "${PROJECT_BINARY_DIR}/deps" CACHE PATH "Where downloads are installed")
+
+if(MULTIPOLE_BC_DOCS_ONLY)
+  include(PythonPackages)
+  include(Manual)
+  return()
+endif()
 
 enable_language(CXX)
 if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux")

@@ -51,10 +51,7 @@ else()
 endif()
 
 if(MULTIPOLE_BC_TESTS)
-  set(requirements_file "${PROJECT_SOURCE_DIR}/cmake/requirements/test.txt")
-  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${requirements_file}")
-  file(STRINGS "${requirements_file}" requirements)
-  pip_install(test-packages ${requirements})
+  pip_install_list(test-packages test.txt)
 endif()
 
 if(EXISTS "${DEPS_PYTHON}")

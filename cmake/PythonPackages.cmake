@@ -1,7 +1,9 @@
 # Everything that is downloaded comes through pip into MULTIPOLE_BC_DEPS_DIR.
 
 # Each LAMMPS wheel gets an environment of its own, so that its module never shadows a user's.
-if(LAMMPS_SOURCE_DIR)
+if(MULTIPOLE_BC_DOCS_ONLY)
+  set(venv "${MULTIPOLE_BC_DEPS_DIR}/venv-docs")
+elseif(LAMMPS_SOURCE_DIR)
   set(venv "${MULTIPOLE_BC_DEPS_DIR}/venv-source")
 elseif(MULTIPOLE_BC_LAMMPS_WHEEL)
   set(venv "${MULTIPOLE_BC_DEPS_DIR}/venv-${MULTIPOLE_BC_LAMMPS_WHEEL}")
@@ -56,6 +58,14 @@ function(pip_install name)
                         "docs/building.md says how to build without downloads.")
   endif()
   file(WRITE "${stamp}" "${ARGN}")
+endfunction()
+
+# Does the same for the packages that `file` in cmake/requirements lists.
+function(pip_install_list name file)
+  set(path "${PROJECT_SOURCE_DIR}/cmake/requirements/${file}")
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${path}")
+  file(STRINGS "${path}" requirements)
+  pip_install(${name} ${requirements})
 endfunction()
 
 # Sets `variable` to the folder in which an installed package has put the file `name`.

@@ -226,7 +226,7 @@ State ClampedShell::state_in_shell(const Sample &sample) const {
 }
 
 // Empty if anything has moved since the last solve.
-Course ClampedShell::take_course_from(const State &state) {
+SearchState ClampedShell::take_search_state_from(const State &state) {
   std::optional<Pause> pause = std::exchange(pause_, std::nullopt);
   if (!pause || pause->vacant != model().defect().vacant ||
       pause->extras.cols() != state.extras.cols()) {
@@ -237,7 +237,7 @@ Course ClampedShell::take_course_from(const State &state) {
                                 largest_entry(state.extras - pause->extras));
   const bool is_untouched =
       context_.ranks.max(moved) < position_round_off * model().crystal().bond_length();
-  return is_untouched ? std::move(pause->course) : Course{};
+  return is_untouched ? std::move(pause->search_state) : SearchState{};
 }
 
 SearchOutcome ClampedShell::minimize(Simulation &simulation, const SearchLimits &limits) {
@@ -246,7 +246,7 @@ SearchOutcome ClampedShell::minimize(Simulation &simulation, const SearchLimits 
   const bool moves_shell = context_.settings.method.allows_one_solve();
   State start = state_in_shell(simulation.sample());
   const PointGroup symmetry = symmetry_of(start);
-  Course course = take_course_from(start);
+  SearchState search_state = take_search_state_from(start);
   start.boundary.outer = progress_.applied.outer;
   State before = simulation.has_other_forces() ? start : State{};
   SampleForces source(model(), simulation, context_.force_field, [&](const State &state) {
@@ -255,8 +255,8 @@ SearchOutcome ClampedShell::minimize(Simulation &simulation, const SearchLimits 
     moving_ = state.boundary;
     progress_.is_minimized = false;
   });
-  SolverEnd solution =
-      descend(model(), std::move(start), symmetry, limits, source, simulation, std::move(course));
+  SolverEnd solution = descend(model(), std::move(start), symmetry, limits, source, simulation,
+                               std::move(search_state));
   if (simulation.is_constrained()) {
     source.forces_at(before);
     moving_.reset();
@@ -265,7 +265,7 @@ SearchOutcome ClampedShell::minimize(Simulation &simulation, const SearchLimits 
   note_compliance(solution.compliance);
   const State end = state_in_shell(simulation.sample());
   pause_ = {model().defect().vacant, projections_of(end.u, model().domain().coupled), end.extras,
-            std::move(solution.course)};
+            std::move(solution.search_state)};
   if (moves_shell) {
     moving_.reset();
     progress_.applied = std::move(solution.state.boundary);

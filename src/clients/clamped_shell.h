@@ -86,11 +86,11 @@ class ClampedShell {
     std::vector<Site> vacant;
     Matrix3d projections;  // of the displacements
     Matrix3Xd extras;
-    Course course;
+    SearchState search_state;
   };
 
   State state_in_shell(const Sample &sample) const;
-  Course take_course_from(const State &state);
+  SearchState take_search_state_from(const State &state);
   Boundary applied() const;
   bool has_shell_strayed(const Sample &sample) const;
   bool is_repeat_with_other_dipole(const Matrix3d &dipole) const;

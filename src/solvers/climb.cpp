@@ -29,25 +29,25 @@ constexpr double no_new_direction = 1e-9;  // of a force
 
 class Climber {
  public:
-  Climber(const Terrain &terrain, VectorXd &position, const SearchLimits &limits, double first_move)
-      : terrain_(terrain),
+  Climber(Landscape &landscape, VectorXd &position, const SearchLimits &limits, double first_move)
+      : landscape_(landscape),
         position_(position),
         limits_(limits),
-        here_(terrain.landscape.evaluate(position)),
+        here_(landscape.evaluate(position)),
         trust_(first_move) {
-    const double size = terrain.ranks.sum(double(position.size() + here_.force.size()));
+    const double size = landscape.ranks().sum(double(position.size() + here_.force.size()));
     memory_ = static_cast<Index>(std::clamp(1.2e8 / size, 2.0 * kept_modes, 100.0));
   }
 
-  Ascent run(const VectorXd &direction) {
+  ClimbResult run(const VectorXd &direction) {
     coordinates_of(direction);
     hessian_(0, 0) = -1.0;
     outcome_.stop = ascend();
-    if (!is_evaluated_here_) terrain_.landscape.evaluate(position_);
+    if (!is_evaluated_here_) landscape_.evaluate(position_);
     const auto [curvatures, shapes] = eigenpairs(hessian_);
     Index flattest = 0;
     const double least = curvatures.cwiseAbs().minCoeff(&flattest);
-    const double length = terrain_.length(sum_of(steps_, shapes.col(flattest)));
+    const double length = landscape_.length(sum_of(steps_, shapes.col(flattest)));
     return {outcome_,
             std::move(here_),
             {sum_of(forces_, shapes.col(0)), curvatures[0]},
@@ -70,19 +70,19 @@ class Climber {
   // The space grows to hold the force.
   VectorXd coordinates_of(VectorXd force) {
     const Index count = hessian_.rows();
-    const double whole = terrain_.norm(force);
+    const double whole = landscape_.norm(force);
     VectorXd coordinates = VectorXd::Zero(count);
     for (int pass = 0; pass < 2 && count > 0; ++pass) {
       VectorXd shares(count);
       for (Index n = 0; n < count; ++n) shares[n] = force.dot(steps_[n].head(force.size()));
-      terrain_.ranks.sum_each(shares);
+      landscape_.ranks().sum_each(shares);
       force -= sum_of(forces_, shares);
       coordinates += shares;
     }
-    force = terrain_.landscape.symmetric_part(force);  // the rest would grow from step to step
-    if (terrain_.norm(force) <= no_new_direction * whole) return coordinates;
-    VectorXd step = terrain_.landscape.precondition(force);
-    const double size = std::sqrt(terrain_.work(force, step));
+    force = landscape_.symmetric_part(force);  // the rest would grow from step to step
+    if (landscape_.norm(force) <= no_new_direction * whole) return coordinates;
+    VectorXd step = landscape_.precondition(force);
+    const double size = std::sqrt(landscape_.work(force, step));
     if (!(size > 0.0)) return coordinates;
     forces_.emplace_back(force / size);
     steps_.push_back(std::move(step /= size));
@@ -109,7 +109,7 @@ class Climber {
       if (guess.norm() < guessed_share) break;
       guess.normalize();
       const VectorXd response =
-          coordinates_of(terrain_.stiffness_along(sum_of(steps_, guess), position_, here_.force));
+          coordinates_of(landscape_.hessian_times(sum_of(steps_, guess), position_, here_.force));
       ++outcome_.evaluations;
       is_evaluated_here_ = false;
       learn(padded(guess), response, padded(guess));
@@ -122,7 +122,7 @@ class Climber {
   bool needs_look() const {
     if (outcome_.steps == 0) return true;
     if (outcome_.steps - last_look_ < steps_between_looks) return false;
-    return way_since_look_ > way_between_looks * terrain_.strides.bond_length ||
+    return way_since_look_ > way_between_looks * landscape_.scales().bond_length ||
            eigenpairs(hessian_).values[0] >= 0.0;
   }
 
@@ -143,20 +143,20 @@ class Climber {
     const auto [curvatures, shapes] = eigenpairs(hessian_);
     const VectorXd slopes = shapes.transpose() * padded(force_);
     // A rational function keeps the step along a flat mode within `reach`.
-    const double reach = 2.0 * trust_ / terrain_.largest_move(sum_of(steps_, shapes.col(0)));
+    const double reach = 2.0 * trust_ / landscape_.largest_move(sum_of(steps_, shapes.col(0)));
     const Eigen::ArrayXd firmness = curvatures.array().abs();
     VectorXd lengths =
         2.0 * slopes.array() /
         (firmness + (firmness.square() + (2.0 / reach * slopes.array()).square()).sqrt());
     lengths[0] = -lengths[0];
     VectorXd move = sum_of(steps_, shapes * lengths);
-    const double largest = terrain_.largest_move(move);
+    const double largest = landscape_.largest_move(move);
     const double share = std::min(1.0, trust_ / largest);
     lengths *= share;
     move *= share;
     outcome_.last_move = share * largest;
 
-    Landscape::Point there = terrain_.landscape.evaluate(position_ + move);
+    Landscape::Point there = landscape_.evaluate(position_ + move);
     ++outcome_.evaluations;
     const VectorXd force = coordinates_of(there.force);
     const VectorXd taken = padded(shapes * lengths), response = padded(force_) - force;
@@ -168,14 +168,13 @@ class Climber {
     position_ += move;
     way_since_look_ += outcome_.last_move;
     force_ = force;
-    terrain_.landscape.end_step(here_.energy - there.energy,
-                                terrain_.work(there.force, there.force));
+    landscape_.end_step(here_.energy - there.energy, landscape_.work(there.force, there.force));
     here_ = std::move(there);
   }
 
   // False if the step is to be undone.
   bool adjust_trust(double growth) {
-    const double longest = terrain_.strides.longest_move(), least = least_trust * longest;
+    const double longest = landscape_.scales().longest_move(), least = least_trust * longest;
     // Steps that the trust did not cut short may overshoot, and teach all the more.
     const bool is_long = outcome_.last_move > std::max(0.5 * trust_, 1.01 * least);
     if (growth < doubtful_growth) trust_ = std::min(1.3 * trust_, longest);
@@ -185,15 +184,15 @@ class Climber {
 
   Stop ascend() {
     force_ = coordinates_of(here_.force);
-    double milestone = terrain_.norm(here_.force);
+    double milestone = landscape_.norm(here_.force);
     for (int idleness = 0; idleness < climb_patience; ++idleness) {
       if (hessian_.rows() + 1 >= memory_) keep_lowest_modes();
       if (needs_look()) look_along_lowest_mode();
-      const double force = terrain_.norm(here_.force);
+      const double force = landscape_.norm(here_.force);
       if (force <= limits_.force_tolerance) return Stop::Force;
       if (outcome_.steps >= limits_.steps) return Stop::MaxSteps;
       if (outcome_.evaluations >= limits_.evaluations) return Stop::MaxEvaluations;
-      if (!terrain_.landscape.begin_step()) return Stop::Interrupted;
+      if (!landscape_.begin_step()) return Stop::Interrupted;
       if (force < 0.5 * milestone) {
         milestone = force;
         idleness = 0;
@@ -204,7 +203,7 @@ class Climber {
     return Stop::Stalled;
   }
 
-  const Terrain &terrain_;
+  Landscape &landscape_;
   VectorXd &position_;
   SearchLimits limits_;
   Landscape::Point here_;
@@ -221,9 +220,9 @@ class Climber {
 
 }  // namespace
 
-Ascent climb_to_saddle(const Terrain &terrain, VectorXd &position, const VectorXd &direction,
-                       const SearchLimits &limits, double first_move) {
-  return Climber(terrain, position, limits, first_move).run(direction);
+ClimbResult climb_to_saddle(Landscape &landscape, VectorXd &position, const VectorXd &direction,
+                            const SearchLimits &limits, double first_move) {
+  return Climber(landscape, position, limits, first_move).run(direction);
 }
 
 }  // namespace multipole_bc

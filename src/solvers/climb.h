@@ -4,7 +4,7 @@
 
 namespace multipole_bc {
 
-struct Ascent {
+struct ClimbResult {
   SearchOutcome outcome;
   Landscape::Point point;
   Mode mode;                // the lowest, roughly
@@ -14,7 +14,7 @@ struct Ascent {
 // Goes up the lowest mode and down all others, from `position` to a saddle. `direction` is a force
 // that pushes roughly along that mode. No atom goes farther than `first_move` in the first step.
 // The last point evaluated is the final position.
-Ascent climb_to_saddle(const Terrain &terrain, VectorXd &position, const VectorXd &direction,
-                       const SearchLimits &limits, double first_move);
+ClimbResult climb_to_saddle(Landscape &landscape, VectorXd &position, const VectorXd &direction,
+                            const SearchLimits &limits, double first_move);
 
 }  // namespace multipole_bc

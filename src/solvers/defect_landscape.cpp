@@ -15,7 +15,7 @@ constexpr double smooth_difference = 1e-6;
 
 }  // namespace
 
-Strides strides_in(const Host &host) {
+LengthScales length_scales_of(const Host &host) {
   const double bond = host.crystal.bond_length();
   const bool is_rough = host.roughness.step > 0.0;
   return {bond, bond * (is_rough ? host.roughness.step : smooth_difference), is_rough};
@@ -24,7 +24,8 @@ Strides strides_in(const Host &host) {
 DefectLandscape::DefectLandscape(const Model &model, const Matrix3Xd &extras,
                                  const PointGroup &symmetry, ModelForces &source, Monitor &monitor,
                                  std::optional<Field> outer)
-    : model_(model),
+    : Landscape(length_scales_of(model.host()), model.ranks()),
+      model_(model),
       coupled_(model.domain().coupled),
       free_(model.domain().free),
       source_(source),

@@ -40,7 +40,7 @@ struct AtomVectors {
   std::vector<Vector3d> places, vectors;
 };
 
-Strides strides_in(const Host &host);
+LengthScales length_scales_of(const Host &host);
 
 // A model as the solvers see it. A position holds three numbers for each extra atom and for each of
 // this rank's other free atoms, and then the displacements of the remaining coupled sites. While
@@ -76,7 +76,6 @@ class DefectLandscape : public Landscape {
   // The shell's work is summed from one evaluation to the next. From now on it counts from the last
   // one, so that states far apart compare, whatever was evaluated between them.
   void anchor_energy() { is_anchored_ = true; }
-  Terrain terrain() { return {*this, strides_in(model_.host()), model_.ranks()}; }
   const Forces &last_forces() const { return last_forces_; }
   Forces take_last_forces() { return std::move(last_forces_); }
   const Model &model() const { return model_; }

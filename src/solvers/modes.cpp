@@ -53,16 +53,16 @@ class Subspace {
   }
 
   // The same for any force, with one evaluation.
-  void extend(const Terrain &terrain, const VectorXd &position, const VectorXd &here,
+  void extend(Landscape &landscape, const VectorXd &position, const VectorXd &here,
               VectorXd force) {
-    if (!terrain.landscape.begin_step()) throw Interruption();
-    const double whole = terrain.norm(force);
+    if (!landscape.begin_step()) throw Interruption();
+    const double whole = landscape.norm(force);
     force -= forces_ * along_steps(force);
-    if (terrain.norm(force) <= empty_share * whole) return;
-    const VectorXd step = terrain.landscape.precondition(force);
-    const double size = std::sqrt(terrain.work(force, step));
+    if (landscape.norm(force) <= empty_share * whole) return;
+    const VectorXd step = landscape.precondition(force);
+    const double size = std::sqrt(landscape.work(force, step));
     add(force / size, step.head(force.size()) / size,
-        terrain.stiffness_along(step, position, here) / size);
+        landscape.hessian_times(step, position, here) / size);
   }
 
   Index dimensions() const { return steps_.cols(); }
@@ -99,12 +99,12 @@ class Subspace {
 
 class ModeFinder {
  public:
-  ModeFinder(const Terrain &terrain, const VectorXd &position, const ModeSearch &search)
-      : terrain_(terrain),
+  ModeFinder(Landscape &landscape, const VectorXd &position, const ModeSearch &search)
+      : landscape_(landscape),
         position_(position),
         search_(search),
-        force_(terrain.landscape.evaluate(position).force),
-        parts_(search.split(force_).size(), Subspace(force_.size(), terrain.ranks)) {}
+        force_(landscape.evaluate(position).force),
+        parts_(search.split(force_).size(), Subspace(force_.size(), landscape.ranks())) {}
 
   // One evaluation serves all the parts.
   Spectrum run() {
@@ -119,7 +119,7 @@ class ModeFinder {
         problem = concludes(*problem) ? problems.erase(problem) : problem + 1;
       }
       if (problems.empty()) break;
-      if (!terrain_.landscape.begin_step()) throw Interruption();
+      if (!landscape_.begin_step()) throw Interruption();
       extend(problems, step);
     }
     Spectrum spectrum;
@@ -144,10 +144,10 @@ class ModeFinder {
   const Load &load(int number) {
     while (static_cast<int>(loads_.size()) <= number) {
       const VectorXd whole = search_.trial_force(static_cast<int>(loads_.size()));
-      const VectorXd step = terrain_.landscape.precondition(whole);
+      const VectorXd step = landscape_.precondition(whole);
       Load &next = loads_.emplace_back(Load{search_.split(whole), VectorXd(parts_.size())});
       for (Index p = 0; p < next.sizes.size(); ++p) {
-        next.sizes[p] = std::sqrt(std::max(terrain_.work(next.parts[p], step), 0.0));
+        next.sizes[p] = std::sqrt(std::max(landscape_.work(next.parts[p], step), 0.0));
       }
     }
     return loads_[number];
@@ -159,13 +159,13 @@ class ModeFinder {
     for (Problem &problem : problems) {
       const VectorXd &whole = load(problem.load).parts[problem.part];
       problem.direction = parts_[problem.part].residual(whole);
-      problem.length = terrain_.norm(problem.direction);
-      const bool is_left = problem.length > empty_share * terrain_.norm(whole);
+      problem.length = landscape_.norm(problem.direction);
+      const bool is_left = problem.length > empty_share * landscape_.norm(whole);
       sum += problem.direction *= is_left ? 1.0 / problem.length : 0.0;
     }
-    VectorXd step = terrain_.landscape.precondition(sum);
+    VectorXd step = landscape_.precondition(sum);
     for (Problem &problem : problems) {
-      problem.size = std::sqrt(std::max(terrain_.work(problem.direction, step), 0.0));
+      problem.size = std::sqrt(std::max(landscape_.work(problem.direction, step), 0.0));
     }
     return step;
   }
@@ -185,7 +185,7 @@ class ModeFinder {
     if (std::none_of(problems.begin(), problems.end(), adds)) return;
     const std::vector<VectorXd> steps = search_.split(step.head(force_.size()));
     const std::vector<VectorXd> responses =
-        search_.split(terrain_.stiffness_along(step, position_, force_));
+        search_.split(landscape_.hessian_times(step, position_, force_));
     for (const Problem &problem : problems) {
       const std::size_t p = problem.part;
       if (!adds(problem)) continue;
@@ -194,7 +194,7 @@ class ModeFinder {
     }
   }
 
-  const Terrain &terrain_;
+  Landscape &landscape_;
   const VectorXd &position_;
   const ModeSearch &search_;
   VectorXd force_;
@@ -215,23 +215,24 @@ double Spectrum::flattest() const {
   return least;
 }
 
-VectorXd mix_of(const Terrain &terrain, const std::vector<Mode> &modes, const VectorXd &trial) {
-  const VectorXd step = terrain.landscape.precondition(trial);
+VectorXd force_along_modes(Landscape &landscape, const std::vector<Mode> &modes,
+                           const VectorXd &trial) {
+  const VectorXd step = landscape.precondition(trial);
   VectorXd force = VectorXd::Zero(trial.size());
-  for (const Mode &mode : modes) force += terrain.work(mode.force, step) * mode.force;
+  for (const Mode &mode : modes) force += landscape.work(mode.force, step) * mode.force;
   return force;
 }
 
-Spectrum follow_modes(const Terrain &terrain, const VectorXd &position,
+Spectrum follow_modes(Landscape &landscape, const VectorXd &position,
                       const std::vector<VectorXd> &forces) {
-  const VectorXd here = terrain.landscape.evaluate(position).force;
-  Subspace space(here.size(), terrain.ranks);
-  for (const VectorXd &force : forces) space.extend(terrain, position, here, force);
+  const VectorXd here = landscape.evaluate(position).force;
+  Subspace space(here.size(), landscape.ranks());
+  for (const VectorXd &force : forces) space.extend(landscape, position, here, force);
   const Index count = space.dimensions();
   for (int correction = 0; correction < corrections_of_mode; ++correction) {
     for (Index mode = 0; mode < count; ++mode) {
       if (space.curvature(mode) < surely_unstable) continue;
-      space.extend(terrain, position, here, space.response_to(mode));
+      space.extend(landscape, position, here, space.response_to(mode));
     }
   }
   Spectrum spectrum;
@@ -239,8 +240,8 @@ Spectrum follow_modes(const Terrain &terrain, const VectorXd &position,
   return spectrum;
 }
 
-Spectrum find_modes(const Terrain &terrain, const VectorXd &position, const ModeSearch &search) {
-  return ModeFinder(terrain, position, search).run();
+Spectrum find_modes(Landscape &landscape, const VectorXd &position, const ModeSearch &search) {
+  return ModeFinder(landscape, position, search).run();
 }
 
 }  // namespace multipole_bc

@@ -31,12 +31,13 @@ struct ModeSearch {
 
 // A force along those of the `modes`, by their shares in `trial`. It does not depend on their
 // signs, or on the basis among equal ones.
-VectorXd mix_of(const Terrain &terrain, const std::vector<Mode> &modes, const VectorXd &trial);
+VectorXd force_along_modes(Landscape &landscape, const std::vector<Mode> &modes,
+                           const VectorXd &trial);
 
 // Both throw Interruption if the landscape stops them.
-Spectrum find_modes(const Terrain &terrain, const VectorXd &position, const ModeSearch &search);
+Spectrum find_modes(Landscape &landscape, const VectorXd &position, const ModeSearch &search);
 // From the forces of all the modes of a landscape that differs little.
-Spectrum follow_modes(const Terrain &terrain, const VectorXd &position,
+Spectrum follow_modes(Landscape &landscape, const VectorXd &position,
                       const std::vector<VectorXd> &forces);
 
 }  // namespace multipole_bc

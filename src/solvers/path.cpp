@@ -40,7 +40,7 @@ constexpr double stride_of_way = 0.1;
 // In bond lengths. The two humps of a flat top may be close.
 constexpr double same_saddle_move = 0.008;
 
-using Profile = std::map<double, Crossing::Valley>;  // by the fraction of the way
+using Profile = std::map<double, DragPlanes::PlaneMinimum>;  // by the fraction of the way
 
 struct Top {
   VectorXd position;
@@ -56,7 +56,7 @@ struct Pass {
 std::optional<Top> top_of(const Profile &profile, double least_hump) {
   std::vector<double> fractions{0.0}, energies{profile.begin()->second.node.energy};
   for (auto low = profile.begin(), high = std::next(low); high != profile.end(); ++low, ++high) {
-    const Crossing::Valley &a = low->second, &b = high->second;
+    const DragPlanes::PlaneMinimum &a = low->second, &b = high->second;
     const double width = high->first - low->first, rise = b.node.energy - a.node.energy;
     for (int sample = 1; sample <= samples_of_interval; ++sample) {
       const double t = double(sample) / samples_of_interval;
@@ -84,7 +84,7 @@ std::optional<Top> top_of(const Profile &profile, double least_hump) {
 
 class PathFinder {
  public:
-  PathFinder(const Terrain &terrain, const PathPlan &plan) : terrain_(terrain), plan_(plan) {}
+  PathFinder(Landscape &landscape, const PathPlan &plan) : landscape_(landscape), plan_(plan) {}
 
   Path between(const Node &start, const Node &end) {
     path_ = {start};
@@ -94,7 +94,8 @@ class PathFinder {
   }
 
   Path through(const VectorXd &position, const VectorXd &uphill) {
-    const std::optional<Node> saddle = saddle_near(position, uphill, terrain_.strides.bond_length);
+    const std::optional<Node> saddle =
+        saddle_near(position, uphill, landscape_.scales().bond_length);
     if (!saddle) return {};
     path_ = {minimum_beside(*saddle, -1.0)};
     cross(*saddle, minimum_beside(*saddle, 1.0));
@@ -103,16 +104,16 @@ class PathFinder {
 
  private:
   double distance(const Node &one, const Node &other) const {
-    return terrain_.length(one.position - other.position);
+    return landscape_.length(one.position - other.position);
   }
   bool is_same(const Node &one, const Node &other) const {
-    return is_same_state(terrain_, one.position, other.position);
+    return is_same_state(landscape_, one.position, other.position);
   }
 
-  Profile drag(Crossing &crossing, const Node &from, const Node &to) {
+  Profile drag(DragPlanes &planes, const Node &from, const Node &to) {
     const VectorXd way = to.position - from.position;
     const double spacings =
-        terrain_.largest_move(way) / (node_spacing * terrain_.strides.bond_length);
+        landscape_.largest_move(way) / (node_spacing * landscape_.scales().bond_length);
     const int intervals =
         std::max(least_intervals, 2 * static_cast<int>(std::ceil(0.5 * spacings)));
     Profile profile{{0.0, {from, 0.0}}, {1.0, {to, 0.0}}};
@@ -122,15 +123,15 @@ class PathFinder {
     for (int n = 1; n < intervals; ++n) {
       const double t = double(n) / intervals;
       const VectorXd straight = from.position + t * way;
-      const Crossing::Valley &valley = profile[t] =
-          crossing.settle(crossing.onto_plane(straight + t * (1.0 - t) * bend, t));
+      const DragPlanes::PlaneMinimum &valley = profile[t] =
+          planes.relax_in_plane(planes.onto_plane(straight + t * (1.0 - t) * bend, t));
       if (swerves && t < 0.5) continue;
       bend = (valley.node.position - straight) / (t * (1.0 - t));
     }
     const bool is_start_higher = from.energy > to.energy;
     for (int n = 1; n <= most_halvings && !top_of(profile, plan_.least_hump); ++n) {
       const double gap = std::pow(0.5, n) / intervals, t = is_start_higher ? gap : 1.0 - gap;
-      profile[t] = crossing.settle(from.position + t * way);
+      profile[t] = planes.relax_in_plane(from.position + t * way);
     }
     for (const auto &[fraction, valley] : profile) valleys_.push_back(valley.node);
     return profile;
@@ -142,24 +143,24 @@ class PathFinder {
     if (!plan_.trial_force) return {};
     ModeSearch search;
     search.trial_force = [&](int number) { return plan_.trial_force(position, number); };
-    std::vector<Mode> modes = find_modes(terrain_, position, search).unstable_modes();
+    std::vector<Mode> modes = find_modes(landscape_, position, search).unstable_modes();
     if (modes.size() < 2) return {};
-    const VectorXd step = terrain_.landscape.precondition(across);
+    const VectorXd step = landscape_.precondition(across);
     modes.erase(std::max_element(modes.begin(), modes.end(), [&](const Mode &a, const Mode &b) {
-      return std::abs(terrain_.work(a.force, step)) < std::abs(terrain_.work(b.force, step));
+      return std::abs(landscape_.work(a.force, step)) < std::abs(landscape_.work(b.force, step));
     }));
-    return mix_of(terrain_, modes, search.trial_force(0));
+    return force_along_modes(landscape_, modes, search.trial_force(0));
   }
 
   // `way` is how far the minima on its two sides may be apart.
   std::optional<Node> saddle_near(VectorXd position, const VectorXd &across, double way) const {
-    const double stride = std::min(0.5 * terrain_.strides.longest_move(), stride_of_way * way);
+    const double stride = std::min(0.5 * landscape_.scales().longest_move(), stride_of_way * way);
     std::optional<Node> saddle;
     for (int pushes = 0; pushes < most_pushes; ++pushes) {
-      const Ascent ascent =
-          climb_to_saddle(terrain_, position, across,
+      const ClimbResult ascent =
+          climb_to_saddle(landscape_, position, across,
                           {0.0, plan_.force_tolerance, plan_.steps, plan_.evaluations}, stride);
-      const double force = terrain_.norm(ascent.point.force);
+      const double force = landscape_.norm(ascent.point.force);
       if (ascent.outcome.stop == Stop::Interrupted) throw Interruption();
       if (!ascent.outcome.has_converged()) {
         throw Failure(Code::path_out_of_steps, {{"force", Value::force(force)}});
@@ -170,9 +171,9 @@ class PathFinder {
       if (ascent.mode.curvature < 0.0) {
         saddle = {position, ascent.point.energy, ascent.mode.force, Node::Kind::Saddle};
         push = off_ridge(position, across);
-        if (terrain_.ranks.max(double(push.size())) == 0.0) break;
+        if (landscape_.ranks().max(double(push.size())) == 0.0) break;
       }
-      position += terrain_.step_along(push, (1.0 + pushes) * stride);
+      position += landscape_.step_along(push, (1.0 + pushes) * stride);
     }
     return saddle;
   }
@@ -180,33 +181,34 @@ class PathFinder {
   Node minimum_beside(const Node &saddle, double side) {
     std::vector<const Node *> known;
     for (const Node &minimum : minima_) {
-      const double lead = terrain_.work(saddle.uphill, minimum.position - saddle.position);
+      const double lead = landscape_.work(saddle.uphill, minimum.position - saddle.position);
       const bool is_just_behind =
-          side * lead < 0.0 && terrain_.largest_move(minimum.position - saddle.position) <
-                                   2.0 * terrain_.strides.longest_move();
+          side * lead < 0.0 && landscape_.largest_move(minimum.position - saddle.position) <
+                                   2.0 * landscape_.scales().longest_move();
       if (!is_just_behind) known.push_back(&minimum);
     }
-    return minima_.emplace_back(
-        slide_from(terrain_, saddle.position, side * saddle.uphill, plan_.force_tolerance, known));
+    return minima_.emplace_back(slide_from(landscape_, saddle.position, side * saddle.uphill,
+                                           plan_.force_tolerance, known));
   }
 
   // The nodes between the two, from the minimum up.
   Path slope(const Node &minimum, const Node &saddle) {
-    Crossing crossing(terrain_, minimum.position, saddle.position, plan_.force_tolerance);
+    DragPlanes planes(landscape_, minimum.position, saddle.position, plan_.force_tolerance);
     const VectorXd way = saddle.position - minimum.position;
-    const double move = terrain_.largest_move(way);
+    const double move = landscape_.largest_move(way);
     std::map<double, Node> nodes{{0.0, minimum}, {1.0, saddle}};
     for (const Node &node : valleys_) {
-      const double t = crossing.fraction_at(node.position);
+      const double t = planes.fraction_at(node.position);
       const auto next = nodes.lower_bound(t - narrowest_gap);
       if (t < 0.0 || t > 1.0 || next->first < t + narrowest_gap) continue;
-      if (terrain_.largest_move(node.position - minimum.position - t * way) > 0.5 * move) continue;
+      if (landscape_.largest_move(node.position - minimum.position - t * way) > 0.5 * move)
+        continue;
       if (node.energy > std::prev(next)->second.energy && node.energy < next->second.energy) {
         nodes[t] = node;
       }
     }
     const double gap =
-        std::min(widest_gap, 1.2 * node_spacing * terrain_.strides.bond_length / move);
+        std::min(widest_gap, 1.2 * node_spacing * landscape_.scales().bond_length / move);
     Path rising{minimum};
     for (auto low = nodes.begin(); std::next(low) != nodes.end();) {
       const auto high = std::next(low);
@@ -214,7 +216,9 @@ class PathFinder {
       if (width > gap) {
         const double share = 1.0 / std::ceil(width / gap);
         nodes[low->first + share * width] =
-            crossing.settle((1.0 - share) * low->second.position + share * high->second.position)
+            planes
+                .relax_in_plane((1.0 - share) * low->second.position +
+                                share * high->second.position)
                 .node;
       }
       const Node &node = (++low)->second;
@@ -233,11 +237,11 @@ class PathFinder {
   }
 
   // Nothing unless it is new, and joins two different minima.
-  std::optional<Pass> pass_near(const Top &top, const Crossing &crossing, double way) {
-    const std::optional<Node> saddle = saddle_near(top.position, crossing.normal(), way);
+  std::optional<Pass> pass_near(const Top &top, const DragPlanes &planes, double way) {
+    const std::optional<Node> saddle = saddle_near(top.position, planes.normal(), way);
     const auto is_this = [&](const Node &other) {
-      return terrain_.largest_move(saddle->position - other.position) <
-             same_saddle_move * terrain_.strides.bond_length;
+      return landscape_.largest_move(saddle->position - other.position) <
+             same_saddle_move * landscape_.scales().bond_length;
     };
     if (!saddle || std::any_of(saddles_.begin(), saddles_.end(), is_this)) return std::nullopt;
     Pass pass{minimum_beside(*saddle, -1.0), *saddle, minimum_beside(*saddle, 1.0)};
@@ -256,17 +260,17 @@ class PathFinder {
   }
 
   // If a climb goes astray, as on a sharp ridge, the next starts nearer and takes shorter steps.
-  std::optional<Pass> pass_over(Profile &profile, Crossing &crossing, double way) {
+  std::optional<Pass> pass_over(Profile &profile, DragPlanes &planes, double way) {
     for (int tries = 0; tries < most_climbs && saddles_.size() < most_saddles; ++tries) {
       std::optional<Top> top = top_of(profile, plan_.least_hump);
       for (int n = 0; top && tries > 0 && n < most_halvings; ++n) {
         const auto high = profile.lower_bound(top->fraction), low = std::prev(high);
         profile[0.5 * (low->first + high->first)] =
-            crossing.settle(0.5 * (low->second.node.position + high->second.node.position));
+            planes.relax_in_plane(0.5 * (low->second.node.position + high->second.node.position));
         top = top_of(profile, plan_.least_hump);
       }
       if (!top) break;
-      std::optional<Pass> pass = pass_near(*top, crossing, way * std::pow(0.2, tries));
+      std::optional<Pass> pass = pass_near(*top, planes, way * std::pow(0.2, tries));
       if (pass && orient(*pass, profile.begin()->second.node, profile.rbegin()->second.node))
         return pass;
     }
@@ -312,10 +316,10 @@ class PathFinder {
   bool extend_to(const Node &goal) {
     const Node from = path_.back();
     if (is_same(from, goal)) return true;
-    Crossing crossing(terrain_, from.position, goal.position, plan_.force_tolerance);
-    Profile profile = drag(crossing, from, goal);
+    DragPlanes planes(landscape_, from.position, goal.position, plan_.force_tolerance);
+    Profile profile = drag(planes, from, goal);
     if (std::optional<Pass> pass =
-            pass_over(profile, crossing, terrain_.largest_move(goal.position - from.position))) {
+            pass_over(profile, planes, landscape_.largest_move(goal.position - from.position))) {
       const auto &[before, saddle, after] = *pass;
       saddles_.push_back(saddle);
       if (!extend_to(before)) return false;
@@ -327,7 +331,7 @@ class PathFinder {
     return true;
   }
 
-  const Terrain &terrain_;
+  Landscape &landscape_;
   const PathPlan &plan_;
   Path path_;
   std::deque<Node> minima_;
@@ -336,14 +340,13 @@ class PathFinder {
 
 }  // namespace
 
-Path path_between(const Terrain &terrain, const Node &start, const Node &end,
-                  const PathPlan &plan) {
-  return PathFinder(terrain, plan).between(start, end);
+Path path_between(Landscape &landscape, const Node &start, const Node &end, const PathPlan &plan) {
+  return PathFinder(landscape, plan).between(start, end);
 }
 
-Path path_through(const Terrain &terrain, const VectorXd &position, const VectorXd &uphill,
+Path path_through(Landscape &landscape, const VectorXd &position, const VectorXd &uphill,
                   const PathPlan &plan) {
-  return PathFinder(terrain, plan).through(position, uphill);
+  return PathFinder(landscape, plan).through(position, uphill);
 }
 
 }  // namespace multipole_bc

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "solvers/slopes.h"
+#include "solvers/slide_and_drag.h"
 
 namespace multipole_bc {
 
@@ -21,9 +21,9 @@ using Path = std::vector<Node>;
 
 // It has no saddle if there is no barrier. If no way to `end` is found, it stops at the last
 // minimum on the way. Throws Failure if a climb does not converge.
-Path path_between(const Terrain &terrain, const Node &start, const Node &end, const PathPlan &plan);
+Path path_between(Landscape &landscape, const Node &start, const Node &end, const PathPlan &plan);
 // Over the saddle near `position`, whose unstable mode is roughly that along which `uphill` pushes.
-Path path_through(const Terrain &terrain, const VectorXd &position, const VectorXd &uphill,
+Path path_through(Landscape &landscape, const VectorXd &position, const VectorXd &uphill,
                   const PathPlan &plan);
 
 }  // namespace multipole_bc

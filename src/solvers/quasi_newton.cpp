@@ -40,18 +40,18 @@ std::size_t remembered_steps(double numbers_in_secant) {
 
 class Search {
  public:
-  Search(Landscape &landscape, Course &course, const SearchLimits &limits, double max_move,
-         const Communicator &ranks)
+  Search(Landscape &landscape, SearchState &search_state, const SearchLimits &limits,
+         double max_move)
       : landscape_(landscape),
-        position_(course.position),
-        history_(course.history),
-        has_had_interlude_(course.has_had_interlude),
-        guess_(course.guess),
+        position_(search_state.position),
+        history_(search_state.history),
+        has_had_last_update_(search_state.has_had_last_update),
+        guess_(search_state.guess),
         limits_(limits),
         max_move_(max_move),
-        ranks_(ranks),
+        ranks_(landscape.ranks()),
         here_(landscape.evaluate(position_)) {
-    memory_ = remembered_steps(ranks.sum(double(position_.size() + here_.force.size())));
+    memory_ = remembered_steps(ranks_.sum(double(position_.size() + here_.force.size())));
     if (std::optional<Landscape::Point> guess = std::exchange(guess_, std::nullopt)) {
       here_.force = std::move(guess->force);
       here_.energy += guess->energy;
@@ -60,16 +60,17 @@ class Search {
   }
 
   SearchOutcome run() {
-    const Interlude &interlude = limits_.interlude;
-    while (interlude.change && !has_had_interlude_) {
-      descend_to(std::max(interlude.force, limits_.force_tolerance));
+    const LandscapeUpdate &update = limits_.update;
+    while (update.apply && !has_had_last_update_) {
+      descend_to(std::max(update.below_force, limits_.force_tolerance));
       if (!outcome_.has_converged()) return outcome_;
-      const Change change = interlude.change(position_);
+      const Change change = update.apply(position_);
       if (change == Change::None && outcome_.stop != Stop::Force) return outcome_;
       if (change == Change::None) break;
       here_ = evaluate(position_);
       // A later, tighter solve needs one of its own.
-      has_had_interlude_ = change == Change::Last && limits_.force_tolerance <= interlude.force;
+      has_had_last_update_ =
+          change == Change::Last && limits_.force_tolerance <= update.below_force;
       if (change == Change::Last) break;
     }
     descend_to(limits_.force_tolerance);
@@ -263,7 +264,7 @@ class Search {
   Landscape &landscape_;
   VectorXd &position_;
   std::deque<Secant> &history_;
-  bool &has_had_interlude_;
+  bool &has_had_last_update_;
   std::optional<Landscape::Point> &guess_;
   SearchLimits limits_;
   double max_move_;
@@ -276,10 +277,9 @@ class Search {
 
 }  // namespace
 
-SearchOutcome minimize_quasi_newton(Landscape &landscape, Course &course,
-                                    const SearchLimits &limits, double max_move,
-                                    const Communicator &ranks) {
-  return Search(landscape, course, limits, max_move, ranks).run();
+SearchOutcome minimize_quasi_newton(Landscape &landscape, SearchState &search_state,
+                                    const SearchLimits &limits, double max_move) {
+  return Search(landscape, search_state, limits, max_move).run();
 }
 
 }  // namespace multipole_bc

@@ -11,9 +11,9 @@ namespace multipole_bc {
 // When a descent's force has fallen to `force`, or it would end, `change` may alter the landscape a
 // little and move the position. It is asked again until it makes none, or calls one its last.
 enum class Change { None, Last, Large };
-struct Interlude {
-  double force = 0.0;
-  std::function<Change(VectorXd &)> change;
+struct LandscapeUpdate {
+  double below_force = 0.0;
+  std::function<Change(VectorXd &)> apply;
 };
 
 struct SearchLimits {
@@ -21,7 +21,7 @@ struct SearchLimits {
   double force_tolerance = 0.0;   // on the two-norm
   int steps = 0;
   int evaluations = 0;
-  Interlude interlude = {};
+  LandscapeUpdate update = {};
 };
 
 enum class Stop { MaxSteps, MaxEvaluations, Energy, Force, Stalled, Interrupted };
@@ -45,10 +45,10 @@ struct Secant {
 };
 
 // Where a search is, and what it has learnt on the way. Another can go on from it.
-struct Course {
+struct SearchState {
   VectorXd position;
   std::deque<Secant> history;
-  bool has_had_interlude = false;
+  bool has_had_last_update = false;
   // What the last step interpolated for the position, with the energy above the true one.
   std::optional<Landscape::Point> guess = {};
 };
@@ -56,8 +56,7 @@ struct Course {
 // Preconditioned L-BFGS. Its line search compares slopes once energy differences drown in
 // round-off. No coordinate changes by more than `max_move` in one step. The last point evaluated is
 // the final position.
-SearchOutcome minimize_quasi_newton(Landscape &landscape, Course &course,
-                                    const SearchLimits &limits, double max_move,
-                                    const Communicator &ranks);
+SearchOutcome minimize_quasi_newton(Landscape &landscape, SearchState &search_state,
+                                    const SearchLimits &limits, double max_move);
 
 }  // namespace multipole_bc

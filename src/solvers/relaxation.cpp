@@ -95,39 +95,39 @@ class CorrectorUpdates {
 };
 
 // `boundary` is that of the start.
-SolverEnd descend_in(DefectLandscape &landscape, ModelForces &source, Course course,
+SolverEnd descend_in(DefectLandscape &landscape, ModelForces &source, SearchState search_state,
                      Boundary boundary, SearchLimits limits) {
   const Model &model = landscape.model();
   const Host &host = model.host();
   RecordedDescent recorded(landscape);
-  landscape.start_at(course.position);
+  landscape.start_at(search_state.position);
   if (model.method().allows_one_solve()) {
-    limits.interlude = {nearly_solved * host.force_scale(),
-                        CorrectorUpdates(landscape, source, limits.force_tolerance)};
+    limits.update = {nearly_solved * host.force_scale(),
+                     CorrectorUpdates(landscape, source, limits.force_tolerance)};
   }
-  const SearchOutcome outcome = minimize_quasi_newton(
-      recorded, course, limits, strides_in(host).longest_move(), model.ranks());
-  if (outcome.has_converged()) course.history.clear();
-  return {final_state(landscape, course.position, std::move(boundary)),
+  const SearchOutcome outcome =
+      minimize_quasi_newton(recorded, search_state, limits, landscape.scales().longest_move());
+  if (outcome.has_converged()) search_state.history.clear();
+  return {final_state(landscape, search_state.position, std::move(boundary)),
           landscape.take_last_forces(), outcome,
           recorded.descent().compliance(least_telling_drop * host.energy_scale()),
-          std::move(course)};
+          std::move(search_state)};
 }
 
 }  // namespace
 
 SolverEnd descend(const Model &model, State start, const PointGroup &symmetry,
                   const SearchLimits &limits, ModelForces &source, Monitor &monitor,
-                  Course course) {
+                  SearchState search_state) {
   expect(start.u.rows() == model.domain().coupled.owned() &&
              start.extras.cols() == static_cast<Index>(model.defect().extras.size()),
          "a start belongs to its model");
   const Timers::Scope timing(model.timers(), Phase::Solver);
   DefectLandscape landscape(model, start.extras, symmetry, source, monitor, start.boundary.outer);
   Boundary boundary = std::move(start.boundary);
-  const bool is_continued = model.ranks().any(course.position.size() > 0);
-  if (!is_continued) course.position = landscape.position_of(std::move(start));
-  return descend_in(landscape, source, std::move(course), std::move(boundary), limits);
+  const bool is_continued = model.ranks().any(search_state.position.size() > 0);
+  if (!is_continued) search_state.position = landscape.position_of(std::move(start));
+  return descend_in(landscape, source, std::move(search_state), std::move(boundary), limits);
 }
 
 SolverEnd ascend(const Model &model, State start, const PointGroup &symmetry,
@@ -135,22 +135,21 @@ SolverEnd ascend(const Model &model, State start, const PointGroup &symmetry,
                  Monitor &monitor) {
   const Timers::Scope timing(model.timers(), Phase::Solver);
   DefectLandscape landscape(model, start.extras, symmetry, source, monitor);
-  const Terrain terrain = landscape.terrain();
   Boundary boundary = std::move(start.boundary);
   VectorXd position = landscape.position_of(std::move(start));
   const VectorXd force = landscape.force_from(uphill, position);
   // Among the states of its own symmetry, a saddle whose mode breaks that is a minimum.
-  if (terrain.norm(landscape.symmetric_part(force)) <= 0.5 * terrain.norm(force)) {
+  if (landscape.norm(landscape.symmetric_part(force)) <= 0.5 * landscape.norm(force)) {
     return descend_in(landscape, source, {std::move(position), {}}, std::move(boundary), limits);
   }
-  const double first_move = first_climb * terrain.strides.longest_move();
-  Ascent ascent = climb_to_saddle(terrain, position, force, limits, first_move);
+  const double first_move = first_climb * landscape.scales().longest_move();
+  ClimbResult ascent = climb_to_saddle(landscape, position, force, limits, first_move);
   CorrectorUpdates update(landscape, source, limits.force_tolerance);
   for (Change change = Change::Large; change == Change::Large && ascent.outcome.has_converged();) {
     change = update(position);
     if (change == Change::None) break;
-    const Ascent first = std::exchange(
-        ascent, climb_to_saddle(terrain, position, ascent.mode.force, limits, first_move));
+    const ClimbResult first = std::exchange(
+        ascent, climb_to_saddle(landscape, position, ascent.mode.force, limits, first_move));
     ascent.outcome.steps += first.outcome.steps;
     ascent.compliance = std::max(ascent.compliance, first.compliance);
   }

@@ -8,8 +8,8 @@ struct SolverEnd {
   State state;
   Forces forces;
   SearchOutcome outcome;
-  double compliance = 0.0;  // of the softest direction that the descent met
-  Course course;            // it has a history only if the solve was cut short
+  double compliance = 0.0;   // of the softest direction that the descent met
+  SearchState search_state;  // it has a history only if the solve was cut short
 };
 
 // One minimisation, with the lattice Green's function as preconditioner. If the model's method
@@ -18,7 +18,7 @@ struct SolverEnd {
 // ended at `start`, it goes on as that would have.
 SolverEnd descend(const Model &model, State start, const PointGroup &symmetry,
                   const SearchLimits &limits, ModelForces &source, Monitor &monitor,
-                  Course course = {});
+                  SearchState search_state = {});
 
 // The same to a saddle, whose unstable mode is roughly that along which `uphill` pushes.
 SolverEnd ascend(const Model &model, State start, const PointGroup &symmetry,

@@ -54,12 +54,12 @@ PathPlan path_plan(const CoreBall &ball, const CoarsePathPlan &plan) {
 }
 
 // Each atom that moves keeps to its right, so that two pass each other.
-VectorXd swerve_of(const Terrain &terrain, const VectorXd &way) {
-  VectorXd force = terrain.landscape.as_force(way);
+VectorXd swerve_of(Landscape &landscape, const VectorXd &way) {
+  VectorXd force = landscape.as_force(way);
   for (Index n = 0; n < force.size(); n += 3) {
     force.segment<3>(n) = Vector3d(force.segment<3>(n)).cross(slant);
   }
-  return terrain.step_along(force, swerve_move * terrain.strides.bond_length);
+  return landscape.step_along(force, swerve_move * landscape.scales().bond_length);
 }
 
 // Where the atoms are at `position` that are nearest to `places` at `start`.
@@ -113,7 +113,7 @@ Sketch sketch_of(DefectLandscape &landscape, const Path &path, const CoarsePathP
                    {}};
     if (n > 0) {
       point.distance = sketch.trail.points.back().distance +
-                       landscape.terrain().length(node.position - path[n - 1].position);
+                       landscape.length(node.position - path[n - 1].position);
     }
     if (point.is_saddle() || n == 0 || n + 1 == path.size()) {
       complete_symmetry(point.seed.emplace(seed_from_state(model, landscape.state_at(node.position),
@@ -170,12 +170,11 @@ CoarsePath trail_of_moves(const std::shared_ptr<const Medium> &medium, const See
   DefectLandscape &landscape =
       ball.occupy(ends.defect.with_extras_at(ends.at(0.5).extras),
                   collides || plan.leaves_ridges ? PointGroup{} : symmetry_of_way(before, ends));
-  const Terrain terrain = landscape.terrain();
   const double tolerance = ball.force_tolerance();
 
   const VectorXd given = landscape.position_of(ends.start);
-  const Node first = descend_from(terrain, given, tolerance);
-  if (terrain.largest_move(first.position - given) > same_core_shift * crystal.bond_length()) {
+  const Node first = descend_from(landscape, given, tolerance);
+  if (landscape.largest_move(first.position - given) > same_core_shift * crystal.bond_length()) {
     CoarsePath none;
     none.leaves_start = true;
     return none;
@@ -183,19 +182,20 @@ CoarsePath trail_of_moves(const std::shared_ptr<const Medium> &medium, const See
   landscape.anchor_energy();
   // The others give way before the atoms that move are let go, or they would throw those back.
   const VectorXd target = landscape.position_of(ends.at(overshoot));
-  const Node last = descend_from(
-      terrain,
-      Crossing(terrain, first.position, target, tolerance).settle(target, given_way).node.position,
-      tolerance, {&first});
+  const Node last = descend_from(landscape,
+                                 DragPlanes(landscape, first.position, target, tolerance)
+                                     .relax_in_plane(target, given_way)
+                                     .node.position,
+                                 tolerance, {&first});
   PathPlan search = path_plan(ball, plan);
-  if (collides && !is_same_state(terrain, first.position, last.position))
-    search.swerve = swerve_of(terrain, last.position - first.position);
-  const Path path = path_between(terrain, first, last, search);
+  if (collides && !is_same_state(landscape, first.position, last.position))
+    search.swerve = swerve_of(landscape, last.position - first.position);
+  const Path path = path_between(landscape, first, last, search);
 
   Sketch sketch = sketch_of(landscape, path, plan);
   CoarsePath &trail = sketch.trail;
-  trail.falls_back = is_same_state(terrain, first.position, last.position);
-  trail.is_stuck = !is_same_state(terrain, path.back().position, last.position);
+  trail.falls_back = is_same_state(landscape, first.position, last.position);
+  trail.is_stuck = !is_same_state(landscape, path.back().position, last.position);
   trail.rise = last.energy - first.energy;
   const Matrix3Xd reached = followed(landscape, ends.places, first.position, path.back().position);
   for (std::size_t n = 0; n < moves.size(); ++n) {
@@ -220,13 +220,13 @@ CoarsePath trail_through(const std::shared_ptr<const Medium> &medium, const Seed
   Spectrum spectrum = ball.spectrum_at(position);
   if (spectrum.unstable() == 0) {
     // A small cell can make a minimum of a saddle that its symmetry holds.
-    position = descend_from(landscape.terrain(), position, ball.force_tolerance()).position;
+    position = descend_from(landscape, position, ball.force_tolerance()).position;
     spectrum = ball.spectrum_at(position);
   }
   if (spectrum.unstable() == 0) return {};
   landscape.anchor_energy();
-  const Path path = path_through(landscape.terrain(), position, spectrum.modes.front().force,
-                                 path_plan(ball, plan));
+  const Path path =
+      path_through(landscape, position, spectrum.modes.front().force, path_plan(ball, plan));
   return with_frames(sketch_of(landscape, path, plan), ball);
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solvers/slopes.h"
+#include "solvers/slide_and_drag.h"
 #include "tasks/converge.h"
 
 // The path of a hop, on a ball around its core. Its energies are good to about 1e-3 eV.

@@ -84,7 +84,7 @@ Spectrum CoreBall::spectrum_at(const VectorXd &position) {
     }
     return parts;
   };
-  return find_modes(landscape.terrain(), position, search);
+  return find_modes(landscape, position, search);
 }
 
 }  // namespace multipole_bc

@@ -100,11 +100,12 @@ State roughly_relaxed(const Model &model, const Seed &seed, ForceField &force_fi
   OwnCluster cluster(model, force_field);
   State start = warm_start(model, seed).state;
   DefectLandscape landscape(model, start.extras, {}, cluster, monitor);
-  Course course{landscape.position_of(std::move(start)), {}};
-  landscape.start_at(course.position);
-  minimize_quasi_newton(landscape, course, {0.0, settled_force(model), most_steps, 2 * most_steps},
-                        strides_in(model.host()).longest_move(), model.ranks());
-  return landscape.state_at(course.position);
+  SearchState search_state{landscape.position_of(std::move(start)), {}};
+  landscape.start_at(search_state.position);
+  minimize_quasi_newton(landscape, search_state,
+                        {0.0, settled_force(model), most_steps, 2 * most_steps},
+                        landscape.scales().longest_move());
+  return landscape.state_at(search_state.position);
 }
 
 Seed seed_from(const RelaxedCrystal &relaxed, const Host &host) {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "solvers/slopes.h"
+#include "solvers/slide_and_drag.h"
 #include "tasks/core_ball.h"
 
 namespace multipole_bc {
@@ -79,12 +79,12 @@ class Inspection {
 
   // The lower of the two minima along a mix of the unstable modes.
   Seed escape() const {
-    const Terrain terrain = landscape_->terrain();
-    const VectorXd force =
-        mix_of(terrain, spectrum_.unstable_modes(), ball_.value().patternless_force(position_, 0));
+    Landscape &landscape = *landscape_;
+    const VectorXd force = force_along_modes(landscape, spectrum_.unstable_modes(),
+                                             ball_.value().patternless_force(position_, 0));
     landscape_->anchor_energy();
-    const Node one = slide_from(terrain, position_, force, ball_->force_tolerance());
-    const Node other = slide_from(terrain, position_, -force, ball_->force_tolerance());
+    const Node one = slide_from(landscape, position_, force, ball_->force_tolerance());
+    const Node other = slide_from(landscape, position_, -force, ball_->force_tolerance());
     const Model &model = landscape_->model();
     const bool is_lower = other.energy < one.energy - ball_->energy_noise();
     return seed_from_state(model, landscape_->state_at((is_lower ? other : one).position),
@@ -111,7 +111,7 @@ class Inspection {
     std::vector<VectorXd> forces;
     forces.reserve(known.size());
     for (const AtomVectors &mode : known) forces.push_back(landscape_->force_from(mode, position_));
-    return follow_modes(landscape_->terrain(), position_, forces);
+    return follow_modes(*landscape_, position_, forces);
   }
 
   std::optional<CoreBall> ball_;

@@ -11,7 +11,7 @@
 namespace multipole_bc {
 namespace {
 
-TEST(LinePlan, IsTheDiscreteFourierTransform) {
+TEST(FftPlan, IsTheDiscreteFourierTransform) {
   for (const auto plan_of : {portable_plan, fastest_plan}) {
     for (const int length : {2, 3, 8, 14, 25, 32, 90}) {
       for (const double sign : {-1.0, 1.0}) {

@@ -26,28 +26,27 @@ class DoubleWell : public Landscape {
 
 TEST(QuasiNewton, ConvergesBelowTheRoundOffOfTheEnergy) {
   RaisedValley valley;
-  Course course{Eigen::Vector2d(-1.2, 1.0), {}};
-  const auto outcome =
-      minimize_quasi_newton(valley, course, {0.0, 1e-11, 200, 200}, 0.3, Communicator::alone());
+  SearchState search_state{Eigen::Vector2d(-1.2, 1.0), {}};
+  const auto outcome = minimize_quasi_newton(valley, search_state, {0.0, 1e-11, 200, 200}, 0.3);
   EXPECT_EQ(outcome.stop, Stop::Force);
-  EXPECT_TRUE(course.position.isOnes(1e-10));
+  EXPECT_TRUE(search_state.position.isOnes(1e-10));
 }
 
 TEST(QuasiNewton, PiecesAddUpToOneSearch) {
   RaisedValley valley;
-  Course whole{Eigen::Vector2d(-1.2, 1.0), {}}, pieces = whole;
-  minimize_quasi_newton(valley, whole, {0.0, 0.0, 24, 1000}, 0.3, Communicator::alone());
+  SearchState whole{Eigen::Vector2d(-1.2, 1.0), {}}, pieces = whole;
+  minimize_quasi_newton(valley, whole, {0.0, 0.0, 24, 1000}, 0.3);
   for (int piece = 0; piece < 12; ++piece) {
-    minimize_quasi_newton(valley, pieces, {0.0, 0.0, 2, 1000}, 0.3, Communicator::alone());
+    minimize_quasi_newton(valley, pieces, {0.0, 0.0, 2, 1000}, 0.3);
   }
   EXPECT_EQ(pieces.position, whole.position);
 }
 
 TEST(QuasiNewton, GoesDownFromBesideAMaximum) {
   DoubleWell well;
-  Course course{VectorXd::Constant(1, 1e-6), {}};
-  minimize_quasi_newton(well, course, {0.0, 1e-10, 40, 40}, 0.3, Communicator::alone());
-  EXPECT_NEAR(course.position[0], 1.0, 1e-10);
+  SearchState search_state{VectorXd::Constant(1, 1e-6), {}};
+  minimize_quasi_newton(well, search_state, {0.0, 1e-10, 40, 40}, 0.3);
+  EXPECT_NEAR(search_state.position[0], 1.0, 1e-10);
 }
 
 // Its forces never settle, as those of a coarse table.
@@ -61,12 +60,11 @@ class RoughBowl : public Landscape {
 
 TEST(QuasiNewton, StallsOnRoughForces) {
   RoughBowl bowl;
-  Course course{VectorXd::LinSpaced(200, 0.1, 0.2), {}};
-  const auto outcome =
-      minimize_quasi_newton(bowl, course, {0.0, 1e-12, 1000, 10000}, 0.3, Communicator::alone());
+  SearchState search_state{VectorXd::LinSpaced(200, 0.1, 0.2), {}};
+  const auto outcome = minimize_quasi_newton(bowl, search_state, {0.0, 1e-12, 1000, 10000}, 0.3);
   EXPECT_EQ(outcome.stop, Stop::Stalled);
   EXPECT_LT(outcome.steps, 200);
-  EXPECT_LT(largest_entry(course.position), 1e-3);
+  EXPECT_LT(largest_entry(search_state.position), 1e-3);
 }
 
 }  // namespace

@@ -42,8 +42,7 @@ TEST(Modes, CountsEqualAndNearlyFlatOnes) {
     Quadric quadric(outliers, seed);
     ModeSearch search;
     search.trial_force = [&](int) { return quadric.random_vector(); };
-    const Spectrum spectrum =
-        find_modes({quadric, {}, Communicator::alone()}, VectorXd::Zero(Quadric::size), search);
+    const Spectrum spectrum = find_modes(quadric, VectorXd::Zero(Quadric::size), search);
     EXPECT_EQ(spectrum.unstable(), seed % 4 + seed % 2) << seed;
     EXPECT_NEAR(spectrum.flattest(), 0.002, 1e-4) << seed;
   }
@@ -56,18 +55,16 @@ TEST(Modes, FindsOneThatTheTrialForceNearlyLacks) {
     VectorXd force = quadric.random_vector().normalized();
     return VectorXd(force + (2e-4 - force.dot(quadric.axes.col(0))) * quadric.axes.col(0));
   };
-  EXPECT_EQ(find_modes({quadric, {}, Communicator::alone()}, VectorXd::Zero(Quadric::size), search)
-                .unstable(),
-            1);
+  EXPECT_EQ(find_modes(quadric, VectorXd::Zero(Quadric::size), search).unstable(), 1);
 }
 
 TEST(Climb, ReachesTheSaddleFromARoughDirection) {
   for (unsigned seed = 0; seed < 10; ++seed) {
     Quadric quadric({-0.1, 0.03, 0.2}, seed);
     VectorXd position = 0.02 * quadric.random_vector();
-    const Ascent ascent = climb_to_saddle({quadric, {}, Communicator::alone()}, position,
-                                          quadric.axes.col(0) + 0.1 * quadric.random_vector(),
-                                          {0.0, 1e-9, 100, 100}, 0.04);
+    const ClimbResult ascent =
+        climb_to_saddle(quadric, position, quadric.axes.col(0) + 0.1 * quadric.random_vector(),
+                        {0.0, 1e-9, 100, 100}, 0.04);
     EXPECT_EQ(ascent.outcome.stop, Stop::Force);
     EXPECT_LT(position.norm(), 1e-7);
     EXPECT_NEAR(ascent.mode.curvature, -0.1, 0.02);
@@ -95,13 +92,12 @@ class MuellerBrown : public Landscape {
 };
 
 TEST(Path, FindsBothSaddlesOfACurvedValleyFromEitherEnd) {
-  MuellerBrown surface;
-  const Terrain terrain{surface, {}, Communicator::alone()};
-  const Node deep = descend_from(terrain, Vector3d(-0.5, 1.5, 0.0), 1e-7);
-  const Node other = descend_from(terrain, Vector3d(0.6, 0.0, 0.0), 1e-7);
+  MuellerBrown landscape;
+  const Node deep = descend_from(landscape, Vector3d(-0.5, 1.5, 0.0), 1e-7);
+  const Node other = descend_from(landscape, Vector3d(0.6, 0.0, 0.0), 1e-7);
   EXPECT_NEAR(deep.energy, -1.46700, 1e-5);
   for (const bool is_back : {false, true}) {
-    Path path = path_between(terrain, is_back ? other : deep, is_back ? deep : other,
+    Path path = path_between(landscape, is_back ? other : deep, is_back ? deep : other,
                              {1e-7, 1e-6, 200, 200, {}, {}});
     if (is_back) std::reverse(path.begin(), path.end());
     EXPECT_EQ(path.front().energy, deep.energy);

@@ -1,7 +1,7 @@
 #include "farfield/line/line_grid.h"
 
+#include "farfield/fourier/fft_lines.h"
 #include "farfield/fourier/lengths.h"
-#include "farfield/fourier/lines.h"
 #include "parallel/threads.h"
 
 namespace multipole_bc {
@@ -32,7 +32,7 @@ Index LineGrid::entry(int i, int j, int k, int basis) const {
 
 LineGrid::Spectrum LineGrid::forward(const Region &region, const Field &values) const {
   Spectrum spectrum(waves() * sublattices_, Pack{});
-  Lines lines(shape_[2], 1);
+  FftLines lines(shape_[2], 1);
   region.for_all_rows([&](int i, int j, int basis, const Region::Row &row) {
     Pack *line = lines.cleared(0);
     for (int k = row.begin, at = wrapped(k, shape_[2]); k < row.end; ++k) {
@@ -55,7 +55,7 @@ Field LineGrid::backward(Spectrum spectrum, const Region &region) const {
   const double scale = 1.0 / (double(shape_[0]) * shape_[1] * shape_[2]);
   const Index first = region.first_owned();
   Field values = region.unset();
-  Lines lines(shape_[2], 1);
+  FftLines lines(shape_[2], 1);
   region.for_rows(region.begin_plane(), region.end_plane(),
                   [&](int i, int j, int basis, const Region::Row &row) {
                     Pack *line = lines[0];
@@ -80,7 +80,7 @@ void LineGrid::transform(Spectrum &spectrum, int axis, bool is_forward) const {
   const Index stride = axis == 0 ? entry(1, 0, 0, 0) : entry(0, 1, 0, 0);
   const auto start_of = [&](Index line) { return line / stride * stride * length + line % stride; };
   const auto transform_lines = [&](Index begin, Index end) {
-    Lines lines(length, lines_at_once);
+    FftLines lines(length, lines_at_once);
     for (Index first = begin; first < end; first += lines_at_once) {
       const Index count = std::min(lines_at_once, end - first);
       std::array<Pack *, lines_at_once> starts{};

@@ -125,7 +125,7 @@ void Convolution::add_kernel_columns(const Kernel &kernel, const Region &support
     const RowList list(support, starts, grid_);
     const RowWaves waves(grid_, list, table, list);
     for_each_in_parallel(grid_.own_groups(), [&](int begin, int end) {
-      Lines lines(grid_.shape[1], columns);
+      FftLines lines(grid_.shape[1], columns);
       std::vector<KernelSpectrum::Element> transformed(columns);
       for (int group = begin; group < end; ++group) {
         for (const RowList::Plane &plane : list.planes) {
@@ -153,7 +153,7 @@ void Convolution::apply_to_groups(int begin, int end, const RowList &from, const
   // By second wave number, component and plane.
   const Block<Pack> halfway = uninitialised<Pack>(within * step);
   const Block<Pack> scratch = uninitialised<Pack>(components_);
-  Lines in_plane(within, 1), through_planes(across, components_);
+  FftLines in_plane(within, 1), through_planes(across, components_);
   for (int group = begin; group < end; ++group) {
     for (std::size_t n = 0; n < sources.size(); ++n) {
       for (int c = 0; c < components_; ++c) {

@@ -220,7 +220,7 @@ void KernelSpectrum::finish() {
   const Index point = parts_ * pack_width;
   with_numbers([&](auto *numbers) {
     for_each_in_parallel(Index{grid_.own_groups()} * grid_.shape[1], [&](Index begin, Index end) {
-      Lines lines(length, 1);
+      FftLines lines(length, 1);
       for (auto *at = numbers + begin * length * point; at < numbers + end * length * point;
            at += length * point) {
         for (Index first = 0; first < parts_; first += 2) {
@@ -255,7 +255,7 @@ bool KernelSpectrum::invert() {
   return is_positive;
 }
 
-void KernelSpectrum::multiply(int group, int wave, const Lines &lines, Pack *scratch) const {
+void KernelSpectrum::multiply(int group, int wave, const FftLines &lines, Pack *scratch) const {
   const Index start = start_of(group, wave);
   if (singles_) {
     multiply_by_singles(&singles_[start], lines.data(), grid_.shape[0], components_, scratch);

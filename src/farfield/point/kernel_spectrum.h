@@ -1,6 +1,6 @@
 #pragma once
 
-#include "farfield/fourier/lines.h"
+#include "farfield/fourier/fft_lines.h"
 #include "farfield/point/wave_grid.h"
 
 namespace multipole_bc {
@@ -32,7 +32,7 @@ class KernelSpectrum {
 
   // In place, for a line of each component at wave number `wave` in the second direction.
   // `scratch` holds a pack for each component.
-  void multiply(int group, int wave, const Lines &lines, Pack *scratch) const;
+  void multiply(int group, int wave, const FftLines &lines, Pack *scratch) const;
 
  private:
   Index start_of(int group, int wave) const {

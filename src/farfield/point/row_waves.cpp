@@ -124,7 +124,7 @@ void RowWaves::for_batches(const RowList &list, Visit visit) const {
   const int rank = grid_.ranks->rank();
   const Index count = list.count_of(rank);
   const auto take = [&](Index begin, Index end) {
-    Lines lines(grid_.shape[2], 1);
+    FftLines lines(grid_.shape[2], 1);
     for (Index n = begin * pack_width; n < end * pack_width; n += pack_width) {
       visit(lines, n, &list.rows[list.firsts[rank] + n], std::min<Index>(pack_width, count - n));
     }
@@ -147,7 +147,7 @@ RowWaves::RowWaves(const WaveGrid &grid, const RowList &list,
   }
   const Index room = room_[grid.ranks->rank()];
   values_ = uninitialised<Pack>(grid.groups() * room * columns_);
-  for_batches(list, [&](Lines &lines, Index number, const RowList::Row *rows, Index count) {
+  for_batches(list, [&](FftLines &lines, Index number, const RowList::Row *rows, Index count) {
     const Index first_site = (rows - number)->sites.first;
     for (Index c = 0; c < columns_; ++c) {
       Pack *line = lines.cleared(0);
@@ -178,7 +178,7 @@ Field RowWaves::to_field(const RowList &list, Index sites) && {
   const Index room = room_[grid_.ranks->rank()];
   const double scale = 1.0 / static_cast<double>(grid_.plane_points() * length);
   auto field = on_huge_pages<Field>(sites, 3);
-  for_batches(list, [&](Lines &lines, Index number, const RowList::Row *rows, Index count) {
+  for_batches(list, [&](FftLines &lines, Index number, const RowList::Row *rows, Index count) {
     const Index first_site = (rows - number)->sites.first;
     for (Index c = 0; c < columns_; ++c) {
       for (Index g = 0; g < grid_.groups(); ++g) {

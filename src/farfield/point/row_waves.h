@@ -1,6 +1,6 @@
 #pragma once
 
-#include "farfield/fourier/lines.h"
+#include "farfield/fourier/fft_lines.h"
 #include "farfield/point/wave_grid.h"
 #include "lattice/region.h"
 

@@ -38,7 +38,7 @@ class PairForces::Held : public HeldCluster {
       : pair_(pair),
         lmp_(pair.lmp_),
         sample_atoms_(lmp_->atom->nlocal),
-        atoms_(lmp_, cluster, pair.properties_),
+        atoms_(lmp_, cluster, pair.per_atom_arrays_),
         box_(lmp_, BoxBounds::around(cluster, lmp_->neighbor->cutneighmax)),
         comm_(lmp_, cluster, pair.ranks_) {
     pair_.is_holding_ = true;

@@ -112,7 +112,7 @@ std::unique_ptr<HeldCluster> PairForces::hold(const Cluster &cluster) {
 }
 
 void PairForces::begin_run() {
-  properties_ = properties_of(lmp_, ranks_);
+  per_atom_arrays_ = per_atom_arrays_of(lmp_, ranks_);
   trial_ = {};
   neighbours_with_room_ = 0;
   has_lists_ = has_runs_lists_ = false;

@@ -32,7 +32,7 @@ class PairForces : public ForceField {
 
   // Before each run: reads what the stand-in atoms are given. The sample has no lists yet.
   void begin_run();
-  const std::vector<Property> &properties() const { return properties_; }
+  const std::vector<PerAtomArray> &per_atom_arrays() const { return per_atom_arrays_; }
   // After distribute_atoms: the lists of a trial are built for the atoms as they are now.
   void note_ghosts_made();
   // `trial` runs once, before the next cluster of this run is held. The sample must have ghosts.
@@ -62,7 +62,7 @@ class PairForces : public ForceField {
 
   LAMMPS_NS::LAMMPS *lmp_;
   const Communicator &ranks_;
-  std::vector<Property> properties_;
+  std::vector<PerAtomArray> per_atom_arrays_;
   double evaluations_ = 0.0, atoms_evaluated_ = 0.0;
   int neighbours_with_room_ = 0;  // see ListSlices::make_room
   std::function<void()> trial_;

@@ -92,7 +92,7 @@ void for_bounds(Bounds &bounds, LAMMPS_NS::Domain &domain, Visit visit) {
 }  // namespace
 
 StandInAtoms::StandInAtoms(LAMMPS_NS::LAMMPS *lammps, const Cluster &cluster,
-                           const std::vector<Property> &properties)
+                           const std::vector<PerAtomArray> &arrays)
     : StandIn(lammps),
       owned_(static_cast<int>(cluster.shortcut == Shortcut::Images ? cluster.originals
                                                                    : cluster.size())),
@@ -110,8 +110,8 @@ StandInAtoms::StandInAtoms(LAMMPS_NS::LAMMPS *lammps, const Cluster &cluster,
   }
   map_ = index_of_id_.data();
   images_ = next_image_.data();
-  for (const Property &property : properties) {
-    arrays_.emplace_back(property, capacity_, cluster.types.data(), cluster.size());
+  for (const PerAtomArray &array : arrays) {
+    arrays_.emplace_back(array, capacity_, cluster.types.data(), cluster.size());
   }
   swap();
   for (int n = 0; n < atom.nlocal + atom.nghost; ++n) {

@@ -7,7 +7,7 @@
 
 #include "comm.h"
 #include "host/force_field.h"
-#include "lammps/probe/properties.h"
+#include "lammps/probe/per_atom_arrays.h"
 
 // Each of these swaps one part of LAMMPS for a stand-in, and puts it back when destroyed, also
 // after an error. Together they show the pair style a cluster that this rank holds alone.
@@ -25,11 +25,11 @@ class StandIn {
 };
 
 // The user's per-atom arrays are not touched. The IDs count from one, all atoms are at rest and in
-// group all alone, and every other property is that of the atom's type. Images are ghosts.
+// group all alone, and every other array is that of the atom's type. Images are ghosts.
 class StandInAtoms : StandIn {
  public:
   StandInAtoms(LAMMPS_NS::LAMMPS *lammps, const Cluster &cluster,
-               const std::vector<Property> &properties);
+               const std::vector<PerAtomArray> &arrays);
   ~StandInAtoms();
 
  private:

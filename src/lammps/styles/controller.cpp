@@ -62,7 +62,7 @@ Controller::Controller(LAMMPS_NS::LAMMPS *lmp, LAMMPS_NS::Fix &fix, const FixArg
       ranks_(lmp->world),
       atoms_(lmp),
       pair_(lmp, ranks_),
-      vetting_(lmp, pair_, ranks_),
+      stand_in_check_(lmp, pair_, ranks_),
       guard_(lmp, [this] { after_other_fix(); }),
       calculation_(arguments.settings, ranks_, pair_, timers_),
       reporter_(lmp, calculation_, ranks_, timers_, arguments) {}
@@ -75,7 +75,7 @@ void Controller::begin_run() {
   reporter_.hold_files(purpose_ == Purpose::StartOfHop);
   guard_.follow_each_fix();
   pair_.begin_run();
-  vetting_.prepare([this] { return sample(); });
+  stand_in_check_.prepare([this] { return sample(); });
   reporter_.begin(calculation_.begin(sample(), {is_minimizing(), box_changing_fix_of(lmp_),
                                                 declared_cell_of(lmp_), purpose_ == Purpose::Hop}));
   is_prepared_ = true;

@@ -7,7 +7,7 @@
 #include "fix.h"
 #include "lammps/mpi_communicator.h"
 #include "lammps/probe/pair_forces.h"
-#include "lammps/probe/vetting.h"
+#include "lammps/probe/stand_in_check.h"
 #include "lammps/styles/arguments.h"
 #include "lammps/styles/atom_store.h"
 #include "lammps/styles/reporter.h"
@@ -122,7 +122,7 @@ class Controller : Engine {
   Timers timers_;
   AtomStore atoms_;
   PairForces pair_;
-  Vetting vetting_;
+  StandInCheck stand_in_check_;
   ShellGuard guard_;
   Calculation calculation_;
   Reporter reporter_;

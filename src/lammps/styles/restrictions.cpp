@@ -6,7 +6,7 @@
 #include "diagnostics/failure.h"
 #include "domain.h"
 #include "force.h"
-#include "lammps/probe/vetting.h"
+#include "lammps/probe/stand_in_check.h"
 #include "lammps/styles/fix_multipole_bc.h"
 #include "modify.h"
 #include "neighbor.h"

@@ -5,7 +5,7 @@
 
 #include <cstring>
 
-#include "farfield/fourier/line_plan.h"
+#include "farfield/fourier/fft_plan.h"
 
 namespace multipole_bc {
 namespace {
@@ -27,7 +27,7 @@ static_assert(sizeof(Number) == 2 * sizeof(double) * width && pack_width % width
 
 // The library's passes are chained here. Its own chain also compiles those for long and prime
 // lengths, and needs its pool of threads.
-class DuccPlan final : public LinePlan {
+class DuccPlan final : public FftPlan {
  public:
   explicit DuccPlan(std::size_t length)
       : length_(length), narrow_(width < pack_width ? 2 * length : 0) {
@@ -91,6 +91,6 @@ class DuccPlan final : public LinePlan {
 }  // namespace
 }  // namespace multipole_bc
 
-multipole_bc::LinePlan *multipole_bc_new_ducc_plan(int length) {
+multipole_bc::FftPlan *multipole_bc_new_ducc_plan(int length) {
   return new multipole_bc::DuccPlan(length);
 }

@@ -2,19 +2,19 @@
 
 #include <vector>
 
-#include "farfield/fourier/line_plan.h"
+#include "farfield/fourier/fft_plan.h"
 
 namespace multipole_bc {
 
 // Eigen's transform, which is there in every build and runs on every processor.
-std::unique_ptr<LinePlan> portable_plan(int length);
+std::unique_ptr<FftPlan> portable_plan(int length);
 // That of ducc0, where the build, the processor and the length allow it.
-std::unique_ptr<LinePlan> fastest_plan(int length);
+std::unique_ptr<FftPlan> fastest_plan(int length);
 
 // One thread's lines of packs, which it fills, transforms and reads.
-class Lines {
+class FftLines {
  public:
-  Lines(int length, std::ptrdiff_t count);
+  FftLines(int length, std::ptrdiff_t count);
 
   // A transform moves the line. There is room for `pack_width` more packs at its end.
   Pack *operator[](std::ptrdiff_t line) const { return lines_[line]; }
@@ -27,7 +27,7 @@ class Lines {
   Pack *transform(std::ptrdiff_t line, bool is_forward);
 
   int length_;
-  std::unique_ptr<LinePlan> plan_;
+  std::unique_ptr<FftPlan> plan_;
   Block<Pack> storage_;
   std::vector<Pack *> lines_;  // the last is the spare
 };

@@ -10,7 +10,7 @@
 // LAMMPS's per-atom arrays, of the atom style and of fix property/atom.
 namespace multipole_bc {
 
-struct Property {
+struct PerAtomArray {
   std::string name;
   void **place = nullptr;  // LAMMPS's pointer to the array
   std::size_t row_bytes = 0;
@@ -21,12 +21,13 @@ struct Property {
 };
 
 // Collective. Positions, IDs, velocities, groups and what a pair style writes get no value.
-std::vector<Property> properties_of(LAMMPS_NS::LAMMPS *lmp, const Communicator &ranks);
+std::vector<PerAtomArray> per_atom_arrays_of(LAMMPS_NS::LAMMPS *lmp, const Communicator &ranks);
 
 // Takes the place of a property's array for as long as it lives, filled by `types`.
 class StandInArray {
  public:
-  StandInArray(const Property &property, std::size_t capacity, const int *types, std::size_t count);
+  StandInArray(const PerAtomArray &array, std::size_t capacity, const int *types,
+               std::size_t count);
   ~StandInArray() { *place_ = original_; }
   StandInArray(const StandInArray &) = delete;
   StandInArray &operator=(const StandInArray &) = delete;

@@ -1,4 +1,4 @@
-#include "lammps/probe/vetting.h"
+#include "lammps/probe/stand_in_check.h"
 
 #include <algorithm>
 #include <cctype>
@@ -135,34 +135,35 @@ void check_stand_ins_suffice(LAMMPS_NS::LAMMPS *lmp) {
   }
 }
 
-std::optional<Discrepancy> Vetting::effect_of(const std::vector<Property> &replaced,
-                                              const Response &own) {
+std::optional<Discrepancy> StandInCheck::effect_of(const std::vector<PerAtomArray> &replaced,
+                                                   const Response &own) {
   const LAMMPS_NS::Atom &atom = *lmp_->atom;
   std::deque<StandInArray> arrays;
-  for (const Property &property : replaced) {
-    arrays.emplace_back(property, std::max(atom.nmax, 1), atom.type, atom.nlocal + atom.nghost);
+  for (const PerAtomArray &array : replaced) {
+    arrays.emplace_back(array, std::max(atom.nmax, 1), atom.type, atom.nlocal + atom.nghost);
   }
   return discrepancy(own, pair_.respond_in_sample(), pair_.cutoff(), ranks_);
 }
 
-void Vetting::check_properties(const std::vector<Property> &varying, const Response &own) {
+void StandInCheck::check_varying_arrays(const std::vector<PerAtomArray> &varying,
+                                        const Response &own) {
   if (varying.empty() || !effect_of(varying, own)) return;
-  const auto culprit = std::find_if(varying.begin(), varying.end() - 1, [&](const Property &one) {
-    return effect_of({one}, own).has_value();
-  });
+  const auto culprit =
+      std::find_if(varying.begin(), varying.end() - 1,
+                   [&](const PerAtomArray &one) { return effect_of({one}, own).has_value(); });
   throw Failure(Code::per_atom_property, {{"style", Value::text(full_pair_name(lmp_))},
                                           {"property", Value::text(culprit->name)}});
 }
 
-void Vetting::prepare(const std::function<Sample()> &sample) {
+void StandInCheck::prepare(const std::function<Sample()> &sample) {
   std::string set_up = full_pair_name(lmp_) + list_weights(lmp_) + text(" %.17g", pair_.cutoff());
-  std::vector<Property> varying;
-  for (const Property &property : pair_.properties()) {
-    if (!property.varies) continue;
-    varying.push_back(property);
-    set_up += " " + property.name;
+  std::vector<PerAtomArray> varying;
+  for (const PerAtomArray &array : pair_.per_atom_arrays()) {
+    if (!array.varies) continue;
+    varying.push_back(array);
+    set_up += " " + array.name;
   }
-  // Whether a property matters may depend on its values, so those are tried for every run.
+  // Whether a array matters may depend on its values, so those are tried for every run.
   if (set_up == passed_ && varying.empty()) return;
 
   make_ghosts(lmp_, pair_, sample);
@@ -177,14 +178,14 @@ void Vetting::prepare(const std::function<Sample()> &sample) {
       [this, sample, varying, set_up] { try_on(sample(), varying, set_up); });
 }
 
-void Vetting::try_on(const Sample &sample, const std::vector<Property> &varying,
-                     const std::string &set_up) {
+void StandInCheck::try_on(const Sample &sample, const std::vector<PerAtomArray> &varying,
+                          const std::string &set_up) {
   const std::string name = full_pair_name(lmp_), weights = list_weights(lmp_);
   const Response own = pair_.respond_in_sample();
   // What the run will stop for anyway.
   if (ranks_.any(!own.forces.allFinite() || !own.energies.allFinite())) return;
   if (pair_.energy() == 0.0) check_has_energy(own, ranks_);
-  check_properties(varying, own);
+  check_varying_arrays(varying, own);
   if (set_up == passed_) return;
   const Units units = units_of(lmp_);
   const auto miss = compare_with_cluster(sample, own, pair_, ranks_);

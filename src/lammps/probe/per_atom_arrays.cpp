@@ -1,4 +1,4 @@
-#include "lammps/probe/properties.h"
+#include "lammps/probe/per_atom_arrays.h"
 
 #include <algorithm>
 #include <cstdlib>
@@ -14,11 +14,11 @@ namespace {
 using LAMMPS_NS::Atom;
 
 // The first atom of each type on the first rank that has one gives the value.
-void take_values(Property &property, const Atom &atom, const Communicator &ranks) {
-  const std::size_t bytes = property.row_bytes, types = atom.ntypes + 1;
+void take_values(PerAtomArray &array, const Atom &atom, const Communicator &ranks) {
+  const std::size_t bytes = array.row_bytes, types = atom.ntypes + 1;
   const auto row_of = [&](int n) {
-    return property.has_rows ? static_cast<char **>(*property.place)[n]
-                             : static_cast<char *>(*property.place) + n * bytes;
+    return array.has_rows ? static_cast<char **>(*array.place)[n]
+                          : static_cast<char *>(*array.place) + n * bytes;
   };
   std::vector<char> rows(types * bytes), is_present(types, 0);
   for (int n = atom.nlocal; n-- > 0;) {
@@ -34,18 +34,18 @@ void take_values(Property &property, const Atom &atom, const Communicator &ranks
   for (int n = 0; n < atom.nlocal && !varies; ++n) {
     varies = std::memcmp(&rows[atom.type[n] * bytes], row_of(n), bytes) != 0;
   }
-  property.value = std::move(rows);
-  property.varies = ranks.any(varies);
+  array.value = std::move(rows);
+  array.varies = ranks.any(varies);
 }
 
 // visit(name, place, bytes of an entry, columns or else 0)
 template <class Visit>
 void for_custom_arrays(const Atom &atom, Visit visit) {
-  const auto each = [&](const char *prefix, int count, char **names, auto *arrays,
+  const auto each = [&](const char *prefix, int count, char **names, auto *pointers,
                         std::size_t bytes, const int *columns) {
     for (int n = 0; n < count; ++n) {
       if (names[n] == nullptr) continue;
-      visit(prefix + std::string(names[n]), static_cast<void *>(&arrays[n]), bytes,
+      visit(prefix + std::string(names[n]), static_cast<void *>(&pointers[n]), bytes,
             columns != nullptr ? columns[n] : 0);
     }
   };
@@ -57,17 +57,17 @@ void for_custom_arrays(const Atom &atom, Visit visit) {
 
 }  // namespace
 
-std::vector<Property> properties_of(LAMMPS_NS::LAMMPS *lmp, const Communicator &ranks) {
+std::vector<PerAtomArray> per_atom_arrays_of(LAMMPS_NS::LAMMPS *lmp, const Communicator &ranks) {
   const std::set<std::string> own_to_each_atom = {"id", "type", "mask", "image", "x", "v"};
   const Atom &atom = *lmp->atom;
-  std::vector<Property> properties;
+  std::vector<PerAtomArray> arrays;
   const auto add = [&](const std::string &name, void *address, std::size_t bytes, int columns,
                        bool has_value = true, int copies = 1) {
     auto **place = static_cast<void **>(address);
-    const auto is_same = [&](const Property &other) { return other.place == place; };
-    if (std::any_of(properties.begin(), properties.end(), is_same)) return;
-    properties.push_back({name, place, std::max(columns, 1) * bytes, columns > 0, copies, {}});
-    if (has_value) take_values(properties.back(), atom, ranks);
+    const auto is_same = [&](const PerAtomArray &other) { return other.place == place; };
+    if (std::any_of(arrays.begin(), arrays.end(), is_same)) return;
+    arrays.push_back({name, place, std::max(columns, 1) * bytes, columns > 0, copies, {}});
+    if (has_value) take_values(arrays.back(), atom, ranks);
   };
 
   // A rank without atoms may not have made its arrays yet.
@@ -86,23 +86,23 @@ std::vector<Property> properties_of(LAMMPS_NS::LAMMPS *lmp, const Communicator &
         is_written ? lmp->comm->nthreads : 1);
   }
   for_custom_arrays(atom, add);
-  return properties;
+  return arrays;
 }
 
-StandInArray::StandInArray(const Property &property, std::size_t capacity, const int *types,
+StandInArray::StandInArray(const PerAtomArray &array, std::size_t capacity, const int *types,
                            std::size_t count)
-    : place_(property.place),
+    : place_(array.place),
       original_(*place_),
-      values_(static_cast<char *>(std::calloc(capacity * property.copies, property.row_bytes)),
+      values_(static_cast<char *>(std::calloc(capacity * array.copies, array.row_bytes)),
               std::free),
-      rows_(property.has_rows ? capacity * property.copies : 0) {
+      rows_(array.has_rows ? capacity * array.copies : 0) {
   if (!values_) throw std::bad_alloc();
-  const std::size_t bytes = property.row_bytes;
+  const std::size_t bytes = array.row_bytes;
   for (std::size_t n = 0; n < rows_.size(); ++n) rows_[n] = values_.get() + n * bytes;
-  for (std::size_t n = 0; n < count && !property.value.empty(); ++n) {
-    std::memcpy(values_.get() + n * bytes, &property.value[types[n] * bytes], bytes);
+  for (std::size_t n = 0; n < count && !array.value.empty(); ++n) {
+    std::memcpy(values_.get() + n * bytes, &array.value[types[n] * bytes], bytes);
   }
-  *place_ = property.has_rows ? static_cast<void *>(rows_.data()) : values_.get();
+  *place_ = array.has_rows ? static_cast<void *>(rows_.data()) : values_.get();
 }
 
 }  // namespace multipole_bc

@@ -16,9 +16,9 @@ void check_stand_ins_suffice(LAMMPS_NS::LAMMPS *lmp);
 bool may_potential_change(LAMMPS_NS::LAMMPS *lmp);
 
 // Tries the stand-ins against the user's own atoms.
-class Vetting {
+class StandInCheck {
  public:
-  Vetting(LAMMPS_NS::LAMMPS *lmp, PairForces &pair, const Communicator &ranks)
+  StandInCheck(LAMMPS_NS::LAMMPS *lmp, PairForces &pair, const Communicator &ranks)
       : lmp_(lmp), pair_(pair), ranks_(ranks) {}
 
   // At the start of a run. Unless the same set-up has passed before, it sends the atoms to their
@@ -27,10 +27,11 @@ class Vetting {
   void prepare(const std::function<Sample()> &sample);
 
  private:
-  void try_on(const Sample &sample, const std::vector<Property> &varying,
+  void try_on(const Sample &sample, const std::vector<PerAtomArray> &varying,
               const std::string &set_up);
-  std::optional<Discrepancy> effect_of(const std::vector<Property> &replaced, const Response &own);
-  void check_properties(const std::vector<Property> &varying, const Response &own);
+  std::optional<Discrepancy> effect_of(const std::vector<PerAtomArray> &replaced,
+                                       const Response &own);
+  void check_varying_arrays(const std::vector<PerAtomArray> &varying, const Response &own);
 
   LAMMPS_NS::LAMMPS *lmp_;
   PairForces &pair_;

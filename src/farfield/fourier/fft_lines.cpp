@@ -1,4 +1,4 @@
-#include "farfield/fourier/lines.h"
+#include "farfield/fourier/fft_lines.h"
 
 #include <complex>
 #include <cstring>
@@ -9,7 +9,7 @@
 namespace multipole_bc {
 namespace {
 
-class EigenPlan final : public LinePlan {
+class EigenPlan final : public FftPlan {
  public:
   explicit EigenPlan(int length) : length_(length), in_(length), out_(length) {
     fft_.SetFlag(Eigen::FFT<double>::Unscaled);
@@ -39,34 +39,35 @@ class EigenPlan final : public LinePlan {
 
 }  // namespace
 
-std::unique_ptr<LinePlan> portable_plan(int length) { return std::make_unique<EigenPlan>(length); }
+std::unique_ptr<FftPlan> portable_plan(int length) { return std::make_unique<EigenPlan>(length); }
 
-std::unique_ptr<LinePlan> fastest_plan(int length) {
+std::unique_ptr<FftPlan> fastest_plan(int length) {
   if (smooth_length(length, 7) != length) return portable_plan(length);
 #if defined(MULTIPOLE_BC_DUCC0_NEEDS_AVX2)
   if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma"))
     return portable_plan(length);
 #endif
 #if defined(MULTIPOLE_BC_HAS_DUCC0)
-  return std::unique_ptr<LinePlan>(multipole_bc_new_ducc_plan(length));
+  return std::unique_ptr<FftPlan>(multipole_bc_new_ducc_plan(length));
 #else
   return portable_plan(length);
 #endif
 }
 
-Lines::Lines(int length, std::ptrdiff_t count) : length_(length), plan_(fastest_plan(length)) {
+FftLines::FftLines(int length, std::ptrdiff_t count)
+    : length_(length), plan_(fastest_plan(length)) {
   // With room to pad a line to whole groups. An odd distance spreads the lines over the cache.
   const std::ptrdiff_t distance = (length + pack_width) | 1;
   storage_ = uninitialised<Pack>(distance * (count + 1));
   for (std::ptrdiff_t n = 0; n <= count; ++n) lines_.push_back(&storage_[n * distance]);
 }
 
-Pack *Lines::cleared(std::ptrdiff_t line) {
+Pack *FftLines::cleared(std::ptrdiff_t line) {
   std::memset(lines_[line], 0, length_ * sizeof(Pack));
   return lines_[line];
 }
 
-Pack *Lines::transform(std::ptrdiff_t line, bool is_forward) {
+Pack *FftLines::transform(std::ptrdiff_t line, bool is_forward) {
   if (plan_->transform(lines_[line], lines_.back(), is_forward) != lines_[line])
     std::swap(lines_[line], lines_.back());
   return lines_[line];

@@ -37,6 +37,7 @@ markdown_extensions:
   - pymdownx.superfences
   - toc:
       permalink: true
+      toc_depth: 3
       # Headings get the same anchors as on GitHub.
       slugify: !!python/object/apply:pymdownx.slugs.slugify { kwds: { case: lower } }
 

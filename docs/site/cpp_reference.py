@@ -4,7 +4,6 @@ Each declaration gets a heading, the comment above it as prose, and its code. Th
 comments of the members, and loses the bodies of functions and the private members.
 """
 
-import html
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -30,14 +29,26 @@ def cpp_reference(root: Path) -> str:
     names = [PUBLIC_HEADER, *re.findall(r'(?m)^#include "(.+?)"', public.read_text("utf-8"))]
     blocks = []
     for name in names:
-        tree = Parser(Language(tree_sitter_cpp.language())).parse(parsable(root / "src" / name))
-        blocks += [f"## `{name}`", f"[The whole header](../src/{name})", *entries(tree.root_node)]
-    return "\n\n".join(blocks) + "\n"
+        header = root / "src" / name
+        tree = Parser(Language(tree_sitter_cpp.language())).parse(parsable(header))
+        blocks.append(f"## `{name}`")
+        if tree.root_node.has_error:
+            # Macros can defeat the parser. The whole text is better than a list with gaps.
+            blocks.append(f"````cpp\n{header.read_text('utf-8')}````")
+        else:
+            blocks += [f"[The whole header](../src/{name})", *entries(tree.root_node)]
+    return "\n\n".join(filter(None, blocks)) + "\n"
 
 
 def parsable(header: Path) -> bytes:
-    """The parser refuses a default argument of `{}`, so it gets a name that `shown` takes back."""
-    return re.sub(rb"= \{\}(?=[,)])", b"= EMPTY_BRACES_", header.read_bytes())
+    """Give the header's text without the two things that the parser refuses."""
+    code = re.sub(
+        rb"(?m)(?<=\{\n)(^#.*\n)+(?=\})",
+        b"  // A macro generates this list.\n",
+        header.read_bytes(),
+    )
+    # A default argument of {} gets a name, which `shown` takes back.
+    return re.sub(rb"= \{\}(?=[,)])", b"= EMPTY_BRACES_", code)
 
 
 def shown(code: bytes) -> str:
@@ -126,6 +137,6 @@ def prose(comment: list[str]) -> str:
     text = re.sub(r"(?m)^[@\\]endcode\b", "```\n", text)
     text = re.sub(r"(?m)^[@\\]t?param(?:\[.*?\])? (\w+)", r"\n`\1`:", text)
     text = re.sub(r"(?m)^[@\\](return|throw)s?\b", r"\nIt \1s", text)
-    # Markdown would take the brackets of a template for HTML, except in code.
-    code_or_bracket = r"(?sm)(`+).*?\1|^    [^\n]*|<"
-    return re.sub(code_or_bracket, lambda m: html.escape(m[0]) if m[0] == "<" else m[0], text)
+    # Outside code, Markdown would take `vector<int>` for HTML and `a[i](j)` for a link.
+    escapes = {"<": "&lt;", "](": "]&#40;"}
+    return re.sub(r"(?sm)(`+).*?\1|^    [^\n]*|<|\]\(", lambda m: escapes.get(m[0], m[0]), text)

@@ -5,27 +5,43 @@
 #include <utility>
 #include <vector>
 
-// Eigenvector following. The Hessian is the preconditioner's inverse, but for a small dense matrix
-// in the space of the forces that were met. Each step updates that by the TS-BFGS formula (Anglada
-// and Bofill, J. Comput. Chem. 19, 349 (1998)), which allows a negative curvature.
+// The climb keeps a model of the Hessian. The model is H, the inverse of the preconditioner, except
+// for a small dense matrix in the space that the forces so far have spanned. Each step updates that
+// matrix by the TS-BFGS formula (Anglada and Bofill, J. Comput. Chem. 19, 349 (1998)), which allows
+// a negative curvature.
 namespace multipole_bc {
 namespace {
 
-// The search stalls after so many steps in which the force has not halved.
-constexpr int climb_patience = 40;
-// The lowest mode is measured until less than this share of it is a guess, with so many differences
-// at most, and again after a way of so many bond lengths.
+// The thresholds of this file were chosen by trial, unless their comments give another source.
+
+// The climb has stalled after this many steps in which the force has not halved.
+constexpr int most_idle_climb_steps = 40;
+// A refinement of the lowest mode ends when less than this fraction of the mode lies outside the
+// directions that it has measured, or after `most_differences` finite differences.
 constexpr double guessed_share = 0.1;
 constexpr int most_differences = 15;
-constexpr double way_between_looks = 0.1;
-constexpr int steps_between_looks = 4;
-// A step after which the force has grown so much was too long, and one with the second is undone.
+// The mode is refined again once the climb has gone this many bond lengths, but not within fewer
+// than `steps_between_refinements` steps.
+constexpr double distance_between_refinements = 0.1;
+constexpr int steps_between_refinements = 4;
+// A step was too long if the force has grown by the first factor, and it is undone if the force has
+// grown by the second.
 constexpr double doubtful_growth = 1.3;
 constexpr double wrong_growth = 3.0;
-constexpr double least_trust = 0.02;  // of the longest move
-// A full memory keeps so many of the lowest modes.
+// The smallest trust radius is this fraction of the longest allowed move.
+constexpr double least_trust = 0.02;
+// The trust radius grows by this factor after a good step.
+constexpr double trust_growth = 1.3;
+// A step within this factor of the smallest trust radius is never too long.
+constexpr double least_trust_margin = 1.01;
+// The basis may hold this many numbers on all ranks together, which is about a gigabyte. It never
+// has more than `most_basis_vectors` vectors.
+constexpr double numbers_in_basis = 1.2e8;
+constexpr double most_basis_vectors = 100.0;
+// When the basis is full, it is cut down to this many of the lowest modes.
 constexpr Index kept_modes = 6;
-constexpr double no_new_direction = 1e-9;  // of a force
+// If less than this fraction of a force lies outside the basis, that part is round-off.
+constexpr double no_new_direction = 1e-9;
 
 class Climber {
  public:
@@ -34,9 +50,10 @@ class Climber {
         position_(position),
         limits_(limits),
         here_(landscape.evaluate(position)),
-        trust_(first_move) {
+        trust_radius_(first_move) {
     const double size = landscape.ranks().sum(double(position.size() + here_.force.size()));
-    memory_ = static_cast<Index>(std::clamp(1.2e8 / size, 2.0 * kept_modes, 100.0));
+    memory_ = static_cast<Index>(
+        std::clamp(numbers_in_basis / size, 2.0 * kept_modes, most_basis_vectors));
   }
 
   ClimbResult run(const VectorXd &direction) {
@@ -61,13 +78,15 @@ class Climber {
     return sum;
   }
 
+  // Extends coordinates with zeros, since the basis may have grown after they were taken.
   VectorXd padded(const VectorXd &shares) const {
     VectorXd all = VectorXd::Zero(hessian_.rows());
     all.head(shares.size()) = shares;
     return all;
   }
 
-  // The space grows to hold the force.
+  // Returns the coordinates of a force in the basis, which first grows to span the force. The
+  // second pass of Gram-Schmidt removes the round-off of the first.
   VectorXd coordinates_of(VectorXd force) {
     const Index count = hessian_.rows();
     const double whole = landscape_.norm(force);
@@ -79,7 +98,8 @@ class Climber {
       force -= sum_of(forces_, shares);
       coordinates += shares;
     }
-    force = landscape_.symmetric_part(force);  // the rest would grow from step to step
+    // Round-off that breaks the symmetry would grow from step to step.
+    force = landscape_.symmetric_part(force);
     if (landscape_.norm(force) <= no_new_direction * whole) return coordinates;
     VectorXd step = landscape_.precondition(force);
     const double size = std::sqrt(landscape_.work(force, step));
@@ -92,16 +112,17 @@ class Climber {
     return coordinates;
   }
 
-  // The least change, in the sense of `weight`, after which `step` meets with `response`.
-  void learn(const VectorXd &step, const VectorXd &response, VectorXd weight) {
+  // Makes the least symmetric change of the Hessian after which Hessian * step = response. `weight`
+  // sets the norm in which the change is least.
+  void update_hessian(const VectorXd &step, const VectorXd &response, VectorXd weight) {
     const VectorXd miss = response - hessian_ * step;
     weight /= weight.dot(step);
     hessian_ += miss * weight.transpose() + weight * miss.transpose() -
                 miss.dot(step) * weight * weight.transpose();
   }
 
-  // Davidson's iteration for the lowest mode.
-  void look_along_lowest_mode() {
+  // Measures the Hessian along the lowest mode by finite differences, in Davidson's iteration.
+  void refine_lowest_mode() {
     std::vector<VectorXd> measured;
     while (static_cast<int>(measured.size()) < most_differences && hessian_.rows() < memory_) {
       VectorXd guess = eigenpairs(hessian_).vectors.col(0);
@@ -112,17 +133,18 @@ class Climber {
           coordinates_of(landscape_.hessian_times(sum_of(steps_, guess), position_, here_.force));
       ++outcome_.evaluations;
       is_evaluated_here_ = false;
-      learn(padded(guess), response, padded(guess));
+      update_hessian(padded(guess), response, padded(guess));
       measured.push_back(guess);
     }
-    way_since_look_ = 0.0;
-    last_look_ = outcome_.steps;
+    distance_since_refinement_ = 0.0;
+    step_of_refinement_ = outcome_.steps;
   }
 
-  bool needs_look() const {
+  bool needs_refinement() const {
     if (outcome_.steps == 0) return true;
-    if (outcome_.steps - last_look_ < steps_between_looks) return false;
-    return way_since_look_ > way_between_looks * landscape_.scales().bond_length ||
+    if (outcome_.steps - step_of_refinement_ < steps_between_refinements) return false;
+    return distance_since_refinement_ >
+               distance_between_refinements * landscape_.scales().bond_length ||
            eigenpairs(hessian_).values[0] >= 0.0;
   }
 
@@ -142,16 +164,18 @@ class Climber {
   void step() {
     const auto [curvatures, shapes] = eigenpairs(hessian_);
     const VectorXd slopes = shapes.transpose() * padded(force_);
-    // A rational function keeps the step along a flat mode within `reach`.
-    const double reach = 2.0 * trust_ / landscape_.largest_move(sum_of(steps_, shapes.col(0)));
-    const Eigen::ArrayXd firmness = curvatures.array().abs();
+    // This is the step of rational function optimisation. It tends to Newton's step along a stiff
+    // mode, and stays within `reach` along a flat mode.
+    const double reach =
+        2.0 * trust_radius_ / landscape_.largest_move(sum_of(steps_, shapes.col(0)));
+    const Eigen::ArrayXd stiffness = curvatures.array().abs();
     VectorXd lengths =
         2.0 * slopes.array() /
-        (firmness + (firmness.square() + (2.0 / reach * slopes.array()).square()).sqrt());
+        (stiffness + (stiffness.square() + (2.0 / reach * slopes.array()).square()).sqrt());
     lengths[0] = -lengths[0];
     VectorXd move = sum_of(steps_, shapes * lengths);
     const double largest = landscape_.largest_move(move);
-    const double share = std::min(1.0, trust_ / largest);
+    const double share = std::min(1.0, trust_radius_ / largest);
     lengths *= share;
     move *= share;
     outcome_.last_move = share * largest;
@@ -160,42 +184,45 @@ class Climber {
     ++outcome_.evaluations;
     const VectorXd force = coordinates_of(there.force);
     const VectorXd taken = padded(shapes * lengths), response = padded(force_) - force;
-    const VectorXd firm = padded(shapes * (firmness * lengths.array()).matrix());
+    const VectorXd firm = padded(shapes * (stiffness * lengths.array()).matrix());
     const VectorXd weight = response.dot(taken) * response + firm.dot(taken) * firm;
-    if (weight.dot(taken) > 0.0) learn(taken, response, weight);
+    if (weight.dot(taken) > 0.0) update_hessian(taken, response, weight);
     is_evaluated_here_ = adjust_trust(force.norm() / force_.norm());
     if (!is_evaluated_here_) return;
     position_ += move;
-    way_since_look_ += outcome_.last_move;
+    distance_since_refinement_ += outcome_.last_move;
     force_ = force;
     landscape_.end_step(here_.energy - there.energy, landscape_.work(there.force, there.force));
     here_ = std::move(there);
   }
 
-  // False if the step is to be undone.
+  // Adapts the trust radius to the factor by which the force has grown. Returns false if the step
+  // is to be undone.
   bool adjust_trust(double growth) {
     const double longest = landscape_.scales().longest_move(), least = least_trust * longest;
-    // Steps that the trust did not cut short may overshoot, and teach all the more.
-    const bool is_long = outcome_.last_move > std::max(0.5 * trust_, 1.01 * least);
-    if (growth < doubtful_growth) trust_ = std::min(1.3 * trust_, longest);
-    if (growth > doubtful_growth && is_long) trust_ = std::max(0.5 * outcome_.last_move, least);
+    // A step well within the trust radius may overshoot. It is kept, since it improves the Hessian.
+    const bool is_long =
+        outcome_.last_move > std::max(0.5 * trust_radius_, least_trust_margin * least);
+    if (growth < doubtful_growth) trust_radius_ = std::min(trust_growth * trust_radius_, longest);
+    if (growth > doubtful_growth && is_long)
+      trust_radius_ = std::max(0.5 * outcome_.last_move, least);
     return growth < wrong_growth || !is_long;
   }
 
   Stop ascend() {
     force_ = coordinates_of(here_.force);
-    double milestone = landscape_.norm(here_.force);
-    for (int idleness = 0; idleness < climb_patience; ++idleness) {
+    double force_at_progress = landscape_.norm(here_.force);
+    for (int idle_steps = 0; idle_steps < most_idle_climb_steps; ++idle_steps) {
       if (hessian_.rows() + 1 >= memory_) keep_lowest_modes();
-      if (needs_look()) look_along_lowest_mode();
+      if (needs_refinement()) refine_lowest_mode();
       const double force = landscape_.norm(here_.force);
       if (force <= limits_.force_tolerance) return Stop::Force;
       if (outcome_.steps >= limits_.steps) return Stop::MaxSteps;
       if (outcome_.evaluations >= limits_.evaluations) return Stop::MaxEvaluations;
       if (!landscape_.begin_step()) return Stop::Interrupted;
-      if (force < 0.5 * milestone) {
-        milestone = force;
-        idleness = 0;
+      if (force < 0.5 * force_at_progress) {
+        force_at_progress = force;
+        idle_steps = 0;
       }
       ++outcome_.steps;
       step();
@@ -207,14 +234,16 @@ class Climber {
   VectorXd &position_;
   SearchLimits limits_;
   Landscape::Point here_;
-  double trust_;  // the longest move of an atom
-  Index memory_ = 0;
-  std::vector<VectorXd> forces_, steps_;  // H v and v, orthonormal
-  MatrixXd hessian_;                      // in that basis, as is the next
+  double trust_radius_;  // No atom moves farther than this in the next step.
+  Index memory_ = 0;     // The basis is cut down when it has this many vectors.
+  // The basis vectors v are `steps_`, and H v are `forces_`, with v_i . H v_j = delta_ij.
+  std::vector<VectorXd> forces_, steps_;
+  // The model of the Hessian and the present force are coordinates in that basis.
+  MatrixXd hessian_;
   VectorXd force_;
   bool is_evaluated_here_ = true;
-  double way_since_look_ = 0.0;
-  int last_look_ = 0;
+  double distance_since_refinement_ = 0.0;
+  int step_of_refinement_ = 0;
   SearchOutcome outcome_;
 };
 

@@ -5,39 +5,46 @@
 #include <deque>
 #include <utility>
 
-// K x = b is solved in a growing Krylov space, for a b with no pattern. An unstable mode outside
-// that space keeps its share of b in the residual, so a small residual shows that none is left. One
-// b cannot tell equal curvatures apart, so new ones follow until no more modes turn up.
+// K x = b is solved in a growing Krylov space, for a pseudo-random right side b. An unstable mode
+// outside that space keeps its part of b in the residual, so a small residual shows that no such
+// mode is left. A single b cannot tell degenerate modes apart, so further right sides follow until
+// no more modes turn up.
 namespace multipole_bc {
 namespace {
 
-// Of b, which has about a tenth of itself in a mode of a core. By chance it has less than the first
-// share in 2% of cases, so that is enough only for two of them. It has less than the second in
-// 0.04%.
+// These are the relative residuals at which a solve ends. A mode of the core usually holds about a
+// tenth of b. By chance it holds less than the first value in 2% of cases, and less than the second
+// in 0.04%. Two right sides that are solved to the first value are thus as safe as a single one
+// that is solved to the second.
 constexpr double overlooked_by_two = 3e-3;
 constexpr double overlooked_by_one = 5e-5;
-// Ten times what a soft interstitial without symmetry needs.
+// This is ten times the steps that a soft interstitial without symmetry needs.
 constexpr int most_mode_steps = 500;
-// The change of a mode lies where the crystal is nearly perfect, so it is found at once.
+// A mode of a similar landscape gets this many corrections. The mode changes where the crystal is
+// nearly perfect, and there the preconditioner is nearly exact.
 constexpr int corrections_of_mode = 3;
-// A correction can only lower a curvature, so one that is below this needs none.
+// A correction can only lower a curvature, so a mode that is clearly unstable needs none. The
+// margin was chosen by trial.
 constexpr double surely_unstable = -0.1 * soft_curvature;
-constexpr double empty_share = 1e-8;  // of b, in a part that has no dimensions
+// A part of a force that is less than this fraction of the whole is round-off.
+constexpr double empty_share = 1e-8;
 
-// The Krylov space within one of the parts.
+// The Krylov space within one of the parts of ModeSearch::split, with the Hessian projected onto
+// it.
 class Subspace {
  public:
   Subspace(Index size, const Communicator &ranks)
       : ranks_(ranks), forces_(size, 0), steps_(size, 0), responses_(size, 0) {}
 
-  // Of the best solution so far.
-  VectorXd residual(const VectorXd &load) const {
-    if (steps_.cols() == 0) return load;
-    VectorXd left = load - responses_ * hessian_.partialPivLu().solve(along_steps(load));
+  // Returns b - K x for the Galerkin solution x in this space.
+  VectorXd residual(const VectorXd &right_side) const {
+    if (steps_.cols() == 0) return right_side;
+    VectorXd left =
+        right_side - responses_ * hessian_.partialPivLu().solve(along_steps(right_side));
     return left - forces_ * along_steps(left);
   }
 
-  // With force.step = 1.
+  // Adds the basis vector v = `step`, given H v = `force` and K v = `response`. v . H v must be 1.
   void add(const VectorXd &force, const VectorXd &step, const VectorXd &response) {
     const Index last = steps_.cols();
     for (auto [columns, column] : {std::pair(&forces_, &force), std::pair(&steps_, &step),
@@ -52,7 +59,8 @@ class Subspace {
     hessian_.col(last) = along_steps(response);
   }
 
-  // The same for any force, with one evaluation.
+  // Adds the direction of any force to the basis, at the cost of one product with the Hessian.
+  // `here` is the force at `position`.
   void extend(Landscape &landscape, const VectorXd &position, const VectorXd &here,
               VectorXd force) {
     if (!landscape.begin_step()) throw Interruption();
@@ -78,7 +86,7 @@ class Subspace {
     }
   }
 
-  // Whether there are more of them than at the last call.
+  // Returns whether the space has more soft or unstable modes than at the last call.
   bool has_new_modes() {
     const Index count = (eigenpairs(hessian_).values.array() < soft_curvature).count();
     return count > std::exchange(counted_, count);
@@ -92,7 +100,7 @@ class Subspace {
   }
 
   const Communicator &ranks_;
-  MatrixXd forces_, steps_, responses_;  // H v, v and K v
+  MatrixXd forces_, steps_, responses_;  // The columns are H v, v and K v.
   MatrixXd hessian_;
   Index counted_ = 0;
 };
@@ -106,17 +114,17 @@ class ModeFinder {
         force_(landscape.evaluate(position).force),
         parts_(search.split(force_).size(), Subspace(force_.size(), landscape.ranks())) {}
 
-  // One evaluation serves all the parts.
+  // In each round, a single product with the Hessian extends the spaces of all parts.
   Spectrum run() {
     std::vector<Problem> problems;
     for (std::size_t part = 0; part < parts_.size(); ++part) {
-      if (load(0).sizes[static_cast<Index>(part)] > empty_share * load(0).sizes.norm())
+      if (right_side(0).sizes[static_cast<Index>(part)] > empty_share * right_side(0).sizes.norm())
         problems.push_back({part, 0, 0.0, 0.0, {}});
     }
     for (int count = 0; count < most_mode_steps; ++count) {
       const VectorXd step = step_from_residuals(problems);
       for (auto problem = problems.begin(); problem != problems.end();) {
-        problem = concludes(*problem) ? problems.erase(problem) : problem + 1;
+        problem = is_finished(*problem) ? problems.erase(problem) : problem + 1;
       }
       if (problems.empty()) break;
       if (!landscape_.begin_step()) throw Interruption();
@@ -130,34 +138,40 @@ class ModeFinder {
   }
 
  private:
-  struct Load {
+  // A right side b, split into its parts. The size of a force f is sqrt(f . G f), here and below.
+  struct RightSide {
     std::vector<VectorXd> parts;
-    VectorXd sizes;  // under the preconditioner, as are all sizes
+    VectorXd sizes;
   };
+  // The solve of K x = b that is under way in one part.
   struct Problem {
     std::size_t part;
-    int load;
-    double length, size;  // of the residual, and then of that divided by its length
-    VectorXd direction;   // the latter; zero if there is nothing to add
+    int right_side;  // This is the number of b.
+    // `length` is the two-norm of the residual, and `size` is the size of `direction`.
+    double length, size;
+    // The residual divided by its length. It is zero if the residual is round-off.
+    VectorXd direction;
   };
 
-  const Load &load(int number) {
-    while (static_cast<int>(loads_.size()) <= number) {
-      const VectorXd whole = search_.trial_force(static_cast<int>(loads_.size()));
+  const RightSide &right_side(int number) {
+    while (static_cast<int>(right_sides_.size()) <= number) {
+      const VectorXd whole = search_.trial_force(static_cast<int>(right_sides_.size()));
       const VectorXd step = landscape_.precondition(whole);
-      Load &next = loads_.emplace_back(Load{search_.split(whole), VectorXd(parts_.size())});
+      RightSide &next =
+          right_sides_.emplace_back(RightSide{search_.split(whole), VectorXd(parts_.size())});
       for (Index p = 0; p < next.sizes.size(); ++p) {
         next.sizes[p] = std::sqrt(std::max(landscape_.work(next.parts[p], step), 0.0));
       }
     }
-    return loads_[number];
+    return right_sides_[number];
   }
 
-  // All parts weigh alike in it.
+  // Updates each problem's residual, and returns G times the sum of their directions. All parts
+  // have the same weight in that sum.
   VectorXd step_from_residuals(std::vector<Problem> &problems) {
     VectorXd sum = VectorXd::Zero(force_.size());
     for (Problem &problem : problems) {
-      const VectorXd &whole = load(problem.load).parts[problem.part];
+      const VectorXd &whole = right_side(problem.right_side).parts[problem.part];
       problem.direction = parts_[problem.part].residual(whole);
       problem.length = landscape_.norm(problem.direction);
       const bool is_left = problem.length > empty_share * landscape_.norm(whole);
@@ -170,13 +184,15 @@ class ModeFinder {
     return step;
   }
 
-  // A problem that has found a mode goes on with the next load.
-  bool concludes(Problem &problem) {
-    const double left =
-        problem.length * problem.size / load(problem.load).sizes[static_cast<Index>(problem.part)];
+  // Returns whether a part can hold no further mode. A problem that has found a new mode goes on
+  // with the next right side.
+  bool is_finished(Problem &problem) {
+    const double left = problem.length * problem.size /
+                        right_side(problem.right_side).sizes[static_cast<Index>(problem.part)];
     if (left > overlooked_by_two) return false;
-    if (!parts_[problem.part].has_new_modes()) return problem.load > 0 || left < overlooked_by_one;
-    ++problem.load;
+    if (!parts_[problem.part].has_new_modes())
+      return problem.right_side > 0 || left < overlooked_by_one;
+    ++problem.right_side;
     return false;
   }
 
@@ -199,13 +215,13 @@ class ModeFinder {
   const ModeSearch &search_;
   VectorXd force_;
   std::vector<Subspace> parts_;
-  std::deque<Load> loads_;
+  std::deque<RightSide> right_sides_;
 };
 
 }  // namespace
 
 int Spectrum::unstable() const {
-  const auto is_unstable = [](const Mode &mode) { return mode.curvature < least_instability; };
+  const auto is_unstable = [](const Mode &mode) { return mode.curvature < unstable_curvature; };
   return static_cast<int>(std::count_if(modes.begin(), modes.end(), is_unstable));
 }
 

@@ -5,38 +5,48 @@
 
 #include "solvers/landscape.h"
 
+// The soft and unstable modes of a stationary point. See docs/method.md, "Unstable modes".
+// Curvatures are those of a Mode, so they have no unit.
 namespace multipole_bc {
 
-// A curvature above this may be the noise of the differences, and gains no energy that matters.
-constexpr double least_instability = -1e-4;
-// Of the curvature. The strain outside a small ball can change it by a third of this.
+// A mode is unstable if its curvature is below this. A smaller negative curvature may be the noise
+// of the finite differences, and gains no energy that matters.
+constexpr double unstable_curvature = -1e-4;
+// A mode is soft if its curvature is below this. It is three times the 0.01 by which the strain
+// outside a small ball can shift a curvature.
 constexpr double soft_curvature = 0.03;
 
+// The soft and unstable modes of one position.
 struct Spectrum {
-  std::vector<Mode> modes;  // those that are soft or unstable, the lowest first
+  std::vector<Mode> modes;  // The lowest mode comes first.
 
+  // Returns the number of unstable modes.
   int unstable() const;
   std::vector<Mode> unstable_modes() const { return {modes.begin(), modes.begin() + unstable()}; }
-  double flattest() const;  // the least size of a curvature, or of the soft one if there is none
+  // Returns the smallest |curvature|, which is at most soft_curvature.
+  double flattest() const;
 };
 
+// What a search for modes needs to know about the atoms.
 struct ModeSearch {
-  // A force with no pattern, and another one for each number.
+  // Returns a pseudo-random force, which has a part in every mode. Each number gives another force.
   std::function<VectorXd(int)> trial_force;
-  // Splits a force, or the atoms' entries of a step, into parts that the Hessian does not mix.
+  // Splits a force, or the atoms' entries of a step, into parts of different symmetry. The Hessian
+  // does not mix these parts.
   std::function<std::vector<VectorXd>(const VectorXd &)> split = [](const VectorXd &whole) {
     return std::vector<VectorXd>{whole};
   };
 };
 
-// A force along those of the `modes`, by their shares in `trial`. It does not depend on their
-// signs, or on the basis among equal ones.
+// Returns the projection of the force `trial` onto the `modes`. The projection does not depend on
+// the modes' signs, or on the basis among degenerate modes.
 VectorXd force_along_modes(Landscape &landscape, const std::vector<Mode> &modes,
                            const VectorXd &trial);
 
-// Both throw Interruption if the landscape stops them.
+// Finds all soft and unstable modes at `position`. Throws Interruption if the landscape stops the
+// search.
 Spectrum find_modes(Landscape &landscape, const VectorXd &position, const ModeSearch &search);
-// From the forces of all the modes of a landscape that differs little.
+// Does the same more cheaply, given the Mode::force of each such mode of a similar landscape.
 Spectrum follow_modes(Landscape &landscape, const VectorXd &position,
                       const std::vector<VectorXd> &forces);
 

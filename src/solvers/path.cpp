@@ -10,49 +10,77 @@
 #include "solvers/climb.h"
 #include "solvers/modes.h"
 
-// The leading atoms are dragged from one minimum to the other, to find the highest ground. A climb
-// from there finds a saddle, and two slides the minima that it joins. What is left between those
-// and the two ends is searched in the same way.
+// The leading atoms are dragged from one minimum to the other, to find the highest point between
+// them. A climb from that point finds a saddle, and two slides find the minima that the saddle
+// joins. The gaps between those minima and the two ends are searched in the same way.
 namespace multipole_bc {
 namespace {
 
-// In bond lengths, for the atom that moves most.
+// The thresholds of this file were chosen by trial.
+
+// From one plane of a drag to the next, no atom moves more than this many bond lengths. A drag has
+// at least `least_intervals` intervals.
 constexpr double node_spacing = 0.17;
 constexpr int least_intervals = 6;
-// A hump close to the higher minimum is sought by halving the interval beside that so often.
+// An interval is halved up to this many times, to find a hump close to the higher minimum or to
+// locate a top better.
 constexpr int most_halvings = 3;
+// The cubic in each interval is sampled at this many points.
 constexpr int samples_of_interval = 32;
-constexpr double node_error = 0.02;  // of the span of their energies
-// In least humps. Two searches may stop so far apart in one flat valley.
+// The energies of a drag are uncertain by this fraction of their range, since the planes are only
+// roughly relaxed.
+constexpr double node_error = 0.02;
+// Two descents into one flat valley may end this many times PathPlan::least_hump apart in energy.
 constexpr double flat_valley = 30.0;
-// Of the way from a minimum to a saddle: the widest gap between nodes, and the narrowest.
+// These are the widest and the narrowest gap between nodes, as fractions of the way from a minimum
+// to a saddle.
 constexpr double widest_gap = 0.4;
 constexpr double narrowest_gap = 0.1;
+// Such a gap may also exceed `node_spacing` by no more than this factor.
+constexpr double spacing_slack = 1.2;
+// A node of a drag is used again if it lies this close to the straight way from a minimum to a
+// saddle, as a fraction of the largest move on that way.
+constexpr double widest_offset = 0.5;
+// The search gives up on a path with more saddles than this.
 constexpr std::size_t most_saddles = 12;
-// Of the distance between two minima. Each part that a saddle leaves is shorter, or it leads away.
+// A saddle leads away from two minima if it leaves a gap longer than this multiple of their
+// distance.
 constexpr double widest_detour = 1.2;
-constexpr int most_pushes = 4;  // off a ridge, each longer than the last
-constexpr int most_climbs = 3;  // for one hump
-// A rough potential's forces stall above the tolerance.
+// A climb is pushed off a ridge up to this many times, each time farther.
+constexpr int most_pushes = 4;
+// A hump gets this many climbs. Each assumes a way that is shorter by the factor
+// `retry_shortening`, and so starts with shorter steps.
+constexpr int most_climbs = 3;
+constexpr double retry_shortening = 0.2;
+// The forces of a rough potential stall above the tolerance. A climb that ends within this multiple
+// of the tolerance still counts.
 constexpr double stalled_looseness = 100.0;
-// Of the way between two minima: the first step of a climb is no longer.
-constexpr double stride_of_way = 0.1;
-// In bond lengths. The two humps of a flat top may be close.
+// The first step of a climb is at most this fraction of the way between the two minima, and at most
+// `first_move_of_longest` times the longest allowed move.
+constexpr double first_move_of_way = 0.1;
+constexpr double first_move_of_longest = 0.5;
+// A minimum is just behind a saddle if it lies within this many of the longest allowed moves.
+constexpr double moves_just_behind = 2.0;
+// Two saddles are the same if no atom differs by this many bond lengths. The value is small, since
+// the two humps of a flat top may be close.
 constexpr double same_saddle_move = 0.008;
 
-using Profile = std::map<double, DragPlanes::PlaneMinimum>;  // by the fraction of the way
+// The result of a drag: the minimum on each plane, by its reaction coordinate.
+using Profile = std::map<double, DragPlanes::PlaneMinimum>;
 
+// The highest point of a profile, interpolated between its planes.
 struct Top {
   VectorXd position;
   double fraction, energy;
 };
 
+// A saddle with the two minima that it joins.
 struct Pass {
   Node before, saddle, after;
 };
 
-// The highest hump of the cubics through the energies and their slopes. It must stand out from the
-// errors of the nodes, unless it is above both ends.
+// Returns the highest maximum of the cubics through the profile's energies and slopes. A maximum
+// counts if it stands out from the errors of the nodes, or if it is above both ends.
 std::optional<Top> top_of(const Profile &profile, double least_hump) {
   std::vector<double> fractions{0.0}, energies{profile.begin()->second.node.energy};
   for (auto low = profile.begin(), high = std::next(low); high != profile.end(); ++low, ++high) {
@@ -110,6 +138,8 @@ class PathFinder {
     return is_same_state(landscape_, one.position, other.position);
   }
 
+  // Relaxes on each plane between two minima. Each plane starts from the parabola through the two
+  // ends and the previous node.
   Profile drag(DragPlanes &planes, const Node &from, const Node &to) {
     const VectorXd way = to.position - from.position;
     const double spacings =
@@ -117,29 +147,29 @@ class PathFinder {
     const int intervals =
         std::max(least_intervals, 2 * static_cast<int>(std::ceil(0.5 * spacings)));
     Profile profile{{0.0, {from, 0.0}}, {1.0, {to, 0.0}}};
-    VectorXd bend = VectorXd::Zero(way.size());  // of a parabola through the last node
-    const bool swerves = valleys_.empty() && plan_.swerve.size() > 0;
+    VectorXd bend = VectorXd::Zero(way.size());
+    const bool swerves = plane_minima_.empty() && plan_.swerve.size() > 0;
     if (swerves) bend = 4.0 * plan_.swerve;
     for (int n = 1; n < intervals; ++n) {
       const double t = double(n) / intervals;
       const VectorXd straight = from.position + t * way;
-      const DragPlanes::PlaneMinimum &valley = profile[t] =
+      const DragPlanes::PlaneMinimum &minimum = profile[t] =
           planes.relax_in_plane(planes.onto_plane(straight + t * (1.0 - t) * bend, t));
       if (swerves && t < 0.5) continue;
-      bend = (valley.node.position - straight) / (t * (1.0 - t));
+      bend = (minimum.node.position - straight) / (t * (1.0 - t));
     }
     const bool is_start_higher = from.energy > to.energy;
     for (int n = 1; n <= most_halvings && !top_of(profile, plan_.least_hump); ++n) {
       const double gap = std::pow(0.5, n) / intervals, t = is_start_higher ? gap : 1.0 - gap;
       profile[t] = planes.relax_in_plane(from.position + t * way);
     }
-    for (const auto &[fraction, valley] : profile) valleys_.push_back(valley.node);
+    for (const auto &[fraction, minimum] : profile) plane_minima_.push_back(minimum.node);
     return profile;
   }
 
-  // A force along the unstable modes, but for the one that is most like `across`. Empty if it is
-  // alone.
-  VectorXd off_ridge(const VectorXd &position, const VectorXd &across) const {
+  // Returns a force along all unstable modes except the mode that is most like `across`. The force
+  // is empty if there is no other unstable mode, or if the plan counts no modes.
+  VectorXd force_off_ridge(const VectorXd &position, const VectorXd &across) const {
     if (!plan_.trial_force) return {};
     ModeSearch search;
     search.trial_force = [&](int number) { return plan_.trial_force(position, number); };
@@ -152,63 +182,69 @@ class PathFinder {
     return force_along_modes(landscape_, modes, search.trial_force(0));
   }
 
-  // `way` is how far the minima on its two sides may be apart.
+  // Climbs from `position` to a saddle, starting along the force `across`. `way` is the largest
+  // distance that an atom may have to move between the minima on the saddle's two sides.
   std::optional<Node> saddle_near(VectorXd position, const VectorXd &across, double way) const {
-    const double stride = std::min(0.5 * landscape_.scales().longest_move(), stride_of_way * way);
+    const double first_move = std::min(first_move_of_longest * landscape_.scales().longest_move(),
+                                       first_move_of_way * way);
     std::optional<Node> saddle;
     for (int pushes = 0; pushes < most_pushes; ++pushes) {
       const ClimbResult ascent =
           climb_to_saddle(landscape_, position, across,
-                          {0.0, plan_.force_tolerance, plan_.steps, plan_.evaluations}, stride);
+                          {0.0, plan_.force_tolerance, plan_.steps, plan_.evaluations}, first_move);
       const double force = landscape_.norm(ascent.point.force);
       if (ascent.outcome.stop == Stop::Interrupted) throw Interruption();
       if (!ascent.outcome.has_converged()) {
         throw Failure(Code::path_out_of_steps, {{"force", Value::force(force)}});
       }
       if (force > stalled_looseness * plan_.force_tolerance) break;
-      // On a ridge, and in a dip on the top, a climb feels no force.
+      // A climb also comes to rest on a ridge, or in a dip on the top, and then needs a push.
       VectorXd push = ascent.mode.force;
       if (ascent.mode.curvature < 0.0) {
         saddle = {position, ascent.point.energy, ascent.mode.force, Node::Kind::Saddle};
-        push = off_ridge(position, across);
+        push = force_off_ridge(position, across);
         if (landscape_.ranks().max(double(push.size())) == 0.0) break;
       }
-      position += landscape_.step_along(push, (1.0 + pushes) * stride);
+      position += landscape_.step_along(push, (1.0 + pushes) * first_move);
     }
     return saddle;
   }
 
+  // Slides down the `side` of a saddle, which is 1 or -1. A known minimum just behind the saddle
+  // must not end the slide, which starts close to it.
   Node minimum_beside(const Node &saddle, double side) {
     std::vector<const Node *> known;
     for (const Node &minimum : minima_) {
       const double lead = landscape_.work(saddle.uphill, minimum.position - saddle.position);
       const bool is_just_behind =
           side * lead < 0.0 && landscape_.largest_move(minimum.position - saddle.position) <
-                                   2.0 * landscape_.scales().longest_move();
+                                   moves_just_behind * landscape_.scales().longest_move();
       if (!is_just_behind) known.push_back(&minimum);
     }
     return minima_.emplace_back(slide_from(landscape_, saddle.position, side * saddle.uphill,
                                            plan_.force_tolerance, known));
   }
 
-  // The nodes between the two, from the minimum up.
-  Path slope(const Node &minimum, const Node &saddle) {
+  // Returns nodes of rising energy between a minimum and a saddle, without those two. Nodes of
+  // earlier drags are used where they fit.
+  Path slope_nodes(const Node &minimum, const Node &saddle) {
     DragPlanes planes(landscape_, minimum.position, saddle.position, plan_.force_tolerance);
     const VectorXd way = saddle.position - minimum.position;
     const double move = landscape_.largest_move(way);
     std::map<double, Node> nodes{{0.0, minimum}, {1.0, saddle}};
-    for (const Node &node : valleys_) {
+    for (const Node &node : plane_minima_) {
       const double t = planes.fraction_at(node.position);
       const auto next = nodes.lower_bound(t - narrowest_gap);
       if (t < 0.0 || t > 1.0 || next->first < t + narrowest_gap) continue;
-      if (landscape_.largest_move(node.position - minimum.position - t * way) > 0.5 * move)
+      if (landscape_.largest_move(node.position - minimum.position - t * way) >
+          widest_offset * move)
         continue;
       if (node.energy > std::prev(next)->second.energy && node.energy < next->second.energy) {
         nodes[t] = node;
       }
     }
     const double gap =
-        std::min(widest_gap, 1.2 * node_spacing * landscape_.scales().bond_length / move);
+        std::min(widest_gap, spacing_slack * node_spacing * landscape_.scales().bond_length / move);
     Path rising{minimum};
     for (auto low = nodes.begin(); std::next(low) != nodes.end();) {
       const auto high = std::next(low);
@@ -228,15 +264,16 @@ class PathFinder {
     return rising;
   }
 
+  // Extends the path from its last minimum over `saddle` to `minimum`.
   void cross(const Node &saddle, const Node &minimum) {
-    const Path up = slope(path_.back(), saddle), down = slope(minimum, saddle);
+    const Path up = slope_nodes(path_.back(), saddle), down = slope_nodes(minimum, saddle);
     path_.insert(path_.end(), up.begin(), up.end());
     path_.push_back(saddle);
     path_.insert(path_.end(), down.rbegin(), down.rend());
     path_.push_back(minimum);
   }
 
-  // Nothing unless it is new, and joins two different minima.
+  // Returns the saddle near `top` with its minima, if the saddle is new and the minima differ.
   std::optional<Pass> pass_near(const Top &top, const DragPlanes &planes, double way) {
     const std::optional<Node> saddle = saddle_near(top.position, planes.normal(), way);
     const auto is_this = [&](const Node &other) {
@@ -249,7 +286,8 @@ class PathFinder {
     return pass;
   }
 
-  // False if it leads away, so that what is left is longer than the whole.
+  // Orders the minima of a pass so that it runs from `from` towards `goal`. Returns false if the
+  // pass leads away from them.
   bool orient(Pass &pass, const Node &from, const Node &goal) const {
     const auto left = [&](const Node &before, const Node &after) {
       return Eigen::Vector2d(distance(from, before), distance(after, goal));
@@ -259,7 +297,8 @@ class PathFinder {
     return left(pass.before, pass.after).maxCoeff() < widest_detour * distance(from, goal);
   }
 
-  // If a climb goes astray, as on a sharp ridge, the next starts nearer and takes shorter steps.
+  // Finds the pass over the top of a profile. If a climb goes astray, as on a sharp ridge, the next
+  // climb starts nearer to the top and takes shorter steps.
   std::optional<Pass> pass_over(Profile &profile, DragPlanes &planes, double way) {
     for (int tries = 0; tries < most_climbs && saddles_.size() < most_saddles; ++tries) {
       std::optional<Top> top = top_of(profile, plan_.least_hump);
@@ -270,14 +309,15 @@ class PathFinder {
         top = top_of(profile, plan_.least_hump);
       }
       if (!top) break;
-      std::optional<Pass> pass = pass_near(*top, planes, way * std::pow(0.2, tries));
+      std::optional<Pass> pass = pass_near(*top, planes, way * std::pow(retry_shortening, tries));
       if (pass && orient(*pass, profile.begin()->second.node, profile.rbegin()->second.node))
         return pass;
     }
     return std::nullopt;
   }
 
-  // Whether the path may go along the profile, which has no saddle.
+  // Returns whether the path may follow a profile on which no saddle was found. A hump is allowed
+  // if it is less than half as high as a known saddle.
   bool is_passable(const Profile &profile) const {
     const Node &from = profile.begin()->second.node, &goal = profile.rbegin()->second.node;
     if (const std::optional<Top> top = top_of(profile, plan_.least_hump)) {
@@ -292,6 +332,7 @@ class PathFinder {
            !(is_same(higher, minima_[0]) || is_same(higher, minima_[1]));
   }
 
+  // Appends the nodes of a profile to the path, and marks its hump if it has one.
   void follow(const Profile &profile) {
     const auto first = static_cast<std::ptrdiff_t>(path_.size());
     for (auto next = std::next(profile.begin()); next != profile.end(); ++next)
@@ -302,7 +343,7 @@ class PathFinder {
     })->kind = Node::Kind::Hump;
   }
 
-  // True if the path has been at this minimum, and now ends there.
+  // If the path has already visited this minimum, this cuts the loop off and returns true.
   bool return_to(const Node &minimum) {
     const auto visit = std::find_if(path_.begin(), path_.end(), [&](const Node &node) {
       return node.energy == minimum.energy && is_same(node, minimum);
@@ -312,7 +353,7 @@ class PathFinder {
     return true;
   }
 
-  // False if the path ends elsewhere.
+  // Extends the path to `goal`. Returns false if the path ends elsewhere.
   bool extend_to(const Node &goal) {
     const Node from = path_.back();
     if (is_same(from, goal)) return true;
@@ -335,7 +376,7 @@ class PathFinder {
   const PathPlan &plan_;
   Path path_;
   std::deque<Node> minima_;
-  std::vector<Node> saddles_, valleys_;
+  std::vector<Node> saddles_, plane_minima_;
 };
 
 }  // namespace

@@ -5,20 +5,33 @@
 namespace multipole_bc {
 namespace {
 
-// In bond lengths. Mirror images of a soft interstitial are three times as far apart.
-constexpr double same_state_move = 0.04;
-constexpr double first_slide = 0.03;
-// Of the longest move: a slide must not step over a shallow minimum.
-constexpr double slide_stride = 0.6;
-// Beside a flat saddle the force is small, so a slide goes on to this share of its first.
-constexpr double slide_force_share = 0.1;
-// Of the largest move. An atom that moves less only gives way.
-constexpr double leading_share = 0.2;
-constexpr int most_slope_steps = 1000;
+// The thresholds of this file were chosen by trial, unless their comments give another source.
 
-class Arrival : public LandscapeView {
+// Two states are the same if no atom differs by this many bond lengths. The mirror images of a soft
+// interstitial are three times as far apart.
+constexpr double same_state_move = 0.04;
+// A slide starts this many bond lengths from its saddle.
+constexpr double first_slide = 0.03;
+// The steps of a slide are at most this fraction of the longest allowed move, so that they do not
+// pass over a shallow minimum.
+constexpr double slide_move_share = 0.6;
+// Beside a flat saddle the force may be within the tolerance from the start. A slide therefore goes
+// on to this fraction of its first force, but not below `least_slide_tolerance` times the
+// tolerance.
+constexpr double slide_force_share = 0.1;
+constexpr double least_slide_tolerance = 0.01;
+// An atom that moves less than this fraction of the largest move only gives way, and has no part in
+// the planes' normal. It has its full part from twice that fraction on.
+constexpr double leading_share = 0.2;
+// This limit only ends a relaxation that fails to converge.
+constexpr int most_slide_steps = 1000;
+
+// Stops a descent when it comes close to a known minimum, or when its force is within the
+// tolerance.
+class StopAtMinimum : public LandscapeView {
  public:
-  Arrival(Landscape &landscape, const std::vector<const Node *> &known, double force_tolerance)
+  StopAtMinimum(Landscape &landscape, const std::vector<const Node *> &known,
+                double force_tolerance)
       : LandscapeView(landscape), known_(known), tolerance_(force_tolerance) {}
 
   Point evaluate(const VectorXd &position) override {
@@ -53,12 +66,12 @@ bool is_same_state(Landscape &landscape, const VectorXd &one, const VectorXd &ot
 
 Node descend_from(Landscape &landscape, VectorXd position, double force_tolerance,
                   const std::vector<const Node *> &known) {
-  Arrival arrival(landscape, known, force_tolerance);
+  StopAtMinimum descent(landscape, known, force_tolerance);
   SearchState search_state{std::move(position), {}};
-  minimize_quasi_newton(arrival, search_state, {0.0, 0.0, most_slope_steps, 2 * most_slope_steps},
-                        slide_stride * landscape.scales().longest_move());
-  if (arrival.reached != nullptr) return *arrival.reached;
-  return {std::move(search_state.position), arrival.energy};
+  minimize_quasi_newton(descent, search_state, {0.0, 0.0, most_slide_steps, 2 * most_slide_steps},
+                        slide_move_share * landscape.scales().longest_move());
+  if (descent.reached != nullptr) return *descent.reached;
+  return {std::move(search_state.position), descent.energy};
 }
 
 Node slide_from(Landscape &landscape, const VectorXd &saddle, const VectorXd &force,
@@ -66,10 +79,10 @@ Node slide_from(Landscape &landscape, const VectorXd &saddle, const VectorXd &fo
   const VectorXd step = landscape.step_along(force, first_slide * landscape.scales().bond_length);
   const double along =
       landscape.work(landscape.evaluate(saddle + step).force, step) / landscape.length(step);
-  return descend_from(
-      landscape, saddle + step,
-      std::clamp(slide_force_share * std::abs(along), 0.01 * force_tolerance, force_tolerance),
-      known);
+  return descend_from(landscape, saddle + step,
+                      std::clamp(slide_force_share * std::abs(along),
+                                 least_slide_tolerance * force_tolerance, force_tolerance),
+                      known);
 }
 
 DragPlanes::DragPlanes(Landscape &landscape, const VectorXd &from, const VectorXd &to,
@@ -93,7 +106,8 @@ double DragPlanes::fraction_at(const VectorXd &position) const {
   return (work(normal_, position) - offset_) / length_;
 }
 
-// The preconditioned step of the force that is left lies in the plane.
+// Takes a multiple of the normal off the force, such that G times the remaining force lies in the
+// plane.
 Landscape::Point DragPlanes::evaluate(const VectorXd &position) {
   Point point = LandscapeView::evaluate(position);
   along_ = work(point.force, normal_step_);
@@ -113,7 +127,7 @@ DragPlanes::PlaneMinimum DragPlanes::relax_in_plane(VectorXd guess, double share
   share_ = share;
   search_state_.position = std::move(guess);
   minimize_quasi_newton(*this, search_state_,
-                        {0.0, force_tolerance_, most_slope_steps, 2 * most_slope_steps},
+                        {0.0, force_tolerance_, most_slide_steps, 2 * most_slide_steps},
                         scales().longest_move());
   steepest_ = std::max(steepest_, std::abs(along_));
   return {{search_state_.position, energy_}, -along_ * length_};

@@ -4,36 +4,44 @@
 
 #include "solvers/quasi_newton.h"
 
-// The moves from which a path is made: down to a minimum, and across the way between two states.
+// The operations from which a path is made: a slide down to a minimum, and a drag of the atoms from
+// one state towards another. See docs/method.md, "Finding the path".
 namespace multipole_bc {
 
+// A state on a path, with its energy.
 struct Node {
-  enum class Kind { Other, Saddle, Hump };  // a hump is a low one whose saddle was not found
+  // A hump is a low maximum along the path whose saddle was not found.
+  enum class Kind { Other, Saddle, Hump };
 
   VectorXd position;
   double energy = 0.0;
-  VectorXd uphill = {};  // of a saddle: a force that pushes along its unstable mode
+  // At a saddle, this is a force that pushes along the unstable mode.
+  VectorXd uphill = {};
   Kind kind = Kind::Other;
 };
 
-// Whether no atom is so far from its place in the other that they could be different minima.
+// Returns whether two positions are so close, atom by atom, that they belong to the same minimum.
 bool is_same_state(Landscape &landscape, const VectorXd &one, const VectorXd &other);
 
-// Straight down from `position`, to one of the `known` minima or a new one.
+// Minimises from `position`. If the descent comes close to one of the `known` minima, it stops and
+// returns that minimum. Throws Interruption if the landscape stops it.
 Node descend_from(Landscape &landscape, VectorXd position, double force_tolerance,
                   const std::vector<const Node *> &known = {});
-// The same from a saddle, on the side to which `force` pushes.
+// Does the same from a saddle, on the side to which `force` pushes.
 Node slide_from(Landscape &landscape, const VectorXd &saddle, const VectorXd &force,
                 double force_tolerance, const std::vector<const Node *> &known = {});
 
-// The planes across the way from one state to another. Only the atoms that move most define them.
+// The drag method: parallel hyperplanes lie across the way from one state to another, and the atoms
+// relax within each plane. Only the leading atoms, which move most between the two states, define
+// the planes' normal.
 class DragPlanes : LandscapeView {
  public:
   DragPlanes(Landscape &landscape, const VectorXd &from, const VectorXd &to,
              double force_tolerance);
 
-  // Zero at the first state, and one at the second.
+  // Returns the reaction coordinate, which is 0 at the first state and 1 at the second.
   double fraction_at(const VectorXd &position) const;
+  // Moves a position onto the plane with the reaction coordinate `fraction`.
   VectorXd onto_plane(const VectorXd &position, double fraction) const {
     return position + (fraction - fraction_at(position)) * length_ * normal_step_;
   }
@@ -41,20 +49,27 @@ class DragPlanes : LandscapeView {
 
   struct PlaneMinimum {
     Node node;
-    double slope;  // of the energy, by the fraction
+    double slope;  // This is the derivative of the energy by the reaction coordinate.
   };
-  // About the lowest point of the plane through `guess`: the force within it is a `share` of the
-  // steepest along the way. That leaves about its square of the barrier.
-  PlaneMinimum relax_in_plane(VectorXd guess, double share = 0.12);
+  // This value of `share` leaves an error of about 1.5% of the barrier.
+  static constexpr double usual_share = 0.12;
+  // Relaxes within the plane through `guess`, until the force in the plane is `share` times the
+  // largest force along the normal so far. The energy is then too high by about share^2 times the
+  // barrier.
+  PlaneMinimum relax_in_plane(VectorXd guess, double share = usual_share);
 
  private:
   Point evaluate(const VectorXd &position) override;
   bool begin_step() override;
 
   double force_tolerance_;
-  VectorXd normal_, normal_step_;  // a unit force, and its step scaled to unit work
-  double offset_, length_;         // along the normal
-  SearchState search_state_;       // what is learnt on one plane serves on the next
+  // The normal is a unit force. Its step is G * normal, scaled so that normal . step = 1.
+  VectorXd normal_, normal_step_;
+  // These are normal . from, and normal . (to - from).
+  double offset_, length_;
+  // The history of L-BFGS on one plane also serves on the next.
+  SearchState search_state_;
+  // `along_` and `across_` are the last force along the normal and within the plane.
   double energy_ = 0.0, along_ = 0.0, across_ = 0.0, steepest_ = 0.0, share_ = 0.0;
 };
 

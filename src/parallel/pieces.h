@@ -6,7 +6,8 @@
 
 namespace multipole_bc {
 
-// MPI counts in int, so a longer message goes in pieces: visit(first item, number of items).
+// MPI counts in int, so a longer message must go in pieces. This calls visit(first item, number of
+// items) for each piece.
 template <class Visit>
 void for_pieces(std::int64_t items, Visit visit) {
   constexpr std::int64_t longest = std::numeric_limits<int>::max();

@@ -7,17 +7,21 @@
 
 namespace multipole_bc {
 
-// A reusable link from each of this rank's items to one entry of an array on some rank.
+// A reusable pattern of communication. It links each of this rank's items, such as its atoms, to
+// one entry of an array on some rank, such as a site of a field. Several items may share an entry.
+// All ranks construct and use a route together. See docs/architecture.md, "Ranks".
 class Route {
  public:
   struct Address {
-    int rank = -1;  // negative: the item is linked to nothing
+    int rank = -1;  // A negative rank links the item to nothing.
     std::int64_t entry = 0;
   };
 
+  // `addresses` has one address for each of this rank's items.
   Route(const Communicator &ranks, const std::vector<Address> &addresses);
 
-  // The entries of this rank's array that are linked to, in the order of `deliver` and `answer`.
+  // Returns the entry of this rank's array for each link that ends here, in the order of the values
+  // of deliver() and answer().
   const std::vector<std::int64_t> &entries() const { return entries_; }
 
   // Sends value_of(item) for each linked item, and returns the values that arrive here.
@@ -32,7 +36,7 @@ class Route {
     return received;
   }
 
-  // The way back: calls receive(item, value) for each linked item.
+  // Sends a value for each of entries() back, and calls receive(item, value) for each linked item.
   template <class Value, class Receive>
   void answer(std::vector<Value> values, Receive receive) const {
     if (ranks_->size() > 1) {
@@ -44,7 +48,8 @@ class Route {
     for (std::size_t n = 0; n < items_.size(); ++n) receive(items_[n], values[n]);
   }
 
-  // receive(entry, value_of(item)) for each link. One rank needs no buffer for that.
+  // Calls receive(entry, value_of(item)) for each link, on the entry's rank. A single rank needs no
+  // buffer.
   template <class Value, class ValueOf, class Receive>
   void send(ValueOf value_of, Receive receive) const {
     if (ranks_->size() == 1) {
@@ -55,7 +60,7 @@ class Route {
     for (std::size_t n = 0; n < values.size(); ++n) receive(entries_[n], values[n]);
   }
 
-  // receive(item, value_of(entry)), likewise.
+  // Calls receive(item, value_of(entry)) for each link, on the item's rank.
   template <class Value, class ValueOf, class Receive>
   void fetch(ValueOf value_of, Receive receive) const {
     if (ranks_->size() == 1) {
@@ -68,13 +73,13 @@ class Route {
     answer(std::move(values), receive);
   }
 
-  // array[entry] += value_of(item)
+  // Performs array[entry] += value_of(item) for each link.
   template <class ValueOf>
   void add_to(double *array, ValueOf value_of) const {
     send<double>(value_of, [&](std::int64_t entry, double value) { array[entry] += value; });
   }
 
-  // receive(item, array[entry])
+  // Calls receive(item, array[entry]) for each link.
   template <class Receive>
   void read_from(const double *array, Receive receive) const {
     fetch<double>([&](std::int64_t entry) { return array[entry]; }, receive);
@@ -82,7 +87,8 @@ class Route {
 
  private:
   const Communicator *ranks_;
-  std::vector<std::int64_t> items_;  // sorted by the rank that they go to
+  // The linked items are sorted by the rank that they go to.
+  std::vector<std::int64_t> items_;
   std::vector<std::int64_t> entries_;
   Counts item_counts_, entry_counts_;
 };

@@ -16,11 +16,11 @@ thread_local Team granted_team = nullptr;
 struct SharedLoop {
   const std::function<void(std::ptrdiff_t, std::ptrdiff_t)> &work;
   std::ptrdiff_t count, ranges;
-  std::vector<std::exception_ptr> failures;  // of each range
+  std::vector<std::exception_ptr> failures;  // Each range has a place for its exception.
   std::atomic<std::ptrdiff_t> next{0};
 };
 
-// Ranges are claimed, since a team may be smaller than was asked for.
+// Each thread claims ranges until none is left, since a team may be smaller than was asked for.
 void take_ranges(void *data) {
   SharedLoop &loop = *static_cast<SharedLoop *>(data);
   const int granted = std::exchange(granted_threads, 1);
@@ -53,7 +53,8 @@ void for_each_in_parallel(std::ptrdiff_t count,
     return;
   }
   SharedLoop loop{work, count, ranges, std::vector<std::exception_ptr>(ranges)};
-  // Always the whole team: a smaller one ends threads, and their state in LAMMPS with them.
+  // The whole team is always started. A smaller team would end some threads, and LAMMPS would lose
+  // their state.
   granted_team(take_ranges, &loop, granted_threads, 0);
   for (const std::exception_ptr &failure : loop.failures) {
     if (failure) std::rethrow_exception(failure);

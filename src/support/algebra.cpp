@@ -10,8 +10,10 @@
 namespace multipole_bc {
 
 MatrixXd least_squares(const MatrixXd &a, const MatrixXd &b) {
+  // A pivot below this fraction of the largest pivot is round-off, and counts as zero.
+  constexpr double least_pivot = 1e-12;
   Eigen::CompleteOrthogonalDecomposition<MatrixXd> decomposition;
-  decomposition.setThreshold(1e-12);
+  decomposition.setThreshold(least_pivot);
   return decomposition.compute(a).solve(b);
 }
 
@@ -27,6 +29,9 @@ bool is_positive_definite(const MatrixXd &symmetric) {
 }
 
 Matrix3Xd reduced_vectors(Matrix3Xd vectors) {
+  // A squared length must fall by this fraction, so that round-off cannot swap equal vectors
+  // forever.
+  constexpr double least_shortening = 1e-6;
   const Index count = vectors.cols();
   for (bool shortened = count > 1; shortened;) {
     shortened = false;
@@ -35,7 +40,7 @@ Matrix3Xd reduced_vectors(Matrix3Xd vectors) {
       const Vector3d q = vectors.col((n + count - 1) % count);
       const auto take_off = [&](const Vector3d &step) {
         const Vector3d shorter = vectors.col(n) - step;
-        if (shorter.squaredNorm() > (1.0 - 1e-6) * vectors.col(n).squaredNorm()) return;
+        if (shorter.squaredNorm() > (1.0 - least_shortening) * vectors.col(n).squaredNorm()) return;
         vectors.col(n) = shorter;
         shortened = true;
       };
@@ -60,6 +65,7 @@ Matrix3Xd spread_directions(int count) {
 }
 
 Vector3d without_round_off(const Vector3d &v, double length) {
+  // This fraction is well above the round-off of a position, and below any printed digit.
   constexpr double round_off = 1e-9;
   return (v.array().abs() < round_off * (length + v.norm())).select(0.0, v);
 }

@@ -15,7 +15,7 @@ namespace {
 constexpr double unlimited = std::numeric_limits<double>::infinity();
 constexpr double kilobyte = 1024.0;
 
-// The number after the word `key`, or the file's first if there is no key.
+// Returns the number after the word `key` in a file, or the file's first number if `key` is empty.
 double number_in(const std::string &path, const std::string &key, double otherwise) {
   std::ifstream file(path);
   for (std::string word; word != key && file >> word;) continue;
@@ -23,7 +23,7 @@ double number_in(const std::string &path, const std::string &key, double otherwi
   return file >> value ? value : otherwise;
 }
 
-// A batch system sets its limit on the process's control group or on one above it.
+// A batch system sets its limit on the process's control group, or on a group above it.
 double left_in_control_groups() {
   double left = unlimited;
   std::ifstream groups("/proc/self/cgroup");
@@ -41,6 +41,7 @@ double left_in_control_groups() {
   return left;
 }
 
+// Returns the bytes left under a limit of getrlimit. `usage` is the key of the bytes in use.
 template <class Resource>
 double left_under(Resource resource, const char *usage) {
   rlimit limit{};

@@ -4,11 +4,13 @@
 
 namespace multipole_bc {
 
-// Bytes that can still be had. Infinite where the system does not tell.
+// The memory that can still be allocated, in bytes. An amount is infinite if the system does not
+// report it. See docs/method.md, "Growing to a tolerance".
 struct FreeMemory {
-  double on_machine;      // shared by all its processes, within their control group's limit
-  double in_process;      // under ulimit -v and -d
-  std::uint64_t machine;  // the same number for all processes of one machine
+  // All processes of the machine share this amount. It respects the limit of their control group.
+  double on_machine;
+  double in_process;      // This amount is left under the limits of `ulimit -v` and `-d`.
+  std::uint64_t machine;  // All processes of one machine have the same number.
 
   static FreeMemory now();
 };

@@ -7,7 +7,8 @@
 namespace multipole_bc {
 
 std::string text(const char *format, ...) {
-  std::array<char, 256> line{};  // so that a dump's lines are formatted only once
+  // A line of a dump fits into this buffer, and so is formatted only once.
+  std::array<char, 256> line{};
   va_list arguments;
   va_start(arguments, format);
   const auto length =

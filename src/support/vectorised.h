@@ -1,6 +1,7 @@
 #pragma once
 
-// Compiles a kernel a second time for AVX with FMA, and picks one when the plugin is loaded.
+// This attribute compiles a function a second time, for AVX with FMA. The loader picks the version
+// that the processor can run.
 #if defined(__x86_64__) && defined(__gnu_linux__) && !defined(__clang__) && \
     !defined(__INTEL_COMPILER)
 #define MULTIPOLE_BC_VECTORISED __attribute__((target_clones("fma", "default")))

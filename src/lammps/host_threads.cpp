@@ -11,14 +11,15 @@
 namespace multipole_bc {
 namespace {
 
-// The plugin links no OpenMP runtime: the idle threads of a second one would spin against those of
-// LAMMPS. A process may hold several, so the libraries that LAMMPS itself needs are asked first.
-Team team_of_host() {
+// Finds the OpenMP runtime of LAMMPS. The plugin links no runtime of its own, whose idle threads
+// would spin against those of LAMMPS. A process may hold several runtimes, so the libraries that
+// LAMMPS itself needs are searched first.
+Team team_of_lammps() {
   constexpr const char *name = "GOMP_parallel";
   void *found = nullptr;
-  Dl_info host{};
-  if (dladdr(reinterpret_cast<void *>(&lammps_version), &host) != 0) {
-    if (void *library = dlopen(host.dli_fname, RTLD_LAZY | RTLD_NOLOAD)) {
+  Dl_info lammps_library{};
+  if (dladdr(reinterpret_cast<void *>(&lammps_version), &lammps_library) != 0) {
+    if (void *library = dlopen(lammps_library.dli_fname, RTLD_LAZY | RTLD_NOLOAD)) {
       found = dlsym(library, name);
       dlclose(library);
     }
@@ -30,7 +31,7 @@ Team team_of_host() {
 
 void share_threads_of(LAMMPS_NS::LAMMPS *lmp) {
   const int count = lmp->modify->get_fix_by_id("package_omp") != nullptr ? lmp->comm->nthreads : 1;
-  use_threads(count, count > 1 ? team_of_host() : nullptr);
+  use_threads(count, count > 1 ? team_of_lammps() : nullptr);
 }
 
 }  // namespace multipole_bc

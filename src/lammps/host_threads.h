@@ -6,7 +6,8 @@ class LAMMPS;
 
 namespace multipole_bc {
 
-// With the omp suffix or `package omp`, the core gets LAMMPS's threads. Otherwise it has one.
+// Lends LAMMPS's OpenMP threads to the core, if the deck has the omp suffix or `package omp`.
+// Otherwise the core gets one thread. See docs/architecture.md, "Ranks".
 void share_threads_of(LAMMPS_NS::LAMMPS *lmp);
 
 }  // namespace multipole_bc

@@ -5,7 +5,8 @@
 namespace multipole_bc {
 namespace {
 
-// LAMMPS's own messages, some of which it takes from any rank, have small tags.
+// The tag is arbitrary but large. LAMMPS's own messages have small tags, and it takes some of them
+// from any rank.
 constexpr int message_tag = 20221;
 
 }  // namespace
@@ -23,7 +24,7 @@ void MpiCommunicator::reduce(double *values, std::size_t count, Reduction reduct
   });
 }
 
-// MPI_Alltoallv would also need the offsets to fit into an int.
+// This uses point-to-point messages, since MPI_Alltoallv needs even the offsets to fit into an int.
 void MpiCommunicator::all_to_all(const void *sent, const Counts &sent_counts, void *received,
                                  const Counts &received_counts, std::size_t item_bytes) const {
   if (size_ == 1) {

@@ -6,6 +6,8 @@
 
 namespace multipole_bc {
 
+// The core's collective operations on an MPI communicator, which this class does not own. Messages
+// may be longer than MPI's int can count. See docs/architecture.md, "Ranks".
 class MpiCommunicator : public Communicator {
  public:
   explicit MpiCommunicator(MPI_Comm world);

@@ -68,10 +68,12 @@ constexpr std::string_view kCompiledMpi = kOtherMpi;
 std::string_view running_mpi() {
   if (lammps_config_has_mpi_support() == 0) return kSerial;
 
-  // Looked up by name, because the serial stubs export it with C++ linkage or not at all.
+  // The function is looked up by name, because the serial stubs export it with C++ linkage or not
+  // at all.
   void *symbol = dlsym(RTLD_DEFAULT, "MPI_Get_library_version");
   if (symbol == nullptr) return kOtherMpi;
-  // Its limit on the length may exceed ours. MPICH's, 8192, is the largest in use.
+  // The running library may allow a longer version string than the compiled one. MPICH's limit of
+  // 8192 is the largest in use.
   std::vector<char> buffer(65536, '\0');
   int length = 0;
   reinterpret_cast<int (*)(char *, int *)>(symbol)(buffer.data(), &length);
@@ -96,7 +98,7 @@ Difference compare_mpi() {
   return versus(std::string(kCompiledMpi), "uses " + std::string(running_name));
 }
 
-// The names that cmake/Plugin.cmake turns into weak references.
+// Returns whether cmake/Plugin.cmake turns a symbol of this name into a weak reference.
 bool is_lammps_symbol(std::string_view name) {
   constexpr std::array<std::string_view, 4> kMarks = {"9LAMMPS_NS", "3fmt", "MPI_", "ompi_"};
   return std::any_of(kMarks.begin(), kMarks.end(),

@@ -1,4 +1,5 @@
-// Whether the LAMMPS that opened the plugin is the one that it was compiled for.
+// This header checks that the LAMMPS which opened the plugin is the build that the plugin was
+// compiled for. See docs/architecture.md, "LAMMPS releases".
 //
 // Class layouts differ between builds, so only LAMMPS's C interface is used here.
 
@@ -10,10 +11,12 @@
 
 namespace multipole_bc {
 
-// The release compiled for, as LAMMPS spells it: "22 Jul 2025". Lives as long as the plugin.
+// Returns the release that the plugin was compiled for, as LAMMPS spells it: "22 Jul 2025". The
+// string lives as long as the plugin.
 const char *compiled_lammps_release();
 
-// What differs and what to do about it, or nothing if it fits. Not collective.
+// Returns a message that says what differs and what to do about it, or nothing if the plugin fits.
+// The call is not collective.
 std::optional<std::string> find_mismatch(void *lammps);
 
 }  // namespace multipole_bc

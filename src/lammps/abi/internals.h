@@ -1,5 +1,6 @@
-// The protected members of LAMMPS that the plugin sets. A class may name those of its base, so the
-// compiler checks each against the release's own headers.
+// These are pointers to the protected members of LAMMPS that the plugin sets. A derived class may
+// name the protected members of its base, so the compiler checks each pointer against the release's
+// own headers. See docs/architecture.md, "LAMMPS releases".
 
 #pragma once
 

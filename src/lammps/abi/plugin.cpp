@@ -1,4 +1,4 @@
-// The entry point that `plugin load` calls.
+// This file has the entry point that `plugin load` calls. It registers the fix and the commands.
 
 #include <string>
 
@@ -12,7 +12,7 @@ namespace {
 using CommandFactory = void *(void *lammps);
 using FixFactory = void *(void *lammps, int argc, char **argv);
 
-// The layout that LAMMPS expects. An installed LAMMPS lacks the header that declares it.
+// This struct has the layout of LAMMPS's lammpsplugin_t, whose header an installed LAMMPS lacks.
 struct Registration {
   const char *lammps_release;
   const char *category;
@@ -28,7 +28,8 @@ struct Registration {
 
 using Registrar = void(Registration *registration, void *lammps);
 
-// In a LAMMPS that does not fit, these take the place of the styles. lammps_error() exits.
+// In a LAMMPS that does not fit, these two factories take the place of the styles. lammps_error()
+// does not return.
 void *refuse_command(void *lammps) {
   lammps_error(lammps, LMP_ERROR_ALL | LMP_ERROR_WORLD, find_mismatch(lammps).value().c_str());
   return nullptr;
@@ -37,7 +38,8 @@ void *refuse_command(void *lammps) {
 void *refuse_fix(void *lammps, int /*argc*/, char ** /*argv*/) { return refuse_command(lammps); }
 
 void register_styles(void *lammps, void *library, Registrar *registrar) {
-  // Only a warning: LAMMPS_PLUGIN_PATH also loads the plugin into decks that never use it.
+  // A mismatch is only a warning here, since LAMMPS_PLUGIN_PATH also loads the plugin into decks
+  // that never use it.
   const auto mismatch = find_mismatch(lammps);
   if (mismatch && lammps_extract_setting(lammps, "world_rank") == 0) {
     lammps_error(lammps, LMP_ERROR_WARNING, mismatch->c_str());

@@ -1,4 +1,5 @@
-// Everything that differs between LAMMPS releases, or that their installed headers leave out.
+// This header holds what differs between LAMMPS releases, and what their installed headers leave
+// out. See docs/architecture.md, "LAMMPS releases".
 
 #pragma once
 
@@ -9,7 +10,8 @@
 
 namespace LAMMPS_NS {
 
-// Closes a thermo table and prints the loop time. The same in every supported release.
+// This class closes a thermo table and prints the loop time. It is the same in every supported
+// release.
 class Finish : protected Pointers {
  public:
   explicit Finish(LAMMPS *);
@@ -23,8 +25,8 @@ namespace multipole_bc {
 template <template <class...> class Derived, class... Size>
 Derived<Size...> *derived_for(void (LAMMPS_NS::Comm::*)(LAMMPS_NS::Pair *, Size...));
 
-// Comm's exchanges for a pair, bond, compute or dump take a size, but not yet in 29 Aug 2024. This
-// is Derived<int> or Derived<>, as the release's own header has it.
+// In later releases than 29 Aug 2024, Comm's exchanges for a pair, bond, compute or dump take a
+// size. This type is Derived<int> if they do, and Derived<> otherwise.
 template <template <class...> class Derived>
 using WithSizesOfComm =
     std::remove_pointer_t<decltype(derived_for<Derived>(&LAMMPS_NS::Comm::forward_comm))>;

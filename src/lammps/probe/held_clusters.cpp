@@ -1,4 +1,5 @@
-// How PairForces shows a cluster to the pair style: whole, or in part by a shortcut.
+// PairForces shows a cluster to the pair style either whole, or in part by a shortcut. See
+// docs/method.md, "Fewer atoms".
 
 #include <cmath>
 #include <map>
@@ -17,6 +18,10 @@
 namespace multipole_bc {
 namespace {
 
+// The per-atom energies must add up to the total energy within this fraction, which is far above
+// the round-off of their sum.
+constexpr double energy_sum_tolerance = 1e-6;
+
 std::vector<int> evaluated_atoms(const Cluster &cluster) {
   std::vector<int> atoms;
   for (int n = 0; n < cluster.size(); ++n) {
@@ -31,7 +36,7 @@ std::vector<int> evaluated_atoms(const Cluster &cluster) {
 
 }  // namespace
 
-// LAMMPS shows the cluster's atoms for as long as this lives.
+// While this object lives, LAMMPS holds the cluster's atoms in the place of the sample.
 class PairForces::Held : public HeldCluster {
  public:
   Held(PairForces &pair, const Cluster &cluster)
@@ -50,16 +55,16 @@ class PairForces::Held : public HeldCluster {
   Response evaluate(const std::vector<Vector3d> &positions) final;
 
  protected:
-  // Brings the lists up to date, and calls add() for each part of the answer.
+  // Brings the lists up to date for the positions `x`, and calls add() for each part of the answer.
   virtual void add_parts(const Eigen::Map<Matrix3Xd> &x, Response &response) = 0;
-  // Calls the pair style on the lists as they are.
+  // Calls the pair style on the present lists, and adds `weight` times its answer to the response.
   void add(double weight, Response &response);
 
   PairForces &pair_;
   LAMMPS_NS::LAMMPS *lmp_;
 
  private:
-  int sample_atoms_;  // of this rank
+  int sample_atoms_;  // The sample has this many atoms on this rank.
   StandInAtoms atoms_;
   StandInBox box_;
   StandInComm comm_;
@@ -79,7 +84,8 @@ Response PairForces::Held::evaluate(const std::vector<Vector3d> &positions) {
   ++pair_.evaluations_;
   const Communicator &ranks = pair_.ranks_;
   if (ranks.any(!std::isfinite(total_) || !response.forces.allFinite())) refuse_infinities();
-  if (ranks.any(std::abs(response.energies.sum() - total_) > 1e-6 * std::abs(total_))) {
+  if (ranks.any(std::abs(response.energies.sum() - total_) >
+                energy_sum_tolerance * std::abs(total_))) {
     throw Failure(Code::per_atom_energies, {{"style", Value::text(full_pair_name(lmp_))}});
   }
   return response;
@@ -100,7 +106,7 @@ void PairForces::Held::add(double weight, Response &response) {
   }
 }
 
-// With the lists that LAMMPS builds.
+// A cluster whose atoms are all evaluated, with neighbour lists that LAMMPS builds.
 class PairForces::HeldWhole : public Held {
  public:
   HeldWhole(PairForces &pair, const Cluster &cluster) : Held(pair, cluster), skin_(lmp_) {}
@@ -117,7 +123,7 @@ class PairForces::HeldWhole : public Held {
     pair_.atoms_evaluated_ += static_cast<double>(x.cols());
   }
 
-  // LAMMPS would write outside its bins.
+  // For an atom outside the box, LAMMPS would write outside its bins.
   void check_within_box(const Eigen::Map<Matrix3Xd> &x) const {
     const BoxBounds box = BoxBounds::of(lmp_);
     const bool is_within = ((x.colwise() - as_vector(box.low)).array() >= 0.0).all() &&
@@ -131,11 +137,13 @@ class PairForces::HeldWhole : public Held {
   Matrix3Xd listed_positions_;
 };
 
-// With lists of our own. Images are ghosts, and without Newton's third law nothing goes to them.
-// Terms have a full list, and one call for each weight.
-class PairForces::HeldPart : public Held {
+// A cluster of which only some atoms are evaluated, with the plugin's own lists. Under
+// Shortcut::Images the images are ghosts, and Newton's third law is switched off so that they get
+// no forces. Under Shortcut::Terms the list is full, and the pair style is called once for each
+// weight.
+class PairForces::HeldWithShortcut : public Held {
  public:
-  HeldPart(PairForces &pair, const Cluster &cluster)
+  HeldWithShortcut(PairForces &pair, const Cluster &cluster)
       : Held(pair, cluster),
         has_terms_(cluster.shortcut == Shortcut::Terms),
         lists_(evaluated_atoms(cluster), !has_terms_, pair.cutoff()),
@@ -152,18 +160,20 @@ class PairForces::HeldPart : public Held {
     for (const int weight : pair.ranks_.gather_all(weights)) atoms_of_weight_.try_emplace(weight);
     if (!has_terms_) lmp_->force->newton_pair = 0;
   }
-  ~HeldPart() override { lmp_->force->newton_pair = newton_; }
+  ~HeldWithShortcut() override { lmp_->force->newton_pair = newton_; }
 
  private:
   void add_parts(const Eigen::Map<Matrix3Xd> &x, Response &response) override {
-    constexpr double farthest = 1e15;  // its square is finite in single precision
+    // The square of this coordinate is still finite in the single precision of the lists.
+    constexpr double farthest = 1e15;
     if (pair_.ranks_.any(!(x.array().abs() < farthest).all())) refuse_infinities();
     const int *types = lmp_->atom->type;
     if (lists_.update(x)) {
       for (StandInList &style : styles_) style.take(lists_, types);
     }
     for (const auto &[weight, atoms] : atoms_of_weight_) {
-      // In a full list, a style of pairs meets each of them twice.
+      // In a full list a pairwise style meets each pair twice, so it gets a call of its own with
+      // half the weight.
       for (const bool is_twice : {false, true}) {
         bool has_any = false;
         for (StandInList &style : styles_) {
@@ -188,7 +198,7 @@ class PairForces::HeldPart : public Held {
 std::unique_ptr<HeldCluster> PairForces::show(const Cluster &cluster) {
   if (cluster.shortcut == Shortcut::None) return std::make_unique<HeldWhole>(*this, cluster);
   expect(cluster.shortcut == offered_shortcut(), "the pair style has the cluster's shortcut");
-  return std::make_unique<HeldPart>(*this, cluster);
+  return std::make_unique<HeldWithShortcut>(*this, cluster);
 }
 
 }  // namespace multipole_bc

@@ -9,7 +9,14 @@
 namespace multipole_bc {
 namespace {
 
+// The size of a slice was chosen by trial.
 constexpr int atoms_of_slice = 128;
+// A sample of this many slices has already shown mliap more pairs than any one slice has.
+constexpr int slices_of_large_sample = 16;
+// Otherwise mliap is shown at least this many slices of the atom with the most neighbours. That
+// leaves room for slices whose atoms have `neighbour_margin` times as many.
+constexpr int slices_to_make_room = 4;
+constexpr int neighbour_margin = 2;
 
 }  // namespace
 
@@ -17,7 +24,8 @@ ListSlices::ListSlices(LAMMPS_NS::LAMMPS *lmp, const Communicator &ranks) {
   int longest = 1;
   for (const NamedStyle &style : pair_styles_of(lmp)) {
     if (style.pair->compute_flag == 0) continue;
-    // A model that asks for the neighbours of ghosts passes messages between atoms.
+    // A model that asks for the neighbours of ghosts passes messages between atoms, and cannot be
+    // sliced.
     if (style.name == "mliap" && style.pair->list->ghost == 0) {
       sliced_.push_back({style.pair, style.pair->list->ilist, style.pair->list->inum});
       longest = std::max(longest, sliced_.back().size);
@@ -47,7 +55,7 @@ void ListSlices::show(int slice) {
 }
 
 int ListSlices::make_room(int sample_atoms, int &neighbours) {
-  if (sample_atoms >= 16 * atoms_of_slice) return 0;  // the sample itself has had more pairs
+  if (sample_atoms >= slices_of_large_sample * atoms_of_slice) return 0;
   const int before = neighbours;
   int evaluated = 0;
   for (const Sliced &style : sliced_) {
@@ -57,8 +65,8 @@ int ListSlices::make_room(int sample_atoms, int &neighbours) {
       return list.numneigh[a] < list.numneigh[b];
     });
     if (list.numneigh[densest] <= before) continue;
-    neighbours = std::max(neighbours, 2 * list.numneigh[densest]);
-    std::vector<int> copies(std::max(sample_atoms, 4 * atoms_of_slice), densest);
+    neighbours = std::max(neighbours, neighbour_margin * list.numneigh[densest]);
+    std::vector<int> copies(std::max(sample_atoms, slices_to_make_room * atoms_of_slice), densest);
     list.ilist = copies.data();
     list.inum = static_cast<int>(copies.size());
     style.pair->compute(0, 0);

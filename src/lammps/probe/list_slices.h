@@ -8,27 +8,33 @@
 
 namespace multipole_bc {
 
-// The memory of pair style mliap grows with the square of the atoms in its list, to 27 GB for
-// 11,000. It treats each on its own, so it is shown a slice of them at a time, and the answers add
-// up. Other sub-styles act in the first slice alone. Without mliap there is one slice.
+// Shows pair style mliap its neighbour list in slices. The memory of mliap grows with the square of
+// the atoms in its list, to 27 GB for 11,000 atoms. It treats each atom on its own, so the answers
+// for the slices add up. Other sub-styles act only in the first slice, and without mliap there is a
+// single slice. See docs/architecture.md, "Probing".
 class ListSlices {
  public:
-  // The lists must be built. They are whole again when this ends.
+  // The neighbour lists must have been built. The destructor makes them whole again.
   ListSlices(LAMMPS_NS::LAMMPS *lmp, const Communicator &ranks);
   ~ListSlices();
   ListSlices(const ListSlices &) = delete;
   ListSlices &operator=(const ListSlices &) = delete;
 
-  int count() const { return count_; }  // the same on all ranks
+  int count() const { return count_; }  // All ranks have the same number of slices.
+  // The next call of the pair style then evaluates this slice.
   void show(int slice);
 
-  // When mliap meets more pairs than ever, it cuts a table to that call's atoms, and a later call
-  // with more atoms overruns it. So it first meets more pairs than a slice has, among as many atoms
-  // as this rank's sample. `neighbours` are the most of one atom that it is ready for. Returns
-  // how many atoms that took.
+  // Guards against an overrun in mliap. Whenever mliap meets more pairs than ever before, it
+  // resizes a table to the atoms of that call, and a later call with more atoms overruns the table.
+  // So mliap is first given more pairs than any slice has, among at least as many atoms as this
+  // rank's sample has.
+  //
+  // `neighbours` is the largest number of neighbours of one atom that mliap is ready for, and is
+  // updated. Returns how many atoms were evaluated.
   int make_room(int sample_atoms, int &neighbours);
 
  private:
+  // An instance of mliap, with its whole list of atoms.
   struct Sliced {
     LAMMPS_NS::Pair *pair;
     int *atoms;

@@ -8,18 +8,30 @@
 namespace multipole_bc {
 namespace {
 
-// In cut-offs.
-constexpr double shortest_leash = 0.01, longest_leash = 0.1;
-// Of the largest coordinate: pairs are sought in single precision.
+// An atom's skin lies between these fractions of the cut-off. At a new build it grows to
+// `skin_per_move` times the atom's move since the last build. All three were chosen by trial.
+constexpr double thinnest_skin = 0.01, thickest_skin = 0.1;
+constexpr double skin_per_move = 3.0;
+// Pairs are sought in single precision, so the cut-off is widened by this fraction of the largest
+// coordinate. That is about eight times the machine epsilon of a float.
 constexpr double single_round_off = 1e-6;
+// A bin is this many cut-offs wide. In a sparse cluster the bins widen in steps of `bin_widening`,
+// until there are at most `most_bins_per_atom`. These values affect the speed, but not which pairs
+// are listed.
+constexpr float bin_width = 0.7F;
+constexpr float bin_widening = 1.25F;
+constexpr float most_bins_per_atom = 8.0F;
+// The rows are stored in pages of this many neighbours, which never move.
+constexpr int neighbours_in_page = 1 << 15;
 
-// Atoms sorted into bins, so that those of a row of bins lie together.
+// The atoms, sorted into cubic bins. The atoms of a row of bins along x are contiguous.
 struct BinnedAtoms {
   BinnedAtoms(const Eigen::Matrix4Xf &atoms, float least_width) {
     low = atoms.topRows<3>().rowwise().minCoeff();
     const Eigen::Array3f span = atoms.topRows<3>().rowwise().maxCoeff().array() - low;
     width = least_width;
-    while ((span / width + 1.0F).prod() > 8.0F * static_cast<float>(atoms.cols())) width *= 1.25F;
+    while ((span / width + 1.0F).prod() > most_bins_per_atom * static_cast<float>(atoms.cols()))
+      width *= bin_widening;
     shape = (span / width).cast<int>() + 1;
     starts.assign(static_cast<std::size_t>(shape.cast<Index>().prod()) + 2, 0);
     const auto number = [&](Index n) { return number_of(bin_of(atoms.col(n).head<3>())); };
@@ -54,27 +66,28 @@ OwnLists::OwnLists(std::vector<int> listed, bool is_half, double cutoff)
 
 bool OwnLists::update(const Positions &x) {
   const auto moved = [&](Index n) {
-    return (x.col(n) - leashes_.col(n).head<3>().cast<double>()).norm();
+    return (x.col(n) - skins_.col(n).head<3>().cast<double>()).norm();
   };
   if (std::exchange(is_built_, true)) {
     Index n = 0;
-    while (n < x.cols() && moved(n) <= leashes_(3, n)) ++n;
+    while (n < x.cols() && moved(n) <= skins_(3, n)) ++n;
     if (n == x.cols()) return false;
     for (n = 0; n < x.cols(); ++n) {
-      const auto wanted = static_cast<float>(std::min(3.0 * moved(n), longest_leash * cutoff_));
-      leashes_(3, n) = std::max(leashes_(3, n), wanted);
+      const auto wanted =
+          static_cast<float>(std::min(skin_per_move * moved(n), thickest_skin * cutoff_));
+      skins_(3, n) = std::max(skins_(3, n), wanted);
     }
   } else {
-    leashes_.setConstant(4, x.cols(), static_cast<float>(shortest_leash * cutoff_));
+    skins_.setConstant(4, x.cols(), static_cast<float>(thinnest_skin * cutoff_));
   }
-  leashes_.topRows<3>() = x.cast<float>();
+  skins_.topRows<3>() = x.cast<float>();
   build(x);
   return true;
 }
 
 void OwnLists::store(int atom, const int *neighbours, int count) {
   if (pages_.empty() || pages_.back().size() + count > pages_.back().capacity()) {
-    pages_.emplace_back().reserve(std::max(count, 1 << 15));
+    pages_.emplace_back().reserve(std::max(count, neighbours_in_page));
   }
   std::vector<int> &page = pages_.back();
   counts_[atom] = count;
@@ -88,14 +101,14 @@ void OwnLists::build(const Positions &x) {
   rows_.assign(x.cols() + 1, nullptr);
   if (listed_.empty()) return;
   const auto cutoff = static_cast<float>(cutoff_ + single_round_off * (largest_entry(x) + cutoff_));
-  const float longest = leashes_.row(3).maxCoeff();
-  const BinnedAtoms bins(leashes_, 0.7F * cutoff);
+  const float longest = skins_.row(3).maxCoeff();
+  const BinnedAtoms bins(skins_, bin_width * cutoff);
   const float *xs = &bins.sorted(0, 0), *ys = &bins.sorted(0, 1), *zs = &bins.sorted(0, 2);
   const float *lengths = &bins.sorted(0, 3);
   std::vector<int> found;
   for (const int atom : listed_) {
-    const Eigen::Array3f at = leashes_.col(atom).head<3>();
-    const float range = cutoff + leashes_(3, atom);
+    const Eigen::Array3f at = skins_.col(atom).head<3>();
+    const float range = cutoff + skins_(3, atom);
     const Eigen::Array3i low = bins.bin_of(at - (range + longest));
     const Eigen::Array3i high = bins.bin_of(at + (range + longest));
     const int least = is_half_ ? atom + 1 : 0;
@@ -109,6 +122,7 @@ void OwnLists::build(const Positions &x) {
         for (int n = begin; n < end; ++n) {
           const float dx = xs[n] - at[0], dy = ys[n] - at[1], dz = zs[n] - at[2];
           const float limit = range + lengths[n];
+          // Each candidate is written, and kept only if it is a neighbour. That avoids a branch.
           const int other = *next = bins.indices[n];
           next += static_cast<int>(dx * dx + dy * dy + dz * dz <= limit * limit) &
                   static_cast<int>(other >= least) & static_cast<int>(other != atom);

@@ -6,23 +6,31 @@
 
 namespace multipole_bc {
 
-// Neighbour lists for some of a cluster's atoms, in LAMMPS's layout. Each atom has a leash, and a
-// pair is listed if its atoms could come within the cut-off on theirs. An atom that moves much gets
-// a longer one, so that lists around a relaxing core last, and those far from it stay short.
+// Neighbour lists that the plugin builds for some of a cluster's atoms, in LAMMPS's layout. See
+// docs/architecture.md, "Probing".
+//
+// Each atom has a skin of its own, which is how far it may move before the lists are built again. A
+// pair is listed if its distance is within the cut-off plus both skins. An atom that moves much
+// gets a thicker skin, so the lists around a relaxing core last long, and those far from it stay
+// short.
 class OwnLists {
  public:
   using Positions = Eigen::Ref<const Matrix3Xd>;
 
-  // A half list has only the neighbours of a higher index. The `listed` atoms must then come first.
+  // Only the `listed` atoms get a list. A half list has only the neighbours of a higher index, and
+  // the listed atoms must then come first in the cluster.
   OwnLists(std::vector<int> listed, bool is_half, double cutoff);
-  OwnLists(OwnLists &&) = default;  // a copy's rows would lie in the original's pages
+  // There is no copy, since its rows would point into the pages of the original.
+  OwnLists(OwnLists &&) = default;
   OwnLists &operator=(OwnLists &&) = default;
 
-  // Returns whether the lists had to be built. Positions must be finite.
+  // Builds the lists if an atom has left its skin, and returns whether it did so. The positions
+  // must be finite.
   bool update(const Positions &x);
-  // A copy without the pairs of types for which `skips` is set.
+  // Returns a copy without the pairs of types i and j for which skips[i][j] is set.
   OwnLists without(int *const *skips, const int *types) const;
 
+  // These arrays stand in for LAMMPS's `numneigh` and `firstneigh`.
   int *counts() { return counts_.data(); }
   int **rows() { return rows_.data(); }
 
@@ -34,7 +42,8 @@ class OwnLists {
   bool is_half_;
   double cutoff_;
   bool is_built_ = false;
-  Eigen::Matrix4Xf leashes_;  // where each is tied, and its length
+  // Each column has an atom's position at the last build, and then its skin.
+  Eigen::Matrix4Xf skins_;
   std::vector<int> counts_;
   std::vector<int *> rows_;
   std::vector<std::vector<int>> pages_;

@@ -17,7 +17,8 @@ namespace multipole_bc {
 
 namespace {
 
-constexpr int most_atoms_of_rank = NEIGHMASK;  // the bits that a neighbour list has for an index
+// A neighbour list has only these bits for the index of an atom.
+constexpr int most_atoms_of_rank = NEIGHMASK;
 
 }  // namespace
 
@@ -68,8 +69,8 @@ void PairForces::build_lists() {
   lmp_->neighbor->build(0);
 }
 
-// The lists are built where the atoms were when their ghosts were made. Where they are now, a
-// little outside a periodic box, LAMMPS could list a pair twice or not at all.
+// The lists are built for the positions at which the ghosts were made. An atom may since have moved
+// a little outside a periodic box, where LAMMPS could list a pair twice or not at all.
 void PairForces::build_sample_lists() {
   Eigen::Map<Matrix3Xd> positions = all_positions(lmp_);
   expect(positions.cols() == listed_positions_.cols(), "the sample has kept its ghosts");
@@ -81,7 +82,7 @@ void PairForces::build_sample_lists() {
 void PairForces::compute(Tallies tallies) {
   const StandInTallies no_callbacks(lmp_);
   clear_forces(lmp_);
-  // Points the threads of the omp styles at the force array.
+  // This points the threads of the omp styles at the present force array.
   if (auto *threads = lmp_->modify->get_fix_by_id("package_omp")) threads->pre_force(0);
   lmp_->force->pair->compute(tallies.energy, tallies.virial);
 }
@@ -119,7 +120,7 @@ void PairForces::begin_run() {
   tried_shortcut.reset();
 }
 
-// The energies of ghosts go home in the place of forces.
+// The energies of ghosts reach their owners through the force array, which LAMMPS can communicate.
 Response PairForces::respond_in_sample() {
   const LAMMPS_NS::Atom &atom = *lmp_->atom;
   const LAMMPS_NS::Pair &pair = *lmp_->force->pair;
@@ -173,7 +174,7 @@ Engine::Response PairForces::return_to_sample() {
   lmp_->comm->forward_comm();
   if (is_away() && !has_runs_lists_) {
     const StandInBox box(lmp_, listed_box_);
-    --lmp_->neighbor->ncalls;  // not one of the run's own builds
+    --lmp_->neighbor->ncalls;  // This build does not count as one of the run's.
     build_sample_lists();
   }
   compute(std::exchange(sample_tallies_, std::nullopt).value_or(tallies()));

@@ -12,11 +12,15 @@
 
 namespace multipole_bc {
 
-// The running pair style, as the core's potential. Evaluating a cluster leaves the user's atoms
-// alone, but overwrites the pair style's tallies, and without a shortcut the neighbour lists too.
+// The running pair style, as the core's ForceField. See docs/architecture.md, "Probing".
+//
+// Evaluating a cluster leaves the user's atoms alone. It overwrites the energies and virials that
+// the pair style has tallied, and without a shortcut also LAMMPS's neighbour lists.
+// return_to_sample() restores both.
 class PairForces : public ForceField {
  public:
-  struct Tallies {  // LAMMPS's eflag and vflag
+  // What the pair style is asked to tally, as LAMMPS's eflag and vflag.
+  struct Tallies {
     int energy = 0, virial = 0;
   };
 
@@ -26,33 +30,41 @@ class PairForces : public ForceField {
   std::unique_ptr<HeldCluster> hold(const Cluster &cluster) override;
   Shortcut offered_shortcut() const override;
   std::vector<int> types_in_use() const override;
+  // Returns how many evaluations the plugin has asked of the pair style.
   double evaluations() const { return evaluations_; }
-  // Collective. The atoms in the lists of all those evaluations, on all ranks.
+  // Returns the number of atoms in all those evaluations, over all ranks. The call is collective.
   double atoms_evaluated() const { return ranks_.sum(atoms_evaluated_); }
 
-  // Before each run: reads what the stand-in atoms are given. The sample has no lists yet.
+  // Call this before each run, when the sample has no neighbour lists yet. It reads the per-atom
+  // values that the stand-in atoms will get.
   void begin_run();
   const std::vector<PerAtomArray> &per_atom_arrays() const { return per_atom_arrays_; }
-  // After distribute_atoms: the lists of a trial are built for the atoms as they are now.
+  // Call this after distribute_atoms(). The lists of a trial will be built for the present
+  // positions.
   void note_ghosts_made();
-  // `trial` runs once, before the next cluster of this run is held. The sample must have ghosts.
+  // `trial` will run once, before the next cluster of this run is held. The sample must have
+  // ghosts.
   void before_first_cluster(std::function<void()> trial) { trial_ = std::move(trial); }
-  // On this rank's atoms, for such a trial. LAMMPS's own forces stay as they are.
+  // Returns the forces and energies of this rank's atoms of the sample, for such a trial. LAMMPS's
+  // own forces stay as they are.
   Response respond_in_sample();
 
-  // Of the last evaluation in the user's sample.
+  // Returns the pair energy of the last evaluation of the sample. The call is collective.
   double energy() const;
+  // Call this when LAMMPS has built the sample's neighbour lists.
   void note_lists_built();
-  // Whether lists and tallies are those of a cluster.
+  // Returns whether a cluster has been evaluated since the sample last was, so that the lists and
+  // tallies may be the cluster's.
   bool is_away() const { return sample_tallies_.has_value(); }
-  // Makes them those of the user's sample again, and returns the forces that the pair style alone
-  // exerts there. LAMMPS's own forces stay as they are. The lists last for this step.
+  // Restores the sample's lists and tallies, and returns the forces that the pair style alone
+  // exerts in the sample. LAMMPS's own forces stay as they are. The lists are valid for the present
+  // step.
   Engine::Response return_to_sample();
 
  private:
   class Held;
   class HeldWhole;
-  class HeldPart;
+  class HeldWithShortcut;
 
   std::unique_ptr<HeldCluster> show(const Cluster &cluster);
   Tallies tallies() const;
@@ -64,21 +76,24 @@ class PairForces : public ForceField {
   const Communicator &ranks_;
   std::vector<PerAtomArray> per_atom_arrays_;
   double evaluations_ = 0.0, atoms_evaluated_ = 0.0;
-  int neighbours_with_room_ = 0;  // see ListSlices::make_room
+  int neighbours_with_room_ = 0;  // ListSlices::make_room() keeps this count.
   std::function<void()> trial_;
   bool is_holding_ = false, has_lists_ = false;
-  bool has_runs_lists_ = false;  // as LAMMPS built them for the sample
+  bool has_runs_lists_ = false;  // Whether the lists are still those that LAMMPS built.
+  // These are set while is_away(), and say what the sample's evaluation had tallied.
   std::optional<Tallies> sample_tallies_;
-  Matrix3Xd listed_positions_;  // of owned and ghost atoms
+  // The sample's lists belong to these positions of the owned and ghost atoms, and to this box.
+  Matrix3Xd listed_positions_;
   BoxBounds listed_box_;
 };
 
-// Of owned and ghost atoms.
+// Returns a view of the positions of this rank's owned and ghost atoms.
 Eigen::Map<Matrix3Xd> all_positions(LAMMPS_NS::LAMMPS *lmp);
-// On owned and ghost atoms.
+// Zeroes the forces on the owned and ghost atoms.
 void clear_forces(LAMMPS_NS::LAMMPS *lmp);
+// Returns a view of the forces on this rank's owned atoms.
 Eigen::Map<Matrix3Xd> owned_forces(LAMMPS_NS::LAMMPS *lmp);
-// Moves the forces on ghosts to their owners, so that doing it again adds nothing.
+// Adds the forces on ghosts to their owners and zeroes them, so that a second call adds nothing.
 void collect_forces(LAMMPS_NS::LAMMPS *lmp);
 // Wraps the atoms, sends them to their ranks and makes the ghosts, as before a neighbour build.
 void distribute_atoms(LAMMPS_NS::LAMMPS *lmp, bool is_setup, bool sorts);

@@ -13,7 +13,7 @@
 namespace multipole_bc {
 namespace {
 
-// What the style would write into a restart file.
+// Returns the bytes that the style would write into a restart file.
 std::string restart_record(LAMMPS_NS::Pair &pair) {
   char *bytes = nullptr;
   std::size_t size = 0;
@@ -32,7 +32,8 @@ std::vector<NamedStyle> pair_styles_of(LAMMPS_NS::LAMMPS *lmp) {
   std::vector<NamedStyle> styles{{force.pair_style, force.pair}};
   if (styles.front().name.rfind("hybrid", 0) != 0) return styles;
   for (const auto &entry : *force.pair_map) {
-    // Beyond its last instance, a style that is used once is found again.
+    // For a style that is used once, pair_match() ignores the instance and finds the same style
+    // again.
     for (int instance = 1; entry.first != force.pair_style; ++instance) {
       LAMMPS_NS::Pair *pair = force.pair_match(entry.first, 1, instance);
       if (pair == nullptr || pair == styles.back().pair) break;
@@ -71,7 +72,7 @@ ListUse list_use_of(const NamedStyle &style) {
 }
 
 Shortcut shortcut_of(LAMMPS_NS::LAMMPS *lmp) {
-  // Lists of our own know nothing of neigh_modify.
+  // The plugin's own lists know nothing of the exclusions of neigh_modify.
   if (lmp->neighbor->exclude != 0 || lmp->neighbor->includegroup != 0) return Shortcut::None;
   std::set<ListUse> uses;
   for (const NamedStyle &style : pair_styles_of(lmp)) uses.insert(list_use_of(style));
@@ -80,7 +81,8 @@ Shortcut shortcut_of(LAMMPS_NS::LAMMPS *lmp) {
   return uses.count(ListUse::Embedding) == 0 ? Shortcut::Terms : Shortcut::None;
 }
 
-// The style shows them only in its restart record, which ends with each name after its length.
+// hybrid/scaled reveals its variables only in its restart record. The record ends with their names,
+// each after its length.
 std::vector<std::string> weight_variables(LAMMPS_NS::LAMMPS *lmp) {
   std::vector<std::string> names;
   if (!LAMMPS_NS::utils::strmatch(lmp->force->pair_style, "^hybrid/scaled")) return names;

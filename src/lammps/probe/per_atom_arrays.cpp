@@ -13,12 +13,12 @@ namespace {
 
 using LAMMPS_NS::Atom;
 
-// The first atom of each type on the first rank that has one gives the value.
+// Each type gets the value of its first atom, on the first rank that has an atom of that type.
 void take_values(PerAtomArray &array, const Atom &atom, const Communicator &ranks) {
   const std::size_t bytes = array.row_bytes, types = atom.ntypes + 1;
   const auto row_of = [&](int n) {
-    return array.has_rows ? static_cast<char **>(*array.place)[n]
-                          : static_cast<char *>(*array.place) + n * bytes;
+    return array.has_rows ? static_cast<char **>(*array.pointer)[n]
+                          : static_cast<char *>(*array.pointer) + n * bytes;
   };
   std::vector<char> rows(types * bytes), is_present(types, 0);
   for (int n = atom.nlocal; n-- > 0;) {
@@ -34,11 +34,12 @@ void take_values(PerAtomArray &array, const Atom &atom, const Communicator &rank
   for (int n = 0; n < atom.nlocal && !varies; ++n) {
     varies = std::memcmp(&rows[atom.type[n] * bytes], row_of(n), bytes) != 0;
   }
-  array.value = std::move(rows);
+  array.values_by_type = std::move(rows);
   array.varies = ranks.any(varies);
 }
 
-// visit(name, place, bytes of an entry, columns or else 0)
+// Calls visit(name, address of the pointer, bytes of an entry, columns) for each array of fix
+// property/atom. A vector has 0 columns.
 template <class Visit>
 void for_custom_arrays(const Atom &atom, Visit visit) {
   const auto each = [&](const char *prefix, int count, char **names, auto *pointers,
@@ -63,10 +64,10 @@ std::vector<PerAtomArray> per_atom_arrays_of(LAMMPS_NS::LAMMPS *lmp, const Commu
   std::vector<PerAtomArray> arrays;
   const auto add = [&](const std::string &name, void *address, std::size_t bytes, int columns,
                        bool has_value = true, int copies = 1) {
-    auto **place = static_cast<void **>(address);
-    const auto is_same = [&](const PerAtomArray &other) { return other.place == place; };
+    auto **pointer = static_cast<void **>(address);
+    const auto is_same = [&](const PerAtomArray &other) { return other.pointer == pointer; };
     if (std::any_of(arrays.begin(), arrays.end(), is_same)) return;
-    arrays.push_back({name, place, std::max(columns, 1) * bytes, columns > 0, copies, {}});
+    arrays.push_back({name, pointer, std::max(columns, 1) * bytes, columns > 0, copies, {}});
     if (has_value) take_values(arrays.back(), atom, ranks);
   };
 
@@ -91,18 +92,18 @@ std::vector<PerAtomArray> per_atom_arrays_of(LAMMPS_NS::LAMMPS *lmp, const Commu
 
 StandInArray::StandInArray(const PerAtomArray &array, std::size_t capacity, const int *types,
                            std::size_t count)
-    : place_(array.place),
-      original_(*place_),
+    : pointer_(array.pointer),
+      original_(*pointer_),
       values_(static_cast<char *>(std::calloc(capacity * array.copies, array.row_bytes)),
               std::free),
       rows_(array.has_rows ? capacity * array.copies : 0) {
   if (!values_) throw std::bad_alloc();
   const std::size_t bytes = array.row_bytes;
   for (std::size_t n = 0; n < rows_.size(); ++n) rows_[n] = values_.get() + n * bytes;
-  for (std::size_t n = 0; n < count && !array.value.empty(); ++n) {
-    std::memcpy(values_.get() + n * bytes, &array.value[types[n] * bytes], bytes);
+  for (std::size_t n = 0; n < count && !array.values_by_type.empty(); ++n) {
+    std::memcpy(values_.get() + n * bytes, &array.values_by_type[types[n] * bytes], bytes);
   }
-  *place_ = array.has_rows ? static_cast<void *>(rows_.data()) : values_.get();
+  *pointer_ = array.has_rows ? static_cast<void *>(rows_.data()) : values_.get();
 }
 
 }  // namespace multipole_bc

@@ -19,8 +19,8 @@
 namespace multipole_bc {
 namespace {
 
-// Styles that are known to need more than a crystal of typed atoms. The trial would find most of
-// them too, but could not say why, and some would not survive it.
+// A family of styles that is known to need more than atoms with types and positions. The trial
+// would catch most of them too, but it could not say why, and some would crash in it.
 struct Uncovered {
   std::vector<const char *> patterns;
   const char *cause;
@@ -68,8 +68,9 @@ bool has_charges(LAMMPS_NS::LAMMPS *lmp) {
   return any != 0;
 }
 
-// LAMMPS names in capitals the fixes that its styles add for themselves. These have nothing to do
-// with the pair style, or are seen to.
+// Returns whether a fix is a helper that may keep data for the pair style. LAMMPS names such
+// helpers in capitals. The helpers in the list have nothing to do with the pair style, or the
+// stand-ins allow for them.
 bool is_unknown_helper(const std::string &style) {
   static const std::set<std::string> known = {"MINIMIZE", "OMP",   "GROUP", "READ_RESTART", "DUMMY",
                                               "RESPA",    "STORE", "EVENT", "MULTIPOLE_BC"};
@@ -84,8 +85,9 @@ std::string list_weights(LAMMPS_NS::LAMMPS *lmp) {
   return list;
 }
 
-// In a triclinic box this rounds the positions, which is undone, so that the run is the same to
-// the last digit. The records carry them, and are made anew after this.
+// Sends the atoms to their ranks and makes their ghosts. In a triclinic box that rounds the
+// positions. The rounding is undone, so that the run stays the same to the last digit. The exact
+// positions travel in the atoms' records, which are made anew afterwards.
 void make_ghosts(LAMMPS_NS::LAMMPS *lmp, PairForces &pair, const std::function<Sample()> &sample) {
   const Sample before = sample();
   for (Index n = 0; n < before.atoms.count; ++n) {
@@ -94,7 +96,9 @@ void make_ghosts(LAMMPS_NS::LAMMPS *lmp, PairForces &pair, const std::function<S
   distribute_atoms(lmp, true, false);
   pair.note_ghosts_made();
   const Sample after = sample();
-  const double rounding = 1e-13 * after.box.edges.norm();
+  // The round-off of the conversion is far below this fraction of the box, and a wrap is far above.
+  constexpr double conversion_round_off = 1e-13;
+  const double rounding = conversion_round_off * after.box.edges.norm();
   for (Index n = 0; n < after.atoms.count; ++n) {
     const Vector3d exact = as_vector(std::exchange(after.records[n].pinned, {}));
     if ((after.atoms.position(n) - exact).norm() < rounding) after.atoms.position(n) = exact;
@@ -163,12 +167,12 @@ void StandInCheck::prepare(const std::function<Sample()> &sample) {
     varying.push_back(array);
     set_up += " " + array.name;
   }
-  // Whether a array matters may depend on its values, so those are tried for every run.
+  // Whether an array matters may depend on its values, so arrays that vary are tried in every run.
   if (set_up == passed_ && varying.empty()) return;
 
   make_ghosts(lmp_, pair_, sample);
-  // The trial evaluates the whole sample. That is too dear for a large one, if the styles are
-  // known to read nothing but types and places.
+  // The trial evaluates the whole sample. Above this size it is skipped to save time, if the styles
+  // are known to read only types and positions. The size is a choice, and is not derived.
   constexpr LAMMPS_NS::bigint many_atoms = 100000;
   if (lmp_->atom->natoms > many_atoms && pair_.offered_shortcut() == Shortcut::Images &&
       weight_variables(lmp_).empty()) {
@@ -182,15 +186,17 @@ void StandInCheck::try_on(const Sample &sample, const std::vector<PerAtomArray> 
                           const std::string &set_up) {
   const std::string name = full_pair_name(lmp_), weights = list_weights(lmp_);
   const Response own = pair_.respond_in_sample();
-  // What the run will stop for anyway.
+  // The run will stop with an error of its own for values that are not finite.
   if (ranks_.any(!own.forces.allFinite() || !own.energies.allFinite())) return;
   if (pair_.energy() == 0.0) check_has_energy(own, ranks_);
   check_varying_arrays(varying, own);
   if (set_up == passed_) return;
   const Units units = units_of(lmp_);
   const auto miss = compare_with_cluster(sample, own, pair_, ranks_);
-  // A crystal of springs at rest has no energy or force to compare that with.
-  const double round_off = 1e-10 * units.electron_volt;
+  // The comparison is relative, but a crystal of springs at rest has no energy or force to set the
+  // scale. A difference below this energy is therefore taken for round-off.
+  constexpr double round_off_in_ev = 1e-10;
+  const double round_off = round_off_in_ev * units.electron_volt;
   if (miss && std::max(miss->energy, miss->force * pair_.cutoff()) > round_off) {
     throw Failure(Code::pair_style_not_local,
                   {{"style", Value::text(name)},

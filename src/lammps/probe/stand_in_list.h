@@ -10,7 +10,8 @@
 
 namespace multipole_bc {
 
-// Points a style's neighbour list at arrays of ours, for as long as this lives.
+// Points a style's neighbour list at the plugin's own arrays, for as long as this object lives. See
+// docs/architecture.md, "Probing".
 class StandInList {
  public:
   explicit StandInList(const NamedStyle &style)
@@ -30,13 +31,15 @@ class StandInList {
   StandInList &operator=(const StandInList &) = delete;
 
   ListUse use() const { return use_; }
-  // A sub-style of a hybrid may be meant for some types only.
+  // Gives the style these lists. A sub-style of a hybrid gets only the pairs of types that it is
+  // meant for.
   void take(OwnLists &lists, const int *types) {
     OwnLists &own =
         list_.ijskip != nullptr ? filtered_.emplace(lists.without(list_.ijskip, types)) : lists;
     list_.numneigh = own.counts();
     list_.firstneigh = own.rows();
   }
+  // Makes the style evaluate these atoms, except those of types that it skips.
   void show(const std::vector<int> &atoms, const int *types) {
     shown_.clear();
     shown_.reserve(atoms.size() + 1);
@@ -49,7 +52,7 @@ class StandInList {
  private:
   LAMMPS_NS::NeighList &list_;
   ListUse use_;
-  int size_, *atoms_, *counts_, **rows_;  // LAMMPS's own
+  int size_, *atoms_, *counts_, **rows_;  // The destructor puts these values of LAMMPS back.
   std::optional<OwnLists> filtered_;
   std::vector<int> shown_;
 };

@@ -17,6 +17,7 @@
 namespace multipole_bc {
 namespace {
 
+// The communication behind StandInComm. `Size` is int or nothing: see WithSizesOfComm.
 template <class... Size>
 class SilentComm : public LAMMPS_NS::Comm {
  public:
@@ -66,14 +67,18 @@ void SilentComm<Size...>::forward_comm(LAMMPS_NS::Pair *pair, Size...) {
   pair->unpack_forward_comm(atom->nghost, count, images.data());
 }
 
-// In cut-offs. MEAM screens a pair by atoms that lie up to some 4% beyond its own.
+// The lists must hold all pairs within this many cut-offs, since MEAM screens a pair by atoms that
+// lie up to about 4% beyond its cut-off.
 constexpr double needed_range = 1.04;
+// The lists are built out to this many cut-offs. The margin for the atoms' moves was chosen by
+// trial.
 constexpr double listed_range = 1.07;
 
+// These are the image flags (0, 0, 0), in LAMMPS's packed form.
 constexpr LAMMPS_NS::imageint home_image =
     (LAMMPS_NS::imageint{IMGMAX} << IMG2BITS) | (LAMMPS_NS::imageint{IMGMAX} << IMGBITS) | IMGMAX;
 
-// visit(a number of `bounds`, LAMMPS's own)
+// Calls visit(number in `bounds`, the same number in LAMMPS's box) for each number.
 template <class Bounds, class Visit>
 void for_bounds(Bounds &bounds, LAMMPS_NS::Domain &domain, Visit visit) {
   for (int axis = 0; axis < 3; ++axis) {

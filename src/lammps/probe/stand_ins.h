@@ -9,8 +9,9 @@
 #include "host/force_field.h"
 #include "lammps/probe/per_atom_arrays.h"
 
-// Each of these swaps one part of LAMMPS for a stand-in, and puts it back when destroyed, also
-// after an error. Together they show the pair style a cluster that this rank holds alone.
+// Each class here swaps one part of LAMMPS for a stand-in, and its destructor puts the part back,
+// also after an error. Together they show the pair style a cluster that this rank holds alone. See
+// docs/architecture.md, "Probing".
 namespace multipole_bc {
 
 class StandIn {
@@ -24,8 +25,9 @@ class StandIn {
   LAMMPS_NS::LAMMPS *lmp;
 };
 
-// The user's per-atom arrays are not touched. The IDs count from one, all atoms are at rest and in
-// group all alone, and every other array is that of the atom's type. Images are ghosts.
+// Replaces the user's atoms by those of a cluster, without touching the user's arrays. The IDs
+// count from 1, and all atoms are at rest and only in the group `all`. Every other per-atom value
+// is that of the atom's type. The cluster's images become ghosts.
 class StandInAtoms : StandIn {
  public:
   StandInAtoms(LAMMPS_NS::LAMMPS *lammps, const Cluster &cluster,
@@ -35,7 +37,8 @@ class StandInAtoms : StandIn {
  private:
   void swap();
 
-  // These hold what LAMMPS does not have at the moment.
+  // These members are swapped with LAMMPS's, so they hold the sample's values while the cluster is
+  // shown.
   int owned_, ghosts_, capacity_;
   LAMMPS_NS::bigint total_;
   int map_style_;
@@ -45,26 +48,29 @@ class StandInAtoms : StandIn {
   std::deque<StandInArray> arrays_;
 };
 
-// Keeps the tally computes from being called back, so that they see the user's runs alone.
+// Keeps the pair style from calling the tally computes, so that those see only the user's runs.
 class StandInTallies : StandIn {
  public:
   explicit StandInTallies(LAMMPS_NS::LAMMPS *lammps);
   ~StandInTallies();
 
  private:
-  std::vector<std::pair<LAMMPS_NS::Pair *, int>> callbacks_;  // how many each style has
+  // Each style had this many tally computes.
+  std::vector<std::pair<LAMMPS_NS::Pair *, int>> callbacks_;
 };
 
-// The whole box and this rank's part of it.
+// The bounds of the whole box and of this rank's part. The fractions are that part's bounds in
+// LAMMPS's lamda coordinates, and the tilts are xy, xz and yz.
 struct BoxBounds {
   Triple low{}, high{}, own_low{}, own_high{}, own_low_fraction{}, own_high_fraction{1.0, 1.0, 1.0},
       tilts{};
 
   static BoxBounds of(LAMMPS_NS::LAMMPS *lammps);
-  // All of it this rank's.
+  // Returns a box that reaches `margin` beyond the cluster, and that this rank owns whole.
   static BoxBounds around(const Cluster &cluster, double margin);
 };
 
+// Replaces the bounds of LAMMPS's box.
 class StandInBox : StandIn {
  public:
   StandInBox(LAMMPS_NS::LAMMPS *lammps, const BoxBounds &bounds);
@@ -76,8 +82,9 @@ class StandInBox : StandIn {
   BoxBounds original_;
 };
 
-// No messages, except that a pair style's scalars reach the cluster's images. LAMMPS's neighbour
-// bins need the stand-in box too.
+// Replaces LAMMPS's communication by one that sends nothing, except that the pair style's per-atom
+// scalars reach the cluster's images. The stand-in box must be in place first, since the neighbour
+// bins depend on it.
 class StandInComm : StandIn {
  public:
   StandInComm(LAMMPS_NS::LAMMPS *lammps, const Cluster &cluster, const Communicator &ranks);
@@ -88,13 +95,14 @@ class StandInComm : StandIn {
   LAMMPS_NS::Comm *original_;
 };
 
-// Neighbour settings for atoms that hardly move: little skin, and no record of the positions.
+// Replaces the neighbour settings by those for atoms that hardly move. The skin is thin, and LAMMPS
+// keeps no record of the positions.
 class StandInSkin : StandIn {
  public:
   explicit StandInSkin(LAMMPS_NS::LAMMPS *lammps);
   ~StandInSkin();
 
-  // How much nearer two atoms may come before the lists miss them.
+  // Returns how much closer two atoms may come before the lists miss their pair.
   double spare() const { return spare_; }
 
  private:

@@ -56,7 +56,8 @@ std::unique_ptr<FftPlan> fastest_plan(int length) {
 
 FftLines::FftLines(int length, std::ptrdiff_t count)
     : length_(length), plan_(fastest_plan(length)) {
-  // With room to pad a line to whole groups. An odd distance spreads the lines over the cache.
+  // Each line has room to be padded to whole groups of packs. An odd distance spreads the lines
+  // over the cache.
   const std::ptrdiff_t distance = (length + pack_width) | 1;
   storage_ = uninitialised<Pack>(distance * (count + 1));
   for (std::ptrdiff_t n = 0; n <= count; ++n) lines_.push_back(&storage_[n * distance]);

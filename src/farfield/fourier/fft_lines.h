@@ -6,19 +6,23 @@
 
 namespace multipole_bc {
 
-// Eigen's transform, which is there in every build and runs on every processor.
+// Returns Eigen's transform, which every build has and every processor can run.
 std::unique_ptr<FftPlan> portable_plan(int length);
-// That of ducc0, where the build, the processor and the length allow it.
+// Returns the transform of ducc0 if the build, the processor and the length allow it, and otherwise
+// Eigen's.
 std::unique_ptr<FftPlan> fastest_plan(int length);
 
-// One thread's lines of packs, which it fills, transforms and reads.
+// One thread's buffers for Fourier transforms: `count` lines of `length` packs each. The thread
+// fills a line, transforms it and reads it. See docs/architecture.md, "Ranks".
 class FftLines {
  public:
   FftLines(int length, std::ptrdiff_t count);
 
-  // A transform moves the line. There is room for `pack_width` more packs at its end.
+  // Returns a line, which has room for `pack_width` more packs at its end. A transform may move the
+  // line, so the pointer is valid only until then.
   Pack *operator[](std::ptrdiff_t line) const { return lines_[line]; }
   Pack *const *data() const { return lines_.data(); }
+  // These zero or transform a line, and return where it now is.
   Pack *cleared(std::ptrdiff_t line);
   Pack *forward(std::ptrdiff_t line) { return transform(line, true); }
   Pack *backward(std::ptrdiff_t line) { return transform(line, false); }
@@ -29,7 +33,7 @@ class FftLines {
   int length_;
   std::unique_ptr<FftPlan> plan_;
   Block<Pack> storage_;
-  std::vector<Pack *> lines_;  // the last is the spare
+  std::vector<Pack *> lines_;  // The last line is the work space of the plan.
 };
 
 }  // namespace multipole_bc

@@ -5,7 +5,8 @@
 
 namespace multipole_bc {
 
-// The shortest length of a transform from `least` on that has no larger prime factor.
+// Returns the smallest length of at least `least` that has no prime factor above `largest_prime`.
+// Fourier transforms of such lengths are fast.
 inline int smooth_length(double least, int largest_prime) {
   for (int length = std::max(2, static_cast<int>(std::ceil(least)));; ++length) {
     int rest = length;

@@ -42,7 +42,9 @@ HarmonicSeries multipole_expansion(const LongWaves &waves, const ForceMoments &m
     }
     return columns;
   };
-  return {{powers, 3 * n, waves.cell_volume(), sample}, radius, 1e-5, first_degree};
+  // This relative error of the far field was chosen by trial.
+  constexpr double tolerance = 1e-5;
+  return {{powers, 3 * n, waves.cell_volume(), sample}, radius, tolerance, first_degree};
 }
 
 Field multipole_field(const HarmonicSeries &expansion, const Region &ball, const Region &hole) {

@@ -9,6 +9,13 @@
 namespace multipole_bc {
 namespace {
 
+// The largest prime factor in the lengths of a convolution's grid is the largest that ducc0's
+// passes cover.
+constexpr int largest_prime_of_convolution = 7;
+// An inverse, unlike a convolution, depends on its grid. Fewer allowed lengths give it spare cells,
+// from which it gains.
+constexpr int largest_prime_of_inverse = 5;
+
 KernelSpectrum::Precision precision_of(const WaveGrid &grid, Index components, double most_bytes) {
   const Index numbers = grid.plane_points() * grid.shape[2] * KernelSpectrum::parts_of(components);
   return static_cast<double>(numbers) * sizeof(double) > most_bytes
@@ -16,8 +23,9 @@ KernelSpectrum::Precision precision_of(const WaveGrid &grid, Index components, d
              : KernelSpectrum::Precision::Double;
 }
 
-// Fills the rows of `table`, which begins at site `first`, for one plane. Only the planes from zero
-// on are tabulated: the transform of the other half of space is the adjoint of this one's.
+// Writes the kernel on one plane into `table`, whose first row is site number `first`. Only the
+// planes from zero on are tabulated, since the transform of the other half of space is the adjoint
+// of this half's. Plane zero belongs to both halves, and gets half the weight.
 void tabulate(const Kernel &kernel, const Region &support, int b, int plane,
               const std::vector<Index> &elements, Index first, MatrixXd &table) {
   const double weight = plane == 0 ? 0.5 : 1.0;
@@ -75,7 +83,8 @@ std::vector<int> slots_of_planes(const RowList &list, int length) {
 
 Convolution::Convolution(const Crystal &crystal, const Kernel &kernel, double reach,
                          const Communicator &ranks, double most_bytes)
-    : Convolution(crystal, kernel, reach, WaveGrid(crystal.cell(), 2.0 * reach, 7, ranks),
+    : Convolution(crystal, kernel, reach,
+                  WaveGrid(crystal.cell(), 2.0 * reach, largest_prime_of_convolution, ranks),
                   most_bytes) {}
 
 Convolution::Convolution(const Crystal &crystal, const Kernel &kernel, double range,
@@ -92,15 +101,15 @@ Convolution::Convolution(const Crystal &crystal, const Kernel &kernel, double ra
 std::optional<Convolution> Convolution::inverse_of(const Crystal &crystal, const Kernel &kernel,
                                                    double range, double reach,
                                                    const Communicator &ranks) {
-  // Unlike a convolution it depends on its grid, and gains from the spare cells of coarser steps.
   Convolution inverse(crystal, kernel, std::min(range, reach),
-                      WaveGrid(crystal.cell(), 2.0 * reach, 5, ranks),
+                      WaveGrid(crystal.cell(), 2.0 * reach, largest_prime_of_inverse, ranks),
                       std::numeric_limits<double>::infinity());
   if (ranks.any(!inverse.spectrum_.invert())) return std::nullopt;
   return inverse;
 }
 
-// A few planes at a time, one for each thread of each rank, so that no whole table is ever held.
+// Adds the kernel's columns for sublattice b to the spectrum. Each thread of each rank takes one
+// plane at a time, so that the whole table is never in memory.
 void Convolution::add_kernel_columns(const Kernel &kernel, const Region &support, int b) {
   std::vector<Index> elements;
   for (Index e = 0; e < 9; ++e) {
@@ -142,15 +151,17 @@ void Convolution::add_kernel_columns(const Kernel &kernel, const Region &support
   }
 }
 
-// Along the first direction each line goes there and back while it is in the cache.
+// Solves the two-dimensional problems of some groups of wave numbers. Along the first direction,
+// each line is transformed, multiplied and transformed back while it is in the cache.
 void Convolution::apply_to_groups(int begin, int end, const RowList &from, const RowList &to,
                                   RowWaves &waves) const {
   const int across = grid_.shape[0], within = grid_.shape[1];
   const std::vector<int> sources = slots_of_planes(from, across);
   const std::vector<int> targets = slots_of_planes(to, across);
   const auto planes = static_cast<Index>(std::max(sources.size(), targets.size()));
-  const Index step = (components_ * planes) | 1;  // odd, to spread over the cache
-  // By second wave number, component and plane.
+  const Index step = (components_ * planes) | 1;  // An odd step spreads the data over the cache.
+  // This holds the field after the transform along the second direction, indexed by that wave
+  // number, the component and the plane.
   const Block<Pack> halfway = uninitialised<Pack>(within * step);
   const Block<Pack> scratch = uninitialised<Pack>(components_);
   FftLines in_plane(within, 1), through_planes(across, components_);

@@ -8,28 +8,36 @@
 
 namespace multipole_bc {
 
-// K(a, b, cells): the 3 by 3 blocks that link sublattice a in each of `cells` to sublattice b in
-// cell zero, one row each, with element (i, j) in column i + 3 j. K must be self-adjoint.
-// The cells of one call share their first index. Several threads may call it at once.
+// A translation-invariant operator on the lattice, which must be self-adjoint. K(a, b, cells)
+// returns the 3 by 3 blocks that link sublattice a in each of the `cells` to sublattice b in cell
+// zero. Each block is one row, with its element (i, j) in column i + 3 j. The cells of one call
+// share their first index. Several threads may call a kernel at once.
 using Kernel = std::function<MatrixXd(int, int, const std::vector<Vector3i> &)>;
 
-// Applies a translation-invariant operator to fields on balls, by FFT.
+// Applies a Kernel to fields on balls, by FFT. See docs/method.md, "The lattice predictor", and
+// docs/architecture.md, "Ranks".
 //
-// Each rank transforms its own rows of sites, and then its share of the plane problems that this
-// leaves. So each FFT is a serial one, and lines of the grid that hold no site are skipped.
+// Each rank transforms its own rows of sites. That leaves an independent two-dimensional problem
+// for each wave number along the rows, and each rank solves its share of those. So every FFT is
+// serial, and lines of the grid that hold no site are skipped.
 class Convolution {
  public:
-  // A larger spectrum is kept in single precision.
+  // A spectrum of more bytes than this, over all ranks, is kept in single precision to save memory.
+  // The size is a choice, and is not derived.
   static constexpr double most_bytes_of_doubles = 64e6;
 
-  // Exact between sites up to `reach` apart, where the kernel is cut off.
+  // The kernel is cut off at the distance `reach`, and the convolution is exact between sites up to
+  // that far apart.
   Convolution(const Crystal &crystal, const Kernel &kernel, double reach, const Communicator &ranks,
               double most_bytes = most_bytes_of_doubles);
-  // The inverse on such a grid of a kernel that ends at `range`, if that is positive definite.
+  // Returns the inverse of a kernel that ends at the distance `range`, in a supercell that is wide
+  // enough for `reach`. It returns nothing unless the kernel is positive definite there.
   static std::optional<Convolution> inverse_of(const Crystal &crystal, const Kernel &kernel,
                                                double range, double reach,
                                                const Communicator &ranks);
 
+  // Returns the kernel times `sources`, which is a field on `from`, as a field on `to`. The call is
+  // collective.
   Field apply(const Region &from, const Field &sources, const Region &to) const;
 
  private:
@@ -40,7 +48,7 @@ class Convolution {
                        RowWaves &waves) const;
 
   WaveGrid grid_;
-  Index components_;
+  Index components_;  // Each sublattice has three components.
   KernelSpectrum spectrum_;
 };
 

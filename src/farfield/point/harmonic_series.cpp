@@ -12,14 +12,24 @@
 namespace multipole_bc {
 namespace {
 
-constexpr int lanes = 32;  // points evaluated together
-constexpr int quads = lanes / pack_width;
+// This many points are evaluated together. Their sums fill eight vector registers.
+constexpr int points_in_batch = 32;
+constexpr int quads = points_in_batch / pack_width;
+
+// The truncation error is estimated from this many of the highest degrees. Parity leaves two of
+// them in each term.
+constexpr int last_degrees = 4;
+// A coefficient below this fraction of the tolerance is dropped. The margin was chosen by trial.
+constexpr double noise_share = 1e-3;
+// Newton's method converges quadratically from the usual guess for a Gauss node, so this many steps
+// reach round-off.
+constexpr int gauss_newton_steps = 6;
 
 Index harmonic(int l, int m) { return Index{l} * (l + 1) + m; }
 
 // The orthonormal real harmonics are P(l, m) times the real or imaginary part of (x + i y)^m.
-// Column harmonic(l, m) holds a and b in P(l, m) = a z P(l - 1, m) - b P(l - 2, m), and for l = m
-// the value itself.
+// Column harmonic(l, m) of the table holds a and b of the recurrence P(l, m) = a z P(l - 1, m) - b
+// P(l - 2, m). For l = m it holds the constant P(m, m).
 MatrixXd legendre_recurrence(int degree) {
   MatrixXd table = MatrixXd::Zero(2, harmonic(degree, degree) + 1);
   double diagonal = std::sqrt(0.25 / pi);
@@ -35,11 +45,11 @@ MatrixXd legendre_recurrence(int degree) {
   return table;
 }
 
-// Node n of the Gauss-Legendre rule, counted from z = 1, and its weight.
+// Returns node n of the Gauss-Legendre rule with `count` nodes, counted from z = 1, and its weight.
 std::pair<double, double> gauss_node(int n, int count) {
   double z = std::cos(pi * (n + 0.75) / (count + 0.5));
   double slope = 1.0;
-  for (int step = 0; step < 6; ++step) {
+  for (int step = 0; step < gauss_newton_steps; ++step) {
     double value = 1.0;
     double previous = 0.0;
     for (int l = 1; l <= count; ++l) {
@@ -51,8 +61,8 @@ std::pair<double, double> gauss_node(int n, int count) {
   return {z, 2.0 / ((1.0 - z * z) * slope * slope)};
 }
 
-// (i|k|)^d Y_lm(k/|k|) becomes this times r^(-3-d) Y_lm(x/r). For l <= d it is a polynomial, and
-// leaves nothing away from the origin.
+// The transform of (i|k|)^d Y_lm(k/|k|) is this factor times r^(-3-d) Y_lm(x/r). For l <= d the
+// former is a polynomial, whose transform vanishes away from the origin.
 double transform_factor(int l, int d) {
   if (l <= d) return 0.0;
   const double sign = ((l + d) / 2) % 2 == 0 ? 1.0 : -1.0;
@@ -62,16 +72,16 @@ double transform_factor(int l, int d) {
 
 }  // namespace
 
-// A number for each of the points.
+// This holds one number for each point of a batch.
 struct alignas(64) PointValues {
   Quad of[quads];
 
-  Eigen::Map<Eigen::Array<double, lanes, 1>> array() {
-    return Eigen::Map<Eigen::Array<double, lanes, 1>>(reinterpret_cast<double *>(of));
+  Eigen::Map<Eigen::Array<double, points_in_batch, 1>> array() {
+    return Eigen::Map<Eigen::Array<double, points_in_batch, 1>>(reinterpret_cast<double *>(of));
   }
 };
 
-// One term's share in one component.
+// The contribution of one term of the series to one component, for a batch of points.
 struct Summand {
   const HarmonicSeries::Run *run, *end;
   const double *coefficients;
@@ -82,7 +92,8 @@ struct Summand {
 
 namespace {
 
-// `legendre` has room for each degree. The summands' runs are used up.
+// Adds each summand to its sum, for a batch of unit vectors. `legendre` is work space with an entry
+// for each degree. The call advances each summand's `run`.
 MULTIPOLE_BC_VECTORISED
 void sum_harmonics(const PointValues *direction, const double *recurrence, int degree,
                    std::vector<Summand> &summands, PointValues *__restrict legendre) {
@@ -128,14 +139,15 @@ HarmonicSeries::HarmonicSeries(const Spectrum &spectrum, double radius, double t
     expand(spectrum, degree);
     double last = 0.0;
     for (const Term &term : terms_) {
-      last = std::max(last, term.sizes.tail(4).maxCoeff() * std::pow(radius, -3 - term.power));
+      last = std::max(last,
+                      term.sizes.tail(last_degrees).maxCoeff() * std::pow(radius, -3 - term.power));
     }
     truncation_error_ = last > 0.0 ? last / leading_size(radius) : 0.0;
     if (truncation_error_ <= tolerance || degree == max_degree) break;
   }
-  // What the crystal's symmetry forbids is only noise, and need not be summed.
+  // Coefficients that the crystal's symmetry forbids are only noise, and need not be summed.
   for (Term &term : terms_) {
-    term.pack(1e-3 * tolerance * leading_size(radius) * std::pow(radius, 3 + term.power));
+    term.pack(noise_share * tolerance * leading_size(radius) * std::pow(radius, 3 + term.power));
   }
 }
 
@@ -161,7 +173,8 @@ void HarmonicSeries::Term::pack(double noise) {
   coefficients.resize(0, 0);
 }
 
-// By Gauss quadrature over one hemisphere; parity gives the other.
+// Finds the coefficients by Gauss quadrature over one hemisphere. Parity gives the other
+// hemisphere.
 void HarmonicSeries::expand(const Spectrum &spectrum, int degree) {
   degree_ = degree;
   recurrence_ = legendre_recurrence(degree);
@@ -249,7 +262,7 @@ MatrixXd HarmonicSeries::evaluate(const std::vector<Vector3d> &points, Index fir
   return values;
 }
 
-// Sums the series on `lanes` points at a time, for one thread.
+// Sums the series on one batch of points at a time, for one thread.
 class HarmonicSeries::Evaluator {
  public:
   Evaluator(const HarmonicSeries &series, Index first, const std::vector<Index> &columns)
@@ -263,7 +276,7 @@ class HarmonicSeries::Evaluator {
   }
 
   void fill_rows(const std::vector<Vector3d> &points, Index begin, MatrixXd &values) {
-    const Index width = std::min<Index>(lanes, values.rows() - begin);
+    const Index width = std::min<Index>(points_in_batch, values.rows() - begin);
     place(&points[begin], width);
     const int degree = choose_summands();
     for (PointValues &sum : sums_) sum.array().setZero();
@@ -277,11 +290,11 @@ class HarmonicSeries::Evaluator {
  private:
   void place(const Vector3d *points, Index count) {
     auto x = direction_[0].array(), y = direction_[1].array(), z = direction_[2].array();
-    for (Index n = 0; n < lanes; ++n) {
+    for (Index n = 0; n < points_in_batch; ++n) {
       const Vector3d &point = points[std::min(n, count - 1)];
       x[n] = point[0], y[n] = point[1], z[n] = point[2];
     }
-    const Eigen::Array<double, lanes, 1> inverse_radii = (x * x + y * y + z * z).rsqrt();
+    const Eigen::Array<double, points_in_batch, 1> inverse_radii = (x * x + y * y + z * z).rsqrt();
     for (PointValues &axis : direction_) axis.array() *= inverse_radii;
     for (std::size_t t = 0; t < decays_.size(); ++t) {
       decays_[t].array().setOnes();
@@ -289,7 +302,8 @@ class HarmonicSeries::Evaluator {
     }
   }
 
-  // As the nearest point needs them. Returns their highest degree.
+  // Cuts each term off at the degree that the batch's nearest point needs. Returns the highest of
+  // those degrees.
   int choose_summands() {
     double negligible = 0.0;
     for (std::size_t t = 0; t < decays_.size(); ++t) {
@@ -325,10 +339,12 @@ void HarmonicSeries::evaluate(const std::vector<Vector3d> &points, Index first,
   const auto fill_blocks = [&](Index begin, Index end) {
     Evaluator evaluator(*this, first, columns);
     for (Index block = begin; block < end; ++block)
-      evaluator.fill_rows(points, block * lanes, values);
+      evaluator.fill_rows(points, block * points_in_batch, values);
   };
+  // Fewer batches than this are not worth a thread. The number was chosen by trial.
   constexpr Index least_for_a_thread = 8;
-  for_each_in_parallel((values.rows() + lanes - 1) / lanes, fill_blocks, least_for_a_thread);
+  for_each_in_parallel((values.rows() + points_in_batch - 1) / points_in_batch, fill_blocks,
+                       least_for_a_thread);
 }
 
 }  // namespace multipole_bc

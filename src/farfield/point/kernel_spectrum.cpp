@@ -9,7 +9,8 @@
 namespace multipole_bc {
 namespace {
 
-// For p <= q. The real parts of the upper triangle come first, and then the imaginary ones.
+// These give the place of element (p, q) among the parts, for p <= q. The real parts of the upper
+// triangle come first, and the imaginary parts follow.
 constexpr Index real_part(Index p, Index q) { return q * (q + 1) / 2 + p; }
 constexpr Index imaginary_part(Index p, Index q, Index components) {
   return real_part(0, components) + real_part(p, q - 1);
@@ -86,8 +87,9 @@ void multiply_by_singles(const float *matrix, Pack *const *lines, int length, In
   multiply_any(matrix, lines, length, components, sums);
 }
 
-// By Gauss-Jordan elimination, whose pivots are all positive only if the matrix is. The first
-// `waves` lanes count, and the others stay zero. `a` has room for the whole matrix.
+// Inverts by Gauss-Jordan elimination, whose pivots are all positive only if the matrix is positive
+// definite. Only the first `waves` lanes count, and the others stay zero. `a` is work space for the
+// whole matrix.
 MULTIPOLE_BC_VECTORISED
 bool invert_matrix(double *matrix, Index size, int waves, Pack *a) {
   for (Index q = 0; q < size; ++q) {
@@ -138,8 +140,8 @@ template <class Real>
 
 using Elements = std::vector<KernelSpectrum::Element>;
 
-// A plane's place in the spectrum and that of its mirror image, at the first of `waves` wave
-// numbers that are `step` apart.
+// The places in the spectrum of the planes x and -x. Each pointer is to the first of `waves` wave
+// numbers, which lie `step` numbers apart.
 template <class Real>
 struct PlanePair {
   Real *here, *opposite;
@@ -147,11 +149,12 @@ struct PlanePair {
   int waves;
 };
 
-// The real part of z exp(-i k x) is the Hartley transform of (Re z + Im z) / 2 at x, and
-// (Re z - Im z) / 2 at -x. Its imaginary part is the real part for -i z.
+// The real part of z exp(-i k x) is the Hartley transform of (Re z + Im z) / 2 at x and (Re z - Im
+// z) / 2 at -x. The imaginary part follows in the same way from -i z.
 template <class Real>
 [[gnu::always_inline]] inline void add_any(PlanePair<Real> planes, const Elements &elements,
                                            Index components) {
+  // Memory is prefetched this many wave numbers ahead. The distance was chosen by trial.
   constexpr int ahead = 8;
   for (int wave = 0; wave < planes.waves; ++wave) {
     Real *here = planes.here + wave * planes.step, *opposite = planes.opposite + wave * planes.step;

@@ -5,10 +5,11 @@
 
 namespace multipole_bc {
 
-// A Hermitian matrix at each of this rank's wave vectors, as its real parts. With one atom per cell
-// it is symmetric.
+// The Fourier transform of a kernel: a Hermitian matrix at each of this rank's wave vectors. A
+// matrix is stored as its independent real numbers, which are called its parts. With one atom per
+// cell the matrix is real and symmetric. See docs/architecture.md, "Ranks".
 //
-// It is built in its own memory. Until finish(), the first direction of the grid is still in real
+// The spectrum is built in place. Until finish(), the first direction of the grid is still in real
 // space, and holds the numbers whose Hartley transforms are the parts.
 class KernelSpectrum {
  public:
@@ -19,19 +20,24 @@ class KernelSpectrum {
   KernelSpectrum(const WaveGrid &grid, Index components, Precision precision);
   static Index parts_of(Index components) { return components == 3 ? 6 : components * components; }
 
-  // Adds to element (p, q) a plane that has been transformed in its own two directions, and its
-  // adjoint to element (q, p). Of a symmetric matrix, add only the upper triangle.
+  // One line of the matrix element (p, q), by wave number in the second direction.
   struct Element {
     Index p, q;
     const Pack *line;
   };
+  // Adds a plane of the kernel that has been transformed in its own two directions. Each line goes
+  // to its element (p, q), and its adjoint to element (q, p). For a symmetric matrix, add only the
+  // upper triangle.
   void add(int group, int plane, const std::vector<Element> &elements);
+  // Transforms along the first direction, once all planes have been added.
   void finish();
-  // False if a matrix of this rank is not positive definite. It needs double precision.
+  // Inverts each matrix, which needs double precision. Returns false if a matrix on this rank is
+  // not positive definite.
   bool invert();
 
-  // In place, for a line of each component at wave number `wave` in the second direction.
-  // `scratch` holds a pack for each component.
+  // Multiplies the `lines`, one for each component, by the matrices in place. The lines run along
+  // the first direction, at the wave number `wave` in the second. `scratch` has room for a pack for
+  // each component.
   void multiply(int group, int wave, const FftLines &lines, Pack *scratch) const;
 
  private:
@@ -45,7 +51,8 @@ class KernelSpectrum {
 
   WaveGrid grid_;
   Index components_, parts_;
-  // One of the two, by group, second and first wave number, part and lane.
+  // Only one of these blocks is used. It is indexed by group, second wave number, first wave
+  // number, part and lane.
   Block<double> doubles_;
   Block<float> singles_;
 };

@@ -8,12 +8,26 @@
 namespace multipole_bc {
 namespace {
 
-// Of the correction's radius. Its cost grows with the cube.
+// The thresholds of this file were chosen by trial.
+
+// The correction reaches at least this many atomic spacings, edges of the cell, and ranges of the
+// force constants.
+constexpr double near_spacings = 10.0, near_cell_edges = 3.0, near_ranges = 2.0;
+// The series meets its tolerance from this multiple of that smallest radius on.
+constexpr double series_radius_factor = 1.5;
+// Within this fraction of the smallest radius the series diverges, and the correction replaces it.
+// The digits are irregular so that no shell of neighbours lies on that sphere.
+constexpr double series_hole_share = 0.2137;
+// The size of the correction is measured beyond this fraction of its radius.
+constexpr double edge_share = 0.95;
+// A supercell is made for up to this multiple of the reach, which keeps its images farther away.
+constexpr double supercell_margin = 1.5;
+// The correction's radius grows by at most this factor, since its cost grows with the cube.
 constexpr double most_widening = 3.0;
 
-// The series is asymptotic. Where soft waves disperse strongly, as when layers bend, G2 is still
-// large at any radius that a correction can have.
-bool is_too_slow(const HarmonicSeries &series, double radius) {
+// The series is asymptotic. If soft waves disperse strongly, as when layers bend, G2 is still more
+// than `largest_share` of G0 at any radius that a correction can have.
+bool converges_too_slowly(const HarmonicSeries &series, double radius) {
   constexpr double largest_share = 3e-3;
   return series.size_at(2, radius) > largest_share * series.size_at(-2, radius);
 }
@@ -38,22 +52,25 @@ Convolution periodic_inverse(const Host &host, double reach) {
 
 LatticeGreen::LatticeGreen(const Host &host, const LongWaves &waves, double reach)
     : crystal_(host.crystal),
-      near_radius_(
-          std::max({10.0 * crystal_.spacing(), 3.0 * crystal_.cell().colwise().norm().maxCoeff(),
-                    2.0 * host.force_constants.range()})),
+      near_radius_(std::max({near_spacings * crystal_.spacing(),
+                             near_cell_edges * crystal_.cell().colwise().norm().maxCoeff(),
+                             near_ranges * host.force_constants.range()})),
       good_reach_(std::numeric_limits<double>::infinity()),
       series_(continuum_green(waves,
                               crystal_.sublattices() == 1 ? std::vector<int>{-2, 0, 2}
                                                           : std::vector<int>{-2, -1, 0, 1, 2, 3},
-                              1.5 * near_radius_)) {
-  if (is_too_slow(series_, std::clamp(reach, near_radius_, most_widening * near_radius_))) {
+                              series_radius_factor * near_radius_)) {
+  if (converges_too_slowly(series_,
+                           std::clamp(reach, near_radius_, most_widening * near_radius_))) {
     take_from_supercell(reach, host);
     return;
   }
-  // Against G the correction falls as r^-6. An anisotropic host needs it much farther out.
+  // The correction should reach to where it is this fraction of G. The fraction falls as r^-6, and
+  // an anisotropic host needs a much larger radius.
   constexpr double tolerance = 1e-5;
   const double widening = std::pow(correct_within(near_radius_, host) / tolerance, 1.0 / 6.0);
   const double wanted = std::min(widening, most_widening) * near_radius_;
+  // The correction is computed again only if its radius grows by more than this factor.
   constexpr double worth_redoing = 1.15;
   const double radius = std::min(wanted, reach);
   if (radius > worth_redoing * near_radius_) {
@@ -68,7 +85,8 @@ double LatticeGreen::capped_error(double reach) const {
 }
 
 void LatticeGreen::take_from_supercell(double reach, const Host &host) {
-  const double radius = std::max(reach, std::min(1.5 * reach, most_widening * near_radius_));
+  const double radius =
+      std::max(reach, std::min(supercell_margin * reach, most_widening * near_radius_));
   const Convolution inverse = periodic_inverse(host, radius);
   for (int b = 0; b < crystal_.sublattices(); ++b) {
     corrections_.push_back({Region(crystal_, crystal_.basis()[b], reach), {}});
@@ -87,7 +105,8 @@ void LatticeGreen::take_from_supercell(double reach, const Host &host) {
 double LatticeGreen::correct_within(double radius, const Host &host) {
   const Convolution inverse = periodic_inverse(host, radius);
   corrections_.clear();
-  Eigen::Array2d at_edge = Eigen::Array2d::Zero();  // the largest correction, and series
+  // These are the largest norms of the correction and of the series at the edge.
+  Eigen::Array2d at_edge = Eigen::Array2d::Zero();
   for (int b = 0; b < crystal_.sublattices(); ++b) {
     corrections_.push_back({Region(crystal_, crystal_.basis()[b], radius), {}});
     const Region &near = corrections_.back().ball;
@@ -99,7 +118,7 @@ double LatticeGreen::correct_within(double radius, const Host &host) {
       residual(near.number({Vector3i::Zero(), b}), j) += 1.0;
       const Field &correction = corrections_[b].fields[j] = inverse.apply(near, residual, near);
       near.for_owned([&](const Site &site, Index n, const Vector3d &x) {
-        if (x.norm() < 0.95 * radius) return;
+        if (x.norm() < edge_share * radius) return;
         at_edge = at_edge.max(
             Eigen::Array2d(correction.row(n).norm(), column.row(wide.number(site)).norm()));
       });
@@ -123,9 +142,9 @@ MatrixXd LatticeGreen::series_on(const Region &ball, int b) const {
   return series;
 }
 
-// Zero in the first few shells, where the series diverges.
+// The series is taken as zero in the first few shells of neighbours, where it diverges.
 MatrixXd LatticeGreen::series_at(int a, int b, const std::vector<Vector3i> &cells) const {
-  const double least = 0.2137 * near_radius_;  // an odd number, so as to cut no shell
+  const double least = series_hole_share * near_radius_;
   std::vector<Vector3d> points(cells.size());
   std::vector<Index> too_near;
   for (std::size_t n = 0; n < cells.size(); ++n) {
@@ -135,7 +154,7 @@ MatrixXd LatticeGreen::series_at(int a, int b, const std::vector<Vector3i> &cell
     too_near.push_back(static_cast<Index>(n));
   }
   MatrixXd values(cells.size(), 9);
-  if (crystal_.sublattices() == 1) {  // the blocks are symmetric
+  if (crystal_.sublattices() == 1) {  // The blocks are symmetric.
     series_.evaluate(points, 0, {0, 3, 4, 6, 7, 8}, values);
     for (const Index e : {1, 2, 5}) values.col(e) = values.col(e / 3 + 3 * (e % 3));
   } else {

@@ -5,47 +5,56 @@
 
 namespace multipole_bc {
 
-// The inverse of H on a grid wide enough for `reach`, on this rank alone. Throws Failure if a
-// phonon on that grid is unstable.
+// Returns the inverse of the host's Hessian H in a supercell that is wide enough for sites up to
+// `reach` apart. Each rank computes it alone. Throws Failure if a phonon of that supercell is
+// unstable.
 Convolution periodic_inverse(const Host &host, double reach);
 
-// The inverse of H on the infinite lattice: its continuum series, plus a correction near the origin
-// that one periodic solve finds from the series' quickly decaying residual. If the series
-// converges too slowly for that, it is the inverse in a large supercell, and has that cell's
-// images.
+// The lattice Green's function G, which is the inverse of H on the infinite lattice, in length per
+// force. See docs/method.md, "The lattice predictor".
+//
+// G is its continuum series plus a correction near the origin. One periodic solve finds the
+// correction from the residual delta - H[series], which decays quickly. In a soft host the series
+// converges too slowly for that. G is then the inverse of H in a large supercell, and includes the
+// effect of that cell's images.
 class LatticeGreen {
  public:
-  // For sites up to `reach` apart.
+  // G will be accurate between sites up to `reach` apart.
   LatticeGreen(const Host &host, const LongWaves &waves, double reach);
 
-  // As a Kernel.
+  // Returns blocks of G, in the convention of a Kernel.
   MatrixXd operator()(int a, int b, const std::vector<Vector3i> &cells) const;
-  // Whether it is as good for sites that far apart as one made for them.
+  // Returns whether this G is as accurate for sites `reach` apart as a G that is made for them.
   bool serves(double reach) const { return reach <= good_reach_; }
+  // Returns the relative error from cutting off the spherical harmonics of the series.
   double truncation_error() const {
     return image_density_ > 0.0 ? 0.0 : series_.truncation_error();
   }
-  // At most one over the volume of that supercell. Zero without one.
+  // Returns an upper bound on the number of the supercell's images per volume, or zero if G comes
+  // from no supercell.
   double image_density() const { return image_density_; }
-  // Relative, if sites are that far apart and the correction's radius is at its cap. Else zero.
+  // Returns the relative error of G for sites up to `reach` apart, if the limit on the correction's
+  // radius has kept G from its tolerance. Otherwise it returns zero.
   double capped_error(double reach) const;
 
  private:
   struct Correction {
     Region ball;
-    std::array<Field, 3> fields;  // for each direction of the force
+    std::array<Field, 3> fields;  // There is one field for each direction of the force.
   };
 
   void take_from_supercell(double reach, const Host &host);
-  // Returns the size of the correction at that radius, relative to G.
+  // Computes the correction within `radius`. Returns its size at that radius, relative to G.
   double correct_within(double radius, const Host &host);
   MatrixXd series_on(const Region &ball, int b) const;
   MatrixXd series_at(int a, int b, const std::vector<Vector3i> &cells) const;
 
   Crystal crystal_;
+  // `near_radius_` is the smallest radius of the correction, and `good_reach_` the limit of
+  // serves().
   double near_radius_, good_reach_, capped_error_ = 0.0, image_density_ = 0.0;
   HarmonicSeries series_;
-  std::vector<Correction> corrections_;  // for each sublattice of the force
+  std::vector<Correction> corrections_;  // There is one for each sublattice of the force.
 };
 
 }  // namespace multipole_bc

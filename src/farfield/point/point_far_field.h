@@ -4,7 +4,8 @@
 
 namespace multipole_bc {
 
-// The host around a point defect in three dimensions. Throws Failure if it is unstable.
+// Returns the Medium around a point defect in three dimensions. Throws Failure if the host is
+// unstable. See docs/method.md, "The far field".
 std::shared_ptr<const Medium> point_medium(Host host);
 
 }  // namespace multipole_bc

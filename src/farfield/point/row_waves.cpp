@@ -21,8 +21,9 @@ std::vector<int> starts_of_owners(const Region &ball) {
   return starts;
 }
 
-// visit(site of the row, slot, count, whether the part is imaginary, sign) for each run of sites
-// that fold alike: exp(i pi k / 2m) is the phase of the slot, times a power of i.
+// Calls visit(first site, first slot, count, whether the part is imaginary, sign) for each run of a
+// row's sites that fold alike. Within a run, exp(i pi k / 2m) is the phase of the slot times one
+// power of i.
 template <class Visit>
 void for_runs(const Region::Row &row, int length, Visit visit) {
   const int turn = wrapped(row.begin, 4 * length);
@@ -34,9 +35,9 @@ void for_runs(const Region::Row &row, int length, Visit visit) {
   }
 }
 
-// By the phases, with their sines times `sign`.
+// Multiplies a line by the phases, or by their conjugates if `sign` is -1.
 MULTIPOLE_BC_VECTORISED
-void turn_line(Pack *line, const double *phases, double sign, int length) {
+void multiply_by_phases(Pack *line, const double *phases, double sign, int length) {
   for (int n = 0; n < length; ++n) {
     const double cosine = phases[2 * n], sine = sign * phases[2 * n + 1];
     const Quad re = line[n].re, im = line[n].im;
@@ -52,7 +53,8 @@ using LaneNumbers = std::int64_t __attribute__((vector_size(sizeof(Quad))));
 #define MULTIPOLE_BC_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, LaneNumbers{__VA_ARGS__})
 #endif
 
-// Lane l of pack p becomes lane p of pack l, for four packs. Their distances are given.
+// Transposes four packs, so that lane l of pack p becomes lane p of pack l. The steps are the
+// distances between the packs.
 MULTIPOLE_BC_VECTORISED
 void transpose_packs(const Pack *__restrict from, Index from_step, Pack *__restrict to,
                      Index to_step) {
@@ -72,7 +74,8 @@ void transpose_packs(const Pack *__restrict from, Index from_step, Pack *__restr
 
 #undef MULTIPOLE_BC_SHUFFLE
 
-// There are more groups than the processor can follow by itself.
+// Each group is a stream in memory, and there are more streams than the processor can prefetch by
+// itself.
 [[gnu::always_inline]] inline void prefetch_next_batch(const Pack *packs, Index rows_left,
                                                        Index step) {
   if (rows_left <= pack_width) return;
@@ -117,9 +120,11 @@ RowList::RowList(const Region &ball, const std::vector<int> &starts, const WaveG
 RowList::RowList(const Region &ball, const WaveGrid &grid)
     : RowList(ball, starts_of_owners(ball), grid) {}
 
-// visit(lines, number among this rank's rows, the row itself, count) for up to a pack of rows.
+// Calls visit(lines, number of the first row on this rank, pointer to that row, count) for each
+// batch of up to `pack_width` rows.
 template <class Visit>
 void RowWaves::for_batches(const RowList &list, Visit visit) const {
+  // Fewer batches than this are not worth a thread. The number was chosen by trial.
   constexpr Index least_for_a_thread = 16;
   const int rank = grid_.ranks->rank();
   const Index count = list.count_of(rank);
@@ -159,7 +164,7 @@ RowWaves::RowWaves(const WaveGrid &grid, const RowList &list,
                    for (int k = 0; k < run; ++k) (line[slot + k].*part)[lane] += sign * u[site + k];
                  });
       }
-      turn_line(line, phases_.data(), 1.0, length);
+      multiply_by_phases(line, phases_.data(), 1.0, length);
       line = lines.forward(0);
       std::fill(line + length, line + grid.groups() * pack_width, Pack{});
       for (Index g = 0; g < grid.groups(); ++g) {
@@ -188,7 +193,7 @@ Field RowWaves::to_field(const RowList &list, Index sites) && {
         transpose_packs(packs, columns_, lines[0] + g * pack_width, 1);
       }
       Pack *line = lines.backward(0);
-      turn_line(line, phases_.data(), -1.0, length);
+      multiply_by_phases(line, phases_.data(), -1.0, length);
       for (int lane = 0; lane < count; ++lane) {
         double *u = &field(rows[lane].sites.first - first_site, c);
         for_runs(rows[lane].sites, length,
@@ -203,7 +208,8 @@ Field RowWaves::to_field(const RowList &list, Index sites) && {
   return field;
 }
 
-// Between all wave numbers of this rank's rows, and this rank's wave numbers of all rows.
+// Forward, a rank sends all wave numbers of its own rows, and receives its own wave numbers of all
+// rows. Backward is the reverse.
 void RowWaves::exchange(bool is_forward) {
   const Communicator &ranks = *grid_.ranks;
   if (ranks.size() == 1) return;

@@ -7,48 +7,57 @@
 namespace multipole_bc {
 namespace {
 
-// The next order in the strain falls faster by this power. Fitting it takes up most of the terms
-// that the defect's size adds, too.
+// The next order in the strain falls faster by this power of r. Its fit also absorbs most of the
+// terms that the defect's size adds.
 constexpr int next_order = 3;
-// The rest of those shows in a fit with their own power. Around a few points that fit would only
-// magnify the lattice's graininess.
+// The defect's size adds a term that falls faster by this power. A fit with that term shows what
+// the usual fit misses.
 constexpr int size_order = 2;
+// The change under that fit counts with this factor, in full from `points_of_large_defect` points
+// on. Around a few points the fit would only magnify the lattice's graininess. Both values were
+// chosen by trial.
 constexpr double size_margin = 1.3;
 constexpr double points_of_large_defect = 100.0;
-// Of what the second power changes in the dipole, the part that may be wrong.
+// This fraction of what the next order changes in the dipole may be wrong. It was chosen by trial.
 constexpr double leading_share = 0.5;
-// Of the whole tail, for errors that all ways have in common.
+// This fraction of the whole tail covers the errors that all fits share. It was chosen by trial.
 constexpr double common_share = 0.02;
+// The fits use these outer fractions of the layer between the free radius and the radius of the
+// sources. They were chosen by trial.
+constexpr double usual_layer_share = 0.75, wide_layer_share = 0.9, narrow_layer_share = 0.5;
 
-// Ways to continue a sum. The first is used, and the others show how far it can be trusted.
-struct Continuations {
-  Continuations(const Domain &domain, int power)
-      : best(over(domain, 0.75, {power, power + next_order})),
-        wider(over(domain, 0.9, {power, power + next_order})),
-        leading(over(domain, 0.5, {power})),
-        sized(over(domain, 0.9, {power, power + size_order, power + next_order})) {}
+// Four fits that extrapolate a sum whose terms fall as r^-power. `best` gives the result, and the
+// others show how far it can be trusted.
+struct Extrapolations {
+  Extrapolations(const Domain &domain, int power)
+      : best(over(domain, usual_layer_share, {power, power + next_order})),
+        wider(over(domain, wide_layer_share, {power, power + next_order})),
+        leading(over(domain, narrow_layer_share, {power})),
+        with_size_term(
+            over(domain, wide_layer_share, {power, power + size_order, power + next_order})) {}
 
-  // `share` is of the layer outside the free ball.
+  // Returns the weights of a fit over the outer `share` of the layer outside the free ball.
   static TailWeights over(const Domain &domain, double share, const std::vector<int> &powers) {
     const double outer = domain.sources.radius();
     return {outer - share * (outer - domain.free.radius()), outer, powers};
   }
 
-  TailWeights best, wider, leading, sized;
+  TailWeights best, wider, leading, with_size_term;
 };
 
-// Of what the fit with the defect's size changes.
-double share_of_sized(double points) {
+// Returns the factor with which the change under the fit with the size term counts in the error.
+double weight_of_size_term(double points) {
   return size_margin * std::min(1.0, points / points_of_large_defect);
 }
 
-// Sites are taken cell by cell, since the forces that shift sublattices against each other do next
-// to no net work.
+// Extrapolates the sum of |work| beyond Domain::sources. The work is first summed within each cell,
+// since the forces that shift sublattices against each other do next to no net work.
 double magnitude_beyond(const Domain &domain, const VectorXd &work) {
   const Region &ball = domain.sources;
   const Crystal &crystal = ball.crystal();
   const double inner = 0.5 * (domain.free.radius() + ball.radius());
-  Eigen::Vector2d sums = Eigen::Vector2d::Zero();  // of the work, and of its power law
+  // These are the sums of |work| and of its power law.
+  Eigen::Vector2d sums = Eigen::Vector2d::Zero();
   ball.for_owned([&](const Site &site, Index, const Vector3d &x) {
     if (site.basis != 0 || x.norm() < inner) return;
     double in_cell = 0.0;
@@ -68,35 +77,36 @@ double magnitude_beyond(const Domain &domain, const VectorXd &work) {
 }  // namespace
 
 Field with_dipole_tail(const Domain &domain, const Field &sources) {
-  return weighted(domain.sources, sources, Continuations(domain, dipole_decay).best);
+  return weighted(domain.sources, sources, Extrapolations(domain, dipole_decay).best);
 }
 
 double error_of_dipole_tail(const Domain &domain, const Field &sources, const LongWaves &waves,
                             double points) {
-  const Continuations ways(domain, dipole_decay);
+  const Extrapolations fits(domain, dipole_decay);
   const auto difference_to = [&](const auto &other) {
     const Field change =
-        weighted(domain.sources, sources, [&](double r) { return other(r) - ways.best(r); });
+        weighted(domain.sources, sources, [&](double r) { return other(r) - fits.best(r); });
     return largest_entry(Multipoles::of(ForceMoments::of(domain.sources, change, 1), waves).dipole);
   };
-  return std::max({difference_to(ways.wider), leading_share * difference_to(ways.leading),
-                   share_of_sized(points) * difference_to(ways.sized)}) +
+  return std::max({difference_to(fits.wider), leading_share * difference_to(fits.leading),
+                   weight_of_size_term(points) * difference_to(fits.with_size_term)}) +
          common_share * difference_to([](double) { return 1.0; });
 }
 
-// The cubic energy is minus a third of the work.
+// The anharmonic energy is cubic in the strain, so it is minus a third of the work.
 Tail tail_of_energy(const Domain &domain, const VectorXd &work, double points) {
-  const Continuations ways(domain, work_decay);
+  const Extrapolations fits(domain, work_decay);
   Eigen::Array4d sums = Eigen::Array4d::Zero();
   domain.sources.for_owned([&](const Site &, Index n, const Vector3d &x) {
     const double r = x.norm();
     if (r <= domain.free.radius()) return;
-    const Eigen::Array4d weights(ways.best(r), ways.wider(r), ways.leading(r), ways.sized(r));
+    const Eigen::Array4d weights(fits.best(r), fits.wider(r), fits.leading(r),
+                                 fits.with_size_term(r));
     sums -= work[n] / 3.0 * (weights - 1.0);
   });
   domain.sources.ranks().sum_each(sums);
   Eigen::Array4d differences = (sums - sums[0]).abs();
-  differences[3] *= share_of_sized(points);
+  differences[3] *= weight_of_size_term(points);
   return {sums[0], differences.maxCoeff(), magnitude_beyond(domain, work) / 3.0};
 }
 

@@ -3,24 +3,29 @@
 #include "farfield/far_field.h"
 #include "farfield/long_waves.h"
 
-// Sums of the anharmonic forces around a point, continued from Domain::sources to infinity.
+// Sums of the anharmonic forces around a point defect are known on Domain::sources, and are
+// extrapolated from there to infinity. The part beyond Domain::sources is called the tail. See
+// docs/method.md, "Sums to infinity".
 namespace multipole_bc {
 
-// The sources fall as r^-7, so their share of the dipole as r^-6 per site, and their work as r^-9.
+// The sources fall as r^-7. A site's part of the dipole therefore falls as r^-6, and its work u . s
+// as r^-9.
 constexpr int dipole_decay = 6;
 constexpr int work_decay = 9;
 
-// Of a sum over all sites, the part beyond Domain::sources.
+// The tail of a sum, with the estimate of its error.
 struct Tail {
   double value = 0.0, error = 0.0;
-  double size = 0.0;  // if its terms had one sign
+  double size = 0.0;  // The tail would be this large if all its terms had one sign.
 };
 
-// Their sum over Domain::sources stands for that over all sites.
+// Returns the sources with weights, such that their dipole on Domain::sources includes the tail.
 Field with_dipole_tail(const Domain &domain, const Field &sources);
-// `points` is the size of the defect.
+// Estimates the largest error in a component of that dipole. `points` counts the defect's vacant
+// sites, substitutions and extra atoms.
 double error_of_dipole_tail(const Domain &domain, const Field &sources, const LongWaves &waves,
                             double points);
+// Returns the tail of the anharmonic energy, from the work u . s on each of this rank's sites.
 Tail tail_of_energy(const Domain &domain, const VectorXd &work, double points);
 
 }  // namespace multipole_bc

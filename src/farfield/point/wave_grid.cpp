@@ -9,7 +9,11 @@ namespace multipole_bc {
 
 WaveGrid::WaveGrid(const Matrix3d &cell, double width, int largest_prime, const Communicator &ranks)
     : ranks(&ranks) {
-  for (double goal = width * (1.0 + 1e-6);; goal *= 1.02) {
+  // The margin keeps round-off from deciding whether a period is longer than the width.
+  constexpr double margin = 1e-6;
+  // In a skew cell a sum of edges can be shorter than each edge, so the grid grows in small steps.
+  constexpr double growth = 1.02;
+  for (double goal = width * (1.0 + margin);; goal *= growth) {
     const Vector3d least = goal * cell.colwise().norm().cwiseInverse();
     shape = {smooth_length(least[0], largest_prime), smooth_length(least[1], largest_prime),
              smooth_length(0.5 * least[2], largest_prime)};

@@ -8,13 +8,16 @@
 
 namespace multipole_bc {
 
-// A grid of cells for Fourier transforms, and how its wave vectors are dealt out to the ranks.
+// A grid of cells for Fourier transforms, and the division of its wave vectors among the ranks. See
+// docs/architecture.md, "Ranks".
 //
-// It is antiperiodic along the third cell vector, so k = 0 is not on it, and has 2 shape[2] cells
-// there. Real fields have shape[2] independent wave numbers in that direction. A group of
-// `pack_width` of these shares its packs, and is a plane problem that is independent of all others.
+// The grid has shape[0] by shape[1] by 2 shape[2] cells. It is antiperiodic along the third cell
+// vector, so k = 0 is not on it, and a real field has shape[2] independent wave numbers in that
+// direction. Each of these is an independent two-dimensional problem. A group is `pack_width` such
+// problems, which share the lanes of their packs.
 struct WaveGrid {
-  // None of its periods is as short as `width`. The shape has no prime factor above the one given.
+  // Every period of the grid will be longer than `width`, and no length will have a prime factor
+  // above `largest_prime`.
   WaveGrid(const Matrix3d &cell, double width, int largest_prime, const Communicator &ranks);
 
   int groups() const { return (shape[2] + pack_width - 1) / pack_width; }
@@ -23,7 +26,8 @@ struct WaveGrid {
   }
   int groups_of(int rank) const { return first_group(rank + 1) - first_group(rank); }
   int own_groups() const { return groups_of(ranks->rank()); }
-  // Of one of this rank's groups. The other lanes of its packs hold zeros.
+  // Returns how many wave numbers one of this rank's groups has. The other lanes of its packs hold
+  // zeros.
   int waves_in(int group) const {
     return std::min(pack_width, shape[2] - pack_width * (first_group(ranks->rank()) + group));
   }

@@ -1,5 +1,6 @@
-// Compiled on its own, for a newer processor than the rest: see cmake/ProvideDucc.cmake. Nothing
-// here may run when the plugin is loaded, so there must be no global with a constructor.
+// This file is compiled on its own, for a newer processor than the rest: see
+// cmake/ProvideDucc.cmake. Nothing here may run when the plugin is loaded, so there must be no
+// global with a constructor.
 
 #include <ducc0/fft/fft1d_impl.h>
 
@@ -12,6 +13,7 @@ namespace {
 
 namespace fft = ducc0::detail_fft;
 
+// This many lanes of a pack fit into one of the processor's registers.
 constexpr int width = std::min<int>(pack_width, ducc0::native_simd<double>::size());
 
 template <int Width>
@@ -25,8 +27,8 @@ struct RealOf<1> {
 using Number = ducc0::Cmplx<RealOf<width>::type>;
 static_assert(sizeof(Number) == 2 * sizeof(double) * width && pack_width % width == 0);
 
-// The library's passes are chained here. Its own chain also compiles those for long and prime
-// lengths, and needs its pool of threads.
+// This class chains ducc0's passes for the small prime factors. The library's own chain would also
+// compile the passes for long and prime lengths, and would need its pool of threads.
 class DuccPlan final : public FftPlan {
  public:
   explicit DuccPlan(std::size_t length)
@@ -85,7 +87,8 @@ class DuccPlan final : public FftPlan {
 
   std::size_t length_;
   std::vector<std::unique_ptr<Pass>> passes_;
-  std::vector<Number> narrow_;  // a line and its spare, if a pack is wider than a register
+  // If a pack is wider than a register, this holds some lanes of a line, and their work space.
+  std::vector<Number> narrow_;
 };
 
 }  // namespace

@@ -29,12 +29,14 @@ Cluster moved(Cluster cluster, const Matrix3Xd &moves) {
 
 std::vector<Response> evaluate_apart(const std::vector<Cluster> &clusters, double radius,
                                      ForceField &force_field, const Communicator &ranks) {
+  // The centres are this many radii apart, which leaves a gap of about two cut-offs or more.
+  constexpr double centre_distance = 3.0;
   const auto jobs = static_cast<int>(clusters.size());
   const int side = static_cast<int>(std::ceil(std::cbrt(jobs)));
   Cluster batch;
   for (int job = ranks.rank(); job < jobs; job += ranks.size()) {
     const Vector3i place(job % side, job / side % side, job / (side * side));
-    const Vector3d offset = 3.0 * radius * place.cast<double>();
+    const Vector3d offset = centre_distance * radius * place.cast<double>();
     const Cluster &cluster = clusters[job];
     for (Index n = 0; n < cluster.size(); ++n) {
       batch.add(cluster.positions[n] + offset, cluster.types[n]);

@@ -3,20 +3,24 @@
 #include "host/force_field.h"
 #include "lattice/region.h"
 
-// Small clusters of a perfect crystal, to ask the potential about it.
+// These functions build the small clusters with which the potential is probed, and evaluate many of
+// them at once. See docs/method.md, "Measuring the host".
 namespace multipole_bc {
 
-// The sites of a ball, from its centre and in the order of their numbers.
+// Returns the perfect crystal's atoms on the sites of a ball, in the order of their numbers. Their
+// positions count from the ball's centre.
 Cluster atoms_of(const Region &ball);
-// Of unit length, and along no axis of symmetry.
+// Returns a unit vector that lies along no usual axis of symmetry.
 inline Vector3d skew_direction() { return {0.36, 0.48, 0.8}; }
-// Entries between -1 and 1, the same on every machine and rank.
+// Returns a pseudo-random vector for each atom, with components between -1 and 1. A seed gives the
+// same vectors on every machine and rank.
 Matrix3Xd scatter(Index atoms, unsigned seed);
 Cluster moved(Cluster cluster, const Matrix3Xd &moves);
 
-// In one force evaluation, shared among the ranks, which all get every answer. No atom may be
-// much farther than `radius` from the origin, and that is at least two cut-offs. The clusters
-// have the same shortcut, if any, and no images.
+// Evaluates all clusters in one call of the potential, by placing them far apart. The ranks share
+// the work, and each rank gets every response. No atom may be much farther than `radius` from the
+// origin, and `radius` must be at least two cut-offs. The clusters must have the same shortcut, and
+// no images.
 std::vector<Response> evaluate_apart(const std::vector<Cluster> &clusters, double radius,
                                      ForceField &force_field, const Communicator &ranks);
 

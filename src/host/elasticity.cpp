@@ -6,8 +6,8 @@
 
 namespace multipole_bc {
 
-// From the second moment of the force constants, which knows C only symmetrised over two indices
-// and holds the stress as well.
+// The second moment of the force constants gives C only symmetrised over two indices, and includes
+// the stress. Huang's relation recovers C from three such moments.
 Matrix6d clamped_ion_constants(const Host &host) {
   std::array<std::array<Matrix3d, 3>, 3> wave;
   for (int i = 0; i < 3; ++i) {

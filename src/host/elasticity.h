@@ -5,22 +5,30 @@
 
 namespace multipole_bc {
 
-// Long waves in a host, with its sublattices free to shift. Throws Failure if it is unstable.
+// The continuum elasticity of a host whose sublattices are free to shift. Stresses and elastic
+// constants are energies per volume, and tension is positive. See docs/method.md, "Several atoms
+// per cell", and docs/conventions.md, "Stress and strain".
 class Elasticity {
  public:
+  // Throws Failure if the elastic constants or the optical modes at the zone centre are unstable.
   explicit Elasticity(const Host &host);
 
-  // Relaxed-ion second derivatives of the energy density by Lagrangian strain, in Voigt order.
-  // A plane's entries with z are only there to keep the matrix invertible.
+  // Returns the relaxed-ion elastic constants in Voigt order. They are the second derivatives of
+  // the energy density by the Lagrangian strain. In two dimensions, the entries with z only keep
+  // the matrix invertible.
   const Matrix6d &constants() const { return constants_; }
+  // These apply Hooke's law, to tensors with plain and not engineering shear components.
   Matrix3d strain_under(const Matrix3d &stress) const;
   Matrix3d stress_under(const Matrix3d &strain) const;
-  // The force on a plane with the normal m, from a displacement that grows along n, as a matrix.
-  // It holds the host's stress too.
+  // Returns the matrix (mn)_ik = m_j C_ijkl n_l + (m . stress n) delta_ik, with the host's own
+  // stress. It gives the traction on a plane with the normal m, for a displacement that grows along
+  // n.
   Matrix3d acoustic(const Vector3d &m, const Vector3d &n) const;
-  // From the nine entries of a displacement's gradient to three for each sublattice's shift.
+  // This matrix takes the nine entries of a displacement gradient, column by column, to the shift
+  // of each sublattice, with three rows for each.
   const MatrixXd &shifts_by_gradient() const { return shifts_by_gradient_; }
-  // One Newton step towards the internal equilibrium, three numbers for each sublattice.
+  // Returns the shifts of one Newton step towards the internal equilibrium, with three entries for
+  // each sublattice.
   const VectorXd &basis_shifts() const { return basis_shifts_; }
 
  private:
@@ -30,12 +38,14 @@ class Elasticity {
   MatrixXd shifts_by_gradient_;
 };
 
-// With the sublattices held, whether the host is stable or not.
+// Returns the elastic constants with the sublattices held. The host need not be stable.
 Matrix6d clamped_ion_constants(const Host &host);
-// Orthonormal columns that span the shifts between sublattices, 3 n by 3 n - 3.
+// Returns a 3n by 3n - 3 matrix, whose orthonormal columns span the shifts of n sublattices against
+// each other.
 MatrixXd optical_modes(int sublattices);
 
-// The `cause` is one of the words that the wording of Code::host_unstable knows.
+// Throws the Failure for an unstable host. `cause` must be one of the words that the wording of
+// Code::host_unstable knows.
 [[noreturn]] void fail_unstable(const char *cause, const Value &direction = {});
 
 }  // namespace multipole_bc

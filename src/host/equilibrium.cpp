@@ -6,12 +6,21 @@
 namespace multipole_bc {
 namespace {
 
+// Newton's method needs far fewer steps than this, unless noise or the limit on a step holds it up.
 constexpr int newton_steps = 16;
-constexpr double settled_shift = 1e-10;         // in bond lengths; the round-off of the probes
-constexpr double settled_strain = 1e-9;         // likewise
-constexpr double largest_shift = 0.1;           // beyond it, this is another crystal structure
-constexpr double largest_strain_step = 0.02;    // over which the elastic constants change little
-constexpr double same_roughness_strain = 1e-5;  // far below the spacing of a table
+// The iterations end at a shift of this many bond lengths, and at this strain. Both are the
+// round-off of the probes.
+constexpr double settled_shift = 1e-10;
+constexpr double settled_strain = 1e-9;
+// A shift of more bond lengths than this leads to another crystal structure. The value was chosen
+// by trial.
+constexpr double largest_shift = 0.1;
+// One step strains the cell by at most this much, so that the elastic constants change little. The
+// value was chosen by trial.
+constexpr double largest_strain_step = 0.02;
+// After a larger strain, the range and the roughness are measured again. This strain changes a bond
+// by far less than the spacing of a table.
+constexpr double same_roughness_strain = 1e-5;
 
 }  // namespace
 
@@ -66,7 +75,7 @@ Matrix3d stress_free_deformation(const Host &host, ForceField &force_field,
   try {
     return relax_cell(host, host.crystal.basis().front(), force_field, ranks).crystal.cell() *
            host.crystal.inverse_cell();
-  } catch (const Failure &) {  // the way there is unstable, so only the linear estimate is left
+  } catch (const Failure &) {  // The crystal is unstable on the way.
     return cell_without_stress(host) * host.crystal.inverse_cell();
   }
 }

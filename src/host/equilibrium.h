@@ -3,22 +3,27 @@
 #include "host/host.h"
 #include "record/record.h"
 
-// Newton iterations on the perfect crystal. They throw Failure if it is unstable on the way.
+// These are Newton iterations on the basis and the cell of the perfect crystal. They are
+// collective, and throw Failure if the crystal is unstable on the way. See docs/method.md, "Several
+// atoms per cell".
 namespace multipole_bc {
 
-// Brings the basis to its internal equilibrium, and returns the shifts that were made.
+// Brings the basis to its internal equilibrium. Returns the shifts that were made, with three
+// entries for each sublattice.
 VectorXd settle_basis(Host &host, ForceField &force_field, const Communicator &ranks);
-// The type, position and shift of each sublattice, for a diagnostic.
+// Lists the type, position and shift of each sublattice, for a diagnostic.
 Value list_shifts(const Crystal &from, const VectorXd &shifts);
 
-// One step: the linear estimate.
+// Returns the linear estimate of the stress-free cell, which is one Newton step.
 Matrix3d cell_without_stress(const Host &host);
-// The host at zero stress, as nearly as the potential's noise allows. `pivot` stays in place.
+// Returns the host at zero stress, as nearly as the potential's noise allows. The point `pivot`
+// stays in place.
 Host relax_cell(Host host, const Vector3d &pivot, ForceField &force_field,
                 const Communicator &ranks);
-// The largest strain that relax_cell would still make.
+// Returns the largest component of the strain that would remove the host's stress.
 double strain_left(const Host &host);
-// The deformation gradient that removes the host's stress. Never throws.
+// Returns the deformation gradient that removes the host's stress. If the crystal is unstable on
+// the way, it returns the linear estimate and does not throw.
 Matrix3d stress_free_deformation(const Host &host, ForceField &force_field,
                                  const Communicator &ranks);
 

@@ -22,8 +22,10 @@ double ForceConstants::stiffness() const {
 }
 
 bool ForceConstants::are_invariant(const Operation &operation) const {
-  // The far field is no more accurate than this.
-  const double slack = 1e-5 * stiffness();
+  // The constants may differ by this fraction of the stiffness, since the far field is no more
+  // accurate.
+  constexpr double relative_slack = 1e-5;
+  const double slack = relative_slack * stiffness();
   for (int a = 0; a < sublattices(); ++a) {
     const Site &from = operation.basis_images[a];
     const std::vector<Bond> &images = bonds[from.basis];
@@ -52,6 +54,7 @@ Field ForceConstants::apply(const Region &region, const Field &u, const Region &
       if (first >= begin && first < end) stencil.apply(plane, result);
     }
   };
+  // Fewer sites than this are not worth a thread. The number was chosen by trial.
   constexpr Index least_for_a_thread = 2000;
   for_each_in_parallel(target.owned(), apply_to_sites, least_for_a_thread);
   return result;

@@ -7,18 +7,21 @@
 namespace multipole_bc {
 namespace {
 
-// In bond lengths. The finest step is exact for a smooth potential. The others span many points of
-// a table, and are the strains of a far field near its defect.
+// These are the steps of the finite differences, in bond lengths. The finest step is exact for a
+// smooth potential. The coarse steps span many points of a table, and match the strains of a far
+// field near its defect.
 constexpr double finest_step = 1e-5;
 constexpr std::array<double, 3> coarse_steps = {1e-3, 3e-3, 6e-3};
-// Of the largest elastic constant. Below it the finest step agrees better with periodic cells.
+// Below this spread the finest step is kept, since it then agrees better with periodic cells.
 constexpr double harmless_spread = 0.01;
-// Of the force constants along one direction. The elastic constants may change twenty times as
-// much.
-constexpr double suspect_miss = 0.05 * harmless_spread;
-// Coarse steps see the potential if they agree so much better among themselves.
+// The spread is measured only if the force constants mispredict a coarse move by this fraction. The
+// elastic constants may change twenty times as much.
+constexpr double suspect_error = 0.05 * harmless_spread;
+// A coarse step is trusted if the next larger step changes the elastic constants by less than this
+// fraction of the spread. The value was chosen by trial.
 constexpr double plateau = 0.25;
-// Of the force scale, and of the energy scale.
+// A smaller slope mismatch, in force scales, and a smaller noise of the energy, in energy scales,
+// are taken for round-off.
 constexpr double harmless_mismatch = 1e-7;
 constexpr double harmless_noise = 1e-12;
 
@@ -34,8 +37,11 @@ Host with_constants(Host host, double step, ForceField &force_field, const Commu
   return host;
 }
 
-Host past_its_noise(Host fine, ForceField &force_field, const Communicator &ranks) {
-  if (miss_of_constants(fine, coarse_steps.front(), force_field, ranks) < suspect_miss) return fine;
+// Measures the spread. If the potential is rough and a coarse step is trusted, the force constants
+// are replaced by those of that step.
+Host with_settled_step(Host fine, ForceField &force_field, const Communicator &ranks) {
+  if (miss_of_constants(fine, coarse_steps.front(), force_field, ranks) < suspect_error)
+    return fine;
   Host coarse = with_constants(fine, coarse_steps.front(), force_field, ranks);
   const double first_spread = spread_between(fine, coarse);
   if (first_spread < harmless_spread) {
@@ -69,7 +75,7 @@ Host probe_host(const Crystal &crystal, ForceField &force_field, const Communica
   roughness.slope_mismatch = above(std::max(mismatch.slope, roughness.slope_mismatch),
                                    harmless_mismatch * host.force_scale());
   roughness.site_noise = above(mismatch.numbering, harmless_noise * host.energy_scale());
-  return past_its_noise(std::move(host), force_field, ranks);
+  return with_settled_step(std::move(host), force_field, ranks);
 }
 
 Host probe_again(const Host &like, const Crystal &crystal, ForceField &force_field,

@@ -5,52 +5,79 @@
 
 namespace multipole_bc {
 
-// What keeps a potential from being the smooth function that the method assumes.
+// How far a potential is from the smooth function that the method assumes. See docs/pair_styles.md,
+// "Rough potentials".
 struct Roughness {
-  double step = 0.0;  // of the force constants, in bond lengths; zero for the finest
-  // Of the elastic constants, as shares of the largest: between the finest step and a coarse one,
-  // and between two coarse ones. Zero if the first is too small to matter.
-  double spread = 0.0, spread_left = 0.0;
-  double slight_spread = 0.0;   // the first, if it is harmless to all but the strongest defects
-  double slope_mismatch = 0.0;  // of a force and the energy's slope; zero if it is round-off
-  double site_noise = 0.0;      // of an atom's energy, with the order of the atoms; likewise
+  // Above this `slight_spread`, a table counts as noisy. The value was chosen by trial.
+  static constexpr double noisy_spread = 1e-3;
 
-  // Whether the stiffness changes so much with the strain that the laws of decay hold only roughly.
-  bool is_noisy() const { return spread > 0.0 || slight_spread > 1e-3; }
+  // The force constants come from moves of this many bond lengths. Zero stands for the finest step.
+  double step = 0.0;
+  // `spread` is how much the elastic constants differ between the finest step and a coarse step, as
+  // a fraction of the largest constant. `spread_left` is the same between two coarse steps. Both
+  // are zero if the spread is too small to matter.
+  double spread = 0.0, spread_left = 0.0;
+  // A spread that matters only for the strongest defects is kept here instead.
+  double slight_spread = 0.0;
+  // A force differs from the energy's slope by about this force. It is zero if that is round-off.
+  double slope_mismatch = 0.0;
+  // An atom's energy changes by about this energy with the order of the atoms. It is zero if that
+  // is round-off.
+  double site_noise = 0.0;
+
+  // Returns whether the stiffness changes so much with the strain that the laws of decay hold only
+  // roughly.
+  bool is_noisy() const { return spread > 0.0 || slight_spread > noisy_spread; }
 };
 
-// The perfect crystal under a potential, to second order in the displacements.
+// The perfect crystal under a potential, to second order in the displacements. All quantities are
+// in the potential's units. See docs/method.md, "Measuring the host", and docs/conventions.md, "The
+// scale of thresholds".
 struct Host {
+  // These fractions of the energy scale are about 1e-5 eV and 1e-8 eV in a metal. The first is a
+  // choice, and the second is the round-off of a formation energy.
+  static constexpr double noticeable_share = 1e-7;
+  static constexpr double round_off_share = 1e-10;
+  // Two probes of one potential agree to this round-off: in the energy per atom as a fraction of
+  // the energy scale, and in the stiffness, which is a finite difference, as a fraction of itself.
+  static constexpr double same_energy_share = 1e-12;
+  static constexpr double same_stiffness_share = 1e-7;
+
   Crystal crystal;
   Range range;
   ForceConstants force_constants;
-  VectorXd site_energies;       // of each sublattice
-  VectorXd basis_forces;        // three for each sublattice; zero at the internal equilibrium
-  Matrix3d stress;              // tension is positive
-  double fine_stiffness = 0.0;  // at the finest step; it tells one potential from another
+  VectorXd site_energies;  // Each sublattice has one energy per atom.
+  // Each sublattice has three entries, which are zero at the internal equilibrium.
+  VectorXd basis_forces;
+  Matrix3d stress;  // Tension is positive.
+  // This is the stiffness at the finest step. It serves to tell one potential from another.
+  double fine_stiffness = 0.0;
   Roughness roughness;
 
   double energy_per_atom() const { return site_energies.mean(); }
-  // Stiffness times bond length squared, 20 to 100 eV in metals: thresholds refer to it, so that
-  // they hold in any units.
+  // Returns the stiffness times the bond length squared, which is 20 to 100 eV in metals.
+  // Thresholds are multiples of this scale, so that they hold in any units.
   double energy_scale() const {
     return force_constants.stiffness() * crystal.bond_length() * crystal.bond_length();
   }
   double force_scale() const { return energy_scale() / crystal.bond_length(); }
-  // An energy that would show in a paper: about 1e-5 eV in tungsten.
-  double noticeable_energy() const { return 1e-7 * energy_scale(); }
-  // Of the formation energy, however few the atoms.
-  double round_off() const { return 1e-10 * energy_scale(); }
-  // Whether these figures come from the same potential, to their round-off.
+  // Returns the smallest energy that would show in a published result.
+  double noticeable_energy() const { return noticeable_share * energy_scale(); }
+  // Returns the round-off of a formation energy, however few the atoms are.
+  double round_off() const { return round_off_share * energy_scale(); }
+  // Returns whether this host has the given energy per atom and fine stiffness, to their round-off.
   bool has(double other_energy_per_atom, double other_stiffness) const {
-    return std::abs(energy_per_atom() - other_energy_per_atom) <= 1e-12 * energy_scale() &&
-           std::abs(fine_stiffness / other_stiffness - 1.0) <= 1e-7;
+    return std::abs(energy_per_atom() - other_energy_per_atom) <=
+               same_energy_share * energy_scale() &&
+           std::abs(fine_stiffness / other_stiffness - 1.0) <= same_stiffness_share;
   }
 };
 
-// Measures the potential's range and roughness in small clusters, and then the host itself.
+// Measures the potential's range and roughness in small clusters, and then the host itself. The
+// call is collective.
 Host probe_host(const Crystal &crystal, ForceField &force_field, const Communicator &ranks);
-// For a crystal near that of `like`, whose range and roughness it keeps.
+// Measures a crystal that differs little from that of `like`, and keeps the range and the roughness
+// of `like`.
 Host probe_again(const Host &like, const Crystal &crystal, ForceField &force_field,
                  const Communicator &ranks);
 

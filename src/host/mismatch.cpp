@@ -15,11 +15,14 @@ void check_has_energy(const Response &response, const Communicator &ranks) {
 
 Mismatch measure_mismatch(const Crystal &crystal, ForceField &force_field,
                           const Communicator &ranks) {
-  // In bond lengths. The step is far below the spacing of any table.
+  // The shake and the step are in bond lengths, and the step is far below the spacing of any table.
+  // The cluster's radius is in atomic spacings. The shake, the radius and the number of directions
+  // were chosen by trial.
   constexpr double shake_size = 0.02, step = 1e-6;
+  constexpr double cluster_radius = 2.6;
   constexpr unsigned directions = 3;
   const double bond = crystal.bond_length();
-  const Region ball(crystal, crystal.basis().front(), 2.6 * crystal.spacing());
+  const Region ball(crystal, crystal.basis().front(), cluster_radius * crystal.spacing());
   const Cluster shaken = moved(atoms_of(ball), shake_size * bond * scatter(ball.size(), 0));
   std::vector<Cluster> clusters{shaken};
   std::vector<Matrix3Xd> moves;

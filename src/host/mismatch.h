@@ -4,16 +4,19 @@
 #include "lattice/crystal.h"
 #include "parallel/communicator.h"
 
-// For potentials whose answers do not quite agree with each other.
+// These checks find potentials whose answers do not quite agree with each other. See
+// docs/pair_styles.md, "Rough potentials".
 namespace multipole_bc {
 
-// Throws Failure if the ranks' atoms feel forces but have no energy.
+// Throws Failure if some atoms feel forces but no atom on any rank has an energy.
 void check_has_energy(const Response &response, const Communicator &ranks);
 
-// Typical figures in a small shaken cluster.
+// Root-mean-square disagreements in a small shaken cluster.
 struct Mismatch {
-  double slope = 0.0;      // between a force component and the energy's slope
-  double numbering = 0.0;  // between an atom's energies, with the atoms in one order and another
+  // A force component differs from the energy's slope by this force.
+  double slope = 0.0;
+  // An atom's energy changes by this energy when the order of the atoms is reversed.
+  double numbering = 0.0;
 };
 
 Mismatch measure_mismatch(const Crystal &crystal, ForceField &force_field,

@@ -12,7 +12,7 @@ namespace {
 constexpr int no_plane = std::numeric_limits<int>::max();
 constexpr int sites_at_once = 2 * pack_width;
 
-// Reads up to `sites_at_once` past the row's end.
+// This reads up to `sites_at_once` entries past the row's end, for which the boxes are padded.
 MULTIPOLE_BC_VECTORISED
 void apply_to_row(const std::vector<PlaneStencil::Term> &terms, Index offset, Index width,
                   int count, double *result, Index result_stride) {
@@ -67,7 +67,8 @@ PlaneStencil::PlaneStencil(const ForceConstants &constants, const Region &region
   boxes_.setZero(offset_of(high_[0] - low_[0] + 2 * steps_[1], 0, 0), 2 * steps_[0] + 2);
 }
 
-// At the lowest cell of the target.
+// Copies a plane into a box unless it is there already. Returns its entry for the target's lowest
+// cell.
 const double *PlaneStencil::box_of(int plane) {
   const auto count = static_cast<int>(boxed_planes_.size());
   const int slot = plane == no_plane ? count : wrapped(plane, count);
@@ -89,7 +90,7 @@ const double *PlaneStencil::box_of(int plane) {
   return origin;
 }
 
-// After the site's own, the bonds of a centre of inversion are listed in mirrored order.
+// If the site is a centre of inversion, bond n is opposite to bond size - n.
 std::vector<PlaneStencil::Term> PlaneStencil::terms_of(int plane, int basis) {
   const std::vector<ForceConstants::Bond> &bonds = constants_.bonds[basis];
   const auto values_at = [&](const Site &to) {

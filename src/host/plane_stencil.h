@@ -4,18 +4,21 @@
 
 namespace multipole_bc {
 
-// Applies force constants plane by plane, for one thread. The planes within their range are copied
-// into boxes that are padded with zeros, so that each bond is one fixed offset.
+// Applies force constants plane by plane, for one thread of ForceConstants::apply(). The planes
+// within range are copied into rectangular boxes that are padded with zeros, so that each bond
+// becomes one fixed offset in memory.
 class PlaneStencil {
  public:
-  // `u` is on the sites of `region` from number `first` on.
+  // The rows of `u` belong to the sites of `region` from number `first` on.
   PlaneStencil(const ForceConstants &constants, const Region &region, const Field &u, Index first,
                const Region &target);
 
-  // Fills in the rows of one of this rank's planes of the target. Quickest in rising order.
+  // Writes H[u] for one of this rank's planes of the target. It is fastest if the planes come in
+  // rising order.
   void apply(int plane, Field &result);
 
-  // A bond, and the opposite one if that has the same constants.
+  // One term phi (u_one + u_other) of the sum. `other` belongs to the opposite bond if that has the
+  // same constants, and otherwise points to zeros.
   struct Term {
     const double *phi, *one, *other;
   };
@@ -31,11 +34,16 @@ class PlaneStencil {
   const Region &region_, &target_;
   const Field &u_;
   Index first_;
-  Vector3i steps_;             // the longest, in cells
-  Eigen::Array2i low_, high_;  // of the target's second and third cell index
-  int width_;                  // of a box, in the third
-  MatrixXd boxes_;             // a column each, by second index, sublattice, component and third
-  std::vector<int> boxed_planes_;  // the last box has none, and stays zero
+  // No bond spans more cells than this along each cell vector.
+  Vector3i steps_;
+  // These bound the target's second and third cell index.
+  Eigen::Array2i low_, high_;
+  // A box has this many entries along the third index.
+  int width_;
+  // Each column is a box, indexed by second cell index, sublattice, component and third cell index.
+  MatrixXd boxes_;
+  // Each box holds this plane. One more box holds no plane, and stays zero.
+  std::vector<int> boxed_planes_;
 };
 
 }  // namespace multipole_bc

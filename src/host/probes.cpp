@@ -7,12 +7,20 @@
 namespace multipole_bc {
 namespace {
 
-// What the probes of one sublattice found, for each site around the moved atom.
+// A rotation is a product of cell matrices, and has about this round-off at most.
+constexpr double rotation_round_off = 1e-12;
+// A force constant below this fraction of the largest is the round-off of the finite differences.
+constexpr double least_force_constant = 2e-10;
+
+// What moving an atom of one sublattice by u does to each site n around it.
 struct Probe {
   Region ball;
-  MatrixXd force_constants;  // column 3 n + i, row j: -d(force j on site n) / d(u i)
+  // Row j of column 3 n + i is -d(force j on site n) / d(u_i).
+  MatrixXd force_constants;
+  // Column n is the gradient by u of the energy of site n.
   Matrix3Xd energy_slopes;
-  Eigen::Vector4d at_rest;  // force on the atom, and its energy
+  // These are the force on the atom and its energy, before it moves.
+  Eigen::Vector4d at_rest;
 
   Matrix3d phi(Index n) const { return force_constants.middleCols<3>(3 * n).transpose(); }
 };
@@ -22,7 +30,8 @@ struct Probes {
   Matrix3d stress;
 };
 
-// The atoms of a ball, to see what changes when its middle one moves by up to `move`.
+// Returns the atoms of a ball whose middle atom will move by up to `move`. Under Shortcut::Terms,
+// only the terms that this move can change are evaluated.
 Cluster atoms_to_probe(const Region &ball, double move, Shortcut shortcut, double cutoff) {
   Cluster atoms = atoms_of(ball);
   atoms.shortcut = shortcut;
@@ -30,31 +39,35 @@ Cluster atoms_to_probe(const Region &ball, double move, Shortcut shortcut, doubl
   return with_terms_near(std::move(atoms), Vector3d::Zero(), cutoff + 2.0 * move);
 }
 
-// For each axis, an operation that leaves a site in place and turns the first axis into that one.
-std::array<std::optional<Operation>, 3> turns_of_first_axis(const Crystal &crystal, int a) {
-  std::array<std::optional<Operation>, 3> turns;
+// For the y and the z axis, finds an operation that leaves a site of sublattice a in place and
+// rotates the x axis into that axis. The move along such an axis then needs no probe.
+std::array<std::optional<Operation>, 3> rotations_of_first_axis(const Crystal &crystal, int a) {
+  std::array<std::optional<Operation>, 3> rotations;
   const Vector3d &x = crystal.basis()[a];
   for (const Operation &one : operations_between(x, x, crystal, position_slack)) {
     for (int axis = 1; axis < 3; ++axis) {
-      const bool is_turn = (one.rotation.col(0) - Vector3d::Unit(axis)).isZero(1e-12);
-      if (is_turn && is_exact(one, crystal)) turns[axis] = one;
+      const bool maps_axis =
+          (one.rotation.col(0) - Vector3d::Unit(axis)).isZero(rotation_round_off);
+      if (maps_axis && is_exact(one, crystal)) rotations[axis] = one;
     }
   }
-  return turns;
+  return rotations;
 }
 
-void turn_first_axis(const Operation &turn, int axis, Probe &probe) {
+void rotate_first_axis(const Operation &operation, int axis, Probe &probe) {
   probe.ball.for_owned([&](const Site &site, Index n, const Vector3d &) {
-    const Index image = probe.ball.number(turn(site));
-    if (image < 0) return;  // on the surface, where nothing is felt
-    probe.force_constants.col(3 * image + axis) = turn.rotation * probe.force_constants.col(3 * n);
+    const Index image = probe.ball.number(operation(site));
+    if (image < 0) return;  // The move is not felt at the surface.
+    probe.force_constants.col(3 * image + axis) =
+        operation.rotation * probe.force_constants.col(3 * n);
     probe.energy_slopes(axis, image) = probe.energy_slopes(0, n);
   });
 }
 
-// All cells that come before one, in the order of their indices, without it and with it. Adding it
-// adds each interaction of the crystal exactly once, and so the virial of one cell of the bulk.
-// With terms, those of the one cell do the same.
+// Returns two half crystals: the cells that come before cell zero in the order of their indices,
+// without and with cell zero. Adding cell zero adds each interaction of the crystal exactly once,
+// and so adds the virial of one cell of the bulk. Under Shortcut::Terms, the terms of cell zero in
+// a whole ball do the same.
 std::array<Cluster, 2> half_crystals(const Crystal &crystal, double radius, Shortcut shortcut) {
   std::array<Cluster, 2> halves;
   halves[0].shortcut = halves[1].shortcut = shortcut;
@@ -84,19 +97,20 @@ Probes run_probes(const Crystal &crystal, double radius, double move, ForceField
                   const Communicator &ranks) {
   const Shortcut shortcut = proven_shortcut(crystal, force_field, ranks);
   double widest = radius;
-  std::vector<std::array<std::optional<Operation>, 3>> turns(crystal.sublattices());
+  std::vector<std::array<std::optional<Operation>, 3>> rotations(crystal.sublattices());
   std::vector<Probe> probes;
-  std::vector<Cluster> clusters;  // at rest, then plus and minus along each axis without a turn
+  // Each sublattice has a cluster at rest, and two for each axis that no rotation covers.
+  std::vector<Cluster> clusters;
   for (int a = 0; a < crystal.sublattices(); ++a) {
     const Region ball(crystal, crystal.basis()[a], radius);
     probes.push_back({ball, MatrixXd::Zero(3, 3 * ball.size()), Matrix3Xd::Zero(3, ball.size()),
                       Eigen::Vector4d::Zero()});
     widest = std::max(widest, radius + (crystal.basis()[a] - crystal.basis().front()).norm());
     const Cluster at_rest = atoms_to_probe(ball, move, shortcut, force_field.cutoff());
-    if (shortcut != Shortcut::None) turns[a] = turns_of_first_axis(crystal, a);
+    if (shortcut != Shortcut::None) rotations[a] = rotations_of_first_axis(crystal, a);
     clusters.push_back(at_rest);
     for (int n = 0; n < 6; ++n) {
-      if (turns[a][n / 2]) continue;
+      if (rotations[a][n / 2]) continue;
       clusters.push_back(at_rest);
       clusters.back().positions[ball.number({Vector3i::Zero(), a})][n / 2] +=
           n % 2 == 0 ? move : -move;
@@ -113,8 +127,8 @@ Probes run_probes(const Crystal &crystal, double radius, double move, ForceField
     probe.at_rest << response->forces.col(own), response->energies[own];
     ++response;
     for (int axis = 0; axis < 3; ++axis) {
-      if (const std::optional<Operation> &turn = turns[a][axis]) {
-        turn_first_axis(*turn, axis, probe);
+      if (const std::optional<Operation> &operation = rotations[a][axis]) {
+        rotate_first_axis(*operation, axis, probe);
         continue;
       }
       const Response &plus = *response++, &minus = *response++;
@@ -127,8 +141,8 @@ Probes run_probes(const Crystal &crystal, double radius, double move, ForceField
   return {std::move(probes), -virial / crystal.cell_volume()};
 }
 
-// The atoms of a plane stay in it. A stiffness of its own for the third direction, on which no
-// force ever acts, keeps H invertible.
+// In two dimensions the atoms stay in their plane. The third direction gets a stiffness of its own,
+// on which no force ever acts, to keep H invertible.
 Matrix3d within_plane(Matrix3d phi) {
   phi.row(2).setZero();
   phi.col(2).setZero();
@@ -136,7 +150,7 @@ Matrix3d within_plane(Matrix3d phi) {
   return phi;
 }
 
-// Each bond is averaged with its reverse, and the site's own term follows from the sum rule.
+// Each bond is averaged with its reverse, and the on-site term follows from the acoustic sum rule.
 std::vector<ForceConstants::Bond> bonds_from(const std::vector<Probe> &probes, int a) {
   const Probe &probe = probes[a];
   const Site own{Vector3i::Zero(), a};
@@ -151,8 +165,9 @@ std::vector<ForceConstants::Bond> bonds_from(const std::vector<Probe> &probes, i
     if (n == probe.ball.number(own) || reverse < 0) return;
     Matrix3d phi = 0.5 * (probe.phi(n) + other.phi(reverse).transpose());
     if (probe.ball.crystal().is_plane()) phi = within_plane(phi);
-    if (probes.size() == 1) phi = symmetric_part(phi);  // every site is a centre of inversion
-    if (phi.cwiseAbs().maxCoeff() <= 2e-10 * largest) return;  // round-off
+    // In a Bravais lattice every site is a centre of inversion, so phi is symmetric.
+    if (probes.size() == 1) phi = symmetric_part(phi);
+    if (phi.cwiseAbs().maxCoeff() <= least_force_constant * largest) return;
     bonds.front().phi -= phi;
     bonds.push_back({site, rho, phi});
   });
@@ -167,7 +182,7 @@ Host probe_with_step(const Crystal &crystal, const Range &range, double step,
       run_probes(crystal.bulk(), range.reach, step * crystal.bond_length(), force_field, ranks);
   const Index count = crystal.sublattices();
   Host host{crystal, range, {}, VectorXd(count), VectorXd(3 * count), stress, 0.0, {}};
-  Matrix3d virial = Matrix3d::Zero();  // from the energies
+  Matrix3d virial = Matrix3d::Zero();  // This virial comes from the energies, and not the forces.
   for (int a = 0; a < count; ++a) {
     host.force_constants.bonds.push_back(bonds_from(probes, a));
     const Probe &probe = probes[a];
@@ -177,7 +192,7 @@ Host probe_with_step(const Crystal &crystal, const Range &range, double step,
       virial += probe.energy_slopes.col(n) * rho.transpose();
     });
   }
-  // As a force on one atom.
+  // The two virials' difference is expressed as a force on one atom.
   host.roughness.slope_mismatch =
       largest_entry(symmetric_part(virial) + stress * crystal.cell_volume()) /
       (static_cast<double>(count) * crystal.bond_length());

@@ -9,13 +9,18 @@
 namespace multipole_bc {
 namespace {
 
-// In bond lengths. The shake lets terms show that the crystal's symmetry would cancel.
+// The crystal is shaken by the first of these, in bond lengths, so that its symmetry cancels no
+// term. One atom then moves by the second. Both were chosen by trial.
 constexpr double shake = 0.005;
 constexpr double tested_move = 0.01;
-// Of the largest change that the move makes. The far field is ten times less accurate.
+// An atom feels the move if its change is this fraction of the largest change. The far field is ten
+// times less accurate.
 constexpr double felt_share = 1e-6;
-// In cut-offs: a longer reach is rounded up to this, so that a small strain leaves it as it is.
+// A reach above the usual is rounded up to a multiple of this many cut-offs, so that a small strain
+// does not change it.
 constexpr double reach_unit = 0.125;
+// The shake changes a distance by up to 2 sqrt(3) times its size, which this factor covers.
+constexpr double shake_margin = 4.0;
 
 double farthest_felt(const Crystal &crystal, double radius, ForceField &force_field,
                      const Communicator &ranks) {
@@ -53,13 +58,14 @@ double farthest_felt(const Crystal &crystal, double radius, ForceField &force_fi
 
 Range measure_range(const Crystal &crystal, ForceField &force_field, const Communicator &ranks) {
   Range range = Range::usual(force_field.cutoff());
-  // Either shortcut lets an atom act through one other at most.
+  // Under either shortcut, an atom acts through at most one other atom, so the reach is the usual
+  // one.
   if (proven_shortcut(crystal, force_field, ranks) != Shortcut::None) return range;
   const double bond = crystal.bond_length(), unit = reach_unit * range.cutoff;
   while (range.reach <= Range::longest_reach * range.cutoff) {
     const double felt = farthest_felt(crystal, range.reach + bond, force_field, ranks);
     if (felt <= range.reach) return range;
-    range.reach = unit * std::ceil((felt + 4.0 * shake * bond) / unit);
+    range.reach = unit * std::ceil((felt + shake_margin * shake * bond) / unit);
   }
   throw Failure(Code::reach_too_long, {{"cutoffs", Value::count(Range::longest_reach)},
                                        {"cutoff", Value::length(range.cutoff)}});

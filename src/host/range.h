@@ -6,14 +6,18 @@
 
 namespace multipole_bc {
 
-// How far a potential acts.
+// How far a potential acts. See docs/pair_styles.md, "Range".
 struct Range {
-  // In cut-offs. Pair and embedded-atom forces end at the first; bond orders may go on.
+  // Pair and embedded-atom forces reach this many cut-offs. Bond orders may pass an effect on
+  // farther.
   static constexpr double usual_reach = 2.0;
+  // A potential that reaches more cut-offs than this is refused. The limit is a choice, and is not
+  // derived.
   static constexpr double longest_reach = 5.0;
 
   double cutoff = 0.0;
-  double reach = 0.0;  // an atom's force and energy depend on the atoms this far away
+  // An atom's force and energy depend on the atoms up to this distance.
+  double reach = 0.0;
 
   static Range usual(double cutoff) { return {cutoff, usual_reach * cutoff}; }
   bool is_usual() const { return reach <= usual_reach * cutoff; }
@@ -22,8 +26,8 @@ struct Range {
   }
 };
 
-// Moves an atom of each sublattice, and looks how far away that is felt. The reach is at least the
-// usual one. Throws Failure if it is beyond the longest.
+// Moves an atom of each sublattice, and finds how far away the move is felt. The reach is at least
+// the usual reach. Throws Failure if it exceeds the longest. The call is collective.
 Range measure_range(const Crystal &crystal, ForceField &force_field, const Communicator &ranks);
 
 }  // namespace multipole_bc

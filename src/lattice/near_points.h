@@ -9,10 +9,12 @@
 
 namespace multipole_bc {
 
-// Points in bins, since a large defect has too many to compare each with each.
+// Finds the points of a set that lie within a fixed distance, the reach, of a given position. The
+// points are kept in bins, since a large defect has too many to compare each with each.
 class NearPoints {
  public:
-  // With a `period`, each point stands for all its images, and may be met more than once.
+  // With a `period`, each point stands for all its periodic images, and may be found more than
+  // once.
   NearPoints(std::vector<Vector3d> points, double reach, const Vector3d &period = Vector3d::Zero())
       : points_(std::move(points)), reach_(reach), period_(period) {
     for (std::size_t n = 0; n < points_.size(); ++n) {
@@ -21,14 +23,15 @@ class NearPoints {
     }
   }
 
-  // visit(number, distance) for the points that are less than the reach from `x`
+  // Calls visit(number, distance) for each point that is less than the reach from `x`.
   template <class Visit>
   void for_near(const Vector3d &x, Visit visit) const {
     const int images = period_.isZero(0.0) ? 0 : 1 + static_cast<int>(reach_ / period_.norm());
     for (int n = -images; n <= images; ++n) for_near_image(folded(x) + n * period_, visit);
   }
 
-  // To the nearest point whose number `counts`, and at most the reach.
+  // Returns the distance to the nearest point for which counts(number) is true, or the reach if no
+  // such point is nearer.
   template <class Test>
   double distance_from(const Vector3d &x, Test counts) const {
     double least = reach_;

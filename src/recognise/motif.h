@@ -8,11 +8,13 @@
 
 namespace multipole_bc {
 
+// A host may have this many atoms in its primitive cell. The limit is a choice, and is not derived.
 constexpr int max_sublattices = 16;
 
-// A rough primitive cell and basis from a roundish patch of atoms, which may be noisy and hold a
-// few defects. Nothing if the patch does not repeat, or only with more than max_sublattices atoms.
-// `images` are those of the sample, with which its defect repeats too.
+// Guesses a primitive cell and its basis from a roughly round patch of atoms, which may be noisy
+// and may hold a few defects. It returns nothing if the patch does not repeat, or only with more
+// than max_sublattices atoms in a cell. `images` has the periods of the sample, with which the
+// defect repeats too. See docs/fix_multipole_bc.md, "The host and the defect".
 std::optional<Crystal> find_motif(const Cluster &patch, const Images &images);
 
 }  // namespace multipole_bc

@@ -8,8 +8,14 @@ add_unity_folders(multipole_bc_core words *.cpp src/record src/diagnostics)
 add_unity_folders(multipole_bc_core farfield *.cpp src/farfield src/farfield/fourier
                   src/farfield/point src/farfield/line)
 add_unity_folders(multipole_bc_core solving *.cpp src/model src/solvers)
-add_unity_folders(multipole_bc_core tasks *.cpp src/tasks)
+add_unity_folders(multipole_bc_core tasks *.cpp src/tasks src/solve)
+file(GLOB property_files CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
+     "${PROJECT_SOURCE_DIR}/src/properties/*/*.cpp")
+list(TRANSFORM property_files REPLACE "/[^/]*$" "" OUTPUT_VARIABLE property_folders)
+list(REMOVE_DUPLICATES property_folders)
+add_unity_folders(multipole_bc_core properties *.cpp src/properties ${property_folders})
 add_unity_folders(multipole_bc_core serving *.cpp src/clients src/io)
+target_compile_definitions(multipole_bc_core PRIVATE MULTIPOLE_BC_VERSION="${PROJECT_VERSION}")
 target_link_libraries(multipole_bc_core PUBLIC
   $<BUILD_INTERFACE:multipole_bc_options> $<BUILD_INTERFACE:Eigen3::Eigen>)
 

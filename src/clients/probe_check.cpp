@@ -8,13 +8,14 @@
 namespace multipole_bc {
 namespace {
 
-// Of the largest energy and force. A style that computes in single precision passes.
+// Two answers agree if they differ by less than this share of the largest energy and force. It lets
+// a style pass that computes in single precision.
 constexpr double allowed_share = 2e-6;
-// In cut-offs: the atoms that are compared.
+// The atoms within so many cut-offs of the centre are compared. More would only cost time.
 constexpr double compared_radius = 0.5;
 
 struct NearAtom {
-  Triple position, force;  // the position is from the centre
+  Triple position, force;  // The position counts from the centre.
   double energy;
   int type;
 };
@@ -30,7 +31,7 @@ Vector3d most_strained_atom(const Sample &sample, const Response &own, const Com
   return as_vector(std::max_element(candidates.begin(), candidates.end())->second);
 }
 
-// With their periodic images, on the first rank.
+// The first rank gets the atoms, with their periodic images.
 std::vector<NearAtom> atoms_around(const Sample &sample, const Response &own,
                                    const Vector3d &centre, double radius,
                                    const Communicator &ranks) {

@@ -2,70 +2,62 @@
 
 #include <vector>
 
-#include "farfield/far_field.h"
-#include "lattice/symmetry.h"
-#include "model/result.h"
-#include "recognise/host_finder.h"
-#include "recognise/recognised_defect.h"
-#include "tasks/settings.h"
+#include "solve/structure_reader.h"
 
-// All that a calculation needs to go on, also from a restart file. The rest follows from it and the
-// potential.
+// All that a session needs to go on, also from a restart file. The rest follows from it and from
+// the potential. See docs/formats.md, "Restart files".
 namespace multipole_bc {
 
-struct HostRecord {
-  Crystal crystal;
-  LatticeSource source = LatticeSource::Atoms;
-  double strain_uncertainty = 0.0;
-  double energy_per_atom = 0.0, stiffness = 0.0;  // show a change of potential
-};
-
-// The lattice that was found in a sample.
+// The lattice that was found in a clamped sample.
 struct SampleLattice {
   Frame frame;
-  Vector3d middle = Vector3d::Zero();
+  Vector3d middle = Vector3d::Zero();  // The mean position of the sample's atoms.
   HostRecord host;
 };
 
-// Of the iteration in a clamped sample.
+// How far the iteration in a clamped sample has got.
 struct ShellProgress {
   SampleLattice lattice;
   FreeRegion region;
   Defect defect;
-  int updates = 0;
-  bool is_minimized = false;  // under `applied`; then `proposed` is the next boundary
+  int updates = 0;  // How often the boundary has been replaced.
+  // Whether the atoms are relaxed inside `applied`. Only then is `proposed` the next boundary.
+  bool is_minimized = false;
   Boundary applied, proposed;
-  double proposed_change = 0.0;  // of the shell's displacements, relative
-  double compliance = 0.0;       // the largest that any minimisation has met
+  double proposed_change = 0.0;  // The share by which `proposed` would move the shell.
+  double compliance = 0.0;       // That of the softest direction that any minimisation has met.
   std::vector<Stage> history;
 };
 
-// Of a sample that relaxes on its own.
+// What is known of a sample that relaxes on its own.
 struct CellProgress {
-  RecognisedDefect recognised;
-  Rotations start_symmetry;        // of the defect as the user made it
-  std::optional<HostRecord> host;  // of the plugin's own crystal; its sites are the sighting's
-  bool is_host_relaxed = false;
-  double energy_per_atom = 0.0;  // of the perfect cell
+  ReaderState reader;
   std::vector<Stage> history;
 };
 
-// What the outputs show.
-struct Standing {
+// The last results, from which the outputs of the fix are computed.
+struct CurrentOutputs {
   Result result;
   int updates = 0;
-  double energy_per_atom = 0.0;
-  // The formation energy from the clamped sample, if the plugin's own crystal has taken its place.
-  std::optional<double> replaced;
-  std::optional<int> unstable_modes = {};  // nothing if they were not counted
-  std::optional<Barrier> barrier = {};
+  double energy_per_atom = 0.0;  // That of the result's host.
+  // The formation energy of the clamped sample, if the plugin's own crystal has taken its place.
+  std::optional<double> replaced = {};
+  std::optional<int> unstable_modes = {};
+  Record properties = {};  // The keys that properties have added.
+
+  // The part of a result's record that properties/outputs.h reads.
+  Record record() const;
+  // Sets the result's correction, so that it and the engine's energy add up to N e0 + E_f.
+  void correct(double sample_energy, double atoms) {
+    result.correction = result.formation_energy - (sample_energy - atoms * energy_per_atom);
+  }
 };
 
 struct Progress {
   Settings settings;
-  std::optional<ShellProgress> shell;  // its source fields hold all free sites
+  std::optional<ShellProgress> shell;  // Its fields of sources hold the sites of all ranks.
   std::optional<CellProgress> cell;
-  std::optional<Standing> standing;
+  std::optional<CurrentOutputs> outputs;
 };
 
 }  // namespace multipole_bc

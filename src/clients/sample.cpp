@@ -1,11 +1,12 @@
 #include "clients/sample.h"
 
+#include "clients/engine.h"
 #include "host/batch.h"
 
 namespace multipole_bc {
 
 void Sample::shake_core(const Crystal &dislocated) const {
-  // In bond lengths. The move is too small to leave a minimum.
+  // Both are in bond lengths, and were chosen by trial. The move is too small to leave a minimum.
   constexpr double shaken_radius = 4.0, largest_move = 4e-3;
   const double bond = dislocated.bond_length();
   const Vector3d &centre = dislocated.slip()->centre;
@@ -58,7 +59,9 @@ Constraints count_constraints(const Sample &sample, const Eigen::Ref<const Matri
 
 Constraints count_constraints(Engine &engine, const Engine::Response &response, const Host &host,
                               const Communicator &ranks) {
-  constexpr double round_off = 1e-9;  // of forces that were summed in another order
+  // Forces that were summed in another order differ by less than this share of the force scale.
+  constexpr double round_off = 1e-9;
+  if (!engine.has_other_forces()) return {};
   Sample sample = engine.sample();
   const Eigen::Map<const Matrix3Xd> acting(sample.forces, 3, sample.atoms.count);
   sample.forces = response.forces.data();

@@ -5,19 +5,22 @@
 #include "farfield/domain.h"
 #include "recognise/census.h"
 
+// The user's own atoms, which the manual calls the sample, as the core sees them in an engine.
 namespace multipole_bc {
 
-// Travels with its atom from rank to rank, as plain bytes.
+// What the plugin knows of one atom. It travels with the atom from rank to rank, as plain bytes.
 struct AtomRecord {
-  Triple site{};           // position of its lattice site, or of the nearest one
-  Triple pinned{};         // the far field; for a free atom only if the corrector is reported
-  std::int64_t slot = -1;  // number in Domain::coupled; extra atoms follow; negative farther out
+  Triple site{};  // The position of its lattice site, or of the nearest one.
+  // The far field at that site. A free atom has it only if the corrector is reported.
+  Triple pinned{};
+  // Its number in Domain::coupled. Extra atoms follow the sites, and atoms farther out have -1.
+  std::int64_t slot = -1;
   int basis = 0;
   bool is_clamped = false;
-  bool is_stray = false;  // clamped where it is, which is its `site`
+  bool is_stray = false;  // A stray atom is on no site. It is clamped where it is.
 };
 
-// This rank's part of the user's system. Valid until atoms next move between ranks.
+// This rank's part of the user's system. It is valid until atoms next move between ranks.
 struct Sample {
   Sample(const Atoms &own_atoms, const double *own_forces, AtomRecord *own_records,
          const Box &whole_box)
@@ -56,44 +59,26 @@ struct Sample {
   // Moves the free atoms by the core a little: with no symmetry, and alike on any number of ranks.
   void shake_core(const Crystal &dislocated) const;
 
-  // For atoms on no lattice.
+  // Fills in the records of atoms that form no lattice.
   void label_where_they_are() const {
     for (Index n = 0; n < atoms.count; ++n) records[n] = {as_triple(atoms.position(n))};
   }
-  // With no domain, all atoms are free and none has a slot.
+  // Fills in the records. With no domain, all atoms are free and none has a slot.
   void label(const Census &census, const Crystal &crystal, const Domain *domain) const;
-  // To the sites of Domain::coupled.
+  // The route from each atom to its site in Domain::coupled.
   Route route(const Domain &domain) const;
 };
 
-// The program that holds the user's atoms. All ranks call it together.
-class Engine {
- public:
-  struct Response {  // of the potential alone, on this rank's atoms; the energy is that of all
-    Matrix3Xd forces;
-    double energy = 0.0;
-  };
-
-  virtual ~Engine() = default;
-  // With the forces that a minimiser would see.
-  virtual Sample sample() = 0;
-  virtual Response respond() = 0;
-  // Whether those may differ from the potential's.
-  virtual bool has_other_forces() const { return false; }
-};
-
-// The free atoms on which another force acts than the potential's.
+// Counts the free atoms on which another force acts than the potential's.
 struct Constraints {
-  double held = 0.0;    // a component of their force is set to zero
-  double pushed = 0.0;  // the others
+  double held = 0.0;    // So many have a component of their force set to zero.
+  double pushed = 0.0;  // So many others have a force added.
 
   double atoms() const { return held + pushed; }
 };
 
-// The sample has the potential's forces.
+// The sample has the potential's forces, and `acting` are those that the minimiser sees.
 Constraints count_constraints(const Sample &sample, const Eigen::Ref<const Matrix3Xd> &acting,
                               double tolerance, const Communicator &ranks);
-Constraints count_constraints(Engine &engine, const Engine::Response &response, const Host &host,
-                              const Communicator &ranks);
 
 }  // namespace multipole_bc

@@ -10,14 +10,14 @@ Field on_sites(const Model &model, const Route &route, VectorOf vector_of) {
   return delivered(model.domain().coupled, route, vector_of);
 }
 
-// receive(atom, its site's row of `field`)
+// Calls receive(atom, its site's row of `field`) for each atom.
 template <class Receive>
 void from_sites(const Route &route, const Field &field, Receive receive) {
   route.fetch<Triple>([&](Index row) { return as_triple(field.row(row)); },
                       [&](Index n, const Triple &value) { receive(n, as_vector(value)); });
 }
 
-// visit(atom, its number among the extra ones)
+// Calls visit(atom, its number among the extra atoms) for each of this rank's extra atoms.
 template <class Visit>
 void for_extras(const Model &model, const Sample &sample, Visit visit) {
   const Index sites = model.domain().coupled.size();
@@ -50,7 +50,8 @@ State state_of(const Sample &sample, const Model &model) {
 
 bool symmetrise_forces(const Sample &sample, const Model &model, const Symmetriser &symmetriser,
                        Eigen::Ref<Matrix3Xd> forces) {
-  constexpr double round_off = 1e-11;  // of the force scale, with that of the positions
+  // The round-off of the positions leaves forces of up to this share of the force scale.
+  constexpr double round_off = 1e-11;
   const Route route = sample.route(model.domain());
   const Field sites = on_sites(model, route, [&](Index n) { return forces.col(n); });
   const Matrix3Xd extras = on_extras(model, sample, [&](Index n, Index) { return forces.col(n); });
@@ -67,15 +68,15 @@ bool symmetrise_forces(const Sample &sample, const Model &model, const Symmetris
 }
 
 const Route &SampleForces::route() {
-  if (!route_ || arrangement_ != simulation_.arrangement()) {
-    route_ = simulation_.sample().route(model_.domain());
-    arrangement_ = simulation_.arrangement();
+  if (!route_ || arrangement_ != loop_.arrangement()) {
+    route_ = loop_.sample().route(model_.domain());
+    arrangement_ = loop_.arrangement();
   }
   return *route_;
 }
 
 void SampleForces::place(const State &state) {
-  const Sample sample = simulation_.sample();
+  const Sample sample = loop_.sample();
   from_sites(route(), state.u, [&](Index n, const Vector3d &u) { sample.place(n, u); });
   for_extras(model_, sample, [&](Index n, Index extra) {
     sample.place(
@@ -86,8 +87,8 @@ void SampleForces::place(const State &state) {
 Forces SampleForces::forces_at(State &state) {
   place(state);
   note_(state);
-  const double energy = simulation_.compute_forces();
-  const Sample sample = simulation_.sample();
+  const double energy = loop_.compute_forces();
+  const Sample sample = loop_.sample();
   if (sample.box.has_walls()) {
     state.u = on_sites(model_, route(), [&](Index n) { return sample.displacement(n); });
   }

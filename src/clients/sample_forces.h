@@ -1,26 +1,13 @@
 #pragma once
 
-#include "clients/sample.h"
+#include "clients/engine.h"
 #include "solvers/relaxation.h"
 
+// Carries positions and forces between the user's atoms and the sites of a model.
+// See docs/method.md, "The solver".
 namespace multipole_bc {
 
-// An engine's own loop, which a solver steps: positions in, forces out.
-class Simulation : public Monitor {
- public:
-  // With the forces of the last compute_forces().
-  virtual Sample sample() = 0;
-  // Leaves the potential's forces on all atoms, the clamped ones too, and returns its energy.
-  // The force field may have evaluated other clusters since the last call.
-  virtual double compute_forces() = 0;
-  // Changes whenever atoms have been reordered or have moved between ranks.
-  virtual std::int64_t arrangement() const = 0;
-  // Whether other forces than the potential's have acted on free atoms, which voids the solve.
-  virtual bool is_constrained() const { return false; }
-  virtual bool has_other_forces() const { return false; }  // that could
-};
-
-// Where the labelled atoms of a sample are. The boundary is left empty.
+// The state in which the labelled atoms of a sample are. Its boundary is left empty.
 State state_of(const Sample &sample, const Model &model);
 
 // Takes out of a sample's `forces` the round-off that lacks the symmetry, which a minimiser would
@@ -32,9 +19,9 @@ bool symmetrise_forces(const Sample &sample, const Model &model, const Symmetris
 class SampleForces : public ModelForces {
  public:
   // `note` is told each state before the engine sees it.
-  SampleForces(const Model &model, Simulation &simulation, ForceField &force_field,
+  SampleForces(const Model &model, EngineLoop &loop, ForceField &force_field,
                std::function<void(const State &)> note)
-      : model_(model), simulation_(simulation), force_field_(force_field), note_(std::move(note)) {}
+      : model_(model), loop_(loop), force_field_(force_field), note_(std::move(note)) {}
 
   Forces forces_at(State &state) override;
   ForceField &lend_force_field() override { return force_field_; }
@@ -44,7 +31,7 @@ class SampleForces : public ModelForces {
   void place(const State &state);
 
   const Model &model_;
-  Simulation &simulation_;
+  EngineLoop &loop_;
   ForceField &force_field_;
   std::function<void(const State &)> note_;
   std::optional<Route> route_;

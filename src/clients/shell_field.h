@@ -4,7 +4,8 @@
 
 namespace multipole_bc {
 
-// A field on the clamped sites of Domain::coupled. In a large ball they are few.
+// A field on the clamped sites of Domain::coupled. In a large ball those are few, so this saves
+// most of the memory of a whole field.
 class ShellField {
  public:
   ShellField() = default;
@@ -15,7 +16,7 @@ class ShellField {
 
   void take_from(const Field &on_coupled) { values_ = on_coupled(rows_, Eigen::all); }
   void put_into(Field &on_coupled) const { on_coupled(rows_, Eigen::all) = values_; }
-  // With zeros on the free sites.
+  // The whole field, with zeros on the free sites.
   Field on_coupled() const {
     Field field = Field::Zero(sites_, 3);
     put_into(field);

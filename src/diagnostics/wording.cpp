@@ -1,9 +1,9 @@
 #include "diagnostics/wording.h"
 
-#include <cstdio>
 #include <map>
-#include <optional>
 
+#include "record/log_text.h"
+#include "record/yaml.h"
 #include "support/expect.h"
 #include "support/text.h"
 
@@ -94,13 +94,20 @@ class Filler {
           {"advice", Value::text(std::string(clause_named(rest))), std::string(rest)});
       return true;
     }
-    const std::size_t end = std::min(mark.find_first_of(":=*"), mark.size());
+    const std::size_t end = std::min(mark.find_first_of(":=*~"), mark.size());
     const Value &value = values_[mark.substr(0, end)];
     const std::string_view argument = mark.substr(std::min(end + 1, mark.size()));
     if (value.is_null()) return false;
     if (end < mark.size() && mark[end] == '=') return value.as_text() == argument;
     if (end < mark.size() && mark[end] == '*') return fill_list(value, argument);
+    if (end < mark.size() && mark[end] == '~') return fill_with_error(value, values_[argument]);
     add_value(value, argument);
+    return true;
+  }
+
+  bool fill_with_error(const Value &value, const Value &error) {
+    if (error.is_null()) return false;
+    add_text(with_error(value.as_number(), error.as_number()) + " " + units_.name_of(value.unit()));
     return true;
   }
 
@@ -116,12 +123,8 @@ class Filler {
   }
 
   void add_value(const Value &value, std::string_view format) {
-    static const std::map<Kind, const char *> typed = {
-        {Kind::Atom, "atom"},         {Kind::Axis, "axis"},
-        {Kind::Position, "position"}, {Kind::PositionAcrossLine, "position"},
-        {Kind::Vector, "vector"},     {Kind::Tensor, "tensor"}};
-    if (typed.count(value.kind()) > 0) {
-      pieces_.push_back({typed.at(value.kind()), value, {}});
+    if (const char *kind = value.name_of_kind()) {
+      pieces_.push_back({kind, value, {}});
     } else if (value.kind() == Kind::Word || value.kind() == Kind::Text) {
       add_text(value.as_text());
     } else if (format.substr(0, 1) == "#") {
@@ -164,6 +167,20 @@ std::string in_words_of_a_deck(const std::vector<Piece> &pieces) {
     }
   }
   return sentence;
+}
+
+std::string to_yaml_line(const Diagnostic &diagnostic, const Units &units) {
+  constexpr std::array<const char *, 3> severities = {"note", "warning", "error"};
+  const auto item_of = [](const Piece &piece) {
+    Record item{{"kind", Value::word(piece.kind)}, {"value", piece.value}};
+    return piece.name.empty() ? item : item.set("name", Value::word(piece.name));
+  };
+  return to_yaml_line(Record{
+      {"code", Value::word(diagnostic.name())},
+      {"severity", Value::word(severities.at(static_cast<std::size_t>(diagnostic.severity())))},
+      {"values", diagnostic.values},
+      {"value_types", value_types(diagnostic.values)},
+      {"pieces", Value::list(pieces_of(diagnostic, units), item_of)}});
 }
 
 }  // namespace multipole_bc

@@ -13,6 +13,7 @@
 //
 //   {radius}              a value. A vector, an axis or an atom becomes a typed piece.
 //   {radius:.3g}          a number with that format of printf. {radius:.3g unit} adds its unit.
+//   {energy~error}        a number with its error estimate and its unit.
 //   {modes:#mode}         a count with a noun: "1 mode", "2 modes".
 //   {+name}               a clause of catalogue/clauses.h, which several wordings share.
 //   {shifts*name*, }      that clause for each record of a list, with ", " between them.
@@ -39,5 +40,9 @@ std::vector<Piece> pieces_of(const Diagnostic &diagnostic, const Units &units);
 
 // With the box's axes, LAMMPS's atom IDs and the syntax of the fix.
 std::string in_words_of_a_deck(const std::vector<Piece> &pieces);
+
+// The code, the values and the pieces, for a front end in another process.
+// See docs/formats.md, "Messages for a front end".
+std::string to_yaml_line(const Diagnostic &diagnostic, const Units &units);
 
 }  // namespace multipole_bc

@@ -41,7 +41,7 @@ std::vector<DumpedAtom> dumped_atoms(const RelaxedCrystal &relaxed) {
   return atoms;
 }
 
-// In the plainest of LAMMPS's three forms that holds the box.
+// The box is written in the plainest of LAMMPS's three forms that can hold it.
 std::string box_lines(const Vector3d &origin, const Matrix3d &edges, Index periodic_axis) {
   std::string flags, lines;
   for (Index axis = 0; axis < 3; ++axis) flags += axis == periodic_axis ? " pp" : " ff";
@@ -98,13 +98,6 @@ std::string to_dump(const RelaxedCrystal &relaxed, std::int64_t timestep) {
     dump += text("%zu %d %.13g %.13g %.13g %.10g %.10g %.10g %.13g %d\n", n + 1, type, x[0], x[1],
                  x[2], u[0], u[1], u[2], energy, is_clamped ? 1 : 0);
   }
-  return dump;
-}
-
-std::string to_dump(const CoarsePath &trail) {
-  std::string dump;
-  std::int64_t number = 0;
-  for (const Waypoint &point : trail.points) dump += to_dump(point.frame.value(), number++);
   return dump;
 }
 

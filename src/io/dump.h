@@ -3,13 +3,12 @@
 #include <cstdint>
 #include <string>
 
-#include "tasks/coarse_path.h"
+#include "tasks/relax.h"
 
 namespace multipole_bc {
 
-// The free atoms and their shell, as a LAMMPS text dump. All ranks call it, and the first gets it.
+// The free atoms and their shell as one frame of a LAMMPS text dump. All ranks call it, and the
+// first gets the text. See docs/formats.md, "The dump".
 std::string to_dump(const RelaxedCrystal &relaxed, std::int64_t timestep);
-// A frame for each waypoint, numbered from zero.
-std::string to_dump(const CoarsePath &trail);
 
 }  // namespace multipole_bc

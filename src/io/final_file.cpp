@@ -11,9 +11,10 @@
 namespace multipole_bc {
 namespace {
 
+// An error quotes so many characters of a line, so that it fits on a screen.
 constexpr std::size_t longest_quote = 60;
 
-// Without a byte-order mark, with plain line ends and plain spaces. Of UTF-16, which Windows's
+// Drops a byte-order mark, and makes line ends and spaces plain. Of UTF-16, which Windows's
 // shell writes, only ASCII matters.
 std::string plain_text(std::string content) {
   const bool is_little_endian = content.rfind("\xff\xfe", 0) == 0;

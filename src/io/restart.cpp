@@ -5,6 +5,7 @@
 
 #include "diagnostics/failure.h"
 #include "io/restart_format_1.h"
+#include "properties/outputs.h"
 
 namespace multipole_bc {
 namespace {
@@ -19,18 +20,18 @@ class Archive {
   Archive(Entries &entries, bool reads, std::string path = {})
       : entries_(entries), reads_(reads), path_(std::move(path)) {}
 
-  template <class Value>
-  Archive &operator()(const std::string &key, Value &value) {
+  template <class Stored>
+  Archive &operator()(const std::string &key, Stored &value) {
     Archive(entries_, reads_, path_.empty() ? key : path_ + "." + key).item(value);
     return *this;
   }
 
   void item(Progress &v) {
-    (*this)("options", v.settings)("shell", v.shell)("cell", v.cell)("standing", v.standing);
+    (*this)("options", v.settings)("shell", v.shell)("cell", v.cell)("standing", v.outputs);
   }
 
  private:
-  // False if there is nothing to read.
+  // Returns false if there is nothing to read.
   bool exchange(std::vector<double> &numbers, std::size_t least) {
     if (!reads_) entries_[path_] = numbers;
     const auto entry = entries_.find(path_);
@@ -40,13 +41,13 @@ class Archive {
     return true;
   }
 
-  template <class Value, std::enable_if_t<std::is_scalar_v<Value>, int> = 0>
-  void item(Value &value) {
+  template <class Stored, std::enable_if_t<std::is_scalar_v<Stored>, int> = 0>
+  void item(Stored &value) {
     std::vector<double> numbers{static_cast<double>(value)};
-    if (exchange(numbers, 1)) value = stored_as<Value>(numbers.front());
+    if (exchange(numbers, 1)) value = stored_as<Stored>(numbers.front());
   }
 
-  // Rows, columns, and the entries column by column.
+  // A matrix is its rows, its columns, and then its entries column by column.
   template <class Matrix>
   void item(Eigen::PlainObjectBase<Matrix> &matrix) {
     std::vector<double> numbers{double(matrix.rows()), double(matrix.cols())};
@@ -66,8 +67,8 @@ class Archive {
     }
   }
 
-  template <class Value>
-  void item(std::vector<Value> &values) {
+  template <class Stored>
+  void item(std::vector<Stored> &values) {
     auto count = static_cast<Index>(values.size());
     (*this)("count", count);
     if (count < 0 || (reads_ && count > static_cast<Index>(entries_.size())))
@@ -76,8 +77,8 @@ class Archive {
     for (Index n = 0; n < count; ++n) (*this)(std::to_string(n), values[n]);
   }
 
-  template <class Value>
-  void item(std::optional<Value> &value) {
+  template <class Stored>
+  void item(std::optional<Stored> &value) {
     bool is_set = value.has_value();
     (*this)("is_set", is_set);
     if (!is_set) value.reset();
@@ -162,15 +163,43 @@ class Archive {
   }
   void item(RecognisedDefect &v) { (*this)("frame", v.frame)("fit", v.fit)("defect", v.defect); }
   void item(CellProgress &v) {
-    (*this)("sighting", v.recognised)("host", v.host)("is_host_relaxed", v.is_host_relaxed);
-    (*this)("energy_per_atom", v.energy_per_atom)("history", v.history);
-    (*this)("start_symmetry", v.start_symmetry);
+    (*this)("sighting", v.reader.recognised)("host", v.reader.host);
+    (*this)("is_host_relaxed", v.reader.is_host_relaxed);
+    (*this)("energy_per_atom", v.reader.energy_per_atom)("history", v.history);
+    (*this)("start_symmetry", v.reader.start_symmetry);
   }
-  void item(Standing &v) {
+  void item(CurrentOutputs &v) {
     (*this)("result", v.result)("updates", v.updates)("energy_per_atom", v.energy_per_atom);
-    (*this)("replaced", v.replaced)("unstable_modes", v.unstable_modes)("barrier", v.barrier);
+    (*this)("replaced", v.replaced)("unstable_modes", v.unstable_modes);
+    properties(v.properties);
   }
-  void item(Barrier &v) { (*this)("height", v.height)("error", v.error)("dipole", v.dipole); }
+
+  // Each output of a property is stored under its path in the record. Format 2 gave those of the
+  // hop other keys, and a flag.
+  void properties(Record &record) {
+    static const std::map<std::string, std::string> released_keys = {
+        {"hop.barrier", "barrier.height"},
+        {"hop.error", "barrier.error"},
+        {"hop.saddle.dipole", "barrier.dipole"}};
+    bool has_hop = !record["hop"].is_null();
+    (*this)("barrier.is_set", has_hop);
+    for (const Output &output : all_outputs()) {
+      if (output.source != Output::Source::Property) continue;
+      const auto released = released_keys.find(output.path);
+      const std::string key = released != released_keys.end()
+                                  ? released->second
+                                  : std::string("properties.") + output.path;
+      const Value value = record[output.path];
+      if (reads_ ? entries_.count(path_ + "." + key) == 0 : value.is_null()) continue;
+      double number = reads_ || output.is_tensor ? 0.0 : value.as_number();
+      Matrix3d tensor = reads_ || !output.is_tensor ? Matrix3d::Zero() : value.as_matrix();
+      output.is_tensor ? (*this)(key, tensor) : (*this)(key, number);
+      if (reads_) {
+        record.set(output.path,
+                   output.is_tensor ? Value::tensor(tensor, Unit::None) : Value::number(number));
+      }
+    }
+  }
 
   Entries &entries_;
   bool reads_;

@@ -10,16 +10,16 @@ class PositionalReader {
  public:
   explicit PositionalReader(const std::vector<double> &numbers) : numbers_(numbers) {}
 
-  template <class... Values>
-  void operator()(Values &...values) {
+  template <class... Members>
+  void operator()(Members &...values) {
     (item(values), ...);
   }
 
  private:
-  template <class Value, std::enable_if_t<std::is_scalar_v<Value>, int> = 0>
-  void item(Value &value) {
+  template <class Stored, std::enable_if_t<std::is_scalar_v<Stored>, int> = 0>
+  void item(Stored &value) {
     if (next_ == numbers_.size()) fail_damaged_restart();
-    value = stored_as<Value>(numbers_[next_++]);
+    value = stored_as<Stored>(numbers_[next_++]);
   }
 
   Index length() {
@@ -38,14 +38,14 @@ class PositionalReader {
     for (Index n = 0; n < matrix.size(); ++n) item(matrix.data()[n]);
   }
 
-  template <class Value>
-  void item(std::vector<Value> &values) {
+  template <class Stored>
+  void item(std::vector<Stored> &values) {
     values.resize(length());
-    for (Value &value : values) item(value);
+    for (Stored &value : values) item(value);
   }
 
-  template <class Value>
-  void item(std::optional<Value> &value) {
+  template <class Stored>
+  void item(std::optional<Stored> &value) {
     bool is_set = false;
     item(is_set);
     value.reset();
@@ -86,7 +86,7 @@ class PositionalReader {
   void item(SampleLattice &v) { (*this)(v.frame, v.middle, v.host); }
 
   const std::vector<double> &numbers_;
-  std::size_t next_ = 1;  // after the version
+  std::size_t next_ = 1;  // The version comes first.
 };
 
 }  // namespace
@@ -100,7 +100,7 @@ Progress decode_format_1(const std::vector<double> &numbers) {
        shell.is_minimized, shell.applied, shell.proposed, shell.proposed_change, shell.compliance,
        result, shell.history);
   for (Stage &stage : shell.history) stage.radius = shell.region.radius;
-  if (result) progress.standing = {*result, shell.updates, shell.lattice.host.energy_per_atom, {}};
+  if (result) progress.outputs = {*result, shell.updates, shell.lattice.host.energy_per_atom, {}};
   return progress;
 }
 

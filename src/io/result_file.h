@@ -11,7 +11,7 @@ class ResultFile {
  public:
   ResultFile(std::string name, const Communicator &ranks);
 
-  // Leaves no trace, and an old file untouched.
+  // This check leaves no trace, and does not touch an old file.
   void check_writable() const;
   void replace(const std::string &content) const;
 

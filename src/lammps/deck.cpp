@@ -68,7 +68,7 @@ Units units_of(LAMMPS_NS::LAMMPS *lmp) {
   }
   units.to_pressure = lmp->force->nktv2p;
   units.is_flat = lmp->domain->dimension == 2;
-  if (units.is_flat) {  // per area
+  if (units.is_flat) {  // In two dimensions, a pressure is an energy per area.
     units.pressure = units.style == "lj" ? "epsilon/sigma^2" : units.pressure + "*" + units.length;
   }
   return units;

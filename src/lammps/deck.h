@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "io/context.h"
 #include "lammps.h"
 #include "lattice/box.h"
+#include "record/units.h"
 
 // What the user's deck has set up, in the core's terms.
 namespace multipole_bc {
@@ -12,7 +12,7 @@ namespace multipole_bc {
 Box box_of(LAMMPS_NS::LAMMPS *lmp);
 // The edges of the cell of the `lattice` command, if there is one.
 std::optional<Matrix3d> declared_cell_of(LAMMPS_NS::LAMMPS *lmp);
-// The ID of a fix that changes its size or shape, if there is one.
+// The ID of a fix that changes the box's size or shape, if there is one.
 std::optional<std::string> box_changing_fix_of(LAMMPS_NS::LAMMPS *lmp);
 Units units_of(LAMMPS_NS::LAMMPS *lmp);
 

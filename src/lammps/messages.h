@@ -2,37 +2,39 @@
 
 #include <string>
 
-#include "comm.h"
+#include "clients/engine.h"
 #include "diagnostics/failure.h"
-#include "error.h"
 #include "lammps.h"
-#include "utils.h"
 
+// Puts the core's diagnostics into LAMMPS's log and errors, in the words of a deck.
+// See docs/formats.md, "Messages for a front end".
 namespace multipole_bc {
 
-// All ranks may call these two; rank 0 prints.
-inline void log_text(LAMMPS_NS::LAMMPS *lmp, const std::string &message) {
-  if (lmp->comm->me == 0) LAMMPS_NS::utils::logmesg(lmp, message);
-}
+// All ranks may call it, and the first one prints.
+class DeckLog : public Log {
+ public:
+  DeckLog(LAMMPS_NS::LAMMPS *lmp, Units units) : lmp_(lmp), units_(std::move(units)) {}
 
-inline void warn(LAMMPS_NS::LAMMPS *lmp, const std::string &message) {
-  if (lmp->comm->me == 0) lmp->error->warning(FLERR, "multipole_bc: " + message);
-}
+  // An error that is said, and not thrown, shows as a warning.
+  void say(const Diagnostic &diagnostic) override;
+  void print(const std::string &lines) override;
+  void flush() override;
+
+ private:
+  LAMMPS_NS::LAMMPS *lmp_;
+  Units units_;
+};
+
+// Turns the exception that is being handled into a LAMMPS error, if it is one of the plugin's.
+[[noreturn]] void raise_current_exception(LAMMPS_NS::LAMMPS *lmp);
 
 // Runs `work`, and turns its exceptions into LAMMPS errors.
 template <class Work>
 auto reporting_errors(LAMMPS_NS::LAMMPS *lmp, Work work) {
   try {
     return work();
-  } catch (const Failure &failure) {
-    lmp->error->all(FLERR, std::string("multipole_bc: ") + failure.what());
-  } catch (const std::bad_alloc &) {
-    lmp->error->one(FLERR, std::string("multipole_bc: Out of memory. Use a smaller radius, or "
-                                       "spread the run over more machines."));
-  } catch (const std::logic_error &broken) {
-    lmp->error->one(FLERR,
-                    std::string("multipole_bc: A bug in the plugin has broken the rule that ") +
-                        broken.what() + ". Please report it with your deck.");
+  } catch (...) {
+    raise_current_exception(lmp);
   }
 }
 

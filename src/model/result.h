@@ -39,12 +39,6 @@ struct Result {
   std::optional<DislocationCore> dislocation = {};
 };
 
-// Of a hop, from the state that the result describes.
-struct Barrier {
-  double height = 0.0, error = 0.0;
-  Matrix3d dipole = Matrix3d::Zero();  // at the saddle
-};
-
 // What one minimisation, or one of the plugin's own crystals, ended with.
 struct Stage {
   int order = 0;

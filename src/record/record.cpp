@@ -80,6 +80,27 @@ Value Value::on_one_line() const {
   return value;
 }
 
+const char *Value::name_of_kind() const {
+  switch (kind_) {
+    case Kind::Atom:
+      return "atom";
+    case Kind::Axis:
+      return "axis";
+    case Kind::Position:
+      return "position";
+    case Kind::PositionAcrossLine:
+      return "position_across_line";
+    case Kind::Vector:
+      return "vector";
+    case Kind::Tensor:
+      return "tensor";
+    case Kind::VoigtMatrix:
+      return "voigt_matrix";
+    default:
+      return nullptr;
+  }
+}
+
 Vector3d Value::as_vector() const {
   expect(numbers_.size() == 3, "only a position or a vector is read as a vector");
   return {numbers_[0], numbers_[1], numbers_[2]};
@@ -120,6 +141,12 @@ Record &Record::add(const Record &other) {
 
 void Record::erase(std::string_view key) {
   if (const auto entry = entry_with(entries_, key); entry != entries_.end()) entries_.erase(entry);
+}
+
+Record Record::only(std::initializer_list<std::string_view> keys) const {
+  Record part;
+  for (const std::string_view key : keys) part.set(key, (*this)[key]);
+  return part;
 }
 
 const Value &Record::operator[](std::string_view path) const {

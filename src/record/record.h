@@ -80,6 +80,8 @@ class Value {
 
   Kind kind() const { return kind_; }
   Unit unit() const { return unit_; }
+  /// The name of a kind that depends on the front end, such as "position". Otherwise null.
+  const char *name_of_kind() const;
   bool is_null() const { return kind_ == Kind::Null; }
   bool is_on_one_line() const { return is_on_one_line_; }
   /// The value of a flag, a count, a number, an atom or an axis.
@@ -119,6 +121,8 @@ class Record {
   /// Sets each of the other record's entries. Nested records with the same key are joined.
   Record &add(const Record &other);
   void erase(std::string_view key);
+  /// A record with just these keys, in this order.
+  Record only(std::initializer_list<std::string_view> keys) const;
   /// The value at a path such as "hop.saddle.dipole". It is null if there is none.
   const Value &operator[](std::string_view path) const;
   const std::vector<Entry> &entries() const { return entries_; }

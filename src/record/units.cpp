@@ -10,6 +10,12 @@ std::string Units::name_of(Unit unit) const {
       return is_per_length ? energy + "/" + length : energy;
     case Unit::Length:
       return length;
+    case Unit::Volume:
+      return length + (is_flat ? "^2" : "^3");
+    case Unit::SecondMoment:
+      return energy + "*" + length;
+    case Unit::ThirdMoment:
+      return energy + "*" + length + "^2";
     case Unit::ResultVolume:
       return length + (is_per_length || is_flat ? "^2" : "^3");
     case Unit::Force:

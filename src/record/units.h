@@ -10,7 +10,10 @@ enum class Unit {
   Energy,
   ResultEnergy,  ///< An energy, which for a line is per length.
   Length,
-  ResultVolume,  ///< A volume, which for a line or a plane is an area.
+  Volume,        ///< A volume, which in two dimensions is an area.
+  ResultVolume,  ///< The same, which for a line is per length.
+  SecondMoment,  ///< An energy times a length.
+  ThirdMoment,   ///< An energy times an area.
   Force,
   Pressure,
   Seconds,

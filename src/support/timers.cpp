@@ -6,7 +6,17 @@
 
 namespace multipole_bc {
 
+Timers &Timers::switched_off() {
+  static Timers timers = [] {
+    Timers off;
+    off.is_on_ = false;
+    return off;
+  }();
+  return timers;
+}
+
 Phase Timers::enter(Phase phase) {
+  if (!is_on_) return current_;
 #ifdef __APPLE__
   constexpr double units_per_megabyte = 1024.0 * 1024.0;
 #else

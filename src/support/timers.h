@@ -17,8 +17,9 @@ enum class Phase {
   Idle
 };
 
-// Wall time and growth of this process's peak memory, each booked to the innermost open phase.
-// Stability and Path take all that is done within them.
+// Books the wall time, and the growth of this process's peak memory, to the innermost open phase.
+// Phase::Stability and Phase::Path take all that is done within them. The YAML file has the two
+// accounts as `seconds` and `megabytes`.
 class Timers {
  public:
   static constexpr int phases = static_cast<int>(Phase::Idle);
@@ -26,6 +27,7 @@ class Timers {
       "lattice", "probing", "green_function", "far_field", "forces", "solver", "stability", "path"};
   using Account = std::array<double, phases>;
 
+  // Keeps a phase open while it lives.
   class Scope {
    public:
     Scope(Timers &timers, Phase phase)
@@ -40,7 +42,10 @@ class Timers {
     Phase outer_;
   };
 
-  // Returns the phase that ends.
+  // Timers that book nothing, so that any number of threads can share them.
+  static Timers &switched_off();
+
+  // Books the time since the last call, and returns the phase that ends.
   Phase enter(Phase phase);
   const Account &seconds() const { return seconds_; }
   const Account &megabytes() const { return megabytes_; }
@@ -48,6 +53,7 @@ class Timers {
  private:
   bool is_in_whole_task() const { return current_ == Phase::Stability || current_ == Phase::Path; }
 
+  bool is_on_ = true;
   Phase current_ = Phase::Idle;
   std::chrono::steady_clock::time_point since_;
   double peak_megabytes_ = 0.0;

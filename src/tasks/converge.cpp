@@ -91,7 +91,7 @@ class Grower {
         settings_(settings),
         resources_(resources) {}
 
-  Grown run(Seed seed) {
+  std::pair<std::optional<RelaxedCrystal>, Growth> run(Seed seed) {
     check_given_radius(*medium_, settings_, resources_.ranks);
     const Cluster first_core = seed.core;
     const PointGroup gained_symmetry = seed.gained_symmetry;
@@ -104,7 +104,7 @@ class Grower {
           force_tolerance(host_, settings_.tolerance_at(prior_.formation_energy), prior_.climb),
           !settings_.placement.radius, prior_.strain_uncertainty, prior_.climb};
       auto [relaxed, stop] = relax(model, seed, plan, resources_.force_field, resources_.monitor);
-      std::vector<Stage> &stages = grown_.growth.stages;
+      std::vector<Stage> &stages = growth_.stages;
       const bool is_same_core =
           !was_near_shell && core_shift(seed.core, relaxed.model, relaxed.state) <
                                  same_core_shift * host_.crystal.bond_length();
@@ -118,18 +118,18 @@ class Grower {
       radius = next_radius(relaxed, stop, has_helped);
       if (radius) seed = seed_from(relaxed, host_);
       // A smaller crystal's error cannot be trusted against what a larger, finished one has seen.
-      if (!grown_.best || stop != Stop::Interrupted ||
-          relaxed.result().error.total() < grown_.best->result().error.total()) {
-        grown_.best = std::move(relaxed);
+      if (!best_ || stop != Stop::Interrupted ||
+          relaxed.result().error.total() < best_->result().error.total()) {
+        best_ = std::move(relaxed);
       }
     }
-    if (const std::optional<RelaxedCrystal> &best = grown_.best) {
-      grown_.growth.core_shift = core_shift(first_core, best->model, best->state);
-      grown_.growth.has_lost_symmetry =
+    if (const std::optional<RelaxedCrystal> &best = best_) {
+      growth_.core_shift = core_shift(first_core, best->model, best->state);
+      growth_.has_lost_symmetry =
           !gained_symmetry.empty() &&
           !has_symmetry(seed_from(*best, host_).core, gained_symmetry, best->model, best->state);
     }
-    return std::move(grown_);
+    return {std::move(best_), std::move(growth_)};
   }
 
  private:
@@ -141,7 +141,7 @@ class Grower {
   }
 
   std::nullopt_t stop_for(Shortfall shortfall) {
-    grown_.growth.shortfall = shortfall;
+    growth_.shortfall = shortfall;
     return std::nullopt;
   }
 
@@ -157,7 +157,7 @@ class Grower {
   // Nothing, if it is below `least` or needs too much memory.
   std::optional<double> affordable(double wanted, double least, const Defect &defect) {
     const double radius = allowed(wanted, defect);
-    grown_.growth.is_capped = radius < wanted;
+    growth_.is_capped = radius < wanted;
     if (radius < least) return stop_for(Shortfall::MaxAtoms);
     if (!check_memory(*medium_, radius, resources_.ranks).passes())
       return stop_for(Shortfall::Memory);
@@ -177,7 +177,7 @@ class Grower {
     const double wanted =
         is_late ? trusted_radius(host_, extent)
                 : first_radius(*medium_, seed, extent, settings_.own_method(), tolerance);
-    grown_.growth.atoms_needed = atoms_of_crystal(*medium_, wanted);
+    growth_.atoms_needed = atoms_of_crystal(*medium_, wanted);
     return affordable(wanted, least, seed.defect);
   }
 
@@ -193,13 +193,13 @@ class Grower {
     const Defect &defect = relaxed.model.defect();
     const double radius = relaxed.model.domain().free.radius();
     // A defect that has glided or spread is followed, whatever the estimate says.
-    if (is_near_shell(relaxed.model) && grown_.growth.stages.size() < most_crystals) {
+    if (is_near_shell(relaxed.model) && growth_.stages.size() < most_crystals) {
       const double wanted = std::max(radius, trusted_radius(host_, extent_of(defect)));
-      grown_.growth.atoms_needed = atoms_of_crystal(*medium_, wanted);
+      growth_.atoms_needed = atoms_of_crystal(*medium_, wanted);
       return affordable(wanted, wanted, defect);
     }
     if (error.total() <= *tolerance) return std::nullopt;
-    if (grown_.growth.stages.size() >= most_crystals) return stop_for(Shortfall::Wandering);
+    if (growth_.stages.size() >= most_crystals) return stop_for(Shortfall::Wandering);
     if (!has_helped) {
       const bool has_images = relaxed.model.far_field().image_density() > 0.0;
       return stop_for(has_images ? Shortfall::Images : Shortfall::Roughness);
@@ -214,7 +214,7 @@ class Grower {
     const double wanted =
         std::max({radius_for_error(relaxed.model, error, relaxed.updates, goal),
                   trusted_radius(host_, extent_of(defect)), least_growth * radius});
-    grown_.growth.atoms_needed = atoms_of_crystal(*medium_, wanted);
+    growth_.atoms_needed = atoms_of_crystal(*medium_, wanted);
     // A last step to maxatoms may be shorter. No way is begun whose end is out of reach.
     const std::optional<double> end = affordable(wanted, std::sqrt(least_growth) * radius, defect);
     return end ? std::optional(std::min(*end, most_growth * radius)) : end;
@@ -225,7 +225,8 @@ class Grower {
   const Prior &prior_;
   const Settings &settings_;
   const Resources &resources_;
-  Grown grown_;
+  std::optional<RelaxedCrystal> best_;
+  Growth growth_;
 };
 
 }  // namespace
@@ -258,8 +259,9 @@ Seed relaxed_dislocation(const std::shared_ptr<const Medium> &medium, const Reso
       model, roughly_relaxed(model, start, resources.force_field, resources.monitor), host);
 }
 
-Grown converge(const std::shared_ptr<const Medium> &medium, Seed seed, const Prior &prior,
-               const Settings &settings, const Resources &resources) {
+std::pair<std::optional<RelaxedCrystal>, Growth> converge(
+    const std::shared_ptr<const Medium> &medium, Seed seed, const Prior &prior,
+    const Settings &settings, const Resources &resources) {
   return Grower(medium, prior, settings, resources).run(std::move(seed));
 }
 

@@ -1,81 +1,64 @@
 #pragma once
 
 #include "tasks/relax.h"
+#include "tasks/resources.h"
 #include "tasks/settings.h"
 
+// Solves a defect in ever larger crystals of the plugin's own, until its error meets the tolerance.
+// See docs/method.md, "Growing to a tolerance".
 namespace multipole_bc {
 
-// Why the error is still above the tolerance.
+/// Why the crystal has stopped growing while its error is still above the tolerance.
 enum class Shortfall {
   None,
-  MaxAtoms,
-  Memory,
-  Roughness,  // a larger radius did not help
-  Images,     // likewise, where the far field is a supercell's
-  RoundOff,
-  Lattice,       // the host's strain is too uncertain
-  Stress,        // the host's does work on a dislocation
-  Minimization,  // the forces would not fall further
-  Wandering,     // the core was another in each crystal
-  Interrupted,
-  OutOfSteps,  // the user's, on the way to a saddle
+  MaxAtoms,      ///< The next crystal would have more atoms than allowed.
+  Memory,        ///< The next crystal would not fit into memory.
+  Roughness,     ///< A larger radius did not help, because the potential is rough.
+  Images,        ///< It did not help, because the far field is that of a large supercell.
+  RoundOff,      ///< The error is at round-off.
+  Lattice,       ///< The host's lattice constants are too uncertain.
+  Stress,        ///< The host's stress does work on a dislocation.
+  Minimization,  ///< The forces would fall no further.
+  Wandering,     ///< The core was another one in each crystal.
+  Interrupted,   ///< The monitor has stopped the work.
+  OutOfSteps,    ///< A climb to a saddle has used up the user's steps.
 };
 
-// The course of the plugin's own crystal.
+/// The radii that the plugin's own crystal went through, and why it stopped.
 struct Growth {
-  std::vector<Stage> stages;
+  std::vector<Stage> stages;  ///< One for each radius.
   Shortfall shortfall = Shortfall::None;
-  double atoms_needed = 0.0;  // to meet the tolerance, if the size is what stands in the way
-  bool is_capped = false;     // maxatoms has cut a radius short
-  double core_shift = 0.0;    // of the atom that moved most from where the seed had it
+  double atoms_needed = 0.0;  ///< The size that would meet the tolerance, if size is the obstacle.
+  bool is_capped = false;     ///< Whether maxatoms has cut a radius short.
+  double core_shift = 0.0;    ///< The farthest that an atom of the core has moved from the seed.
+  /// Whether the core has lost a symmetry that only a small periodic cell had given it.
   bool has_lost_symmetry = false;
-};
-
-struct Grown {
-  std::optional<RelaxedCrystal> best;  // nothing if not even the smallest crystal may be built
-  Growth growth;
-};
-
-class GrowthMonitor : public Monitor {
- public:
-  virtual bool is_interrupted() { return false; }
-  bool begin_step() override { return !is_interrupted(); }
-  virtual void begin_station(const char * /*name*/) {}  // of a hop
-  virtual void begin_crystal(const Model & /*model*/) {}
-  virtual void end_crystal(const Result & /*result*/) {}
-  virtual double force_evaluations() const { return 0.0; }
-};
-
-// What a task works with.
-struct Resources {
-  ForceField &force_field;
-  const Communicator &ranks;
-  Timers &timers;
-  GrowthMonitor &monitor;
 };
 
 // What is known before the first solve.
 struct Prior {
-  double formation_energy = 0.0;
-  double strain_uncertainty = 0.0;
-  std::optional<Climb> climb = {};
+  double formation_energy = 0.0;    // A guess, on which the default tolerance depends.
+  double strain_uncertainty = 0.0;  // That of the host's lattice.
+  std::optional<Climb> climb = {};  // With it, each solve goes to a saddle.
 };
 
-// In bond lengths: a core whose atoms move further has become another one.
+// A core whose atoms move by more bond lengths has become another core. The value was chosen by
+// trial: it is more than a small cell distorts a core, and much less than a jump.
 constexpr double same_core_shift = 0.1;
 
 // The free radius from which the error estimate holds, and the dipole is usually good to 1e-3.
 double trusted_radius(const Host &host, double extent);
 
-// For a growth that has no best result.
+// Throws the Failure for a growth in which not even the smallest crystal could be built.
 [[noreturn]] void fail_without_crystal(const Growth &growth);
 
 // The host's dislocation, relaxed from its elastic field. That is done in one crystal, whatever the
 // options, since a core with several minima could otherwise reach another at each radius.
 Seed relaxed_dislocation(const std::shared_ptr<const Medium> &medium, const Resources &resources);
 
-// Solves the seed's defect on ever larger crystals, until the error meets the tolerance or cannot.
-Grown converge(const std::shared_ptr<const Medium> &medium, Seed seed, const Prior &prior,
-               const Settings &settings, const Resources &resources);
+// Returns the best crystal, or nothing if not even the smallest may be built.
+std::pair<std::optional<RelaxedCrystal>, Growth> converge(
+    const std::shared_ptr<const Medium> &medium, Seed seed, const Prior &prior,
+    const Settings &settings, const Resources &resources);
 
 }  // namespace multipole_bc

@@ -4,49 +4,82 @@
 
 #include "farfield/method.h"
 #include "recognise/free_region.h"
+#include "record/units.h"
 
+// The settings of a calculation. Each is a keyword of docs/fix_multipole_bc.md.
 namespace multipole_bc {
 
-// Stored in restart files by number.
-enum class Clamp { Auto = 0, Yes = 1, No = 2 };
-enum class HostLattice { Default = 0, Given = 1, Relaxed = 2 };
-enum class StabilityMode { Check, Escape, Ignore };
+/// Whether the user's own atoms get a clamped shell. Only a front end that runs minimisations of
+/// those atoms reads it.
+enum class Clamp { Auto, Yes, No };
 
-// The fix's keywords.
+/// The lattice that the result is for. Restart files store it by number.
+enum class HostLattice {
+  Default = 0,  ///< That of the atoms, or the stress-free one if their box is relaxed too.
+  Given = 1,    ///< That of the atoms.
+  Relaxed = 2,  ///< The potential's stress-free lattice.
+};
+
+/// What is done about unstable modes.
+enum class StabilityMode {
+  Check,   ///< They are counted, and a saddle gets a warning.
+  Escape,  ///< A saddle is left for a minimum.
+  Ignore,  ///< They are not counted.
+};
+
+/// All that a user can choose. The defaults give a result that is good to 1e-4 eV.
 struct Settings {
+  /// The plugin's own crystal may have so many atoms, which take a few gigabytes.
   static constexpr double default_max_atoms = 1e6;
+  /// The default tolerance is this energy, in eV or for a line in eV/Å.
+  static constexpr double default_tolerance = 1e-4;
+  /// For a large defect the default tolerance is this share of its formation energy instead.
+  static constexpr double default_relative_tolerance = 1e-5;
 
-  Method method;
-  bool is_method_given = false;
-  Placement placement;
-  std::optional<double> tolerance;
-  bool has_no_tolerance = false;  // as the user said
-  std::optional<double> max_atoms;
-  Clamp clamp = Clamp::Auto;
+  Units units;                      ///< Those of the force field.
+  std::optional<double> tolerance;  ///< The error estimate that the crystal grows to.
+  bool has_no_tolerance = false;    ///< Whether one crystal will do, whatever its error.
+  std::optional<double> max_atoms;  ///< The most atoms of the plugin's own crystal.
   HostLattice host = HostLattice::Default;
+  /// By default the modes of a point defect are counted, and a dislocation escapes from a saddle.
   std::optional<StabilityMode> stability;
-  bool shakes_core = false;        // of a dislocation in the user's atoms
-  bool reports_corrector = false;  // per atom, in place of the displacement
-  std::optional<int> line;         // its axis
-  std::optional<Vector3d> burgers;
-  double electron_volt = 1.0, angstrom = 1.0;  // in the deck's units
+  Placement placement;  ///< The centre and radius of the free region, if they are to be fixed.
+  Method method;        ///< How the far field is found.
+  /// Whether the plugin's own crystal uses `method` too, and not the fastest one.
+  bool is_method_given = false;
+  std::optional<int> line;          ///< The box edge along which a line defect runs: 0, 1 or 2.
+  std::optional<Vector3d> burgers;  ///< The Burgers vector of a dislocation along that edge.
+  Clamp clamp = Clamp::Auto;
+  bool shakes_core = false;  ///< Whether a dislocation in the user's atoms is shaken at the start.
+  /// Whether the fix's per-atom array has the displacement less the far field.
+  bool reports_corrector = false;
 
+  /// The method of the plugin's own crystal.
   Method own_method() const { return is_method_given ? method : Method::fastest(); }
+
+  /// The units with which results are given. Those of a line are per length.
+  Units result_units() const {
+    Units of_results = units;
+    of_results.is_per_length = line.has_value();
+    return of_results;
+  }
 
   // A dislocation starts from its elastic field, which is no state that anyone has chosen.
   StabilityMode stability_in(const Crystal &crystal) const {
     return stability.value_or(crystal.slip() != nullptr ? StabilityMode::Escape
                                                         : StabilityMode::Check);
   }
-  // Nothing if any error will do.
+
+  /// The tolerance for a defect of this energy, or nothing if any error will do.
   std::optional<double> tolerance_at(double formation_energy) const {
     if (tolerance) return tolerance;
     if (has_no_tolerance || placement.radius || method.order == 0) return std::nullopt;
-    return std::max(1e-4 * electron_volt / (line ? angstrom : 1.0),
-                    1e-5 * std::abs(formation_energy));
+    return std::max(default_tolerance * units.electron_volt / (line ? units.angstrom : 1.0),
+                    default_relative_tolerance * std::abs(formation_energy));
   }
 
-  // Whether a calculation begun with `other` can go on with these. The order may differ.
+  /// Whether a calculation that began with `other` can go on with these settings. The order may
+  /// differ.
   bool continues(const Settings &other) const {
     return placement.radius == other.placement.radius &&
            placement.centre == other.placement.centre && method.window == other.method.window &&

@@ -121,33 +121,29 @@ class Inspection {
   bool is_in_doubt_ = false;
 };
 
-void check_or_escape(const RelaxedCrystal &relaxed, const Prior &prior, Settings settings,
-                     const Resources &resources, Judged &judged) {
-  Stability &stability = judged.stability;
-  settings.placement.centre.reset();  // the core may move on its way down
+void check_or_escape(const RelaxedCrystal &relaxed, StabilityMode mode, const SolveFrom &solve_from,
+                     const Resources &resources, Stability &stability) {
+  const RelaxedCrystal *lowest = &relaxed;
   bool is_stuck = false;
   for (int escapes = 0;; ++escapes) {
-    std::optional<Inspection> inspection(
-        std::in_place, judged.escaped ? judged.escaped->best.value() : relaxed, resources);
+    std::optional<Inspection> inspection(std::in_place, *lowest, resources);
     const int modes = stability.unstable_modes.emplace(inspection->unstable_modes());
     stability.is_in_doubt = inspection->is_in_doubt();
-    if (modes == 0 || settings.stability_in(relaxed.model.crystal()) == StabilityMode::Check ||
-        escapes == most_escapes || is_stuck)
-      return;
+    if (modes == 0 || mode == StabilityMode::Check || escapes == most_escapes || is_stuck) return;
     Seed seed = inspection->escape();
     inspection.reset();
-    // If that has led back to the saddle, the minimum is very near it.
+    // The first try keeps what symmetry the lower state nearly has. If that leads back to the
+    // saddle, the minimum is very near the saddle, and the next try does without.
     if (escapes == 0) complete_symmetry(seed, relaxed.model.host());
-    Grown grown = converge(relaxed.model.medium(), std::move(seed), prior, settings, resources);
-    if (!grown.best) return;
+    lowest = solve_from(std::move(seed));
+    if (lowest == nullptr) return;
     if (escapes == 0) stability.modes_left_behind = modes;
     stability.unstable_modes.reset();
     const double before = std::exchange(
-        stability.fall, relaxed.result().formation_energy - grown.best->result().formation_energy);
+        stability.fall, relaxed.result().formation_energy - lowest->result().formation_energy);
     // A line has no symmetry that a second try could do without.
     is_stuck = relaxed.model.crystal().line() &&
                stability.fall < before + relaxed.model.noticeable_energy();
-    judged.escaped = std::move(grown);
   }
 }
 
@@ -158,17 +154,17 @@ Stability count_unstable_modes(const RelaxedCrystal &relaxed, const Resources &r
   return {inspection.unstable_modes(), inspection.is_in_doubt()};
 }
 
-Judged judge_stability(const RelaxedCrystal &relaxed, const Prior &prior, const Settings &settings,
-                       const Resources &resources) {
-  Judged judged;
-  if (settings.stability == StabilityMode::Ignore) return judged;
-  if (relaxed.model.defect().size() == 0) return {{0}, {}};  // the host is known to be stable
+Stability check_stability(const RelaxedCrystal &relaxed, StabilityMode mode,
+                          const SolveFrom &solve_from, const Resources &resources) {
+  if (mode == StabilityMode::Ignore) return {};
+  if (relaxed.model.defect().size() == 0) return {0};  // The host is known to be stable.
+  Stability stability;
   try {
-    check_or_escape(relaxed, prior, settings, resources, judged);
+    check_or_escape(relaxed, mode, solve_from, resources, stability);
   } catch (const Interruption &) {
-    judged.stability.is_interrupted = true;
+    stability.is_interrupted = true;
   }
-  return judged;
+  return stability;
 }
 
 }  // namespace multipole_bc

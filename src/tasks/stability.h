@@ -1,27 +1,32 @@
 #pragma once
 
+#include <functional>
+
 #include "tasks/converge.h"
 
+// Tells a minimum from a saddle, and leaves a saddle downhill.
+// See docs/method.md, "Unstable modes".
 namespace multipole_bc {
 
-// What `stability` has made of a result.
+/// What is known about the unstable modes of a result.
 struct Stability {
-  std::optional<int> unstable_modes;  // nothing if they were not counted
-  bool is_in_doubt = false;           // a mode is too flat to tell its sign
-  bool is_interrupted = false;
-  // After an escape: the modes of the saddle that was left, and how far the energy fell.
-  int modes_left_behind = 0;
-  double fall = 0.0;
+  std::optional<int> unstable_modes;  ///< It is empty if the modes were not counted.
+  bool is_in_doubt = false;           ///< Whether a mode is too flat to tell its sign.
+  bool is_interrupted = false;        ///< Whether the monitor has stopped the count.
+  int modes_left_behind = 0;          ///< The unstable modes of a saddle that an escape has left.
+  double fall = 0.0;                  ///< How far that escape has lowered the energy.
 };
 
 // Throws Interruption if the monitor stops it.
 Stability count_unstable_modes(const RelaxedCrystal &relaxed, const Resources &resources);
 
-struct Judged {
-  Stability stability;
-  std::optional<Grown> escaped;  // it has a best result
-};
-Judged judge_stability(const RelaxedCrystal &relaxed, const Prior &prior, const Settings &settings,
-                       const Resources &resources);
+// Solves the defect anew from a state below a saddle. It returns null if no crystal may be built,
+// and what it returns must last until it next succeeds.
+using SolveFrom = std::function<const RelaxedCrystal *(Seed)>;
+
+// Counts the modes, and with StabilityMode::Escape goes down until none is left. The answer is
+// about the last crystal that `solve_from` gave, or about `relaxed` if there was none.
+Stability check_stability(const RelaxedCrystal &relaxed, StabilityMode mode,
+                          const SolveFrom &solve_from, const Resources &resources);
 
 }  // namespace multipole_bc

@@ -17,7 +17,7 @@ std::vector<double> encoded_example() {
   shell.defect.extras.push_back({Vector3d::Ones(), 2});
   shell.applied.sources = Field::Constant(5, 3, 0.25);
   shell.history.resize(2);
-  progress.standing.emplace().replaced = 4.5;
+  progress.outputs.emplace().replaced = 4.5;
   return encode(progress);
 }
 
@@ -27,7 +27,7 @@ TEST(Restart, SurvivesEncoding) {
   EXPECT_FALSE(progress.cell.has_value());
   EXPECT_EQ(progress.settings.placement.centre, Vector3d(1.0, 2.0, 3.0));
   EXPECT_EQ(progress.shell.value().applied.sources.sum(), 3.75);
-  EXPECT_EQ(progress.standing.value().replaced, 4.5);
+  EXPECT_EQ(progress.outputs.value().replaced, 4.5);
   EXPECT_EQ(encode(progress), encoded_example());
 }
 

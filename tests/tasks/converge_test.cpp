@@ -9,8 +9,8 @@
 namespace multipole_bc {
 namespace {
 
-Grown grown(const Defect &defect, const Settings &settings, GrowthMonitor &monitor,
-            const Communicator &ranks = Communicator::alone()) {
+auto grown(const Defect &defect, const Settings &settings, GrowthMonitor &monitor,
+           const Communicator &ranks = Communicator::alone()) {
   thread_local Timers timers;
   auto potential = models::tungsten_potential();
   const auto medium = point_medium(models::tungsten());
@@ -58,7 +58,7 @@ TEST(Converge, DoesNotSetOutForACrystalBeyondTheMemory) {
   for (int n = -1; n <= 1; ++n) crack.vacant.push_back({{0, n, n}});
   crack.extras.push_back({models::tungsten_lattice_constant * Vector3d(0.25, 1.25, 0.25), 1});
   GrowthMonitor monitor;
-  const Growth growth = grown(crack, settings, monitor).growth;
+  const Growth growth = grown(crack, settings, monitor).second;
   EXPECT_EQ(growth.shortfall, Shortfall::Memory);
   EXPECT_EQ(growth.stages.size(), 1);
 }

@@ -5,6 +5,7 @@
 // their logs for them. Each new warning or error needs a row in docs/diagnostics.md.
 
 #define NOTE(name, wording) MULTIPOLE_BC_CODE(name, Note, false, wording)
+#define NOTE_ONCE(name, wording) MULTIPOLE_BC_CODE(name, Note, true, wording)
 #define WARNING(name, wording) MULTIPOLE_BC_CODE(name, Warning, false, wording)
 #define WARNING_ONCE(name, wording) MULTIPOLE_BC_CODE(name, Warning, true, wording)
 #define FAILURE(name, wording) MULTIPOLE_BC_CODE(name, Error, false, wording)
@@ -18,4 +19,5 @@
 #undef NOTE
 #undef WARNING
 #undef WARNING_ONCE
+#undef NOTE_ONCE
 #undef FAILURE

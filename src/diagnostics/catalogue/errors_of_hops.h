@@ -8,6 +8,10 @@ FAILURE(unknown_atom,
         "Unknown atom ID {atom}: no atom has it. Look it up in a dump, and mind that delete_atoms "
         "numbers the atoms anew unless it has compress no.")
 FAILURE(two_targets, "Atom {atom} has two targets. Give each atom once.")
+FAILURE(target_not_finite, "The target of atom {atom} is not finite. Give three numbers.")
+FAILURE(no_destinations,
+        "The request names no atom that moves. Give a destination, or use find_hop_through for "
+        "atoms that are near a saddle.")
 FAILURE(hop_does_not_move,
         "The hop does not move: no atom is farther than {distance:.2g} from its target. Give the "
         "places where the atoms end, in box units.")

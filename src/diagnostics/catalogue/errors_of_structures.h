@@ -133,6 +133,10 @@ FAILURE(energy_not_finite,
 FAILURE(forces_not_finite,
         "The pair style gives energies or forces that are not finite. Look for atoms that lie on "
         "top of each other, and check the pair_coeff lines.")
+FAILURE(response_of_wrong_size,
+        "The force field's answer does not have one force and one energy for each atom. Correct "
+        "its compute().")
+FAILURE(bad_cutoff, "The force field's cut-off is {cutoff:g}. Give it a positive, finite one.")
 FAILURE(reach_too_long,
         "The potential's forces reach farther than {cutoffs} times its cut-off of {cutoff:.4g}, "
         "so that no shell can stand in for the crystal outside. Use a short-ranged potential.")

@@ -5,12 +5,12 @@ NOTE(starting_over,
      "changed][{cause=lattice}the atoms have left their lattice][{cause=potential}the potential "
      "has changed][{cause=shell}the clamped atoms have been moved][{cause=defect}the defect or "
      "the sample has changed][{cause=dipole}the defect's dipole has changed]")
-NOTE(host_found,
-     "multipole_bc host: {atoms_per_cell:#atom} per cell, bond length {bond_length:.9g unit} "
-     "({source}), e0 = {energy_per_atom:.11g unit}")
-NOTE(line_found,
-     "multipole_bc line: [{!burgers}no Burgers vector][a dislocation of {degrees:.3g} degrees "
-     "with b = {burgers}, through {position}], and a period of {period:.6g unit}")
+NOTE_ONCE(host_found,
+          "multipole_bc host: {atoms_per_cell:#atom} per cell, bond length {bond_length:.9g unit} "
+          "({source}), e0 = {energy_per_atom:.11g unit}")
+NOTE_ONCE(line_found,
+          "multipole_bc line: [{!burgers}no Burgers vector][a dislocation of {degrees:.3g} "
+          "degrees with b = {burgers}, through {position}], and a period of {period:.6g unit}")
 NOTE(defect_found,
      "multipole_bc defect: {vacant_sites:#vacant site}, {extra_atoms:#extra atom}, "
      "{substitutions:#substitution}; [{!free_sites}no atom is clamped][{free_sites:#free site} "
@@ -24,7 +24,7 @@ NOTE(perfect_crystal,
      "to solve")
 NOTE(order_finished,
      "multipole_bc order {updates} of [{order}][{!order}auto]: "
-     "[{?is_core_energy}core][{!is_core_energy}formation] energy {energy_with_error}; "
+     "[{?is_core_energy}core][{!is_core_energy}formation] energy {energy~error}; "
      "[{state=done}done][{state=not_converged}not converged][{state=counted}{remaining:#more "
      "minimization} to go][{state=changing}the boundary still changes by {change:.1e}, minimize "
      "again]")
@@ -32,7 +32,7 @@ NOTE(crystal_begun,
      "multipole_bc own crystal: radius {radius:.4g unit}, {atoms} atoms, {free_atoms} of them "
      "free")
 NOTE(crystal_step, "  step {step}: force {force:.2g unit} after {seconds:.0f unit}")
-NOTE(crystal_finished, "  gives {energy_with_error}")
+NOTE(crystal_finished, "  gives {energy~error}")
 NOTE(escaped,
      "multipole_bc escape: from a saddle with {modes:#unstable mode}, the energy fell by "
      "{fall:.5g unit}")

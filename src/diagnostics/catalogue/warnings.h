@@ -148,9 +148,9 @@ WARNING(hop_ends_on_saddle,
         "The hop ends on a saddle with {modes:#unstable mode}, and the reverse barrier counts "
         "from there. Give targets with less symmetry to reach a minimum.")
 WARNING(hop_has_minima,
-        "The hop has [{!count}a minimum][{count} minima] on the way: {minima*minimum*; }. The "
-        "barrier is that of the highest saddle[{?count}, and another way may be lower]. A kinetic "
-        "model may need each step as a jump of its own.")
+        "The hop has [{!are_several}a minimum][{?are_several}{count} minima] on the way: "
+        "{minima*minimum*; }. The barrier is that of the highest saddle[{?are_several}, and "
+        "another way may be lower]. A kinetic model may need each step as a jump of its own.")
 WARNING(saddle_of_higher_order,
         "The saddle has {modes:#unstable mode} and is no transition state, so a lower path passes "
         "beside it. Give targets with less symmetry, from a start that is a minimum.")

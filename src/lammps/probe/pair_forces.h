@@ -4,7 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "clients/sample.h"
+#include "clients/engine.h"
 #include "host/force_field.h"
 #include "lammps.h"
 #include "lammps/probe/stand_ins.h"

@@ -154,9 +154,7 @@ FixArguments FixArguments::parse(const std::vector<std::string> &all_words) {
           "predictor, line, burgers, shake, peratom, file or dump");
     }
   }
-  if (settings.burgers && !settings.line) {
-    throw Failure(Code::burgers_needs_line);
-  }
+
   if (arguments.file && arguments.dump &&
       std::filesystem::path(*arguments.file).lexically_normal() ==
           std::filesystem::path(*arguments.dump).lexically_normal()) {

@@ -8,14 +8,15 @@
 #include "solvers/quasi_newton.h"
 #include "tasks/settings.h"
 
-// Parsing throws Failure.
+// The words of the fix and of the two commands. Each parse() throws Failure for a word that is
+// wrong.
 namespace multipole_bc {
 
 struct FixArguments {
   Settings settings;
   std::optional<std::string> file, dump;
 
-  // The words after the style's name.
+  // The words are those after the style's name.
   static FixArguments parse(const std::vector<std::string> &words);
 };
 

@@ -10,7 +10,7 @@ namespace multipole_bc {
 // The fix's data on each atom, which LAMMPS moves along with it.
 class AtomStore {
  public:
-  static constexpr int columns = 4;  // displacement, and one if clamped
+  static constexpr int columns = 4;  // They are the displacement, and 1 if clamped.
   static constexpr int packed_size = sizeof(AtomRecord) / sizeof(double) + columns;
 
   explicit AtomStore(LAMMPS_NS::LAMMPS *lmp) : lmp_(lmp) {}
@@ -22,7 +22,7 @@ class AtomStore {
   void pack(int atom, double *buffer) const;
   void unpack(int atom, const double *buffer);
 
-  // With LAMMPS's own forces, unless others are given.
+  // The sample has LAMMPS's own forces, unless others are given.
   Sample sample(const double *forces = nullptr);
   // `deformation` carries the sites along with a box that changes.
   void refresh_columns(bool less_far_field, const Eigen::Affine3d &deformation);

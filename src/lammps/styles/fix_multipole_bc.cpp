@@ -5,6 +5,7 @@
 
 #include "atom.h"
 #include "citeme.h"
+#include "comm.h"
 #include "io/citation.h"
 #include "io/restart.h"
 #include "lammps/deck.h"
@@ -19,15 +20,14 @@ FixMultipoleBC::FixMultipoleBC(LAMMPS_NS::LAMMPS *lammps, int argc, char **argv)
     : Fix(lammps, argc, argv) {
   reporting_errors(lmp, [&] {
     FixArguments arguments = FixArguments::parse({argv + 3, argv + argc});
-    arguments.settings.electron_volt = units_of(lmp).electron_volt;
-    arguments.settings.angstrom = units_of(lmp).angstrom;
+    arguments.settings.units = units_of(lmp);
     check_fix_can_exist(lmp, *this, arguments.settings);
     controller_ = std::make_unique<Controller>(lmp, *this, arguments);
   });
   if (lmp->citeme != nullptr) lmp->citeme->add(citation);
   scalar_flag = vector_flag = global_freq = 1;
-  size_vector = Controller::outputs;
-  extscalar = extvector = 0;  // totals, also under thermo_modify norm yes
+  size_vector = count_of_outputs();
+  extscalar = extvector = 0;  // They are totals, also under thermo_modify norm yes.
   energy_global_flag = 1;
   peratom_flag = peratom_freq = 1;
   size_peratom_cols = AtomStore::columns;
@@ -69,22 +69,22 @@ void FixMultipoleBC::post_run() {
 }
 
 double FixMultipoleBC::compute_scalar() {
-  return reporting_errors(lmp, [&] { return controller_->energy_correction(); });
+  return reporting_errors(lmp, [&] { return controller_->run().energy_correction(); });
 }
 
 double FixMultipoleBC::compute_vector(int index) {
-  return reporting_errors(lmp, [&] { return controller_->output(index + 1); });
+  return reporting_errors(lmp, [&] { return controller_->run().output(index + 1); });
 }
 
 // LAMMPS's record is a byte count and the bytes. It hands back only the bytes, so they begin with
 // the count of the numbers that follow.
 void FixMultipoleBC::write_restart(FILE *file) {
-  Progress progress = controller_->calculation().save();
+  Progress progress = controller_->session().save();
   if (comm->me != 0) return;
   std::vector<double> numbers;
   if (progress.shell || progress.cell) numbers = encode(std::move(progress));
   if (numbers.size() >= std::numeric_limits<int>::max() / sizeof(double)) {
-    warn(lmp, "The boundary is too large for a restart file, and is left out.");
+    controller_->log().say(Diagnostic(Code::restart_boundary_too_large));
     numbers.clear();
   }
   numbers.insert(numbers.begin(), static_cast<double>(numbers.size()));
@@ -99,22 +99,24 @@ void FixMultipoleBC::restart(char *buffer) {
   if (!(count >= 1.0)) return;
   std::vector<double> numbers(static_cast<std::size_t>(count));
   std::memcpy(numbers.data(), buffer + sizeof(double), numbers.size() * sizeof(double));
-  if (!reporting_errors(lmp, [&] { return controller_->calculation().restore(decode(numbers)); })) {
-    warn(lmp, "The keywords differ from those in the restart file, so the iteration starts over.");
-  }
+  reporting_errors(lmp, [&] { controller_->session().restore(decode(numbers)); });
 }
 
-void FixMultipoleBC::grow_arrays(int capacity) { array_atom = controller_->atoms().grow(capacity); }
-void FixMultipoleBC::copy_arrays(int from, int to, int) { controller_->atoms().copy(from, to); }
-void FixMultipoleBC::set_arrays(int index) { controller_->atoms().reset(index); }
+void FixMultipoleBC::grow_arrays(int capacity) {
+  array_atom = controller_->atom_store().grow(capacity);
+}
+void FixMultipoleBC::copy_arrays(int from, int to, int) {
+  controller_->atom_store().copy(from, to);
+}
+void FixMultipoleBC::set_arrays(int index) { controller_->atom_store().reset(index); }
 
 int FixMultipoleBC::pack_exchange(int index, double *buffer) {
-  controller_->atoms().pack(index, buffer);
+  controller_->atom_store().pack(index, buffer);
   return AtomStore::packed_size;
 }
 
 int FixMultipoleBC::unpack_exchange(int index, double *buffer) {
-  controller_->atoms().unpack(index, buffer);
+  controller_->atom_store().unpack(index, buffer);
   return AtomStore::packed_size;
 }
 

@@ -8,7 +8,7 @@ namespace multipole_bc {
 
 class Controller;
 
-// Only passes LAMMPS's calls on.
+// The fix as LAMMPS sees it. It only passes LAMMPS's calls on to its Controller.
 class FixMultipoleBC : public LAMMPS_NS::Fix {
  public:
   FixMultipoleBC(LAMMPS_NS::LAMMPS *lammps, int argc, char **argv);

@@ -4,13 +4,15 @@
 
 #include "atom.h"
 #include "diagnostics/failure.h"
-#include "domain.h"
+
 #include "force.h"
+#include "lammps/deck.h"
 #include "lammps/probe/stand_in_check.h"
 #include "lammps/styles/fix_multipole_bc.h"
 #include "modify.h"
 #include "neighbor.h"
 #include "pair.h"
+#include "solve/solve.h"
 #include "update.h"
 
 namespace multipole_bc {
@@ -58,9 +60,7 @@ void check_fixes(LAMMPS *lmp) {
 }  // namespace
 
 void check_fix_can_exist(LAMMPS *lmp, const LAMMPS_NS::Fix &fix, const Settings &settings) {
-  if (lmp->domain->dimension == 2 && settings.line) {
-    throw Failure(Code::line_in_plane);
-  }
+  check_settings(settings, box_of(lmp));
   for (const LAMMPS_NS::Fix *other : lmp->modify->get_fix_list()) {
     if (other == &fix || dynamic_cast<const FixMultipoleBC *>(other) == nullptr) continue;
     throw Failure(Code::second_fix, {{"fix", Value::text(other->id)}});

@@ -6,10 +6,10 @@
 // Each throws Failure for a deck that the method does not cover.
 namespace multipole_bc {
 
-// When the fix is defined.
+// This check comes when the fix is defined.
 void check_fix_can_exist(LAMMPS_NS::LAMMPS *lmp, const LAMMPS_NS::Fix &fix,
                          const Settings &settings);
-// Before each run.
+// This one comes before each run.
 void check_deck_is_covered(LAMMPS_NS::LAMMPS *lmp);
 
 }  // namespace multipole_bc

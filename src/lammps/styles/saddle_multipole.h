@@ -4,6 +4,8 @@
 
 namespace multipole_bc {
 
+// The command saddle/multipole, which computes the property in properties/hop/.
+// See docs/saddle_multipole.md.
 class SaddleMultipole : public LAMMPS_NS::Command {
  public:
   using Command::Command;

@@ -19,9 +19,9 @@ class ShellGuard {
   ShellGuard(const ShellGuard &) = delete;
   ShellGuard &operator=(const ShellGuard &) = delete;
 
-  // While LAMMPS initialises its fixes.
+  // Makes the helper the last fix. It is called while LAMMPS initialises its fixes.
   void stand_last();
-  // Once it has listed them for the run.
+  // Puts the helper after each other fix. It is called once LAMMPS has listed those for the run.
   void follow_each_fix();
 
  private:

@@ -4,6 +4,7 @@
 
 #include "atom.h"
 #include "citeme.h"
+#include "comm.h"
 #include "compute.h"
 #include "force.h"
 #include "lammps/abi/releases.h"
@@ -26,7 +27,7 @@ SolverRun::SolverRun(LAMMPS_NS::LAMMPS *lmp, Controller &controller)
 
 // Undoes what initialising LAMMPS for a minimisation has done.
 SolverRun::~SolverRun() {
-  controller_.abandon_run();
+  controller_.run().abandon();
   lmp_->neighbor->every = neighbor_settings_[0];
   lmp_->neighbor->delay = neighbor_settings_[1];
   lmp_->neighbor->dist_check = neighbor_settings_[2];
@@ -38,38 +39,32 @@ SolverRun::~SolverRun() {
 
 SolverRun::Outcome SolverRun::minimize(const SearchLimits &limits) {
   set_up(limits);
-  ClampedShell *shell = controller_.calculation().shell();
-  if (shell == nullptr) return Outcome::NothingIsClamped;
+  MomentIteration *iteration = controller_.session().iteration();
+  if (iteration == nullptr) return Outcome::NothingIsClamped;
   lmp_->modify->setup(tallies_.virial);
   look_for_constraints();
   if (is_constrained_) return Outcome::AtomsAreConstrained;
   lmp_->output->setup(1);
   lmp_->update->setupflag = 0;
-  const Snapshot first = snapshot();
+  const Statistics first = statistics();
 
   lmp_->timer->init();
   lmp_->timer->barrier_start();
-  const SearchOutcome outcome = shell->minimize(*this, limits);
+  const SearchOutcome outcome = iteration->minimize(*this, limits);
   if (is_constrained_) {
-    controller_.abandon_run();
+    controller_.run().abandon();
     lmp_->modify->post_run();
     return Outcome::AtomsAreConstrained;
   }
-  controller_.note_solver_end(outcome.stop);
+  controller_.run().see_solver_end(outcome.stop);
   write_last_step();
   lmp_->timer->barrier_stop();
 
-  const Snapshot last = snapshot();
+  const Statistics last = statistics();
   LAMMPS_NS::Finish(lmp_).end(0);
   print_statistics(outcome, first, last);
   lmp_->modify->post_run();
   return Outcome::Ran;
-}
-
-bool SolverRun::find_hop(const HopRequest &request, bool needs_minimum) {
-  const Controller::Errand errand(controller_, Controller::Purpose::Hop);
-  set_up({0.0, request.limits.force_tolerance, 0, 0});
-  return controller_.find_hop(request, needs_minimum);
 }
 
 void SolverRun::set_up(const SearchLimits &limits) {
@@ -102,7 +97,7 @@ void SolverRun::rebuild_lists(bool is_setup) {
   ++arrangement_;
 }
 
-// The energy always; the rest if a compute will want it on this step.
+// The energy is always tallied, and the rest if a compute will want it on this step.
 PairForces::Tallies SolverRun::schedule_tallies() {
   using namespace LAMMPS_NS;
   Update &update = *lmp_->update;
@@ -136,14 +131,15 @@ void SolverRun::compute_pair(bool is_setup) {
   energy_ = controller_.pair().energy();
 }
 
-// At every evaluation, since a restraint may begin to act only when its atoms have moved.
+// This is done at every evaluation, since a restraint may begin to act only when its atoms have
+// moved.
 void SolverRun::look_for_constraints() {
   if (is_constrained_ || !has_other_forces()) return;
   is_constrained_ =
       count_constraints(sample(), owned_forces(lmp_), 0.0, controller_.ranks()).atoms() > 0.0;
 }
 
-Sample SolverRun::sample() { return controller_.atoms().sample(forces_.data()); }
+Sample SolverRun::sample() { return controller_.atom_store().sample(forces_.data()); }
 
 double SolverRun::compute_forces() {
   const Timers::Scope timing(controller_.timers(), Phase::Forces);
@@ -171,7 +167,7 @@ bool SolverRun::begin_step() {
 }
 
 void SolverRun::end_step(double energy_drop, double /*force_norm*/) {
-  controller_.note_solver_step(energy_drop);
+  controller_.run().see_solver_step(energy_drop);
 }
 
 void SolverRun::write_last_step() {
@@ -191,31 +187,31 @@ void SolverRun::write_last_step() {
   output.write(step);
 }
 
-SolverRun::Snapshot SolverRun::snapshot() const {
+SolverRun::Statistics SolverRun::statistics() const {
   const auto forces = owned_forces(lmp_);
   const Communicator &ranks = controller_.ranks();
   return {energy_, std::sqrt(ranks.sum(forces.squaredNorm())), ranks.max(largest_entry(forces))};
 }
 
-// In the layout of LAMMPS's own, which scripts parse.
-void SolverRun::print_statistics(const SearchOutcome &outcome, const Snapshot &first,
-                                 const Snapshot &last) {
+// The layout is that of LAMMPS's own statistics, which scripts parse.
+void SolverRun::print_statistics(const SearchOutcome &outcome, const Statistics &first,
+                                 const Statistics &last) {
   constexpr std::array<const char *, 6> criteria = {
       "max iterations",  "max force evaluations",    "energy tolerance",
       "force tolerance", "linesearch alpha is zero", "walltime limit reached"};
-  log_text(lmp_,
-           text("Minimization stats:\n"
-                "  Stopping criterion = %s\n"
-                "  Energy initial, next-to-last, final = \n"
-                "    %18.15g %18.15g %18.15g\n"
-                "  Force two-norm initial, final = %.8g %.8g\n"
-                "  Force max component initial, final = %.8g %.8g\n"
-                "  Final line search alpha, max atom move = %.8g %.8g\n"
-                "  Iterations, force evaluations = %d %d\n\n",
-                criteria.at(static_cast<std::size_t>(outcome.stop)), first.energy,
-                steps_ > 0 ? previous_energy_ : first.energy, last.energy, first.force_norm,
-                last.force_norm, first.largest_force, last.largest_force, outcome.last_step_length,
-                outcome.last_move, outcome.steps, outcome.evaluations));
+  controller_.log().print(
+      text("Minimization stats:\n"
+           "  Stopping criterion = %s\n"
+           "  Energy initial, next-to-last, final = \n"
+           "    %18.15g %18.15g %18.15g\n"
+           "  Force two-norm initial, final = %.8g %.8g\n"
+           "  Force max component initial, final = %.8g %.8g\n"
+           "  Final line search alpha, max atom move = %.8g %.8g\n"
+           "  Iterations, force evaluations = %d %d\n\n",
+           criteria.at(static_cast<std::size_t>(outcome.stop)), first.energy,
+           steps_ > 0 ? previous_energy_ : first.energy, last.energy, first.force_norm,
+           last.force_norm, first.largest_force, last.largest_force, outcome.last_step_length,
+           outcome.last_move, outcome.steps, outcome.evaluations));
 }
 
 }  // namespace multipole_bc

@@ -6,7 +6,7 @@ namespace multipole_bc {
 
 // One minimisation by the preconditioned solver, with LAMMPS's neighbouring, fixes and output
 // around it. A plugin cannot derive from Min, whose header is not installed.
-class SolverRun : Simulation {
+class SolverRun : EngineLoop {
  public:
   SolverRun(LAMMPS_NS::LAMMPS *lmp, Controller &controller);
   ~SolverRun() override;
@@ -16,12 +16,12 @@ class SolverRun : Simulation {
   // The last two leave the atoms where they were.
   enum class Outcome { Ran, AtomsAreConstrained, NothingIsClamped };
   Outcome minimize(const SearchLimits &limits);
-  // In place of that, with no step and no output. False if it `needs_minimum` and the atoms are at
-  // none.
-  bool find_hop(const HopRequest &request, bool needs_minimum);
+  // Only prepares LAMMPS and evaluates the forces once. Until this object goes, the pair style can
+  // then evaluate clusters.
+  void set_up(const SearchLimits &limits);
 
  private:
-  struct Snapshot {
+  struct Statistics {
     double energy, force_norm, largest_force;
   };
 
@@ -33,19 +33,19 @@ class SolverRun : Simulation {
   bool begin_step() override;
   void end_step(double energy_drop, double force_norm) override;
 
-  void set_up(const SearchLimits &limits);
   void rebuild_lists(bool is_setup);
   void compute_pair(bool is_setup);
   PairForces::Tallies schedule_tallies();
   void look_for_constraints();
   void write_last_step();
-  Snapshot snapshot() const;
-  void print_statistics(const SearchOutcome &outcome, const Snapshot &first, const Snapshot &last);
+  Statistics statistics() const;
+  void print_statistics(const SearchOutcome &outcome, const Statistics &first,
+                        const Statistics &last);
 
   LAMMPS_NS::LAMMPS *lmp_;
   Controller &controller_;
-  std::array<int, 3> neighbor_settings_;  // every, delay and check
-  Matrix3Xd forces_;                      // of the pair style alone
+  std::array<int, 3> neighbor_settings_;  // They are every, delay and check.
+  Matrix3Xd forces_;                      // They are those of the pair style alone.
   PairForces::Tallies tallies_;
   std::int64_t arrangement_ = 0;
   bool is_constrained_ = false;

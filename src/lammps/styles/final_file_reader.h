@@ -1,0 +1,12 @@
+#pragma once
+
+#include "io/final_file.h"
+#include "parallel/communicator.h"
+
+namespace multipole_bc {
+
+// Reads the file of saddle/multipole's keyword final. The first rank reads it, and all get the
+// same. LAMMPS unpacks the file if its name says that it is compressed.
+std::vector<Destination> read_final_file(const std::string &name, const Communicator &ranks);
+
+}  // namespace multipole_bc

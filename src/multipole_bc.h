@@ -1,0 +1,28 @@
+#pragma once
+
+// The C++ interface of multipole_bc. It needs neither LAMMPS nor MPI. See docs/cpp.md.
+//
+//   MyPotential potential;                            // a multipole_bc::SimpleForceField
+//   SolvedDefect defect = solve(structure, potential);
+//   defect.result().formation_energy;                 // with .error.total() and .multipoles.dipole
+//   Hop hop = find_hop(defect, {structure, {{atom, destination}}}, potential);
+//   hop.barrier().height;
+//
+// What is documented with /// in the headers below stays the same from release to release. The
+// other installed headers are there because these include them, and may change.
+
+#include "diagnostics/diagnostic.h"
+#include "diagnostics/failure.h"
+#include "host/force_field.h"
+#include "host/simple_force_field.h"
+#include "model/result.h"
+#include "properties/hop/hop.h"
+#include "record/record.h"
+#include "record/units.h"
+#include "record/yaml.h"
+#include "solve/result_record.h"
+#include "solve/solve.h"
+#include "solve/solved_defect.h"
+#include "solve/structure.h"
+#include "tasks/resources.h"
+#include "tasks/settings.h"

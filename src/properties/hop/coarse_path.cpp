@@ -1,0 +1,241 @@
+#include "properties/hop/coarse_path.h"
+
+#include <algorithm>
+
+#include "diagnostics/failure.h"
+#include "properties/hop/moves.h"
+#include "solvers/path.h"
+#include "tasks/core_ball.h"
+#include "tasks/crystal_size.h"
+
+namespace multipole_bc {
+namespace {
+
+// All of these were chosen by trial, on the hops of the tests.
+
+// Atoms that would collide swerve by so many bond lengths, which is enough to pass each other.
+constexpr double swerve_move = 0.35;
+// The atoms are put a little beyond their targets, since those may be a symmetric saddle.
+constexpr double overshoot = 1.02;
+// The other atoms have given way once their force is this share of that on the atoms that move.
+constexpr double given_way = 0.7;
+// The hop's symmetry is read at this fraction of the way. Halfway, a hop often has more.
+constexpr double general_fraction = 0.37;
+// An atom counts as moving if it goes this share as far as the farthest. The others only give way.
+constexpr double mover_share = 0.3;
+// Of an unstable mode, the forces above this share of the largest are kept. The rest do not turn
+// it.
+constexpr double least_uphill_share = 2e-3;
+// No lattice has a row along this direction.
+const Vector3d slant(1.0, 1.0 / pi, 1.0 / (pi * pi));
+
+FreeRegion widened(FreeRegion region, const Medium &medium, const CoarsePathPlan &plan,
+                   const Communicator &ranks) {
+  const double extent = region.radius;
+  region.radius += plan.layers * medium.host().crystal.spacing();
+  const double atoms = atoms_of_crystal(medium, region.radius);
+  if (atoms > plan.max_atoms.value_or(Settings::default_max_atoms) ||
+      !check_memory(medium, region.radius, ranks).passes()) {
+    throw Failure(Code::hop_too_wide, {{"extent", Value::length(extent)},
+                                       {"atoms", Value::count(atoms)},
+                                       {"maxatoms", Value::count(maxatoms_for(atoms))}});
+  }
+  return region;
+}
+
+PathPlan path_plan(const CoreBall &ball, const CoarsePathPlan &plan) {
+  PathPlan path{ball.force_tolerance(),
+                ball.empty_model().host().noticeable_energy(),
+                plan.limits.steps,
+                plan.limits.evaluations,
+                {},
+                {}};
+  if (plan.leaves_ridges) {
+    path.trial_force = [&ball](const VectorXd &position, int number) {
+      return ball.patternless_force(position, number);
+    };
+  }
+  return path;
+}
+
+// Each atom that moves keeps to its right, so that two pass each other.
+VectorXd swerve_of(Landscape &landscape, const VectorXd &way) {
+  VectorXd force = landscape.as_force(way);
+  for (Index n = 0; n < force.size(); n += 3) {
+    force.segment<3>(n) = Vector3d(force.segment<3>(n)).cross(slant);
+  }
+  return landscape.step_along(force, swerve_move * landscape.scales().bond_length);
+}
+
+// Picks the atoms that are nearest to `places` at `start`, and returns where they are at
+// `position`.
+Matrix3Xd followed(const DefectLandscape &landscape, const std::vector<Vector3d> &places,
+                   const VectorXd &start, const VectorXd &position) {
+  const Matrix3Xd atoms = landscape.atoms_at(position);
+  Matrix3Xd found(3, places.size());
+  for (Index n = 0; n < found.cols(); ++n) {
+    const VectorXd chosen = landscape.force_from({{places[n]}, {Vector3d::Ones()}}, start);
+    found.col(n) = atoms.cwiseProduct(chosen.reshaped(3, atoms.cols())).rowwise().sum();
+  }
+  landscape.model().ranks().sum_each(found);
+  return found;
+}
+
+std::vector<Vector3d> places_of_movers(const DefectLandscape &landscape, const Path &path) {
+  const VectorXd &start = path.front().position;
+  VectorXd reach = landscape.as_force(VectorXd::Zero(start.size()));
+  for (const Node &node : path)
+    reach = reach.cwiseMax(landscape.as_force(node.position - start).cwiseAbs());
+  std::vector<Vector3d> places = landscape.largest_of(reach, start, mover_share).places;
+  // The order must not depend on the number of ranks.
+  std::sort(places.begin(), places.end(),
+            [&](const Vector3d &a, const Vector3d &b) { return slant.dot(a - b) < 0.0; });
+  return places;
+}
+
+// A path whose frames are still bare states. They can be evaluated only once the ball has let go of
+// the force field.
+struct Sketch {
+  CoarsePath coarse;
+  std::vector<State> states;
+};
+
+Sketch sketch_of(DefectLandscape &landscape, const Path &path, const CoarsePathPlan &plan) {
+  Sketch sketch;
+  if (std::none_of(path.begin(), path.end(),
+                   [](const Node &node) { return node.kind == Node::Kind::Saddle; })) {
+    return sketch;
+  }
+  const Model &model = landscape.model();
+  const VectorXd &start = path.front().position;
+  const std::vector<Vector3d> movers = places_of_movers(landscape, path);
+  const State first = landscape.state_at(start);
+  for (const Vector3d &place : movers)
+    sketch.coarse.mover_types.push_back(type_near(place, model, first));
+  for (std::size_t n = 0; n < path.size(); ++n) {
+    const Node &node = path[n];
+    Waypoint point{0.0,       node.energy - path.front().energy,
+                   node.kind, followed(landscape, movers, start, node.position),
+                   {},        {},
+                   {}};
+    if (n > 0) {
+      point.distance = sketch.coarse.points.back().distance +
+                       landscape.length(node.position - path[n - 1].position);
+    }
+    if (point.is_saddle() || n == 0 || n + 1 == path.size()) {
+      complete_symmetry(point.seed.emplace(seed_from_state(model, landscape.state_at(node.position),
+                                                           model.host())),
+                        model.host());
+    }
+    if (point.is_saddle())
+      point.uphill = landscape.largest_of(node.uphill, node.position, least_uphill_share);
+    if (plan.wants_frames) sketch.states.push_back(landscape.state_at(node.position));
+    sketch.coarse.points.push_back(std::move(point));
+  }
+  return sketch;
+}
+
+CoarsePath with_frames(Sketch sketch, CoreBall &ball) {
+  for (std::size_t n = 0; n < sketch.states.size(); ++n) {
+    sketch.coarse.points[n].frame =
+        std::make_shared<const RelaxedCrystal>(ball.frame_of(std::move(sketch.states[n])));
+  }
+  return std::move(sketch.coarse);
+}
+
+PointGroup symmetry_of_way(const Model &empty, const Ends &ends) {
+  const State state = ends.at(general_fraction);
+  const Model model = empty.with(ends.defect.with_extras_at(state.extras));
+  const Domain &domain = model.domain();
+  Field u = domain.free.taken_from(domain.coupled, state.u);
+  clear_vacant_sites(ends.defect, domain.free, u);
+  return symmetry_of(u, domain.free, model.symmetry());
+}
+
+// The far field's own small errors would hide the symmetry of the hop.
+State symmetric_warm_start(const Model &model, const Seed &seed) {
+  State state = warm_start(model, seed).state;
+  const PointGroup group = subgroup(model.symmetry(), seed.symmetry);
+  Symmetriser(group, model.domain().coupled).apply(state.u);
+  const Matrix3Xd places = seed.defect.extra_positions();
+  state.extras = places + symmetrised(state.extras - places, group);
+  return state;
+}
+
+}  // namespace
+
+CoarsePath path_of_moves(const std::shared_ptr<const Medium> &medium, const Seed &start,
+                         const std::vector<Move> &moves, const CoarsePathPlan &plan,
+                         const Resources &resources) {
+  const Crystal &crystal = medium->host().crystal;
+  CoreBall ball(
+      medium,
+      widened(region_of_moves(start.defect, crystal, moves), *medium, plan, resources.ranks),
+      Phase::Path, resources);
+  const Model before = ball.empty_model().with(start.defect);
+  const Ends ends = ends_of(before, symmetric_warm_start(before, start), moves);
+  const bool collides = has_collision(start.defect, crystal, moves);
+  DefectLandscape &landscape =
+      ball.occupy(ends.defect.with_extras_at(ends.at(0.5).extras),
+                  collides || plan.leaves_ridges ? PointGroup{} : symmetry_of_way(before, ends));
+  const double tolerance = ball.force_tolerance();
+
+  const VectorXd given = landscape.position_of(ends.start);
+  const Node first = descend_from(landscape, given, tolerance);
+  if (landscape.largest_move(first.position - given) > same_core_shift * crystal.bond_length()) {
+    CoarsePath none;
+    none.leaves_start = true;
+    return none;
+  }
+  landscape.anchor_energy();
+  // The others give way before the atoms that move are let go, or they would throw those back.
+  const VectorXd target = landscape.position_of(ends.at(overshoot));
+  const Node last = descend_from(landscape,
+                                 DragPlanes(landscape, first.position, target, tolerance)
+                                     .relax_in_plane(target, given_way)
+                                     .node.position,
+                                 tolerance, {&first});
+  PathPlan search = path_plan(ball, plan);
+  if (collides && !is_same_state(landscape, first.position, last.position))
+    search.swerve = swerve_of(landscape, last.position - first.position);
+  const Path path = path_between(landscape, first, last, search);
+
+  Sketch sketch = sketch_of(landscape, path, plan);
+  CoarsePath &coarse = sketch.coarse;
+  coarse.falls_back = is_same_state(landscape, first.position, last.position);
+  coarse.is_stuck = !is_same_state(landscape, path.back().position, last.position);
+  coarse.rise = last.energy - first.energy;
+  const Matrix3Xd reached = followed(landscape, ends.places, first.position, path.back().position);
+  for (std::size_t n = 0; n < moves.size(); ++n) {
+    const double miss = (reached.col(static_cast<Index>(n)) - moves[n].to).norm();
+    if (miss <= coarse.miss) continue;
+    coarse.miss = miss;
+    coarse.missing_move = n;
+  }
+  return with_frames(std::move(sketch), ball);
+}
+
+CoarsePath path_over_saddle(const std::shared_ptr<const Medium> &medium, const Seed &guess,
+                            const CoarsePathPlan &plan, const Resources &resources) {
+  const Crystal &crystal = medium->host().crystal;
+  const Vector3d centre = own_centre(guess.defect, crystal);
+  CoreBall ball(
+      medium,
+      widened({centre, guess.defect.extent(crystal, centre)}, *medium, plan, resources.ranks),
+      Phase::Path, resources);
+  DefectLandscape &landscape = ball.occupy(guess.defect);
+  VectorXd position = landscape.position_as_it_is(symmetric_warm_start(landscape.model(), guess));
+  Spectrum spectrum = ball.spectrum_at(position);
+  if (spectrum.unstable() == 0) {
+    // A small cell can make a minimum of a saddle that its symmetry holds.
+    position = descend_from(landscape, position, ball.force_tolerance()).position;
+    spectrum = ball.spectrum_at(position);
+  }
+  if (spectrum.unstable() == 0) return {};
+  landscape.anchor_energy();
+  const Path path =
+      path_through(landscape, position, spectrum.modes.front().force, path_plan(ball, plan));
+  return with_frames(sketch_of(landscape, path, plan), ball);
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,168 @@
+#include "properties/hop/hop.h"
+
+#include <algorithm>
+
+#include "diagnostics/failure.h"
+#include "properties/hop/hop_finder.h"
+#include "properties/hop/hop_warnings.h"
+#include "properties/hop/targets.h"
+#include "solve/diagnose.h"
+
+namespace multipole_bc {
+namespace {
+
+// An atom whose move is less than this share of the largest, or of a bond, only gives way. It finds
+// its place by itself, so its target is dropped. The value was chosen by trial.
+constexpr double least_move_share = 0.25;
+// A destination is only a rough place, so an atom may end so many bond lengths from it. That is a
+// little less than the distance within which an atom counts as on a site.
+constexpr double widest_miss = 0.3;
+
+// Carries places between the user's atoms and the solved crystal.
+struct Carrier {
+  Carrier(const SolvedDefect &solved, const Box &box)
+      : user(solved.user_lattice), own(solved.model().crystal()), images(box.edges, box.periodic) {}
+
+  Vector3d to_own(const Vector3d &x) const { return user.crystal.carried_to(own, x - user.drift); }
+  Vector3d to_user(const Vector3d &x) const { return own.carried_to(user.crystal, x) + user.drift; }
+
+  const UserLattice &user;
+  const Crystal &own;
+  Images images;
+};
+
+// The targets of the atoms that lead the hop, the longest move first.
+std::vector<Target> leading(std::vector<Target> targets, const Carrier &carrier) {
+  const auto length = [&](const Target &atom) {
+    return carrier.images.shortest(atom.to - atom.from).norm();
+  };
+  std::stable_sort(targets.begin(), targets.end(),
+                   [&](const auto &a, const auto &b) { return length(a) > length(b); });
+  const double least =
+      least_move_share * std::min(length(targets.front()), carrier.own.bond_length());
+  while (length(targets.back()) < least) targets.pop_back();
+  return targets;
+}
+
+// Each atom is taken as the periodic image that is nearest to the defect.
+std::vector<Move> moves_of(const std::vector<Target> &targets, const Defect &defect,
+                           const Carrier &carrier) {
+  const Vector3d centre =
+      defect.size() > 0 ? carrier.to_user(own_centre(defect, carrier.own)) : targets.front().from;
+  std::vector<Move> moves;
+  for (const Target &atom : targets) {
+    const Vector3d way = carrier.images.shortest(atom.to - atom.from);
+    const Vector3d middle = centre + carrier.images.shortest(atom.from + 0.5 * way - centre);
+    moves.push_back(
+        {carrier.to_own(middle - 0.5 * way), carrier.to_own(middle + 0.5 * way), atom.type});
+  }
+  return moves;
+}
+
+// `waypoint` is the point of the path at which the user's atoms are.
+std::vector<std::int64_t> ids_of_movers(const Waypoint &waypoint, const Carrier &carrier,
+                                        const UserAtoms &atoms) {
+  std::vector<std::int64_t> ids;
+  for (const auto &place : waypoint.movers.colwise()) {
+    ids.push_back(atoms.id_nearest_to(carrier.to_user(place)));
+  }
+  return ids;
+}
+
+// The defect is solved again if it is constrained or unfinished, or if its error leaves the saddle
+// too little of the tolerance.
+SolvedDefect start_of_hop(const SolvedDefect &solved, const Resources &resources) {
+  std::optional<double> tolerance = solved.tolerance;
+  if (tolerance) *tolerance *= share_of_minimum;
+  const bool is_free = !solved.in_sample || !solved.in_sample->is_constrained;
+  const bool is_at_its_limit = solved.growth && solved.growth->shortfall != Shortfall::None;
+  const bool is_accurate =
+      !tolerance || is_at_its_limit || solved.result().error.total() <= *tolerance;
+  if (solved.model().defect().size() == 0 || (is_free && is_accurate && solved.is_complete())) {
+    return solved;
+  }
+  note_point_of_hop("start", resources);
+  return solve_again(solved, tolerance, resources);
+}
+
+}  // namespace
+
+// An error in the host's strain acts on both states alike, but for the difference of their dipoles.
+Barrier Hop::barrier_from(const StationaryPoint &minimum) const {
+  const Result &high = saddle.result, &low = minimum.result;
+  const Matrix3d change = high.multipoles.dipole - low.multipoles.dipole;
+  return {high.formation_energy - low.formation_energy,
+          high.error.total() - high.error.lattice + low.error.total() - low.error.lattice +
+              solved.host.strain_uncertainty * change.cwiseAbs().sum()};
+}
+
+std::vector<std::size_t> Hop::minima_on_the_way() const {
+  std::vector<std::size_t> minima;
+  std::optional<std::size_t> lowest;  // It is the lowest point since the last saddle or hump.
+  for (std::size_t n = 0; n < path.points.size(); ++n) {
+    if (path.points[n].kind != Node::Kind::Other) {
+      if (lowest) minima.push_back(*lowest);
+      lowest = n;
+    } else if (lowest && path.points[n].energy < path.points[*lowest].energy) {
+      lowest = n;
+    }
+  }
+  return minima;
+}
+
+const char *Hop::kind_of(std::size_t point) const {
+  const Node::Kind kind = path.points[point].kind;
+  if (kind != Node::Kind::Other) return kind == Node::Kind::Saddle ? "saddle" : "hump";
+  const std::vector<std::size_t> minima = minima_on_the_way();
+  const bool is_end = point == 0 || point + 1 == path.points.size();
+  return is_end || std::find(minima.begin(), minima.end(), point) != minima.end() ? "minimum"
+                                                                                  : "slope";
+}
+
+bool Hop::ends_as_asked() const {
+  return !path.is_stuck && path.miss <= widest_miss * solved.model().crystal().bond_length();
+}
+
+bool Hop::is_complete() const {
+  return !path.is_stuck && start.is_converged && saddle.is_converged && end.is_converged &&
+         saddle.stability.unstable_modes == 1;
+}
+
+void check_hop_is_covered(const Settings &settings) {
+  if (settings.line || settings.units.is_flat) throw Failure(Code::hop_of_line);
+}
+
+Hop find_hop(const SolvedDefect &solved, const HopRequest &request, const Resources &resources) {
+  check_hop_is_covered(solved.settings);
+  const UserAtoms atoms(request.atoms, resources.ranks);
+  const std::vector<Target> all_targets = atoms.targets_of(request.destinations);
+  if (all_targets.empty()) throw Failure(Code::no_destinations);
+  const SolvedDefect start = start_of_hop(solved, resources);
+  const Carrier carrier(start, request.atoms.box);
+  const std::vector<Target> targets = leading(all_targets, carrier);
+  Hop hop =
+      hop_of_moves(start, moves_of(targets, start.model().defect(), carrier), request, resources);
+  hop.mover_ids = ids_of_movers(hop.path.points.front(), carrier, atoms);
+  hop.diagnostics = diagnose(hop, targets[hop.path.missing_move].id);
+  return hop;
+}
+
+Hop find_hop_through(const Problem &near_saddle, const HopRequest &request,
+                     const Resources &resources) {
+  check_hop_is_covered(near_saddle.settings);
+  if (!near_saddle.seed) throw Failure(Code::perfect_crystal_has_no_saddle);
+  Hop hop = hop_over_saddle(near_saddle, request, resources);
+  // The user's atoms were at the saddle, so it means nothing that the core of the start is another.
+  Growth &growth = hop.solved.growth.value();
+  growth.core_shift = 0.0;
+  growth.has_lost_symmetry = false;
+  hop.solved.tolerance = hop.tolerance;
+  hop.solved.diagnostics = diagnose(hop.solved, resources);
+  merge_into(hop.solved.diagnostics, near_saddle.warnings);
+  hop.mover_ids = ids_of_movers(hop.path.points[hop.top], Carrier(hop.solved, request.atoms.box),
+                                UserAtoms(request.atoms, resources.ranks));
+  hop.diagnostics = diagnose(hop, 0);
+  return hop;
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,92 @@
+#pragma once
+
+#include "properties/hop/coarse_path.h"
+#include "properties/property.h"
+#include "solve/problem.h"
+#include "solve/structure.h"
+
+// The migration barrier of a point defect in the infinite crystal. See docs/method.md, "Barriers".
+namespace multipole_bc {
+
+/// An atom, and roughly the place where it is to end.
+struct Destination {
+  static constexpr double largest_id = 9e15;  ///< A double holds all IDs up to it exactly.
+
+  std::int64_t id = 0;
+  Vector3d position;
+};
+
+/// Which hop to find.
+struct HopRequest {
+  Structure atoms;  ///< Those that the defect was solved from. Destinations are among them.
+  std::vector<Destination> destinations;
+  /// The force tolerance and the most steps and evaluations of each climb to a saddle.
+  SearchLimits limits = {0.0, std::numeric_limits<double>::infinity(), 10000, 10000};
+  bool wants_frames = false;  ///< Whether each point of the path keeps its atoms.
+};
+
+/// A minimum or a saddle of a hop, in the infinite crystal.
+struct StationaryPoint {
+  Defect defect;
+  Cluster core;  ///< The atoms next to the defect.
+  Result result;
+  Stability stability;
+  Growth growth;
+  bool is_converged = true;
+};
+
+/// The energy of a saddle above a minimum, and the estimate of its error.
+struct Barrier {
+  double height = 0.0, error = 0.0;
+};
+
+/// A hop from one minimum over its highest saddle to another.
+struct Hop {
+  /// The defect at the start. It may have been solved more closely than the one that was given, to
+  /// leave enough of the tolerance for the saddle.
+  SolvedDefect solved;
+  StationaryPoint start, saddle, end;
+  CoarsePath path;      ///< Its energies are scaled to those of the three points.
+  std::size_t top = 0;  ///< The number of the highest saddle among the points of the path.
+  /// The unstable modes of a higher, symmetric saddle that the path passes beside. Else zero.
+  int ridge_modes = 0;
+  std::optional<double> tolerance;      ///< That of the barrier.
+  std::vector<std::int64_t> mover_ids;  ///< The atoms that move most, in the order of the path's.
+  Diagnostics diagnostics;              ///< The warnings about the hop, without those of `solved`.
+
+  Barrier barrier() const { return barrier_from(start); }
+  Barrier reverse_barrier() const { return barrier_from(end); }
+  /// The numbers of the path's points that are minima between two saddles.
+  std::vector<std::size_t> minima_on_the_way() const;
+  /// What a point of the path is: "minimum", "slope", "saddle" or "hump".
+  const char *kind_of(std::size_t point) const;
+  /// Whether each atom ends near its destination.
+  bool ends_as_asked() const;
+  /// Whether the path is whole, all three points have converged, and the saddle has one unstable
+  /// mode.
+  bool is_complete() const;
+
+ private:
+  Barrier barrier_from(const StationaryPoint &minimum) const;
+};
+
+/// Finds the path from the solved defect to the minimum near the destinations, and solves its
+/// highest saddle and its end in the infinite crystal. Pass the force field as the `resources`.
+/// Throws Failure if there is no barrier, and Interruption if the monitor stops the search.
+Hop find_hop(const SolvedDefect &solved, const HopRequest &request, const Resources &resources);
+
+/// The hop over a saddle that the atoms are near already, as problem_of() has read them. The
+/// request has no destinations, and the hop starts from the lower of its two minima.
+Hop find_hop_through(const Problem &near_saddle, const HopRequest &request,
+                     const Resources &resources);
+
+/// All that is reported of a hop, with the keys of docs/formats.md, "A hop".
+Record record_of(const Hop &hop);
+
+// For the front ends. The log's summary names the force evaluations so far.
+PropertyReport report_of(const Hop &hop, double force_evaluations);
+
+// Throws Failure for a line or a plane.
+void check_hop_is_covered(const Settings &settings);
+
+}  // namespace multipole_bc

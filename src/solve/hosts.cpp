@@ -1,0 +1,86 @@
+#include "solve/hosts.h"
+
+#include "diagnostics/failure.h"
+#include "farfield/line/line_far_field.h"
+#include "farfield/point/point_far_field.h"
+#include "host/equilibrium.h"
+#include "recognise/sample_lattice.h"
+
+namespace multipole_bc {
+namespace {
+
+// A deck may go back and forth between a given host and a relaxed one.
+constexpr std::size_t most_remembered = 2;
+// A relaxed lattice with more strain left has not been found. No table that was tried left as much.
+constexpr double most_strain_left = 1e-4;
+
+bool is_same(const Crystal &a, const Crystal &b) {
+  if (a.cell() != b.cell() || a.basis() != b.basis() || a.types() != b.types()) return false;
+  if (a.axis() != b.axis() || a.period() != b.period()) return false;
+  if (a.slip() == nullptr || b.slip() == nullptr) return a.slip() == b.slip();
+  return a.slip()->centre == b.slip()->centre && a.slip()->burgers == b.slip()->burgers;
+}
+
+bool is_same(const Host &a, const Host &b) {
+  return is_same(a.crystal, b.crystal) && a.range == b.range &&
+         a.has(b.energy_per_atom(), b.fine_stiffness);
+}
+
+}  // namespace
+
+KnownHost Hosts::remembered(Host host, LatticeSource source, double strain_uncertainty) {
+  auto known = std::find_if(recent_.begin(), recent_.end(),
+                            [&](const KnownHost &one) { return is_same(one.host(), host); });
+  if (known == recent_.end()) {
+    const auto medium_around = host.crystal.line() ? line_medium : point_medium;
+    recent_.push_front(
+        {medium_around(std::move(host)), std::make_shared<std::optional<Matrix3d>>()});
+    if (recent_.size() > most_remembered) recent_.pop_back();
+    known = recent_.begin();
+  }
+  return {known->medium, known->stress_free_deformation, source, strain_uncertainty};
+}
+
+KnownHost Hosts::given(const LatticeFit &fit, const Frame &frame,
+                       const std::optional<Matrix3d> &declared_cell) {
+  const Timers::Scope timing(timers_, Phase::Probing);
+  FoundHost found = find_host(fit, frame, declared_cell, force_field_, ranks_);
+  KnownHost known = remembered(std::move(found.host), found.source, found.strain_uncertainty);
+  known.warnings = std::move(found.warnings);
+  return known;
+}
+
+KnownHost Hosts::with_dislocation(const KnownHost &perfect, const Vector3d &burgers,
+                                  const Vector3d &centre) {
+  const Timers::Scope timing(timers_, Phase::Probing);
+  const Crystal crystal = with_inserted(perfect.host().crystal, burgers, centre);
+  return remembered(probe_again(perfect.host(), crystal, force_field_, ranks_), perfect.source,
+                    perfect.strain_uncertainty);
+}
+
+KnownHost Hosts::relaxed(const Crystal &crystal, const Vector3d &pivot) {
+  const Timers::Scope timing(timers_, Phase::Probing);
+  Host host = probe_host(crystal, force_field_, ranks_);
+  settle_basis(host, force_field_, ranks_);
+  host = relax_cell(std::move(host), pivot, force_field_, ranks_);
+  const double strain = strain_left(host);
+  if (strain > most_strain_left) {
+    throw Failure(Code::no_stress_free_lattice);
+  }
+  return remembered(std::move(host), LatticeSource::ZeroStress, strain);
+}
+
+std::optional<KnownHost> Hosts::again(const HostRecord &record) {
+  const Timers::Scope timing(timers_, Phase::Probing);
+  const auto known = std::find_if(recent_.begin(), recent_.end(), [&](const KnownHost &one) {
+    return is_same(one.host().crystal, record.crystal) && one.host().range.cutoff == cutoff() &&
+           one.host().has(record.energy_per_atom, record.stiffness);
+  });
+  Host host = known != recent_.end()
+                  ? probe_again(known->host(), record.crystal, force_field_, ranks_)
+                  : probe_host(record.crystal, force_field_, ranks_);
+  if (!host.has(record.energy_per_atom, record.stiffness)) return std::nullopt;
+  return remembered(std::move(host), record.source, record.strain_uncertainty);
+}
+
+}  // namespace multipole_bc

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <deque>
+
+#include "farfield/far_field.h"
+#include "recognise/host_finder.h"
+#include "tasks/resources.h"
+
+// Probes the perfect crystal that surrounds a defect. See docs/architecture.md, "Probing".
+namespace multipole_bc {
+
+// What a restart file keeps of a host. The force constants are probed again from it.
+struct HostRecord {
+  Crystal crystal;
+  LatticeSource source = LatticeSource::Atoms;
+  double strain_uncertainty = 0.0;
+  // These two show whether the potential has changed since.
+  double energy_per_atom = 0.0, stiffness = 0.0;
+};
+
+/// A probed host, with what is known about its lattice.
+struct KnownHost {
+  std::shared_ptr<const Medium> medium;
+  /// The deformation gradient that would remove the host's stress. It costs probes, so it is found
+  /// only when a warning needs it, and all copies of this host then share it.
+  std::shared_ptr<std::optional<Matrix3d>> stress_free_deformation;
+  LatticeSource source = LatticeSource::Atoms;  ///< Where the lattice constants come from.
+  double strain_uncertainty = 0.0;              ///< The strain by which they may be off.
+  bool is_relaxed = false;                      ///< Whether the stress-free lattice was asked for.
+  Diagnostics warnings = {};                    ///< Those that came up when the host was found.
+
+  /// The lattice with its force constants, its energy per atom and its stress.
+  const Host &host() const { return medium->host(); }
+  HostRecord record() const {
+    return {host().crystal, source, strain_uncertainty, host().energy_per_atom(),
+            host().fine_stiffness};
+  }
+};
+
+// Finds hosts. It remembers the last ones with their Green's functions, so that a loop over defects
+// builds those only once. All ranks call each method together.
+class Hosts {
+ public:
+  explicit Hosts(const Resources &resources)
+      : force_field_(resources.force_field), ranks_(resources.ranks), timers_(resources.timers) {}
+
+  double cutoff() const { return force_field_.cutoff(); }
+  // The host at the lattice of the atoms. `declared_cell` is that of a lattice command.
+  KnownHost given(const LatticeFit &fit, const Frame &frame,
+                  const std::optional<Matrix3d> &declared_cell);
+  // The potential's stress-free lattice that is nearest to `crystal`. `pivot` stays in place.
+  KnownHost relaxed(const Crystal &crystal, const Vector3d &pivot);
+  KnownHost with_dislocation(const KnownHost &perfect, const Vector3d &burgers,
+                             const Vector3d &centre);
+  // Probes a stored host again. The answer is empty if the potential has changed.
+  std::optional<KnownHost> again(const HostRecord &record);
+
+ private:
+  KnownHost remembered(Host host, LatticeSource source, double strain_uncertainty);
+
+  ForceField &force_field_;
+  const Communicator &ranks_;
+  Timers &timers_;
+  std::deque<KnownHost> recent_;
+};
+
+}  // namespace multipole_bc

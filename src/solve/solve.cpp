@@ -1,0 +1,90 @@
+#include "solve/solve.h"
+
+#include <cmath>
+
+#include "diagnostics/failure.h"
+#include "recognise/sample_lattice.h"
+#include "solve/structure_reader.h"
+
+namespace multipole_bc {
+namespace {
+
+void require(bool holds, const char *keyword, double value, const std::string &wanted) {
+  if (holds) return;
+  throw Failure(Code::illegal_value, {{"value", Value::text(text("%g", value))},
+                                      {"keyword", Value::text(keyword)},
+                                      {"wanted", Value::text(wanted)}});
+}
+
+void require_positive(const std::optional<double> &value, const char *keyword) {
+  if (value) require(std::isfinite(*value) && *value > 0.0, keyword, *value, "a positive number");
+}
+
+void require_within(const std::optional<int> &value, int least, int most, const char *keyword) {
+  if (!value) return;
+  require(*value >= least && *value <= most, keyword, *value,
+          text("a whole number from %d to %d", least, most));
+}
+
+void require_finite(const std::optional<Vector3d> &vector, const char *keyword) {
+  if (vector) require(vector->allFinite(), keyword, vector->sum(), "three finite numbers");
+}
+
+}  // namespace
+
+void check_settings(const Settings &settings, const Box &box) {
+  require_positive(settings.tolerance, "tolerance");
+  require_positive(settings.max_atoms, "maxatoms");
+  require_positive(settings.placement.radius, "radius");
+  require_within(settings.method.order, 0, max_order, "order");
+  require_within(settings.method.terms, 1, max_terms, "terms");
+  require_within(settings.line, 0, 2, "line");
+  require_finite(settings.placement.centre, "center");
+  require_finite(settings.burgers, "burgers");
+  if (settings.burgers && !settings.line) throw Failure(Code::burgers_needs_line);
+  if (settings.line && box.is_flat) throw Failure(Code::line_in_plane);
+}
+
+Problem problem_of(const Structure &structure, Settings settings, const Resources &resources) {
+  const Communicator &ranks = resources.ranks;
+  check_structure(structure, ranks);
+  check_settings(settings, structure.box);
+  if (const double cutoff = resources.force_field.cutoff();
+      !std::isfinite(cutoff) || cutoff <= 0.0) {
+    throw Failure(Code::bad_cutoff, {{"cutoff", Value::length(cutoff)}});
+  }
+  settings.units.is_flat = structure.box.is_flat;
+  const Timers::Scope timing(resources.timers, Phase::Lattice);
+  Matrix3Xd positions = structure.positions;  // Atoms is a view through which one could write.
+  const Atoms atoms{structure.size(), positions.data(), structure.types.data()};
+  const Frame frame = frame_of_sample(atoms, structure.box, settings.line, ranks);
+  Hosts hosts(resources);
+  StructureReader reader(settings, ranks, hosts);
+  try {
+    const RecognisedDefect recognised = recognise_defect(atoms, frame, ranks);
+    check_burgers_keyword(recognised, settings);
+    Census census = reader.begin(atoms, recognised, {});
+    reader.prepare_solve(census);
+  } catch (const Failure &) {
+    check_no_dislocation(atoms, frame, ranks);
+    throw;
+  }
+  return reader.problem_of(reader.observe(atoms, structure.box), resources);
+}
+
+SolvedDefect solve(const Structure &structure, const Settings &settings,
+                   const Resources &resources) {
+  Problem problem = problem_of(structure, settings, resources);
+  if (!problem.seed) {
+    problem.warnings.emplace_back(
+        Code::no_defect,
+        Record{{"atoms_per_cell", Value::count(problem.host.host().crystal.sublattices())}});
+  }
+  return solve(std::move(problem), resources);
+}
+
+SolvedDefect solve(const Structure &structure, ForceField &force_field, const Settings &settings) {
+  return solve(structure, settings, Resources(force_field));
+}
+
+}  // namespace multipole_bc

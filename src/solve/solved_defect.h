@@ -1,0 +1,53 @@
+#pragma once
+
+#include "solve/hosts.h"
+#include "tasks/stability.h"
+
+namespace multipole_bc {
+
+// How the user's atoms lie on their lattice. With it, a property can carry a place among those
+// atoms into the solved crystal, whose lattice may be slightly deformed.
+struct UserLattice {
+  Crystal crystal;
+  Vector3d drift = Vector3d::Zero();  // The mean displacement of the atoms from their sites.
+};
+
+// How far the minimisation has got, for a result that comes from the user's own clamped atoms.
+struct SampleState {
+  bool is_cut_short = false;    // The minimiser ran out of steps or was stopped.
+  bool is_final = false;        // It has converged, and the boundary needs no further update.
+  bool is_constrained = false;  // Other forces than the potential's act on free atoms.
+};
+
+/// A relaxed defect in the infinite crystal. It is a value: copies are cheap, and nothing changes
+/// one behind its back. Each property, such as a hop, is a function of it.
+struct SolvedDefect {
+  KnownHost host;
+  Settings settings;
+  /// The finite crystal that the result comes from, with its atoms and its far field.
+  std::shared_ptr<const RelaxedCrystal> crystal;
+  std::optional<double> tolerance;  ///< It is empty if any error will do.
+  Stability stability;
+  std::optional<Growth> growth;  ///< The radii that the plugin's own crystal went through, if any.
+  /// It is empty unless `crystal` is made of the user's own clamped atoms.
+  std::optional<SampleState> in_sample;
+  UserLattice user_lattice;
+  Diagnostics diagnostics;  ///< The warnings about this result. Read them before you use it.
+
+  /// The formation energy, the dipole and the relaxation volume, with their error estimates.
+  const Result &result() const { return crystal->result(); }
+  /// The host, the defect's sites and atoms, and the free region.
+  const Model &model() const { return crystal->model; }
+  bool is_own_crystal() const { return !in_sample; }
+  bool meets_tolerance() const { return tolerance && result().error.total() <= *tolerance; }
+  /// Whether the monitor has stopped the plugin's own crystal before it had converged.
+  bool is_interrupted() const { return growth && growth->shortfall == Shortfall::Interrupted; }
+  /// Whether the forces have converged, and no further minimisation is needed.
+  bool is_complete() const {
+    if (is_interrupted()) return false;
+    if (!in_sample) return meets_tolerance() || !has_force_left(model(), result().error);
+    return !in_sample->is_cut_short && (meets_tolerance() || in_sample->is_final);
+  }
+};
+
+}  // namespace multipole_bc

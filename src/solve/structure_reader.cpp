@@ -1,0 +1,195 @@
+#include "solve/structure_reader.h"
+
+#include "diagnostics/failure.h"
+#include "recognise/sample_lattice.h"
+#include "tasks/crystal_size.h"
+
+namespace multipole_bc {
+namespace {
+
+// A given centre that is farther from the defect than so many atomic spacings is taken for a
+// mistake. It is as far as the first radius of the plugin's own crystal ever goes.
+constexpr double farthest_given_centre = 12.0;
+// An extra atom counts as untouched if it is within so many bond lengths of where the last run left
+// it. That is above round-off, and below any move that a user makes.
+constexpr double untouched = 1e-6;
+// One or two repeats of any atoms look like a perfect compound. So a cell needs this many repeats
+// to tell the host from the defect.
+constexpr double telling_repeats = 4.0;
+
+bool has_same_extras(const RecognisedDefect &now, const RecognisedDefect &before) {
+  const Images images = now.frame.crystal_images();
+  const auto has_stayed = [&](const Defect::Extra &atom) {
+    const std::vector<Defect::Extra> &old = before.defect.extras;
+    return std::any_of(old.begin(), old.end(), [&](const Defect::Extra &other) {
+      return images.shortest(atom.position - other.position).norm() <
+             untouched * now.fit.crystal.bond_length();
+    });
+  };
+  return std::all_of(now.defect.extras.begin(), now.defect.extras.end(), has_stayed);
+}
+
+Diagnostics warnings_of_cell(const RecognisedDefect &recognised) {
+  const Crystal &crystal = recognised.fit.crystal;
+  const double repeats = std::round(recognised.frame.box.volume() / crystal.cell_volume());
+  if (crystal.sublattices() == 1 || repeats >= telling_repeats) return {};
+  return {Diagnostic(Code::small_cell, {{"repeats", Value::count(repeats)},
+                                        {"atoms_per_cell", Value::count(crystal.sublattices())}})};
+}
+
+}  // namespace
+
+bool inserts_dislocation(const RecognisedDefect &recognised, const Settings &settings) {
+  return settings.burgers && !settings.burgers->isZero(0.0) && recognised.defect.size() == 0;
+}
+
+void check_burgers_keyword(const RecognisedDefect &recognised, const Settings &settings) {
+  if (!settings.burgers) return;
+  const Crystal &crystal = recognised.fit.crystal;
+  check_burgers(*settings.burgers, crystal);
+  if (crystal.slip() != nullptr || settings.burgers->isZero(0.0)) return;
+  if (recognised.defect.size() > 0) throw Failure(Code::burgers_without_dislocation);
+  if (!settings.placement.centre) throw Failure(Code::burgers_needs_center);
+}
+
+bool StructureReader::wants_relaxed_host() const {
+  return settings_.host == HostLattice::Relaxed ||
+         (settings_.host == HostLattice::Default && hints_.box_relaxes);
+}
+
+Outline StructureReader::checked_outline(const RecognisedDefect &recognised) const {
+  Outline outline(recognised.defect, recognised.fit.crystal, recognised.frame, hosts_.cutoff());
+  check_one_defect(outline, recognised.defect, settings_.placement.radius.value_or(0.0));
+  if (const auto centre = placement_for(recognised).centre) {
+    outline.centre += recognised.frame.shift_to_nearest(outline.centre - *centre,
+                                                        recognised.frame.defect_images());
+  }
+  return outline;
+}
+
+// Of the periodic images of the user's centre, this takes the one beside the defect.
+Placement StructureReader::placement_for(const RecognisedDefect &recognised) const {
+  Placement placement = settings_.placement;
+  auto &centre = placement.centre;
+  if (centre && !inserts_dislocation()) centre = recognised.frame.unwrapped(*centre);
+  if (centre && inserts_dislocation() && host_) centre = host_->host().crystal.slip()->centre;
+  return placement;
+}
+
+Census StructureReader::begin(const Atoms &atoms, RecognisedDefect recognised,
+                              const LatticeHints &hints) {
+  hints_ = hints;
+  if (!has_same_extras(recognised, state_.recognised)) state_.start_symmetry.clear();
+  state_.recognised = std::move(recognised);
+  host_.reset();
+  return {atoms, state_.recognised.frame, state_.recognised.fit.crystal, ranks_};
+}
+
+bool StructureReader::prepare_solve(Census &census) {
+  RecognisedDefect &start = state_.recognised;
+  if (is_perfect(start)) return false;
+  const Crystal &crystal = start.fit.crystal;
+  const Outline outline = checked_outline(start);
+  census.centre_on(outline.centre);
+  start.defect = census.defect();
+  if (state_.start_symmetry.empty()) {
+    state_.start_symmetry =
+        rotations_of(symmetry_of(start.defect, crystal, own_centre(start.defect, crystal)));
+  }
+  const Placement placement = placement_for(start);
+  const double widest = outline.extent + farthest_given_centre * crystal.spacing();
+  const double radius = placement.radius.value_or(widest);
+  check_region_holds(start.defect, crystal,
+                     {placement.centre.value_or(outline.centre),
+                      settings_.tolerance ? std::max(radius, widest) : radius});
+  if (state_.host && (state_.is_host_relaxed || !wants_relaxed_host())) {
+    host_ = hosts_.again(*state_.host);
+  }
+  const bool is_host_new = !host_;
+  // A box that is going to relax may start too far from equilibrium to be stable.
+  if (is_host_new && !(hints_.box_relaxes && wants_relaxed_host())) find_host(crystal);
+  if (host_) check_given_radius(*host_->medium, settings_, ranks_);
+  return is_host_new;
+}
+
+void StructureReader::find_host(const Crystal &guess) {
+  const RecognisedDefect &start = state_.recognised;
+  const Vector3d pivot = own_centre(start.defect, start.fit.crystal);
+  state_.is_host_relaxed = wants_relaxed_host();
+  const bool relaxes_with_box = state_.is_host_relaxed && hints_.box_relaxes;
+  host_ = relaxes_with_box ? hosts_.relaxed(guess, pivot)
+                           : hosts_.given(start.fit, start.frame, hints_.declared_cell);
+  state_.energy_per_atom = host_->host().energy_per_atom();
+  host_warnings_ = host_->warnings;
+  if (state_.is_host_relaxed && !relaxes_with_box) {
+    host_ = hosts_.relaxed(host_->host().crystal, pivot);
+  }
+  if (inserts_dislocation()) {
+    const Crystal &own = host_->host().crystal, &sampled = start.fit.crystal;
+    host_ = hosts_.with_dislocation(
+        *host_, own.cell() * sampled.nearest_cells(settings_.burgers.value()).cast<double>(),
+        sampled.carried_to(own, settings_.placement.centre.value()));
+  }
+  host_->warnings = host_warnings_;
+  state_.host = host_->record();
+}
+
+StructureReader::Observation StructureReader::observe(const Atoms &atoms, const Box &box) const {
+  RecognisedDefect recognised = state_.recognised.carried_to(box);
+  const Crystal &crystal = recognised.fit.crystal;
+  if (crystal.slip() != nullptr) check_dislocation_stays(crystal, atoms, recognised.frame, ranks_);
+  if (inserts_dislocation()) return {std::move(recognised), {}};
+  Census census(atoms, recognised.frame, crystal, ranks_);
+  recognised.defect = census.defect();
+  if (recognised.defect.size() == 0) return {std::move(recognised), {}};
+  const Vector3d centre = checked_outline(recognised).centre;
+  census.centre_on(centre);
+  recognised.defect = census.defect();
+  std::vector<SiteVector> displacements = displacements_of(atoms, census, crystal, box);
+  const Matrix3Xd drift = mean_displacements(displacements, crystal, ranks_);
+  for (auto &[site, value] : displacements) {
+    value = as_triple(as_vector(value) - drift.col(site.basis));
+  }
+  const double clearance = census.clearance(centre);
+  return {std::move(recognised), std::move(displacements), drift.rowwise().mean(), clearance};
+}
+
+Problem StructureReader::problem_of(Observation observation, const Resources &resources) {
+  const RecognisedDefect &now = observation.recognised;
+  if (!host_) {
+    // Only the box's volume is taken, since the defect has sheared and turned the box.
+    const RecognisedDefect &start = state_.recognised;
+    const Crystal &crystal = start.fit.crystal;
+    const double scale = now.fit.crystal.spacing() / crystal.spacing();
+    find_host(crystal.with_cell(scale * crystal.cell(), own_centre(start.defect, crystal)));
+  }
+  Problem problem(host_.value(), settings_, {now.fit.crystal, observation.drift});
+  problem.host.is_relaxed = state_.is_host_relaxed;
+  problem.host.warnings = host_warnings_;
+  problem.placement = placement_for(now);
+  if (is_whole_cell(now)) problem.warnings = warnings_of_cell(now);
+  if (inserts_dislocation()) {
+    problem.seed = relaxed_dislocation(problem.host.medium, resources);
+  } else if (!is_perfect(now)) {
+    problem.seed = seed_of(std::move(observation));
+  }
+  return problem;
+}
+
+Seed StructureReader::seed_of(Observation observation) const {
+  const RecognisedDefect &recognised = observation.recognised;
+  const Crystal &crystal = recognised.fit.crystal;
+  const Host &host = host_.value().host();
+  Defect defect = recognised.defect;
+  for (Defect::Extra &atom : defect.extras) atom.position -= observation.drift;
+  const Core core{host, defect.carried(crystal, host.crystal), std::move(observation.displacements),
+                  ranks_};
+  if (!recognised.frame.is_periodic_cell()) return seed_from_cluster(core, observation.clearance);
+  Matrix3d periods = crystal.inverse_cell() * recognised.frame.box.edges;
+  if (crystal.is_plane()) periods.col(2) = Vector3d::UnitY();
+  Seed seed = seed_from_cell(core, recognised.frame, periods.array().round().cast<int>());
+  undo_gained_symmetry(seed, host.crystal, state_.start_symmetry);
+  return seed;
+}
+
+}  // namespace multipole_bc

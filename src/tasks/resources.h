@@ -1,0 +1,45 @@
+#pragma once
+
+#include "diagnostics/diagnostic.h"
+#include "host/force_field.h"
+#include "model/result.h"
+#include "solvers/defect_landscape.h"
+
+namespace multipole_bc {
+
+/// Watches the plugin's own crystals as they are solved, and may stop them. This base class shows
+/// nothing and never stops. All ranks must answer alike.
+class GrowthMonitor : public Monitor {
+ public:
+  /// Whether the work is to end as soon as it can, with the best result so far.
+  virtual bool is_interrupted() { return false; }
+  bool begin_step() override { return !is_interrupted(); }
+  /// Takes a line of progress from a property.
+  virtual void note(const Diagnostic & /*note*/) {}
+  /// These two come before and after the solve at each radius.
+  virtual void begin_crystal(const Model & /*model*/) {}
+  virtual void end_crystal(const Result & /*result*/) {}
+  /// The calls of the force field so far, if someone counts them.
+  virtual double force_evaluations() const { return 0.0; }
+
+  static GrowthMonitor &silent() {
+    static GrowthMonitor monitor;
+    return monitor;
+  }
+};
+
+/// What a calculation works with. A force field alone will do, on one rank and in silence.
+/// A result refers to the `ranks` and the `timers`, so those two must outlive it.
+struct Resources {
+  Resources(ForceField &its_force_field, const Communicator &its_ranks = Communicator::alone(),
+            Timers &its_timers = Timers::switched_off(),
+            GrowthMonitor &its_monitor = GrowthMonitor::silent())
+      : force_field(its_force_field), ranks(its_ranks), timers(its_timers), monitor(its_monitor) {}
+
+  ForceField &force_field;
+  const Communicator &ranks;
+  Timers &timers;
+  GrowthMonitor &monitor;
+};
+
+}  // namespace multipole_bc

@@ -57,7 +57,8 @@ Record record_of_units(const Units &units) {
           {"energy", Value::text(units.energy)},
           {"length", Value::text(units.length)},
           {"pressure", Value::text(units.pressure)},
-          {"result_energy", Value::text(units.name_of(Unit::ResultEnergy))}};
+          {"result_energy", Value::text(units.name_of(Unit::ResultEnergy))},
+          {"to_pressure", Value::number(units.to_pressure)}};
 }
 
 // These are the settings as they were used, for the crystal that the result comes from.

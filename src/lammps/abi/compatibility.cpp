@@ -149,7 +149,8 @@ std::optional<std::string> find_mismatch(void *lammps) {
   if (!difference) difference = compare_symbols();
   if (!difference) return std::nullopt;
   return "The multipole_bc plugin " + *difference +
-         ".\nRebuild the plugin with -DLAMMPS_SOURCE_DIR=<the source tree of this LAMMPS>.";
+         ".\nRebuild the plugin with -DLAMMPS_SOURCE_DIR=<the source tree of this LAMMPS>. "
+         "[plugin_mismatch]";
 }
 
 }  // namespace multipole_bc

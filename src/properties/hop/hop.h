@@ -20,7 +20,9 @@ struct Destination {
 struct HopRequest {
   Structure atoms;  ///< Those that the defect was solved from. Destinations are among them.
   std::vector<Destination> destinations;
-  /// The force tolerance and the most steps and evaluations of each climb to a saddle.
+  /// The limits of each climb to a saddle. By default its force tolerance follows from the
+  /// tolerance
+  /// of the energy.
   SearchLimits limits = {0.0, std::numeric_limits<double>::infinity(), 10000, 10000};
   bool wants_frames = false;  ///< Whether each point of the path keeps its atoms.
 };

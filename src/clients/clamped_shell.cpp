@@ -78,7 +78,7 @@ Snapshot ClampedShell::snapshot(Engine &engine, const Resources & /*resources*/)
   snapshot.sample.clamped_energy = relaxed.result().formation_energy;
   if (relaxed.model.defect().size() > 0) {
     snapshot.problem.seed =
-        seed_from_state(relaxed.model, relaxed.state, snapshot.problem.host.host());
+        seed_from_state(relaxed.model, relaxed.state, *snapshot.problem.host.kind);
   }
   return snapshot;
 }
@@ -104,7 +104,7 @@ Problem ClampedShell::problem_of(RelaxedCrystal relaxed, const SampleFacts &fact
   Problem problem = problem_in(needs_other_host ? hosts_.relaxed(sample_lattice(), region.centre)
                                                 : iteration_.host());
   problem.energy_guess = result.formation_energy;
-  if (needs_other_host || needs_more_atoms) problem.seed = seed_from(relaxed, problem.host.host());
+  if (needs_other_host || needs_more_atoms) problem.seed = seed_from(relaxed, *problem.host.kind);
   if (!is_due || !(is_stationary || needs_other_host)) problem.stability = StabilityMode::Ignore;
   if (!needs_other_host) {
     problem.sample = {
@@ -121,7 +121,7 @@ Outcome ClampedShell::solve(Engine &engine, const RunEnd &end, const Resources &
   SampleFacts &facts = outcome.sample;
   facts.energy = response.energy;
   facts.constraints = count_constraints(engine, response, relaxed.model.host(), resources.ranks);
-  check_line_stays(relaxed.model, relaxed.result());
+  relaxed.model.kind().check_stays(relaxed.model, relaxed.result());
   facts.ending = is_as_good_as_converged(end, relaxed) ? Ending::Converged : end.ending;
   round_ = iteration_.round_of(relaxed, facts.ending);
   facts.clamped_energy = round_.result.formation_energy;

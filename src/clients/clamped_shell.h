@@ -18,7 +18,7 @@ class ClampedShell : public Client {
         iteration_(settings, resources, std::forward<Start>(start)...) {}
 
   Diagnostics introduction() const override;
-  const Crystal &sample_lattice() const override { return iteration_.model().crystal(); }
+  const ReferenceCrystal &sample_lattice() const override { return iteration_.model().crystal(); }
   Eigen::Affine3d deformation_to(const Box & /*box*/) const override {
     return Eigen::Affine3d::Identity();
   }

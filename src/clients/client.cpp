@@ -11,7 +11,7 @@ bool is_at_round_off(const RunEnd &end, const Host &host) {
 }
 
 Diagnostics notes_on(const KnownHost &host) {
-  const Crystal &crystal = host.host().crystal;
+  const ReferenceCrystal &crystal = host.kind->crystal();
   const double bond = crystal.bond_length();
   Diagnostics notes{Diagnostic(
       Code::host_found, {{"atoms_per_cell", Value::count(crystal.sublattices())},
@@ -20,7 +20,7 @@ Diagnostics notes_on(const KnownHost &host) {
                          {"energy_per_atom", Value::energy(host.host().energy_per_atom())}})};
   if (!crystal.line() || crystal.is_plane()) return notes;
   Record line{{"period", Value::length(crystal.length())}};
-  if (const VolterraField *field = crystal.slip()) {
+  if (const VolterraField *field = crystal.dislocation()) {
     const double character =
         std::atan2(field->edge_length(), std::abs(field->burgers.dot(crystal.axis())));
     line.add(

@@ -50,7 +50,7 @@ class Client {
   // The notes and warnings with which a new defect is announced.
   virtual Diagnostics introduction() const = 0;
   // The lattice that the user's atoms are matched with.
-  virtual const Crystal &sample_lattice() const = 0;
+  virtual const ReferenceCrystal &sample_lattice() const = 0;
   // The deformation that has carried those sites along with the box since the run began.
   virtual Eigen::Affine3d deformation_to(const Box &box) const = 0;
   // It is empty if the host has not been probed yet.

@@ -27,8 +27,8 @@ ClientChoice::Opening ClientChoice::begin_run(const Sample &sample, const RunPla
   if (shell_) shell_->iteration()->place(sample, plan.relaxes_atoms());
   is_core_untouched_ = is_core_untouched_ || opening.is_new;
   if (plan.relaxes_atoms() && std::exchange(is_core_untouched_, false) && settings_.shakes_core) {
-    const Crystal &lattice = client()->sample_lattice();
-    if (lattice.slip() != nullptr) sample.shake_core(lattice);
+    const ReferenceCrystal &lattice = client()->sample_lattice();
+    if (lattice.dislocation() != nullptr) sample.shake_core(lattice);
   }
   return opening;
 }

@@ -4,7 +4,8 @@
 #include <utility>
 
 #include "diagnostics/failure.h"
-#include "model/reading.h"
+#include "model/boundary.h"
+#include "model/matched_atoms.h"
 
 namespace multipole_bc {
 namespace {
@@ -43,13 +44,14 @@ void keep_own_rows(Field &whole, const Region &region) {
 
 // Throws Failure unless the sample's forces are those of the infinite crystal. Returns the largest
 // component of a force on a free atom.
-double confirm_forces(const Sample &sample, const Reading &reading, const Assessment &assessment) {
-  const Model &model = reading.model;
+double confirm_forces(const Sample &sample, const MatchedAtoms &matched,
+                      const Assessment &assessment) {
+  const Model &model = matched.model;
   const Field forces =
       model.domain().free.taken_from(model.domain().sources, assessment.response.forces);
   Eigen::Vector2d largest = Eigen::Vector2d::Zero();  // It holds the force and its miss.
   for (int c = 0; c < 3; ++c) {
-    reading.to_free_sites.read_from(forces.col(c).data(), [&](Index n, double expected) {
+    matched.to_free_sites.read_from(forces.col(c).data(), [&](Index n, double expected) {
       largest[1] = std::max(largest[1], std::abs(sample.force(n)[c] - expected));
     });
   }
@@ -71,14 +73,14 @@ MomentIteration::MomentIteration(const Settings &settings, const Resources &reso
                                  const Sample &sample, const Frame &frame, const Vector3d &middle,
                                  const KnownHost &host)
     : settings_(settings), resources_(resources), host_(host) {
-  const Crystal &crystal = host.host().crystal;
+  const ReferenceCrystal &crystal = host.kind->crystal();
   Census census(sample.atoms, frame, crystal, resources.ranks);
   choice_ =
       choose_free_region(census, crystal, frame, middle, host.host().range, settings.placement);
   progress_.lattice = {frame, middle, host.record()};
   progress_.region = choice_.region;
   progress_.defect = census.defect();
-  model_.emplace(host.medium, progress_.defect, progress_.region, settings.method, resources.ranks,
+  model_.emplace(host.kind, progress_.defect, progress_.region, settings.method, resources.ranks,
                  resources.timers);
   shell_ = ShellField(model().domain());
   sample.label(census, crystal, &model().domain());
@@ -93,7 +95,7 @@ std::optional<MomentIteration::Break> MomentIteration::resume(const Sample &samp
   moving_.reset();
   is_boundary_solved_ = false;
   const SampleLattice &lattice = progress_.lattice;
-  const Crystal &crystal = lattice.host.crystal;
+  const ReferenceCrystal &crystal = lattice.host.crystal;
   if (!sample.box.repeats_like(lattice.frame.box)) return {{"box", false}};
   std::optional<Census> census;
   try {
@@ -108,7 +110,7 @@ std::optional<MomentIteration::Break> MomentIteration::resume(const Sample &samp
   }
   if (!model_) {
     host_ = *host;
-    model_.emplace(host->medium, progress_.defect, progress_.region, settings_.method,
+    model_.emplace(host->kind, progress_.defect, progress_.region, settings_.method,
                    resources_.ranks, resources_.timers);
     for (Boundary *boundary : {&progress_.applied, &progress_.proposed}) {
       if (boundary->sources.rows() > 0) keep_own_rows(boundary->sources, model().domain().free);
@@ -189,7 +191,7 @@ void MomentIteration::pin_shell(const Sample &sample) const {
 
 void MomentIteration::place_clamped_atoms(const Sample &sample) const {
   pin_shell(sample);
-  const Crystal &crystal = model().crystal();
+  const ReferenceCrystal &crystal = model().crystal();
   std::vector<std::vector<Vector3d>> points(crystal.sublattices());
   std::vector<std::vector<Index>> atoms_at(points.size());
   bool has_points = false;
@@ -286,11 +288,11 @@ void MomentIteration::note_compliance(double compliance) {
 MomentIteration::Evaluation MomentIteration::evaluate(Engine &engine) const {
   const Timers::Scope timing(resources_.timers, Phase::FarField);
   Sample sample = engine.sample();
-  Reading reading = read_atoms(model(), {shell_.on_coupled(), {}, applied()}, sample.atoms,
-                               progress_.lattice.frame);
+  MatchedAtoms matched = match_atoms(model(), {shell_.on_coupled(), {}, applied()}, sample.atoms,
+                                     progress_.lattice.frame);
   std::optional<FreeForces> acting;
-  if (engine.has_other_forces()) acting = reading.on_free_atoms(sample.forces);
-  Assessment assessment = assess(reading.model, reading.state,
+  if (engine.has_other_forces()) acting = matched.on_free_atoms(sample.forces);
+  Assessment assessment = assess(matched.model, matched.state,
                                  {progress_.compliance, progress_.lattice.host.strain_uncertainty},
                                  resources_.force_field, acting);
   Engine::Response response = engine.respond();
@@ -299,9 +301,9 @@ MomentIteration::Evaluation MomentIteration::evaluate(Engine &engine) const {
     throw Failure(Code::energy_not_finite);
   }
   sample.forces = response.forces.data();
-  const double largest_force = confirm_forces(sample, reading, assessment);
+  const double largest_force = confirm_forces(sample, matched, assessment);
   if (!acting) result.max_force = largest_force;
-  return {{reading.model, std::move(reading.state), std::move(assessment), progress_.updates},
+  return {{matched.model, std::move(matched.state), std::move(assessment), progress_.updates},
           std::move(response)};
 }
 

@@ -24,7 +24,7 @@ class PeriodicCell : public Client {
   const RecognisedDefect &recognised() const { return reader_.state().recognised; }
 
   Diagnostics introduction() const override;
-  const Crystal &sample_lattice() const override { return recognised().fit.crystal; }
+  const ReferenceCrystal &sample_lattice() const override { return recognised().fit.crystal; }
   Eigen::Affine3d deformation_to(const Box &box) const override {
     return recognised().deformation_to(box);
   }

@@ -5,11 +5,11 @@
 
 namespace multipole_bc {
 
-void Sample::shake_core(const Crystal &dislocated) const {
+void Sample::shake_core(const ReferenceCrystal &dislocated) const {
   // Both are in bond lengths, and were chosen by trial. The move is too small to leave a minimum.
   constexpr double shaken_radius = 4.0, largest_move = 4e-3;
   const double bond = dislocated.bond_length();
-  const Vector3d &centre = dislocated.slip()->centre;
+  const Vector3d &centre = dislocated.dislocation()->centre;
   for (Index n = 0; n < atoms.count; ++n) {
     const Vector3d offset = images.shortest(as_vector(records[n].site) - centre) / bond;
     if (records[n].is_clamped || dislocated.across(offset).norm() > shaken_radius) continue;
@@ -20,7 +20,8 @@ void Sample::shake_core(const Crystal &dislocated) const {
   }
 }
 
-void Sample::label(const Census &census, const Crystal &crystal, const Domain *domain) const {
+void Sample::label(const Census &census, const ReferenceCrystal &crystal,
+                   const Domain *domain) const {
   for (Index n = 0; n < atoms.count; ++n) {
     const Site &site = census.site(n);
     const int extra = census.extra_number(n);

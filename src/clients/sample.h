@@ -57,14 +57,14 @@ struct Sample {
   }
 
   // Moves the free atoms by the core a little: with no symmetry, and alike on any number of ranks.
-  void shake_core(const Crystal &dislocated) const;
+  void shake_core(const ReferenceCrystal &dislocated) const;
 
   // Fills in the records of atoms that form no lattice.
   void label_where_they_are() const {
     for (Index n = 0; n < atoms.count; ++n) records[n] = {as_triple(atoms.position(n))};
   }
   // Fills in the records. With no domain, all atoms are free and none has a slot.
-  void label(const Census &census, const Crystal &crystal, const Domain *domain) const;
+  void label(const Census &census, const ReferenceCrystal &crystal, const Domain *domain) const;
   // The route from each atom to its site in Domain::coupled.
   Route route(const Domain &domain) const;
 };

@@ -1,6 +1,6 @@
 #include "clients/sample_forces.h"
 
-#include "model/reading.h"
+#include "model/matched_atoms.h"
 
 namespace multipole_bc {
 namespace {

@@ -50,7 +50,7 @@ void clear_vacant_sites(const Defect &defect, const Region &region, Field &u) {
 
 ExtraAtomLinks::ExtraAtomLinks(const Matrix3Xd &positions, const Region &free)
     : extras_(positions.cols()) {
-  const Crystal &crystal = free.crystal();
+  const ReferenceCrystal &crystal = free.crystal();
   for (Index e = 0; e < extras_; ++e) {
     const Vector3d x = positions.col(e);
     const double reach = distance_to_sites(crystal, x) + 0.5 * crystal.bond_length();

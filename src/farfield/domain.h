@@ -7,8 +7,10 @@ namespace multipole_bc {
 // The concentric regions of one model. A solver moves the atoms of `coupled`; the larger ones are
 // filled with the far field when the result is evaluated.
 struct Domain {
-  Domain(const Host &host, const FreeRegion &region, const Communicator &ranks)
-      : coupled(host.crystal, region.centre, region.radius + shell_width(host), ranks),
+  Domain(const Host &host, const ReferenceField &reference, const FreeRegion &region,
+         const Communicator &ranks)
+      : coupled(ReferenceCrystal(host.crystal, reference), region.centre,
+                region.radius + shell_width(host), ranks),
         free(coupled.resized(region.radius)),
         sources(coupled.resized(source_radius(host, region.radius))),
         cluster(coupled.resized(sources.radius() + shell_width(host))) {}

@@ -2,11 +2,10 @@
 
 namespace multipole_bc {
 
-FarField::FarField(const Medium &medium, const FreeRegion &region, const Method &method,
-                   const Communicator &ranks)
+FarField::FarField(const Medium &medium, Domain domain, const Method &method)
     : medium_(medium),
       method_(method),
-      domain_(medium.host(), region, ranks),
+      domain_(std::move(domain)),
       outermost_(domain_.cluster.resized(
           domain_.cluster.radius() + (is_exact() ? 0.0 : medium.host().force_constants.range()))) {}
 

@@ -25,19 +25,13 @@ struct Boundary {
   bool is_zero() const { return moments.values.size() == 0; }
 };
 
-// The powers of 1/R with which the errors of the energy fall.
-struct Convergence {
-  int boundary, anharmonic;
-};
-
 class Medium;
 
 // From sources on the free sites to displacements outside them. What it computes on first use and
 // keeps is no part of its state. All ranks call it together.
 class FarField {
  public:
-  FarField(const Medium &medium, const FreeRegion &region, const Method &method,
-           const Communicator &ranks);
+  FarField(const Medium &medium, Domain domain, const Method &method);
   virtual ~FarField() = default;
 
   const Domain &domain() const { return domain_; }
@@ -52,10 +46,6 @@ class FarField {
       const Boundary &boundary, const std::vector<std::vector<Vector3d>> &points) const = 0;
   // G * sources, from at most Domain::sources to at most Domain::cluster.
   virtual Field green(const Region &from, const Field &sources, const Region &to) const = 0;
-
-  // The outer sources of a far field that also stands for those beyond Domain::sources. Around a
-  // line, `cut` is their part that only mends H.
-  virtual Field as_correctors(Field sources, const Field & /*cut*/) const { return sources; }
 
   // The largest relative error of any expansion so far.
   virtual double truncation_error() const = 0;
@@ -91,12 +81,8 @@ class Medium {
   const LongWaves &waves() const { return waves_; }
 
   // It refers to this medium.
-  virtual std::unique_ptr<FarField> far_field(const FreeRegion &region, const Method &method,
-                                              const Communicator &ranks, Timers &timers) const = 0;
-  virtual Convergence convergence(const Method &method, int updates) const = 0;
-  // A guess at the error of a Result, before any solve. It is good to a factor of ten or so.
-  virtual double expected_error(const Matrix3d &dipole, double radius,
-                                const Method &method) const = 0;
+  virtual std::unique_ptr<FarField> far_field(Domain domain, const Method &method,
+                                              Timers &timers) const = 0;
   // About how many sites a region has.
   virtual double sites_within(double radius) const = 0;
 

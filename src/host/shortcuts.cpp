@@ -77,11 +77,11 @@ bool passes_trial(Shortcut shortcut, const Crystal &crystal, ForceField &force_f
 
 Shortcut proven_shortcut(const Crystal &crystal, ForceField &force_field,
                          const Communicator &ranks) {
-  if (force_field.tried_shortcut) return *force_field.tried_shortcut;
+  if (force_field.proven_shortcut_) return *force_field.proven_shortcut_;
   const Shortcut offered = force_field.offered_shortcut();
   if (offered == Shortcut::None) return offered;
   const bool passes = passes_trial(offered, crystal.bulk(), force_field, ranks);
-  return force_field.tried_shortcut.emplace(passes ? offered : Shortcut::None);
+  return force_field.proven_shortcut_.emplace(passes ? offered : Shortcut::None);
 }
 
 Cluster with_terms_near(Cluster cluster, const Vector3d &centre, double radius) {

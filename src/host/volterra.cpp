@@ -14,9 +14,10 @@ constexpr double least_term = 1e-11;
 double angle_number(int n) { return pi * n / volterra_angles; }
 
 // The unit vectors away from the line and around it.
-std::pair<Vector3d, Vector3d> polar_axes(const VolterraField &slip, double angle) {
-  const Vector3d m = std::cos(angle) * slip.axes.col(0) + std::sin(angle) * slip.axes.col(1);
-  return {m, slip.axes.col(2).cross(m)};
+std::pair<Vector3d, Vector3d> polar_axes(const VolterraField &volterra, double angle) {
+  const Vector3d m =
+      std::cos(angle) * volterra.axes.col(0) + std::sin(angle) * volterra.axes.col(1);
+  return {m, volterra.axes.col(2).cross(m)};
 }
 
 }  // namespace
@@ -24,15 +25,14 @@ std::pair<Vector3d, Vector3d> polar_axes(const VolterraField &slip, double angle
 // The gradient is (a m + h n) / r. In equilibrium the traction c / r on a radial plane has one c at
 // all angles. The h add up to b, and the tractions on a circle to nothing. These are the integrals
 // of Barnett and Lothe, which unlike Stroh's roots hold in degenerate and isotropic hosts too.
-VolterraField volterra_field(const Host &host) {
+VolterraField volterra_field(VolterraField volterra, const Host &host) {
   const Elasticity elasticity(host);
-  VolterraField slip = *host.crystal.slip();
   using Wide = Eigen::Matrix<double, 3, 6>;  // times a, and then c over the stiffness
   const double stiffness = elasticity.constants().diagonal().mean();
   std::vector<Wide> slopes;
   Matrix6d means = Matrix6d::Zero();
   for (int k = 0; k < volterra_angles; ++k) {
-    const auto [m, n] = polar_axes(slip, angle_number(k));
+    const auto [m, n] = polar_axes(volterra, angle_number(k));
     const Matrix3d compliance = elasticity.acoustic(n, n).inverse();
     Wide &h = slopes.emplace_back();
     h << -compliance * elasticity.acoustic(n, m), stiffness * compliance;
@@ -41,7 +41,7 @@ VolterraField volterra_field(const Host &host) {
     means.bottomLeftCorner<3, 3>() += elasticity.acoustic(m, m) / (stiffness * volterra_angles);
   }
   VectorXd wanted = VectorXd::Zero(6);
-  wanted.head<3>() = slip.burgers / (2.0 * pi);
+  wanted.head<3>() = volterra.burgers / (2.0 * pi);
   const VectorXd solution = least_squares(means, wanted);
 
   Matrix3Xd terms = Matrix3Xd::Zero(3, volterra_angles - 1);
@@ -53,26 +53,26 @@ VolterraField volterra_field(const Host &host) {
       terms.col(degree - 1) -= std::sin(double(degree) * angle_number(k)) * h;
       terms.col(degree) += std::cos(double(degree) * angle_number(k)) * h;
     }
-    if (terms.middleCols<2>(degree - 1).norm() > least_term * slip.burgers.norm())
+    if (terms.middleCols<2>(degree - 1).norm() > least_term * volterra.burgers.norm())
       count = degree + 1;
   }
-  slip.terms = terms.leftCols(count);
-  slip.shifts = host.crystal.sublattices() > 1 ? elasticity.shifts_by_gradient() : MatrixXd();
-  return slip;
+  volterra.terms = terms.leftCols(count);
+  volterra.shifts = host.crystal.sublattices() > 1 ? elasticity.shifts_by_gradient() : MatrixXd();
+  return volterra;
 }
 
 // A stress in the host works on the field's second order: the atoms have the deformation gradient
 // (1 - gradient)^-1, and the inverse of its determinant as their density.
-double prelogarithmic_factor(const VolterraField &slip, const Host &host) {
+double prelogarithmic_factor(const VolterraField &volterra, const Host &host) {
   const Elasticity elasticity(host);
-  const double r = slip.burgers.norm();
+  const double r = volterra.burgers.norm();
   double sum = 0.0;
   for (int k = 0; k < volterra_angles; ++k) {
-    const auto [m, n] = polar_axes(slip, angle_number(k));
-    const Matrix3d gradient = r * slip.gradient(slip.centre + r * m);
+    const auto [m, n] = polar_axes(volterra, angle_number(k));
+    const Matrix3d gradient = r * volterra.gradient(volterra.centre + r * m);
     const Vector3d traction =
         elasticity.acoustic(n, m) * gradient * m + elasticity.acoustic(n, n) * gradient * n;
-    sum += 0.5 * slip.burgers.dot(traction) +
+    sum += 0.5 * volterra.burgers.dot(traction) +
            2.0 * pi *
                host.stress.cwiseProduct(gradient * gradient - gradient.trace() * gradient).sum();
   }

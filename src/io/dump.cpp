@@ -17,7 +17,7 @@ struct DumpedAtom {
 std::vector<DumpedAtom> dumped_atoms(const RelaxedCrystal &relaxed) {
   const Model &model = relaxed.model;
   const Domain &domain = model.domain();
-  const Crystal &crystal = model.crystal();
+  const ReferenceCrystal &crystal = model.crystal();
   const SiteResponse &response = relaxed.assessment.response;
   const Occupation occupation(model.defect(), domain.coupled);
   std::vector<DumpedAtom> atoms;

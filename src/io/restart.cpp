@@ -85,23 +85,31 @@ class Archive {
     if (is_set) item(value ? *value : value.emplace());
   }
 
-  void item(Crystal &crystal) {
+  // The format keeps a dislocation's field among the keys of the line.
+  struct StoredLine {
+    Line line;
+    std::optional<VolterraField> dislocation;
+  };
+  void item(ReferenceCrystal &crystal) {
     Matrix3d cell = crystal.cell();
     std::vector<Vector3d> basis = crystal.basis();
     std::vector<int> types = crystal.types();
-    std::optional<Line> line = crystal.line();
-    (*this)("cell", cell)("basis", basis)("types", types)("line", line);
+    std::optional<StoredLine> stored;
+    if (crystal.line()) stored = {*crystal.line(), {}};
+    if (crystal.dislocation() != nullptr) stored.value().dislocation = *crystal.dislocation();
+    (*this)("cell", cell)("basis", basis)("types", types)("line", stored);
     if (basis.size() != types.size()) fail_damaged_restart();
-    crystal = Crystal(cell, basis, types, line);
-    const Index shifts = crystal.slip() != nullptr ? crystal.slip()->shifts.size() : 0;
+    crystal = ReferenceCrystal(
+        Crystal(cell, basis, types, stored ? std::optional(stored->line) : std::nullopt));
+    if (!stored || !stored->dislocation) return;
+    const Index shifts = stored->dislocation->shifts.size();
     if (shifts != 0 && shifts != Index{27} * crystal.sublattices()) fail_damaged_restart();
+    crystal = crystal.with_dislocation(std::move(*stored->dislocation));
   }
-  void item(Line &v) {
-    std::optional<VolterraField> slip;
-    if (v.slip) slip = *v.slip;
-    (*this)("cells", v.cells)("is_plane", v.is_plane)("slip", slip);
-    if (v.cells < 1 || (slip && slip->terms.cols() % 2 == 0)) fail_damaged_restart();
-    if (slip) v.slip = std::make_shared<const VolterraField>(std::move(*slip));
+  void item(StoredLine &v) {
+    (*this)("cells", v.line.cells)("is_plane", v.line.is_plane)("slip", v.dislocation);
+    if (v.line.cells < 1 || (v.dislocation && v.dislocation->terms.cols() % 2 == 0))
+      fail_damaged_restart();
   }
   void item(VolterraField &v) {
     (*this)("center", v.centre)("burgers", v.burgers)("axes", v.axes)("terms", v.terms)("shifts",

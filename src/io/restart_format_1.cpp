@@ -52,12 +52,12 @@ class PositionalReader {
     if (is_set) item(value.emplace());
   }
 
-  void item(Crystal &crystal) {
+  void item(ReferenceCrystal &crystal) {
     Matrix3d cell;
     std::vector<Vector3d> basis;
     std::vector<int> types;
     (*this)(cell, basis, types);
-    crystal = Crystal(cell, basis, types);
+    crystal = ReferenceCrystal(Crystal(cell, basis, types));
   }
 
   void item(Axes &v) { (*this)(v[0], v[1], v[2]); }

@@ -25,11 +25,11 @@ std::string describe_energy(const SolvedDefect &solved, const Units &units) {
   const std::string unit = units.name_of(Unit::ResultEnergy);
   const std::string energy = with_error(result.formation_energy, result.error.total()) + " " + unit;
   if (!result.dislocation) return "  Formation energy  = " + energy + "\n";
-  const Crystal &crystal = solved.model().crystal();
+  const ReferenceCrystal &crystal = solved.model().crystal();
   const Vector3d x =
       without_round_off(crystal.across(result.dislocation->position), crystal.bond_length());
   return text("  Core energy       = %s, for a core radius of |b| = %.6g %s\n", energy.c_str(),
-              crystal.slip()->burgers.norm(), units.length.c_str()) +
+              crystal.dislocation()->burgers.norm(), units.length.c_str()) +
          text("  Prelog factor     = %.7g %s\n", result.dislocation->prelog, unit.c_str()) +
          text("  Core position     = (%.6g, %.6g, %.6g)\n", x.x(), x.y(), x.z());
 }
@@ -59,7 +59,7 @@ std::string way_to_less_error(const SolvedDefect &solved, const SampleFacts &sam
   const double radius =
       radius_for_error(model, error, solved.crystal->updates, advised_share * error.from_radius());
   std::string way = tolerance_below(goal);
-  const double atoms = maxatoms_for(atoms_of_crystal(*model.medium(), radius_margin * radius));
+  const double atoms = maxatoms_for(atoms_of_crystal(model.kind(), radius_margin * radius));
   if (atoms > solved.settings.max_atoms.value_or(Settings::default_max_atoms)) {
     way += text(" maxatoms %.0f", atoms);
   }

@@ -42,6 +42,13 @@ std::optional<double> find_gap(const VectorXd &profile, int window) {
 
 }  // namespace
 
+Spread::Spread(const Matrix3Xd &positions, const Communicator &ranks)
+    : count(ranks.sum(static_cast<double>(positions.cols()))),
+      middle(positions.rowwise().sum() / count) {
+  ranks.sum_each(middle);
+  squares = ranks.sum((positions.colwise() - middle).squaredNorm());
+}
+
 Images::Images(const Matrix3d &edges, const Axes &repeated)
     : periods_(3, std::count(repeated.begin(), repeated.end(), true)) {
   for (int axis = 0, n = 0; axis < 3; ++axis) {

@@ -16,6 +16,14 @@ struct Atoms {
   Eigen::Map<Vector3d> position(Index n) const { return Eigen::Map<Vector3d>(coordinates + 3 * n); }
 };
 
+// The mean of the positions of all ranks, and the sum of their squared distances from it.
+struct Spread {
+  Spread(const Matrix3Xd &positions, const Communicator &ranks);
+
+  double count, squares;
+  Vector3d middle;
+};
+
 using Axes = std::array<bool, 3>;
 
 // Finds the shortest of the vectors that differ by whole multiples of some box edges.

@@ -4,11 +4,6 @@
 #include <utility>
 
 namespace multipole_bc {
-namespace {
-
-Vector3i neighbour_step(int n) { return {n / 9 - 1, n / 3 % 3 - 1, n % 3 - 1}; }
-
-}  // namespace
 
 Crystal::Crystal(const Matrix3d &cell, std::vector<Vector3d> basis, std::vector<int> types,
                  std::optional<Line> line)
@@ -27,7 +22,7 @@ Crystal::Crystal(const Matrix3d &cell, std::vector<Vector3d> basis, std::vector<
     for (int b = 0; b < a; ++b) {
       const Vector3i near = nearest_cells(basis_[a] - basis_[b]);
       for (int n = 0; n < 27; ++n) {
-        const Vector3d cells = (near + reduced_cells_ * neighbour_step(n)).cast<double>();
+        const Vector3d cells = (near + neighbour_step(n)).cast<double>();
         bond_length_ = std::min(bond_length_, (cell_ * cells + basis_[b] - basis_[a]).norm());
       }
     }
@@ -53,11 +48,7 @@ Site Crystal::wrapped(Site site) const {
   return site;
 }
 
-Site Crystal::nearest_site(const Vector3d &x) const {
-  return wrapped(slip() != nullptr ? nearest_slipped_site(x) : nearest_lattice_site(x));
-}
-
-Site Crystal::nearest_lattice_site(const Vector3d &x) const {
+Site Crystal::nearest_in_any_period(const Vector3d &x) const {
   Site best;
   double least = std::numeric_limits<double>::infinity();
   for (int b = 0; b < sublattices(); ++b) {
@@ -71,30 +62,6 @@ Site Crystal::nearest_lattice_site(const Vector3d &x) const {
   return best;
 }
 
-// Undoing the field finds the site, but for a Burgers vector by the cut, and a bond in the core.
-Site Crystal::nearest_slipped_site(const Vector3d &x) const {
-  constexpr double surely_nearest = 0.35;  // in bond lengths
-  const Vector3d undone = x - slip()->at(x);
-  Site best;
-  double least = std::numeric_limits<double>::infinity();
-  const auto is_hit = [&](const Site &site) {
-    const double distance = shortest(place(site) - x).norm();
-    if (distance < least) best = site;
-    least = std::min(least, distance);
-    return least < surely_nearest * bond_length_;
-  };
-  for (const double side : {0.0, 1.0, -1.0}) {
-    if (is_hit(nearest_lattice_site(undone + side * slip()->burgers))) return best;
-  }
-  const Vector3d near = position(best);
-  for (int n = 0; n < 27 * sublattices(); ++n) {
-    const int b = n / 27;
-    if (is_hit({nearest_cells(near - basis_[b]) + reduced_cells_ * neighbour_step(n % 27), b}))
-      break;
-  }
-  return best;
-}
-
 Vector3d Crystal::carried_to(const Crystal &other, const Vector3d &x) const {
   const Matrix3d deformation = other.cell_ * inverse_cell_;
   Vector3d sum = Vector3d::Zero();
@@ -102,41 +69,22 @@ Vector3d Crystal::carried_to(const Crystal &other, const Vector3d &x) const {
   return sum / sublattices();
 }
 
-// A dislocation keeps its terms, which are then only roughly right.
-std::optional<Line> Crystal::deformed_line(const Eigen::Affine3d &deformation) const {
-  if (slip() == nullptr) return line_;
-  VolterraField moved = *slip();
-  const Matrix3d cell = deformation.linear() * cell_;
-  moved.centre = deformation * moved.centre;
-  moved.burgers = cell * nearest_cells(moved.burgers).cast<double>();
-  moved.axes = VolterraField::axes_for(cell.col(1), moved.burgers, cell.col(2));
-  return with_slip(std::move(moved)).line_;
-}
-
 Crystal Crystal::with_cell(const Matrix3d &cell, const Vector3d &pivot) const {
   std::vector<Vector3d> basis = basis_;
   for (Vector3d &x : basis) x += (cell - cell_) * inverse_cell_ * (x - pivot);
-  return {cell, basis, types_,
-          deformed_line(Eigen::Translation3d(pivot) * Eigen::Affine3d(cell * inverse_cell_) *
-                        Eigen::Translation3d(-pivot))};
+  return {cell, basis, types_, line_};
 }
 
 Crystal Crystal::deformed(const Eigen::Affine3d &deformation) const {
   std::vector<Vector3d> basis = basis_;
   for (Vector3d &x : basis) x = deformation * x;
-  return {deformation.linear() * cell_, basis, types_, deformed_line(deformation)};
+  return {deformation.linear() * cell_, basis, types_, line_};
 }
 
 Crystal Crystal::with_shifts(const VectorXd &shifts) const {
   std::vector<Vector3d> basis = basis_;
   for (Index b = 0; b < sublattices(); ++b) basis[b] += shifts.segment<3>(3 * b);
   return {cell_, basis, types_, line_};
-}
-
-Crystal Crystal::with_slip(VolterraField slip) const {
-  Crystal other = *this;
-  other.line_.value().slip = std::make_shared<const VolterraField>(std::move(slip));
-  return other;
 }
 
 Crystal Crystal::bulk() const {

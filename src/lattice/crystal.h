@@ -1,11 +1,9 @@
 #pragma once
 
-#include <memory>
 #include <optional>
 #include <tuple>
 #include <vector>
 
-#include "lattice/volterra_field.h"
 #include "support/algebra.h"
 
 namespace multipole_bc {
@@ -24,11 +22,9 @@ struct Site {
 struct Line {
   int cells = 1;          // in a period
   bool is_plane = false;  // of two dimensions: one layer, which does not repeat
-  // A dislocation with an edge part has its glide plane between two planes of the first cell index.
-  std::shared_ptr<const VolterraField> slip = {};
 };
 
-// The host, placed in space: sites lie at cell() * integers + basis(b).
+// The perfect host, placed in space: sites lie at cell() * integers + basis(b).
 class Crystal {
  public:
   Crystal() = default;
@@ -51,7 +47,6 @@ class Crystal {
 
   const std::optional<Line> &line() const { return line_; }
   bool is_plane() const { return line_ && line_->is_plane; }
-  const VolterraField *slip() const { return line_ ? line_->slip.get() : nullptr; }
   const Vector3d &axis() const { return axis_; }      // of the line; zero without one
   const Vector3d &period() const { return period_; }  // zero unless a line repeats
   // What a line's figures are divided by, to give them per length. Otherwise one.
@@ -67,17 +62,10 @@ class Crystal {
     const Vector3d x = cell_ * site.cell.cast<double>() + basis_[site.basis];
     return line_ ? folded(x) : x;
   }
-  // With a dislocation's field. Displacements count from here.
-  Vector3d place(const Site &site) const {
-    const Vector3d x = position(site);
-    return slip() != nullptr ? x + slip()->of_site(x, site.basis) : x;
-  }
-  // More than a dislocation moves any site across its line. Zero without one.
-  double farthest_slip() const { return slip() != nullptr ? 2.0 * slip()->burgers.norm() : 0.0; }
   // The image of a point in the period that holds the sites.
   Vector3d folded(const Vector3d &x) const;
-  // By place. Exact within 0.35 bond lengths of one; beyond that it is one of the nearest.
-  Site nearest_site(const Vector3d &x) const;
+  // Exact within 0.35 bond lengths of a site; beyond that it is one of the nearest.
+  Site nearest_lattice_site(const Vector3d &x) const { return wrapped(nearest_in_any_period(x)); }
   // The lattice vector that is about the nearest to `v`, in cells.
   Vector3i nearest_cells(const Vector3d &v) const {
     return reduced_cells_ * nearest_integers(to_reduced_ * v);
@@ -91,15 +79,18 @@ class Crystal {
   Crystal deformed(const Eigen::Affine3d &deformation) const;
   // `shifts` holds three numbers for each sublattice.
   Crystal with_shifts(const VectorXd &shifts) const;
-  Crystal with_slip(VolterraField slip) const;
   // The same sites in all of space, with no line. A plane stays as it is.
   Crystal bulk() const;
 
+ protected:
+  Site nearest_in_any_period(const Vector3d &x) const;
+  // The 27 steps, in cells, by up to one of each shortest cell vector.
+  Vector3i neighbour_step(int n) const {
+    return reduced_cells_ * Vector3i(n / 9 - 1, n / 3 % 3 - 1, n % 3 - 1);
+  }
+
  private:
   Vector3d periods_in(const Vector3d &v, double offset) const;
-  Site nearest_lattice_site(const Vector3d &x) const;
-  Site nearest_slipped_site(const Vector3d &x) const;
-  std::optional<Line> deformed_line(const Eigen::Affine3d &deformation) const;
 
   Matrix3d cell_ = Matrix3d::Identity(), inverse_cell_ = Matrix3d::Identity();
   std::vector<Vector3d> basis_;

@@ -25,7 +25,7 @@ Defect Defect::carried(const Crystal &from, const Crystal &to) const {
   return moved;
 }
 
-std::vector<Vector3d> Defect::points(const Crystal &crystal) const {
+std::vector<Vector3d> Defect::points(const ReferenceCrystal &crystal) const {
   std::vector<Vector3d> all;
   all.reserve(size());
   for (const Site &site : vacant) all.push_back(crystal.place(site));
@@ -35,7 +35,7 @@ std::vector<Vector3d> Defect::points(const Crystal &crystal) const {
   return all;
 }
 
-double Defect::extent(const Crystal &crystal, const Vector3d &centre) const {
+double Defect::extent(const ReferenceCrystal &crystal, const Vector3d &centre) const {
   double farthest = 0.0;
   for (const Vector3d &x : points(crystal)) {
     farthest = std::max(farthest, crystal.across(x - centre).norm());
@@ -57,8 +57,8 @@ std::map<int, int> Defect::atoms_added(const Crystal &crystal) const {
   return added;
 }
 
-bool Defect::resembles(const Defect &other, const Crystal &crystal) const {
-  if (crystal.slip() != nullptr) return atoms_added(crystal) == other.atoms_added(crystal);
+bool Defect::resembles(const Defect &other, const ReferenceCrystal &crystal) const {
+  if (crystal.dislocation() != nullptr) return atoms_added(crystal) == other.atoms_added(crystal);
   const auto covers = [&](const std::vector<Vector3d> &these, const std::vector<Vector3d> &those) {
     const NearPoints near(these, 0.8 * crystal.bond_length(), crystal.period());
     return std::all_of(those.begin(), those.end(),
@@ -70,13 +70,14 @@ bool Defect::resembles(const Defect &other, const Crystal &crystal) const {
          covers(others, own);
 }
 
-std::vector<Vector3d> core_among(std::vector<Triple> displaced, const Crystal &dislocated) {
+std::vector<Vector3d> core_among(std::vector<Triple> displaced,
+                                 const ReferenceCrystal &dislocated) {
   constexpr double widest_gap = 2.5;  // in bond lengths
-  const VolterraField &slip = *dislocated.slip();
-  const auto distance = [&](const Triple &x) { return slip.in_plane(as_vector(x)).norm(); };
+  const VolterraField &volterra = *dislocated.dislocation();
+  const auto distance = [&](const Triple &x) { return volterra.in_plane(as_vector(x)).norm(); };
   std::sort(displaced.begin(), displaced.end(),
             [&](const Triple &a, const Triple &b) { return distance(a) < distance(b); });
-  std::vector<Vector3d> core{slip.centre};
+  std::vector<Vector3d> core{volterra.centre};
   for (const Triple &x : displaced) {
     if (distance(x) > distance(as_triple(core.back())) + widest_gap * dislocated.bond_length())
       break;

@@ -66,37 +66,39 @@ Crystal layer_of(const Crystal &stack, const Vector3d &period, double height) {
   return {cell, basis, along.types(), Line{1, true}};
 }
 
-Crystal with_dislocation(const Crystal &along, const Vector3d &burgers, const Vector3d &centre) {
+ReferenceCrystal with_dislocation(const Crystal &along, const Vector3d &burgers,
+                                  const Vector3d &centre) {
   Matrix3d cell = along.cell();
   Vector3i cells = along.nearest_cells(burgers);
-  VolterraField slip{centre, cell * cells.cast<double>()};
+  VolterraField volterra{centre, cell * cells.cast<double>()};
   if (cells[0] != 0 || cells[2] != 0) {
     gather_into(2, 0, cell, cells);
     shorten(0, cell);
   }
-  slip.axes = VolterraField::axes_for(cell.col(1), slip.burgers, cell.col(2));
-  return Crystal(cell, along.basis(), along.types(), along.line()).with_slip(std::move(slip));
+  volterra.axes = VolterraField::axes_for(cell.col(1), volterra.burgers, cell.col(2));
+  return ReferenceCrystal(Crystal(cell, along.basis(), along.types(), along.line()),
+                          ReferenceField(std::move(volterra)));
 }
 
-Crystal with_centred_slip(const Crystal &dislocated) {
-  VolterraField slip = *dislocated.slip();
+ReferenceCrystal with_centred_line(const ReferenceCrystal &dislocated) {
+  VolterraField volterra = *dislocated.dislocation();
   const double tie = on_atoms * dislocated.bond_length();
-  if (slip.is_screw()) {
+  if (volterra.is_screw()) {
     for (const Vector3d &site : dislocated.basis()) {
-      const Vector3d cells = (dislocated.inverse_cell() * (slip.centre - site)).array().round();
-      if (slip.in_plane(site + dislocated.cell() * cells).norm() < tie) {
-        slip.centre += 2.0 * tie * slip.axes.col(0);
+      const Vector3d cells = (dislocated.inverse_cell() * (volterra.centre - site)).array().round();
+      if (volterra.in_plane(site + dislocated.cell() * cells).norm() < tie) {
+        volterra.centre += 2.0 * tie * volterra.axes.col(0);
       }
     }
-    return dislocated.with_slip(std::move(slip));
+    return dislocated.with_dislocation(std::move(volterra));
   }
-  const Vector3d normal = slip.axes.col(1);
+  const Vector3d normal = volterra.axes.col(1);
   const double repeat = std::abs(normal.dot(dislocated.cell().col(0)));
   // The heights of the planes below and above a level.
   const auto gap_at = [&](double level) {
     Eigen::Vector2d gap(-repeat + level, repeat + level);
     for (const Vector3d &site : dislocated.basis()) {
-      const double height = normal.dot(site - slip.centre);
+      const double height = normal.dot(site - volterra.centre);
       const double below = height + repeat * std::floor((level - height) / repeat);
       gap << std::max(gap[0], below), std::min(gap[1], below + repeat);
     }
@@ -104,8 +106,8 @@ Crystal with_centred_slip(const Crystal &dislocated) {
   };
   const Eigen::Vector2d lower = gap_at(-tie), upper = gap_at(tie);
   const bool is_lower_wider = lower[1] - lower[0] > upper[1] - upper[0] + tie;
-  slip.centre += (is_lower_wider ? lower : upper).mean() * normal;
-  return dislocated.with_slip(std::move(slip));
+  volterra.centre += (is_lower_wider ? lower : upper).mean() * normal;
+  return dislocated.with_dislocation(std::move(volterra));
 }
 
 }  // namespace multipole_bc

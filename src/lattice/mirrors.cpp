@@ -20,12 +20,10 @@ Mirror::Mirror(Operation operation, const Region &region)
     : operation_(std::move(operation)), to_images_(route_to_images(operation_, region)) {}
 
 Field Mirror::image_of(const Field &vectors) const {
-  const std::vector<Triple> arrived = to_images_.deliver<Triple>(
-      [&](Index n) { return as_triple(operation_.rotation * vectors.row(n).transpose()); });
   Field image = Field::Zero(vectors.rows(), 3);
-  for (std::size_t n = 0; n < arrived.size(); ++n) {
-    image.row(to_images_.entries()[n]) = as_vector(arrived[n]);
-  }
+  to_images_.send<Triple>(
+      [&](Index n) { return as_triple(operation_.rotation * vectors.row(n).transpose()); },
+      [&](Index row, const Triple &value) { image.row(row) = as_vector(value); });
   return image;
 }
 

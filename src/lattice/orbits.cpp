@@ -116,10 +116,9 @@ void Orbits::collect(MatrixXd &values) const {
   if (region_.ranks().size() == 1) return;
   const Route &route = to_keepers_.value();
   for (Index row = 0; row < values.rows(); ++row) {
-    const auto arrived = route.deliver<double>([&](Index n) { return values(row, kept() + n); });
-    for (std::size_t n = 0; n < arrived.size(); ++n) {
-      values(row, kept_slot(route.entries()[n])) += arrived[n];
-    }
+    route.send<double>(
+        [&](Index n) { return values(row, kept() + n); },
+        [&](Index number, double value) { values(row, kept_slot(number)) += value; });
   }
 }
 
@@ -127,10 +126,8 @@ void Orbits::share(MatrixXd &values) const {
   if (region_.ranks().size() == 1) return;
   const Route &route = to_keepers_.value();
   for (Index row = 0; row < values.rows(); ++row) {
-    std::vector<double> sent;
-    sent.reserve(route.entries().size());
-    for (const Index number : route.entries()) sent.push_back(values(row, kept_slot(number)));
-    route.answer(std::move(sent), [&](Index n, double value) { values(row, kept() + n) = value; });
+    route.fetch<double>([&](Index number) { return values(row, kept_slot(number)); },
+                        [&](Index n, double value) { values(row, kept() + n) = value; });
   }
 }
 

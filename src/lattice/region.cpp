@@ -23,7 +23,8 @@ std::pair<double, double> basis_span(const Crystal &crystal, const Vector3d &x, 
 
 }  // namespace
 
-Region::Region(Crystal crystal, const Vector3d &centre, double radius, const Communicator &ranks)
+Region::Region(ReferenceCrystal crystal, const Vector3d &centre, double radius,
+               const Communicator &ranks)
     : crystal_(std::move(crystal)), centre_(centre), radius_(radius), ranks_(&ranks) {
   find_rows();
   starts_.push_back(-no_last_plane);
@@ -46,7 +47,7 @@ Region Region::resized(double radius) const {
 void Region::find_rows() {
   // A shell of sites that lies on the surface counts as inside, whatever the round-off.
   const double inside = radius_ * (1.0 + 1e-9);
-  const double reach = inside + crystal_.farthest_slip();
+  const double reach = inside + crystal_.largest_offset();
   for (int axis = 0; axis < 2; ++axis) {
     const auto [least, most] = basis_span(crystal_, centre_, axis);
     const double cells = reach * crystal_.inverse_cell().row(axis).norm();
@@ -73,7 +74,7 @@ void Region::find_rows() {
           sites.begin = static_cast<int>(std::ceil(middle - half));
           sites.end = static_cast<int>(std::floor(middle + half)) + 1;
         }
-        if (crystal_.slip() != nullptr) trim_to_places(i, j, b, inside, sites);
+        if (crystal_.dislocation() != nullptr) trim_to_places(i, j, b, inside, sites);
         count += sites.end - sites.begin;
         rows_.push_back(sites);
       }
@@ -133,12 +134,10 @@ Field Region::sum_of(const std::vector<SiteVector> &entries) const {
     const Index place = number(entries[n].site);
     if (place >= 0) addresses[n] = address(place);
   }
-  const Route route(*ranks_, addresses);
-  const auto values = route.deliver<Triple>([&](Index n) { return entries[n].value; });
   Field field = zeros();
-  for (std::size_t n = 0; n < values.size(); ++n) {
-    field.row(route.entries()[n]) += as_vector(values[n]);
-  }
+  Route(*ranks_, addresses)
+      .send<Triple>([&](Index n) { return entries[n].value; },
+                    [&](Index row, const Triple &value) { field.row(row) += as_vector(value); });
   return field;
 }
 
@@ -188,7 +187,7 @@ Region::Halo Region::with_halo(const Field &field, double range) const {
   return halo;
 }
 
-double distance_to_sites(const Crystal &crystal, const Vector3d &x) {
+double distance_to_sites(const ReferenceCrystal &crystal, const Vector3d &x) {
   const auto distance_to = [&](const Site &site) {
     return crystal.shortest(crystal.place(site) - x).norm();
   };

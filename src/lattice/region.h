@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "lattice/crystal.h"
+#include "lattice/reference_crystal.h"
 #include "parallel/communicator.h"
 #include "parallel/route.h"
 #include "support/packs.h"
@@ -41,12 +41,16 @@ class Region {
     int begin_plane, end_plane;
   };
 
-  Region(Crystal crystal, const Vector3d &centre, double radius,
+  Region(ReferenceCrystal crystal, const Vector3d &centre, double radius,
          const Communicator &ranks = Communicator::alone());
+  // In a perfect crystal, with no reference field.
+  Region(Crystal perfect, const Vector3d &centre, double radius,
+         const Communicator &ranks = Communicator::alone())
+      : Region(ReferenceCrystal(std::move(perfect)), centre, radius, ranks) {}
   // A concentric region whose planes have the same owners.
   Region resized(double radius) const;
 
-  const Crystal &crystal() const { return crystal_; }
+  const ReferenceCrystal &crystal() const { return crystal_; }
   const Communicator &ranks() const { return *ranks_; }
   const Vector3d &centre() const { return centre_; }
   double radius() const { return radius_; }
@@ -134,7 +138,7 @@ class Region {
   void find_rows();
   void trim_to_places(int i, int j, int basis, double reach, Row &sites) const;
 
-  Crystal crystal_;
+  ReferenceCrystal crystal_;
   Vector3d centre_;
   double radius_;
   const Communicator *ranks_;
@@ -145,7 +149,7 @@ class Region {
 };
 
 // From any point to the place of the nearest site.
-double distance_to_sites(const Crystal &crystal, const Vector3d &x);
+double distance_to_sites(const ReferenceCrystal &crystal, const Vector3d &x);
 
 // Each row times weight(its distance from the centre).
 template <class Weight>

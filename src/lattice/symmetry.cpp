@@ -42,7 +42,7 @@ std::optional<Operation> operation_between(const Vector3d &from, const Vector3d 
   Operation operation{rotation, to - rotation * from, steps, {}, {}};
   for (int b = 0; b < crystal.sublattices(); ++b) {
     const Vector3d image = operation(crystal.basis()[b]);
-    const Site site = crystal.nearest_site(image);
+    const Site site = crystal.nearest_lattice_site(image);
     const Vector3d miss = crystal.position(site) - image;
     // The first site makes the translation exact.
     const double allowed = (b == 0 ? slack : strain_slack) * crystal.bond_length();
@@ -238,8 +238,8 @@ Vector3d fixed_point(const PointGroup &group, const Vector3d &x) {
   return x + shift;
 }
 
-Vector3d own_centre(const Defect &defect, const Crystal &crystal) {
-  if (crystal.slip() != nullptr) return crystal.slip()->centre;
+Vector3d own_centre(const Defect &defect, const ReferenceCrystal &crystal) {
+  if (crystal.dislocation() != nullptr) return crystal.dislocation()->centre;
   if (defect.size() == 0) return crystal.basis().front();
   Vector3d mean = Vector3d::Zero();
   for (const Vector3d &x : defect.points(crystal)) mean += x / static_cast<double>(defect.size());

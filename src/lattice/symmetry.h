@@ -58,6 +58,6 @@ Vector3d fixed_point(const PointGroup &group, const Vector3d &x);
 
 // The mean of the defect's points, put exactly on its planes and axes of symmetry. A
 // dislocation has the centre of its field.
-Vector3d own_centre(const Defect &defect, const Crystal &crystal);
+Vector3d own_centre(const Defect &defect, const ReferenceCrystal &crystal);
 
 }  // namespace multipole_bc

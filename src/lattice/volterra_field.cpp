@@ -13,18 +13,18 @@ constexpr double core_end = 2.5;
 // Of the Burgers vector. No lattice vector is as close to another one's direction.
 constexpr double least_edge = 1e-6;
 
-Vector3d field_of(const VolterraField &slip, const Eigen::Vector2d &place, double angle) {
-  const double length = slip.burgers.norm(), r = place.norm();
-  Vector3d u = angle / (2.0 * pi) * slip.burgers +
-               std::log(std::max(r / length, core_cut)) * slip.terms.col(0);
+Vector3d field_of(const VolterraField &volterra, const Eigen::Vector2d &place, double angle) {
+  const double length = volterra.burgers.norm(), r = place.norm();
+  Vector3d u = angle / (2.0 * pi) * volterra.burgers +
+               std::log(std::max(r / length, core_cut)) * volterra.terms.col(0);
   if (r == 0.0) return u;
   const std::complex<double> unit(place.x() / r, place.y() / r), twice = unit * unit;
   double cosine = 1.0, sine = 0.0;
-  for (Index n = 1; n < slip.terms.cols(); n += 2) {
+  for (Index n = 1; n < volterra.terms.cols(); n += 2) {
     const double next = cosine * twice.real() - sine * twice.imag();
     sine = sine * twice.real() + cosine * twice.imag();
     cosine = next;
-    u += cosine * slip.terms.col(n) + sine * slip.terms.col(n + 1);
+    u += cosine * volterra.terms.col(n) + sine * volterra.terms.col(n + 1);
   }
   return u;
 }

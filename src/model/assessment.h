@@ -3,47 +3,56 @@
 #include "model/model.h"
 #include "model/result.h"
 
+// From a state of a model to the figures that are reported for it, with their error estimates. See
+// docs/method.md, "The energy", and docs/accuracy.md, "The error estimate".
 namespace multipole_bc {
 
 // What bears on the error besides the state itself.
 struct Uncertainties {
-  double compliance = 0.0;  // the largest that a descent has met
-  double strain = 0.0;      // of the host's lattice
+  double compliance = 0.0;  // The largest Descent::compliance() that was met on the way.
+  double strain = 0.0;      // The host's lattice may be off by this strain.
 };
 
+// A Result, together with the fields from which it was summed. A Result is small and is stored, but
+// the fields are needed only for the next boundary or the next radius. All live on Domain::sources.
 struct Assessment {
-  Result result;          // all but the correction
-  SiteResponse response;  // on Domain::sources, as is the next
-  Field sources;
-  double still_to_gain = 0.0;  // ErrorParts::minimization, if what is held still stays so
-  Field cut = {};              // the part of a line's sources that mends H across the cut
+  Result result;  // It lacks the correction, which depends on the user's sample.
+  SiteResponse response;
+  Field sources;  // These are the Kanzaki forces, s = H[u] + F.
+  // This is what ErrorParts::minimization would be if the atoms that are held still stayed so.
+  double still_to_gain = 0.0;
+  Field cut = {};  // This part of the sources is DefectKind::cut_sources().
 };
 
-// The figures that are reported for a state. `acting` are the forces that a minimiser saw, if they
-// may not be the potential's. What they add is taken as meant, but an atom that they hold still is
-// one that has not relaxed.
+// What would change if the clamped sites were let go.
+struct ClampingError {
+  double energy, core_strain;
+};
+
+// What a DefectKind's sums over the infinite crystal give. assess() completes the errors.
+struct InfiniteSums {
+  Assessment assessment;      // Its result has only those errors that the sums show.
+  double dipole_error = 0.0;  // This is the error of the sum alone.
+  // If the sums do not give this, assess() finds it from the forces on the clamped shell.
+  std::optional<ClampingError> clamping = {};
+};
+
+// Evaluates a state in the infinite crystal. `acting` are the forces that a minimiser saw, if they
+// may differ from the potential's. A force that they add is taken as intended, but an atom that
+// they hold still counts as not relaxed. All ranks call this together.
 Assessment assess(const Model &model, const State &state, const Uncertainties &uncertainties,
                   ForceField &force_field, const std::optional<FreeForces> &acting = {});
 
 // Whether the defect reaches so far that neither the far field nor the error estimate holds.
 bool is_near_shell(const Model &model);
-// Throws Failure if a dislocation has glided to the shell.
-void check_line_stays(const Model &model, const Result &result);
-// A force component below which the atoms have arrived.
+// Returns the force component below which the atoms count as arrived.
 double settled_force(const Model &model);
-// Whether the force that remains is the larger part of an error that would show in a paper.
+// Whether the remaining force causes most of the error, and enough to be noticeable.
 bool has_force_left(const Model &model, const ErrorParts &error);
 
-// The method's boundary for sources on the free sites, with these correctors.
-Boundary boundary_from(const Model &model, Field inside, std::optional<Field> outer = {});
-// With new ones, if they are needed.
-Boundary next_boundary(const Model &model, const State &state, const Assessment &assessment);
-// The largest move of a clamped site from `u` to `next`, as a share of the largest displacement.
-double shell_change(const Model &model, const Field &u, const Field &next);
-
-// Roughly what the errors that depend on the free radius would be at another.
+// Predicts ErrorParts::from_radius() at another free radius, from the laws of convergence.
 double error_at_radius(const Model &model, const ErrorParts &error, int updates, double radius);
-// The radius at which they would fall to `goal`.
+// Returns the free radius at which that prediction falls to `goal`.
 double radius_for_error(const Model &model, const ErrorParts &error, int updates, double goal);
 
 }  // namespace multipole_bc

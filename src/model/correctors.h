@@ -2,21 +2,25 @@
 
 #include "model/model.h"
 
-// The nonlinear correctors: the field of the anharmonic forces outside the free ball.
+// The nonlinear correctors are the field of the anharmonic forces outside the free region. These
+// functions serve every kind of defect, and a DefectKind has its own rules for the rest. See
+// docs/method.md, "Nonlinear correctors". All ranks call these functions together.
 namespace multipole_bc {
 
-// Whether the model's method has them, and they are worth an evaluation. That is foreseen from the
-// `sources` on the free sites, whose outer layers hold the same forces. They are of no use where
-// they are weaker than the force that a minimisation may leave.
-bool needs_correctors(const Model &model, const Field &sources, double force_tolerance = 0.0);
+// Whether the boundary that follows `present` has correctors. Once they are in use they stay.
+// `sources` live on Domain::free.
+bool goes_on_with_correctors(const Model &model, const Boundary &present, const Field &sources);
 
-// Of sources on Domain::sources, those outside the free ball, or for a dislocation's
-// multipoles outside its middle.
-// Nothing if the state's core reaches beyond the free sites.
-std::optional<Field> outer_part(const Model &model, const State &state, Field sources,
-                                const Field &cut);
+// Whether the outermost layer of the `sources` on Domain::free foretells sources outside that are
+// stronger than round-off and than `force_tolerance`.
+bool has_outer_sources(const Model &model, const Field &sources, double force_tolerance);
 
-// The same from the potential, for a state in the far field of its boundary.
+// Clears the free sites of sources on Domain::sources. Returns nothing if what is left is so strong
+// that the core must reach beyond the free sites.
+std::optional<Field> outside_free_region(const Model &model, const State &state, Field sources);
+
+// Evaluates the potential for a state in the far field of its boundary, and returns its
+// DefectKind::corrector_sources().
 std::optional<Field> outer_sources_at(const Model &model, const State &state,
                                       ForceField &force_field);
 

@@ -2,34 +2,26 @@
 
 #include <cmath>
 
+#include "model/calibration.h"
+
 namespace multipole_bc {
 namespace {
 
-// A strain changes a dipole by about the energy of the bonds that the defect has changed, and by
-// this many times itself: the ratio of third-order elastic constants to those of second order.
-constexpr double polarisability_of_dipole = 15.0;
-// A mode that holds an energy E changes the dipole by sqrt(2 E p), if p is its part of the
-// polarisability. This is the share of those that a minimisation leaves.
-constexpr double unfinished_share = 0.02;
-
-// Of a hole as wide as the core. Partials glide far under a small strain.
-constexpr double softness_of_slip = 7.0;
+// The core's strain is fitted out to so many bond lengths beyond the defect, and over at least this
+// share of the free radius. Both were chosen by trial.
+constexpr double fitted_margin = 2.0;
+constexpr double least_fitted_share = 0.5;
 
 }  // namespace
 
-double polarisability_of_slip(const Model &model) {
-  const VolterraField *slip = model.crystal().slip();
-  if (slip == nullptr) return 0.0;
-  return softness_of_slip * pi * std::pow(model.defect().extent(model.crystal(), slip->centre), 2) *
-         model.medium()->elasticity().constants().maxCoeff();
-}
-
 double strain_of_core(const Model &model, const Field &u) {
   const Region &free = model.domain().free;
-  const Crystal &crystal = model.crystal();
+  const ReferenceCrystal &crystal = model.crystal();
   const double extent = model.defect().extent(crystal, free.centre());
-  const double reach = std::max(extent + 2.0 * crystal.bond_length(), 0.5 * free.radius());
-  Eigen::Matrix<double, 7, 4> sums = Eigen::Matrix<double, 7, 4>::Zero();  // of a linear fit
+  const double reach =
+      std::max(extent + fitted_margin * crystal.bond_length(), least_fitted_share * free.radius());
+  // These are the normal equations of a linear fit, above their right-hand sides.
+  Eigen::Matrix<double, 7, 4> sums = Eigen::Matrix<double, 7, 4>::Zero();
   free.for_owned([&](const Site &, Index n, const Vector3d &x) {
     if (free.distance(x) > reach) return;
     const Eigen::Vector4d place = crystal.across(x).homogeneous();
@@ -41,15 +33,17 @@ double strain_of_core(const Model &model, const Field &u) {
   return symmetric_part(slopes.topRows<3>()).norm();
 }
 
-double dipole_error_of(const Model &model, const Result &result, const DipoleDoubts &doubts) {
+double dipole_error_of(const Model &model, const Result &result, const DipoleErrorCauses &causes) {
   const Matrix3d &dipole = result.multipoles.dipole;
+  // A unit strain changes a dipole by about the energy of the bonds that the defect has changed.
   const double of_sites = model.host().energy_scale() *
                           std::sqrt(1.0 + double(model.defect().size())) / model.crystal().length();
-  const double polarisability =
-      of_sites + polarisability_of_dipole * dipole.norm() + polarisability_of_slip(model);
-  return Eigen::Vector4d(doubts.sum, polarisability * doubts.strain,
-                         std::sqrt(2.0 * unfinished_share * polarisability * doubts.unfinished),
-                         doubts.stiffness * largest_entry(dipole))
+  const double polarisability = of_sites + calibration::dipole::polarisability * dipole.norm() +
+                                model.kind().polarisability_by_glide(model);
+  return Eigen::Vector4d(causes.sum, polarisability * causes.strain,
+                         std::sqrt(2.0 * calibration::dipole::unfinished_share * polarisability *
+                                   causes.unfinished),
+                         causes.stiffness * largest_entry(dipole))
       .norm();
 }
 

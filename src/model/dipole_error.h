@@ -3,23 +3,22 @@
 #include "model/model.h"
 #include "model/result.h"
 
+// The error estimate of the elastic dipole. See docs/accuracy.md, "The dipole's error".
 namespace multipole_bc {
 
-// The size of the mean strain around the defect, under a smooth field on the free sites.
+// Returns the size of the mean strain around the defect, under a smooth field on Domain::free. All
+// ranks call this together.
 double strain_of_core(const Model &model, const Field &u);
 
-// About what a strain changes a dislocation's dipole by, through its width. Otherwise zero.
-double polarisability_of_slip(const Model &model);
-
-// What the defect responds to, or the dipole is measured with, and is not known exactly.
-struct DipoleDoubts {
-  double sum;         // the error of the sum over the sources
-  double strain;      // of the core
-  double unfinished;  // the energy that the remaining force is worth
-  double stiffness;   // of the host, as a share
+// The causes of the dipole's error, which are taken as independent.
+struct DipoleErrorCauses {
+  double sum;         // The sum over the sources has this error, an energy.
+  double strain;      // The strain at the core is uncertain by this much.
+  double unfinished;  // The remaining force is worth this energy.
+  double stiffness;   // The host's stiffness is uncertain by this share.
 };
 
-// In the worst component. The causes are independent.
-double dipole_error_of(const Model &model, const Result &result, const DipoleDoubts &doubts);
+// Returns the error of the dipole's worst component.
+double dipole_error_of(const Model &model, const Result &result, const DipoleErrorCauses &causes);
 
 }  // namespace multipole_bc

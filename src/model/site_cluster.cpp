@@ -7,8 +7,12 @@
 namespace multipole_bc {
 namespace {
 
-// In bond lengths. The energy is wrong only to second order in what is left out.
+// A state counts as symmetric if no atom is off by more bond lengths than this. The energy changes
+// only to second order in that part, which is far below round-off.
 constexpr double ignored_asymmetry = 1e-9;
+// A far field's asymmetry of up to so many bond lengths is taken for the error of its quadrature.
+// The value was chosen by trial.
+constexpr double quadrature_error = 1e-6;
 
 PointGroup symmetry_of_atoms(Field u, const Defect &defect, const Region &region,
                              const PointGroup &group) {
@@ -26,14 +30,21 @@ Occupation::Occupation(const Defect &defect, const Region &region)
   for (const auto &atom : defect.substitutions) other_types_[region.number(atom.site)] = atom.type;
 }
 
-SiteCluster::SiteCluster(const Host &host, Defect defect, const Region &region,
+SiteCluster::SiteCluster(const Host &host, Defect defect, const Region &ball,
                          ForceField &force_field, double hollow_radius, PointGroup symmetry)
     : host_(host),
       defect_(std::move(defect)),
-      region_(region),
+      region_(ball),
       force_field_(force_field),
       hollow_radius_(hollow_radius),
       symmetry_(std::move(symmetry)) {}
+
+SiteCluster::SiteCluster(const DefectKind &kind, Defect defect, const Region &region,
+                         ForceField &force_field, double hollow_radius, PointGroup symmetry)
+    : SiteCluster(kind.host(), std::move(defect), region, force_field, hollow_radius,
+                  std::move(symmetry)) {
+  kind_ = &kind;
+}
 
 Shortcut shortcut_for(const Host &host, ForceField &force_field, const Communicator &ranks) {
   if (host.roughness.site_noise > 0.0) return Shortcut::None;
@@ -41,16 +52,19 @@ Shortcut shortcut_for(const Host &host, ForceField &force_field, const Communica
 }
 
 SiteResponse SiteCluster::respond(const Field &u, const Matrix3Xd &extras, double strain) {
-  if (!shortcut_) shortcut_ = shortcut_for(host_, force_field_, region_.ranks());
-  if (shortcut_ == Shortcut::None || host_.crystal.line())
-    return respond_in_slab(u, extras, strain);
+  if (!shortcut_) {
+    shortcut_ = shortcut_for(host_, force_field_, region_.ranks());
+    if (kind_ != nullptr)
+      periodic_ = kind_->periodic_cluster(force_field_, *shortcut_, region_.ranks());
+  }
+  if (shortcut_ == Shortcut::None || periodic_) return respond_in_slab(u, extras, strain);
   place_wedge(u, extras);
   const Wedge &wedge = wedge_.value();
   if (!held_) held_ = force_field_.hold(wedge.cluster());
   return wedge.unfold(held_->evaluate(wedge.cluster().positions));
 }
 
-// Tries the group, then the part of it that the state seems to have, and then none.
+// This tries the whole group, then the part of it that the state seems to have, and then none.
 void SiteCluster::place_wedge(const Field &u, const Matrix3Xd &extras) {
   const double slack = ignored_asymmetry * host_.crystal.bond_length();
   for (bool is_first_try = true;; is_first_try = false) {
@@ -69,31 +83,29 @@ void SiteCluster::place_wedge(const Field &u, const Matrix3Xd &extras) {
 
 void SiteCluster::list_slab(const Region::Halo &halo) {
   const Occupation occupation(defect_, region_);
-  region_.for_sites(
-      halo.begin_plane, halo.end_plane, [&](const Site &site, Index number, const Vector3d &x) {
-        const int type = occupation.type(site, number);
-        if (type == Occupation::no_atom || region_.distance(x) < hollow_radius_) return;
-        const Crystal &crystal = region_.crystal();
-        slab_.add(crystal.slip() != nullptr ? crystal.place(site) - region_.centre() : x, type);
-        slab_sites_.emplace_back(slab_.positions.back(), number);
-      });
+  region_.for_sites(halo.begin_plane, halo.end_plane,
+                    [&](const Site &site, Index number, const Vector3d &x) {
+                      const int type = occupation.type(site, number);
+                      if (type == Occupation::no_atom || region_.distance(x) < hollow_radius_)
+                        return;
+                      slab_.add(region_.crystal().place(site) - region_.centre(), type);
+                      slab_sites_.emplace_back(slab_.positions.back(), number);
+                    });
   for (const Defect::Extra &atom : defect_.extras) slab_.add(atom.position, atom.type);
 }
 
 Response SiteCluster::evaluate_slab(double strain) {
-  if (host_.crystal.line()) {
-    if (!line_) line_.emplace(host_, force_field_, shortcut_.value(), region_.ranks());
-    return line_->evaluate(slab_, strain);
-  }
+  if (periodic_) return periodic_->evaluate(slab_, strain);
   if (!held_) held_ = force_field_.hold(slab_);
   return held_->evaluate(slab_.positions);
 }
 
 SiteResponse SiteCluster::respond_in_slab(const Field &u, const Matrix3Xd &extras, double strain) {
-  const Crystal &crystal = host_.crystal;
+  const ReferenceCrystal &crystal = region_.crystal();
   Index first_extra = 0;
   {
-    // Two atoms may each be off their sites, towards one another.
+    // Two atoms may each be off their sites towards one another, so the halo is wider than the
+    // reach.
     const double slack = 2.0 * Census::capture_radius * crystal.bond_length();
     const Region::Halo halo = region_.with_halo(u, Domain::shell_width(host_) + slack);
     if (slab_.size() == 0) list_slab(halo);
@@ -130,7 +142,6 @@ SiteResponse SiteCluster::respond_in_slab(const Field &u, const Matrix3Xd &extra
 }
 
 void give_symmetry_of(const Model &model, const State &state, const Region &region, Field &far) {
-  constexpr double quadrature_error = 1e-6;  // in bond lengths
   const double bond = model.crystal().bond_length();
   const PointGroup exact = exact_subgroup(model.symmetry(), model.crystal(), model.defect(),
                                           state.extras, ignored_asymmetry * bond);

@@ -99,7 +99,8 @@ void Wedge::link_owned_sites() {
 }
 
 void Wedge::choose_extras(const Matrix3Xd &extras) {
-  for (const auto &x : extras.colwise()) anchors_.push_back(plan_.host.crystal.nearest_site(x));
+  for (const auto &x : extras.colwise())
+    anchors_.push_back(plan_.host.crystal.nearest_lattice_site(x));
   for (Index e = 0; e < extras.cols(); ++e) {
     Index first = e;
     for (const Operation &one : group_) {

@@ -20,7 +20,7 @@ Seating seated(Crystal crystal, const Atoms &atoms, const Communicator &ranks) {
   for (int step = 1;; ++step) {
     Eigen::Vector4d sums = Eigen::Vector4d::Zero();
     for (Index n = 0; n < atoms.count; ++n) {
-      const Site site = crystal.nearest_site(atoms.position(n));
+      const Site site = crystal.nearest_lattice_site(atoms.position(n));
       const Vector3d miss = atoms.position(n) - crystal.position(site);
       const bool is_alike = atoms.types[n] == crystal.types()[site.basis];
       if (is_alike && miss.norm() < Census::capture_radius * bond) sums += miss.homogeneous();

@@ -16,11 +16,11 @@ namespace {
 // Rows along a line may be empty, and do not count.
 class RowEnds {
  public:
-  RowEnds(const Vector3i &low, const Vector3i &shape, const Crystal &crystal)
+  RowEnds(const Vector3i &low, const Vector3i &shape, const ReferenceCrystal &crystal)
       : low_(low), shape_(shape), sublattices_(crystal.sublattices()), has_line_(crystal.line()) {
     for (int axis = 0; axis < 3; ++axis) {
       // A dislocation leaves a step in the surface, whose corner holds no vacancy.
-      const double step = crystal.farthest_slip();
+      const double step = crystal.largest_offset();
       depths_[axis] =
           axis == 1 ? 0.0 : std::ceil(step / crystal.across(crystal.cell().col(axis)).norm());
       const Index rows = Index{shape[(axis + 1) % 3]} * shape[(axis + 2) % 3] * sublattices_;
@@ -68,7 +68,7 @@ class RowEnds {
 
 }  // namespace
 
-Census::Census(const Atoms &atoms, const Frame &frame, const Crystal &crystal,
+Census::Census(const Atoms &atoms, const Frame &frame, const ReferenceCrystal &crystal,
                const Communicator &ranks)
     : atoms_(atoms),
       frame_(frame),
@@ -99,7 +99,7 @@ Census::Census(const Atoms &atoms, const Frame &frame, const Crystal &crystal,
   defect_.vacant = ranks.gather_all(defect_.vacant);
   defect_.substitutions = ranks.gather_all(defect_.substitutions);
   defect_.extras = ranks.gather_all(defect_.extras);
-  if (crystal.slip() != nullptr) {
+  if (crystal.dislocation() != nullptr) {
     seat_core_atoms();
     outline_core(positions);
   }
@@ -280,7 +280,7 @@ void Census::find_vacancies(const std::vector<bool> &is_on_site) {
       }
     }
     ends.share(ranks_);
-    for (Index n = 0; n < atoms_.count && crystal_.slip() != nullptr; ++n) {
+    for (Index n = 0; n < atoms_.count && crystal_.dislocation() != nullptr; ++n) {
       if (!is_on_site[n] && !ends.enclose(sites_[n])) strays_.push_back(n);
     }
   }

@@ -14,7 +14,8 @@ class Census {
   static constexpr double capture_radius = 0.35;  // of a site, in bond lengths
 
   // Throws Failure if too many atoms are out of place for a local defect.
-  Census(const Atoms &atoms, const Frame &frame, const Crystal &crystal, const Communicator &ranks);
+  Census(const Atoms &atoms, const Frame &frame, const ReferenceCrystal &crystal,
+         const Communicator &ranks);
 
   // Takes for every site and extra atom its periodic image nearest to `centre`.
   void centre_on(const Vector3d &centre);
@@ -49,7 +50,7 @@ class Census {
   Atoms atoms_;
   Frame frame_;
   Matrix3d to_fractions_;
-  Crystal crystal_;
+  ReferenceCrystal crystal_;
   const Communicator &ranks_;
   std::vector<int> repeated_axes_;
   std::vector<Vector3i> periods_;  // the filled box edges but a line's, in cells

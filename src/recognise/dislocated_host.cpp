@@ -43,12 +43,12 @@ bool fits_atoms(const Matrix3d &cell, const LatticeFit &fit) {
 }
 
 // The elastic field takes the place of the fitted one, and agrees with it where the atoms are.
-Crystal with_elastic_field(const Host &host, double radius) {
-  const VolterraField &fitted = *host.crystal.slip();
-  const VolterraField elastic = volterra_field(host);
+ReferenceCrystal with_elastic_field(const Host &host, const VolterraField &fitted, double radius) {
+  const VolterraField elastic = volterra_field(fitted, host);
   const Vector3d shift =
       std::log(radius / fitted.burgers.norm()) * (fitted.terms.col(0) - elastic.terms.col(0));
-  return host.crystal.with_slip(elastic).deformed(Eigen::Affine3d(Eigen::Translation3d(shift)));
+  return ReferenceCrystal(host.crystal, ReferenceField(elastic))
+      .deformed(Eigen::Affine3d(Eigen::Translation3d(shift)));
 }
 
 }  // namespace
@@ -60,10 +60,9 @@ FoundHost find_dislocated_host(const LatticeFit &fit, const std::optional<Matrix
     settle_basis(host, force_field, ranks);
     return host;
   };
-  FoundHost found{host_on(fit.crystal.with_cell(declared.value_or(fit.crystal.cell()), fit.middle)),
-                  LatticeSource::Command,
-                  0.0,
-                  {}};
+  ReferenceCrystal fitted =
+      fit.crystal.with_cell(declared.value_or(fit.crystal.cell()), fit.middle);
+  FoundHost found{host_on(fitted), LatticeSource::Command, 0.0, {}};
   if (!declared) {
     const Crystal &crystal = found.host.crystal;
     const Matrix3d relaxed =
@@ -72,13 +71,17 @@ FoundHost find_dislocated_host(const LatticeFit &fit, const std::optional<Matrix
     if (fits_atoms(cell, fit)) {
       const bool is_scaled = std::abs(relaxed.col(1).norm() / cell.col(1).norm() - 1.0) > 1e-7;
       found.source = is_scaled ? LatticeSource::Box : LatticeSource::ZeroStress;
-      found.host = host_on(fit.crystal.with_cell(squared_up(cell), fit.middle));
+      fitted = fit.crystal.with_cell(squared_up(cell), fit.middle);
+      found.host = host_on(fitted);
     } else {
       found.source = LatticeSource::Atoms;
       found.strain_uncertainty = fit.looseness / (6.0 * fit.extent);
     }
   }
-  found.host.crystal = with_elastic_field(found.host, fit.extent);
+  const ReferenceCrystal elastic =
+      with_elastic_field(found.host, *fitted.dislocation(), fit.extent);
+  found.host.crystal = elastic.perfect();
+  found.reference = elastic.field();
   return found;
 }
 

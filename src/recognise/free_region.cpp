@@ -26,18 +26,18 @@ Record size_needed(double radius, const Range &range, const Frame &frame) {
 }
 
 // The largest radius that leaves a full shell. No site of the shell may lie on the sample's edge.
-double largest_radius(const Census &census, const Crystal &crystal, const Vector3d &centre,
+double largest_radius(const Census &census, const ReferenceCrystal &crystal, const Vector3d &centre,
                       const Range &range) {
   return census.clearance(centre) - range.reach - 1e-6 * crystal.bond_length();
 }
 
 // Of a radius that the plugin chooses.
-double least_radius(double extent, const Crystal &crystal, const Range &range) {
+double least_radius(double extent, const ReferenceCrystal &crystal, const Range &range) {
   return std::max(extent + crystal.bond_length(), range.cutoff);
 }
 
 // All that tie, in an order that does not depend on how the cell was chosen.
-std::vector<Vector3d> nearest_sites(const Crystal &crystal, const Vector3d &x) {
+std::vector<Vector3d> nearest_sites(const ReferenceCrystal &crystal, const Vector3d &x) {
   const double tie = 0.05 * crystal.bond_length();
   std::vector<Vector3d> sites;
   Region(crystal, x, distance_to_sites(crystal, x) + tie)
@@ -52,7 +52,7 @@ std::vector<Vector3d> nearest_sites(const Crystal &crystal, const Vector3d &x) {
 
 // The defect's own centre, unless the sample was cut around a site nearby. That site is taken if it
 // has the defect's symmetry and more room, or if only it has room enough.
-ChosenRegion choose_centre(Census &census, const Outline &outline, const Crystal &crystal,
+ChosenRegion choose_centre(Census &census, const Outline &outline, const ReferenceCrystal &crystal,
                            const Vector3d &middle, const Range &range,
                            const std::optional<double> &radius) {
   const bool is_perfect = outline.pieces == 0;
@@ -85,7 +85,8 @@ ChosenRegion choose_centre(Census &census, const Outline &outline, const Crystal
   return at(first);
 }
 
-void check_defect_is_local(const Defect &defect, const Crystal &crystal, const FreeRegion &region) {
+void check_defect_is_local(const Defect &defect, const ReferenceCrystal &crystal,
+                           const FreeRegion &region) {
   const auto strays = std::count_if(
       defect.substitutions.begin(), defect.substitutions.end(), [&](const auto &atom) {
         return crystal.across(crystal.position(atom.site) - region.centre).norm() > region.radius;
@@ -120,7 +121,7 @@ bool has_room(const Outline &outline, const Frame &frame, const Range &range,
   return 0.5 * frame.defect_images().shortest_period() > (1.0 + 1e-6) * (radius + range.reach);
 }
 
-ChosenRegion choose_free_region(Census &census, const Crystal &crystal, const Frame &frame,
+ChosenRegion choose_free_region(Census &census, const ReferenceCrystal &crystal, const Frame &frame,
                                 const Vector3d &middle, const Range &range,
                                 const Placement &placement) {
   const auto &[centre, radius, may_shrink] = placement;
@@ -165,9 +166,10 @@ ChosenRegion choose_free_region(Census &census, const Crystal &crystal, const Fr
   return chosen;
 }
 
-void check_region_holds(const Defect &defect, const Crystal &crystal, const FreeRegion &region) {
+void check_region_holds(const Defect &defect, const ReferenceCrystal &crystal,
+                        const FreeRegion &region) {
   const double extent = defect.extent(crystal, region.centre);
-  if (extent > region.radius && crystal.slip() != nullptr) {
+  if (extent > region.radius && crystal.dislocation() != nullptr) {
     throw Failure(
         Code::core_outside_cylinder,
         {{"extent", Value::length(extent)},

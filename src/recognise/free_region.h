@@ -35,11 +35,12 @@ struct ChosenRegion {
 
 // Fills in what the user left open and centres `census` there. Throws Failure if the shell or the
 // defect does not fit. `middle` is the middle of the sample.
-ChosenRegion choose_free_region(Census &census, const Crystal &crystal, const Frame &frame,
+ChosenRegion choose_free_region(Census &census, const ReferenceCrystal &crystal, const Frame &frame,
                                 const Vector3d &middle, const Range &range,
                                 const Placement &placement);
 
 // Throws Failure unless the defect lies in the region and some atoms are free.
-void check_region_holds(const Defect &defect, const Crystal &crystal, const FreeRegion &region);
+void check_region_holds(const Defect &defect, const ReferenceCrystal &crystal,
+                        const FreeRegion &region);
 
 }  // namespace multipole_bc

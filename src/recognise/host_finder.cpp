@@ -88,7 +88,7 @@ const char *describe(LatticeSource source) {
 }
 
 Crystal lattice_of_box(const LatticeFit &fit, const Frame &frame) {
-  return fit.crystal.with_cell(CellEvidence(fit, frame).fitted_to_box(), fit.middle);
+  return fit.crystal.perfect().with_cell(CellEvidence(fit, frame).fitted_to_box(), fit.middle);
 }
 
 FoundHost find_host(const LatticeFit &fit, const Frame &frame,
@@ -96,9 +96,10 @@ FoundHost find_host(const LatticeFit &fit, const Frame &frame,
                     const Communicator &ranks) {
   const CellEvidence evidence(fit, frame);
   const auto declared = declared_cell ? evidence.primitive_of(*declared_cell) : std::nullopt;
-  if (fit.crystal.slip() != nullptr) return find_dislocated_host(fit, declared, force_field, ranks);
+  if (fit.crystal.dislocation() != nullptr)
+    return find_dislocated_host(fit, declared, force_field, ranks);
   const Crystal crystal =
-      fit.crystal.with_cell(declared.value_or(evidence.fitted_to_box()), fit.middle);
+      fit.crystal.perfect().with_cell(declared.value_or(evidence.fitted_to_box()), fit.middle);
   FoundHost found{probe_host(crystal, force_field, ranks), LatticeSource::Command, 0.0, {}};
 
   const VectorXd shifts = settle_basis(found.host, force_field, ranks);

@@ -19,6 +19,7 @@ struct FoundHost {
   LatticeSource source = LatticeSource::Atoms;
   double strain_uncertainty = 0.0;
   Diagnostics warnings;
+  ReferenceField reference = {};  // of a dislocation in the atoms
 };
 
 // The fit, strained to repeat with the box. Throws Failure if the box does not fit it.

@@ -44,10 +44,10 @@ class Cloud {
   Cloud(const Matrix3Xd &positions, const int *types, const Images &images,
         const Communicator &ranks)
       : positions_(positions), types_(types), images_(images), ranks_(ranks) {
-    count_ = ranks.sum(static_cast<double>(positions.cols()));
-    middle_ = positions.rowwise().sum() / count_;
-    ranks.sum_each(middle_);
-    extent_ = std::sqrt(ranks.sum((positions.colwise() - middle_).squaredNorm()) / count_);
+    const Spread spread(positions, ranks);
+    count_ = spread.count;
+    middle_ = spread.middle;
+    extent_ = std::sqrt(spread.squares / count_);
   }
 
   // Seeds lie around the middle, since that is where the defect usually is.
@@ -134,7 +134,7 @@ class Cloud {
   void for_matches(const Crystal &crystal, double tolerance, Visit visit) const {
     for (Index n = 0; n < positions_.cols(); ++n) {
       const Vector3d x = positions_.col(n);
-      const Site site = crystal.nearest_site(x);
+      const Site site = crystal.nearest_lattice_site(x);
       const Vector3d residual = x - crystal.position(site);
       if (crystal.types()[site.basis] != type(n)) continue;
       if (residual.squaredNorm() <= tolerance * tolerance) visit(x, site, residual);
@@ -176,14 +176,14 @@ class Cloud {
     double tolerance = 0.3 * crystal.bond_length();
     for (; radius < 3.0 * extent_; radius *= 2.0) improve(crystal, seed, radius, tolerance);
     auto [scatter, used] = improve(crystal, seed, everywhere, tolerance);
-    LatticeFit fit{crystal, middle_, extent_, 0.0, 0.0, 0.0, used / count_};
+    LatticeFit fit{ReferenceCrystal(crystal), middle_, extent_, 0.0, 0.0, 0.0, used / count_};
     if (fit.matched < std::min(least_matched, usually_matched)) return fit;
     const double round_off = 1e-12 * (extent_ + middle_.norm());
     for (int pass = 0; pass < 8 && 3.0 * scatter + round_off < 0.7 * tolerance; ++pass) {
       tolerance = 3.0 * scatter + round_off;
       scatter = improve(crystal, seed, everywhere, tolerance).first;
     }
-    fit.crystal = crystal;
+    fit.crystal = ReferenceCrystal(crystal);
     measure_looseness(fit, tolerance);
     // A relaxed defect or surface moves some atoms far more than most, and the trimmed fit takes
     // the smaller moves for strain. Noise and rounding have no such tail.

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "lattice/box.h"
-#include "lattice/crystal.h"
+#include "lattice/reference_crystal.h"
 
 namespace multipole_bc {
 
@@ -12,7 +12,7 @@ struct LatticeFit {
   // A fit that leaves out more atoms is that of a large defect, or of a superstructure's parent.
   static constexpr double well_matched = 0.94;
 
-  Crystal crystal;
+  ReferenceCrystal crystal;  // with the fitted field of a dislocation, if there is one
   Vector3d middle;           // mean position of the atoms used
   double extent = 0.0;       // their root-mean-square distance from it
   double scatter = 0.0;      // their root-mean-square distance from their sites

@@ -86,11 +86,13 @@ bool comes_near_its_image(const Points &points, const Images &images, double ext
 
 }  // namespace
 
-Outline::Outline(const Defect &defect, const Crystal &crystal, const Frame &frame, double cutoff) {
+Outline::Outline(const Defect &defect, const ReferenceCrystal &crystal, const Frame &frame,
+                 double cutoff) {
   std::vector<Vector3d> points = defect.points(crystal);
   if (points.empty()) return;
-  if (const VolterraField *slip = crystal.slip()) {  // what else is near belongs to its core
-    centre = slip->centre;
+  if (const VolterraField *volterra =
+          crystal.dislocation()) {  // what else is near belongs to its core
+    centre = volterra->centre;
     extent = defect.extent(crystal, centre);
     pieces = 1;
     return;

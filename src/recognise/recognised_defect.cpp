@@ -50,7 +50,7 @@ std::optional<RecognisedDefect> recognise_again(const RecognisedDefect &earlier,
       !frame.box.repeats_like(earlier.frame.box)) {
     return std::nullopt;
   }
-  const Crystal &crystal = earlier.fit.crystal;
+  const ReferenceCrystal &crystal = earlier.fit.crystal;
   try {
     Census census(atoms, frame, crystal, ranks);
     census.centre_on(own_centre(earlier.defect, crystal));
@@ -67,7 +67,7 @@ std::optional<RecognisedDefect> recognise_again(const RecognisedDefect &earlier,
 }
 
 std::vector<SiteVector> displacements_of(const Atoms &atoms, const Census &census,
-                                         const Crystal &crystal, const Box &box) {
+                                         const ReferenceCrystal &crystal, const Box &box) {
   const Images images(box.edges, box.periodic);
   std::vector<SiteVector> displacements;
   displacements.reserve(atoms.count);

@@ -28,7 +28,7 @@ std::optional<RecognisedDefect> recognise_again(const RecognisedDefect &earlier,
 
 // From its site, for each of this rank's atoms that is on one.
 std::vector<SiteVector> displacements_of(const Atoms &atoms, const Census &census,
-                                         const Crystal &crystal, const Box &box);
+                                         const ReferenceCrystal &crystal, const Box &box);
 // A column for each sublattice.
 Matrix3Xd mean_displacements(const std::vector<SiteVector> &displacements, const Crystal &crystal,
                              const Communicator &ranks);

@@ -5,8 +5,8 @@
 #include "diagnostics/failure.h"
 #include "lattice/line_cell.h"
 #include "recognise/cell_lattice.h"
+#include "recognise/dislocation_fit.h"
 #include "recognise/host_finder.h"
-#include "recognise/slip_fit.h"
 #include "support/text.h"
 
 namespace multipole_bc {
@@ -22,11 +22,8 @@ constexpr double harmless_glide = 4.0;
 
 // A stack of the plane's copies is a crystal in space.
 Frame stack_of(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
-  const Matrix3Xd positions = frame.unwrapped(atoms);
-  const double count = ranks.sum(static_cast<double>(atoms.count));
-  Vector3d middle = positions.rowwise().sum() / count;
-  ranks.sum_each(middle);
-  const double area = 2.0 * pi * ranks.sum((positions.colwise() - middle).squaredNorm()) / count;
+  const auto [count, squares, middle] = Spread(frame.unwrapped(atoms), ranks);
+  const double area = 2.0 * pi * squares / count;
   Frame stacked = frame;
   Box &box = stacked.box;
   box.edges(2, 2) =
@@ -42,7 +39,8 @@ LatticeFit fit_plane(const Atoms &atoms, const Frame &frame, const Communicator 
   const Box &box = stacked.box;
   const double height = box.origin.z() + 0.5 * box.edges(2, 2);
   LatticeFit fit = fit_lattice(atoms, stacked, ranks);
-  fit.crystal = layer_of(lattice_of_cell(fit, atoms, stacked, ranks), box.edges.col(2), height);
+  fit.crystal = ReferenceCrystal(
+      layer_of(lattice_of_cell(fit, atoms, stacked, ranks), box.edges.col(2), height));
   fit.middle.z() = height;
   return fit;
 }
@@ -73,7 +71,8 @@ LatticeFit fit_line(const Atoms &atoms, const Frame &frame, const Communicator &
   }
   if (has_one) return fit_dislocation(section.value(), atoms, frame, ranks);
   LatticeFit fit = fit_lattice(atoms, frame, ranks);
-  fit.crystal = along_line(lattice_of_cell(fit, atoms, frame, ranks), frame.box.edges.col(axis));
+  fit.crystal = ReferenceCrystal(
+      along_line(lattice_of_cell(fit, atoms, frame, ranks), frame.box.edges.col(axis)));
   return fit;
 }
 
@@ -102,7 +101,8 @@ LatticeFit fit_sample(const Atoms &atoms, const Frame &frame, const Communicator
 
 LatticeFit fit_sample_to_box(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
   LatticeFit fit = fit_sample(atoms, frame, ranks);
-  if (!fit.crystal.line()) fit.crystal = lattice_of_cell(fit, atoms, frame, ranks);
+  if (!fit.crystal.line())
+    fit.crystal = ReferenceCrystal(lattice_of_cell(fit, atoms, frame, ranks));
   return fit;
 }
 
@@ -127,19 +127,19 @@ void check_no_dislocation(const Atoms &atoms, const Frame &frame, const Communic
   }
 }
 
-void check_dislocation_stays(const Crystal &dislocated, const Atoms &atoms, const Frame &frame,
-                             const Communicator &ranks) {
+void check_dislocation_stays(const ReferenceCrystal &dislocated, const Atoms &atoms,
+                             const Frame &frame, const Communicator &ranks) {
   const std::optional<Section> section =
       Section::across(frame.line.value(), 0.0, atoms, frame, ranks);
   if (has_dislocation(section, frame)) {
     const Section::Dislocation &core = section.value().dislocations().front();
-    const double moved = dislocated.slip()->in_plane(core.centre).norm();
+    const double moved = dislocated.dislocation()->in_plane(core.centre).norm();
     if (moved < std::max(core.extent, harmless_glide * dislocated.bond_length())) return;
   }
   throw Failure(Code::dislocation_glides_to_surface);
 }
 
-void check_burgers(const Vector3d &burgers, const Crystal &crystal) {
+void check_burgers(const Vector3d &burgers, const ReferenceCrystal &crystal) {
   const Vector3d nearest = crystal.cell() * crystal.nearest_cells(burgers).cast<double>();
   if ((burgers - nearest).norm() > burgers_slack * burgers.norm()) {
     throw Failure(
@@ -147,18 +147,20 @@ void check_burgers(const Vector3d &burgers, const Crystal &crystal) {
         {{"burgers", Value::vector(without_round_off(burgers, crystal.bond_length()))},
          {"lattice_vector", Value::vector(without_round_off(nearest, crystal.bond_length()))}});
   }
-  const VolterraField *slip = crystal.slip();
-  if (slip == nullptr || crystal.nearest_cells(slip->burgers) == crystal.nearest_cells(burgers))
+  const VolterraField *volterra = crystal.dislocation();
+  if (volterra == nullptr ||
+      crystal.nearest_cells(volterra->burgers) == crystal.nearest_cells(burgers))
     return;
-  throw Failure(
-      Code::burgers_contradicts_atoms,
-      {{"burgers", Value::vector(without_round_off(burgers, crystal.bond_length()))},
-       {"burgers_found", Value::vector(without_round_off(slip->burgers, crystal.bond_length()))}});
+  throw Failure(Code::burgers_contradicts_atoms,
+                {{"burgers", Value::vector(without_round_off(burgers, crystal.bond_length()))},
+                 {"burgers_found",
+                  Value::vector(without_round_off(volterra->burgers, crystal.bond_length()))}});
 }
 
-Crystal with_inserted(const Crystal &perfect, const Vector3d &burgers, const Vector3d &centre) {
+ReferenceCrystal with_inserted(const Crystal &perfect, const Vector3d &burgers,
+                               const Vector3d &centre) {
   const Crystal along(perfect.cell(), perfect.basis(), perfect.types(), Line{});
-  return with_centred_slip(with_dislocation(along, burgers, centre));
+  return with_centred_line(with_dislocation(along, burgers, centre));
 }
 
 }  // namespace multipole_bc

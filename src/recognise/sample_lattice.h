@@ -20,13 +20,14 @@ LatticeFit fit_sample_to_box(const Atoms &atoms, const Frame &frame, const Commu
 // For a sample with no line that has failed. Throws Failure if a dislocation is the cause.
 void check_no_dislocation(const Atoms &atoms, const Frame &frame, const Communicator &ranks);
 // Throws Failure unless the sample's dislocation is still there, and near where it was.
-void check_dislocation_stays(const Crystal &dislocated, const Atoms &atoms, const Frame &frame,
-                             const Communicator &ranks);
+void check_dislocation_stays(const ReferenceCrystal &dislocated, const Atoms &atoms,
+                             const Frame &frame, const Communicator &ranks);
 
 // Throws Failure unless the user's vector is one of the lattice, and that of the crystal's
 // dislocation if it has one.
-void check_burgers(const Vector3d &burgers, const Crystal &crystal);
+void check_burgers(const Vector3d &burgers, const ReferenceCrystal &crystal);
 // A perfect crystal with that dislocation, and the shortest period along its line.
-Crystal with_inserted(const Crystal &perfect, const Vector3d &burgers, const Vector3d &centre);
+ReferenceCrystal with_inserted(const Crystal &perfect, const Vector3d &burgers,
+                               const Vector3d &centre);
 
 }  // namespace multipole_bc

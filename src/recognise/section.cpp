@@ -28,19 +28,17 @@ struct TypedAtom {
 };
 
 // Of the atoms' positions across the axis.
-struct Spread {
+struct Disc {
   Vector3d middle;
   double radius;   // root mean square
   double spacing;  // if they fill a disc
 };
 
-Spread spread_of(const Matrix3Xd &positions, const Vector3d &period, const Communicator &ranks) {
+Disc disc_of(const Matrix3Xd &positions, const Vector3d &period, const Communicator &ranks) {
   const Vector3d axis = period.normalized();
-  const Matrix3Xd across = positions - axis * (axis.transpose() * positions);
-  const double count = ranks.sum(static_cast<double>(positions.cols()));
-  Vector3d middle = across.rowwise().sum() / count;
-  ranks.sum_each(middle);
-  const double square = ranks.sum((across.colwise() - middle).squaredNorm()) / count;
+  const auto [count, squares, middle] =
+      Spread(positions - axis * (axis.transpose() * positions), ranks);
+  const double square = squares / count;
   return {middle, std::sqrt(square), std::cbrt(2.0 * pi * square * period.norm() / count)};
 }
 
@@ -86,7 +84,7 @@ std::pair<int, double> sublattice_of(Index atom, const Cluster &slice, const Nea
     double misfit = 0.0;
     for (const Index n : neighbours) {
       const Vector3d x = crystal.basis()[b] + slice.positions[n] - slice.positions[atom];
-      const Site site = crystal.nearest_site(x);
+      const Site site = crystal.nearest_lattice_site(x);
       const bool is_alike = crystal.types()[site.basis] == slice.types[n];
       misfit =
           std::max(misfit, is_alike ? (x - crystal.position(site)).norm() : crystal.bond_length());
@@ -102,7 +100,7 @@ std::optional<Section> Section::across(int axis, double height, const Atoms &ato
                                        const Frame &frame, const Communicator &ranks) {
   const Vector3d period = frame.box.edges.col(axis);
   const Matrix3Xd positions = frame.unwrapped(atoms);
-  const auto [across, radius, spacing] = spread_of(positions, period, ranks);
+  const auto [across, radius, spacing] = disc_of(positions, period, ranks);
   if (!(radius > 2.0 * spacing)) return std::nullopt;
   // The plane is set off a little, so that no two atoms are equally near to a node.
   const Vector3d middle = across + (height + 0.0173) * period;
@@ -246,9 +244,9 @@ void Section::find_fault(const std::vector<Index> &outside) {
 }
 
 // They spread from the good atom that is nearest to the core.
-std::vector<Section::Label> Section::labels(const VolterraField &slip) const {
+std::vector<Section::Label> Section::labels(const VolterraField &volterra) const {
   const Dislocation &core = dislocations_.front();
-  const auto place_of = [&](Index n) { return slip.in_plane(nodes_[n].position); };
+  const auto place_of = [&](Index n) { return volterra.in_plane(nodes_[n].position); };
   std::vector<bool> is_open(nodes_.size());
   Index first = -1;
   for (Index n = 0; n < static_cast<Index>(nodes_.size()); ++n) {

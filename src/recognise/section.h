@@ -4,7 +4,7 @@
 
 #include "host/force_field.h"
 #include "lattice/box.h"
-#include "lattice/crystal.h"
+#include "lattice/reference_crystal.h"
 #include "parallel/communicator.h"
 
 namespace multipole_bc {
@@ -24,7 +24,7 @@ class Section {
   struct Label {
     Vector3d position, cell;
     int basis = 0;
-    double angle = 0.0;  // from -pi to pi, as that of the slip
+    double angle = 0.0;  // from -pi to pi, as that of Volterra's field
   };
 
   // At `height`, a share of the period. Nothing if the sample is too narrow or shows no lattice.
@@ -36,7 +36,7 @@ class Section {
   // The inner end of a fault that runs out to the surface, as behind a partial.
   const std::optional<Vector3d> &end_of_fault() const { return end_of_fault_; }
   // In the cells of crystal(), for a section with one dislocation, whose axes and centre these are.
-  std::vector<Label> labels(const VolterraField &slip) const;
+  std::vector<Label> labels(const VolterraField &volterra) const;
 
  private:
   struct Node {

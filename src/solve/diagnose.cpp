@@ -101,8 +101,8 @@ class Checks {
          {{"extent", Value::length(extent)},
           {"radius", Value::length(free.radius())},
           {"radius_needed", Value::length(needed)},
-          {"maxatoms", Value::count(maxatoms_for(atoms_of_crystal(*model_.medium(), needed)))
-                           .only_if(is_capped)},
+          {"maxatoms",
+           Value::count(maxatoms_for(atoms_of_crystal(model_.kind(), needed))).only_if(is_capped)},
           {"is_in_sample", Value::flag(!solved_.is_own_crystal())}});
   }
 
@@ -135,7 +135,7 @@ class Checks {
     const Stability &stability = solved_.stability;
     const Value modes = Value::count(stability.unstable_modes.value_or(0));
     if (modes.as_number() > 0.0) {
-      if (solved_.settings.stability_in(model_.crystal()) == StabilityMode::Escape) {
+      if (solved_.settings.stability_in(model_.kind()) == StabilityMode::Escape) {
         warn(Code::escape_failed,
              {{"modes", modes}, {"is_dislocation", Value::flag(result_.dislocation.has_value())}});
       } else {

@@ -1,9 +1,8 @@
 #include "solve/hosts.h"
 
 #include "diagnostics/failure.h"
-#include "farfield/line/line_far_field.h"
-#include "farfield/point/point_far_field.h"
 #include "host/equilibrium.h"
+#include "kinds/kinds.h"
 #include "recognise/sample_lattice.h"
 
 namespace multipole_bc {
@@ -16,9 +15,12 @@ constexpr double most_strain_left = 1e-4;
 
 bool is_same(const Crystal &a, const Crystal &b) {
   if (a.cell() != b.cell() || a.basis() != b.basis() || a.types() != b.types()) return false;
-  if (a.axis() != b.axis() || a.period() != b.period()) return false;
-  if (a.slip() == nullptr || b.slip() == nullptr) return a.slip() == b.slip();
-  return a.slip()->centre == b.slip()->centre && a.slip()->burgers == b.slip()->burgers;
+  return a.axis() == b.axis() && a.period() == b.period();
+}
+
+bool is_same(const VolterraField *a, const VolterraField *b) {
+  if (a == nullptr || b == nullptr) return a == b;
+  return a->centre == b->centre && a->burgers == b->burgers;
 }
 
 bool is_same(const Host &a, const Host &b) {
@@ -28,24 +30,28 @@ bool is_same(const Host &a, const Host &b) {
 
 }  // namespace
 
-KnownHost Hosts::remembered(Host host, LatticeSource source, double strain_uncertainty) {
+KnownHost Hosts::remembered(Host host, const ReferenceField &reference, LatticeSource source,
+                            double strain_uncertainty) {
   auto known = std::find_if(recent_.begin(), recent_.end(),
                             [&](const KnownHost &one) { return is_same(one.host(), host); });
   if (known == recent_.end()) {
-    const auto medium_around = host.crystal.line() ? line_medium : point_medium;
-    recent_.push_front(
-        {medium_around(std::move(host)), std::make_shared<std::optional<Matrix3d>>()});
+    recent_.push_front({defect_kind(medium_of(std::move(host)), reference),
+                        std::make_shared<std::optional<Matrix3d>>()});
     if (recent_.size() > most_remembered) recent_.pop_back();
     known = recent_.begin();
+  } else if (!is_same(known->kind->crystal().dislocation(), reference.dislocation())) {
+    // Dislocations at different places in one host share its medium.
+    known->kind = defect_kind(known->kind->medium(), reference);
   }
-  return {known->medium, known->stress_free_deformation, source, strain_uncertainty};
+  return {known->kind, known->stress_free_deformation, source, strain_uncertainty};
 }
 
 KnownHost Hosts::given(const LatticeFit &fit, const Frame &frame,
                        const std::optional<Matrix3d> &declared_cell) {
   const Timers::Scope timing(timers_, Phase::Probing);
   FoundHost found = find_host(fit, frame, declared_cell, force_field_, ranks_);
-  KnownHost known = remembered(std::move(found.host), found.source, found.strain_uncertainty);
+  KnownHost known =
+      remembered(std::move(found.host), found.reference, found.source, found.strain_uncertainty);
   known.warnings = std::move(found.warnings);
   return known;
 }
@@ -53,12 +59,12 @@ KnownHost Hosts::given(const LatticeFit &fit, const Frame &frame,
 KnownHost Hosts::with_dislocation(const KnownHost &perfect, const Vector3d &burgers,
                                   const Vector3d &centre) {
   const Timers::Scope timing(timers_, Phase::Probing);
-  const Crystal crystal = with_inserted(perfect.host().crystal, burgers, centre);
-  return remembered(probe_again(perfect.host(), crystal, force_field_, ranks_), perfect.source,
-                    perfect.strain_uncertainty);
+  const ReferenceCrystal crystal = with_inserted(perfect.host().crystal, burgers, centre);
+  return remembered(probe_again(perfect.host(), crystal, force_field_, ranks_), crystal.field(),
+                    perfect.source, perfect.strain_uncertainty);
 }
 
-KnownHost Hosts::relaxed(const Crystal &crystal, const Vector3d &pivot) {
+KnownHost Hosts::relaxed(const ReferenceCrystal &crystal, const Vector3d &pivot) {
   const Timers::Scope timing(timers_, Phase::Probing);
   Host host = probe_host(crystal, force_field_, ranks_);
   settle_basis(host, force_field_, ranks_);
@@ -67,7 +73,8 @@ KnownHost Hosts::relaxed(const Crystal &crystal, const Vector3d &pivot) {
   if (strain > most_strain_left) {
     throw Failure(Code::no_stress_free_lattice);
   }
-  return remembered(std::move(host), LatticeSource::ZeroStress, strain);
+  const ReferenceField reference = crystal.with_cell(host.crystal.cell(), pivot).field();
+  return remembered(std::move(host), reference, LatticeSource::ZeroStress, strain);
 }
 
 std::optional<KnownHost> Hosts::again(const HostRecord &record) {
@@ -80,7 +87,8 @@ std::optional<KnownHost> Hosts::again(const HostRecord &record) {
                   ? probe_again(known->host(), record.crystal, force_field_, ranks_)
                   : probe_host(record.crystal, force_field_, ranks_);
   if (!host.has(record.energy_per_atom, record.stiffness)) return std::nullopt;
-  return remembered(std::move(host), record.source, record.strain_uncertainty);
+  return remembered(std::move(host), record.crystal.field(), record.source,
+                    record.strain_uncertainty);
 }
 
 }  // namespace multipole_bc

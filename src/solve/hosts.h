@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "farfield/far_field.h"
+#include "model/defect_kind.h"
 #include "recognise/host_finder.h"
 #include "tasks/resources.h"
 
@@ -11,7 +11,7 @@ namespace multipole_bc {
 
 // What a restart file keeps of a host. The force constants are probed again from it.
 struct HostRecord {
-  Crystal crystal;
+  ReferenceCrystal crystal;
   LatticeSource source = LatticeSource::Atoms;
   double strain_uncertainty = 0.0;
   // These two show whether the potential has changed since.
@@ -20,7 +20,8 @@ struct HostRecord {
 
 /// A probed host, with what is known about its lattice.
 struct KnownHost {
-  std::shared_ptr<const Medium> medium;
+  /// The kind of defect in this host. It has the host's medium, and a dislocation's field.
+  std::shared_ptr<const DefectKind> kind;
   /// The deformation gradient that would remove the host's stress. It costs probes, so it is found
   /// only when a warning needs it, and all copies of this host then share it.
   std::shared_ptr<std::optional<Matrix3d>> stress_free_deformation;
@@ -30,9 +31,9 @@ struct KnownHost {
   Diagnostics warnings = {};                    ///< Those that came up when the host was found.
 
   /// The lattice with its force constants, its energy per atom and its stress.
-  const Host &host() const { return medium->host(); }
+  const Host &host() const { return kind->host(); }
   HostRecord record() const {
-    return {host().crystal, source, strain_uncertainty, host().energy_per_atom(),
+    return {kind->crystal(), source, strain_uncertainty, host().energy_per_atom(),
             host().fine_stiffness};
   }
 };
@@ -49,14 +50,15 @@ class Hosts {
   KnownHost given(const LatticeFit &fit, const Frame &frame,
                   const std::optional<Matrix3d> &declared_cell);
   // The potential's stress-free lattice that is nearest to `crystal`. `pivot` stays in place.
-  KnownHost relaxed(const Crystal &crystal, const Vector3d &pivot);
+  KnownHost relaxed(const ReferenceCrystal &crystal, const Vector3d &pivot);
   KnownHost with_dislocation(const KnownHost &perfect, const Vector3d &burgers,
                              const Vector3d &centre);
   // Probes a stored host again. The answer is empty if the potential has changed.
   std::optional<KnownHost> again(const HostRecord &record);
 
  private:
-  KnownHost remembered(Host host, LatticeSource source, double strain_uncertainty);
+  KnownHost remembered(Host host, const ReferenceField &reference, LatticeSource source,
+                       double strain_uncertainty);
 
   ForceField &force_field_;
   const Communicator &ranks_;

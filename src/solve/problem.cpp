@@ -11,7 +11,7 @@ std::shared_ptr<const RelaxedCrystal> perfect_crystal(const Problem &problem,
                                                       const Resources &resources) {
   const Host &host = problem.host.host();
   const FreeRegion region{host.crystal.basis().front(), host.range.cutoff};
-  const Model model(problem.host.medium, {}, region, problem.settings.own_method(), resources.ranks,
+  const Model model(problem.host.kind, {}, region, problem.settings.own_method(), resources.ranks,
                     resources.timers);
   const State state{model.domain().coupled.zeros(), {}, {}};
   return std::make_shared<const RelaxedCrystal>(
@@ -24,7 +24,7 @@ std::pair<std::optional<RelaxedCrystal>, Growth> grow(Problem &problem, Seed see
   Settings settings = problem.settings;
   settings.placement = problem.placement;
   if (problem.tolerance) settings.tolerance = problem.tolerance;
-  return converge(problem.host.medium, std::move(seed),
+  return converge(problem.host.kind, std::move(seed),
                   {problem.energy_guess, problem.host.strain_uncertainty, std::move(problem.climb)},
                   settings, resources);
 }
@@ -85,9 +85,9 @@ SolvedDefect solve_without_diagnostics(Problem problem, const Resources &resourc
     solved.in_sample = sample->state;
   }
   if (!solved.crystal) solved.crystal = perfect_crystal(problem, resources);
-  settle_stability(
-      solved, problem.stability.value_or(solved.settings.stability_in(solved.model().crystal())),
-      resources);
+  settle_stability(solved,
+                   problem.stability.value_or(solved.settings.stability_in(solved.model().kind())),
+                   resources);
   solved.tolerance = solved.settings.tolerance_at(solved.result().formation_energy);
   return solved;
 }
@@ -105,13 +105,13 @@ SolvedDefect solve_again(const SolvedDefect &solved, const std::optional<double>
                          const Resources &resources) {
   Problem problem = problem_after(solved);
   problem.tolerance = tolerance;
-  auto [best, growth] = grow(problem, seed_from(*solved.crystal, solved.model().host()), resources);
+  auto [best, growth] = grow(problem, seed_from(*solved.crystal, solved.model().kind()), resources);
   if (growth.shortfall == Shortfall::Interrupted) throw Interruption();
   if (!best) fail_without_crystal(growth);
   SolvedDefect again = solved;
   adopt(again, std::move(*best), growth);
   if (!again.stability.unstable_modes) {
-    settle_stability(again, again.settings.stability_in(again.model().crystal()), resources);
+    settle_stability(again, again.settings.stability_in(again.model().kind()), resources);
   }
   merge_into(again.diagnostics, diagnose(again, resources));
   return again;

@@ -10,8 +10,8 @@ void drop_moments_of_line(Record &record, const Crystal &crystal) {
   if (crystal.line()) record.set("second_moment", {}).set("third_moment", {});
 }
 
-Record record_of_line(int axis, const Crystal &crystal, const Result &result) {
-  const VolterraField *field = crystal.slip();
+Record record_of_line(int axis, const ReferenceCrystal &crystal, const Result &result) {
+  const VolterraField *field = crystal.dislocation();
   Record line{{"axis", Value::axis(axis)},
               {"period", Value::vector(crystal.period())},
               {"burgers", Value::vector(field != nullptr ? field->burgers : Vector3d::Zero())}};
@@ -28,7 +28,7 @@ Record record_of_host(const KnownHost &known, const Units &units) {
   const Crystal &crystal = host.crystal;
   std::vector<int> sublattices(crystal.sublattices());
   std::iota(sublattices.begin(), sublattices.end(), 0);
-  Matrix6d constants = units.to_pressure * known.medium->elasticity().constants();
+  Matrix6d constants = units.to_pressure * known.kind->medium()->elasticity().constants();
   Matrix3Xd cell = reduced_vectors(crystal.cell());
   if (crystal.is_plane()) {
     constants.middleRows<3>(2).setZero();
@@ -67,7 +67,7 @@ Record record_of_settings(const SolvedDefect &solved) {
   const Model &model = solved.model();
   const Method &method = model.method();
   const Domain &domain = model.domain();
-  const auto stability = static_cast<std::size_t>(solved.settings.stability_in(model.crystal()));
+  const auto stability = static_cast<std::size_t>(solved.settings.stability_in(model.kind()));
   return {
       {"dimension", Value::count(model.crystal().is_plane() ? 2 : 3)},
       {"order", method.order ? Value::count(*method.order) : Value::word("auto")},
@@ -124,7 +124,7 @@ Record record_of(const Result &result) {
   return record;
 }
 
-Record record_of(const Defect &defect, const Crystal &crystal) {
+Record record_of(const Defect &defect, const ReferenceCrystal &crystal) {
   const auto vacant_site = [&](const Site &site) {
     return typed_position(crystal.types()[site.basis], crystal.place(site));
   };
@@ -166,7 +166,7 @@ Value list_of(const Diagnostics &diagnostics, const Units &units) {
 }
 
 Record record_of(const SolvedDefect &solved) {
-  const Crystal &crystal = solved.model().crystal();
+  const ReferenceCrystal &crystal = solved.model().crystal();
   const Units units = solved.settings.result_units();
   Record record{{"format_version", Value::count(yaml_format)},
                 {"complete", Value::flag(solved.is_complete())},

@@ -14,7 +14,7 @@ Record record_of(const SolvedDefect &solved);
 
 // The parts of that record, which the clients and the properties use too.
 Record record_of(const Result &result);
-Record record_of(const Defect &defect, const Crystal &crystal);
+Record record_of(const Defect &defect, const ReferenceCrystal &crystal);
 Value list_of(const std::vector<Stage> &stages, const Crystal &crystal);
 Value list_of(const Diagnostics &diagnostics, const Units &units);
 // It is null if the modes were not counted.

@@ -1,6 +1,7 @@
 #include "solve/structure_reader.h"
 
 #include "diagnostics/failure.h"
+#include "kinds/dislocation_seed.h"
 #include "recognise/sample_lattice.h"
 #include "tasks/crystal_size.h"
 
@@ -30,7 +31,7 @@ bool has_same_extras(const RecognisedDefect &now, const RecognisedDefect &before
 }
 
 Diagnostics warnings_of_cell(const RecognisedDefect &recognised) {
-  const Crystal &crystal = recognised.fit.crystal;
+  const ReferenceCrystal &crystal = recognised.fit.crystal;
   const double repeats = std::round(recognised.frame.box.volume() / crystal.cell_volume());
   if (crystal.sublattices() == 1 || repeats >= telling_repeats) return {};
   return {Diagnostic(Code::small_cell, {{"repeats", Value::count(repeats)},
@@ -45,9 +46,9 @@ bool inserts_dislocation(const RecognisedDefect &recognised, const Settings &set
 
 void check_burgers_keyword(const RecognisedDefect &recognised, const Settings &settings) {
   if (!settings.burgers) return;
-  const Crystal &crystal = recognised.fit.crystal;
+  const ReferenceCrystal &crystal = recognised.fit.crystal;
   check_burgers(*settings.burgers, crystal);
-  if (crystal.slip() != nullptr || settings.burgers->isZero(0.0)) return;
+  if (crystal.dislocation() != nullptr || settings.burgers->isZero(0.0)) return;
   if (recognised.defect.size() > 0) throw Failure(Code::burgers_without_dislocation);
   if (!settings.placement.centre) throw Failure(Code::burgers_needs_center);
 }
@@ -72,7 +73,8 @@ Placement StructureReader::placement_for(const RecognisedDefect &recognised) con
   Placement placement = settings_.placement;
   auto &centre = placement.centre;
   if (centre && !inserts_dislocation()) centre = recognised.frame.unwrapped(*centre);
-  if (centre && inserts_dislocation() && host_) centre = host_->host().crystal.slip()->centre;
+  if (centre && inserts_dislocation() && host_)
+    centre = host_->kind->crystal().dislocation()->centre;
   return placement;
 }
 
@@ -88,7 +90,7 @@ Census StructureReader::begin(const Atoms &atoms, RecognisedDefect recognised,
 bool StructureReader::prepare_solve(Census &census) {
   RecognisedDefect &start = state_.recognised;
   if (is_perfect(start)) return false;
-  const Crystal &crystal = start.fit.crystal;
+  const ReferenceCrystal &crystal = start.fit.crystal;
   const Outline outline = checked_outline(start);
   census.centre_on(outline.centre);
   start.defect = census.defect();
@@ -108,11 +110,11 @@ bool StructureReader::prepare_solve(Census &census) {
   const bool is_host_new = !host_;
   // A box that is going to relax may start too far from equilibrium to be stable.
   if (is_host_new && !(hints_.box_relaxes && wants_relaxed_host())) find_host(crystal);
-  if (host_) check_given_radius(*host_->medium, settings_, ranks_);
+  if (host_) check_given_radius(*host_->kind, settings_, ranks_);
   return is_host_new;
 }
 
-void StructureReader::find_host(const Crystal &guess) {
+void StructureReader::find_host(const ReferenceCrystal &guess) {
   const RecognisedDefect &start = state_.recognised;
   const Vector3d pivot = own_centre(start.defect, start.fit.crystal);
   state_.is_host_relaxed = wants_relaxed_host();
@@ -122,10 +124,10 @@ void StructureReader::find_host(const Crystal &guess) {
   state_.energy_per_atom = host_->host().energy_per_atom();
   host_warnings_ = host_->warnings;
   if (state_.is_host_relaxed && !relaxes_with_box) {
-    host_ = hosts_.relaxed(host_->host().crystal, pivot);
+    host_ = hosts_.relaxed(host_->kind->crystal(), pivot);
   }
   if (inserts_dislocation()) {
-    const Crystal &own = host_->host().crystal, &sampled = start.fit.crystal;
+    const ReferenceCrystal &own = host_->kind->crystal(), &sampled = start.fit.crystal;
     host_ = hosts_.with_dislocation(
         *host_, own.cell() * sampled.nearest_cells(settings_.burgers.value()).cast<double>(),
         sampled.carried_to(own, settings_.placement.centre.value()));
@@ -136,8 +138,9 @@ void StructureReader::find_host(const Crystal &guess) {
 
 StructureReader::Observation StructureReader::observe(const Atoms &atoms, const Box &box) const {
   RecognisedDefect recognised = state_.recognised.carried_to(box);
-  const Crystal &crystal = recognised.fit.crystal;
-  if (crystal.slip() != nullptr) check_dislocation_stays(crystal, atoms, recognised.frame, ranks_);
+  const ReferenceCrystal &crystal = recognised.fit.crystal;
+  if (crystal.dislocation() != nullptr)
+    check_dislocation_stays(crystal, atoms, recognised.frame, ranks_);
   if (inserts_dislocation()) return {std::move(recognised), {}};
   Census census(atoms, recognised.frame, crystal, ranks_);
   recognised.defect = census.defect();
@@ -159,7 +162,7 @@ Problem StructureReader::problem_of(Observation observation, const Resources &re
   if (!host_) {
     // Only the box's volume is taken, since the defect has sheared and turned the box.
     const RecognisedDefect &start = state_.recognised;
-    const Crystal &crystal = start.fit.crystal;
+    const ReferenceCrystal &crystal = start.fit.crystal;
     const double scale = now.fit.crystal.spacing() / crystal.spacing();
     find_host(crystal.with_cell(scale * crystal.cell(), own_centre(start.defect, crystal)));
   }
@@ -169,7 +172,7 @@ Problem StructureReader::problem_of(Observation observation, const Resources &re
   problem.placement = placement_for(now);
   if (is_whole_cell(now)) problem.warnings = warnings_of_cell(now);
   if (inserts_dislocation()) {
-    problem.seed = relaxed_dislocation(problem.host.medium, resources);
+    problem.seed = relaxed_dislocation(problem.host.kind, resources);
   } else if (!is_perfect(now)) {
     problem.seed = seed_of(std::move(observation));
   }
@@ -178,17 +181,17 @@ Problem StructureReader::problem_of(Observation observation, const Resources &re
 
 Seed StructureReader::seed_of(Observation observation) const {
   const RecognisedDefect &recognised = observation.recognised;
-  const Crystal &crystal = recognised.fit.crystal;
-  const Host &host = host_.value().host();
+  const ReferenceCrystal &crystal = recognised.fit.crystal;
+  const DefectKind &kind = *host_.value().kind;
   Defect defect = recognised.defect;
   for (Defect::Extra &atom : defect.extras) atom.position -= observation.drift;
-  const Core core{host, defect.carried(crystal, host.crystal), std::move(observation.displacements),
-                  ranks_};
+  const DisplacedDefect core{kind, defect.carried(crystal, kind.crystal()),
+                             std::move(observation.displacements), ranks_};
   if (!recognised.frame.is_periodic_cell()) return seed_from_cluster(core, observation.clearance);
   Matrix3d periods = crystal.inverse_cell() * recognised.frame.box.edges;
   if (crystal.is_plane()) periods.col(2) = Vector3d::UnitY();
   Seed seed = seed_from_cell(core, recognised.frame, periods.array().round().cast<int>());
-  undo_gained_symmetry(seed, host.crystal, state_.start_symmetry);
+  undo_gained_symmetry(seed, kind.crystal(), state_.start_symmetry);
   return seed;
 }
 

@@ -75,7 +75,7 @@ class StructureReader {
   bool wants_relaxed_host() const;
   Outline checked_outline(const RecognisedDefect &recognised) const;
   Placement placement_for(const RecognisedDefect &recognised) const;
-  void find_host(const Crystal &guess);
+  void find_host(const ReferenceCrystal &guess);
   Seed seed_of(Observation observation) const;
 
   const Settings &settings_;

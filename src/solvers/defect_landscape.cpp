@@ -35,7 +35,7 @@ DefectLandscape::DefectLandscape(const Model &model, const Matrix3Xd &extras,
       moves_shell_(model.method().allows_one_solve()),
       extras_(extras.cols()),
       outer_(std::move(outer)),
-      spring_(model) {
+      tether_(moves_shell_ ? model.kind().tether(model) : nullptr) {
   const Occupation occupation(model.defect(), coupled_);
   coupled_.for_owned([&](const Site &site, Index n, const Vector3d &) {
     const Index free_row = free_.owned_number(site);
@@ -69,19 +69,21 @@ VectorXd DefectLandscape::position_as_it_is(const State &state) const {
 }
 
 void DefectLandscape::start_at(const VectorXd &position) {
-  if (model_.crystal().slip() == nullptr || !moves_shell_) return;
+  if (!tether_) return;
   if (!outer_) outer_ = model_.domain().sources.zeros();
-  slack_ = spring_.stretch_by(position.tail(3 * free_.owned()).reshaped(free_.owned(), 3));
+  slack_ = tether_->stretch_by(position.tail(3 * free_.owned()).reshaped(free_.owned(), 3));
 }
 
-double DefectLandscape::set_correctors(Field outer, VectorXd &position) {
+std::optional<double> DefectLandscape::set_correctors(Field outer, VectorXd &position) {
   if (slack_) outer_ = state_at(position).boundary.outer;
   const Region &ring = model_.domain().sources, &reached = slack_ ? ring : coupled_;
   const Field change = outer_ ? Field(outer - *outer_) : outer;
   Field u = model_.far_field().green(ring, change, reached);
-  const double energy =
-      0.5 * model_.ranks().sum(reached.taken_from(ring, change).cwiseProduct(u).sum());
-  if (slack_) u = coupled_.taken_from(ring, u);
+  std::optional<double> energy;
+  if (slack_) {
+    energy = 0.5 * model_.ranks().sum(change.cwiseProduct(u).sum());
+    u = coupled_.taken_from(ring, u);
+  }
   Matrix3Xd moves = links_.interpolate(coupled_, u);
   symmetrise(u, moves);
   position += position_from(u, moves, free_.zeros());
@@ -106,7 +108,7 @@ State DefectLandscape::state_from(Entry entry) const {
     for (Index n = 0; n < sources.size(); ++n) sources.data()[n] = entry(next + n);
     state.boundary.outer = outer_;
     if (slack_)
-      spring_.add_sources(spring_.stretch_by(sources) - *slack_, state.boundary.outer.value());
+      tether_->add_sources(tether_->stretch_by(sources) - *slack_, state.boundary.outer.value());
   }
   return state;
 }
@@ -184,9 +186,13 @@ AtomVectors DefectLandscape::largest_of(const VectorXd &force, const VectorXd &p
 }
 
 // Every rank moves the extra atoms, and the first one counts them.
+void DefectLandscape::count_extras_once(VectorXd &force) const {
+  if (model_.ranks().rank() != 0) force.head(3 * extras_).setZero();
+}
+
 VectorXd DefectLandscape::as_force(const VectorXd &step) const {
   VectorXd force = step.head(3 * atoms());
-  if (model_.ranks().rank() != 0) force.head(3 * extras_).setZero();
+  count_extras_once(force);
   return force;
 }
 
@@ -226,7 +232,8 @@ Landscape::Point DefectLandscape::evaluate(State state) {
   Point point{on_huge_pages<VectorXd>(3 * atoms()), forces.energy,
               energy_noise * std::abs(forces.energy)};
   Eigen::Map<Matrix3Xd> columns(point.force.data(), 3, atoms());
-  columns.leftCols(extras_) = forces.extras * (model_.ranks().rank() == 0 ? 1.0 : 0.0);
+  columns.leftCols(extras_) = forces.extras;
+  count_extras_once(point.force);
   Index column = extras_;
   for (const Index n : atom_rows_) columns.col(column++) = forces.sites.row(n);
   if (moves_shell_) point.energy += shell_work(state.u, forces.sites);
@@ -241,7 +248,7 @@ VectorXd DefectLandscape::precondition(VectorXd force) {
   const Region &stepped = moves_shell_ ? coupled_ : free_;
   Field u = model_.far_field().green(free_, sources, stepped);
   if (!moves_shell_) u = coupled_.taken_from(free_, u);
-  spring_.add_field(spring_.stretch_by(sources), u);
+  if (tether_) tether_->add_field(tether_->stretch_by(sources), u);
   Matrix3Xd moves =
       links_.interpolate(coupled_, u) + extra_forces / model_.host().force_constants.stiffness();
   symmetrise(u, moves);

@@ -3,7 +3,6 @@
 #include "farfield/core_links.h"
 #include "lattice/orbits.h"
 #include "model/model.h"
-#include "solvers/glide_spring.h"
 #include "solvers/quasi_newton.h"
 
 namespace multipole_bc {
@@ -58,8 +57,8 @@ class DefectLandscape : public Landscape {
   // With the shell as it is, which then moves by the far field of each step.
   VectorXd position_as_it_is(const State &state) const;
   // Gives the far field these outer sources, and moves all atoms by the field of their change.
-  // Returns the energy of that field.
-  double set_correctors(Field outer, VectorXd &position);
+  // If the defect is tethered, this returns the energy of that field.
+  std::optional<double> set_correctors(Field outer, VectorXd &position);
   State state_at(const VectorXd &position) const;
   bool has_correctors() const { return outer_.has_value(); }
   // H[u] + F on the free sites, while the shell moves. The last forces must be those at `position`.
@@ -94,6 +93,7 @@ class DefectLandscape : public Landscape {
   Point evaluate(State state);
   double shell_work(const Field &u, const Field &forces);
   Index atoms() const { return extras_ + static_cast<Index>(atom_rows_.size()); }
+  void count_extras_once(VectorXd &force) const;
   void symmetrise(Field &u, Matrix3Xd &moves) const;
   VectorXd position_from(const Field &u, const Matrix3Xd &extras, const Field &sources) const;
 
@@ -106,8 +106,8 @@ class DefectLandscape : public Landscape {
   bool moves_shell_;
   Index extras_;
   std::optional<Field> outer_;  // as in a Boundary
-  GlideSpring spring_;
-  std::optional<VectorXd> slack_;  // its stretch at the start
+  std::unique_ptr<Tether> tether_;
+  std::optional<VectorXd> slack_;  // The tether had this stretch at the start.
   // The sites that free atoms hold, in a field on `coupled_` and on `free_`, and the other sites.
   std::vector<std::int32_t> atom_rows_, free_rows_, other_rows_;
   Forces last_forces_;

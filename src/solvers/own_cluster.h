@@ -12,7 +12,7 @@ class OwnCluster : public ModelForces {
   OwnCluster(const Model &model, ForceField &force_field, const PointGroup &symmetry = {})
       : model_(model),
         force_field_(force_field),
-        cluster_(model.host(), model.defect(), model.domain().coupled, force_field, 0.0, symmetry) {
+        cluster_(model.kind(), model.defect(), model.domain().coupled, force_field, 0.0, symmetry) {
   }
 
   Forces forces_at(State &state) override {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "model/assessment.h"
+#include "model/boundary.h"
 #include "model/correctors.h"
 #include "solvers/climb.h"
 #include "solvers/descent.h"
@@ -18,6 +18,9 @@ constexpr double first_climb = 0.2;
 // Of the force scale. The dipole is then final enough to give the correctors, and the steps that
 // remain take them in on the way.
 constexpr double nearly_solved = 1e-5;
+// An update of the correctors is repeated if it has moved the shell by more than this share of its
+// displacements. The next change is smaller than the last by about the same share.
+constexpr double large_change = 0.05;
 
 class RecordedDescent : public LandscapeView {
  public:
@@ -63,36 +66,38 @@ class CorrectorUpdates {
   // The last forces must be those at `position`.
   Change operator()(VectorXd &position) {
     const Model &model = landscape_.model();
-    if (!model.method().allows_one_solve()) return Change::None;
     if (!landscape_.has_correctors() &&
-        !needs_correctors(model, landscape_.sources_at(position), force_tolerance_)) {
+        !model.kind().needs_correctors(model, landscape_.sources_at(position), force_tolerance_)) {
       return Change::None;
     }
     State state = landscape_.state_at(position);
     state.boundary = model.with_moments(std::move(state.boundary));
     std::optional<Field> outer = outer_sources_at(model, state, source_.lend_force_field());
     if (!outer) return Change::None;
-    const double energy = landscape_.set_correctors(std::move(*outer), position);
-    if (model.crystal().slip() != nullptr) {
-      const bool is_large = energy > model.host().noticeable_energy();
-      return is_large && ++count_ < most_updates_of_dislocation ? Change::Large : Change::Last;
-    }
-    const double change = shell_change(model, state.u, landscape_.state_at(position).u);
-    return change > large_change && ++count_ < most_updates ? Change::Large : Change::Last;
+    // A tethered defect moves a little further with each update, until that gains nothing.
+    const std::optional<double> energy = landscape_.set_correctors(std::move(*outer), position);
+    const bool is_large =
+        energy ? *energy > model.host().noticeable_energy()
+               : shell_change(model, state.u, landscape_.state_at(position).u) > large_change;
+    const int most_updates = model.kind().rules().most_corrector_updates;
+    return is_large && ++count_ < most_updates ? Change::Large : Change::Last;
   }
 
  private:
-  // Of the shell's displacements. The next change is smaller by about the first one's share.
-  static constexpr double large_change = 0.05;
-  static constexpr int most_updates = 4;
-  // Under a stress it glides a little further with each.
-  static constexpr int most_updates_of_dislocation = 12;
-
   DefectLandscape &landscape_;
   ModelForces &source_;
   double force_tolerance_;
   int count_ = 0;
 };
+
+// A solve renews the correctors only if its shell moves. Otherwise the update is empty.
+LandscapeUpdate corrector_updates(DefectLandscape &landscape, ModelForces &source,
+                                  double force_tolerance) {
+  const Model &model = landscape.model();
+  if (!model.method().allows_one_solve()) return {};
+  return {nearly_solved * model.host().force_scale(),
+          CorrectorUpdates(landscape, source, force_tolerance)};
+}
 
 // `boundary` is that of the start.
 SolverEnd descend_in(DefectLandscape &landscape, ModelForces &source, SearchState search_state,
@@ -101,10 +106,7 @@ SolverEnd descend_in(DefectLandscape &landscape, ModelForces &source, SearchStat
   const Host &host = model.host();
   RecordedDescent recorded(landscape);
   landscape.start_at(search_state.position);
-  if (model.method().allows_one_solve()) {
-    limits.update = {nearly_solved * host.force_scale(),
-                     CorrectorUpdates(landscape, source, limits.force_tolerance)};
-  }
+  limits.update = corrector_updates(landscape, source, limits.force_tolerance);
   const SearchOutcome outcome =
       minimize_quasi_newton(recorded, search_state, limits, landscape.scales().longest_move());
   if (outcome.has_converged()) search_state.history.clear();
@@ -144,9 +146,9 @@ SolverEnd ascend(const Model &model, State start, const PointGroup &symmetry,
   }
   const double first_move = first_climb * landscape.scales().longest_move();
   ClimbResult ascent = climb_to_saddle(landscape, position, force, limits, first_move);
-  CorrectorUpdates update(landscape, source, limits.force_tolerance);
+  const LandscapeUpdate update = corrector_updates(landscape, source, limits.force_tolerance);
   for (Change change = Change::Large; change == Change::Large && ascent.outcome.has_converged();) {
-    change = update(position);
+    change = update.apply ? update.apply(position) : Change::None;
     if (change == Change::None) break;
     const ClimbResult first = std::exchange(
         ascent, climb_to_saddle(landscape, position, ascent.mode.force, limits, first_move));

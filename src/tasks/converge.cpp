@@ -15,13 +15,8 @@ constexpr double least_growth = 1.15;
 constexpr double most_growth = 3.0;
 // In atomic spacings beyond the defect: as far as a guess without any solve is trusted.
 constexpr double widest_guess = 12.0;
-// In atomic spacings beyond the defect.
-constexpr double least_layers = 4.5;
-constexpr double least_layers_of_dislocation = 8.0;
 // Nearer in, the noise of a table makes the sum over the outer sources swing with the radius.
 constexpr double least_noisy_layers = 5.5;
-// The radius of the crystal in which a dislocation's core forms.
-constexpr double first_burgers_vectors = 11.0;
 // Half the rate of a plain clamped boundary. An error that falls slower is not due to the radius.
 constexpr double slowest_power = 1.5;
 // Of the force scale. Beside a saddle the force is small long before the energy is final.
@@ -43,17 +38,17 @@ double force_tolerance(const Host &host, const std::optional<double> &tolerance,
   return std::clamp(force, tightest_force * host.force_scale(), loosest_force * host.force_scale());
 }
 
-double first_radius(const Medium &medium, const Seed &seed, double extent, const Method &method,
+double first_radius(const DefectKind &kind, const Seed &seed, double extent, const Method &method,
                     const std::optional<double> &tolerance) {
-  const double widest = extent + widest_guess * medium.host().crystal.spacing();
+  const double widest = extent + widest_guess * kind.host().crystal.spacing();
   const double goal =
-      tolerance.value_or(medium.host().noticeable_energy() / medium.host().crystal.length());
-  double radius = std::max(trusted_radius(medium.host(), extent),
-                           seed.nonlinear_radius + 0.1 * medium.host().crystal.spacing());
-  if (medium.host().roughness.is_noisy()) {
-    radius = std::max(radius, extent + least_noisy_layers * medium.host().crystal.spacing());
+      tolerance.value_or(kind.host().noticeable_energy() / kind.host().crystal.length());
+  double radius = std::max(kind.trusted_radius(extent),
+                           seed.nonlinear_radius + 0.1 * kind.host().crystal.spacing());
+  if (kind.host().roughness.is_noisy()) {
+    radius = std::max(radius, extent + least_noisy_layers * kind.host().crystal.spacing());
   }
-  while (radius < widest && medium.expected_error(seed.dipole, radius, method) > goal) {
+  while (radius < widest && kind.expected_error(seed.dipole, radius, method) > goal) {
     radius *= 1.01;
   }
   return radius;
@@ -63,7 +58,7 @@ double first_radius(const Medium &medium, const Seed &seed, double extent, const
 Shortfall cause_of_floor(const ErrorParts &error, const Model &model) {
   if (error.roughness > std::max(error.lattice, error.minimization)) return Shortfall::Roughness;
   if (error.lattice > error.minimization) {
-    return model.crystal().slip() == nullptr ? Shortfall::Lattice : Shortfall::Stress;
+    return model.kind().rules().is_driven_by_stress ? Shortfall::Stress : Shortfall::Lattice;
   }
   return error.minimization < 2.0 * model.round_off() ? Shortfall::RoundOff
                                                       : Shortfall::Minimization;
@@ -83,21 +78,21 @@ bool compare(const Stage &smaller, RelaxedCrystal &larger) {
 
 class Grower {
  public:
-  Grower(const std::shared_ptr<const Medium> &medium, const Prior &prior, const Settings &settings,
-         const Resources &resources)
-      : medium_(medium),
-        host_(medium->host()),
+  Grower(const std::shared_ptr<const DefectKind> &kind, const Prior &prior,
+         const Settings &settings, const Resources &resources)
+      : kind_(kind),
+        host_(kind->host()),
         prior_(prior),
         settings_(settings),
         resources_(resources) {}
 
   std::pair<std::optional<RelaxedCrystal>, Growth> run(Seed seed) {
-    check_given_radius(*medium_, settings_, resources_.ranks);
+    check_given_radius(*kind_, settings_, resources_.ranks);
     const Cluster first_core = seed.core;
     const PointGroup gained_symmetry = seed.gained_symmetry;
     bool was_near_shell = false;  // a line that had no room has no energy to compare with
     for (std::optional<double> radius = start_radius(seed); radius;) {
-      const Model model(medium_, seed.defect, {centre_of(seed.defect), *radius},
+      const Model model(kind_, seed.defect, {centre_of(seed.defect), *radius},
                         settings_.own_method(), resources_.ranks, resources_.timers);
       resources_.monitor.begin_crystal(model);
       const RelaxPlan plan{
@@ -113,10 +108,10 @@ class Grower {
       stages.push_back(
           {relaxed.updates, *radius, relaxed.result(), resources_.monitor.force_evaluations()});
       resources_.monitor.end_crystal(relaxed.result());
-      check_line_stays(relaxed.model, relaxed.result());
-      was_near_shell = host_.crystal.line() && is_near_shell(relaxed.model);
+      relaxed.model.kind().check_stays(relaxed.model, relaxed.result());
+      was_near_shell = !kind_->rules().has_energy_near_shell && is_near_shell(relaxed.model);
       radius = next_radius(relaxed, stop, has_helped);
-      if (radius) seed = seed_from(relaxed, host_);
+      if (radius) seed = seed_from(relaxed, *kind_);
       // A smaller crystal's error cannot be trusted against what a larger, finished one has seen.
       if (!best_ || stop != Stop::Interrupted ||
           relaxed.result().error.total() < best_->result().error.total()) {
@@ -127,17 +122,17 @@ class Grower {
       growth_.core_shift = core_shift(first_core, best->model, best->state);
       growth_.has_lost_symmetry =
           !gained_symmetry.empty() &&
-          !has_symmetry(seed_from(*best, host_).core, gained_symmetry, best->model, best->state);
+          !has_symmetry(seed_from(*best, *kind_).core, gained_symmetry, best->model, best->state);
     }
     return {std::move(best_), std::move(growth_)};
   }
 
  private:
   Vector3d centre_of(const Defect &defect) const {
-    return settings_.placement.centre.value_or(own_centre(defect, host_.crystal));
+    return settings_.placement.centre.value_or(own_centre(defect, kind_->crystal()));
   }
   double extent_of(const Defect &defect) const {
-    return defect.extent(host_.crystal, centre_of(defect));
+    return defect.extent(kind_->crystal(), centre_of(defect));
   }
 
   std::nullopt_t stop_for(Shortfall shortfall) {
@@ -148,10 +143,10 @@ class Grower {
   // The radius nearest to `wanted` that maxatoms allows.
   double allowed(double wanted, const Defect &defect) const {
     const double most = settings_.max_atoms.value_or(Settings::default_max_atoms);
-    if (atoms_of_crystal(*medium_, wanted + host_.crystal.spacing()) < 0.5 * most) return wanted;
+    if (atoms_of_crystal(*kind_, wanted + host_.crystal.spacing()) < 0.5 * most) return wanted;
     const double sites = most + double(defect.vacant.size()) - double(defect.extras.size());
-    const double bound = 2.0 * atoms_of_crystal(*medium_, wanted);
-    return std::min(wanted, radius_of_crystal(*medium_, centre_of(defect), std::min(sites, bound)));
+    const double bound = 2.0 * atoms_of_crystal(*kind_, wanted);
+    return std::min(wanted, radius_of_crystal(*kind_, centre_of(defect), std::min(sites, bound)));
   }
 
   // Nothing, if it is below `least` or needs too much memory.
@@ -159,7 +154,7 @@ class Grower {
     const double radius = allowed(wanted, defect);
     growth_.is_capped = radius < wanted;
     if (radius < least) return stop_for(Shortfall::MaxAtoms);
-    if (!check_memory(*medium_, radius, resources_.ranks).passes())
+    if (!check_memory(*kind_, radius, resources_.ranks).passes())
       return stop_for(Shortfall::Memory);
     return radius;
   }
@@ -170,14 +165,14 @@ class Grower {
     const double extent = extent_of(seed.defect);
     const double least = extent + host_.crystal.bond_length();
     const bool is_late = resources_.monitor.is_interrupted();
-    if (given && !is_late && (!tolerance || *given >= trusted_radius(host_, extent))) {
-      check_region_holds(seed.defect, host_.crystal, {centre_of(seed.defect), *given});
+    if (given && !is_late && (!tolerance || *given >= kind_->trusted_radius(extent))) {
+      check_region_holds(seed.defect, kind_->crystal(), {centre_of(seed.defect), *given});
       return given;
     }
     const double wanted =
-        is_late ? trusted_radius(host_, extent)
-                : first_radius(*medium_, seed, extent, settings_.own_method(), tolerance);
-    growth_.atoms_needed = atoms_of_crystal(*medium_, wanted);
+        is_late ? kind_->trusted_radius(extent)
+                : first_radius(*kind_, seed, extent, settings_.own_method(), tolerance);
+    growth_.atoms_needed = atoms_of_crystal(*kind_, wanted);
     return affordable(wanted, least, seed.defect);
   }
 
@@ -194,8 +189,8 @@ class Grower {
     const double radius = relaxed.model.domain().free.radius();
     // A defect that has glided or spread is followed, whatever the estimate says.
     if (is_near_shell(relaxed.model) && growth_.stages.size() < most_crystals) {
-      const double wanted = std::max(radius, trusted_radius(host_, extent_of(defect)));
-      growth_.atoms_needed = atoms_of_crystal(*medium_, wanted);
+      const double wanted = std::max(radius, kind_->trusted_radius(extent_of(defect)));
+      growth_.atoms_needed = atoms_of_crystal(*kind_, wanted);
       return affordable(wanted, wanted, defect);
     }
     if (error.total() <= *tolerance) return std::nullopt;
@@ -213,14 +208,14 @@ class Grower {
     const double goal = aim * (floor < *tolerance ? *tolerance - floor : floor);
     const double wanted =
         std::max({radius_for_error(relaxed.model, error, relaxed.updates, goal),
-                  trusted_radius(host_, extent_of(defect)), least_growth * radius});
-    growth_.atoms_needed = atoms_of_crystal(*medium_, wanted);
+                  kind_->trusted_radius(extent_of(defect)), least_growth * radius});
+    growth_.atoms_needed = atoms_of_crystal(*kind_, wanted);
     // A last step to maxatoms may be shorter. No way is begun whose end is out of reach.
     const std::optional<double> end = affordable(wanted, std::sqrt(least_growth) * radius, defect);
     return end ? std::optional(std::min(*end, most_growth * radius)) : end;
   }
 
-  const std::shared_ptr<const Medium> &medium_;
+  const std::shared_ptr<const DefectKind> &kind_;
   const Host &host_;
   const Prior &prior_;
   const Settings &settings_;
@@ -231,14 +226,6 @@ class Grower {
 
 }  // namespace
 
-double trusted_radius(const Host &host, double extent) {
-  const Crystal &crystal = host.crystal;
-  const bool is_dislocation = crystal.slip() != nullptr;
-  const double layers = is_dislocation ? least_layers_of_dislocation : least_layers;
-  return extent + std::max({host.range.cutoff + crystal.bond_length(), layers * crystal.spacing(),
-                            (is_dislocation ? 1.0 : 0.5) * extent});
-}
-
 void fail_without_crystal(const Growth &growth) {
   if (growth.shortfall == Shortfall::Memory) {
     throw Failure(Code::crystal_exceeds_memory, {{"atoms", Value::count(growth.atoms_needed)}});
@@ -247,22 +234,10 @@ void fail_without_crystal(const Growth &growth) {
                 {{"maxatoms", Value::count(maxatoms_for(growth.atoms_needed))}});
 }
 
-Seed relaxed_dislocation(const std::shared_ptr<const Medium> &medium, const Resources &resources) {
-  const Host &host = medium->host();
-  const VolterraField &slip = *host.crystal.slip();
-  const Seed start = seed_of_dislocation(host, resources.ranks);
-  const double radius =
-      std::max(trusted_radius(host, 0.0), first_burgers_vectors * slip.burgers.norm());
-  const Model model(medium, start.defect, {slip.centre, radius}, Method::fastest(), resources.ranks,
-                    resources.timers);
-  return seed_from_state(
-      model, roughly_relaxed(model, start, resources.force_field, resources.monitor), host);
-}
-
 std::pair<std::optional<RelaxedCrystal>, Growth> converge(
-    const std::shared_ptr<const Medium> &medium, Seed seed, const Prior &prior,
+    const std::shared_ptr<const DefectKind> &kind, Seed seed, const Prior &prior,
     const Settings &settings, const Resources &resources) {
-  return Grower(medium, prior, settings, resources).run(std::move(seed));
+  return Grower(kind, prior, settings, resources).run(std::move(seed));
 }
 
 }  // namespace multipole_bc

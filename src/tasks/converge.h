@@ -46,19 +46,12 @@ struct Prior {
 // trial: it is more than a small cell distorts a core, and much less than a jump.
 constexpr double same_core_shift = 0.1;
 
-// The free radius from which the error estimate holds, and the dipole is usually good to 1e-3.
-double trusted_radius(const Host &host, double extent);
-
 // Throws the Failure for a growth in which not even the smallest crystal could be built.
 [[noreturn]] void fail_without_crystal(const Growth &growth);
 
-// The host's dislocation, relaxed from its elastic field. That is done in one crystal, whatever the
-// options, since a core with several minima could otherwise reach another at each radius.
-Seed relaxed_dislocation(const std::shared_ptr<const Medium> &medium, const Resources &resources);
-
 // Returns the best crystal, or nothing if not even the smallest may be built.
 std::pair<std::optional<RelaxedCrystal>, Growth> converge(
-    const std::shared_ptr<const Medium> &medium, Seed seed, const Prior &prior,
+    const std::shared_ptr<const DefectKind> &kind, Seed seed, const Prior &prior,
     const Settings &settings, const Resources &resources);
 
 }  // namespace multipole_bc

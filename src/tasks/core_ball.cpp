@@ -13,12 +13,12 @@ constexpr double arrived_force = 3e-5;
 
 }  // namespace
 
-CoreBall::CoreBall(const std::shared_ptr<const Medium> &medium, const FreeRegion &region,
+CoreBall::CoreBall(const std::shared_ptr<const DefectKind> &kind, const FreeRegion &region,
                    Phase phase, const Resources &resources)
     : timing_(resources.timers, phase),
       force_field_(resources.force_field),
       monitor_(resources.monitor),
-      empty_(medium, {}, region, Method::fastest(), resources.ranks, resources.timers) {}
+      empty_(kind, {}, region, Method::fastest(), resources.ranks, resources.timers) {}
 
 DefectLandscape &CoreBall::occupy(const Defect &defect, const PointGroup &symmetry) {
   const Model &model = model_.emplace(empty_.with(defect));
@@ -49,7 +49,7 @@ VectorXd CoreBall::patternless_force(const VectorXd &position, int number) const
         waves * (atom - model.domain().free.centre()) / bond + waves.row(0).transpose();
     atom = (phases + 3.0 * phases({1, 2, 0}).sin()).sin() / (1.0 + std::pow(distance / bond, 4));
   }
-  if (model.crystal().is_plane()) forces.row(2).setZero();
+  forces.bottomRows(3 - model.kind().rules().dimensions).setZero();
   return landscape_->as_force(forces.reshaped());
 }
 

@@ -10,7 +10,7 @@ namespace multipole_bc {
 // tolerance. While it lives it holds the force field's one cluster, and all time goes to `phase`.
 class CoreBall {
  public:
-  CoreBall(const std::shared_ptr<const Medium> &medium, const FreeRegion &region, Phase phase,
+  CoreBall(const std::shared_ptr<const DefectKind> &kind, const FreeRegion &region, Phase phase,
            const Resources &resources);
 
   // Of the perfect crystal.

@@ -11,8 +11,6 @@ namespace {
 
 // Measured for each site of Domain::cluster, and rounded up.
 constexpr double bytes_of_fields = 700.0;
-constexpr double bytes_of_green_function = 600.0;  // for each sublattice
-constexpr double bytes_of_line_green = 1500.0;     // likewise
 constexpr double bytes_of_neighbour = 5.0;
 // The solver remembers up to 100 steps of 72 bytes a site, in less than a gigabyte.
 constexpr double bytes_of_history = 7200.0;
@@ -32,33 +30,33 @@ double largest_radius_that(double step, Test is_within) {
   return radius;
 }
 
-double bytes_of_crystal(const Medium &medium, double radius) {
-  const Host &host = medium.host();
+double bytes_of_crystal(const DefectKind &kind, double radius) {
+  const Host &host = kind.host();
   const double sites =
-      medium.sites_within(Domain::source_radius(host, radius) + Domain::shell_width(host));
-  const double of_green = host.crystal.line() ? bytes_of_line_green : bytes_of_green_function;
+      kind.medium()->sites_within(Domain::source_radius(host, radius) + Domain::shell_width(host));
+  const double of_green = kind.rules().bytes_of_green_function;
   const double neighbours =
       4.0 / 3.0 * pi * std::pow(host.range.cutoff / host.crystal.spacing(), 3);
   return sites * (bytes_of_fields + of_green * host.crystal.sublattices() +
                   bytes_of_neighbour * neighbours) +
-         std::min(most_history, bytes_of_history * atoms_of_crystal(medium, radius));
+         std::min(most_history, bytes_of_history * atoms_of_crystal(kind, radius));
 }
 
 }  // namespace
 
-double atoms_of_crystal(const Medium &medium, double radius) {
-  return medium.sites_within(radius + Domain::shell_width(medium.host()));
+double atoms_of_crystal(const DefectKind &kind, double radius) {
+  return kind.medium()->sites_within(radius + Domain::shell_width(kind.host()));
 }
 
-double radius_of_crystal(const Medium &medium, const Vector3d &centre, double atoms) {
-  const Crystal &crystal = medium.host().crystal;
-  double outer = largest_radius_that(crystal.spacing(),
-                                     [&](double r) { return medium.sites_within(r) <= atoms; });
-  if (atoms > most_counted) return outer - crystal.spacing() - Domain::shell_width(medium.host());
+double radius_of_crystal(const DefectKind &kind, const Vector3d &centre, double atoms) {
+  const ReferenceCrystal &crystal = kind.crystal();
+  double outer = largest_radius_that(
+      crystal.spacing(), [&](double r) { return kind.medium()->sites_within(r) <= atoms; });
+  if (atoms > most_counted) return outer - crystal.spacing() - Domain::shell_width(kind.host());
   while (outer > 0.0 && static_cast<double>(Region(crystal, centre, outer).size()) > atoms) {
     outer -= 0.01 * crystal.spacing();
   }
-  return outer - Domain::shell_width(medium.host());
+  return outer - Domain::shell_width(kind.host());
 }
 
 double maxatoms_for(double atoms) {
@@ -67,8 +65,8 @@ double maxatoms_for(double atoms) {
   return unit * std::ceil(spare * atoms / unit);
 }
 
-MemoryCheck check_memory(const Medium &medium, double radius, const Communicator &ranks) {
-  const double of_rank = bytes_of_crystal(medium, radius) / ranks.size();
+MemoryCheck check_memory(const DefectKind &kind, double radius, const Communicator &ranks) {
+  const double of_rank = bytes_of_crystal(kind, radius) / ranks.size();
   const std::vector<FreeMemory> all = ranks.gather_all(std::vector<FreeMemory>{FreeMemory::now()});
   MemoryCheck tightest{of_rank, all.front().in_process};
   for (const FreeMemory &one : all) {
@@ -83,11 +81,12 @@ MemoryCheck check_memory(const Medium &medium, double radius, const Communicator
   return tightest;
 }
 
-void check_given_radius(const Medium &medium, const Settings &settings, const Communicator &ranks) {
+void check_given_radius(const DefectKind &kind, const Settings &settings,
+                        const Communicator &ranks) {
   if (!settings.placement.radius) return;
   const double radius = *settings.placement.radius;
-  const double atoms = atoms_of_crystal(medium, radius);
-  if (const MemoryCheck memory = check_memory(medium, radius, ranks); !memory.passes()) {
+  const double atoms = atoms_of_crystal(kind, radius);
+  if (const MemoryCheck memory = check_memory(kind, radius, ranks); !memory.passes()) {
     throw Failure(Code::radius_exceeds_memory,
                   {{"radius", Value::length(radius)},
                    {"atoms", Value::count(atoms)},

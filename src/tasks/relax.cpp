@@ -1,8 +1,9 @@
 #include "tasks/relax.h"
 
 #include "farfield/core_links.h"
+#include "model/boundary.h"
 #include "model/correctors.h"
-#include "model/reading.h"
+#include "model/matched_atoms.h"
 #include "solvers/own_cluster.h"
 
 namespace multipole_bc {
@@ -51,8 +52,7 @@ std::pair<SolverEnd, int> iterate(const Model &model, const Seed &seed, const Re
   };
   auto [state, sources] = warm_start(model, seed);
   if (method.allows_one_solve()) {
-    // Without them a dislocation would feel a force, and glide.
-    if (model.crystal().slip() != nullptr) {
+    if (model.kind().rules().starts_with_correctors) {
       state.boundary = boundary_from(model, sources);
       state.boundary.outer = outer_sources_at(model, state, cluster.lend_force_field());
     }
@@ -71,7 +71,7 @@ std::pair<SolverEnd, int> iterate(const Model &model, const Seed &seed, const Re
     }
     sources = sources_of(model, solution);
     std::optional<Field> outer;
-    if (solution.state.boundary.outer || needs_correctors(model, sources))
+    if (goes_on_with_correctors(model, solution.state.boundary, sources))
       outer = outer_sources_at(model, solution.state, cluster.lend_force_field());
     state = under_boundary(model, solution.state, sources, std::move(outer));
     if (method.updates_left(updates, shell_change(model, solution.state.u, state.u)) == 0) {
@@ -86,10 +86,10 @@ std::pair<RelaxedCrystal, Stop> relax(const Model &model, const Seed &seed, cons
                                       ForceField &force_field, Monitor &monitor) {
   const Timers::Scope timing(model.timers(), Phase::FarField);
   auto [solution, updates] = iterate(model, seed, plan, force_field, monitor);
-  Reading reading = read_again(model, std::move(solution.state));
-  Assessment assessment = assess(reading.model, reading.state,
+  MatchedAtoms matched = model.kind().match_again(model, std::move(solution.state));
+  Assessment assessment = assess(matched.model, matched.state,
                                  {solution.compliance, plan.strain_uncertainty}, force_field);
-  return {{reading.model, std::move(reading.state), std::move(assessment), updates},
+  return {{matched.model, std::move(matched.state), std::move(assessment), updates},
           solution.outcome.stop};
 }
 
@@ -108,10 +108,10 @@ State roughly_relaxed(const Model &model, const Seed &seed, ForceField &force_fi
   return landscape.state_at(search_state.position);
 }
 
-Seed seed_from(const RelaxedCrystal &relaxed, const Host &host) {
+Seed seed_from(const RelaxedCrystal &relaxed, const DefectKind &kind) {
   const Model &model = relaxed.model;
   const Domain &domain = model.domain();
-  return seed_with_sources({host, model.defect().carried(model.crystal(), host.crystal),
+  return seed_with_sources({kind, model.defect().carried(model.crystal(), kind.crystal()),
                             domain.coupled.entries_of(relaxed.state.u), model.ranks()},
                            domain.sources.entries_of(relaxed.assessment.sources));
 }

@@ -39,6 +39,6 @@ State roughly_relaxed(const Model &model, const Seed &seed, ForceField &force_fi
                       Monitor &monitor);
 
 // For another model in `host`, which may be a deformed copy of the present one.
-Seed seed_from(const RelaxedCrystal &relaxed, const Host &host);
+Seed seed_from(const RelaxedCrystal &relaxed, const DefectKind &kind);
 
 }  // namespace multipole_bc

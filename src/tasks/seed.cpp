@@ -4,9 +4,8 @@
 #include <limits>
 
 #include "farfield/core_links.h"
-#include "host/batch.h"
 #include "lattice/near_points.h"
-#include "model/reading.h"
+#include "model/matched_atoms.h"
 #include "model/site_cluster.h"
 
 namespace multipole_bc {
@@ -22,15 +21,13 @@ constexpr double source_width = 14.0;
 constexpr double halfway_slack = 1e-4;
 // In bond lengths: enough to feel a flat saddle's slope, and too little to cross a barrier.
 constexpr double nudge = 0.05;
-// Of the force scale: it moves atoms by about as many bond lengths, too little to leave a minimum.
-constexpr double core_shake = 3e-3;
 // In bond lengths: what a rough search leaves, and too little to be worth an energy that shows.
 constexpr double rough_slack = 5e-3;
 // Of the force scale. The correctors cannot stand in for a site with a stronger source.
 constexpr double strong_source = 2e-3;
 
-Region around(const Core &core, double width) {
-  const Crystal &crystal = core.host.crystal;
+Region around(const DisplacedDefect &core, double width) {
+  const ReferenceCrystal &crystal = core.kind.crystal();
   const Vector3d centre = own_centre(core.defect, crystal);
   return {crystal, centre, core.defect.extent(crystal, centre) + width, core.ranks};
 }
@@ -58,15 +55,15 @@ Cluster atoms_next_to_defect(const Defect &defect, const Region &region, const F
 }
 
 // `u` lives on `region`, with the vacant sites filled in.
-Seed seed_of(const Core &core, const Region &region, const Field &u,
+Seed seed_of(const DisplacedDefect &core, const Region &region, const Field &u,
              std::vector<SiteVector> sources) {
-  const Crystal &crystal = core.host.crystal;
+  const ReferenceCrystal &crystal = core.kind.crystal();
   Matrix3d dipole = Matrix3d::Zero();
   double nonlinear_radius = 0.0;
   for (const auto &[site, value] : sources) {
     const Vector3d x = crystal.position(site) - region.centre();
     dipole += as_vector(value) * crystal.across(x).transpose();
-    if (as_vector(value).norm() > strong_source * core.host.force_scale())
+    if (as_vector(value).norm() > strong_source * core.kind.host().force_scale())
       nonlinear_radius = std::max(nonlinear_radius, region.distance(x));
   }
   core.ranks.sum_each(dipole);
@@ -108,23 +105,23 @@ bool is_image(const Cluster &core, const Operation &operation, const Cluster &ot
 
 }  // namespace
 
-Seed seed_with_sources(const Core &core, std::vector<SiteVector> sources) {
-  const Region region = around(
-      core, symmetry_width * core.host.crystal.bond_length() + Domain::shell_width(core.host));
+Seed seed_with_sources(const DisplacedDefect &core, std::vector<SiteVector> sources) {
+  const Region region = around(core, symmetry_width * core.kind.crystal().bond_length() +
+                                         Domain::shell_width(core.kind.host()));
   Field u = region.sum_of(core.displacements);
-  fill_vacant_sites(core.host, core.defect, region, u);
+  fill_vacant_sites(core.kind.host(), core.defect, region, u);
   return seed_of(core, region, u, std::move(sources));
 }
 
 // The cell is repeated around the defect, and each of its sources goes to the nearest image.
-Seed seed_from_cell(const Core &core, Frame frame, const Eigen::Matrix3i &periods) {
-  const Crystal &crystal = core.host.crystal;
+Seed seed_from_cell(const DisplacedDefect &core, Frame frame, const Eigen::Matrix3i &periods) {
+  const ReferenceCrystal &crystal = core.kind.crystal();
   frame.box.edges = crystal.cell() * periods.cast<double>();
   const Images images = frame.defect_images();
   const double corner = images.farthest_from_all();
   const Region widest = around(core, source_width * crystal.spacing());
   const Region inner = widest.resized(std::min(widest.radius(), corner));
-  const Region outer = inner.resized(inner.radius() + Domain::shell_width(core.host));
+  const Region outer = inner.resized(inner.radius() + Domain::shell_width(core.kind.host()));
 
   std::vector<SiteVector> displacements;
   Defect repeated;
@@ -141,9 +138,9 @@ Seed seed_from_cell(const Core &core, Frame frame, const Eigen::Matrix3i &period
     }
   }
   Field u = outer.sum_of(displacements);
-  fill_vacant_sites(core.host, repeated, outer, u);
+  fill_vacant_sites(core.kind.host(), repeated, outer, u);
 
-  Field sources = core.host.force_constants.apply(outer, u, inner);
+  Field sources = core.kind.host().force_constants.apply(outer, u, inner);
   const double slack = halfway_slack * crystal.bond_length();
   const std::vector<Vector3d> near = images.periods_within(2.0 * (inner.radius() + slack));
   inner.for_owned([&](const Site &, Index n, const Vector3d &x) {
@@ -153,41 +150,33 @@ Seed seed_from_cell(const Core &core, Frame frame, const Eigen::Matrix3i &period
 }
 
 // The displacements fade out before the surface, whose own relaxation is no part of the defect.
-Seed seed_from_cluster(const Core &core, double clearance) {
-  const Crystal &crystal = core.host.crystal;
+Seed seed_from_cluster(const DisplacedDefect &core, double clearance) {
+  const ReferenceCrystal &crystal = core.kind.crystal();
   const Region widest = around(core, source_width * crystal.spacing());
   const double start = around(core, core_width * crystal.bond_length()).radius();
   const double end = std::max(std::min(widest.radius(), clearance), start + crystal.bond_length());
-  const Region outer = widest.resized(end + Domain::shell_width(core.host));
+  const Region outer = widest.resized(end + Domain::shell_width(core.kind.host()));
   Field u = weighted(outer, outer.sum_of(core.displacements), [&](double r) {
     return std::pow(std::cos(0.5 * pi * std::clamp((r - start) / (end - start), 0.0, 1.0)), 2);
   });
-  fill_vacant_sites(core.host, core.defect, outer, u);
+  fill_vacant_sites(core.kind.host(), core.defect, outer, u);
   return seed_of(core, outer, u,
-                 outer.entries_of(core.host.force_constants.apply(outer, u, outer)));
+                 outer.entries_of(core.kind.host().force_constants.apply(outer, u, outer)));
 }
 
-Seed seed_of_dislocation(const Host &host, const Communicator &ranks) {
-  const Vector3d &centre = host.crystal.slip()->centre;
-  const Region near(host.crystal, centre, symmetry_width * host.crystal.bond_length());
-  const Field shakes = core_shake * host.force_scale() * scatter(near.size(), 1).transpose();
-  return seed_with_sources({host, {{}, {}, {}, {centre}}, {}, ranks},
-                           ranks.rank() == 0 ? near.entries_of(shakes) : std::vector<SiteVector>());
-}
-
-Seed seed_from_state(const Model &model, State state, const Host &host) {
-  Reading reading = read_again(model, std::move(state));
+Seed seed_from_state(const Model &model, State state, const DefectKind &kind) {
+  MatchedAtoms matched = model.kind().match_again(model, std::move(state));
   const Domain &domain = model.domain();
-  const Defect &defect = reading.model.defect();
-  Field &u = reading.state.u;
-  const Field sources = reading.model.sources_of(u);
-  return seed_with_sources({host, defect.carried(model.crystal(), host.crystal),
+  const Defect &defect = matched.model.defect();
+  Field &u = matched.state.u;
+  const Field sources = matched.model.sources_of(u);
+  return seed_with_sources({kind, defect.carried(model.crystal(), kind.crystal()),
                             domain.coupled.entries_of(u), model.ranks()},
                            domain.free.entries_of(sources));
 }
 
-void complete_symmetry(Seed &seed, const Host &host) {
-  const Crystal &crystal = host.crystal;
+void complete_symmetry(Seed &seed, const DefectKind &kind) {
+  const ReferenceCrystal &crystal = kind.crystal();
   const Vector3d mean = own_centre(seed.defect, crystal);
   const PointGroup group =
       subgroup(symmetry_of(seed.defect, crystal, mean, rough_slack), [&](const Operation &one) {
@@ -199,20 +188,21 @@ void complete_symmetry(Seed &seed, const Host &host) {
   seed.symmetry = rotations_of(group);
 }
 
-std::optional<Operation> operation_between(const Seed &one, const Seed &other, const Host &host) {
-  const Crystal &crystal = host.crystal;
+std::optional<Operation> operation_between(const Seed &one, const Seed &other,
+                                           const DefectKind &kind) {
+  const ReferenceCrystal &crystal = kind.crystal();
   for (const Operation &operation :
        operations_between(own_centre(one.defect, crystal), own_centre(other.defect, crystal),
                           crystal, rough_slack)) {
     if (is_image(one.core, operation, other.core, rough_slack * crystal.bond_length()) &&
-        host.force_constants.are_invariant(operation)) {
+        kind.host().force_constants.are_invariant(operation)) {
       return operation;
     }
   }
   return std::nullopt;
 }
 
-void undo_gained_symmetry(Seed &seed, const Crystal &crystal, const Rotations &start) {
+void undo_gained_symmetry(Seed &seed, const ReferenceCrystal &crystal, const Rotations &start) {
   const PointGroup group = symmetry_of(seed.defect, crystal, own_centre(seed.defect, crystal));
   const PointGroup kept = subgroup(group, start);
   if (kept.size() == group.size()) return;

@@ -20,33 +20,32 @@ struct Seed {
 };
 
 // A defect in `host`, and this rank's share of the displacements of the sites around it.
-struct Core {
-  const Host &host;
+struct DisplacedDefect {
+  const DefectKind &kind;
   Defect defect;
   std::vector<SiteVector> displacements;
   const Communicator &ranks;
 };
 
-Seed seed_with_sources(const Core &core, std::vector<SiteVector> sources);
+Seed seed_with_sources(const DisplacedDefect &core, std::vector<SiteVector> sources);
 // The columns of `periods` are the cell's edges, in primitive cells. Each site must be its image
 // nearest to the defect.
-Seed seed_from_cell(const Core &core, Frame frame, const Eigen::Matrix3i &periods);
+Seed seed_from_cell(const DisplacedDefect &core, Frame frame, const Eigen::Matrix3i &periods);
 // From a sample that ends at `clearance` from the defect's centre.
-Seed seed_from_cluster(const Core &core, double clearance);
+Seed seed_from_cluster(const DisplacedDefect &core, double clearance);
 
-// The elastic field of the host's dislocation, with its core shaken off any symmetric saddle.
-Seed seed_of_dislocation(const Host &host, const Communicator &ranks);
 // From a state that is only roughly converged, whatever sites its atoms have come from.
 // `host` may be a deformed copy of the model's.
-Seed seed_from_state(const Model &model, State state, const Host &host);
+Seed seed_from_state(const Model &model, State state, const DefectKind &kind);
 // Makes exact the symmetry that the core of such a seed nearly has.
-void complete_symmetry(Seed &seed, const Host &host);
+void complete_symmetry(Seed &seed, const DefectKind &kind);
 // An operation of the host that turns one core into the other, if there is one.
-std::optional<Operation> operation_between(const Seed &one, const Seed &other, const Host &host);
+std::optional<Operation> operation_between(const Seed &one, const Seed &other,
+                                           const DefectKind &kind);
 
 // A small cell can hold extra atoms at a symmetric place that is a saddle in the infinite crystal.
 // This nudges them off it, unless they were as symmetric at the `start`.
-void undo_gained_symmetry(Seed &seed, const Crystal &crystal, const Rotations &start);
+void undo_gained_symmetry(Seed &seed, const ReferenceCrystal &crystal, const Rotations &start);
 
 // The seed's field on the free sites, and the sources that it has there.
 struct WarmStart {

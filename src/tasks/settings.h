@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "farfield/method.h"
+#include "model/defect_kind.h"
 #include "recognise/free_region.h"
 #include "record/units.h"
 
@@ -64,10 +64,9 @@ struct Settings {
     return of_results;
   }
 
-  // A dislocation starts from its elastic field, which is no state that anyone has chosen.
-  StabilityMode stability_in(const Crystal &crystal) const {
-    return stability.value_or(crystal.slip() != nullptr ? StabilityMode::Escape
-                                                        : StabilityMode::Check);
+  StabilityMode stability_in(const DefectKind &kind) const {
+    return stability.value_or(kind.rules().escapes_by_default ? StabilityMode::Escape
+                                                              : StabilityMode::Check);
   }
 
   /// The tolerance for a defect of this energy, or nothing if any error will do.

@@ -8,9 +8,6 @@
 namespace multipole_bc {
 namespace {
 
-// In atomic spacings beyond the defect. The first shows the modes of most cores. A long string of
-// displaced atoms needs the next.
-constexpr std::array<double, 3> core_layers = {4.5, 7.0, 11.0};
 // Of the largest force of a mode. The smaller ones do not turn it.
 constexpr double least_mode_share = 2e-3;
 // The next ball changes a curvature by less than this share of what the last one did.
@@ -53,14 +50,9 @@ double largest_change(const std::vector<Mode> &before, const std::vector<Mode> &
 class Inspection {
  public:
   Inspection(const RelaxedCrystal &relaxed, const Resources &resources) {
-    // A dislocation's glide is always soft, and gains nothing that a sign could be told by.
-    if (relaxed.model.crystal().slip() != nullptr) {
-      enter(relaxed, region_around_core(relaxed.model, core_layers[1]), resources);
-      spectrum_ = ball_->spectrum_at(position_);
-      return;
-    }
+    const KindRules &rules = relaxed.model.kind().rules();
     double doubt = soft_curvature, radius = 0.0;
-    for (const double layers : core_layers) {
+    for (const double layers : rules.stability_layers) {
       const FreeRegion region = region_around_core(relaxed.model, layers);
       if (region.radius < radius + 0.1 * relaxed.model.crystal().spacing()) break;
       radius = region.radius;
@@ -69,7 +61,7 @@ class Inspection {
       enter(relaxed, region, resources);
       spectrum_ = known.empty() ? ball_->spectrum_at(position_) : follow(known);
       if (!known.empty()) doubt = next_change * largest_change(before, spectrum_.modes);
-      is_in_doubt_ = spectrum_.flattest() < doubt;
+      is_in_doubt_ = !rules.has_soft_translation && spectrum_.flattest() < doubt;
       if (!is_in_doubt_) break;
     }
   }
@@ -88,7 +80,7 @@ class Inspection {
     const Model &model = landscape_->model();
     const bool is_lower = other.energy < one.energy - ball_->energy_noise();
     return seed_from_state(model, landscape_->state_at((is_lower ? other : one).position),
-                           model.host());
+                           model.kind());
   }
 
  private:
@@ -101,7 +93,8 @@ class Inspection {
   }
 
   void enter(const RelaxedCrystal &relaxed, const FreeRegion &region, const Resources &resources) {
-    CoreBall &ball = ball_.emplace(relaxed.model.medium(), region, Phase::Stability, resources);
+    CoreBall &ball =
+        ball_.emplace(relaxed.model.shared_kind(), region, Phase::Stability, resources);
     landscape_ = &ball.occupy(relaxed.model.defect());
     const Field u = displacements_on(ball.empty_model().domain().coupled, relaxed);
     position_ = landscape_->position_as_it_is({u, relaxed.state.extras, {}});
@@ -134,15 +127,15 @@ void check_or_escape(const RelaxedCrystal &relaxed, StabilityMode mode, const So
     inspection.reset();
     // The first try keeps what symmetry the lower state nearly has. If that leads back to the
     // saddle, the minimum is very near the saddle, and the next try does without.
-    if (escapes == 0) complete_symmetry(seed, relaxed.model.host());
+    if (escapes == 0) complete_symmetry(seed, relaxed.model.kind());
     lowest = solve_from(std::move(seed));
     if (lowest == nullptr) return;
     if (escapes == 0) stability.modes_left_behind = modes;
     stability.unstable_modes.reset();
     const double before = std::exchange(
         stability.fall, relaxed.result().formation_energy - lowest->result().formation_energy);
-    // A line has no symmetry that a second try could do without.
-    is_stuck = relaxed.model.crystal().line() &&
+    // Without a symmetry there is nothing that a second try could give up.
+    is_stuck = !relaxed.model.kind().rules().keeps_symmetry &&
                stability.fall < before + relaxed.model.noticeable_energy();
   }
 }

@@ -2,11 +2,11 @@
 
 #include <complex>
 
-#include "farfield/line/cut.h"
 #include "farfield/line/line_far_field.h"
 #include "farfield/line/line_green.h"
 #include "host/batch.h"
 #include "host/volterra.h"
+#include "kinds/cut.h"
 #include "lattice/line_cell.h"
 #include "model/site_cluster.h"
 #include "support/models.h"
@@ -15,19 +15,10 @@
 namespace multipole_bc {
 namespace {
 
-const double tungsten_edge = models::tungsten_lattice_constant;
-
 Host springs_along(const Vector3d &period) {
   const Crystal crystal = along_line(models::zincblende(1.0), period);
   return models::probed(crystal,
                         models::springs({{0.25 * std::sqrt(3.0), 1.0}, {std::sqrt(0.5), 0.3}}));
-}
-
-Host dislocated_tungsten(const Vector3d &period, const Vector3d &burgers) {
-  const Crystal along = along_line(models::bcc(tungsten_edge), tungsten_edge * period);
-  return models::probed(
-      with_centred_slip(with_dislocation(along, tungsten_edge * burgers, {0.9, -0.5, 0.1})),
-      models::tungsten_potential());
 }
 
 // Of a crystal that repeats after `side` cells across the line, as a plain sum over its waves.
@@ -61,8 +52,8 @@ TEST(LineCell, HoldsTheSameSitesOncePerPeriod) {
     const Region region(line, Vector3d::Zero(), 9.0);
     EXPECT_NEAR(double(region.size()) / (pi * 81.0 * period.norm() * 8.0), 1.0, 0.02);
     region.for_owned([&](const Site &site, Index, const Vector3d &x) {
-      EXPECT_LT((bulk.position(bulk.nearest_site(x)) - x).norm(), 1e-10);
-      EXPECT_EQ(line.nearest_site(x + 3.0 * period), site);
+      EXPECT_LT((bulk.position(bulk.nearest_lattice_site(x)) - x).norm(), 1e-10);
+      EXPECT_EQ(line.nearest_lattice_site(x + 3.0 * period), site);
     });
   }
 }
@@ -70,15 +61,15 @@ TEST(LineCell, HoldsTheSameSitesOncePerPeriod) {
 // Springs to the first and second neighbours of bcc are isotropic at this ratio, with nu = 1/4.
 TEST(Volterra, IsTheClosedFormInAnIsotropicHost) {
   const Vector3d burgers(0.5, 0.5, 0.5);
-  const Crystal crystal =
+  const ReferenceCrystal crystal =
       with_dislocation(along_line(models::bcc(1.0), {0, 1, 2}), burgers, Vector3d::Zero());
   const Host host = models::probed(crystal, models::springs({{std::sqrt(0.75), 1.5}, {1.0, 1.0}}));
   const Elasticity elasticity(host);
   const double mu = elasticity.constants()(3, 3), nu = 0.25;
   ASSERT_NEAR(elasticity.constants()(0, 0), 3.0 * mu, 1e-7);
-  const VolterraField slip = volterra_field(host);
-  const Vector3d b = slip.axes.transpose() * burgers;
-  EXPECT_NEAR(prelogarithmic_factor(slip, host),
+  const VolterraField volterra = volterra_field(*crystal.dislocation(), host);
+  const Vector3d b = volterra.axes.transpose() * burgers;
+  EXPECT_NEAR(prelogarithmic_factor(volterra, host),
               mu / (4.0 * pi) * (b[0] * b[0] / (1.0 - nu) + b[2] * b[2]), 1e-8);
   for (const double angle : {-3.0, -1.0, 0.3, 2.0}) {
     const double r = 7.0, wave = 1.0 / (4.0 * (1.0 - nu));
@@ -86,19 +77,18 @@ TEST(Volterra, IsTheClosedFormInAnIsotropicHost) {
         b[0] * (angle + wave * std::sin(2.0 * angle)),
         -b[0] * wave * (2.0 * (1.0 - 2.0 * nu) * std::log(r / b.norm()) + std::cos(2.0 * angle)),
         b[2] * angle);
-    const Vector3d x = slip.axes * Vector3d(r * std::cos(angle), r * std::sin(angle), 5.0);
-    EXPECT_LT((slip.axes.transpose() * slip.at(x) - expected / (2.0 * pi)).norm(), 1e-8);
+    const Vector3d x = volterra.axes * Vector3d(r * std::cos(angle), r * std::sin(angle), 5.0);
+    EXPECT_LT((volterra.axes.transpose() * volterra.at(x) - expected / (2.0 * pi)).norm(), 1e-8);
   }
 }
 
 TEST(Volterra, LeavesForcesThatFallAsTheCubeAlsoAtTheCut) {
-  const auto medium = line_medium(dislocated_tungsten({0.5, 0.5, -0.5}, {0.5, 0.5, 0.5}));
-  const Crystal &crystal = medium->host().crystal;
-  const Region region(crystal, crystal.slip()->centre, 105.0);
+  const auto kind = models::tungsten_dislocation({0.5, 0.5, -0.5}, {0.5, 0.5, 0.5});
+  const ReferenceCrystal &crystal = kind->crystal();
+  const Region region(crystal, crystal.dislocation()->centre, 105.0);
   auto potential = models::tungsten_potential();
   potential.shortcut = Shortcut::Images;
-  const Field forces =
-      SiteCluster(medium->host(), {}, region, potential).respond(region.zeros(), {}).forces;
+  const Field forces = SiteCluster(*kind, {}, region, potential).respond(region.zeros(), {}).forces;
   Eigen::Array2d largest = Eigen::Array2d::Zero();  // times r^3, near 40 and near 80
   region.for_owned([&](const Site &site, Index n, const Vector3d &) {
     const Vector3d x = crystal.place(site);
@@ -141,8 +131,8 @@ TEST(LineFarField, IsHarmonicOutsideItsSourcesOnAnyNumberOfRanks) {
   const auto medium = line_medium(springs_along({5.5, 0, 5.5}));
   on_ranks(2, [&](const Communicator &ranks) {
     Timers timers;
-    const auto far_field =
-        medium->far_field({{0.1, 0.2, 0.3}, 1.5}, Method::fastest(), ranks, timers);
+    const auto far_field = medium->far_field(
+        Domain(medium->host(), {}, {{0.1, 0.2, 0.3}, 1.5}, ranks), Method::fastest(), timers);
     const Domain &domain = far_field->domain();
     const Field sources = scatter(domain.free.size(), 3)
                               .transpose()
@@ -158,8 +148,8 @@ TEST(LineFarField, EachTermOfTheExpansionGainsAPowerOfTheDistance) {
   Timers timers;
   for (const int terms : {1, 2, 3}) {
     const Method method{2, Window::Sharp, terms, PredictorKind::Multipole};
-    const auto far_field =
-        medium->far_field({Vector3d::Zero(), 8.0}, method, Communicator::alone(), timers);
+    const auto far_field = medium->far_field(
+        Domain(medium->host(), {}, {Vector3d::Zero(), 8.0}, Communicator::alone()), method, timers);
     const Domain &domain = far_field->domain();
     const Region core = domain.free.resized(0.8);
     const Field sources = domain.free.taken_from(core, scatter(core.size(), 5).transpose());
@@ -181,19 +171,19 @@ TEST(LineFarField, EachTermOfTheExpansionGainsAPowerOfTheDistance) {
 
 // A field that is smooth in space has the same smooth sources on both sides of the cut.
 TEST(Cut, JoinsTheSitesThatAreNeighboursAfterTheSlip) {
-  const auto medium = line_medium(dislocated_tungsten({1, 1, -2}, {0.5, 0.5, 0.5}));
-  const Host &host = medium->host();
-  const Region region(host.crystal, host.crystal.slip()->centre, 60.0),
-      inner = region.resized(45.0);
+  const auto kind = models::tungsten_dislocation({1, 1, -2}, {0.5, 0.5, 0.5});
+  const Host &host = kind->host();
+  const ReferenceCrystal &crystal = kind->crystal();
+  const Region region(crystal, crystal.dislocation()->centre, 60.0), inner = region.resized(45.0);
   Field u = region.zeros();
   region.for_owned([&](const Site &site, Index n, const Vector3d &) {
-    u.row(n) = Vector3d(1, 2, 3) * host.crystal.slip()->in_plane(host.crystal.place(site)).x();
+    u.row(n) = Vector3d(1, 2, 3) * crystal.dislocation()->in_plane(crystal.place(site)).x();
   });
   const auto far_part = [&](const Field &field) {
     return largest_entry(weighted(inner, field, [](double r) { return r > 30.0 ? 1.0 : 0.0; }));
   };
   const Field plain = host.force_constants.apply(region, u, inner);
-  EXPECT_LT(far_part(plain - cut_sources(host, region, u, inner)), 0.01 * far_part(plain));
+  EXPECT_LT(far_part(plain - sources_on_cut(host, region, u, inner)), 0.01 * far_part(plain));
 }
 
 }  // namespace

@@ -13,7 +13,7 @@ std::vector<double> encoded_example() {
   progress.settings.method.order.reset();
   progress.settings.placement.centre = Vector3d(1.0, 2.0, 3.0);
   ShellProgress &shell = progress.shell.emplace();
-  shell.lattice.host.crystal = models::hcp(3.0);
+  shell.lattice.host.crystal = ReferenceCrystal(models::hcp(3.0));
   shell.defect.extras.push_back({Vector3d::Ones(), 2});
   shell.applied.sources = Field::Constant(5, 3, 0.25);
   shell.history.resize(2);

@@ -9,7 +9,7 @@ namespace multipole_bc {
 namespace {
 
 std::size_t group_order(const Defect &defect, const Crystal &crystal) {
-  return symmetry_of(defect, crystal, own_centre(defect, crystal)).size();
+  return symmetry_of(defect, crystal, own_centre(defect, ReferenceCrystal(crystal))).size();
 }
 
 Defect extra_atom_at(const Vector3d &x) { return {{}, {}, {{x, 1}}}; }

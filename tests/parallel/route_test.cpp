@@ -62,8 +62,8 @@ TEST_P(OnRanks, FieldsAreThoseOfOneRank) {
   const auto fields = [&](const Communicator &ranks) {
     Timers timers;
     const auto medium = point_medium(host);
-    const auto far_field =
-        medium->far_field({Vector3d::Zero(), 0.9}, Method::fastest(), ranks, timers);
+    const auto far_field = medium->far_field(Domain(host, {}, {Vector3d::Zero(), 0.9}, ranks),
+                                             Method::fastest(), timers);
     const Domain &domain = far_field->domain();
     const Field u = far_field->green(domain.free, wavy_field(domain.free), domain.coupled);
     Field symmetric = u;

@@ -43,7 +43,7 @@ TEST(LatticeFinding, RecoversTheCellAndTheDefectInAnyOrientation) {
       Specimen specimen(crystal, seed);
       const Atoms atoms{specimen.positions.cols(), specimen.positions.data(),
                         specimen.types.data()};
-      const Crystal found = fit_lattice(atoms, {}, alone).crystal;
+      const ReferenceCrystal found = fit_lattice(atoms, {}, alone).crystal;
       ASSERT_EQ(found.sublattices(), crystal.sublattices());
       EXPECT_NEAR(found.cell_volume() / crystal.cell_volume(), 1.0, 1e-3);
       EXPECT_NEAR(found.bond_length() / crystal.bond_length(), 1.0, 3e-3);

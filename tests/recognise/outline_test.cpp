@@ -12,8 +12,10 @@ Outline outline_of(const std::vector<double> &places) {
   Defect defect;
   for (const double x : places) defect.extras.push_back({{x, 0.5, 0.0}, 1});
   const Axes all{true, true, true};
-  return {
-      defect, models::bcc(1.0), {{Vector3d::Zero(), 20.0 * Matrix3d::Identity(), all}, all}, 1.5};
+  return {defect,
+          ReferenceCrystal(models::bcc(1.0)),
+          {{Vector3d::Zero(), 20.0 * Matrix3d::Identity(), all}, all},
+          1.5};
 }
 
 TEST(Outline, JoinsADefectAcrossTheBoundary) {

@@ -4,6 +4,9 @@
 #include <cmath>
 #include <map>
 
+#include "kinds/kinds.h"
+#include "lattice/line_cell.h"
+
 namespace multipole_bc::models {
 namespace {
 
@@ -210,6 +213,14 @@ const Host &zincblende_of_springs() {
     return model;
   }();
   return host;
+}
+
+std::shared_ptr<const DefectKind> tungsten_dislocation(const Vector3d &period,
+                                                       const Vector3d &burgers) {
+  constexpr double a = tungsten_lattice_constant;
+  const ReferenceCrystal crystal = with_centred_line(
+      with_dislocation(along_line(bcc(a), a * period), a * burgers, {0.9, -0.5, 0.1}));
+  return defect_kind(medium_of(probed(crystal, tungsten_potential())), crystal.field());
 }
 
 }  // namespace multipole_bc::models

@@ -3,7 +3,7 @@
 #include <functional>
 #include <memory>
 
-#include "host/host.h"
+#include "model/defect_kind.h"
 
 namespace multipole_bc::models {
 
@@ -52,5 +52,8 @@ Host probed(const Crystal &crystal, EmbeddedAtoms potential);
 const Host &tungsten();
 // Has two sublattices and no centre of inversion. Its lattice constant is one.
 const Host &zincblende_of_springs();
+// The period and the Burgers vector are in lattice constants.
+std::shared_ptr<const DefectKind> tungsten_dislocation(const Vector3d &period,
+                                                       const Vector3d &burgers);
 
 }  // namespace multipole_bc::models

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "farfield/point/point_far_field.h"
+#include "kinds/kinds.h"
 #include "support/models.h"
 #include "support/ranks.h"
 
@@ -13,8 +13,8 @@ auto grown(const Defect &defect, const Settings &settings, GrowthMonitor &monito
            const Communicator &ranks = Communicator::alone()) {
   thread_local Timers timers;
   auto potential = models::tungsten_potential();
-  const auto medium = point_medium(models::tungsten());
-  return converge(medium, seed_with_sources({medium->host(), defect, {}, ranks}, {}), {}, settings,
+  const auto kind = defect_kind(medium_of(models::tungsten()));
+  return converge(kind, seed_with_sources({*kind, defect, {}, ranks}, {}), {}, settings,
                   {potential, ranks, timers, monitor});
 }
 

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "farfield/long_waves.h"
+#include "lattice/region.h"
 
 namespace multipole_bc {
 
@@ -32,5 +33,25 @@ class AngularSeries {
   std::vector<Power> powers_;
   double truncation_error_ = 0.0;
 };
+
+// Some of this rank's sites of a region, listed by sublattice as a series is evaluated.
+struct SitesBySublattice {
+  std::vector<std::vector<Vector3d>> points;  // from the region's centre
+  std::vector<std::vector<Index>> rows;       // in a Field
+};
+
+// Lists the sites for which is_wanted(site, position from the centre) is true.
+template <class IsWanted>
+SitesBySublattice by_sublattice(const Region &region, IsWanted is_wanted) {
+  SitesBySublattice sites;
+  sites.points.resize(region.crystal().sublattices());
+  sites.rows.resize(sites.points.size());
+  region.for_owned([&](const Site &site, Index n, const Vector3d &x) {
+    if (!is_wanted(site, x)) return;
+    sites.points[site.basis].push_back(x);
+    sites.rows[site.basis].push_back(n);
+  });
+  return sites;
+}
 
 }  // namespace multipole_bc

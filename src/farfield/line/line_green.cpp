@@ -44,24 +44,13 @@ Series green_along(const LongWaves &waves, const Vector3d &direction) {
 // Three columns for each direction of a force on the sublattice `b`, at the centre of the region.
 MatrixXd series_on(const Region &region, const AngularSeries &series, int b, double hollow) {
   const int count = region.crystal().sublattices();
-  std::vector<std::vector<Vector3d>> points(count);
-  std::vector<std::vector<Index>> rows(count);
-  region.for_owned([&](const Site &site, Index n, const Vector3d &x) {
-    if (region.distance(x) < hollow) return;
-    points[site.basis].push_back(x);
-    rows[site.basis].push_back(n);
-  });
+  const auto [points, rows] = by_sublattice(
+      region, [&](const Site &, const Vector3d &x) { return region.distance(x) >= hollow; });
   MatrixXd values = MatrixXd::Zero(region.size(), 9);
   for (int a = 0; a < count; ++a) {
     values(rows[a], Eigen::all) = series.evaluate(points[a], 9 * (Index{a} * count + b), 9);
   }
   return values;
-}
-
-Crystal without_slip(const Crystal &crystal) {
-  Line line = crystal.line().value();
-  line.slip.reset();
-  return {crystal.cell(), crystal.basis(), crystal.types(), line};
 }
 
 // One on the site of that sublattice in cell zero.
@@ -75,7 +64,7 @@ Field unit_on(const Region &region, int b, Index direction) {
 
 LineGreen::LineGreen(const Host &host, const LongWaves &waves, double reach, double gauge_radius)
     : grid_(host.crystal, grid_width(host, reach)), size_(Index{3} * host.crystal.sublattices()) {
-  const Crystal crystal = without_slip(host.crystal);
+  const Crystal &crystal = host.crystal;
   const AngularSeries series(
       crystal, [&](const Vector3d &direction) { return green_along(waves, direction); },
       gauge_radius);
@@ -129,7 +118,7 @@ void LineGreen::add_column(Matrices &matrices, Index column, const Region &regio
 }
 
 LineGreen::Matrices LineGreen::periodic_inverse_of(const Host &host) const {
-  const Crystal crystal = without_slip(host.crystal);
+  const Crystal &crystal = host.crystal;
   const ForceConstants &constants = host.force_constants;
   Matrices symbols = Matrices::Zero(size_ * size_, grid_.waves());
   for (int b = 0; b < crystal.sublattices(); ++b) {

@@ -6,7 +6,6 @@
 
 #include "diagnostics/failure.h"
 #include "farfield/point/lattice_green.h"
-#include "farfield/point/tails.h"
 
 namespace multipole_bc {
 namespace {
@@ -47,33 +46,8 @@ class PointMedium : public Medium {
     return made;
   }
 
-  std::unique_ptr<FarField> far_field(const FreeRegion &region, const Method &method,
-                                      const Communicator &ranks, Timers &timers) const override;
-
-  // The paper's rates: each update gains R^-3 and each term R^-2, until anharmonicity takes over.
-  // The energy outside is continued by its leading power, so what is left falls faster by two.
-  Convergence convergence(const Method &method, int updates) const override {
-    const bool is_multipole = method.predictor == PredictorKind::Multipole;
-    return {
-        std::min({3 + 3 * updates, is_multipole ? 3 + 2 * method.terms : work_decay, work_decay}),
-        host().roughness.is_noisy() ? work_decay - 3 : work_decay - 1};
-  }
-
-  // The quadratic and the cubic energy of the dipole's field beyond the radius. The two lengths are
-  // those of the core, in atomic spacings, as interstitials in metals have them.
-  double expected_error(const Matrix3d &dipole, double radius,
-                        const Method &method) const override {
-    const int power = convergence(method, method.order.value_or(max_order)).boundary;
-    const bool is_harmonic_exact =
-        method.predictor == PredictorKind::Lattice && power == work_decay;
-    const double quadratic_length = is_harmonic_exact ? 0.0 : 0.24 * power;
-    const double cubic_length = host().roughness.is_noisy() ? 0.75 : 0.5;
-    const double scale = host().energy_scale();
-    const double strength = dipole.norm() / scale;
-    const double spacings = radius / host().crystal.spacing();
-    return scale * (std::pow(strength, 2) * std::pow(quadratic_length / spacings, power) +
-                    std::pow(strength, 3) * std::pow(cubic_length / spacings, work_decay - 3));
-  }
+  std::unique_ptr<FarField> far_field(Domain domain, const Method &method,
+                                      Timers &timers) const override;
 
   double sites_within(double radius) const override {
     return 4.0 / 3.0 * pi * std::pow(radius, 3) / host().crystal.site_volume();
@@ -92,9 +66,8 @@ class PointMedium : public Medium {
 
 class PointFarField : public FarField {
  public:
-  PointFarField(const PointMedium &medium, const FreeRegion &region, const Method &method,
-                const Communicator &ranks, Timers &timers)
-      : FarField(medium, region, method, ranks), medium_(medium), timers_(timers) {}
+  PointFarField(const PointMedium &medium, Domain domain, const Method &method, Timers &timers)
+      : FarField(medium, std::move(domain), method), medium_(medium), timers_(timers) {}
 
   double truncation_error() const override { return truncation_error_; }
   double capped_green_error() const override { return capped_green_error_; }
@@ -176,9 +149,9 @@ class PointFarField : public FarField {
   mutable std::map<double, std::shared_ptr<Convolution>> convolutions_;  // by reach
 };
 
-std::unique_ptr<FarField> PointMedium::far_field(const FreeRegion &region, const Method &method,
-                                                 const Communicator &ranks, Timers &timers) const {
-  return std::make_unique<PointFarField>(*this, region, method, ranks, timers);
+std::unique_ptr<FarField> PointMedium::far_field(Domain domain, const Method &method,
+                                                 Timers &timers) const {
+  return std::make_unique<PointFarField>(*this, std::move(domain), method, timers);
 }
 
 }  // namespace

@@ -117,7 +117,7 @@ void PairForces::begin_run() {
   trial_ = {};
   neighbours_with_room_ = 0;
   has_lists_ = has_runs_lists_ = false;
-  tried_shortcut.reset();
+  potential_may_have_changed();
 }
 
 // The energies of ghosts reach their owners through the force array, which LAMMPS can communicate.

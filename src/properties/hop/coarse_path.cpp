@@ -29,13 +29,13 @@ constexpr double least_uphill_share = 2e-3;
 // No lattice has a row along this direction.
 const Vector3d slant(1.0, 1.0 / pi, 1.0 / (pi * pi));
 
-FreeRegion widened(FreeRegion region, const Medium &medium, const CoarsePathPlan &plan,
+FreeRegion widened(FreeRegion region, const DefectKind &kind, const CoarsePathPlan &plan,
                    const Communicator &ranks) {
   const double extent = region.radius;
-  region.radius += plan.layers * medium.host().crystal.spacing();
-  const double atoms = atoms_of_crystal(medium, region.radius);
+  region.radius += plan.layers * kind.host().crystal.spacing();
+  const double atoms = atoms_of_crystal(kind, region.radius);
   if (atoms > plan.max_atoms.value_or(Settings::default_max_atoms) ||
-      !check_memory(medium, region.radius, ranks).passes()) {
+      !check_memory(kind, region.radius, ranks).passes()) {
     throw Failure(Code::hop_too_wide, {{"extent", Value::length(extent)},
                                        {"atoms", Value::count(atoms)},
                                        {"maxatoms", Value::count(maxatoms_for(atoms))}});
@@ -124,8 +124,8 @@ Sketch sketch_of(DefectLandscape &landscape, const Path &path, const CoarsePathP
     }
     if (point.is_saddle() || n == 0 || n + 1 == path.size()) {
       complete_symmetry(point.seed.emplace(seed_from_state(model, landscape.state_at(node.position),
-                                                           model.host())),
-                        model.host());
+                                                           model.kind())),
+                        model.kind());
     }
     if (point.is_saddle())
       point.uphill = landscape.largest_of(node.uphill, node.position, least_uphill_share);
@@ -164,13 +164,12 @@ State symmetric_warm_start(const Model &model, const Seed &seed) {
 
 }  // namespace
 
-CoarsePath path_of_moves(const std::shared_ptr<const Medium> &medium, const Seed &start,
+CoarsePath path_of_moves(const std::shared_ptr<const DefectKind> &kind, const Seed &start,
                          const std::vector<Move> &moves, const CoarsePathPlan &plan,
                          const Resources &resources) {
-  const Crystal &crystal = medium->host().crystal;
+  const ReferenceCrystal &crystal = kind->crystal();
   CoreBall ball(
-      medium,
-      widened(region_of_moves(start.defect, crystal, moves), *medium, plan, resources.ranks),
+      kind, widened(region_of_moves(start.defect, crystal, moves), *kind, plan, resources.ranks),
       Phase::Path, resources);
   const Model before = ball.empty_model().with(start.defect);
   const Ends ends = ends_of(before, symmetric_warm_start(before, start), moves);
@@ -215,13 +214,12 @@ CoarsePath path_of_moves(const std::shared_ptr<const Medium> &medium, const Seed
   return with_frames(std::move(sketch), ball);
 }
 
-CoarsePath path_over_saddle(const std::shared_ptr<const Medium> &medium, const Seed &guess,
+CoarsePath path_over_saddle(const std::shared_ptr<const DefectKind> &kind, const Seed &guess,
                             const CoarsePathPlan &plan, const Resources &resources) {
-  const Crystal &crystal = medium->host().crystal;
+  const ReferenceCrystal &crystal = kind->crystal();
   const Vector3d centre = own_centre(guess.defect, crystal);
   CoreBall ball(
-      medium,
-      widened({centre, guess.defect.extent(crystal, centre)}, *medium, plan, resources.ranks),
+      kind, widened({centre, guess.defect.extent(crystal, centre)}, *kind, plan, resources.ranks),
       Phase::Path, resources);
   DefectLandscape &landscape = ball.occupy(guess.defect);
   VectorXd position = landscape.position_as_it_is(symmetric_warm_start(landscape.model(), guess));

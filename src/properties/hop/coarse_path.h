@@ -50,11 +50,11 @@ struct CoarsePathPlan {
 };
 
 // Each of the `moves` begins at an atom of the relaxed `start`.
-CoarsePath path_of_moves(const std::shared_ptr<const Medium> &medium, const Seed &start,
+CoarsePath path_of_moves(const std::shared_ptr<const DefectKind> &kind, const Seed &start,
                          const std::vector<Move> &moves, const CoarsePathPlan &plan,
                          const Resources &resources);
 // The path over the saddle that `guess` is near.
-CoarsePath path_over_saddle(const std::shared_ptr<const Medium> &medium, const Seed &guess,
+CoarsePath path_over_saddle(const std::shared_ptr<const DefectKind> &kind, const Seed &guess,
                             const CoarsePathPlan &plan, const Resources &resources);
 
 }  // namespace multipole_bc

@@ -27,7 +27,7 @@ struct Carrier {
   Vector3d to_user(const Vector3d &x) const { return own.carried_to(user.crystal, x) + user.drift; }
 
   const UserLattice &user;
-  const Crystal &own;
+  const ReferenceCrystal &own;
   Images images;
 };
 

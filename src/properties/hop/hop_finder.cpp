@@ -30,7 +30,7 @@ constexpr double same_atom = same_core_shift;
 StationaryPoint stationary_point_of(const SolvedDefect &solved, Growth growth) {
   const bool is_cut_short = growth.shortfall == Shortfall::OutOfSteps;
   return {solved.model().defect(),
-          seed_from(*solved.crystal, solved.model().host()).core,
+          seed_from(*solved.crystal, solved.model().kind()).core,
           solved.result(),
           solved.stability,
           std::move(growth),
@@ -126,7 +126,7 @@ class HopFinder {
   bool may_widen(std::size_t widenings, bool is_found) const {
     if (widenings >= path_layers.size() - (is_found ? 0 : 1)) return false;
     const double radius = 2.0 * path_layers.at(widenings) * host_.crystal.spacing();
-    return atoms_of_crystal(*pattern_.host.medium, radius) <
+    return atoms_of_crystal(*pattern_.host.kind, radius) <
            settings_.max_atoms.value_or(Settings::default_max_atoms);
   }
 
@@ -146,7 +146,7 @@ class HopFinder {
     if (hop_.tolerance) problem.tolerance = share_of_tolerance * *hop_.tolerance;
     // A given radius is that of the start, and a saddle may be wider.
     if (auto &radius = problem.placement.radius) {
-      const Crystal &crystal = host_.crystal;
+      const ReferenceCrystal &crystal = pattern_.host.kind->crystal();
       radius = std::max(*radius, seed.defect.extent(crystal, own_centre(seed.defect, crystal)) +
                                      2.0 * crystal.bond_length());
     }
@@ -172,7 +172,8 @@ class HopFinder {
       hop_.start = stationary_point_of(hop_.solved, hop_.solved.growth.value());
       hop_.tolerance = hop_.solved.tolerance;
     }
-    if (const std::optional<Operation> operation = operation_between(first, last, host_)) {
+    if (const std::optional<Operation> operation =
+            operation_between(first, last, *pattern_.host.kind)) {
       hop_.end = image_of(hop_.start, *operation);
       return;
     }
@@ -205,7 +206,7 @@ class HopFinder {
         continue;
       }
       const auto is_equivalent = [&](const Seed *other) {
-        return operation_between(*other, point.seed.value(), host_).has_value();
+        return operation_between(*other, point.seed.value(), *pattern_.host.kind).has_value();
       };
       if (std::any_of(tried.begin(), tried.end(), is_equivalent)) continue;
       tried.push_back(&point.seed.value());
@@ -271,11 +272,11 @@ void note_point_of_hop(const char *name, const Resources &resources) {
 
 Hop hop_of_moves(const SolvedDefect &start, const std::vector<Move> &moves,
                  const HopRequest &request, const Resources &resources) {
-  const Seed seed = seed_from(*start.crystal, start.host.host());
+  const Seed seed = seed_from(*start.crystal, *start.host.kind);
   HopFinder finder({start.host, start.settings, start.user_lattice}, request, resources);
   finder.start_from(start);
   const bool is_found = finder.find([&](const CoarsePathPlan &plan) {
-    return path_of_moves(start.host.medium, seed, moves, plan, resources);
+    return path_of_moves(start.host.kind, seed, moves, plan, resources);
   });
   if (!is_found) fail_without_barrier(finder.take_hop(), start.host.host());
   return finder.take_hop();
@@ -286,7 +287,7 @@ Hop hop_over_saddle(const Problem &near_saddle, const HopRequest &request,
   HopFinder finder({near_saddle.host, near_saddle.settings, near_saddle.user_lattice}, request,
                    resources);
   const bool is_found = finder.find([&](const CoarsePathPlan &plan) {
-    return path_over_saddle(near_saddle.host.medium, near_saddle.seed.value(), plan, resources);
+    return path_over_saddle(near_saddle.host.kind, near_saddle.seed.value(), plan, resources);
   });
   if (!is_found) throw Failure(Code::not_near_saddle);
   return finder.take_hop();

@@ -31,7 +31,7 @@ std::array<Vector3d, 3> places_of_mover(const Hop &hop, std::size_t mover) {
           points.back().movers.col(column)};
 }
 
-Record record_of(const StationaryPoint &point, const Crystal &crystal) {
+Record record_of(const StationaryPoint &point, const ReferenceCrystal &crystal) {
   const auto atom_of = [&](std::size_t n) {
     return typed_position(point.core.types[n], point.core.positions[n]);
   };
@@ -103,7 +103,7 @@ std::string summarise(const Hop &hop, double force_evaluations) {
 }  // namespace
 
 Record record_of(const Hop &hop) {
-  const Crystal &crystal = hop.solved.model().crystal();
+  const ReferenceCrystal &crystal = hop.solved.model().crystal();
   const std::vector<Waypoint> &points = hop.path.points;
   const auto mover_of = [&](std::size_t n) {
     const auto [start, saddle, end] = places_of_mover(hop, n);

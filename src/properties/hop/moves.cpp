@@ -62,7 +62,7 @@ State Ends::at(double fraction) const {
 }
 
 Ends ends_of(const Model &model, State start, const std::vector<Move> &moves) {
-  const Crystal &crystal = model.crystal();
+  const ReferenceCrystal &crystal = model.crystal();
   Ends ends{model.defect().with_extras_at(start.extras), {}, {}, {}};
   std::vector<Match> atoms;
   std::set<std::pair<Index, Site>> taken;
@@ -96,7 +96,7 @@ int type_near(const Vector3d &place, const Model &model, const State &state) {
   return atom_nearest_to(place, model, state).type;
 }
 
-FreeRegion region_of_moves(const Defect &defect, const Crystal &crystal,
+FreeRegion region_of_moves(const Defect &defect, const ReferenceCrystal &crystal,
                            const std::vector<Move> &moves) {
   std::vector<Vector3d> points = defect.points(crystal);
   for (const Move &move : moves) points.insert(points.end(), {move.from, move.to});
@@ -124,7 +124,8 @@ FreeRegion region_of_moves(const Defect &defect, const Crystal &crystal,
   return region;
 }
 
-bool has_collision(const Defect &defect, const Crystal &crystal, const std::vector<Move> &moves) {
+bool has_collision(const Defect &defect, const ReferenceCrystal &crystal,
+                   const std::vector<Move> &moves) {
   const double least = collision_distance * crystal.bond_length();
   const auto is_left = [&](const Vector3d &x) {
     return std::any_of(moves.begin(), moves.end(),

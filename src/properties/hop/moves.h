@@ -21,9 +21,10 @@ Ends ends_of(const Model &model, State start, const std::vector<Move> &moves);
 // The type of the atom that is nearest to a place.
 int type_near(const Vector3d &place, const Model &model, const State &state);
 // A small ball around the defect and both ends of each move.
-FreeRegion region_of_moves(const Defect &defect, const Crystal &crystal,
+FreeRegion region_of_moves(const Defect &defect, const ReferenceCrystal &crystal,
                            const std::vector<Move> &moves);
 // Whether the straight way takes an atom through another.
-bool has_collision(const Defect &defect, const Crystal &crystal, const std::vector<Move> &moves);
+bool has_collision(const Defect &defect, const ReferenceCrystal &crystal,
+                   const std::vector<Move> &moves);
 
 }  // namespace multipole_bc

@@ -1,11 +1,12 @@
-#include "model/repeated_cluster.h"
+#include "kinds/repeated_cluster.h"
 
 #include <cmath>
 
 namespace multipole_bc {
 namespace {
 
-// In bond lengths: how far atoms may move along the line before the images are listed anew.
+// The images are listed anew once an atom has moved so many bond lengths along the line. The value
+// was chosen by trial, and affects only the speed.
 constexpr double leeway = 0.25;
 
 }  // namespace

@@ -1,18 +1,19 @@
-#include "model/line_dipole.h"
+#include "kinds/line_dipole.h"
 
 namespace multipole_bc {
 namespace {
 
 // A translation has no dipole. The sites' uneven spacing around a dislocation would give it one.
-Field less_its_mean(const Model &model, const Weights &weights, const Field &u) {
+Field less_its_mean(const Model &model, const WindowWeights &weights, const Field &u) {
   Eigen::Vector4d sums;
   sums << u.transpose() * weights.slopes, weights.slopes.sum();
   model.ranks().sum_each(sums);
   return u.rowwise() - sums.head<3>().transpose() / sums[3];
 }
 
-// The work of the forces on the sublattices' shifts, by the gradient that causes those.
-Matrix3d work_on_shifts(const Model &model, const Weights &weights, const Field &forces) {
+// A displacement gradient shifts the sublattices. This returns the work of the forces on those
+// shifts, per unit of each entry of the gradient.
+Matrix3d work_on_shifts(const Model &model, const WindowWeights &weights, const Field &forces) {
   VectorXd on_sublattices = VectorXd::Zero(Index{3} * model.crystal().sublattices());
   model.domain().sources.for_owned([&](const Site &site, Index n, const Vector3d &) {
     on_sublattices.segment<3>(Index{3} * site.basis) += weights.values[n] * forces.row(n);
@@ -22,14 +23,14 @@ Matrix3d work_on_shifts(const Model &model, const Weights &weights, const Field 
       .reshaped(3, 3);
 }
 
-// A symmetric tensor, from a moment that has no arm along the axis.
+// Makes a symmetric tensor of a moment that has no arm along the axis.
 Matrix3d completed(const Matrix3d &moment, const Vector3d &axis) {
   return symmetric_part(moment + moment.transpose() * axis * axis.transpose());
 }
 
 }  // namespace
 
-Weights::Weights(const LineWindow &window, const Field &places)
+WindowWeights::WindowWeights(const LineWindow &window, const Field &places)
     : places(places), values(places.rows()), slopes(values), curvatures(values) {
   for (Index n = 0; n < places.rows(); ++n) {
     const Eigen::Array3d weight = window.at(places.row(n).norm());
@@ -39,8 +40,8 @@ Weights::Weights(const LineWindow &window, const Field &places)
   }
 }
 
-// The work of the sources under a uniform gradient across the line.
-Matrix3d dipole_of_sources(const Model &model, const Weights &weights, const Field &sources) {
+// The dipole is the work of the sources under a uniform gradient across the line.
+Matrix3d dipole_of_sources(const Model &model, const WindowWeights &weights, const Field &sources) {
   const Vector3d &axis = model.crystal().axis();
   Matrix3d moment = sources.transpose() * weights.values.asDiagonal() * weights.places;
   model.ranks().sum_each(moment);
@@ -50,10 +51,11 @@ Matrix3d dipole_of_sources(const Model &model, const Weights &weights, const Fie
 }
 
 // By reciprocity: the work of the sources on the field w x is that of H[w x] on u.
-Matrix3d dipole_of_field(const Model &model, const Weights &weights, const Field &u) {
+Matrix3d dipole_of_field(const Model &model, const WindowWeights &weights, const Field &u,
+                         const VolterraField &line) {
   const Crystal &crystal = model.crystal();
   const Field v = less_its_mean(model, weights, u);
-  const Eigen::Matrix<double, 3, 2> plane = crystal.slip()->axes.leftCols<2>();
+  const Eigen::Matrix<double, 3, 2> plane = line.axes.leftCols<2>();
   Matrix3d moment = Matrix3d::Zero();
   for (int alpha = 0; alpha < 2; ++alpha) {
     Eigen::Matrix<double, 3, 4> sums = Eigen::Matrix<double, 3, 4>::Zero();
@@ -77,7 +79,7 @@ Matrix3d dipole_of_field(const Model &model, const Weights &weights, const Field
   return crystal.site_volume() * completed(moment, crystal.axis());
 }
 
-Matrix3d dipole_along_line(const Model &model, const Weights &weights, const Field &u,
+Matrix3d dipole_along_line(const Model &model, const WindowWeights &weights, const Field &u,
                            const Field &forces, double stress) {
   const Crystal &crystal = model.crystal();
   const VectorXd per_radius =
@@ -92,19 +94,18 @@ Matrix3d dipole_along_line(const Model &model, const Weights &weights, const Fie
   return (axis.dot(elastic * axis) - stress) * axis * axis.transpose();
 }
 
-// The move is that which leaves the least elastic energy in the rest.
-Vector3d take_out_glide(const Model &model, Matrix3d &dipole) {
-  const VolterraField &slip = *model.crystal().slip();
-  const int freedoms = slip.glide_directions();
-  MatrixXd strips(9, freedoms), dipoles(9, freedoms);  // for a move along each axis
+// The move is chosen to leave the least elastic energy in the rest of the dipole.
+Vector3d take_out_glide(const Elasticity &elasticity, const VolterraField &line, Matrix3d &dipole) {
+  const int freedoms = line.glide_directions();
+  MatrixXd strips(9, freedoms), dipoles(9, freedoms);  // A column is for one axis.
   for (int n = 0; n < freedoms; ++n) {
-    strips.col(n) = slip.strip(n).reshaped();
-    dipoles.col(n) = model.medium()->elasticity().stress_under(slip.strip(n)).reshaped();
+    strips.col(n) = line.strip(n).reshaped();
+    dipoles.col(n) = elasticity.stress_under(line.strip(n)).reshaped();
   }
   const VectorXd move =
       least_squares(strips.transpose() * dipoles, strips.transpose() * dipole.reshaped());
   dipole.reshaped() -= dipoles * move;
-  return slip.axes.leftCols(freedoms) * move;
+  return line.axes.leftCols(freedoms) * move;
 }
 
 }  // namespace multipole_bc

@@ -1,4 +1,4 @@
-#include "farfield/line/cut.h"
+#include "kinds/cut.h"
 
 #include <cmath>
 #include <utility>
@@ -7,14 +7,14 @@
 namespace multipole_bc {
 
 // Above the cut the atoms have moved by b / 2, and below it by -b / 2.
-Field cut_sources(const Host &host, const Region &region, const Field &u, const Region &target) {
-  const VolterraField *slip = host.crystal.slip();
+Field sources_on_cut(const Host &host, const Region &region, const Field &u, const Region &target) {
+  const VolterraField &line = *region.crystal().dislocation();
   Field sources = target.zeros();
-  if (slip == nullptr || slip->is_screw()) return sources;
-  const Vector3i burgers = host.crystal.nearest_cells(slip->burgers);
-  const auto place_of = [&](const Vector3d &x) { return slip->in_plane(x + region.centre()); };
+  if (line.is_screw()) return sources;
+  const Vector3i burgers = host.crystal.nearest_cells(line.burgers);
+  const auto place_of = [&](const Vector3d &x) { return line.in_plane(x + region.centre()); };
   for (const int side : {1, -1}) {
-    Field misjoined = region.zeros();  // on the other side
+    Field misjoined = region.zeros();  // It is set on the other side of the glide plane.
     region.for_owned([&](const Site &site, Index n, const Vector3d &x) {
       if (side * place_of(x).y() > 0.0) return;
       const Index neighbour = region.owned_number({site.cell + side * burgers, site.basis});
@@ -28,23 +28,16 @@ Field cut_sources(const Host &host, const Region &region, const Field &u, const 
   return sources;
 }
 
-Field with_own_cut_sources(const Host &host, const FarField &far_field, Field change) {
-  constexpr int steps = 4;
-  if (host.crystal.slip()->is_screw()) return change;
-  const Domain &domain = far_field.domain();
-  const auto cut_of = [&](const Field &sources) {
-    const Field cut =
-        cut_sources(host, domain.cluster, far_field.green(domain.sources, sources, domain.cluster),
-                    domain.sources);
-    Field outer = far_field.as_correctors(cut, cut);
-    domain.sources.overwrite(outer, domain.free, domain.free.zeros());
-    return outer;
-  };
+Field with_own_cut_sources(Field change, const std::function<Field(const Field &)> &cut_of,
+                           const Communicator &ranks) {
+  constexpr int steps = 4;  // The number was chosen by trial. Each step costs a convolution.
   const auto dot = [&](const Field &a, const Field &b) {
-    return domain.free.ranks().sum(a.cwiseProduct(b).sum());
+    return ranks.sum(a.cwiseProduct(b).sum());
   };
   Field missing = cut_of(change);
-  std::vector<std::pair<Field, Field>> tried;  // sources, and their orthonormal effects on it
+  // Each pair holds sources that were tried and their effect on `missing`. The effects are
+  // orthonormal.
+  std::vector<std::pair<Field, Field>> tried;
   for (int step = 0; step < steps; ++step) {
     Field sources = missing, effect = missing - cut_of(missing);
     for (const auto &[earlier, its_effect] : tried) {

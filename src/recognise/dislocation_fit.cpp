@@ -1,4 +1,4 @@
-#include "recognise/slip_fit.h"
+#include "recognise/dislocation_fit.h"
 
 #include <algorithm>
 #include <cmath>
@@ -12,7 +12,7 @@ namespace {
 
 using Labels = std::vector<Section::Label>;
 
-// Of the slip: the logarithm, and harmonics up to 6 theta.
+// Of the field: the logarithm, and harmonics up to 6 theta.
 constexpr Index fitted_terms = 7;
 // Those of the first five over r^2, as a split core adds. They would pass for a logarithm.
 constexpr Index split_terms = 5;
@@ -29,18 +29,18 @@ struct LinearFit {
 };
 
 // The line's own cell vector is known from the box. Far atoms count more, being nearer to elastic.
-LinearFit fit_about(const Labels &labels, const Crystal &crystal) {
-  const VolterraField &slip = *crystal.slip();
-  const Vector3d per_angle = crystal.nearest_cells(slip.burgers).cast<double>() / (2.0 * pi);
+LinearFit fit_about(const Labels &labels, const ReferenceCrystal &crystal) {
+  const VolterraField &volterra = *crystal.dislocation();
+  const Vector3d per_angle = crystal.nearest_cells(volterra.burgers).cast<double>() / (2.0 * pi);
   const auto count = static_cast<Index>(labels.size());
   const Index first_term = 2 + crystal.sublattices();
   MatrixXd laws = MatrixXd::Zero(count, first_term + fitted_terms + split_terms), places(count, 3);
   VectorXd weights(count);
   for (Index n = 0; n < count; ++n) {
     const Section::Label &label = labels[n];
-    const Eigen::Vector2d x = slip.in_plane(label.position);
+    const Eigen::Vector2d x = volterra.in_plane(label.position);
     const double turn = turn_between({std::cos(label.angle), std::sin(label.angle)}, x);
-    const double angle = label.angle + turn, r = weights[n] = x.norm() / slip.burgers.norm();
+    const double angle = label.angle + turn, r = weights[n] = x.norm() / volterra.burgers.norm();
     const Vector3d cell = label.cell + turn * per_angle;
     laws.row(n).head<2>() << cell[0], cell[2];
     laws(n, 2 + label.basis) = 1.0;
@@ -59,16 +59,14 @@ LinearFit fit_about(const Labels &labels, const Crystal &crystal) {
   return {factors, misses.reshaped(), misses.norm() / weights.norm()};
 }
 
-Crystal moved_by(const Crystal &crystal, const Vector3d &move) {
-  VolterraField slip = *crystal.slip();
-  slip.centre += move;
-  return crystal.with_slip(std::move(slip));
+ReferenceCrystal moved_by(const ReferenceCrystal &crystal, const Vector3d &move) {
+  return ReferenceCrystal(crystal.perfect(), crystal.field().moved_by(move));
 }
 
 // Gauss-Newton steps on the centre, each of at most a bond.
-Crystal with_best_centre(const Labels &labels, Crystal crystal) {
+ReferenceCrystal with_best_centre(const Labels &labels, ReferenceCrystal crystal) {
   const double bond = crystal.bond_length(), nudge = 1e-3 * bond;
-  const Eigen::Matrix<double, 3, 2> plane = crystal.slip()->axes.leftCols<2>();
+  const Eigen::Matrix<double, 3, 2> plane = crystal.dislocation()->axes.leftCols<2>();
   for (int step = 0; step < centring_steps; ++step) {
     const VectorXd misses = fit_about(labels, crystal).misses;
     MatrixXd slopes(misses.size(), 2);
@@ -82,35 +80,36 @@ Crystal with_best_centre(const Labels &labels, Crystal crystal) {
   return crystal;
 }
 
-Crystal crystal_of(const LinearFit &fit, const Crystal &rough) {
+ReferenceCrystal crystal_of(const LinearFit &fit, const ReferenceCrystal &rough) {
   Matrix3d cell = rough.cell();
   cell.col(0) = fit.factors.row(0);
   cell.col(2) = fit.factors.row(1);
-  VolterraField slip = *rough.with_cell(cell, rough.slip()->centre).slip();
-  slip.terms = fit.factors.middleRows<fitted_terms>(2 + rough.sublattices()).transpose();
+  VolterraField volterra = *rough.with_cell(cell, rough.dislocation()->centre).dislocation();
+  volterra.terms = fit.factors.middleRows<fitted_terms>(2 + rough.sublattices()).transpose();
   std::vector<Vector3d> basis;
   basis.reserve(rough.sublattices());
   for (int b = 0; b < rough.sublattices(); ++b) basis.emplace_back(fit.factors.row(2 + b));
-  return Crystal(cell, basis, rough.types(), rough.line()).with_slip(std::move(slip));
+  return ReferenceCrystal(Crystal(cell, basis, rough.types(), rough.line()),
+                          ReferenceField(std::move(volterra)));
 }
 
 // An edge that lies one plane higher has one more or fewer atom in each row. So the atoms tell its
 // glide plane by their number, where the fit could miss it.
-Crystal on_its_glide_plane(const Crystal &fitted, const Atoms &atoms, const Frame &frame,
-                           const Communicator &ranks) {
-  Crystal first = with_centred_slip(fitted);
-  const VolterraField &slip = *first.slip();
-  if (slip.is_screw()) return first;
+ReferenceCrystal on_its_glide_plane(const ReferenceCrystal &fitted, const Atoms &atoms,
+                                    const Frame &frame, const Communicator &ranks) {
+  ReferenceCrystal first = with_centred_line(fitted);
+  const VolterraField &volterra = *first.dislocation();
+  if (volterra.is_screw()) return first;
   const Defect defect = Census(atoms, frame, first, ranks).defect();
   const auto count_near = [&](const Defect &part) {
     const std::vector<Vector3d> points = part.points(first);
     return double(std::count_if(points.begin(), points.end(), [&](const Vector3d &x) {
-      return std::abs(slip.in_plane(x).y()) < farthest_plane * first.bond_length();
+      return std::abs(volterra.in_plane(x).y()) < farthest_plane * first.bond_length();
     }));
   };
   const double added = count_near({{}, {}, defect.extras}) - count_near({defect.vacant, {}, {}});
-  const double per_height = slip.edge_length() * first.length() / first.site_volume();
-  return with_centred_slip(moved_by(first, -added / per_height * slip.axes.col(1)));
+  const double per_height = volterra.edge_length() * first.length() / first.site_volume();
+  return with_centred_line(moved_by(first, -added / per_height * volterra.axes.col(1)));
 }
 
 }  // namespace
@@ -120,7 +119,7 @@ LatticeFit fit_dislocation(const Section &section, const Atoms &atoms, const Fra
   const Section::Dislocation &core = section.dislocations().front();
   const Matrix3d &rough_cell = section.crystal().cell();
   const Vector3d period = frame.box.edges.col(frame.line.value());
-  Crystal crystal =
+  ReferenceCrystal crystal =
       with_dislocation(along_line(section.crystal(), period),
                        rough_cell * core.burgers.cast<double>(), frame.across(core.centre));
   const Matrix3d to_cells = (crystal.inverse_cell() * rough_cell).array().round();
@@ -128,7 +127,7 @@ LatticeFit fit_dislocation(const Section &section, const Atoms &atoms, const Fra
   cell.col(1) = period / crystal.line().value().cells;
   crystal = crystal.with_cell(cell, core.centre);
 
-  const Labels all = section.labels(*crystal.slip());
+  const Labels all = section.labels(*crystal.dislocation());
   if (all.size() < fewest_labels * crystal.sublattices()) {
     throw Failure(Code::cylinder_too_narrow);
   }
@@ -137,7 +136,7 @@ LatticeFit fit_dislocation(const Section &section, const Atoms &atoms, const Fra
   for (std::size_t n = 0; n < all.size(); n += all.size() / most_labels + 1) {
     labels.push_back(all[n]);
     labels.back().cell = to_cells * all[n].cell;
-    square += crystal.slip()->in_plane(all[n].position).squaredNorm();
+    square += crystal.dislocation()->in_plane(all[n].position).squaredNorm();
   }
   crystal = with_best_centre(labels, crystal);
   // The cut follows the Burgers vector, which the rough cell had turned a little.
@@ -145,12 +144,12 @@ LatticeFit fit_dislocation(const Section &section, const Atoms &atoms, const Fra
   const LinearFit linear = fit_about(labels, crystal);
 
   LatticeFit fit{on_its_glide_plane(crystal_of(linear, crystal), atoms, frame, ranks),
-                 crystal.slip()->centre};
+                 crystal.dislocation()->centre};
   fit.extent = std::sqrt(square / double(labels.size()));
   fit.scatter = linear.scatter;
   // Beyond what the fit leaves, it takes part of the field of the core and the surface for strain.
   fit.looseness =
-      3.0 * linear.scatter + crystal.slip()->burgers.squaredNorm() / (4.0 * pi * fit.extent);
+      3.0 * linear.scatter + crystal.dislocation()->burgers.squaredNorm() / (4.0 * pi * fit.extent);
   fit.basis_noise = fit.looseness;
   fit.matched = 1.0;
   return fit;

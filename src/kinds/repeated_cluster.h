@@ -1,12 +1,12 @@
 #pragma once
 
-#include "host/host.h"
+#include "model/defect_kind.h"
 
 namespace multipole_bc {
 
-// One period of a line's atoms, with as many of their images as they feel. It holds the force
-// field's one cluster from its first answer on. The atoms of a plane have no images.
-class RepeatedCluster {
+// One period of a line's atoms, with as many of their images along the line as they feel. The atoms
+// of a plane have no images, and are put exactly into the plane.
+class RepeatedCluster : public PeriodicCluster {
  public:
   RepeatedCluster(const Host &host, ForceField &force_field, Shortcut shortcut,
                   const Communicator &ranks)
@@ -14,9 +14,8 @@ class RepeatedCluster {
   RepeatedCluster(const RepeatedCluster &) = delete;
   RepeatedCluster &operator=(const RepeatedCluster &) = delete;
 
-  // Always for the same atoms, which may lie in any period. All is stretched along the line by a
-  // small `strain`. All ranks call it together.
-  Response evaluate(const Cluster &atoms, double strain);
+  Response evaluate(const Cluster &atoms, double strain) override;
+  void release() override { held_.reset(); }
 
  private:
   void list_images(const Cluster &atoms);
@@ -26,9 +25,10 @@ class RepeatedCluster {
   ForceField &force_field_;
   Shortcut shortcut_;
   const Communicator &ranks_;
-  // For each atom of the cluster: its original, and the periods from there. Originals come first.
+  // Each atom of the cluster is an original moved by so many periods. The originals come first.
   std::vector<std::pair<Index, int>> copies_;
-  std::vector<double> listed_heights_;  // of the originals, along the line
+  // The originals had these coordinates along the line when the images were listed.
+  std::vector<double> listed_heights_;
   Cluster cluster_;
   std::unique_ptr<HeldCluster> held_;
 };

@@ -1,4 +1,4 @@
-#include "model/line_windows.h"
+#include "kinds/line_windows.h"
 
 #include <algorithm>
 #include <cmath>
@@ -6,11 +6,13 @@
 namespace multipole_bc {
 namespace {
 
-// Of a window's radius. The narrowest starts to fade just outside the free sites.
+// A window starts to fade at this share of its radius, and the windows' radii are these shares of
+// the widest. The narrowest then starts to fade just outside the free sites, if the source radius
+// is 2.5 times the free radius.
 constexpr double fading_from = 0.6;
 constexpr std::array<double, window_count> window_shares = {1.0, 0.84, 0.7};
 
-// Of sums that miss it by any mix of these two functions of the radius.
+// Returns the limit of sums that miss it by any mix of these two functions of the radius.
 template <class Leading, class Next>
 VectorXd limit_under(const MatrixXd &sums, Leading leading, Next next) {
   Matrix3d laws;
@@ -22,7 +24,7 @@ VectorXd limit_under(const MatrixXd &sums, Leading leading, Next next) {
 
 }  // namespace
 
-// Its slope is a multiple of (t (1 - t))^5.
+// The window is the polynomial whose slope is a multiple of (t (1 - t))^5.
 Eigen::Array3d LineWindow::at(double r) const {
   const double width = (1.0 - fading_from) * radius_;
   const double t = std::clamp((r - fading_from * radius_) / width, 0.0, 1.0);
@@ -34,7 +36,8 @@ Eigen::Array3d LineWindow::at(double r) const {
 }
 
 double LineWindow::sharp_radius(int power) const {
-  constexpr int steps = 200;  // the integrand vanishes to fifth order at both ends
+  // The midpoint rule converges fast, as the integrand vanishes to fifth order at both ends.
+  constexpr int steps = 200;
   const double step = (1.0 - fading_from) * radius_ / steps;
   double logarithm = 0.0;
   for (int n = 0; n < steps; ++n) {
@@ -50,7 +53,7 @@ std::array<LineWindow, window_count> windows_within(double radius) {
 }
 
 // The next term has a logarithm around a compact core, and falls faster by two around a wide one.
-Limit limit_of(const MatrixXd &sums, int power) {
+Extrapolation extrapolate(const MatrixXd &sums, int power) {
   const auto leading = [&](double r) { return std::pow(r, -power); };
   const VectorXd wide = limit_under(sums, leading, [&](double r) { return leading(r) / (r * r); });
   const VectorXd compact =

@@ -1,13 +1,11 @@
-#include "solvers/glide_spring.h"
+#include "kinds/glide_spring.h"
 
 #include <cmath>
 
 namespace multipole_bc {
 
 // Tractions on circles in the shell strain all that lies within them uniformly.
-GlideSpring::GlideSpring(const Model &model) : ranks_(model.ranks()) {
-  const VolterraField *slip = model.crystal().slip();
-  if (slip == nullptr || !model.method().allows_one_solve()) return;
+GlideSpring::GlideSpring(const Model &model, const VolterraField &line) : ranks_(model.ranks()) {
   const Domain &domain = model.domain();
   const Region &ring = domain.sources;
   const double width = domain.coupled.radius() - domain.free.radius();
@@ -15,8 +13,8 @@ GlideSpring::GlideSpring(const Model &model) : ranks_(model.ranks()) {
     return ranks_.sum(a.cwiseProduct(b).sum());
   };
   std::vector<Field> whole_fields;
-  for (int direction = 0; direction < slip->glide_directions(); ++direction) {
-    const Matrix3d stress = model.medium()->elasticity().stress_under(slip->strip(direction));
+  for (int direction = 0; direction < line.glide_directions(); ++direction) {
+    const Matrix3d stress = model.medium()->elasticity().stress_under(line.strip(direction));
     Field sources = ring.zeros();
     ring.for_owned([&](const Site &site, Index n, const Vector3d &) {
       if (domain.coupled.number(site) < 0 || domain.free.number(site) >= 0) return;
@@ -41,7 +39,7 @@ VectorXd GlideSpring::stretch_by(const Field &sources) const {
   VectorXd stretch(shears_.size());
   for (Index n = 0; n < stretch.size(); ++n)
     stretch[n] = shears_[n].on_free.cwiseProduct(sources).sum();
-  if (stretch.size() > 0) ranks_.sum_each(stretch);
+  ranks_.sum_each(stretch);
   return stretch;
 }
 

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "tasks/resources.h"
+#include "tasks/seed.h"
+
+namespace multipole_bc {
+
+// Returns the seed of a dislocation that no atoms describe, by relaxing its elastic field. The core
+// forms in one crystal of a fixed size, whatever the settings, because a core with several minima
+// could otherwise reach another one at each radius. `kind` must be a dislocation. All ranks call
+// this together.
+Seed relaxed_dislocation(const std::shared_ptr<const DefectKind> &kind, const Resources &resources);
+
+}  // namespace multipole_bc

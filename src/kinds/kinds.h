@@ -1,0 +1,17 @@
+#pragma once
+
+#include "model/defect_kind.h"
+
+// The one place that chooses a kind of defect. The choice follows from whether the host repeats
+// along a line, whether it is a plane, and whether there is a reference field.
+namespace multipole_bc {
+
+// Prepares a host for defects. Throws Failure if the host is unstable.
+std::shared_ptr<const Medium> medium_of(Host host);
+
+// A dislocation takes its centre, its Burgers vector and its axes from `reference`, and gets the
+// elastic field of this medium. To move it, call this again with ReferenceField::moved_by().
+std::shared_ptr<const DefectKind> defect_kind(std::shared_ptr<const Medium> medium,
+                                              const ReferenceField &reference = {});
+
+}  // namespace multipole_bc

@@ -5,6 +5,19 @@
 #include <unordered_map>
 
 namespace multipole_bc {
+namespace {
+
+// The vacant sites' displacements are solved to round-off. The cap on the steps is arbitrary.
+constexpr double vacancy_tolerance = 1e-14;
+constexpr int most_vacancy_steps = 1000;
+// An extra atom is linked to the sites that are at most so many bond lengths farther away than the
+// nearest one. The value was chosen by trial.
+constexpr double link_range = 0.5;
+// A site at that distance counts whatever the round-off, and gets this tiny weight.
+constexpr double link_round_off = 1e-9;
+constexpr double least_link_weight = 1e-12;
+
+}  // namespace
 
 void fill_vacant_sites(const Host &host, const Defect &defect, const Region &region, Field &u) {
   if (defect.vacant.empty()) return;
@@ -33,9 +46,10 @@ void fill_vacant_sites(const Host &host, const Defect &defect, const Region &reg
   region.ranks().sum_each(pull);
   Eigen::SparseMatrix<double> stiffness(pull.size(), pull.size());
   stiffness.setFromTriplets(entries.begin(), entries.end());
-  // Factors would fill in, for a void or the slipped cylinder of a loop.
+  // A direct solver's factors would be dense for a void, or for the slipped cylinder of a loop.
   Eigen::ConjugateGradient<Eigen::SparseMatrix<double>, Eigen::Lower> solver(stiffness);
-  const VectorXd moves = solver.setTolerance(1e-14).setMaxIterations(1000).solve(pull);
+  const VectorXd moves =
+      solver.setTolerance(vacancy_tolerance).setMaxIterations(most_vacancy_steps).solve(pull);
   for (int v = 0; v < count; ++v) {
     const Index n = region.owned_number(defect.vacant[v]);
     if (n >= 0) u.row(n) = moves.segment<3>(Index{3} * v);
@@ -53,13 +67,14 @@ ExtraAtomLinks::ExtraAtomLinks(const Matrix3Xd &positions, const Region &free)
   const ReferenceCrystal &crystal = free.crystal();
   for (Index e = 0; e < extras_; ++e) {
     const Vector3d x = positions.col(e);
-    const double reach = distance_to_sites(crystal, x) + 0.5 * crystal.bond_length();
+    const double reach = distance_to_sites(crystal, x) + link_range * crystal.bond_length();
     const std::size_t first = links_.size();
     double sum = 0.0;
     Region(crystal, x, reach).for_owned([&](const Site &site, Index, const Vector3d &) {
       const double distance = crystal.shortest(crystal.place(site) - x).norm();
-      if (free.number(site) < 0 || distance > (1.0 + 1e-9) * reach) return;
-      links_.push_back({e, site, std::pow(reach - distance, 2) + 1e-12 * reach * reach});
+      if (free.number(site) < 0 || distance > (1.0 + link_round_off) * reach) return;
+      links_.push_back(
+          {e, site, std::pow(reach - distance, 2) + least_link_weight * reach * reach});
       sum += links_.back().weight;
     });
     for (std::size_t n = first; n < links_.size(); ++n) links_[n].weight /= sum;

@@ -9,17 +9,18 @@
 #include "host/elasticity.h"
 #include "support/timers.h"
 
-// The seam between the kinds of defect. A point and a line differ in the Green's function, the
-// expansion and the laws of decay. The regions' shape and the reference field come with the
-// crystal.
+// The far field is the displacement that a defect's sources, its Kanzaki forces, cause in the
+// infinite harmonic crystal. The folder point/ computes it in three dimensions, and line/ across a
+// line or in a plane. See docs/method.md, "The far field".
 namespace multipole_bc {
 
-// The sources of a far field. Without any it is the reference field, which is a dislocation's or
-// zero.
+// The sources from which a far field is computed. An empty boundary leaves the clamped sites at
+// their places in the reference field.
 struct Boundary {
   ForceMoments moments;
-  Field sources;  // on the free sites; only for the lattice predictor
-  // The anharmonic forces beyond them, on Domain::sources. Their field is the nonlinear correctors.
+  Field sources;  // These live on Domain::free. Only the lattice predictor keeps them.
+  // These are the anharmonic forces outside the free region, on Domain::sources. Their field is the
+  // nonlinear correctors.
   std::optional<Field> outer = {};
 
   bool is_zero() const { return moments.values.size() == 0; }
@@ -27,38 +28,45 @@ struct Boundary {
 
 class Medium;
 
-// From sources on the free sites to displacements outside them. What it computes on first use and
-// keeps is no part of its state. All ranks call it together.
+// Turns sources on the free sites of one Domain into displacements outside them. It builds its
+// tables on first use and keeps them. All ranks call it together.
 class FarField {
  public:
   FarField(const Medium &medium, Domain domain, const Method &method);
   virtual ~FarField() = default;
 
   const Domain &domain() const { return domain_; }
-  // Reaches beyond Domain::cluster if H[field] does not vanish there.
+  // This is the widest region on which the field is needed. It reaches beyond Domain::cluster for a
+  // multipole expansion, whose H[u] does not vanish there.
   const Region &outermost() const { return outermost_; }
 
+  // Returns the boundary of sources on Domain::free, with no correctors.
   virtual Boundary boundary_of(Field sources) const = 0;
-  // Values on free sites mean nothing. The region reaches no farther than outermost().
+  // Returns the boundary's displacements on a region within outermost(). The values on the free
+  // sites have no meaning.
   Field field(const Boundary &boundary, const Region &region) const;
-  // At any points, given from the centre and listed by sublattice: for atoms too far out to matter.
+  // Returns the multipole expansion at any points, which are counted from the centre and listed by
+  // sublattice. It serves atoms that are too far out to act on the free ones.
   virtual std::vector<MatrixXd> field_at(
       const Boundary &boundary, const std::vector<std::vector<Vector3d>> &points) const = 0;
-  // G * sources, from at most Domain::sources to at most Domain::cluster.
+  // Returns G * sources, where G is the lattice Green's function. `from` must lie within
+  // Domain::sources, and `to` within Domain::cluster.
   virtual Field green(const Region &from, const Field &sources, const Region &to) const = 0;
 
-  // The largest relative error of any expansion so far.
+  // Returns the largest relative error of any series that has been used so far.
   virtual double truncation_error() const = 0;
-  // That of the Green's function, if a cap on its cost has kept it from its aim. Otherwise zero.
+  // Returns the relative error of G if a cap on its cost has left it inaccurate, and otherwise
+  // zero.
   virtual double capped_green_error() const { return 0.0; }
-  // Per volume, if the field is that of a large supercell, for want of a better one. Else zero.
+  // In a soft host, G is that of a large supercell. This then returns the number of the defect's
+  // images per volume, and otherwise zero.
   virtual double image_density() const { return 0.0; }
 
  protected:
   const Medium &medium() const { return medium_; }
   const Method &method() const { return method_; }
   bool is_exact() const { return method_.predictor == PredictorKind::Lattice; }
-  // The expansion in the boundary's moments, outside the free sites.
+  // Returns the expansion in the boundary's moments, on the sites outside the free region.
   virtual Field multipole_field(const Boundary &boundary, const Region &region) const = 0;
 
  private:
@@ -68,7 +76,8 @@ class FarField {
   Region outermost_;
 };
 
-// A stable host, as one kind of defect sees it.
+// A stable host with its elastic constants and its long waves, from which far fields are made. It
+// knows no defect, so all models in one host can share it.
 class Medium {
  public:
   // Throws Failure if the host is unstable.
@@ -80,10 +89,10 @@ class Medium {
   const Elasticity &elasticity() const { return elasticity_; }
   const LongWaves &waves() const { return waves_; }
 
-  // It refers to this medium.
+  // The far field refers to this medium, which must outlive it.
   virtual std::unique_ptr<FarField> far_field(Domain domain, const Method &method,
                                               Timers &timers) const = 0;
-  // About how many sites a region has.
+  // Returns about how many sites a region of this radius has.
   virtual double sites_within(double radius) const = 0;
 
  private:

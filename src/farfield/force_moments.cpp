@@ -3,7 +3,8 @@
 namespace multipole_bc {
 namespace {
 
-// The symmetric tensors T with T[n, ..., n] equal to the samples, one column for each of theirs.
+// Fits a symmetric tensor T to each column of the samples, so that T[n, ..., n] is the sample in
+// the direction n. Each tensor is returned as a column.
 MatrixXd symmetric_tensors(const Matrix3Xd &directions, const MatrixXd &samples, int rank) {
   MatrixXd products = MatrixXd::Ones(directions.cols(), 1);
   for (int n = 0; n < rank; ++n) {
@@ -16,7 +17,7 @@ MatrixXd symmetric_tensors(const Matrix3Xd &directions, const MatrixXd &samples,
   return least_squares(products, samples);
 }
 
-// Joins each three columns, the components of a force, into one.
+// Joins each group of three columns, which are the components of a force, into one column.
 MatrixXd joined(const MatrixXd &tensors) {
   return Eigen::Map<const MatrixXd>(tensors.data(), 3 * tensors.rows(), tensors.cols() / 3);
 }
@@ -58,10 +59,13 @@ Series ForceMoments::along(const Vector3d &direction, int count) const {
   return series;
 }
 
-// Moving one site by c adds S(z) c to the source, and moving several adds S(z) (c + z B n + ...).
-// The moments reported are those for the c and B that make them smallest.
+// Moving one site by c adds S(z) c to the source, where S is the acoustic symbol. Moving several
+// sites adds S(z) (c + z B n + ...). The reported moments are those for the c and B that make them
+// smallest.
 Multipoles Multipoles::of(const ForceMoments &moments, const LongWaves &waves) {
-  const Matrix3Xd directions = spread_directions(40);
+  // A symmetric tensor of rank three has ten entries, so these samples are ample.
+  constexpr int sampled_directions = 40;
+  const Matrix3Xd directions = spread_directions(sampled_directions);
   const Index count = directions.cols();
   MatrixXd first(count, 3), second(count, 3 + 9), third(count, 3 + 9 + 27);
   for (Index n = 0; n < count; ++n) {

@@ -5,7 +5,10 @@
 namespace multipole_bc {
 namespace {
 
-// The first `count` coefficients of a^-1 b, given the inverse of a's first one.
+// Sound waves are checked for stability in so many directions. The number was chosen by trial.
+constexpr int checked_directions = 200;
+
+// Returns the first `count` coefficients of a^-1 b, given the inverse of a's first coefficient.
 Series divide(const MatrixXd &inverse, const Series &a, const Series &b, std::size_t count) {
   Series quotient;
   for (std::size_t n = 0; n < count; ++n) {
@@ -16,7 +19,7 @@ Series divide(const MatrixXd &inverse, const Series &a, const Series &b, std::si
   return quotient;
 }
 
-// c -= a b, where a has no constant term.
+// Subtracts a b from c. The constant term of a is taken as zero.
 void subtract_product(Series &c, const Series &a, const Series &b) {
   for (std::size_t n = 1; n < c.size(); ++n) {
     for (std::size_t m = 1; m <= n; ++m) c[n].noalias() -= a[m] * b[n - m];
@@ -59,7 +62,7 @@ LongWaves::LongWaves(const Host &host, int orders)
     optical_compliance_ = least_squares(zone_centre.bottomRightCorner(size - 3, size - 3),
                                         MatrixXd::Identity(size - 3, size - 3));
   }
-  const Matrix3Xd directions = spread_directions(200);
+  const Matrix3Xd directions = spread_directions(checked_directions);
   for (const auto &direction : directions.colwise()) {
     if (!is_positive_definite(-acoustic(direction, {MatrixXd(size, 0)}).symbol.front())) {
       fail_unstable("sound_wave", Value::vector(direction, Unit::None));
@@ -89,7 +92,7 @@ LongWaves::Elimination LongWaves::eliminate(const Vector3d &direction,
   const Series optical_symbol = block_of(symbol, 3, 3, optical, optical);
   const Series coupling = block_of(symbol, 0, 3, 3, optical);
   Series back_coupling = block_of(symbol, 3, 0, optical, 3);
-  back_coupling.front().setZero();  // a rigid translation exerts no force
+  back_coupling.front().setZero();  // A rigid translation exerts no force.
   Elimination result{
       {block_of(symbol, 0, 0, 3, 3), block_of(by_mode, 0, 0, 3, columns)},
       divide(optical_compliance_, optical_symbol, block_of(by_mode, 3, 0, optical, columns), count),

@@ -5,13 +5,17 @@
 #include "farfield/monomials.h"
 #include "host/host.h"
 
+// The host's response to long waves, from which the far field at long distances follows. See
+// docs/method.md, "The far field" and "Several atoms per cell".
 namespace multipole_bc {
 
-// Coefficients of the powers of z = i|k| along one direction of k, from the lowest.
+// A power series in z = i|k| along one direction of the wave vector k. The coefficient of the
+// lowest power comes first.
 using Series = std::vector<MatrixXd>;
 
-// The symbol of H as a series in z. Its optical modes are eliminated, which leaves a 3 by 3
-// acoustic series S = -H2 z^2 + ..., with odd terms unless every site is a centre of inversion.
+// The symbol of H, which is the dynamical matrix without the masses, as a series in z. Eliminating
+// its optical modes leaves a 3 by 3 acoustic series S = -H2 z^2 + ..., which has odd terms unless
+// every site is a centre of inversion.
 class LongWaves {
  public:
   // Solutions will be good for `orders` powers of z. Throws Failure if a sound wave is unstable.
@@ -21,12 +25,13 @@ class LongWaves {
   double cell_volume() const { return cell_volume_; }
 
   struct Acoustic {
-    Series symbol;  // from z^2
-    Series source;  // from z^0
+    Series symbol;  // This series starts at z^2.
+    Series source;  // This series starts at z^0.
   };
-  // `sources` has 3 rows for each sublattice, and as many coefficients, from z^0, as are wanted.
+  // Eliminates the optical modes. `sources` starts at z^0, and has three rows for each sublattice
+  // and as many coefficients as are wanted. `direction` is a unit vector.
   Acoustic acoustic(const Vector3d &direction, const Series &sources) const;
-  // The displacements under `sources`, from z^-2.
+  // Returns the displacements under those sources, as a series that starts at z^-2.
   Series solve(const Vector3d &direction, const Series &sources) const;
 
  private:
@@ -38,9 +43,11 @@ class LongWaves {
 
   int sublattices_;
   double cell_volume_;
-  MatrixXd modes_;  // three rigid translations, then the optical modes
+  MatrixXd modes_;  // The columns are three rigid translations, and then the optical modes.
   Monomials monomials_;
-  MatrixXd moments_;  // of the force constants between modes; a column for each monomial
+  // These are the moments of the force constants between the modes, with a column for each
+  // monomial.
+  MatrixXd moments_;
   MatrixXd optical_compliance_;
 };
 

@@ -6,7 +6,8 @@
 
 namespace multipole_bc {
 
-// x^p y^q z^r up to a total degree, listed by degree.
+// The monomials x^p y^q z^r up to a total degree, listed by degree. They index the moments of
+// sources and of force constants.
 class Monomials {
  public:
   explicit Monomials(int max_degree);
@@ -20,12 +21,12 @@ class Monomials {
   Index size() const { return static_cast<Index>(steps_.size()) + 1; }
 
   void evaluate(const Vector3d &x, VectorXd &values) const;
-  // Each divided by p! q! r!, so that those of degree m times the monomials of y sum to
-  // (x.y)^m / m!.
+  // Returns each monomial of x divided by p! q! r!. The weights of degree m, times the monomials of
+  // y, then sum to (x.y)^m / m!.
   VectorXd taylor_weights(const Vector3d &x) const;
 
  private:
-  struct Step {  // a monomial is an earlier one times a coordinate
+  struct Step {  // Each monomial is an earlier one times a coordinate.
     Index earlier;
     int axis;
   };

@@ -18,9 +18,9 @@ double smooth_window(double r, double radius) {
 
 TailWeights::TailWeights(double inner, double outer, const std::vector<int> &powers, int dimensions)
     : inner_(inner), outer_(outer) {
-  constexpr int steps = 1000;
+  constexpr int steps = 1000;  // The midpoint rule is then good to about 1e-6.
   const auto count = static_cast<Index>(powers.size());
-  const double width = 1.0 - inner / outer;  // lengths are in units of `outer`
+  const double width = 1.0 - inner / outer;  // Lengths are in units of `outer`.
   VectorXd missing(count);
   MatrixXd under_bumps = MatrixXd::Zero(count, count);
   for (Index p = 0; p < count; ++p) {

@@ -10,9 +10,10 @@
 namespace multipole_bc {
 namespace {
 
-// In bond lengths: by how much strain may shorten a pair that is a reach inside the surface.
+// The numbers in this block were chosen by trial.
+// Strain may shorten a pair that lies a reach inside the surface by so many bond lengths.
 constexpr double layer_slack = 0.15;
-// In bond lengths: how much farther than now atoms may move before the wedge is made anew.
+// The wedge is made anew once an atom has moved so many bond lengths farther than any has now.
 constexpr double spare_move = 0.3;
 
 std::set<std::pair<Site, int>> changed_sites_of(const Defect &defect) {
@@ -257,7 +258,7 @@ double Wedge::place(const Field &u, const Matrix3Xd &extras) {
   return std::sqrt(region.ranks().max(squared_miss));
 }
 
-// The mean over the group of the weighted answer is the whole answer.
+// The whole response is the mean of the weighted response over the group.
 SiteResponse Wedge::unfold(const Response &response) const {
   const Region &region = plan_.region;
   const auto count = static_cast<Index>(anchors_.size());

@@ -5,10 +5,13 @@
 
 namespace multipole_bc {
 
-// One atom of each orbit of a region's, and the atoms around these, as a cluster that a force field
-// evaluates by a shortcut. The group may be the identity alone.
+// The irreducible wedge of a region's atoms, as a cluster that a force field evaluates by a
+// shortcut. It has one atom from each orbit, which is a set of atoms that a point group makes
+// equivalent, and the neighbours of those atoms. The group may be the identity alone. See
+// docs/method.md, "Fewer atoms".
 class Wedge {
  public:
+  // The arguments are those of the SiteCluster.
   struct Plan {
     const Host &host;
     const Defect &defect;
@@ -17,19 +20,22 @@ class Wedge {
     Shortcut shortcut;
   };
 
-  // The group must map the crystal and the defect onto themselves. The wedge suits states near
-  // this one. All members are collective.
+  // The group must map the crystal and the defect onto themselves. The wedge suits states near the
+  // given one. All ranks call each function together.
   Wedge(const Plan &plan, PointGroup group, const Field &u, const Matrix3Xd &extras);
   Wedge(const Wedge &) = delete;
   Wedge &operator=(const Wedge &) = delete;
 
-  // Whether the group also maps the region and its layers onto themselves. If not, it is of no use.
+  // Whether the group also maps the region and its layers onto themselves. If it does not, the
+  // wedge must not be used.
   bool is_whole() const { return is_whole_; }
-  // Whether no atom has gone so far that one which was left out could be its neighbour.
+  // Whether the wedge still has all the neighbours that its atoms could have in this state.
   bool covers(const Field &u, const Matrix3Xd &extras) const;
-  // Moves the atoms to the symmetric part of a state, and returns the largest length in the rest.
+  // Moves the atoms to the symmetric part of a state, and returns the most that any atom of the
+  // state is off that part.
   double place(const Field &u, const Matrix3Xd &extras);
   const Cluster &cluster() const { return cluster_; }
+  // Turns the response of cluster() into that of the whole region.
   SiteResponse unfold(const Response &response) const;
 
  private:
@@ -54,19 +60,19 @@ class Wedge {
   bool is_whole_ = true;
   double allowed_move_ = 0.0;
   std::vector<Orbits::Link> owned_links_;
-  std::vector<Index> vacant_rows_;   // sorted
-  std::vector<Role> roles_;          // of the kept orbits
-  std::vector<int> sublattices_;     // likewise
-  std::vector<Site> anchors_;        // the site nearest to each extra atom
-  std::vector<Index> first_extras_;  // of each extra atom's orbit
+  std::vector<Index> vacant_rows_;   // These are sorted.
+  std::vector<Role> roles_;          // Each orbit that this rank keeps has a role.
+  std::vector<int> sublattices_;     // Each such orbit has a sublattice.
+  std::vector<Site> anchors_;        // Each extra atom has a nearest site.
+  std::vector<Index> first_extras_;  // Each extra atom's orbit has a first atom.
   // The cluster has the extra atoms that this rank evaluates, the sites, and the other extra atoms.
   std::vector<Index> own_extras_, other_extras_;
   std::vector<Atom> atoms_;
   Cluster cluster_;
 };
 
-// Those operations that map the crystal and the defect onto themselves to round-off, and the extra
-// atoms to within `slack`. The identity is always among them.
+// Returns the operations that map the crystal and the defect onto themselves to round-off, and the
+// extra atoms to within the length `slack`. The identity is always among them.
 PointGroup exact_subgroup(const PointGroup &group, const Crystal &crystal, const Defect &defect,
                           const Matrix3Xd &extras, double slack);
 

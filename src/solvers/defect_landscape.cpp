@@ -8,9 +8,11 @@
 namespace multipole_bc {
 namespace {
 
-// Of a sum of energies, relative. Tables add to that of the arithmetic.
+// A sum of energies has about this relative noise. The value was chosen by trial, above the
+// round-off of the arithmetic, since tabulated potentials add to that.
 constexpr double energy_noise = 2e-11;
-// In bond lengths: the potential is harmonic over it, and round-off is far below its effect.
+// A smooth potential is harmonic over so many bond lengths, and the change of its forces is still
+// far above round-off.
 constexpr double smooth_difference = 1e-6;
 
 }  // namespace
@@ -92,7 +94,7 @@ std::optional<double> DefectLandscape::set_correctors(Field outer, VectorXd &pos
   return energy;
 }
 
-// entry(n) is that of a position.
+// entry(n) returns the n-th entry of a position.
 template <class Entry>
 State DefectLandscape::state_from(Entry entry) const {
   State state{coupled_.unset(), Matrix3Xd(3, extras_), {}};
@@ -185,7 +187,7 @@ AtomVectors DefectLandscape::largest_of(const VectorXd &force, const VectorXd &p
   return all;
 }
 
-// Every rank moves the extra atoms, and the first one counts them.
+// Every rank moves the extra atoms, and only the first rank counts them in sums.
 void DefectLandscape::count_extras_once(VectorXd &force) const {
   if (model_.ranks().rank() != 0) force.head(3 * extras_).setZero();
 }
@@ -203,7 +205,8 @@ VectorXd DefectLandscape::symmetric_part(const VectorXd &force) const {
   return joined({free_.taken_from(coupled_, whole), extras});
 }
 
-// The energy includes the work of moving the shell, which is no part of the landscape.
+// The potential's energy includes the work of moving the shell, which is no part of the landscape.
+// This returns what must be added to take that work out, by the trapezoidal rule.
 double DefectLandscape::shell_work(const Field &u, const Field &forces) {
   Field shell_u = u(other_rows_, Eigen::all), shell_forces = forces(other_rows_, Eigen::all);
   double work = own_shell_work_;
@@ -240,7 +243,8 @@ Landscape::Point DefectLandscape::evaluate(State state) {
   return point;
 }
 
-// G on the lattice. An extra atom moves with its surroundings, and against them as on a spring.
+// The sites move by G * force. An extra atom moves with the sites around it, and relative to them
+// as if it were held by a spring.
 VectorXd DefectLandscape::precondition(VectorXd force) {
   auto [sources, extra_forces] = parted(std::exchange(force, {}));
   model_.ranks().sum_each(extra_forces);
@@ -261,7 +265,8 @@ void DefectLandscape::end_step(double energy_drop, double force_squared) {
   monitor_.end_step(energy_drop, std::sqrt(force_squared));
 }
 
-// A supercell's images lack the symmetry, and the shell must stay the field of its sources.
+// Nothing is done if the far field has a supercell's images. Those lack the symmetry, and a moving
+// shell must remain the field of its sources.
 void DefectLandscape::symmetrise(Field &u, Matrix3Xd &moves) const {
   if (moves_shell_ && model_.far_field().image_density() > 0.0) return;
   symmetriser_.apply(u);

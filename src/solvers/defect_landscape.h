@@ -5,75 +5,87 @@
 #include "model/model.h"
 #include "solvers/quasi_newton.h"
 
+// What the solvers need of a model: its forces, and its energy landscape with the lattice Green's
+// function G as preconditioner. See docs/method.md, "The solver".
 namespace multipole_bc {
 
-// The potential's forces on the atoms of Domain::coupled, the clamped ones too, and an energy whose
+// The potential's forces on all atoms of Domain::coupled, free and clamped, and an energy whose
 // slope they are.
 struct Forces {
   Field sites;
-  Matrix3Xd extras;  // on every rank
+  Matrix3Xd extras;  // Every rank has all of these.
   double energy = 0.0;
 };
 
-// Where a solver gets its forces: from a cluster of the plugin's own, or from the user's atoms.
+// A solver gets its forces through this interface, from a cluster of the plugin's own or from the
+// user's atoms.
 class ModelForces {
  public:
   virtual ~ModelForces() = default;
-  // May amend state.u where an atom cannot go as far. While the shell moves, state.boundary has
-  // no moments; otherwise it is empty.
+  // Evaluates a state, and may amend state.u where an atom cannot go that far. While the shell
+  // moves, state.boundary has sources but no moments. Otherwise it is empty.
   virtual Forces forces_at(State &state) = 0;
-  // For other clusters, until the next forces_at().
+  // Frees the force field for other clusters, until the next forces_at().
   virtual ForceField &lend_force_field() = 0;
 };
 
-// Whoever watches a solve. All ranks must answer alike.
+// A monitor is told of each step of a solve, and can stop it. All ranks must answer alike.
 class Monitor {
  public:
   virtual ~Monitor() = default;
-  virtual bool begin_step() { return true; }  // false stops the solve
+  virtual bool begin_step() { return true; }  // Returning false stops the solve.
   virtual void end_step(double /*energy_drop*/, double /*force_norm*/) {}
 };
 
-// Vectors on atoms that are known by their places, so that they outlast a model. On every rank.
+// Vectors on atoms that are identified by their positions, so that the vectors can be carried to
+// another model. Every rank has all of them.
 struct AtomVectors {
   std::vector<Vector3d> places, vectors;
 };
 
+// A rough potential gets a longer, central difference for its Hessian.
 LengthScales length_scales_of(const Host &host);
 
-// A model as the solvers see it. A position holds three numbers for each extra atom and for each of
-// this rank's other free atoms, and then the displacements of the remaining coupled sites. While
-// the shell moves, the sources s on the free sites follow. Every step is G times some sources, so
-// the displacements stay G * s plus the correctors, which makes the shell their far field.
+// A model as the solvers see it. A position holds the coordinates of the extra atoms, the
+// displacements of this rank's other free atoms, and then those of its remaining coupled sites.
+//
+// The shell moves if Method::allows_one_solve(). A position then ends with the sources s on the
+// free sites. Every step is G times some sources, so the displacements remain G * s plus the
+// correctors, and the shell is always the far field of the free atoms.
 class DefectLandscape : public Landscape {
  public:
   // The preconditioner suits extra atoms near `extras`. Positions and steps have the `symmetry`.
   DefectLandscape(const Model &model, const Matrix3Xd &extras, const PointGroup &symmetry,
                   ModelForces &source, Monitor &monitor, std::optional<Field> outer = {});
 
-  VectorXd position_of(State state) const;  // while the shell moves, with the present correctors
-  // That for which the correctors hold. A dislocation is held back from gliding away from it.
+  // Returns the position of a state. If the shell moves, it is put into the far field of the free
+  // atoms and the present correctors.
+  VectorXd position_of(State state) const;
+  // Names the position for which the correctors hold. A Tether keeps the defect near it.
   void start_at(const VectorXd &position);
-  // With the shell as it is, which then moves by the far field of each step.
+  // Returns the position of a state with its shell unchanged. The shell then moves by the far field
+  // of each step.
   VectorXd position_as_it_is(const State &state) const;
   // Gives the far field these outer sources, and moves all atoms by the field of their change.
   // If the defect is tethered, this returns the energy of that field.
   std::optional<double> set_correctors(Field outer, VectorXd &position);
   State state_at(const VectorXd &position) const;
   bool has_correctors() const { return outer_.has_value(); }
-  // H[u] + F on the free sites, while the shell moves. The last forces must be those at `position`.
+  // Returns H[u] + F on the free sites. The shell must move, and the last evaluation must have been
+  // at `position`.
   Field sources_at(const VectorXd &position) const;
-  // Where the free atoms are, in the order of a force's entries.
+  // Returns the coordinates of the free atoms, in the order of a force's entries.
   Matrix3Xd atoms_at(const VectorXd &position) const;
-  // Between vectors on the free atoms and the entries of a force or a step.
+  // These convert between vectors on the free atoms and the entries of a force or a step.
   VectorXd joined(const FreeForces &vectors) const;
   FreeForces parted(const VectorXd &entries) const;
-  // Each vector as a force on the free atom that is nearest to its place.
+  // Applies each vector as a force to the free atom that is nearest to its place.
   VectorXd force_from(const AtomVectors &vectors, const VectorXd &position) const;
-  // Of a force's entries, those that are at least `least_share` of the largest.
+  // Returns the forces on those atoms that have more than `least_share` of the largest force.
   AtomVectors largest_of(const VectorXd &force, const VectorXd &position, double least_share) const;
-  // The shell's work is summed from one evaluation to the next. From now on it counts from the last
-  // one, so that states far apart compare, whatever was evaluated between them.
+  // The work of moving the shell is usually summed from one evaluation to the next. After this call
+  // it always counts from the evaluation that is now the last. The energies of distant states can
+  // then be compared, whatever was evaluated between them.
   void anchor_energy() { is_anchored_ = true; }
   const Forces &last_forces() const { return last_forces_; }
   Forces take_last_forces() { return std::move(last_forces_); }
@@ -105,13 +117,14 @@ class DefectLandscape : public Landscape {
   Symmetriser symmetriser_;
   bool moves_shell_;
   Index extras_;
-  std::optional<Field> outer_;  // as in a Boundary
+  std::optional<Field> outer_;  // This is the Boundary::outer of the present correctors.
   std::unique_ptr<Tether> tether_;
   std::optional<VectorXd> slack_;  // The tether had this stretch at the start.
-  // The sites that free atoms hold, in a field on `coupled_` and on `free_`, and the other sites.
+  // The first two are the rows of the free atoms in a field on `coupled_` and on `free_`. The third
+  // are the remaining rows on `coupled_`.
   std::vector<std::int32_t> atom_rows_, free_rows_, other_rows_;
   Forces last_forces_;
-  // Of the other sites, where the shell's work was last summed.
+  // The remaining sites had these displacements and forces when the shell's work was last summed.
   Field summed_u_, summed_forces_;
   double own_shell_work_ = 0.0;
   bool is_anchored_ = false;

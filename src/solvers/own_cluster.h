@@ -5,8 +5,9 @@
 
 namespace multipole_bc {
 
-// A model's free atoms and their shell, as a cluster of the plugin's own. It holds the force
-// field's one cluster while it lives.
+// Gives a solver the forces of the plugin's own crystal, which is a model's free atoms and their
+// shell in empty space. It holds the force field's one cluster from each evaluation until it is
+// released. See docs/method.md, "Growing to a tolerance".
 class OwnCluster : public ModelForces {
  public:
   OwnCluster(const Model &model, ForceField &force_field, const PointGroup &symmetry = {})

@@ -11,17 +11,22 @@
 namespace multipole_bc {
 namespace {
 
-// Of the energy scale: the least drop, integrated from forces, that says anything about softness.
+// The numbers in this block were chosen by trial.
+// A drop in energy below this share of the energy scale says nothing about a soft direction, even
+// though it is integrated from the forces.
 constexpr double least_telling_drop = 1e-13;
-// Of the longest move. A start is near its saddle already.
+// A climb's first move is this share of the longest, because its start is already near the saddle.
 constexpr double first_climb = 0.2;
-// Of the force scale. The dipole is then final enough to give the correctors, and the steps that
-// remain take them in on the way.
+// A mode breaks the symmetry if at most this share of it is symmetric.
+constexpr double most_symmetric_share = 0.5;
+// The correctors are first computed when the force has fallen to this share of the force scale. The
+// dipole is then nearly final, and the remaining steps take the correctors in on the way.
 constexpr double nearly_solved = 1e-5;
 // An update of the correctors is repeated if it has moved the shell by more than this share of its
 // displacements. The next change is smaller than the last by about the same share.
 constexpr double large_change = 0.05;
 
+// Passes a minimisation through to the landscape, and records its Descent.
 class RecordedDescent : public LandscapeView {
  public:
   explicit RecordedDescent(DefectLandscape &landscape)
@@ -32,7 +37,7 @@ class RecordedDescent : public LandscapeView {
   }
   bool begin_step() override {
     if (!landscape_.begin_step()) return false;
-    landscape_.take_last_forces();  // they would add to the peak of the memory
+    landscape_.take_last_forces();  // Keeping them would raise the peak of the memory.
     return true;
   }
   void end_step(double energy_drop, double force_squared) override {
@@ -48,7 +53,7 @@ class RecordedDescent : public LandscapeView {
   Descent descent_;
 };
 
-// `boundary` is that of the start.
+// `boundary` is the boundary of the start, which stays unless the shell moves.
 State final_state(const DefectLandscape &landscape, const VectorXd &position, Boundary boundary) {
   const Model &model = landscape.model();
   State state = landscape.state_at(position);
@@ -63,7 +68,7 @@ class CorrectorUpdates {
   CorrectorUpdates(DefectLandscape &landscape, ModelForces &source, double force_tolerance)
       : landscape_(landscape), source_(source), force_tolerance_(force_tolerance) {}
 
-  // The last forces must be those at `position`.
+  // The last evaluation must have been at `position`.
   Change operator()(VectorXd &position) {
     const Model &model = landscape_.model();
     if (!landscape_.has_correctors() &&
@@ -99,7 +104,7 @@ LandscapeUpdate corrector_updates(DefectLandscape &landscape, ModelForces &sourc
           CorrectorUpdates(landscape, source, force_tolerance)};
 }
 
-// `boundary` is that of the start.
+// `boundary` is the boundary of the start, which stays unless the shell moves.
 SolverEnd descend_in(DefectLandscape &landscape, ModelForces &source, SearchState search_state,
                      Boundary boundary, SearchLimits limits) {
   const Model &model = landscape.model();
@@ -140,8 +145,9 @@ SolverEnd ascend(const Model &model, State start, const PointGroup &symmetry,
   Boundary boundary = std::move(start.boundary);
   VectorXd position = landscape.position_of(std::move(start));
   const VectorXd force = landscape.force_from(uphill, position);
-  // Among the states of its own symmetry, a saddle whose mode breaks that is a minimum.
-  if (landscape.norm(landscape.symmetric_part(force)) <= 0.5 * landscape.norm(force)) {
+  // If a saddle's unstable mode breaks its symmetry, it is a minimum among the symmetric states.
+  if (landscape.norm(landscape.symmetric_part(force)) <=
+      most_symmetric_share * landscape.norm(force)) {
     return descend_in(landscape, source, {std::move(position), {}}, std::move(boundary), limits);
   }
   const double first_move = first_climb * landscape.scales().longest_move();

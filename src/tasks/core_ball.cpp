@@ -8,8 +8,19 @@
 namespace multipole_bc {
 namespace {
 
-// Of the force scale: about 1e-3 eV/Å in a metal.
+// The numbers in this block were chosen by trial.
+// A search has arrived at this share of the force scale, which is about 1e-3 eV/Å in a metal.
 constexpr double arrived_force = 3e-5;
+// Its energy is then good to so many times Host::noticeable_energy().
+constexpr double arrived_energy = 10.0;
+// The patternless force fades with the distance from the defect's points. All points within so many
+// bond lengths of an atom count, and about so many points stand for the rest.
+constexpr double near_range = 1.5;
+constexpr std::size_t most_far_points = 256;
+// That force is made of waves with up to this wave number per bond length. Each phase is scrambled
+// by up to so many radians.
+constexpr double largest_wave_number = 20.0;
+constexpr double scrambling = 3.0;
 
 }  // namespace
 
@@ -28,15 +39,18 @@ DefectLandscape &CoreBall::occupy(const Defect &defect, const PointGroup &symmet
 
 double CoreBall::force_tolerance() const { return arrived_force * empty_.host().force_scale(); }
 
+double CoreBall::energy_noise() const { return arrived_energy * empty_.host().noticeable_energy(); }
+
 VectorXd CoreBall::patternless_force(const VectorXd &position, int number) const {
   const Model &model = model_.value();
   const double bond = model.crystal().bond_length();
   const std::vector<Vector3d> points = model.defect().points(model.crystal());
-  const NearPoints near(points, 1.5 * bond, model.crystal().period());
-  const std::size_t stride = points.size() / 256 + 1;  // from afar, some points stand for all
-  // Short waves that are unrelated to any lattice.
+  const NearPoints near(points, near_range * bond, model.crystal().period());
+  const std::size_t stride = points.size() / most_far_points + 1;
+  // The waves are unrelated to any lattice.
   const Matrix3d waves = Matrix3d::NullaryExpr([&](Index row, Index column) {
-    return 20.0 * std::sin(std::pow(double(9 * Index{number} + 3 * row + column + 1), 2));
+    return largest_wave_number *
+           std::sin(std::pow(double(9 * Index{number} + 3 * row + column + 1), 2));
   });
   Matrix3Xd forces = landscape_.value().atoms_at(position);
   for (auto atom : forces.colwise()) {
@@ -47,7 +61,8 @@ VectorXd CoreBall::patternless_force(const VectorXd &position, int number) const
     }
     const Eigen::Array3d phases =
         waves * (atom - model.domain().free.centre()) / bond + waves.row(0).transpose();
-    atom = (phases + 3.0 * phases({1, 2, 0}).sin()).sin() / (1.0 + std::pow(distance / bond, 4));
+    atom = (phases + scrambling * phases({1, 2, 0}).sin()).sin() /
+           (1.0 + std::pow(distance / bond, 4));
   }
   forces.bottomRows(3 - model.kind().rules().dimensions).setZero();
   return landscape_->as_force(forces.reshaped());

@@ -6,28 +6,32 @@
 
 namespace multipole_bc {
 
-// The atoms near a defect, with the exact harmonic far field. Its size does not depend on the
-// tolerance. While it lives it holds the force field's one cluster, and all time goes to `phase`.
+// A small ball of atoms around a defect, with the exact harmonic far field, on which modes and
+// paths are sought. Its size does not depend on the tolerance. While it lives it holds the force
+// field's one cluster, and all time is booked to `phase`. All ranks call it together. See
+// docs/method.md, "Unstable modes" and "Barriers".
 class CoreBall {
  public:
   CoreBall(const std::shared_ptr<const DefectKind> &kind, const FreeRegion &region, Phase phase,
            const Resources &resources);
 
-  // Of the perfect crystal.
+  // Returns the model of the perfect crystal on this ball.
   const Model &empty_model() const { return empty_; }
-  // Once, before all that follows. Its extra atoms should be midway along their paths.
+  // Puts a defect into the ball. Call this once, before any function below. The defect's extra
+  // atoms should be midway along the paths that they will take.
   DefectLandscape &occupy(const Defect &defect, const PointGroup &symmetry = {});
 
-  // The two-norm at which a search on it has arrived.
+  // A search on the ball has arrived when the two-norm of the forces is below this.
   double force_tolerance() const;
-  // What the energies of two such searches may differ by at one state.
-  double energy_noise() const { return 10.0 * empty_.host().noticeable_energy(); }
-  // A force on the atoms around the defect. It has no pattern, and depends on their places alone.
+  // Two such searches that reach the same state may differ by this much in energy.
+  double energy_noise() const;
+  // Returns a force on the atoms around the defect that follows no pattern of the crystal. It
+  // depends only on `number` and the atoms' positions, and so not on the number of ranks.
   VectorXd patternless_force(const VectorXd &position, int number) const;
-  // It must be occupied without a symmetry. That of the state only saves evaluations.
+  // Finds the lowest modes. The ball must have been occupied with no symmetry. The state's own
+  // symmetry is used only to save evaluations.
   Spectrum spectrum_at(const VectorXd &position);
-  // With the energies of the infinite crystal. This lets go of the cluster, so no search can
-  // follow.
+  // Assesses a state in the infinite crystal. This lets go of the cluster, so no search can follow.
   RelaxedCrystal frame_of(State state);
 
  private:

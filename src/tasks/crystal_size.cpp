@@ -9,21 +9,27 @@
 namespace multipole_bc {
 namespace {
 
-// Measured for each site of Domain::cluster, and rounded up.
+// Each site of Domain::cluster needs so many bytes for its fields, and for each neighbour in a
+// list. Both were measured, and rounded up.
 constexpr double bytes_of_fields = 700.0;
 constexpr double bytes_of_neighbour = 5.0;
 // The solver remembers up to 100 steps of 72 bytes a site, in less than a gigabyte.
 constexpr double bytes_of_history = 7200.0;
 constexpr double most_history = 1e9;
-// Counting more sites than this would itself take time and memory.
+// Counting more sites than this would itself take time and memory. The limit is a round guess.
 constexpr double most_counted = 1e8;
+// A bisection of so many steps is good to 1e-9 of the radius.
+constexpr int bisections = 30;
+// A radius whose crystal has too many sites is cut in steps of so many atomic spacings. The value
+// was chosen by trial.
+constexpr double trimming_step = 0.01;
 
-// The radius at which `is_within` stops being true.
+// Returns the radius at which `is_within` stops being true, by bisection.
 template <class Test>
 double largest_radius_that(double step, Test is_within) {
   double radius = 0.0;
   while (is_within(step)) step *= 2.0;
-  for (int halvings = 0; halvings < 30; ++halvings) {
+  for (int halvings = 0; halvings < bisections; ++halvings) {
     step *= 0.5;
     if (is_within(radius + step)) radius += step;
   }
@@ -54,13 +60,14 @@ double radius_of_crystal(const DefectKind &kind, const Vector3d &centre, double 
       crystal.spacing(), [&](double r) { return kind.medium()->sites_within(r) <= atoms; });
   if (atoms > most_counted) return outer - crystal.spacing() - Domain::shell_width(kind.host());
   while (outer > 0.0 && static_cast<double>(Region(crystal, centre, outer).size()) > atoms) {
-    outer -= 0.01 * crystal.spacing();
+    outer -= trimming_step * crystal.spacing();
   }
   return outer - Domain::shell_width(kind.host());
 }
 
 double maxatoms_for(double atoms) {
-  constexpr double spare = 1.5;  // the number is a prediction
+  constexpr double spare =
+      1.5;  // The number is only a prediction. This factor was chosen by trial.
   const double unit = std::pow(10.0, std::floor(std::log10(spare * atoms)) - 1.0);
   return unit * std::ceil(spare * atoms / unit);
 }

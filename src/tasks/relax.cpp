@@ -9,13 +9,15 @@
 namespace multipole_bc {
 namespace {
 
-// Ten times what a soft interstitial needs.
-constexpr int most_steps = 2000;
-// A minimisation whose boundary will be replaced may stop at so much more force. The force that
-// remains goes into the sources, which leaves an error of second order.
+// A search takes at most so many steps, which is ten times what a soft interstitial needs. It may
+// evaluate the forces twice in each.
+constexpr int most_steps = 2000, most_evaluations = 2 * most_steps;
+// A minimisation whose boundary will be replaced may stop at so many times the force. The remaining
+// force goes into the sources, which leaves an error of second order. The value was chosen by
+// trial.
 constexpr double early_looseness = 30.0;
 
-// H[u] + F on the free sites.
+// Returns the sources H[u] + F on the free sites.
 Field sources_of(const Model &model, const SolverEnd &solution) {
   const Domain &domain = model.domain();
   Field u = solution.state.u;
@@ -26,7 +28,7 @@ Field sources_of(const Model &model, const SolverEnd &solution) {
   return sources;
 }
 
-// The same free atoms inside the boundary of these sources.
+// Returns the same free atoms inside the boundary of these sources.
 State under_boundary(const Model &model, const State &state, const Field &sources,
                      std::optional<Field> outer = {}) {
   const Timers::Scope timing(model.timers(), Phase::FarField);
@@ -37,14 +39,14 @@ State under_boundary(const Model &model, const State &state, const Field &source
   return {std::move(u), state.extras, std::move(boundary)};
 }
 
-// The paper's iteration. Returns the last solution, and the number of updates.
+// Runs the paper's iteration, and returns the last solution and the number of updates.
 std::pair<SolverEnd, int> iterate(const Model &model, const Seed &seed, const RelaxPlan &plan,
                                   ForceField &force_field, Monitor &monitor) {
   const Method &method = model.method();
   const PointGroup symmetry = subgroup(model.symmetry(), seed.symmetry);
   OwnCluster cluster(model, force_field, symmetry);
   const auto minimize = [&](State start, double looseness) {
-    SearchLimits limits{0.0, looseness * plan.force_tolerance, most_steps, 2 * most_steps};
+    SearchLimits limits{0.0, looseness * plan.force_tolerance, most_steps, most_evaluations};
     if (!plan.climb) return descend(model, std::move(start), symmetry, limits, cluster, monitor);
     limits.steps = plan.climb->limits.steps;
     limits.evaluations = plan.climb->limits.evaluations;
@@ -93,7 +95,7 @@ std::pair<RelaxedCrystal, Stop> relax(const Model &model, const Seed &seed, cons
           solution.outcome.stop};
 }
 
-// It goes on until the force is too small to be by a saddle, and has no correctors.
+// The search goes on until the force is too small to be that by a saddle. It uses no correctors.
 State roughly_relaxed(const Model &model, const Seed &seed, ForceField &force_field,
                       Monitor &monitor) {
   const Timers::Scope timing(model.timers(), Phase::Solver);
@@ -103,7 +105,7 @@ State roughly_relaxed(const Model &model, const Seed &seed, ForceField &force_fi
   SearchState search_state{landscape.position_of(std::move(start)), {}};
   landscape.start_at(search_state.position);
   minimize_quasi_newton(landscape, search_state,
-                        {0.0, settled_force(model), most_steps, 2 * most_steps},
+                        {0.0, settled_force(model), most_steps, most_evaluations},
                         landscape.scales().longest_move());
   return landscape.state_at(search_state.position);
 }

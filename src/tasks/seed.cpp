@@ -11,21 +11,32 @@
 namespace multipole_bc {
 namespace {
 
-// In bond lengths from a point of the defect: its first neighbours, and in bcc the second.
+// The core is the atoms within so many bond lengths of a point of the defect. That takes in the
+// first neighbours, and in bcc the second.
 constexpr double core_width = 1.25;
-// In bond lengths beyond the defect. A core that is symmetric to there is meant to be.
+// The remaining numbers in this block were chosen by trial.
+// A core that is symmetric out to so many bond lengths beyond the defect is meant to be symmetric.
 constexpr double symmetry_width = 3.0;
-// In atomic spacings beyond the defect. The sources farther out are found by the solver.
+// A seed has the sources out to so many atomic spacings beyond the defect. The solver finds the
+// rest.
 constexpr double source_width = 14.0;
-// In bond lengths: sites so nearly halfway between two images of the defect are shared by both.
+// A site within so many bond lengths of halfway between two images of the defect is shared by both.
 constexpr double halfway_slack = 1e-4;
-// In bond lengths: enough to feel a flat saddle's slope, and too little to cross a barrier.
+// A nudge of so many bond lengths feels a flat saddle's slope, but crosses no barrier. Atoms that
+// are within half of it have come back.
 constexpr double nudge = 0.05;
-// In bond lengths: what a rough search leaves, and too little to be worth an energy that shows.
+constexpr double nudge_undone = 0.5 * nudge;
+// A nudge whose entries are all below this is round-off.
+constexpr double no_nudge = 1e-9;
+// A rough search leaves atoms off by up to so many bond lengths, which is worth no noticeable
+// energy.
 constexpr double rough_slack = 5e-3;
-// Of the force scale. The correctors cannot stand in for a site with a stronger source.
+// The correctors cannot stand in for a site whose source is above this share of the force scale.
 constexpr double strong_source = 2e-3;
+// The partners of a core's atoms are sought out to so many bond lengths beyond it.
+constexpr double partner_range = 2.0;
 
+// Returns the region that reaches `width` beyond the defect.
 Region around(const DisplacedDefect &core, double width) {
   const ReferenceCrystal &crystal = core.kind.crystal();
   const Vector3d centre = own_centre(core.defect, crystal);
@@ -39,7 +50,7 @@ Cluster atoms_next_to_defect(const Defect &defect, const Region &region, const F
   };
   const NearPoints points(defect.points(region.crystal()),
                           core_width * region.crystal().bond_length(), region.crystal().period());
-  // A dislocation's atoms are free to move with its partials.
+  // A defect with an outlined core lists no atoms, since those may move with its partials.
   const Cluster own = defect.core.empty() ? own_atoms(defect, region, u) : Cluster{};
   std::vector<Atom> near;
   for (Index n = 0; n < own.size(); ++n) {
@@ -82,7 +93,7 @@ Seed seed_of(const DisplacedDefect &core, const Region &region, const Field &u,
       {}};
 }
 
-// The share of a point's source that belongs to the image of the defect at the origin.
+// Returns the share of the source at x that belongs to the image of the defect at the origin.
 double own_share(const Vector3d &x, const std::vector<Vector3d> &periods, double slack) {
   double images = 0.0;
   for (const Vector3d &period : periods) {
@@ -212,7 +223,7 @@ void undo_gained_symmetry(Seed &seed, const ReferenceCrystal &crystal, const Rot
     return std::sin(std::pow(double(3 * atom + axis + 1), 2));
   });
   const Matrix3Xd breaking = symmetrised(moves, kept) - symmetrised(moves, group);
-  if (breaking.isZero(1e-9)) return;
+  if (breaking.isZero(no_nudge)) return;
   const double scale = nudge * crystal.bond_length() / breaking.colwise().norm().maxCoeff();
   seed.defect = seed.defect.with_extras_at(positions + scale * breaking);
   seed.gained_symmetry = group;
@@ -239,8 +250,8 @@ double core_shift(const Cluster &core, const Model &model, const State &state) {
   for (const Vector3d &x : core.positions) {
     reach = std::max(reach, coupled.distance(x - coupled.centre()));
   }
-  const Region near =
-      coupled.resized(std::min(coupled.radius(), reach + 2.0 * model.crystal().bond_length()));
+  const Region near = coupled.resized(
+      std::min(coupled.radius(), reach + partner_range * model.crystal().bond_length()));
   const Cluster atoms = own_atoms(model.defect().with_extras_at(state.extras), near,
                                   near.taken_from(coupled, state.u));
   const NearPoints places(atoms.positions, model.crystal().bond_length(), model.crystal().period());
@@ -259,7 +270,7 @@ bool has_symmetry(const Cluster &core, const PointGroup &group, const Model &mod
   for (const Operation &operation : group) {
     for (Index n = 0; n < core.size(); ++n) images.add(operation(core.positions[n]), core.types[n]);
   }
-  return core_shift(images, model, state) < 0.5 * nudge * model.crystal().bond_length();
+  return core_shift(images, model, state) < nudge_undone * model.crystal().bond_length();
 }
 
 }  // namespace multipole_bc

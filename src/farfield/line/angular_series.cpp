@@ -6,9 +6,10 @@
 namespace multipole_bc {
 namespace {
 
-// Over half a turn. The other half follows from the parity of each power.
+// The series is sampled in so many directions over half a turn, as chosen by trial. The other half
+// follows from the parity of each power.
 constexpr int sampled_directions = 192;
-// Of a power's largest harmonic. Smaller ones are round-off, which the transform would magnify.
+// A harmonic below this share of the largest is round-off, which the transform would magnify.
 constexpr double least_harmonic = 1e-11;
 
 // z^d exp(i l phi) transforms to this times exp(i l theta) / r^(d + 2), or for d + 2 = l = 0 to
@@ -70,7 +71,7 @@ AngularSeries::AngularSeries(const Crystal &crystal,
 
 MatrixXd AngularSeries::evaluate(const std::vector<Vector3d> &points, Index first,
                                  Index count) const {
-  constexpr Index batch = 128;  // its waves stay in the cache
+  constexpr Index batch = 128;  // The waves of so many points stay in the cache.
   const auto size = static_cast<Index>(points.size());
   MatrixXd values = MatrixXd::Zero(size, count);
   for (Index begin = 0; begin < size; begin += batch) {

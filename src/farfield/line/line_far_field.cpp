@@ -9,7 +9,8 @@
 namespace multipole_bc {
 namespace {
 
-// Of the cluster's radius. G must be positive on all of it, so its logarithm is zero farther out.
+// The logarithm in G is zero at this multiple of the radius of Domain::cluster. G must be positive
+// between any two of its sites, which are up to two radii apart, and this leaves a factor of two.
 constexpr double gauge_share = 4.0;
 
 class LineMedium : public Medium {
@@ -31,7 +32,8 @@ class LineFarField : public FarField {
 
   double truncation_error() const override { return truncation_error_; }
 
-  // Those of a dislocation have no net force in all, but part of them has.
+  // The net force is kept. A dislocation's sources have none in all, but those on the free sites
+  // do.
   Boundary boundary_of(Field sources) const override {
     Boundary boundary{ForceMoments::with_net_force(domain().free, sources, method().terms), {}};
     if (is_exact()) boundary.sources = std::move(sources);
@@ -58,7 +60,7 @@ class LineFarField : public FarField {
     const double reach = from.radius() + to.radius() <= narrow ? narrow : wide;
     if (greens_.count(reach) == 0) {
       const Timers::Scope timing(timers_, Phase::GreenFunction);
-      // A dislocation's regions are round in space, and their sites up to a step off that.
+      // A region is round in its sites' places, so their lattice positions may lie farther out.
       const double slack = domain().free.crystal().largest_offset();
       greens_.try_emplace(reach, medium().host(), medium().waves(), reach + slack, gauge_radius());
       truncation_error_ = std::max(truncation_error_, greens_.at(reach).truncation_error());
@@ -72,7 +74,7 @@ class LineFarField : public FarField {
   const Crystal &crystal() const { return medium().host().crystal; }
   double gauge_radius() const { return gauge_share * domain().cluster.radius(); }
 
-  // The shifts between sublattices cost as much as the strain, so they go one power further.
+  // The shifts between sublattices cost as much energy as the strain, so they keep one more power.
   Series expansion(const Boundary &boundary, const Vector3d &direction) const {
     Series u =
         medium().waves().solve(direction, boundary.moments.along(direction, method().terms + 2));
@@ -92,7 +94,7 @@ class LineFarField : public FarField {
 
   Timers &timers_;
   mutable double truncation_error_ = 0.0;
-  mutable std::map<double, LineGreen> greens_;  // by reach
+  mutable std::map<double, LineGreen> greens_;  // The key is the reach.
 };
 
 std::unique_ptr<FarField> LineMedium::far_field(Domain domain, const Method &method,

@@ -4,8 +4,9 @@
 
 namespace multipole_bc {
 
-// The host around a line, or around a point in two dimensions.
-// Throws Failure if the host is unstable.
+// Returns the medium of a host that repeats along a line, or of a plane. Its far fields are
+// two-dimensional. Throws Failure if the host is unstable. See docs/line_method.md, "The Green's
+// function".
 std::shared_ptr<const Medium> line_medium(Host host);
 
 }  // namespace multipole_bc

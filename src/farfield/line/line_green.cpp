@@ -7,25 +7,30 @@
 namespace multipole_bc {
 namespace {
 
-// In atomic spacings: the residual of the series is corrected to here. Against G the correction
-// falls as r^-6.
+// The numbers in this block were chosen by trial.
+// The residual of the series is corrected out to so many atomic spacings. Relative to G, the
+// correction falls as r^-6.
 constexpr double corrected_layers = 24.0;
-// Of that radius. Nearer in the series diverges, and is left out. An odd number cuts no shell.
+// That radius is also at least so many ranges of the force constants, and so many cell edges.
+constexpr double corrected_ranges = 3.0, corrected_cells = 6.0;
+// Within this share of that radius the series diverges, and is left out. The digits are odd, so
+// that no shell of sites lies on the border.
 constexpr double hollow_share = 0.2137;
-// In periods: the waves along the line fall to 1e-5 over so much more than the reach.
+// The grid is padded by so many periods, over which the waves along the line fall to 1e-5.
 constexpr double padding = 2.0;
 
 double corrected_radius(const Host &host) {
-  return std::max({corrected_layers * host.crystal.spacing(), 3.0 * host.force_constants.range(),
-                   6.0 * host.crystal.across(host.crystal.cell().col(0)).norm()});
+  return std::max({corrected_layers * host.crystal.spacing(),
+                   corrected_ranges * host.force_constants.range(),
+                   corrected_cells * host.crystal.across(host.crystal.cell().col(0)).norm()});
 }
 
-// Its own images must not meet the correction's.
+// The grid is so wide that neither the sources nor the correction meet their periodic images.
 double grid_width(const Host &host, double reach) {
   return 2.0 * std::max(reach, corrected_radius(host)) + padding * host.crystal.period().norm();
 }
 
-// The coefficients of G, with the block of each pair of sublattices in one piece.
+// Returns the series of G. The nine entries for each pair of sublattices lie next to each other.
 Series green_along(const LongWaves &waves, const Vector3d &direction) {
   const Index count = waves.sublattices(), size = 3 * count;
   Series sources(LineGreen::powers, MatrixXd::Zero(size, size));
@@ -41,7 +46,8 @@ Series green_along(const LongWaves &waves, const Vector3d &direction) {
   return series;
 }
 
-// Three columns for each direction of a force on the sublattice `b`, at the centre of the region.
+// Returns the displacements that the series gives for a force on the sublattice `b` at the region's
+// centre. There are three columns for each direction of the force.
 MatrixXd series_on(const Region &region, const AngularSeries &series, int b, double hollow) {
   const int count = region.crystal().sublattices();
   const auto [points, rows] = by_sublattice(
@@ -53,7 +59,7 @@ MatrixXd series_on(const Region &region, const AngularSeries &series, int b, dou
   return values;
 }
 
-// One on the site of that sublattice in cell zero.
+// Returns a unit force on the site of the sublattice `b` in cell zero.
 Field unit_on(const Region &region, int b, Index direction) {
   Field field = region.zeros();
   field(region.number({Vector3i::Zero(), b}), direction) = 1.0;
@@ -150,7 +156,7 @@ Field LineGreen::apply(const Region &from, const Field &sources, const Region &t
   from.ranks().sum_each(all);
   LineGrid::Spectrum spectrum = grid_.forward(from, all);
   const Index packs = size_ / 3;
-  VectorXd given(2 * size_);  // real and imaginary parts in turn
+  VectorXd given(2 * size_);  // It holds real and imaginary parts in turn.
   for (Index wave = 0; wave < grid_.waves(); ++wave) {
     Pack *values = &spectrum[wave * packs];
     for (Index a = 0; a < packs; ++a) {

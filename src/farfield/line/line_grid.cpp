@@ -7,17 +7,22 @@
 namespace multipole_bc {
 namespace {
 
+// These numbers affect only the speed, and were chosen by trial.
+// The lengths of the transforms have no prime factor above this.
 constexpr int largest_fast_prime = 7;
-// Neighbours in memory that are transformed together, so that whole cache lines and pages are used.
+// So many neighbours in memory are transformed together, to use whole cache lines and pages.
 constexpr Index lines_at_once = 8;
+// A thread is started only for at least so many lines.
 constexpr Index least_lines_of_thread = 64;
+// A grid is first tried just above the width, and is widened by this factor while it is too skew.
+constexpr double first_widening = 1.0 + 1e-6, widening = 1.02;
 
 }  // namespace
 
 LineGrid::LineGrid(const Crystal &crystal, double width) : sublattices_(crystal.sublattices()) {
   Matrix3Xd steps(3, 2);
   steps << crystal.across(crystal.cell().col(0)), crystal.across(crystal.cell().col(2));
-  for (double goal = width * (1.0 + 1e-6);; goal *= 1.02) {
+  for (double goal = width * first_widening;; goal *= widening) {
     shape_ = {smooth_length(goal / steps.col(0).norm(), largest_fast_prime),
               crystal.line().value().cells,
               smooth_length(goal / steps.col(1).norm(), largest_fast_prime)};
@@ -41,7 +46,7 @@ LineGrid::Spectrum LineGrid::forward(const Region &region, const Field &values) 
     }
     line = lines.forward(0);
     Pack *to = &spectrum[entry(i, j, 0, basis)];
-    for (Index k = 0; k < half(); ++k) {  // rows a period apart add up
+    for (Index k = 0; k < half(); ++k) {  // Rows that are a period of the grid apart add up.
       to[k * sublattices_].re += line[k].re;
       to[k * sublattices_].im += line[k].im;
     }

@@ -7,15 +7,15 @@
 
 namespace multipole_bc {
 
-// A periodic grid of cells around a line, one period long, and the Fourier transforms of real
-// fields on it. Each rank transforms whole fields.
+// A periodic grid of cells around a line, one period long, on which LineGreen takes the Fourier
+// transforms of real fields. Each rank transforms whole fields, since those are small.
 class LineGrid {
  public:
-  // For each wave and sublattice, the three components in the lanes of a pack. Only half the waves
-  // are kept, since the others are their conjugates. Wave zero is the constant.
+  // A spectrum has a pack for each wave and sublattice, with the three components in its lanes.
+  // Only half the waves are kept, since the others are their conjugates. Wave zero is the constant.
   using Spectrum = std::vector<Pack>;
 
-  // None of its periods across the line is as short as `width`.
+  // All periods of the grid across the line will be longer than `width`.
   LineGrid(const Crystal &crystal, double width);
 
   Index waves() const { return Index{shape_[0]} * shape_[1] * half(); }
@@ -26,7 +26,7 @@ class LineGrid {
  private:
   int half() const { return shape_[2] / 2 + 1; }
   Index entry(int i, int j, int k, int basis) const;
-  // Along the first cell vector or the line.
+  // Transforms along the first cell vector if `axis` is 0, and along the line if it is 1.
   void transform(Spectrum &spectrum, int axis, bool is_forward) const;
 
   std::array<int, 3> shape_{};

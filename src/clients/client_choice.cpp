@@ -40,11 +40,11 @@ void ClientChoice::resume_shell(const Sample &sample, const RunPlan &plan, Openi
   forget_results_();
   const SampleLattice lattice = iteration.progress().lattice;
   const bool stays = change->keeps_host && !plan.moves_no_atom &&
-                     (settings_.clamp == Clamp::Yes || !lattice.frame.is_periodic_cell());
+                     (settings_.clamp == Clamp::Yes || !lattice.layout.is_periodic_cell());
   const KnownHost host = stays ? iteration.host() : KnownHost{};
   shell_.reset();
   if (stays) {
-    shell_.emplace(settings_, resources_, hosts_, sample, lattice.frame, lattice.middle, host);
+    shell_.emplace(settings_, resources_, hosts_, sample, lattice.layout, lattice.middle, host);
   }
   opening.is_new = stays || start(sample, plan);
   if (shell_) {
@@ -53,90 +53,92 @@ void ClientChoice::resume_shell(const Sample &sample, const RunPlan &plan, Openi
 }
 
 bool ClientChoice::start(const Sample &sample, const RunPlan &plan) {
-  const Frame frame = frame_of_sample(sample.atoms, sample.box, settings_.line, resources_.ranks);
+  const SampleLayout layout =
+      layout_of_sample(sample.atoms, sample.box, settings_.line, resources_.ranks);
   try {
-    return start_in(sample, frame, plan);
+    return start_in(sample, layout, plan);
   } catch (const Failure &) {
-    check_no_dislocation(sample.atoms, frame, resources_.ranks);
+    check_no_dislocation(sample.atoms, layout, resources_.ranks);
     throw;
   }
 }
 
-bool ClientChoice::start_in(const Sample &sample, const Frame &frame, const RunPlan &plan) {
+bool ClientChoice::start_in(const Sample &sample, const SampleLayout &layout, const RunPlan &plan) {
   std::optional<RecognisedDefect> recognised;
   if (settings_.burgers) {
-    recognised = recognise_defect(sample.atoms, frame, resources_.ranks);
+    recognised = recognise_defect(sample.atoms, layout, resources_.ranks);
     check_burgers_keyword(*recognised, settings_);
   }
   const bool is_unclamped = (recognised && inserts_dislocation(*recognised, settings_)) ||
                             settings_.clamp == Clamp::No || plan.moves_no_atom ||
-                            (settings_.clamp == Clamp::Auto && frame.is_periodic_cell());
+                            (settings_.clamp == Clamp::Auto && layout.is_periodic_cell());
   if (!is_unclamped) {
     try {
-      start_clamped(sample, frame, plan);
+      start_clamped(sample, layout, plan);
       return true;
     } catch (const Failure &) {
       // A cylinder may do without a shell. Whatever else is wrong with it shows again below.
       if (!settings_.placement.may_shrink) throw;
     }
   }
-  return start_unclamped(sample, frame, plan, std::move(recognised));
+  return start_unclamped(sample, layout, plan, std::move(recognised));
 }
 
-void ClientChoice::start_clamped(const Sample &sample, const Frame &frame, const RunPlan &plan) {
+void ClientChoice::start_clamped(const Sample &sample, const SampleLayout &layout,
+                                 const RunPlan &plan) {
   if (plan.box_fix) throw Failure(Code::box_changes, {{"fix", Value::text(*plan.box_fix)}});
-  check_sample_size(frame.unwrapped(sample.atoms), frame, Range::usual(hosts_.cutoff()),
+  check_sample_size(layout.unwrapped(sample.atoms), layout, Range::usual(hosts_.cutoff()),
                     settings_.placement, resources_.ranks);
-  const LatticeFit fit = fit_sample(sample.atoms, frame, resources_.ranks);
-  start_shell(sample, frame, fit.middle, hosts_.given(fit, frame, plan.declared_cell));
+  const LatticeFit fit = fit_sample(sample.atoms, layout, resources_.ranks);
+  start_shell(sample, layout, fit.middle, hosts_.given(fit, layout, plan.declared_cell));
 }
 
-void ClientChoice::start_shell(const Sample &sample, const Frame &frame, const Vector3d &middle,
-                               KnownHost host) {
+void ClientChoice::start_shell(const Sample &sample, const SampleLayout &layout,
+                               const Vector3d &middle, KnownHost host) {
   // If the stress-free host was asked for and this is it, the fit's uncertainty does not matter.
   if (settings_.host == HostLattice::Relaxed && strain_left(host.host()) <= stress_free_strain) {
     host.strain_uncertainty = std::min(host.strain_uncertainty, strain_left(host.host()));
   }
   cell_.reset();
   forget_results_();
-  shell_.emplace(settings_, resources_, hosts_, sample, frame, middle, host);
+  shell_.emplace(settings_, resources_, hosts_, sample, layout, middle, host);
 }
 
 // The host is probed only if there is room for the thinnest shell that it could need.
 bool ClientChoice::start_shell_if_room(const Sample &sample, const RecognisedDefect &recognised,
                                        const RunPlan &plan) {
-  const Frame &frame = recognised.frame;
+  const SampleLayout &layout = recognised.layout;
   const Range usual = Range::usual(hosts_.cutoff());
-  const Outline outline(recognised.defect, recognised.fit.crystal, frame, usual.cutoff);
-  if (!has_room(outline, frame, usual, settings_.placement)) return false;
-  const KnownHost host = hosts_.given(recognised.fit, frame, plan.declared_cell);
-  if (!has_room(outline, frame, host.host().range, settings_.placement)) return false;
-  start_shell(sample, frame, recognised.fit.middle, host);
+  const Outline outline(recognised.defect, recognised.fit.crystal, layout, usual.cutoff);
+  if (!has_room(outline, layout, usual, settings_.placement)) return false;
+  const KnownHost host = hosts_.given(recognised.fit, layout, plan.declared_cell);
+  if (!has_room(outline, layout, host.host().range, settings_.placement)) return false;
+  start_shell(sample, layout, recognised.fit.middle, host);
   return true;
 }
 
 // Under clamp auto, a new defect in a cell with room gets a shell after all. `fresh` is the defect
 // as it was recognised from nothing, if that has been done already.
-bool ClientChoice::start_unclamped(const Sample &sample, const Frame &frame, const RunPlan &plan,
-                                   std::optional<RecognisedDefect> fresh) {
+bool ClientChoice::start_unclamped(const Sample &sample, const SampleLayout &layout,
+                                   const RunPlan &plan, std::optional<RecognisedDefect> fresh) {
   const Communicator &ranks = resources_.ranks;
   std::optional<RecognisedDefect> recognised;
   if (is_cell_provisional_ && plan.relaxes_atoms()) cell_.reset();
-  if (cell_) recognised = recognise_again(cell_->recognised(), sample.atoms, frame, ranks);
+  if (cell_) recognised = recognise_again(cell_->recognised(), sample.atoms, layout, ranks);
   const bool is_same = recognised && recognised->defect.resembles(cell_.value().recognised().defect,
                                                                   recognised->fit.crystal);
   if (!is_same) {
     cell_.reset();
-    if (frame.is_periodic_cell() || plan.is_minimization) forget_results_();
+    if (layout.is_periodic_cell() || plan.is_minimization) forget_results_();
     try {
       if (!recognised) recognised = std::move(fresh);
-      if (!recognised) recognised = recognise_defect(sample.atoms, frame, ranks);
+      if (!recognised) recognised = recognise_defect(sample.atoms, layout, ranks);
     } catch (const Failure &) {
       if (plan.is_minimization) throw;
       sample.label_where_they_are();  // Dynamics may go on where statics has no answer.
       return false;
     }
-    if (settings_.clamp == Clamp::Auto && frame.is_periodic_cell() && !plan.box_fix &&
+    if (settings_.clamp == Clamp::Auto && layout.is_periodic_cell() && !plan.box_fix &&
         !plan.moves_no_atom && recognised->defect.size() > 0 &&
         start_shell_if_room(sample, *recognised, plan)) {
       return true;

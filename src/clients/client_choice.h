@@ -36,13 +36,13 @@ class ClientChoice {
   void resume_shell(const Sample &sample, const RunPlan &plan, Opening &opening);
   // These return whether the defect is new.
   bool start(const Sample &sample, const RunPlan &plan);
-  bool start_in(const Sample &sample, const Frame &frame, const RunPlan &plan);
-  bool start_unclamped(const Sample &sample, const Frame &frame, const RunPlan &plan,
+  bool start_in(const Sample &sample, const SampleLayout &layout, const RunPlan &plan);
+  bool start_unclamped(const Sample &sample, const SampleLayout &layout, const RunPlan &plan,
                        std::optional<RecognisedDefect> fresh);
-  void start_clamped(const Sample &sample, const Frame &frame, const RunPlan &plan);
+  void start_clamped(const Sample &sample, const SampleLayout &layout, const RunPlan &plan);
   bool start_shell_if_room(const Sample &sample, const RecognisedDefect &recognised,
                            const RunPlan &plan);
-  void start_shell(const Sample &sample, const Frame &frame, const Vector3d &middle,
+  void start_shell(const Sample &sample, const SampleLayout &layout, const Vector3d &middle,
                    KnownHost host);
 
   const Settings &settings_;

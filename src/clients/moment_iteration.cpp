@@ -70,14 +70,14 @@ double confirm_forces(const Sample &sample, const MatchedAtoms &matched,
 }  // namespace
 
 MomentIteration::MomentIteration(const Settings &settings, const Resources &resources,
-                                 const Sample &sample, const Frame &frame, const Vector3d &middle,
-                                 const KnownHost &host)
+                                 const Sample &sample, const SampleLayout &layout,
+                                 const Vector3d &middle, const KnownHost &host)
     : settings_(settings), resources_(resources), host_(host) {
   const ReferenceCrystal &crystal = host.kind->crystal();
-  Census census(sample.atoms, frame, crystal, resources.ranks);
+  Census census(sample.atoms, layout, crystal, resources.ranks);
   choice_ =
-      choose_free_region(census, crystal, frame, middle, host.host().range, settings.placement);
-  progress_.lattice = {frame, middle, host.record()};
+      choose_free_region(census, crystal, layout, middle, host.host().range, settings.placement);
+  progress_.lattice = {layout, middle, host.record()};
   progress_.region = choice_.region;
   progress_.defect = census.defect();
   model_.emplace(host.kind, progress_.defect, progress_.region, settings.method, resources.ranks,
@@ -96,10 +96,10 @@ std::optional<MomentIteration::Break> MomentIteration::resume(const Sample &samp
   is_boundary_solved_ = false;
   const SampleLattice &lattice = progress_.lattice;
   const ReferenceCrystal &crystal = lattice.host.crystal;
-  if (!sample.box.repeats_like(lattice.frame.box)) return {{"box", false}};
+  if (!sample.box.repeats_like(lattice.layout.box)) return {{"box", false}};
   std::optional<Census> census;
   try {
-    census.emplace(sample.atoms, lattice.frame, crystal, resources_.ranks);
+    census.emplace(sample.atoms, lattice.layout, crystal, resources_.ranks);
   } catch (const Failure &) {
     return {{"lattice", false}};
   }
@@ -289,7 +289,7 @@ MomentIteration::Evaluation MomentIteration::evaluate(Engine &engine) const {
   const Timers::Scope timing(resources_.timers, Phase::FarField);
   Sample sample = engine.sample();
   MatchedAtoms matched = match_atoms(model(), {shell_.on_coupled(), {}, applied()}, sample.atoms,
-                                     progress_.lattice.frame);
+                                     progress_.lattice.layout);
   std::optional<FreeForces> acting;
   if (engine.has_other_forces()) acting = matched.on_free_atoms(sample.forces);
   Assessment assessment = assess(matched.model, matched.state,

@@ -35,7 +35,7 @@ class MomentIteration {
  public:
   // Starts at order 0. `middle` is the mean position of the sample's atoms.
   MomentIteration(const Settings &settings, const Resources &resources, const Sample &sample,
-                  const Frame &frame, const Vector3d &middle, const KnownHost &host);
+                  const SampleLayout &layout, const Vector3d &middle, const KnownHost &host);
   // Goes on from a restart file. It has no model until it is resumed.
   MomentIteration(const Settings &settings, const Resources &resources, ShellProgress progress)
       : settings_(settings), resources_(resources), progress_(std::move(progress)) {}

@@ -101,7 +101,7 @@ bool PeriodicCell::is_at_lattice_of(const SolvedDefect &solved) const {
   const Matrix3d deformation = observed_.fit.crystal.cell() * host.inverse_cell();
   const Matrix3d strain = 0.5 * (deformation.transpose() * deformation - Matrix3d::Identity());
   if (!reader_.hints().box_relaxes) return largest_entry(strain) < unseen_strain;
-  const double volume = observed_.frame.box.volume();
+  const double volume = observed_.layout.box.volume();
   const double slack = box_slack * volume + atom_slack * host.site_volume();
   const Matrix3d relaxation = host.length() * solved.result().relaxation_volume;
   const double swelling = volume - volume / deformation.determinant();

@@ -10,7 +10,7 @@ namespace multipole_bc {
 
 // The lattice that was found in a clamped sample.
 struct SampleLattice {
-  Frame frame;
+  SampleLayout layout;
   Vector3d middle = Vector3d::Zero();  // The mean position of the sample's atoms.
   HostRecord host;
 };

@@ -131,7 +131,9 @@ class Archive {
     (*this)("origin", v.origin)("edges", v.edges)("periodic", v.periodic);
     (*this)("low_wall", v.low_wall)("high_wall", v.high_wall)("is_flat", v.is_flat);
   }
-  void item(Frame &v) { (*this)("box", v.box)("filled", v.filled)("cut", v.cut)("line", v.line); }
+  void item(SampleLayout &v) {
+    (*this)("box", v.box)("filled", v.filled)("cut", v.cut)("line", v.line);
+  }
   void item(FreeRegion &v) { (*this)("center", v.centre)("radius", v.radius); }
   void item(Boundary &v) {
     (*this)("moments", v.moments.values)("sources", v.sources)("outer", v.outer);
@@ -159,7 +161,7 @@ class Archive {
     (*this)("crystal", v.crystal)("source", v.source)("strain_uncertainty", v.strain_uncertainty);
     (*this)("energy_per_atom", v.energy_per_atom)("stiffness", v.stiffness);
   }
-  void item(SampleLattice &v) { (*this)("frame", v.frame)("middle", v.middle)("host", v.host); }
+  void item(SampleLattice &v) { (*this)("frame", v.layout)("middle", v.middle)("host", v.host); }
   void item(ShellProgress &v) {
     (*this)("survey", v.lattice)("region", v.region)("defect", v.defect)("updates", v.updates);
     (*this)("is_minimized", v.is_minimized)("applied", v.applied)("proposed", v.proposed);
@@ -169,7 +171,7 @@ class Archive {
     (*this)("crystal", v.crystal)("middle", v.middle)("extent", v.extent)("scatter", v.scatter);
     (*this)("looseness", v.looseness)("basis_noise", v.basis_noise)("matched", v.matched);
   }
-  void item(RecognisedDefect &v) { (*this)("frame", v.frame)("fit", v.fit)("defect", v.defect); }
+  void item(RecognisedDefect &v) { (*this)("frame", v.layout)("fit", v.fit)("defect", v.defect); }
   void item(CellProgress &v) {
     (*this)("sighting", v.reader.recognised)("host", v.reader.host);
     (*this)("is_host_relaxed", v.reader.is_host_relaxed);

@@ -66,7 +66,7 @@ class PositionalReader {
   void item(Defect::Extra &v) { (*this)(v.position, v.type); }
   void item(Defect &v) { (*this)(v.vacant, v.substitutions, v.extras); }
   void item(Box &v) { (*this)(v.origin, v.edges, v.periodic, v.low_wall, v.high_wall); }
-  void item(Frame &v) { (*this)(v.box, v.filled, v.cut); }
+  void item(SampleLayout &v) { (*this)(v.box, v.filled, v.cut); }
   void item(FreeRegion &v) { (*this)(v.centre, v.radius); }
   void item(Boundary &v) { (*this)(v.moments.values, v.sources); }
   void item(Settings &v) {
@@ -83,7 +83,7 @@ class PositionalReader {
   void item(HostRecord &v) {
     (*this)(v.crystal, v.source, v.strain_uncertainty, v.energy_per_atom, v.stiffness);
   }
-  void item(SampleLattice &v) { (*this)(v.frame, v.middle, v.host); }
+  void item(SampleLattice &v) { (*this)(v.layout, v.middle, v.host); }
 
   const std::vector<double> &numbers_;
   std::size_t next_ = 1;  // The version comes first.

@@ -122,9 +122,9 @@ bool Box::repeats_like(const Box &other) const {
   return true;
 }
 
-Frame Frame::around(const Atoms &atoms, const Box &box, const Communicator &ranks,
-                    std::optional<int> line) {
-  Frame frame{box, {}, Vector3d::Zero(), line};
+SampleLayout SampleLayout::around(const Atoms &atoms, const Box &box, const Communicator &ranks,
+                                  std::optional<int> line) {
+  SampleLayout layout{box, {}, Vector3d::Zero(), line};
   const Matrix3d to_fractions = box.edges.inverse();
   const double volume = box.volume() / ranks.sum(static_cast<double>(atoms.count));
   const double spacing = box.is_flat ? std::sqrt(volume) : std::cbrt(volume);
@@ -138,23 +138,23 @@ Frame Frame::around(const Atoms &atoms, const Box &box, const Communicator &rank
     ranks.sum_each(profile);
     const double share = std::min(1.0, 2.0 * spacing * to_fractions.row(axis).norm());
     const auto gap = find_gap(profile, static_cast<int>(std::ceil(share * profile_bins)));
-    frame.filled[axis] = !gap;
-    frame.cut[axis] = gap.value_or(0.0);
+    layout.filled[axis] = !gap;
+    layout.cut[axis] = gap.value_or(0.0);
   }
-  if (line && !frame.filled[*line]) {
+  if (line && !layout.filled[*line]) {
     throw Failure(box.periodic[*line] ? Code::line_does_not_repeat : Code::line_not_periodic,
                   {{"axis", Value::axis(*line)}});
   }
-  return frame;
+  return layout;
 }
 
-Vector3d Frame::across(const Vector3d &v) const {
+Vector3d SampleLayout::across(const Vector3d &v) const {
   if (!line) return v;
   const Vector3d axis = box.edges.col(*line).normalized();
   return v - axis.dot(v) * axis;
 }
 
-Images Frame::defect_images() const {
+Images SampleLayout::defect_images() const {
   Matrix3d edges = box.edges;
   Axes repeated = filled;
   for (auto edge : edges.colwise()) edge = across(edge);
@@ -162,18 +162,18 @@ Images Frame::defect_images() const {
   return {edges, repeated};
 }
 
-Vector3d Frame::shift_to_nearest(const Vector3d &v, const Images &images) const {
+Vector3d SampleLayout::shift_to_nearest(const Vector3d &v, const Images &images) const {
   return edges_in(images.shortest(across(v)) - across(v));
 }
 
-Vector3d Frame::edges_in(const Vector3d &period) const {
+Vector3d SampleLayout::edges_in(const Vector3d &period) const {
   if (!line) return period;
   Vector3d edges = box.edges.inverse() * period;
   edges[*line] = 0.0;
   return box.edges * edges.array().round().matrix();
 }
 
-Vector3d Frame::unwrapped(Vector3d x) const {
+Vector3d SampleLayout::unwrapped(Vector3d x) const {
   if (box.periodic == Axes{}) return x;
   const Vector3d fraction = box.edges.inverse() * (x - box.origin) - cut;
   for (int axis = 0; axis < 3; ++axis) {
@@ -182,7 +182,7 @@ Vector3d Frame::unwrapped(Vector3d x) const {
   return x;
 }
 
-Matrix3Xd Frame::unwrapped(const Atoms &atoms) const {
+Matrix3Xd SampleLayout::unwrapped(const Atoms &atoms) const {
   Matrix3Xd positions(3, atoms.count);
   for (Index n = 0; n < atoms.count; ++n) positions.col(n) = unwrapped(atoms.position(n));
   return positions;

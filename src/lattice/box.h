@@ -64,15 +64,15 @@ struct Box {
 
 // How the atoms lie in the box. Along a periodic axis they either fill it, or form a slab or
 // cluster with empty space around, which may lie across the boundary.
-struct Frame {
+struct SampleLayout {
   Box box;
   Axes filled{};
   Vector3d cut = Vector3d::Zero();  // where the periodic axes are opened, in box edges
   std::optional<int> line = {};     // the axis along which the defect repeats
 
   // Throws Failure unless the atoms fill a periodic box along the `line`.
-  static Frame around(const Atoms &atoms, const Box &box, const Communicator &ranks,
-                      std::optional<int> line = {});
+  static SampleLayout around(const Atoms &atoms, const Box &box, const Communicator &ranks,
+                             std::optional<int> line = {});
   // Positions with the atoms in one piece.
   Matrix3Xd unwrapped(const Atoms &atoms) const;
   Vector3d unwrapped(Vector3d x) const;

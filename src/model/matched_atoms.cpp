@@ -5,9 +5,9 @@
 namespace multipole_bc {
 
 MatchedAtoms match_atoms(const Model &model, State surroundings, const Atoms &atoms,
-                         const Frame &frame) {
+                         const SampleLayout &layout) {
   const Region &free = model.domain().free;
-  Census census(atoms, frame, model.crystal(), model.ranks());
+  Census census(atoms, layout, model.crystal(), model.ranks());
   census.centre_on(free.centre());
   std::vector<Route::Address> addresses(atoms.count);
   std::vector<std::pair<Index, int>> extras;
@@ -17,7 +17,7 @@ MatchedAtoms match_atoms(const Model &model, State surroundings, const Atoms &at
     if (number >= 0) addresses[n] = free.address(number);
   }
   Route route(model.ranks(), addresses);
-  const Images images(frame.box.edges, frame.box.periodic);
+  const Images images(layout.box.edges, layout.box.periodic);
   const Field u = delivered(free, route, [&](Index n) {
     return model.crystal().shortest(
         images.shortest(atoms.position(n) - model.crystal().place(census.site(n))));

@@ -29,6 +29,6 @@ struct MatchedAtoms {
 
 // The clamped sites and the boundary are taken from `surroundings`. All ranks call this together.
 MatchedAtoms match_atoms(const Model &model, State surroundings, const Atoms &atoms,
-                         const Frame &frame);
+                         const SampleLayout &layout);
 
 }  // namespace multipole_bc

@@ -36,20 +36,20 @@ Seating seated(Crystal crystal, const Atoms &atoms, const Communicator &ranks) {
 
 }  // namespace
 
-Crystal lattice_of_cell(const LatticeFit &fit, const Atoms &atoms, const Frame &frame,
+Crystal lattice_of_cell(const LatticeFit &fit, const Atoms &atoms, const SampleLayout &layout,
                         const Communicator &ranks) {
   constexpr double well_matched = LatticeFit::well_matched;
-  if (fit.matched >= well_matched || !frame.is_periodic_cell()) return lattice_of_box(fit, frame);
-  Seating best = seated(lattice_of_box(fit, frame), atoms, ranks);
+  if (fit.matched >= well_matched || !layout.is_periodic_cell()) return lattice_of_box(fit, layout);
+  Seating best = seated(lattice_of_box(fit, layout), atoms, ranks);
   const double count = ranks.sum(double(atoms.count));
   // A loop that lies on the seam of a fit does no harm.
   for (int corner = 1; corner < 8 && best.atoms_on_sites < well_matched * count; ++corner) {
     const Vector3d halves = Vector3i(corner % 2, corner / 2 % 2, corner / 4).cast<double>();
     const std::optional<LatticeFit> other =
-        fit_lattice_around(fit.middle + 0.5 * frame.box.edges * halves, atoms, frame, ranks);
+        fit_lattice_around(fit.middle + 0.5 * layout.box.edges * halves, atoms, layout, ranks);
     if (!other || other->crystal.sublattices() != fit.crystal.sublattices()) continue;
     try {
-      Seating seating = seated(lattice_of_box(*other, frame), atoms, ranks);
+      Seating seating = seated(lattice_of_box(*other, layout), atoms, ranks);
       // The same lattice again must not replace the first.
       if (seating.atoms_on_sites > 1.01 * best.atoms_on_sites) best = std::move(seating);
     } catch (const Failure &) {  // it does not fit the box

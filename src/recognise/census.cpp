@@ -68,15 +68,15 @@ class RowEnds {
 
 }  // namespace
 
-Census::Census(const Atoms &atoms, const Frame &frame, const ReferenceCrystal &crystal,
+Census::Census(const Atoms &atoms, const SampleLayout &layout, const ReferenceCrystal &crystal,
                const Communicator &ranks)
     : atoms_(atoms),
-      frame_(frame),
-      to_fractions_(frame.box.edges.inverse()),
+      layout_(layout),
+      to_fractions_(layout.box.edges.inverse()),
       crystal_(crystal),
       ranks_(ranks),
       extra_numbers_(atoms.count, -1) {
-  const Matrix3Xd positions = frame.unwrapped(atoms);
+  const Matrix3Xd positions = layout.unwrapped(atoms);
   find_sites(positions);
   const std::vector<bool> is_on_site = claim_sites(atoms, positions);
   find_vacancies(is_on_site);
@@ -159,7 +159,7 @@ void Census::outline_core(const Matrix3Xd &positions) {
 
 // The window holds one image of every site. It is set off a little, so that no site is on its edge.
 Vector3d Census::window_fraction(const Site &site) const {
-  return (to_fractions_ * (crystal_.position(site) - frame_.box.origin)).array() + 1.2345e-4;
+  return (to_fractions_ * (crystal_.position(site) - layout_.box.origin)).array() + 1.2345e-4;
 }
 
 bool Census::is_in_window(const Site &site) const {
@@ -173,9 +173,9 @@ void Census::find_sites(const Matrix3Xd &positions) {
   Eigen::Matrix<double, 3, 2> bounds;
   bounds.setConstant(std::numeric_limits<double>::lowest());
   for (int axis = 0; axis < 3; ++axis) {
-    if (!frame_.filled[axis] || axis == frame_.line) continue;
+    if (!layout_.filled[axis] || axis == layout_.line) continue;
     repeated_axes_.push_back(axis);
-    periods_.push_back(nearest_integers(crystal_.inverse_cell() * frame_.box.edges.col(axis)));
+    periods_.push_back(nearest_integers(crystal_.inverse_cell() * layout_.box.edges.col(axis)));
   }
   for (const auto &x : positions.colwise()) {
     Site site = crystal_.nearest_site(x);
@@ -296,9 +296,9 @@ void Census::find_vacancies(const std::vector<bool> &is_on_site) {
 
 void Census::centre_on(const Vector3d &centre) {
   if (periods_.empty()) return;
-  const Images images = frame_.defect_images();
+  const Images images = layout_.defect_images();
   const auto move = [&](Site &site) {
-    const Vector3d shift = frame_.shift_to_nearest(crystal_.position(site) - centre, images);
+    const Vector3d shift = layout_.shift_to_nearest(crystal_.position(site) - centre, images);
     site = crystal_.wrapped(
         {site.cell + nearest_integers(crystal_.inverse_cell() * shift), site.basis});
   };
@@ -306,35 +306,35 @@ void Census::centre_on(const Vector3d &centre) {
   for (Site &site : defect_.vacant) move(site);
   for (auto &atom : defect_.substitutions) move(atom.site);
   for (auto &atom : defect_.extras) {
-    atom.position += frame_.shift_to_nearest(atom.position - centre, images);
+    atom.position += layout_.shift_to_nearest(atom.position - centre, images);
   }
 }
 
 double Census::clearance(const Vector3d &centre) const {
-  const Images images = frame_.defect_images();
+  const Images images = layout_.defect_images();
   double nearest = std::pow(0.5 * images.shortest_period(), 2);
   if (!has_surface()) return std::sqrt(nearest);
   const auto square_of = [&](const Vector3d &x) {
-    return images.shortest(frame_.across(x)).squaredNorm();
+    return images.shortest(layout_.across(x)).squaredNorm();
   };
   for_own_sites([&](const Site &site, Index n) {
     if (states_[n] != State::Outside) return;
     nearest = std::min(nearest, square_of(crystal_.place(site) - centre));
   });
   for (const Index n : strays_) {
-    nearest = std::min(nearest, square_of(frame_.unwrapped(atoms_.position(n)) - centre));
+    nearest = std::min(nearest, square_of(layout_.unwrapped(atoms_.position(n)) - centre));
   }
-  const Site middle = crystal_.nearest_site(frame_.unwrapped(centre));
+  const Site middle = crystal_.nearest_site(layout_.unwrapped(centre));
   if ((middle.cell.array() < low_.array()).any() ||
       (middle.cell.array() >= (low_ + shape_).array()).any()) {
     nearest = 0.0;
   }
   // Across a narrow gap, the sample's own periodic image may be nearer than its surface.
   for (int axis = 0; axis < 3; ++axis) {
-    if (!frame_.box.periodic[axis] || frame_.filled[axis]) continue;
-    const Vector3d edge = frame_.box.edges.col(axis);
+    if (!layout_.box.periodic[axis] || layout_.filled[axis]) continue;
+    const Vector3d edge = layout_.box.edges.col(axis);
     for (Index n = 0; n < atoms_.count; ++n) {
-      const Vector3d x = frame_.unwrapped(atoms_.position(n)) - centre;
+      const Vector3d x = layout_.unwrapped(atoms_.position(n)) - centre;
       nearest = std::min({nearest, square_of(x + edge), square_of(x - edge)});
     }
   }

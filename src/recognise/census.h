@@ -14,7 +14,7 @@ class Census {
   static constexpr double capture_radius = 0.35;  // of a site, in bond lengths
 
   // Throws Failure if too many atoms are out of place for a local defect.
-  Census(const Atoms &atoms, const Frame &frame, const ReferenceCrystal &crystal,
+  Census(const Atoms &atoms, const SampleLayout &layout, const ReferenceCrystal &crystal,
          const Communicator &ranks);
 
   // Takes for every site and extra atom its periodic image nearest to `centre`.
@@ -48,7 +48,7 @@ class Census {
   void for_own_sites(Visit visit) const;
 
   Atoms atoms_;
-  Frame frame_;
+  SampleLayout layout_;
   Matrix3d to_fractions_;
   ReferenceCrystal crystal_;
   const Communicator &ranks_;

@@ -96,11 +96,11 @@ ReferenceCrystal crystal_of(const LinearFit &fit, const ReferenceCrystal &rough)
 // An edge that lies one plane higher has one more or fewer atom in each row. So the atoms tell its
 // glide plane by their number, where the fit could miss it.
 ReferenceCrystal on_its_glide_plane(const ReferenceCrystal &fitted, const Atoms &atoms,
-                                    const Frame &frame, const Communicator &ranks) {
+                                    const SampleLayout &layout, const Communicator &ranks) {
   ReferenceCrystal first = with_centred_line(fitted);
   const VolterraField &volterra = *first.dislocation();
   if (volterra.is_screw()) return first;
-  const Defect defect = Census(atoms, frame, first, ranks).defect();
+  const Defect defect = Census(atoms, layout, first, ranks).defect();
   const auto count_near = [&](const Defect &part) {
     const std::vector<Vector3d> points = part.points(first);
     return double(std::count_if(points.begin(), points.end(), [&](const Vector3d &x) {
@@ -114,14 +114,14 @@ ReferenceCrystal on_its_glide_plane(const ReferenceCrystal &fitted, const Atoms 
 
 }  // namespace
 
-LatticeFit fit_dislocation(const Section &section, const Atoms &atoms, const Frame &frame,
+LatticeFit fit_dislocation(const Section &section, const Atoms &atoms, const SampleLayout &layout,
                            const Communicator &ranks) {
   const Section::Dislocation &core = section.dislocations().front();
   const Matrix3d &rough_cell = section.crystal().cell();
-  const Vector3d period = frame.box.edges.col(frame.line.value());
+  const Vector3d period = layout.box.edges.col(layout.line.value());
   ReferenceCrystal crystal =
       with_dislocation(along_line(section.crystal(), period),
-                       rough_cell * core.burgers.cast<double>(), frame.across(core.centre));
+                       rough_cell * core.burgers.cast<double>(), layout.across(core.centre));
   const Matrix3d to_cells = (crystal.inverse_cell() * rough_cell).array().round();
   Matrix3d cell = crystal.cell();
   cell.col(1) = period / crystal.line().value().cells;
@@ -143,7 +143,7 @@ LatticeFit fit_dislocation(const Section &section, const Atoms &atoms, const Fra
   crystal = crystal_of(fit_about(labels, crystal), crystal);
   const LinearFit linear = fit_about(labels, crystal);
 
-  LatticeFit fit{on_its_glide_plane(crystal_of(linear, crystal), atoms, frame, ranks),
+  LatticeFit fit{on_its_glide_plane(crystal_of(linear, crystal), atoms, layout, ranks),
                  crystal.dislocation()->centre};
   fit.extent = std::sqrt(square / double(labels.size()));
   fit.scatter = linear.scatter;

@@ -16,13 +16,13 @@ constexpr double farthest_centre = 3.0;
 constexpr double rounding_margin = 0.9995;
 
 // The values of a message that says how large a sample must be for this free radius.
-Record size_needed(double radius, const Range &range, const Frame &frame) {
+Record size_needed(double radius, const Range &range, const SampleLayout &layout) {
   return {{"radius_needed", Value::length(radius)},
           {"reach", Value::length(range.reach)},
           {"is_reach_measured", Value::flag(!range.is_usual())},
           {"cluster_radius", Value::length(radius + range.reach)},
           {"box_width", Value::length(2.0 * (radius + range.reach))},
-          {"is_periodic_cell", Value::flag(frame.is_periodic_cell())}};
+          {"is_periodic_cell", Value::flag(layout.is_periodic_cell())}};
 }
 
 // The largest radius that leaves a full shell. No site of the shell may lie on the sample's edge.
@@ -97,36 +97,36 @@ void check_defect_is_local(const Defect &defect, const ReferenceCrystal &crystal
 
 }  // namespace
 
-void check_sample_size(const Matrix3Xd &positions, const Frame &frame, const Range &range,
+void check_sample_size(const Matrix3Xd &positions, const SampleLayout &layout, const Range &range,
                        const Placement &placement, const Communicator &ranks) {
-  double width = frame.defect_images().shortest_period();
+  double width = layout.defect_images().shortest_period();
   for (int axis = 0; axis < 3; ++axis) {
     const bool has_atoms = positions.cols() > 0;
     const double none = std::numeric_limits<double>::max();
     const double span = ranks.max(has_atoms ? positions.row(axis).maxCoeff() : -none) -
                         ranks.min(has_atoms ? positions.row(axis).minCoeff() : none);
-    if (!frame.filled[axis] && !(frame.box.is_flat && axis == 2)) width = std::min(width, span);
+    if (!layout.filled[axis] && !(layout.box.is_flat && axis == 2)) width = std::min(width, span);
   }
   if (width > 2.0 * range.reach) return;
   throw Failure(Code::sample_too_small,
-                size_needed(placement.radius.value_or(2.0 * range.cutoff), range, frame)
+                size_needed(placement.radius.value_or(2.0 * range.cutoff), range, layout)
                     .set("width", Value::length(width)));
 }
 
-bool has_room(const Outline &outline, const Frame &frame, const Range &range,
+bool has_room(const Outline &outline, const SampleLayout &layout, const Range &range,
               const Placement &placement) {
   // Separate defects have no crystal of their own to go to, so any ball that holds them will do.
   const double margin = outline.pieces > 1 ? 0.0 : 2.0 * range.cutoff;
   const double radius = placement.radius.value_or(outline.extent + margin);
-  return 0.5 * frame.defect_images().shortest_period() > (1.0 + 1e-6) * (radius + range.reach);
+  return 0.5 * layout.defect_images().shortest_period() > (1.0 + 1e-6) * (radius + range.reach);
 }
 
-ChosenRegion choose_free_region(Census &census, const ReferenceCrystal &crystal, const Frame &frame,
-                                const Vector3d &middle, const Range &range,
-                                const Placement &placement) {
+ChosenRegion choose_free_region(Census &census, const ReferenceCrystal &crystal,
+                                const SampleLayout &layout, const Vector3d &middle,
+                                const Range &range, const Placement &placement) {
   const auto &[centre, radius, may_shrink] = placement;
-  const Outline outline(census.defect(), crystal, frame, range.cutoff);
-  ChosenRegion chosen = centre ? ChosenRegion{{frame.unwrapped(*centre), 0.0}, outline.pieces}
+  const Outline outline(census.defect(), crystal, layout, range.cutoff);
+  ChosenRegion chosen = centre ? ChosenRegion{{layout.unwrapped(*centre), 0.0}, outline.pieces}
                                : choose_centre(census, outline, crystal, middle, range, radius);
   FreeRegion &region = chosen.region;
   const double largest = largest_radius(census, crystal, region.centre, range);
@@ -147,21 +147,21 @@ ChosenRegion choose_free_region(Census &census, const ReferenceCrystal &crystal,
   if (region.radius > largest) {
     throw Failure(
         Code::shell_too_thin,
-        size_needed(region.radius, range, frame)
+        size_needed(region.radius, range, layout)
             .add(room)
             .set("largest_radius", Value::length(rounding_margin * largest)
                                        .only_if(largest > least_radius(extent, crystal, range))));
   }
   if (is_cramped && (largest <= 0.0 || extent <= largest)) {
     throw Failure(Code::sample_too_small,
-                  size_needed(extent + 2.0 * range.cutoff, range, frame).add(room));
+                  size_needed(extent + 2.0 * range.cutoff, range, layout).add(room));
   }
   try {
     check_region_holds(census.defect(), crystal, region);
   } catch (const Failure &failure) {
     throw Failure(
         failure.diagnostic().code,
-        size_needed(extent + range.cutoff, range, frame).add(failure.diagnostic().values));
+        size_needed(extent + range.cutoff, range, layout).add(failure.diagnostic().values));
   }
   return chosen;
 }

@@ -19,12 +19,12 @@ struct Placement {
 };
 
 // Fails early for a sample that no lattice could make large enough.
-void check_sample_size(const Matrix3Xd &positions, const Frame &frame, const Range &range,
+void check_sample_size(const Matrix3Xd &positions, const SampleLayout &layout, const Range &range,
                        const Placement &placement, const Communicator &ranks);
 
 // Whether a fully periodic cell is one to clamp: a full shell fits around the given radius, or
 // around a ball that reaches two cut-offs beyond the defect.
-bool has_room(const Outline &outline, const Frame &frame, const Range &range,
+bool has_room(const Outline &outline, const SampleLayout &layout, const Range &range,
               const Placement &placement);
 
 struct ChosenRegion {
@@ -35,9 +35,9 @@ struct ChosenRegion {
 
 // Fills in what the user left open and centres `census` there. Throws Failure if the shell or the
 // defect does not fit. `middle` is the middle of the sample.
-ChosenRegion choose_free_region(Census &census, const ReferenceCrystal &crystal, const Frame &frame,
-                                const Vector3d &middle, const Range &range,
-                                const Placement &placement);
+ChosenRegion choose_free_region(Census &census, const ReferenceCrystal &crystal,
+                                const SampleLayout &layout, const Vector3d &middle,
+                                const Range &range, const Placement &placement);
 
 // Throws Failure unless the defect lies in the region and some atoms are free.
 void check_region_holds(const Defect &defect, const ReferenceCrystal &crystal,

@@ -12,11 +12,11 @@ namespace {
 // What the atoms and the periodic box allow a cell to be.
 class CellEvidence {
  public:
-  CellEvidence(const LatticeFit &fit, const Frame &frame) : fit_(fit) {
+  CellEvidence(const LatticeFit &fit, const SampleLayout &layout) : fit_(fit) {
     const Crystal &crystal = fit.crystal;
     for (int axis = 0; axis < 3; ++axis) {
-      if (!frame.filled[axis]) continue;
-      const Vector3d edge = frame.box.edges.col(axis);
+      if (!layout.filled[axis]) continue;
+      const Vector3d edge = layout.box.edges.col(axis);
       const Vector3d cells = nearest_integers(crystal.inverse_cell() * edge).cast<double>();
       const double miss = (crystal.cell() * cells - edge).norm();
       const double allowed = 2.0 * fit.looseness * edge.norm() / fit.extent;
@@ -87,14 +87,14 @@ const char *describe(LatticeSource source) {
   return names.at(static_cast<std::size_t>(source));
 }
 
-Crystal lattice_of_box(const LatticeFit &fit, const Frame &frame) {
-  return fit.crystal.perfect().with_cell(CellEvidence(fit, frame).fitted_to_box(), fit.middle);
+Crystal lattice_of_box(const LatticeFit &fit, const SampleLayout &layout) {
+  return fit.crystal.perfect().with_cell(CellEvidence(fit, layout).fitted_to_box(), fit.middle);
 }
 
-FoundHost find_host(const LatticeFit &fit, const Frame &frame,
+FoundHost find_host(const LatticeFit &fit, const SampleLayout &layout,
                     const std::optional<Matrix3d> &declared_cell, ForceField &force_field,
                     const Communicator &ranks) {
-  const CellEvidence evidence(fit, frame);
+  const CellEvidence evidence(fit, layout);
   const auto declared = declared_cell ? evidence.primitive_of(*declared_cell) : std::nullopt;
   if (fit.crystal.dislocation() != nullptr)
     return find_dislocated_host(fit, declared, force_field, ranks);

@@ -23,12 +23,12 @@ struct FoundHost {
 };
 
 // The fit, strained to repeat with the box. Throws Failure if the box does not fit it.
-Crystal lattice_of_box(const LatticeFit &fit, const Frame &frame);
+Crystal lattice_of_box(const LatticeFit &fit, const SampleLayout &layout);
 
 // Turns a fit into the host: takes the cell from a sharper source where one agrees with the atoms,
 // and brings the basis to its equilibrium. `declared_cell` has the edges of the cell that the user
 // declared, if any. Throws Failure if the box does not fit or the host is unstable.
-FoundHost find_host(const LatticeFit &fit, const Frame &frame,
+FoundHost find_host(const LatticeFit &fit, const SampleLayout &layout,
                     const std::optional<Matrix3d> &declared_cell, ForceField &force_field,
                     const Communicator &ranks);
 

@@ -21,12 +21,12 @@ constexpr double matched_around_loop = 0.65;
 constexpr double least_width = 12.0;
 
 // Zero, and the periods by which the sample is repeated.
-std::vector<Vector3d> repetitions(const Frame &frame, double atoms) {
-  const Matrix3d &edges = frame.box.edges;
+std::vector<Vector3d> repetitions(const SampleLayout &layout, double atoms) {
+  const Matrix3d &edges = layout.box.edges;
   const double spacing = std::cbrt(std::abs(edges.determinant()) / atoms);
   std::vector<Vector3d> shifts{Vector3d::Zero()};
   for (int axis = 0; axis < 3; ++axis) {
-    if (!frame.filled[axis]) continue;
+    if (!layout.filled[axis]) continue;
     const auto copies =
         static_cast<int>(std::ceil(least_width * spacing * edges.inverse().row(axis).norm()));
     for (const Vector3d &shift : std::vector<Vector3d>(shifts)) {
@@ -249,20 +249,20 @@ class Cloud {
 
 }  // namespace
 
-LatticeFit fit_lattice(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
+LatticeFit fit_lattice(const Atoms &atoms, const SampleLayout &layout, const Communicator &ranks) {
   const double count = ranks.sum(double(atoms.count));
-  const std::vector<Vector3d> shifts = repetitions(frame, count);
+  const std::vector<Vector3d> shifts = repetitions(layout, count);
   const auto copies = static_cast<Index>(shifts.size());
-  Matrix3Xd positions = frame.unwrapped(atoms).replicate(1, copies);
+  Matrix3Xd positions = layout.unwrapped(atoms).replicate(1, copies);
   std::vector<int> types;
   for (Index copy = 0; copy < copies; ++copy) {
     positions.middleCols(copy * atoms.count, atoms.count).colwise() += shifts[copy];
     types.insert(types.end(), atoms.types, atoms.types + atoms.count);
   }
-  const Images images = frame.crystal_images();
+  const Images images = layout.crystal_images();
   const Cloud cloud(positions, types.data(), images, ranks);
   std::optional<LatticeFit> fit = cloud.search(usually_matched);
-  if (!fit && frame.line) fit = cloud.search_in_wire();
+  if (!fit && layout.line) fit = cloud.search_in_wire();
   if (!fit && Cloud(positions, nullptr, images, ranks).search(usually_matched)) {
     throw Failure(Code::types_do_not_repeat, {{"atoms_per_cell", Value::count(max_sublattices)}});
   }
@@ -276,8 +276,9 @@ LatticeFit fit_lattice(const Atoms &atoms, const Frame &frame, const Communicato
 }
 
 std::optional<LatticeFit> fit_lattice_around(const Vector3d &centre, const Atoms &atoms,
-                                             const Frame &frame, const Communicator &ranks) {
-  const Images images = frame.crystal_images();
+                                             const SampleLayout &layout,
+                                             const Communicator &ranks) {
+  const Images images = layout.crystal_images();
   Matrix3Xd positions(3, atoms.count);
   for (Index n = 0; n < atoms.count; ++n) {
     positions.col(n) = centre + images.shortest(atoms.position(n) - centre);

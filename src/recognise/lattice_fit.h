@@ -22,9 +22,9 @@ struct LatticeFit {
 };
 
 // Throws Failure if the atoms form no periodic crystal.
-LatticeFit fit_lattice(const Atoms &atoms, const Frame &frame, const Communicator &ranks);
+LatticeFit fit_lattice(const Atoms &atoms, const SampleLayout &layout, const Communicator &ranks);
 // For a periodic cell, from the atoms around `centre` outwards, with the seam opposite to it.
 std::optional<LatticeFit> fit_lattice_around(const Vector3d &centre, const Atoms &atoms,
-                                             const Frame &frame, const Communicator &ranks);
+                                             const SampleLayout &layout, const Communicator &ranks);
 
 }  // namespace multipole_bc

@@ -86,7 +86,7 @@ bool comes_near_its_image(const Points &points, const Images &images, double ext
 
 }  // namespace
 
-Outline::Outline(const Defect &defect, const ReferenceCrystal &crystal, const Frame &frame,
+Outline::Outline(const Defect &defect, const ReferenceCrystal &crystal, const SampleLayout &layout,
                  double cutoff) {
   std::vector<Vector3d> points = defect.points(crystal);
   if (points.empty()) return;
@@ -97,8 +97,8 @@ Outline::Outline(const Defect &defect, const ReferenceCrystal &crystal, const Fr
     pieces = 1;
     return;
   }
-  for (Vector3d &x : points) x = frame.across(x);
-  const Images images = frame.defect_images();
+  for (Vector3d &x : points) x = layout.across(x);
+  const Images images = layout.defect_images();
   const double apart = std::max(2.0 * cutoff, touching_distance * crystal.bond_length());
   double widest = 0.0;
   pieces = 1;
@@ -116,7 +116,7 @@ Outline::Outline(const Defect &defect, const ReferenceCrystal &crystal, const Fr
       std::any_of(points.begin(), points.end(),
                   [&](const Vector3d &x) { return images.shortest(x - centre) != x - centre; }) ||
       comes_near_its_image(points, images, extent, touching);
-  centre = frame.unwrapped(centre);
+  centre = layout.unwrapped(centre);
 }
 
 void check_one_defect(const Outline &outline, const Defect &defect, double radius) {

@@ -7,7 +7,8 @@ namespace multipole_bc {
 // How the points of a defect hang together in a sample that may repeat.
 struct Outline {
   // Points more than twice the cut-off apart share no atom's force, and count as separate defects.
-  Outline(const Defect &defect, const ReferenceCrystal &crystal, const Frame &frame, double cutoff);
+  Outline(const Defect &defect, const ReferenceCrystal &crystal, const SampleLayout &layout,
+          double cutoff);
 
   Vector3d centre = Vector3d::Zero();  // the mean of the points, which has all their symmetry
   double extent = 0.0;                 // their largest distance from it

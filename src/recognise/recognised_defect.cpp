@@ -15,7 +15,7 @@ constexpr double most_flaws = 0.15;
 }  // namespace
 
 Eigen::Affine3d RecognisedDefect::deformation_to(const Box &box) const {
-  const Box &old = frame.box;
+  const Box &old = layout.box;
   if (box.repeats_like(old)) return Eigen::Affine3d::Identity();
   Matrix3d edges = old.edges;
   Vector3d origin = old.origin;
@@ -31,36 +31,37 @@ Eigen::Affine3d RecognisedDefect::deformation_to(const Box &box) const {
 RecognisedDefect RecognisedDefect::carried_to(const Box &box) const {
   const Eigen::Affine3d deformation = deformation_to(box);
   RecognisedDefect moved = *this;
-  moved.frame.box = box;
+  moved.layout.box = box;
   moved.fit.crystal = fit.crystal.deformed(deformation);
   moved.fit.middle = deformation * fit.middle;
   moved.defect = defect.carried(fit.crystal, moved.fit.crystal);
   return moved;
 }
 
-RecognisedDefect recognise_defect(const Atoms &atoms, const Frame &frame,
+RecognisedDefect recognise_defect(const Atoms &atoms, const SampleLayout &layout,
                                   const Communicator &ranks) {
-  const LatticeFit fit = fit_sample_to_box(atoms, frame, ranks);
-  return {frame, fit, Census(atoms, frame, fit.crystal, ranks).defect()};
+  const LatticeFit fit = fit_sample_to_box(atoms, layout, ranks);
+  return {layout, fit, Census(atoms, layout, fit.crystal, ranks).defect()};
 }
 
 std::optional<RecognisedDefect> recognise_again(const RecognisedDefect &earlier, const Atoms &atoms,
-                                                const Frame &frame, const Communicator &ranks) {
-  if (!frame.is_periodic_cell() || !earlier.frame.is_periodic_cell() ||
-      !frame.box.repeats_like(earlier.frame.box)) {
+                                                const SampleLayout &layout,
+                                                const Communicator &ranks) {
+  if (!layout.is_periodic_cell() || !earlier.layout.is_periodic_cell() ||
+      !layout.box.repeats_like(earlier.layout.box)) {
     return std::nullopt;
   }
   const ReferenceCrystal &crystal = earlier.fit.crystal;
   try {
-    Census census(atoms, frame, crystal, ranks);
+    Census census(atoms, layout, crystal, ranks);
     census.centre_on(own_centre(earlier.defect, crystal));
     const Matrix3Xd drift =
-        mean_displacements(displacements_of(atoms, census, crystal, frame.box), crystal, ranks);
+        mean_displacements(displacements_of(atoms, census, crystal, layout.box), crystal, ranks);
     if (drift.rowwise().mean().norm() > most_drift * crystal.bond_length() ||
         double(census.defect().size()) > most_flaws * ranks.sum(double(atoms.count))) {
       return std::nullopt;
     }
-    return RecognisedDefect{frame, earlier.fit, census.defect()};
+    return RecognisedDefect{layout, earlier.fit, census.defect()};
   } catch (const Failure &) {
     return std::nullopt;
   }

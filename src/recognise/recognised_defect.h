@@ -10,7 +10,7 @@ namespace multipole_bc {
 
 // The lattice and the defect that the atoms show, with no help from the potential.
 struct RecognisedDefect {
-  Frame frame;
+  SampleLayout layout;
   LatticeFit fit;  // its crystal repeats with the box
   Defect defect;
 
@@ -20,11 +20,12 @@ struct RecognisedDefect {
 };
 
 // Throws Failure if the atoms form no crystal that fits the box.
-RecognisedDefect recognise_defect(const Atoms &atoms, const Frame &frame,
+RecognisedDefect recognise_defect(const Atoms &atoms, const SampleLayout &layout,
                                   const Communicator &ranks);
 // Nothing, unless the atoms still lie on the lattice of this earlier sighting of a periodic cell.
 std::optional<RecognisedDefect> recognise_again(const RecognisedDefect &earlier, const Atoms &atoms,
-                                                const Frame &frame, const Communicator &ranks);
+                                                const SampleLayout &layout,
+                                                const Communicator &ranks);
 
 // From its site, for each of this rank's atoms that is on one.
 std::vector<SiteVector> displacements_of(const Atoms &atoms, const Census &census,

@@ -21,21 +21,21 @@ constexpr double layer_distance = 1.2071;
 constexpr double harmless_glide = 4.0;
 
 // A stack of the plane's copies is a crystal in space.
-Frame stack_of(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
-  const auto [count, squares, middle] = Spread(frame.unwrapped(atoms), ranks);
+SampleLayout stack_of(const Atoms &atoms, const SampleLayout &layout, const Communicator &ranks) {
+  const auto [count, squares, middle] = Spread(layout.unwrapped(atoms), ranks);
   const double area = 2.0 * pi * squares / count;
-  Frame stacked = frame;
+  SampleLayout stacked = layout;
   Box &box = stacked.box;
   box.edges(2, 2) =
-      layer_distance * std::sqrt((frame.is_periodic_cell() ? box.volume() : area) / count);
+      layer_distance * std::sqrt((layout.is_periodic_cell() ? box.volume() : area) / count);
   box.origin.z() = middle.z() - 0.5 * box.edges(2, 2);
   box.is_flat = false;
   box.periodic[2] = stacked.filled[2] = true;
   return stacked;
 }
 
-LatticeFit fit_plane(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
-  const Frame stacked = stack_of(atoms, frame, ranks);
+LatticeFit fit_plane(const Atoms &atoms, const SampleLayout &layout, const Communicator &ranks) {
+  const SampleLayout stacked = stack_of(atoms, layout, ranks);
   const Box &box = stacked.box;
   const double height = box.origin.z() + 0.5 * box.edges(2, 2);
   LatticeFit fit = fit_lattice(atoms, stacked, ranks);
@@ -46,92 +46,94 @@ LatticeFit fit_plane(const Atoms &atoms, const Frame &frame, const Communicator 
 }
 
 // Throws Failure if there are several.
-bool has_dislocation(const std::optional<Section> &section, const Frame &frame) {
+bool has_dislocation(const std::optional<Section> &section, const SampleLayout &layout) {
   if (!section) return false;
   const std::vector<Section::Dislocation> &all = section->dislocations();
   if (all.size() < 2) return !all.empty();
   throw Failure(
       Code::several_dislocations,
       {{"are_more", Value::flag(all.size() > 2)},
-       {"position", Value::position(without_round_off(frame.across(all[0].centre),
+       {"position", Value::position(without_round_off(layout.across(all[0].centre),
                                                       section->crystal().bond_length()))},
-       {"other_position", Value::position(without_round_off(frame.across(all[1].centre),
+       {"other_position", Value::position(without_round_off(layout.across(all[1].centre),
                                                             section->crystal().bond_length()))}});
 }
 
-LatticeFit fit_line(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
-  const int axis = frame.line.value();
-  const std::optional<Section> section = Section::across(axis, 0.0, atoms, frame, ranks);
-  const bool has_one = has_dislocation(section, frame);
-  if (section && section->end_of_fault() && !frame.is_periodic_cell()) {
+LatticeFit fit_line(const Atoms &atoms, const SampleLayout &layout, const Communicator &ranks) {
+  const int axis = layout.line.value();
+  const std::optional<Section> section = Section::across(axis, 0.0, atoms, layout, ranks);
+  const bool has_one = has_dislocation(section, layout);
+  if (section && section->end_of_fault() && !layout.is_periodic_cell()) {
     throw Failure(
         Code::partial_dislocation,
-        {{"position", Value::position(without_round_off(frame.across(*section->end_of_fault()),
+        {{"position", Value::position(without_round_off(layout.across(*section->end_of_fault()),
                                                         section->crystal().bond_length()))}});
   }
-  if (has_one) return fit_dislocation(section.value(), atoms, frame, ranks);
-  LatticeFit fit = fit_lattice(atoms, frame, ranks);
+  if (has_one) return fit_dislocation(section.value(), atoms, layout, ranks);
+  LatticeFit fit = fit_lattice(atoms, layout, ranks);
   fit.crystal = ReferenceCrystal(
-      along_line(lattice_of_cell(fit, atoms, frame, ranks), frame.box.edges.col(axis)));
+      along_line(lattice_of_cell(fit, atoms, layout, ranks), layout.box.edges.col(axis)));
   return fit;
 }
 
 }  // namespace
 
 // A dislocation on the box's faces shows once the box is opened elsewhere.
-Frame frame_of_sample(const Atoms &atoms, const Box &box, std::optional<int> line,
-                      const Communicator &ranks) {
-  Frame frame = Frame::around(atoms, box, ranks, line);
-  if (!line || !std::isfinite(frame.defect_images().shortest_period())) return frame;
+SampleLayout layout_of_sample(const Atoms &atoms, const Box &box, std::optional<int> line,
+                              const Communicator &ranks) {
+  SampleLayout layout = SampleLayout::around(atoms, box, ranks, line);
+  if (!line || !std::isfinite(layout.defect_images().shortest_period())) return layout;
   bool has_one = false;
   for (const double cut : {0.37, 0.18, 0.0}) {  // the first two only look for a second
-    Frame opened = frame;
+    SampleLayout opened = layout;
     for (int axis = 0; axis < 3; ++axis)
-      opened.cut[axis] += frame.filled[axis] && axis != *line ? cut : 0.0;
+      opened.cut[axis] += layout.filled[axis] && axis != *line ? cut : 0.0;
     has_one = has_dislocation(Section::across(*line, 0.0, atoms, opened, ranks), opened);
   }
-  for (int axis = 0; axis < 3 && has_one; ++axis) frame.filled[axis] = axis == *line;
-  return frame;
+  for (int axis = 0; axis < 3 && has_one; ++axis) layout.filled[axis] = axis == *line;
+  return layout;
 }
 
-LatticeFit fit_sample(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
-  if (frame.box.is_flat) return fit_plane(atoms, frame, ranks);
-  return frame.line ? fit_line(atoms, frame, ranks) : fit_lattice(atoms, frame, ranks);
+LatticeFit fit_sample(const Atoms &atoms, const SampleLayout &layout, const Communicator &ranks) {
+  if (layout.box.is_flat) return fit_plane(atoms, layout, ranks);
+  return layout.line ? fit_line(atoms, layout, ranks) : fit_lattice(atoms, layout, ranks);
 }
 
-LatticeFit fit_sample_to_box(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
-  LatticeFit fit = fit_sample(atoms, frame, ranks);
+LatticeFit fit_sample_to_box(const Atoms &atoms, const SampleLayout &layout,
+                             const Communicator &ranks) {
+  LatticeFit fit = fit_sample(atoms, layout, ranks);
   if (!fit.crystal.line())
-    fit.crystal = ReferenceCrystal(lattice_of_cell(fit, atoms, frame, ranks));
+    fit.crystal = ReferenceCrystal(lattice_of_cell(fit, atoms, layout, ranks));
   return fit;
 }
 
 // A loop shows as two dislocations too, but not at every height.
-void check_no_dislocation(const Atoms &atoms, const Frame &frame, const Communicator &ranks) {
-  if (frame.box.is_flat) {
+void check_no_dislocation(const Atoms &atoms, const SampleLayout &layout,
+                          const Communicator &ranks) {
+  if (layout.box.is_flat) {
     const std::optional<Section> section =
-        Section::across(2, 0.0, atoms, stack_of(atoms, frame, ranks), ranks);
+        Section::across(2, 0.0, atoms, stack_of(atoms, layout, ranks), ranks);
     if (!section || section->dislocations().empty()) return;
     throw Failure(Code::dislocation_in_plane);
   }
   for (int axis = 0; axis < 3; ++axis) {
     const auto shows_one = [&](double height) {
-      const std::optional<Section> section = Section::across(axis, height, atoms, frame, ranks);
+      const std::optional<Section> section = Section::across(axis, height, atoms, layout, ranks);
       return section && (!section->dislocations().empty() ||
-                         (section->end_of_fault() && !frame.is_periodic_cell()));
+                         (section->end_of_fault() && !layout.is_periodic_cell()));
     };
     const std::array<double, 5> heights = {0.0, 0.4, 0.8, 0.2, 0.6};
-    if (!frame.filled[axis] || axis == frame.line) continue;
+    if (!layout.filled[axis] || axis == layout.line) continue;
     if (!std::all_of(heights.begin(), heights.end(), shows_one)) continue;
     throw Failure(Code::line_missing, {{"axis", Value::axis(axis)}});
   }
 }
 
 void check_dislocation_stays(const ReferenceCrystal &dislocated, const Atoms &atoms,
-                             const Frame &frame, const Communicator &ranks) {
+                             const SampleLayout &layout, const Communicator &ranks) {
   const std::optional<Section> section =
-      Section::across(frame.line.value(), 0.0, atoms, frame, ranks);
-  if (has_dislocation(section, frame)) {
+      Section::across(layout.line.value(), 0.0, atoms, layout, ranks);
+  if (has_dislocation(section, layout)) {
     const Section::Dislocation &core = section.value().dislocations().front();
     const double moved = dislocated.dislocation()->in_plane(core.centre).norm();
     if (moved < std::max(core.extent, harmless_glide * dislocated.bond_length())) return;

@@ -97,15 +97,15 @@ std::pair<int, double> sublattice_of(Index atom, const Cluster &slice, const Nea
 }  // namespace
 
 std::optional<Section> Section::across(int axis, double height, const Atoms &atoms,
-                                       const Frame &frame, const Communicator &ranks) {
-  const Vector3d period = frame.box.edges.col(axis);
-  const Matrix3Xd positions = frame.unwrapped(atoms);
+                                       const SampleLayout &layout, const Communicator &ranks) {
+  const Vector3d period = layout.box.edges.col(axis);
+  const Matrix3Xd positions = layout.unwrapped(atoms);
   const auto [across, radius, spacing] = disc_of(positions, period, ranks);
   if (!(radius > 2.0 * spacing)) return std::nullopt;
   // The plane is set off a little, so that no two atoms are equally near to a node.
   const Vector3d middle = across + (height + 0.0173) * period;
   const Matrix3d axes =
-      VolterraField::axes_for(period, period, frame.box.edges.col((axis + 1) % 3));
+      VolterraField::axes_for(period, period, layout.box.edges.col((axis + 1) % 3));
   const Cluster thick =
       slice_of(positions, atoms.types, period, middle, half_thickness * spacing, ranks);
 
@@ -114,7 +114,7 @@ std::optional<Section> Section::across(int axis, double height, const Atoms &ato
     for (int n = 0; n < patch_seeds && !(motif && motif->sublattices() == 1); ++n) {
       const Vector3d out = Eigen::AngleAxisd(2.0 * pi * n / patch_seeds, axes.col(2)) * axes.col(0);
       std::optional<Crystal> other = find_motif(
-          nearest_atoms(thick, middle + 0.8 * radius * out, size), frame.crystal_images());
+          nearest_atoms(thick, middle + 0.8 * radius * out, size), layout.crystal_images());
       if (other && (!motif || other->sublattices() < motif->sublattices()))
         motif = std::move(other);
     }

@@ -29,7 +29,7 @@ class Section {
 
   // At `height`, a share of the period. Nothing if the sample is too narrow or shows no lattice.
   static std::optional<Section> across(int axis, double height, const Atoms &atoms,
-                                       const Frame &frame, const Communicator &ranks);
+                                       const SampleLayout &layout, const Communicator &ranks);
 
   const Crystal &crystal() const { return crystal_; }
   const std::vector<Dislocation> &dislocations() const { return dislocations_; }

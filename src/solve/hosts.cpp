@@ -46,10 +46,10 @@ KnownHost Hosts::remembered(Host host, const ReferenceField &reference, LatticeS
   return {known->kind, known->stress_free_deformation, source, strain_uncertainty};
 }
 
-KnownHost Hosts::given(const LatticeFit &fit, const Frame &frame,
+KnownHost Hosts::given(const LatticeFit &fit, const SampleLayout &layout,
                        const std::optional<Matrix3d> &declared_cell) {
   const Timers::Scope timing(timers_, Phase::Probing);
-  FoundHost found = find_host(fit, frame, declared_cell, force_field_, ranks_);
+  FoundHost found = find_host(fit, layout, declared_cell, force_field_, ranks_);
   KnownHost known =
       remembered(std::move(found.host), found.reference, found.source, found.strain_uncertainty);
   known.warnings = std::move(found.warnings);

@@ -47,7 +47,7 @@ class Hosts {
 
   double cutoff() const { return force_field_.cutoff(); }
   // The host at the lattice of the atoms. `declared_cell` is that of a lattice command.
-  KnownHost given(const LatticeFit &fit, const Frame &frame,
+  KnownHost given(const LatticeFit &fit, const SampleLayout &layout,
                   const std::optional<Matrix3d> &declared_cell);
   // The potential's stress-free lattice that is nearest to `crystal`. `pivot` stays in place.
   KnownHost relaxed(const ReferenceCrystal &crystal, const Vector3d &pivot);

@@ -57,16 +57,16 @@ Problem problem_of(const Structure &structure, Settings settings, const Resource
   const Timers::Scope timing(resources.timers, Phase::Lattice);
   Matrix3Xd positions = structure.positions;  // Atoms is a view through which one could write.
   const Atoms atoms{structure.size(), positions.data(), structure.types.data()};
-  const Frame frame = frame_of_sample(atoms, structure.box, settings.line, ranks);
+  const SampleLayout layout = layout_of_sample(atoms, structure.box, settings.line, ranks);
   Hosts hosts(resources);
   StructureReader reader(settings, ranks, hosts);
   try {
-    const RecognisedDefect recognised = recognise_defect(atoms, frame, ranks);
+    const RecognisedDefect recognised = recognise_defect(atoms, layout, ranks);
     check_burgers_keyword(recognised, settings);
     Census census = reader.begin(atoms, recognised, {});
     reader.prepare_solve(census);
   } catch (const Failure &) {
-    check_no_dislocation(atoms, frame, ranks);
+    check_no_dislocation(atoms, layout, ranks);
     throw;
   }
   return reader.problem_of(reader.observe(atoms, structure.box), resources);

@@ -19,7 +19,7 @@ constexpr double untouched = 1e-6;
 constexpr double telling_repeats = 4.0;
 
 bool has_same_extras(const RecognisedDefect &now, const RecognisedDefect &before) {
-  const Images images = now.frame.crystal_images();
+  const Images images = now.layout.crystal_images();
   const auto has_stayed = [&](const Defect::Extra &atom) {
     const std::vector<Defect::Extra> &old = before.defect.extras;
     return std::any_of(old.begin(), old.end(), [&](const Defect::Extra &other) {
@@ -32,7 +32,7 @@ bool has_same_extras(const RecognisedDefect &now, const RecognisedDefect &before
 
 Diagnostics warnings_of_cell(const RecognisedDefect &recognised) {
   const ReferenceCrystal &crystal = recognised.fit.crystal;
-  const double repeats = std::round(recognised.frame.box.volume() / crystal.cell_volume());
+  const double repeats = std::round(recognised.layout.box.volume() / crystal.cell_volume());
   if (crystal.sublattices() == 1 || repeats >= telling_repeats) return {};
   return {Diagnostic(Code::small_cell, {{"repeats", Value::count(repeats)},
                                         {"atoms_per_cell", Value::count(crystal.sublattices())}})};
@@ -59,11 +59,11 @@ bool StructureReader::wants_relaxed_host() const {
 }
 
 Outline StructureReader::checked_outline(const RecognisedDefect &recognised) const {
-  Outline outline(recognised.defect, recognised.fit.crystal, recognised.frame, hosts_.cutoff());
+  Outline outline(recognised.defect, recognised.fit.crystal, recognised.layout, hosts_.cutoff());
   check_one_defect(outline, recognised.defect, settings_.placement.radius.value_or(0.0));
   if (const auto centre = placement_for(recognised).centre) {
-    outline.centre += recognised.frame.shift_to_nearest(outline.centre - *centre,
-                                                        recognised.frame.defect_images());
+    outline.centre += recognised.layout.shift_to_nearest(outline.centre - *centre,
+                                                         recognised.layout.defect_images());
   }
   return outline;
 }
@@ -72,7 +72,7 @@ Outline StructureReader::checked_outline(const RecognisedDefect &recognised) con
 Placement StructureReader::placement_for(const RecognisedDefect &recognised) const {
   Placement placement = settings_.placement;
   auto &centre = placement.centre;
-  if (centre && !inserts_dislocation()) centre = recognised.frame.unwrapped(*centre);
+  if (centre && !inserts_dislocation()) centre = recognised.layout.unwrapped(*centre);
   if (centre && inserts_dislocation() && host_)
     centre = host_->kind->crystal().dislocation()->centre;
   return placement;
@@ -84,7 +84,7 @@ Census StructureReader::begin(const Atoms &atoms, RecognisedDefect recognised,
   if (!has_same_extras(recognised, state_.recognised)) state_.start_symmetry.clear();
   state_.recognised = std::move(recognised);
   host_.reset();
-  return {atoms, state_.recognised.frame, state_.recognised.fit.crystal, ranks_};
+  return {atoms, state_.recognised.layout, state_.recognised.fit.crystal, ranks_};
 }
 
 bool StructureReader::prepare_solve(Census &census) {
@@ -120,7 +120,7 @@ void StructureReader::find_host(const ReferenceCrystal &guess) {
   state_.is_host_relaxed = wants_relaxed_host();
   const bool relaxes_with_box = state_.is_host_relaxed && hints_.box_relaxes;
   host_ = relaxes_with_box ? hosts_.relaxed(guess, pivot)
-                           : hosts_.given(start.fit, start.frame, hints_.declared_cell);
+                           : hosts_.given(start.fit, start.layout, hints_.declared_cell);
   state_.energy_per_atom = host_->host().energy_per_atom();
   host_warnings_ = host_->warnings;
   if (state_.is_host_relaxed && !relaxes_with_box) {
@@ -140,9 +140,9 @@ StructureReader::Observation StructureReader::observe(const Atoms &atoms, const 
   RecognisedDefect recognised = state_.recognised.carried_to(box);
   const ReferenceCrystal &crystal = recognised.fit.crystal;
   if (crystal.dislocation() != nullptr)
-    check_dislocation_stays(crystal, atoms, recognised.frame, ranks_);
+    check_dislocation_stays(crystal, atoms, recognised.layout, ranks_);
   if (inserts_dislocation()) return {std::move(recognised), {}};
-  Census census(atoms, recognised.frame, crystal, ranks_);
+  Census census(atoms, recognised.layout, crystal, ranks_);
   recognised.defect = census.defect();
   if (recognised.defect.size() == 0) return {std::move(recognised), {}};
   const Vector3d centre = checked_outline(recognised).centre;
@@ -187,10 +187,10 @@ Seed StructureReader::seed_of(Observation observation) const {
   for (Defect::Extra &atom : defect.extras) atom.position -= observation.drift;
   const DisplacedDefect core{kind, defect.carried(crystal, kind.crystal()),
                              std::move(observation.displacements), ranks_};
-  if (!recognised.frame.is_periodic_cell()) return seed_from_cluster(core, observation.clearance);
-  Matrix3d periods = crystal.inverse_cell() * recognised.frame.box.edges;
+  if (!recognised.layout.is_periodic_cell()) return seed_from_cluster(core, observation.clearance);
+  Matrix3d periods = crystal.inverse_cell() * recognised.layout.box.edges;
   if (crystal.is_plane()) periods.col(2) = Vector3d::UnitY();
-  Seed seed = seed_from_cell(core, recognised.frame, periods.array().round().cast<int>());
+  Seed seed = seed_from_cell(core, recognised.layout, periods.array().round().cast<int>());
   undo_gained_symmetry(seed, kind.crystal(), state_.start_symmetry);
   return seed;
 }

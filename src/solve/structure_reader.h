@@ -68,7 +68,7 @@ class StructureReader {
   }
   // Whether atoms that look so are a periodic cell with a formation energy of its own.
   bool is_whole_cell(const RecognisedDefect &recognised) const {
-    return recognised.frame.is_periodic_cell() && !inserts_dislocation();
+    return recognised.layout.is_periodic_cell() && !inserts_dislocation();
   }
 
  private:

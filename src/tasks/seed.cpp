@@ -125,10 +125,11 @@ Seed seed_with_sources(const DisplacedDefect &core, std::vector<SiteVector> sour
 }
 
 // The cell is repeated around the defect, and each of its sources goes to the nearest image.
-Seed seed_from_cell(const DisplacedDefect &core, Frame frame, const Eigen::Matrix3i &periods) {
+Seed seed_from_cell(const DisplacedDefect &core, SampleLayout layout,
+                    const Eigen::Matrix3i &periods) {
   const ReferenceCrystal &crystal = core.kind.crystal();
-  frame.box.edges = crystal.cell() * periods.cast<double>();
-  const Images images = frame.defect_images();
+  layout.box.edges = crystal.cell() * periods.cast<double>();
+  const Images images = layout.defect_images();
   const double corner = images.farthest_from_all();
   const Region widest = around(core, source_width * crystal.spacing());
   const Region inner = widest.resized(std::min(widest.radius(), corner));
@@ -138,7 +139,7 @@ Seed seed_from_cell(const DisplacedDefect &core, Frame frame, const Eigen::Matri
   Defect repeated;
   for (const Vector3d &period :
        images.periods_within(outer.radius() + std::min(outer.radius(), corner))) {
-    const Vector3i step = nearest_integers(crystal.inverse_cell() * frame.edges_in(period));
+    const Vector3i step = nearest_integers(crystal.inverse_cell() * layout.edges_in(period));
     for (const auto &[site, value] : core.displacements) {
       const Site image{site.cell + step, site.basis};
       if (outer.number(image) >= 0) displacements.push_back({image, value});

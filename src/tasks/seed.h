@@ -37,7 +37,8 @@ struct DisplacedDefect {
 Seed seed_with_sources(const DisplacedDefect &core, std::vector<SiteVector> sources);
 // Makes a seed from a periodic cell. The columns of `periods` are the cell's edges, in primitive
 // cells. Each site must be given as its image nearest to the defect.
-Seed seed_from_cell(const DisplacedDefect &core, Frame frame, const Eigen::Matrix3i &periods);
+Seed seed_from_cell(const DisplacedDefect &core, SampleLayout layout,
+                    const Eigen::Matrix3i &periods);
 // Makes a seed from a sample that ends at the distance `clearance` from the defect's centre.
 Seed seed_from_cluster(const DisplacedDefect &core, double clearance);
 

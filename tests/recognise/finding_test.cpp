@@ -48,7 +48,7 @@ TEST(LatticeFinding, RecoversTheCellAndTheDefectInAnyOrientation) {
       EXPECT_NEAR(found.cell_volume() / crystal.cell_volume(), 1.0, 1e-3);
       EXPECT_NEAR(found.bond_length() / crystal.bond_length(), 1.0, 3e-3);
 
-      const Census census(atoms, Frame::around(atoms, Box{}, alone), found, alone);
+      const Census census(atoms, SampleLayout::around(atoms, Box{}, alone), found, alone);
       const std::map<int, int> added{{crystal.types().front(), -1}, {3, 1}};
       EXPECT_EQ(census.defect().atoms_added(found), added);
       EXPECT_LT(census.defect().extent(found, Vector3d::Zero()), crystal.bond_length());
@@ -78,7 +78,7 @@ TEST(LatticeFinding, SeesTheVacancyInSmallShakenCellsOfAnyShape) {
       const Atoms atoms{cell.size(), cell.positions.front().data(), cell.types.data()};
       const Communicator &alone = Communicator::alone();
       const RecognisedDefect found =
-          recognise_defect(atoms, Frame::around(atoms, periodic_box(edges), alone), alone);
+          recognise_defect(atoms, SampleLayout::around(atoms, periodic_box(edges), alone), alone);
       EXPECT_NEAR(found.fit.crystal.cell_volume(), crystal.cell_volume(), 1e-9);
       EXPECT_EQ(found.defect.vacant.size(), 1);
       EXPECT_EQ(found.defect.size(), 1);

@@ -22,7 +22,7 @@ struct RecognisedDefect {
 // Throws Failure if the atoms form no crystal that fits the box.
 RecognisedDefect recognise_defect(const Atoms &atoms, const SampleLayout &layout,
                                   const Communicator &ranks);
-// Nothing, unless the atoms still lie on the lattice of this earlier sighting of a periodic cell.
+// Nothing, unless the atoms still lie on the lattice of this earlier state of a periodic cell.
 std::optional<RecognisedDefect> recognise_again(const RecognisedDefect &earlier, const Atoms &atoms,
                                                 const SampleLayout &layout,
                                                 const Communicator &ranks);

@@ -61,9 +61,11 @@ bool has_dislocation(const std::optional<Section> &section, const SampleLayout &
 
 LatticeFit fit_line(const Atoms &atoms, const SampleLayout &layout, const Communicator &ranks) {
   const int axis = layout.line.value();
-  const std::optional<Section> section = Section::across(axis, 0.0, atoms, layout, ranks);
+  // A cell that layout_of_sample() has left periodic was already searched, and has no dislocation.
+  const std::optional<Section> section =
+      layout.is_periodic_cell() ? std::nullopt : Section::across(axis, 0.0, atoms, layout, ranks);
   const bool has_one = has_dislocation(section, layout);
-  if (section && section->end_of_fault() && !layout.is_periodic_cell()) {
+  if (section && section->end_of_fault()) {
     throw Failure(
         Code::partial_dislocation,
         {{"position", Value::position(without_round_off(layout.across(*section->end_of_fault()),

@@ -13,6 +13,7 @@ SampleLayout layout_of_sample(const Atoms &atoms, const Box &box, std::optional<
 
 // The lattice of a sample of any kind: in space, in a plane, or along the layout's line, where it
 // may have a dislocation. Throws Failure if there is none, or more than one dislocation.
+// A layout with a line must come from layout_of_sample().
 LatticeFit fit_sample(const Atoms &atoms, const SampleLayout &layout, const Communicator &ranks);
 // The same, made to repeat with the box.
 LatticeFit fit_sample_to_box(const Atoms &atoms, const SampleLayout &layout,

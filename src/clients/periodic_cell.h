@@ -26,7 +26,7 @@ class PeriodicCell : public Client {
   Diagnostics introduction() const override;
   const ReferenceCrystal &sample_lattice() const override { return recognised().fit.crystal; }
   Eigen::Affine3d deformation_to(const Box &box) const override {
-    return recognised().deformation_to(box);
+    return recognised().layout.box.deformation_to(box);
   }
   std::optional<HostRecord> host_record() const override { return reader_.state().host; }
   MomentIteration *iteration() override { return nullptr; }

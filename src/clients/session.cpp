@@ -177,7 +177,7 @@ Report Session::report_of(Findings findings, PropertyReport command) {
 
 Report Session::compute(const char *key, const PropertyOfSolved &property) {
   if (outputs_) outputs_->properties.erase(key);
-  if (!last_) throw Failure(Code::hop_has_no_start);
+  if (!last_) throw Failure(Code::property_has_no_start, {{"property", Value::word(key)}});
   GrowthLog progress(engine_, log_);
   progress.go_live();
   const Resources resources = resources_with(progress);

@@ -122,6 +122,19 @@ bool Box::repeats_like(const Box &other) const {
   return true;
 }
 
+Eigen::Affine3d Box::deformation_to(const Box &later) const {
+  if (later.repeats_like(*this)) return Eigen::Affine3d::Identity();
+  Matrix3d new_edges = edges;
+  Vector3d new_origin = origin;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (!later.periodic[axis]) continue;
+    new_edges.col(axis) = later.edges.col(axis);
+    new_origin[axis] = later.origin[axis];
+  }
+  return Eigen::Translation3d(new_origin) * Eigen::Affine3d(new_edges * edges.inverse()) *
+         Eigen::Translation3d(-origin);
+}
+
 SampleLayout SampleLayout::around(const Atoms &atoms, const Box &box, const Communicator &ranks,
                                   std::optional<int> line) {
   SampleLayout layout{box, {}, Vector3d::Zero(), line};

@@ -60,6 +60,9 @@ struct Box {
            high_wall[2];
   }
   bool repeats_like(const Box &other) const;
+  // The map that carries points along as this box becomes the `later` one. Only periodic edges
+  // count, since a shrink-wrapped face moves no atom.
+  Eigen::Affine3d deformation_to(const Box &later) const;
 };
 
 // How the atoms lie in the box. Along a periodic axis they either fill it, or form a slab or

@@ -14,22 +14,8 @@ constexpr double most_flaws = 0.15;
 
 }  // namespace
 
-Eigen::Affine3d RecognisedDefect::deformation_to(const Box &box) const {
-  const Box &old = layout.box;
-  if (box.repeats_like(old)) return Eigen::Affine3d::Identity();
-  Matrix3d edges = old.edges;
-  Vector3d origin = old.origin;
-  for (int axis = 0; axis < 3; ++axis) {
-    if (!box.periodic[axis]) continue;
-    edges.col(axis) = box.edges.col(axis);
-    origin[axis] = box.origin[axis];
-  }
-  return Eigen::Translation3d(origin) * Eigen::Affine3d(edges * old.edges.inverse()) *
-         Eigen::Translation3d(-old.origin);
-}
-
 RecognisedDefect RecognisedDefect::carried_to(const Box &box) const {
-  const Eigen::Affine3d deformation = deformation_to(box);
+  const Eigen::Affine3d deformation = layout.box.deformation_to(box);
   RecognisedDefect moved = *this;
   moved.layout.box = box;
   moved.fit.crystal = fit.crystal.deformed(deformation);

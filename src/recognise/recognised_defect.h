@@ -14,8 +14,7 @@ struct RecognisedDefect {
   LatticeFit fit;  // its crystal repeats with the box
   Defect defect;
 
-  // Where the box has taken points since, if the atoms were carried along.
-  Eigen::Affine3d deformation_to(const Box &box) const;
+  // The same defect in a box that has changed and has carried the atoms along.
   RecognisedDefect carried_to(const Box &box) const;
 };
 

@@ -35,9 +35,9 @@ FAILURE(final_file_broken,
         "atoms.][{cause=no_count}Begin it with the number of atoms that follow, as for "
         "neb.][{cause=too_long}It has more atoms than its count of {count}. Correct the "
         "count.][{cause=bad_line}Give an atom's ID and its x, y and z, with spaces between them.]")
-FAILURE(hop_has_no_start,
-        "The relaxed atoms show another host or defect than they did at first, so the hop has no "
-        "start. Use a larger cell.")
+FAILURE(property_has_no_start,
+        "The relaxed atoms show another host or defect than they did at first, so the {property} "
+        "has no start. Use a larger cell.")
 FAILURE(no_atom_to_move,
         "The core in the infinite crystal is not that of your atoms, and has no atom near "
         "{position} to move. Start from the atoms of that core: shake yours off a saddle, or use "

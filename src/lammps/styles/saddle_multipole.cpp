@@ -13,10 +13,8 @@ namespace {
 // The atoms may have been relaxed since the destinations were given, in a box that relaxed too.
 std::vector<Destination> carried_along(std::vector<Destination> destinations, const Box &from,
                                        const Box &to) {
-  if (to.origin == from.origin && to.edges == from.edges) return destinations;
-  for (Destination &atom : destinations) {
-    atom.position = to.origin + to.edges * from.edges.inverse() * (atom.position - from.origin);
-  }
+  const Eigen::Affine3d deformation = from.deformation_to(to);
+  for (Destination &atom : destinations) atom.position = deformation * atom.position;
   return destinations;
 }
 

@@ -5,8 +5,6 @@
 #include <Eigen/QR>
 #include <cmath>
 
-#include "diagnostics/failure.h"
-
 namespace multipole_bc {
 
 MatrixXd least_squares(const MatrixXd &a, const MatrixXd &b) {

@@ -11,10 +11,29 @@
 namespace multipole_bc {
 namespace {
 
+// The thresholds of this file are round choices, with no recorded calibration.
+
+// The density profile along a periodic axis has this many bins.
 constexpr int profile_bins = 1024;
 
-// Where the density profile along a periodic axis has a gap, if anywhere. `window` is a number of
-// bins that spans a few atomic planes.
+// An empty layer is a gap if it is this many mean atomic spacings thick. It must be thicker than
+// the space between two atomic planes.
+constexpr double gap_spacings = 2.0;
+// A face of the box counts as empty if the density there is below this fraction of the mean. The
+// fraction must lie between that of a ball that touches the faces, which is near zero, and that of
+// a filled box, which is near one.
+constexpr double thin_face_share = 0.4;
+// A vector is shifted by this fraction of the shortest period before its images are compared, so
+// that round-off never decides a tie.
+constexpr double image_bias = 1e-7;
+// A vector that is shorter than half the shortest period is its own shortest image. This factor on
+// the squared lengths leaves a margin for the bias.
+constexpr double surely_shortest = 0.9;
+// An edge, and a position in box edges, may have this relative round-off.
+constexpr double box_round_off = 1e-12;
+
+// Returns the middle of a gap in the density profile, as a fraction of the box edge, or nothing if
+// the atoms fill the axis. `window` is the least width of a gap, in bins.
 std::optional<double> find_gap(const VectorXd &profile, int window) {
   const auto at = [&](int bin) { return profile[(bin + profile_bins) % profile_bins]; };
   const auto around = [&](int bin) {
@@ -36,7 +55,7 @@ std::optional<double> find_gap(const VectorXd &profile, int window) {
     return middle - std::round(middle);
   }
   // A ball in a tight box leaves no empty layer, but few atoms near the faces.
-  if (around(0) < 0.4 * profile.sum() * window / profile_bins) return 0.0;
+  if (around(0) < thin_face_share * profile.sum() * window / profile_bins) return 0.0;
   return std::nullopt;
 }
 
@@ -69,13 +88,16 @@ Images::Images(const Matrix3d &edges, const Axes &repeated)
 
 Vector3d Images::shortest(Vector3d v) const {
   if (periods_.cols() == 0) return v;
-  const Vector3d bias = 1e-7 * shortest_period() * Vector3d(1.0, 0.618, 0.267);
+  // The direction of the bias lies along no usual lattice row.
+  const Vector3d bias = image_bias * shortest_period() * Vector3d(1.0, 0.618, 0.267);
   const Vector3d biased = v + bias;
   for (Index axis = 0; axis < periods_.cols(); ++axis) {
     v -= std::floor(to_multiples_.row(axis).dot(biased) + 0.5) * periods_.col(axis);
   }
   Vector3d best = v;
-  if (neighbours_.empty() || 4.0 * v.squaredNorm() < 0.9 * std::pow(shortest_period(), 2)) return v;
+  if (neighbours_.empty() ||
+      4.0 * v.squaredNorm() < surely_shortest * std::pow(shortest_period(), 2))
+    return v;
   for (const Vector3d &step : neighbours_) {
     if ((v + step + bias).squaredNorm() < (best + bias).squaredNorm()) best = v + step;
   }
@@ -104,7 +126,8 @@ double Images::shortest_period() const {
 
 Vector3d Box::confined(const Vector3d &x) const {
   if (!has_walls()) return x;
-  constexpr double margin = 1e-13;  // survives the conversions of a triclinic box
+  // This fraction of an edge survives the round-off of a triclinic box's conversions.
+  constexpr double margin = 1e-13;
   const Vector3d fraction = edges.inverse() * (x - origin);
   Vector3d inside = fraction;
   for (int axis = 0; axis < 3; ++axis) {
@@ -117,7 +140,8 @@ Vector3d Box::confined(const Vector3d &x) const {
 bool Box::repeats_like(const Box &other) const {
   for (int axis = 0; axis < 3; ++axis) {
     if (periodic[axis] != other.periodic[axis]) return false;
-    if (periodic[axis] && !edges.col(axis).isApprox(other.edges.col(axis), 1e-12)) return false;
+    if (periodic[axis] && !edges.col(axis).isApprox(other.edges.col(axis), box_round_off))
+      return false;
   }
   return true;
 }
@@ -149,7 +173,7 @@ SampleLayout SampleLayout::around(const Atoms &atoms, const Box &box, const Comm
       profile[static_cast<int>((fraction - std::floor(fraction)) * profile_bins) % profile_bins]++;
     }
     ranks.sum_each(profile);
-    const double share = std::min(1.0, 2.0 * spacing * to_fractions.row(axis).norm());
+    const double share = std::min(1.0, gap_spacings * spacing * to_fractions.row(axis).norm());
     const auto gap = find_gap(profile, static_cast<int>(std::ceil(share * profile_bins)));
     layout.filled[axis] = !gap;
     layout.cut[axis] = gap.value_or(0.0);
@@ -190,7 +214,7 @@ Vector3d SampleLayout::unwrapped(Vector3d x) const {
   if (box.periodic == Axes{}) return x;
   const Vector3d fraction = box.edges.inverse() * (x - box.origin) - cut;
   for (int axis = 0; axis < 3; ++axis) {
-    if (box.periodic[axis]) x -= std::floor(fraction[axis] + 1e-12) * box.edges.col(axis);
+    if (box.periodic[axis]) x -= std::floor(fraction[axis] + box_round_off) * box.edges.col(axis);
   }
   return x;
 }

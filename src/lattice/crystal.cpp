@@ -39,7 +39,9 @@ Vector3d Crystal::periods_in(const Vector3d &v, double offset) const {
 }
 
 Vector3d Crystal::folded(const Vector3d &x) const {
-  constexpr double seam = 0.0137;  // in periods below the first site, where no lattice has a plane
+  // The period that holds the sites begins this fraction of a period below the first site. The
+  // number is arbitrary, so that no usual lattice has a plane there.
+  constexpr double seam = 0.0137;
   return x - periods_in(x - basis_.front(), seam);
 }
 

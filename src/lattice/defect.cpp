@@ -59,8 +59,11 @@ std::map<int, int> Defect::atoms_added(const Crystal &crystal) const {
 
 bool Defect::resembles(const Defect &other, const ReferenceCrystal &crystal) const {
   if (crystal.dislocation() != nullptr) return atoms_added(crystal) == other.atoms_added(crystal);
+  // Two points count as the same within this many bond lengths. The value is a round choice. It
+  // must be below one, so that a hop to the next site gives another defect.
+  constexpr double same_point = 0.8;
   const auto covers = [&](const std::vector<Vector3d> &these, const std::vector<Vector3d> &those) {
-    const NearPoints near(these, 0.8 * crystal.bond_length(), crystal.period());
+    const NearPoints near(these, same_point * crystal.bond_length(), crystal.period());
     return std::all_of(those.begin(), those.end(),
                        [&](const Vector3d &x) { return near.has_one_near(x); });
   };
@@ -72,7 +75,9 @@ bool Defect::resembles(const Defect &other, const ReferenceCrystal &crystal) con
 
 std::vector<Vector3d> core_among(std::vector<Triple> displaced,
                                  const ReferenceCrystal &dislocated) {
-  constexpr double widest_gap = 2.5;  // in bond lengths
+  // The core ends at the first radial gap of this many bond lengths. The value is a round choice.
+  // It must exceed the distance between neighbouring rows of atoms along a stacking fault.
+  constexpr double widest_gap = 2.5;
   const VolterraField &volterra = *dislocated.dislocation();
   const auto distance = [&](const Triple &x) { return volterra.in_plane(as_vector(x)).norm(); };
   std::sort(displaced.begin(), displaced.end(),

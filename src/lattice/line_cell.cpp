@@ -9,11 +9,16 @@
 namespace multipole_bc {
 namespace {
 
-// In bond lengths: a centre that is nearer to a plane or a row of atoms lies on it.
+// A centre within this many bond lengths of a plane or a row of atoms lies on that plane or row.
+// The value is a round choice, far above round-off and far below the distance between planes.
 constexpr double on_atoms = 0.01;
+// A cell vector that leans by exactly half of another is as short either way. These two values keep
+// round-off from deciding such a tie, and any margin well above round-off would do.
+constexpr double shortening_margin = 1e-3;
+constexpr double just_below_half = 0.499;
 
-// Euclid's algorithm on two columns, until the vector with the coordinates `cells` has no part
-// along the one that is `emptied`.
+// Runs Euclid's algorithm on two columns of the cell, until the vector with the coordinates `cells`
+// has no part along the column `emptied`. The lattice and the vector stay the same.
 void gather_into(int kept, int emptied, Matrix3d &cell, Vector3i &cells) {
   while (cells[emptied] != 0) {
     const int times = cells[kept] / cells[emptied];
@@ -27,15 +32,17 @@ void gather_into(int kept, int emptied, Matrix3d &cell, Vector3i &cells) {
   cell.col(kept) *= -1.0;
 }
 
-// Shortens a column by multiples of the third or first, as seen along the line, and of the second.
+// Shortens the first or the third column by multiples of the other, as seen along the line. Then it
+// shortens both by multiples of the second column. Returns whether the first step changed the cell.
 bool shorten(int column, Matrix3d &cell) {
   const Vector3d axis = cell.col(1).normalized(), other = cell.col(2 - column);
   const Vector3d seen = other - axis.dot(other) * axis;
   const double ratio = cell.col(column).dot(seen) / seen.squaredNorm();
-  const bool is_long = std::abs(ratio) > 0.5 + 1e-3;
+  const bool is_long = std::abs(ratio) > 0.5 + shortening_margin;
   if (is_long) cell.col(column) -= std::round(ratio) * other;
   for (const int c : {0, 2}) {
-    cell.col(c) -= std::floor(cell.col(c).dot(axis) / cell.col(1).norm() + 0.499) * cell.col(1);
+    cell.col(c) -=
+        std::floor(cell.col(c).dot(axis) / cell.col(1).norm() + just_below_half) * cell.col(1);
   }
   return is_long;
 }
@@ -56,7 +63,9 @@ Crystal along_line(const Crystal &crystal, const Vector3d &period) {
 }
 
 Crystal layer_of(const Crystal &stack, const Vector3d &period, double height) {
-  constexpr double thickness = 4.0;  // in cell edges, so that it is never the bond length
+  // The layer's cell is this many times as thick as its longer edge, so that the thickness is never
+  // taken for the bond length.
+  constexpr double thickness = 4.0;
   const Crystal along = along_line(stack, period);
   Matrix3d cell = along.cell();
   cell.row(2).setZero();
@@ -94,7 +103,7 @@ ReferenceCrystal with_centred_line(const ReferenceCrystal &dislocated) {
   }
   const Vector3d normal = volterra.axes.col(1);
   const double repeat = std::abs(normal.dot(dislocated.cell().col(0)));
-  // The heights of the planes below and above a level.
+  // This gives the heights of the lattice planes just below and just above a level.
   const auto gap_at = [&](double level) {
     Eigen::Vector2d gap(-repeat + level, repeat + level);
     for (const Vector3d &site : dislocated.basis()) {

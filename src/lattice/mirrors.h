@@ -2,14 +2,17 @@
 
 #include "lattice/symmetry.h"
 
+// Mirrors split the search for unstable modes into independent parts. See docs/method.md, "Unstable
+// modes".
 namespace multipole_bc {
 
-// An operation that is its own inverse, as it acts on vectors on a region's sites and on extra
-// atoms.
+// A symmetry operation that is its own inverse: a reflection, a half-turn or the inversion. It acts
+// on the vectors of a region's sites and of the extra atoms.
 class Mirror {
  public:
   Mirror(Operation operation, const Region &region);
 
+  // The call is collective.
   Field image_of(const Field &vectors) const;
   Matrix3Xd image_of(const Matrix3Xd &extra_vectors) const;
 
@@ -18,8 +21,8 @@ class Mirror {
   Route to_images_;
 };
 
-// As many of them as commute and are independent, which is three at most. Each splits the modes
-// into even and odd ones.
+// Returns independent mirrors of the group that commute with each other, of which there are at most
+// three. Each mirror splits the modes into even and odd modes.
 std::vector<Mirror> commuting_mirrors(const PointGroup &group, const Region &region);
 
 }  // namespace multipole_bc

@@ -10,7 +10,8 @@
 namespace multipole_bc {
 
 // Finds the points of a set that lie within a fixed distance, the reach, of a given position. The
-// points are kept in bins, since a large defect has too many to compare each with each.
+// points are kept in bins, since a large defect has too many points to compare all pairs. Any unit
+// of length will do. The class is a plain tool, and belongs to no section of the method.
 class NearPoints {
  public:
   // With a `period`, each point stands for all its periodic images, and may be found more than
@@ -67,6 +68,7 @@ class NearPoints {
   }
   Vector3i bin_of(const Vector3d &x) const { return nearest_integers(0.5 / reach_ * x); }
   static std::int64_t key_of(const Vector3i &bin) {
+    // No set of points is this many bins across.
     constexpr std::int64_t side = 1 << 20;
     return (bin[0] * side + bin[1]) * side + bin[2];
   }

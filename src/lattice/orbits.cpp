@@ -6,10 +6,11 @@
 
 namespace multipole_bc {
 
-Orbits::Orbits(const Region &region, const PointGroup &group, const IsDear &is_dear)
+Orbits::Orbits(const Region &region, const PointGroup &group, const IsDear &is_costly)
     : region_(region), group_(group) {
   using Wide = Eigen::Matrix<std::int64_t, 3, 1>;
-  constexpr std::int64_t span = 1 << 16;  // more cells than any region has across
+  // No region is this many cells across.
+  constexpr std::int64_t span = 1 << 16;
   const int sublattices = region.crystal().sublattices();
   const Wide strides(span * span * sublattices, span * sublattices, 1);
   const auto add_keys = [&](const Eigen::Matrix3i &cell_images, const Site &image) {
@@ -21,7 +22,7 @@ Orbits::Orbits(const Region &region, const PointGroup &group, const IsDear &is_d
     for (const Operation &one : group) add_keys(one.cell_images, one.basis_images[b]);
     add_keys(Eigen::Matrix3i::Identity(), {Vector3i::Zero(), b});
   }
-  deal_planes(is_dear);
+  deal_planes(is_costly);
 
   const int begin = starts_[region.ranks().rank()], end = starts_[region.ranks().rank() + 1];
   first_number_ = region.first_in_plane(begin);
@@ -58,7 +59,7 @@ std::uint64_t Orbits::fixing_first(const Site &site) const {
   return set;
 }
 
-void Orbits::deal_planes(const IsDear &is_dear) {
+void Orbits::deal_planes(const IsDear &is_costly) {
   constexpr int open_end = std::numeric_limits<int>::max() / 2;
   const Communicator &ranks = region_.ranks();
   starts_.assign(1, -open_end);
@@ -66,7 +67,7 @@ void Orbits::deal_planes(const IsDear &is_dear) {
     const int low = static_cast<int>(ranks.min(region_.begin_plane()));
     VectorXd counts = VectorXd::Zero(static_cast<int>(ranks.max(region_.end_plane())) - low);
     region_.for_owned([&](const Site &site, Index, const Vector3d &x) {
-      if (is_dear(x) && fixing_first(site) != 0) ++counts[site.cell[0] - low];
+      if (is_costly(x) && fixing_first(site) != 0) ++counts[site.cell[0] - low];
     });
     ranks.sum_each(counts);
     double before = 0.0;

@@ -6,37 +6,48 @@
 
 #include "lattice/symmetry.h"
 
+// An orbit is a set of sites that a point group maps onto each other. These types let a symmetric
+// field be stored and evaluated on one site of each orbit. See docs/method.md, "Fewer atoms", and
+// for the projection onto a symmetry "The solver".
 namespace multipole_bc {
 
-// The orbits of a region's sites under a group. The first sites of the orbits fill a wedge, of
-// which each rank keeps a slab. A rank has a slot for each orbit that it keeps, and after these for
-// each other one that it has linked to. Values on slots are the columns of a matrix.
+// The orbits of a region's sites. The first site of an orbit is the site with the lowest number.
+// The first sites fill a wedge, and each rank is the keeper of one slab of that wedge.
+//
+// Values on orbits are the columns of a matrix, and a column's number is called a slot. A rank has
+// a slot for each orbit that it keeps. After these slots come those of the borrowed orbits, which
+// the rank has linked to but another rank keeps.
 class Orbits {
  public:
+  // The way from a site to its orbit.
   struct Link {
-    std::int32_t slot = -1;      // negative if the orbit's first site is outside the region
-    std::uint8_t operation = 0;  // takes the site to the orbit's first
+    std::int32_t slot = -1;      // It is negative if the first site is outside the region.
+    std::uint8_t operation = 0;  // This operation takes the site to the first site.
   };
-  // Of a site: the mean of the rotations that leave it in place, and the size of its orbit.
+  // `projector` is the mean of the rotations that leave a site in place, and `weight` is the number
+  // of sites in its orbit.
   struct Stabiliser {
     Matrix3d projector;
     int weight;
   };
-  using IsDear = std::function<bool(const Vector3d &)>;  // by a site's place from the centre
+  // Tells from a site's position, relative to the centre, whether the site is costly to evaluate.
+  using IsDear = std::function<bool(const Vector3d &)>;
 
-  // The group includes the identity. The ranks keep equal numbers of dear orbits.
-  Orbits(const Region &region, const PointGroup &group, const IsDear &is_dear);
+  // The group must include the identity. The ranks keep about equal numbers of costly orbits. The
+  // call is collective.
+  Orbits(const Region &region, const PointGroup &group, const IsDear &is_costly);
 
   Index kept() const { return static_cast<Index>(kinds_.size()); }
   Index slots() const { return kept() + static_cast<Index>(borrowed_.size()); }
   const Stabiliser &stabiliser(Index slot) const { return stabilisers_[kinds_[slot]]; }
   int keeper_of_plane(int plane) const;
-  // Negative unless the site of this number is the first of an orbit that this rank keeps.
+  // Returns the slot of the site with this number, or -1 unless the site is the first of an orbit
+  // that this rank keeps.
   Index kept_slot(Index number) const {
     const Index n = number - first_number_;
     return n >= 0 && n < static_cast<Index>(slot_of_site_.size()) ? slot_of_site_[n] : -1;
   }
-  // visit(first site, its number, position from the centre, slot)
+  // Calls visit(first site, its number, position from the centre, slot) for each kept orbit.
   template <class Visit>
   void for_kept(Visit visit) const {
     const int rank = region_.ranks().rank();
@@ -47,19 +58,21 @@ class Orbits {
                       });
   }
 
+  // Finds a site's orbit, and adds a slot for the orbit if it is newly borrowed.
   Link link(const Site &site);
-  // Collective, after the last link.
+  // All ranks must call this together, after their last call of link().
   void connect();
-  // Adds the values on other ranks' slots to those of the keepers.
+  // Adds the values of borrowed orbits to their keepers' values.
   void collect(MatrixXd &values) const;
-  // Copies the keepers' values to the other ranks' slots.
+  // Copies the keepers' values to the ranks that borrow the orbits.
   void share(MatrixXd &values) const;
-  // From the sums of vectors that were turned to the first sites, to their symmetric part there.
-  // Any further rows are scalars.
+  // Turns sums over each orbit into symmetric means. The first three rows are sums of vectors that
+  // were rotated to the first site, and any further rows are scalars.
   void average(MatrixXd &sums) const;
 
  private:
-  // A site's image under an operation has a key that grows with its number, and is linear in it.
+  // A key orders sites as their numbers do. The key of a site's image under an operation is linear
+  // in the site's cell, so the image itself is not needed.
   struct Keys {
     std::array<std::int64_t, 3> steps;
     std::int64_t start;
@@ -68,24 +81,31 @@ class Orbits {
     }
   };
 
-  // A bit for each operation that leaves the site in place, or none if it is not its orbit's first.
+  // Returns a bit for each operation that leaves the site in place, or zero if the site is not the
+  // first of its orbit.
   std::uint64_t fixing_first(const Site &site) const;
-  void deal_planes(const IsDear &is_dear);
+  // Divides the lattice planes among the keepers.
+  void deal_planes(const IsDear &is_costly);
 
   const Region &region_;
   const PointGroup &group_;
-  std::vector<Keys> keys_;  // for each sublattice: the operations, and then the identity
+  // Each sublattice has an entry for each operation, and then an entry for the identity.
+  std::vector<Keys> keys_;
+  // Each rank keeps the planes from its entry up to the next entry.
   std::vector<int> starts_;
   Index first_number_ = 0;
   std::vector<std::int32_t> slot_of_site_;
   std::vector<Stabiliser> stabilisers_;
+  // Each kept orbit has this entry in `stabilisers_`.
   std::vector<std::uint16_t> kinds_;
-  std::vector<Route::Address> borrowed_;  // the keeper, and the number of the first site
+  // Each address holds the orbit's keeper and the number of its first site.
+  std::vector<Route::Address> borrowed_;
   std::unordered_map<Index, std::int32_t> slot_of_borrowed_;
   std::optional<Route> to_keepers_;
 };
 
-// Takes out of displacements the part that a group does not leave unchanged.
+// Projects displacements or forces onto the part that a group leaves unchanged. Calls that take a
+// Field are collective.
 class Symmetriser {
  public:
   Symmetriser(PointGroup group, const Region &region);
@@ -94,11 +114,11 @@ class Symmetriser {
 
   void apply(Field &u) const;
   void apply(Matrix3Xd &extra_moves) const { extra_moves = symmetrised(extra_moves, group_); }
-  // The same, unless that would move an entry by more than `noise`.
+  // Projects like apply(), but does nothing if any site's vector would change by more than `noise`.
   void remove_noise(Field &u, double noise) const;
 
  private:
-  // visit(row, its symmetric part)
+  // Calls visit(row, symmetric part of its vector) for this rank's sites.
   template <class Visit>
   void for_symmetric_rows(const MatrixXd &means, Visit visit) const;
   MatrixXd means_of(const Field &u) const;

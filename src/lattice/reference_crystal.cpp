@@ -16,9 +16,11 @@ Site ReferenceCrystal::nearest_site(const Vector3d &x) const {
   return dislocation() != nullptr ? wrapped(nearest_displaced_site(x)) : nearest_lattice_site(x);
 }
 
-// Undoing the field finds the site, but for a Burgers vector by the cut, and a bond in the core.
+// Subtracting the field from x gives nearly the site. The guess can be off by a Burgers vector
+// beside the cut, and by a bond in the core, so those sites are tried too.
 Site ReferenceCrystal::nearest_displaced_site(const Vector3d &x) const {
-  constexpr double surely_nearest = 0.35;  // in bond lengths
+  // A place within this many bond lengths ends the search. The value is Census::capture_radius.
+  constexpr double surely_nearest = 0.35;
   const Vector3d undone = x - dislocation()->at(x);
   Site best;
   double least = std::numeric_limits<double>::infinity();

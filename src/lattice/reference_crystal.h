@@ -17,9 +17,9 @@ class ReferenceField {
   explicit ReferenceField(VolterraField field)
       : dislocation_(std::make_shared<const VolterraField>(std::move(field))) {}
 
-  // This is null if the field is zero.
+  // Returns null if the field is zero.
   const VolterraField *dislocation() const { return dislocation_.get(); }
-  // The same field around a centre that has been moved.
+  // Returns the same field, with its centre moved.
   ReferenceField moved_by(const Vector3d &move) const;
 
  private:
@@ -44,12 +44,13 @@ class ReferenceCrystal : public Crystal {
     const Vector3d x = position(site);
     return dislocation() != nullptr ? x + dislocation()->of_site(x, site.basis) : x;
   }
-  // A bound on how far the field moves any site across the line.
+  // Returns a bound on how far the field moves any site across the line. The jump at the cut
+  // accounts for half a Burgers vector, and the rest is a round allowance for the logarithmic term.
   double largest_offset() const {
     return dislocation() != nullptr ? 2.0 * dislocation()->burgers.norm() : 0.0;
   }
-  // The site whose place is nearest to x. The answer is exact within 0.35 bond lengths of a place,
-  // and farther off it is one of the nearest.
+  // Returns the site whose place is nearest to x. The answer is exact within 0.35 bond lengths of a
+  // place, and farther off it is one of the nearest sites.
   Site nearest_site(const Vector3d &x) const;
 
   // These deform the field along with the lattice. A dislocation keeps the terms of its field,

@@ -9,7 +9,8 @@ namespace {
 
 constexpr int no_last_plane = std::numeric_limits<int>::max() / 2;
 
-// The least and greatest of the sublattices' offsets from `x` along one cell vector.
+// Returns the least and the greatest coordinate of x along one cell vector, in cells, as measured
+// from each site of the basis.
 std::pair<double, double> basis_span(const Crystal &crystal, const Vector3d &x, int axis) {
   double least = std::numeric_limits<double>::infinity();
   double most = -least;
@@ -45,8 +46,10 @@ Region Region::resized(double radius) const {
 }
 
 void Region::find_rows() {
-  // A shell of sites that lies on the surface counts as inside, whatever the round-off.
-  const double inside = radius_ * (1.0 + 1e-9);
+  // The radius is widened by this fraction, so that a shell of sites on the surface counts as
+  // inside whatever the round-off.
+  constexpr double radius_round_off = 1e-9;
+  const double inside = radius_ * (1.0 + radius_round_off);
   const double reach = inside + crystal_.largest_offset();
   for (int axis = 0; axis < 2; ++axis) {
     const auto [least, most] = basis_span(crystal_, centre_, axis);
@@ -83,7 +86,7 @@ void Region::find_rows() {
   }
 }
 
-// No row crosses the cut, so its sites within reach stay in one piece.
+// No row crosses the cut, so the sites of a row that are within reach are consecutive.
 void Region::trim_to_places(int i, int j, int basis, double reach, Row &sites) const {
   const auto is_outside = [&](int k) {
     return distance(crystal_.place({{i, j, k}, basis}) - centre_) > reach;

@@ -7,34 +7,41 @@
 #include "parallel/route.h"
 #include "support/packs.h"
 
+// A region is a ball or a cylinder of lattice sites that is divided among the ranks, and a field
+// has a vector on each of those sites. The free region, the source region and the evaluation ball
+// are all of this type. See docs/method.md, "Regions and symbols".
 namespace multipole_bc {
 
-// A vector on each of the sites of a region that this rank owns.
+// A field has a row for each site of a region that this rank owns, in the order of the sites'
+// numbers.
 using Field = Eigen::MatrixX3d;
 
-// An entry of a field that belongs to no region, on any rank.
+// A vector on a named site. Unlike a row of a Field, it needs no region and may be on any rank.
 struct SiteVector {
   Site site;
   Triple value;
 };
 
-// Where the free atoms are.
+// The ball, or for a line the cylinder, that holds the free atoms.
 struct FreeRegion {
   Vector3d centre = Vector3d::Zero();
   double radius = 0.0;
 };
 
-// The lattice sites within a radius of a centre. They are numbered plane by plane (first cell
-// index), in rows along the third cell vector, and each rank owns a slab of whole planes.
-// The shape is a ball, or around a line one period of a cylinder. A dislocation's sites count by
-// their places.
+// The lattice sites within a radius of a centre. The shape is a ball, or around a line one period
+// of a cylinder. Around a dislocation, a site is inside if its displaced place is.
+//
+// A plane is the set of sites with the same first cell index, and a row runs along the third cell
+// vector. The sites are numbered plane by plane and row by row. Each rank owns a slab of whole
+// planes.
 class Region {
  public:
   struct Row {
-    int begin = 0, end = 0;  // third cell index
-    Index first = 0;         // number of the site at `begin`
+    int begin = 0, end = 0;  // These bound the third cell index, with `end` excluded.
+    Index first = 0;         // This is the number of the site at `begin`.
   };
-  // A field on this rank's planes and some more; its first row belongs to site number `first`.
+  // A field on this rank's planes and on some planes to either side. The first row of `values`
+  // belongs to the site with the number `first`.
   struct Halo {
     Field values;
     Index first;
@@ -43,19 +50,20 @@ class Region {
 
   Region(ReferenceCrystal crystal, const Vector3d &centre, double radius,
          const Communicator &ranks = Communicator::alone());
-  // In a perfect crystal, with no reference field.
+  // Builds the region in a perfect crystal, with no reference field.
   Region(Crystal perfect, const Vector3d &centre, double radius,
          const Communicator &ranks = Communicator::alone())
       : Region(ReferenceCrystal(std::move(perfect)), centre, radius, ranks) {}
-  // A concentric region whose planes have the same owners.
+  // Returns a concentric region whose planes have the same owners.
   Region resized(double radius) const;
 
   const ReferenceCrystal &crystal() const { return crystal_; }
   const Communicator &ranks() const { return *ranks_; }
   const Vector3d &centre() const { return centre_; }
   double radius() const { return radius_; }
-  // Of a point at `x` from the centre, in the sense of radius().
+  // Returns the length of x, a vector from the centre. For a line it is measured across the line.
   double distance(const Vector3d &x) const { return crystal_.across(x).norm(); }
+  // Returns the number of sites on all ranks.
   Index size() const { return plane_firsts_.back(); }
   Index first_in_plane(int plane) const {
     return plane_firsts_[std::clamp(plane, low_[0], high_[0]) - low_[0]];
@@ -68,7 +76,7 @@ class Region {
     return plane >= starts_[ranks_->rank()] && plane < starts_[ranks_->rank() + 1];
   }
 
-  // Along a line, j may be that of any period.
+  // Returns the row with the first two cell indices i and j. Along a line, j may lie in any period.
   Row row(int i, int j, int basis) const {
     if (crystal_.line()) j = wrapped(j, high_[1]);
     if (i < low_[0] || i >= high_[0] || j < low_[1] || j >= high_[1]) return {};
@@ -76,11 +84,14 @@ class Region {
                      crystal_.sublattices() +
                  basis];
   }
-  Index number(const Site &site) const;        // negative outside the region
-  Index owned_number(const Site &site) const;  // row in a Field; negative if not this rank's
+  // Returns a site's number, or -1 if the site is outside the region.
+  Index number(const Site &site) const;
+  // Returns a site's row in a Field, or -1 if this rank does not own the site.
+  Index owned_number(const Site &site) const;
+  // Returns the rank that owns a site, and the site's row in that rank's Field.
   Route::Address address(Index number) const;
 
-  // visit(i, j, basis, row) for the rows that hold sites, in the given planes
+  // Calls visit(i, j, basis, row) for each row of the given planes that holds sites.
   template <class Visit>
   void for_rows(int begin_plane, int end_plane, Visit visit) const {
     for (int i = std::max(begin_plane, low_[0]); i < std::min(end_plane, high_[0]); ++i) {
@@ -97,7 +108,8 @@ class Region {
   void for_all_rows(Visit visit) const {
     for_rows(low_[0], high_[0], visit);
   }
-  // visit(site, number, position from the centre) in the given planes
+  // Calls visit(site, number, position from the centre) for each site of the given planes. The
+  // position is that in the perfect lattice.
   template <class Visit>
   void for_sites(int begin_plane, int end_plane, Visit visit) const {
     for_rows(begin_plane, end_plane, [&](int i, int j, int b, const Row &sites) {
@@ -108,7 +120,7 @@ class Region {
     });
   }
 
-  // visit(site, row in a Field, position from the centre)
+  // Calls visit(site, row in a Field, position from the centre) for each of this rank's sites.
   template <class Visit>
   void for_owned(Visit visit) const {
     const Index first = first_owned();
@@ -117,21 +129,26 @@ class Region {
     });
   }
 
-  // Those of a Field whose sites a concentric region lacks.
+  // Returns the rows of a Field whose sites are not in the concentric region `inner`.
   std::vector<Index> rows_outside(const Region &inner) const;
+  // Returns a field whose values are not initialised.
   Field unset() const { return on_huge_pages<Field>(owned(), 3); }
   Field zeros() const {
     Field field = unset();
     field.setZero();
     return field;
   }
-  // Copies the values of a concentric region on the sites that both have.
+  // Copies `values`, a field on the concentric region `other`, to the sites that both regions have.
+  // The planes of both regions must have the same owners.
   void overwrite(Field &field, const Region &other, const Field &values) const;
+  // Does the same for a new field, which is zero on all other sites.
   Field taken_from(const Region &other, const Field &values) const;
-  // The sum of all ranks' entries on each site. Those outside the region are dropped.
+  // Returns the sum of all ranks' entries on each site, and drops entries outside the region. The
+  // call is collective.
   Field sum_of(const std::vector<SiteVector> &entries) const;
   std::vector<SiteVector> entries_of(const Field &field) const;
-  // Adds every site within `range` of this rank's planes.
+  // Returns the field, extended to every site within `range` of this rank's planes. The call is
+  // collective.
   Halo with_halo(const Field &field, double range) const;
 
  private:
@@ -142,16 +159,18 @@ class Region {
   Vector3d centre_;
   double radius_;
   const Communicator *ranks_;
-  std::vector<int> starts_;  // each rank's first plane, open-ended at both sides
+  // Each rank's slab begins at its entry. The first and the last slab have no outer limit.
+  std::vector<int> starts_;
+  // These bound the first two cell indices, with `high_` excluded.
   std::array<int, 2> low_{}, high_{};
   std::vector<Row> rows_;
   std::vector<Index> plane_firsts_;
 };
 
-// From any point to the place of the nearest site.
+// Returns the exact distance from x to the nearest place of a site.
 double distance_to_sites(const ReferenceCrystal &crystal, const Vector3d &x);
 
-// Each row times weight(its distance from the centre).
+// Multiplies each site's vector by weight(distance of the site from the centre).
 template <class Weight>
 Field weighted(const Region &region, Field field, Weight weight) {
   region.for_owned([&](const Site &, Index n, const Vector3d &x) {

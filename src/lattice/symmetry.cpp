@@ -9,12 +9,15 @@
 namespace multipole_bc {
 namespace {
 
-// A host that is strained by more has forces that lack the symmetry, above any usual tolerance.
+// A lattice keeps a symmetry under a strain up to this size. Under a larger strain, the asymmetric
+// part of the forces would exceed any usual force tolerance.
 constexpr double strain_slack = 1e-8;
 
+// Returns the rotations and reflections that map the Bravais lattice onto itself, in cells.
 std::vector<Eigen::Matrix3i> lattice_rotations(const Crystal &crystal) {
   const Matrix3d &cell = crystal.cell();
-  std::array<std::vector<Vector3i>, 3> images;  // of each cell vector
+  // Each cell vector's possible images have its length, and lie within two cells along each axis.
+  std::array<std::vector<Vector3i>, 3> images;
   for (int n = 0; n < 125; ++n) {
     const Vector3i step(n / 25 - 2, n / 5 % 5 - 2, n % 5 - 2);
     for (int axis = 0; axis < 3; ++axis) {
@@ -61,7 +64,7 @@ Operation identity_of(const Crystal &crystal) {
   return identity;
 }
 
-// Fills in where the extra atoms go.
+// If the operation maps the defect onto itself, this also fills in its `extra_images`.
 bool maps_onto_itself(const Defect &defect, const NearPoints &extras, double slack,
                       Operation &operation) {
   const auto changed_sites = [&](auto map) {
@@ -84,7 +87,8 @@ bool maps_onto_itself(const Defect &defect, const NearPoints &extras, double sla
   return true;
 }
 
-// Operations that only just passed a test may have a product that only just failed it.
+// Returns a group among the operations that passed a test. They need not all form a group, since
+// two operations that only just passed may have a product that only just failed.
 PointGroup closed_subset(const PointGroup &passed) {
   const auto find = [](const PointGroup &group, const Eigen::Matrix3i &steps) {
     return std::find_if(group.begin(), group.end(),
@@ -110,7 +114,7 @@ PointGroup closed_subset(const PointGroup &passed) {
   return group;
 }
 
-// Three numbers between -1 and 1 that look random from site to site.
+// Returns three numbers between -1 and 1 that look random from site to site.
 Vector3d fingerprint(const Site &site) {
   auto bits = static_cast<std::uint64_t>(site.basis);
   for (const int index : site.cell) {
@@ -124,7 +128,8 @@ Vector3d fingerprint(const Site &site) {
 }  // namespace
 
 bool is_exact(const Operation &one, const Crystal &crystal) {
-  // A strain that is overlooked costs this share of the dipole in energy.
+  // An operation may overlook this strain, which changes the energy by the same fraction of the
+  // dipole. The value is a round choice that keeps the change near the energy's round-off.
   constexpr double exact_strain = 1e-10;
   if (static_cast<int>(one.basis_images.size()) != crystal.sublattices()) return false;
   const double slack = exact_strain * crystal.bond_length();
@@ -162,7 +167,8 @@ PointGroup symmetry_of(const Defect &defect, const Crystal &crystal, const Vecto
   return closed_subset(passed);
 }
 
-// A field and its image are compared by nine random projections, which needs no exchange of sites.
+// A field is compared with its image by nine pseudo-random projections, so the ranks need not
+// exchange their sites.
 PointGroup symmetry_of(const Field &u, const Region &region, const PointGroup &group,
                        double slack) {
   if (group.size() < 2) return group;

@@ -7,10 +7,13 @@
 namespace multipole_bc {
 namespace {
 
-// In Burgers vectors from the line. The field is cut off at the first, and exact from the second.
+// These are distances from the line, in Burgers vectors. The singular terms stop growing inside the
+// first, and u = U(site + u) is solved exactly beyond the second. Both are round choices of about
+// the size of a core. They only shape the reference from which the core's atoms relax.
 constexpr double core_cut = 0.5;
 constexpr double core_end = 2.5;
-// Of the Burgers vector. No lattice vector is as close to another one's direction.
+// A dislocation is a screw if its edge part is below this fraction of the Burgers vector. That is
+// far above round-off, and no two short lattice vectors are so nearly parallel.
 constexpr double least_edge = 1e-6;
 
 Vector3d field_of(const VolterraField &volterra, const Eigen::Vector2d &place, double angle) {
@@ -40,7 +43,9 @@ Matrix3d VolterraField::axes_for(const Vector3d &line, const Vector3d &burgers,
   const Vector3d along = line.normalized();
   Vector3d first = burgers - along.dot(burgers) * along;
   if (first.norm() < least_edge * burgers.norm()) {
-    constexpr double skew = 0.1234;  // in radians, so that the cut meets no row of atoms
+    // The cut of a screw is turned by this arbitrary angle, in radians, so that it meets no row of
+    // atoms.
+    constexpr double skew = 0.1234;
     first = Eigen::AngleAxisd(skew, along) * (across - along.dot(across) * along);
   }
   first.normalize();
@@ -70,8 +75,10 @@ Matrix3d VolterraField::gradient(const Vector3d &x) const {
 }
 
 Vector3d VolterraField::of_site(const Vector3d &site, int sublattice) const {
+  // Each step shrinks the error by about the local strain, so this limit leaves much room.
   constexpr int most_steps = 40;
-  constexpr double settled = 1e-12;  // in Burgers vectors
+  // The iteration ends at a step of this many Burgers vectors, which is near round-off.
+  constexpr double settled = 1e-12;
   const Eigen::Vector2d start = in_plane(site);
   const double length = burgers.norm(), angle = std::atan2(start.y(), start.x());
   const double share = smooth_step((start.norm() / length - core_cut) / (core_end - core_cut));

@@ -7,15 +7,22 @@
 namespace multipole_bc {
 namespace {
 
-struct Seating {
+// Another fit wins only if it has this many times as many atoms on sites, so that the same lattice,
+// found again, does not replace the first fit. The factor is a round choice just above one.
+constexpr double least_gain_of_new_lattice = 1.01;
+
+struct AlignedLattice {
   Crystal crystal;
   double atoms_on_sites;
 };
 
-// The sites move to where most atoms are.
-Seating seated(Crystal crystal, const Atoms &atoms, const Communicator &ranks) {
+// Translates the lattice until the atoms near its sites have no mean displacement, and counts those
+// atoms.
+AlignedLattice aligned_with_atoms(Crystal crystal, const Atoms &atoms, const Communicator &ranks) {
+  // The iteration ends after this many steps, or at a shift of `settled` bond lengths. Both are
+  // round choices. The shift only has to be small beside the capture radius.
   constexpr int most_steps = 20;
-  constexpr double settled = 1e-3;  // in bond lengths
+  constexpr double settled = 1e-3;
   const double bond = crystal.bond_length();
   for (int step = 1;; ++step) {
     Eigen::Vector4d sums = Eigen::Vector4d::Zero();
@@ -40,19 +47,20 @@ Crystal lattice_of_cell(const LatticeFit &fit, const Atoms &atoms, const SampleL
                         const Communicator &ranks) {
   constexpr double well_matched = LatticeFit::well_matched;
   if (fit.matched >= well_matched || !layout.is_periodic_cell()) return lattice_of_box(fit, layout);
-  Seating best = seated(lattice_of_box(fit, layout), atoms, ranks);
+  AlignedLattice best = aligned_with_atoms(lattice_of_box(fit, layout), atoms, ranks);
   const double count = ranks.sum(double(atoms.count));
-  // A loop that lies on the seam of a fit does no harm.
+  // A fit is not misled by a loop that lies on its seam, where the periodic cell is opened. The
+  // seam is therefore moved by half an edge along each combination of axes.
   for (int corner = 1; corner < 8 && best.atoms_on_sites < well_matched * count; ++corner) {
     const Vector3d halves = Vector3i(corner % 2, corner / 2 % 2, corner / 4).cast<double>();
     const std::optional<LatticeFit> other =
         fit_lattice_around(fit.middle + 0.5 * layout.box.edges * halves, atoms, layout, ranks);
     if (!other || other->crystal.sublattices() != fit.crystal.sublattices()) continue;
     try {
-      Seating seating = seated(lattice_of_box(*other, layout), atoms, ranks);
-      // The same lattice again must not replace the first.
-      if (seating.atoms_on_sites > 1.01 * best.atoms_on_sites) best = std::move(seating);
-    } catch (const Failure &) {  // it does not fit the box
+      AlignedLattice aligned = aligned_with_atoms(lattice_of_box(*other, layout), atoms, ranks);
+      if (aligned.atoms_on_sites > least_gain_of_new_lattice * best.atoms_on_sites)
+        best = std::move(aligned);
+    } catch (const Failure &) {  // This lattice does not fit the box.
       continue;
     }
   }

@@ -11,9 +11,25 @@
 namespace multipole_bc {
 namespace {
 
-// The first and last atom on each lattice row along the three cell vectors. An empty site with
-// atoms on both sides in all three is a vacancy; in a convex sample no site outside is like that.
-// Rows along a line may be empty, and do not count.
+// The thresholds of this file are round choices, with no recorded calibration.
+
+// A local defect may have this many points, plus this fraction of the number of atoms. The limit
+// must pass a large defect in a small cell, where a displaced atom counts twice: as an extra atom
+// and as a vacant site.
+constexpr double always_local_points = 100.0;
+constexpr double most_points_per_atom = 0.4;
+// The window is shifted by this arbitrary fraction of the box edges, so that no site lies on its
+// faces.
+constexpr double window_offset = 1.2345e-4;
+// The block around the atoms may have this many cells, plus this many for each atom. A compact
+// sample needs far fewer. A larger block means that some atoms have flown off, and it could exhaust
+// the memory.
+constexpr double always_affordable_cells = 1e6;
+constexpr double most_cells_per_atom = 200.0;
+
+// Records the first and the last atom of each lattice row along the three cell vectors. An empty
+// site is a vacancy if it has atoms on both sides in all three rows. No site outside a convex
+// sample passes this test. Rows along a line may be empty, so they are not tested.
 class RowEnds {
  public:
   RowEnds(const Vector3i &low, const Vector3i &shape, const ReferenceCrystal &crystal)
@@ -62,7 +78,8 @@ class RowEnds {
   Vector3i low_, shape_;
   int sublattices_;
   bool has_line_;
-  std::array<double, 3> depths_{};  // in cells
+  // A vacancy must lie this many cells inside the ends of its rows.
+  std::array<double, 3> depths_{};
   std::array<Eigen::Matrix2Xd, 3> ends_;
 };
 
@@ -90,7 +107,8 @@ Census::Census(const Atoms &atoms, const SampleLayout &layout, const ReferenceCr
     }
   }
   const double flaws = ranks.sum(static_cast<double>(defect_.size() + strays_.size()));
-  if (flaws > 100.0 + 0.4 * ranks.sum(static_cast<double>(atoms.count))) {
+  if (flaws >
+      always_local_points + most_points_per_atom * ranks.sum(static_cast<double>(atoms.count))) {
     throw Failure(Code::too_many_out_of_place, {{"count", Value::count(flaws)}});
   }
   const Counts extras = ranks.arrivals(Counts(ranks.size(), Index(defect_.extras.size())));
@@ -107,13 +125,15 @@ Census::Census(const Atoms &atoms, const SampleLayout &layout, const ReferenceCr
             [](const auto &a, const auto &b) { return a.site < b.site; });
 }
 
-// In a dislocation's core atoms are far from their places without being extra. They take the empty
-// sites of their type, the nearest pairs first.
+// In a dislocation's core, atoms can be far from their places without being extra atoms. Each such
+// atom takes an empty site of its type, and the nearest pairs are matched first.
 void Census::seat_core_atoms() {
-  constexpr double farthest_seat = 1.0;  // in bond lengths
+  // An atom takes no site that is farther than this many bond lengths.
+  constexpr double farthest_seat = 1.0;
   const NearPoints seats(Defect{defect_.vacant, {}, {}}.points(crystal_),
                          farthest_seat * crystal_.bond_length(), crystal_.period());
-  std::vector<std::tuple<double, Index, std::size_t>> pairs;  // distance, site and atom
+  // Each pair holds the distance, the number of the vacant site and the number of the extra atom.
+  std::vector<std::tuple<double, Index, std::size_t>> pairs;
   for (std::size_t e = 0; e < defect_.extras.size(); ++e) {
     seats.for_near(defect_.extras[e].position, [&](Index v, double distance) {
       const bool is_alike = crystal_.types()[defect_.vacant[v].basis] == defect_.extras[e].type;
@@ -129,7 +149,8 @@ void Census::seat_core_atoms() {
     seat_of[e] = v;
   }
   Defect left{{}, defect_.substitutions, {}};
-  std::vector<int> numbers;  // among those that are left
+  // The extra atoms that find no site are numbered anew.
+  std::vector<int> numbers;
   for (std::size_t e = 0; e < seat_of.size(); ++e) {
     numbers.push_back(seat_of[e] < 0 ? static_cast<int>(left.extras.size()) : -1);
     if (seat_of[e] < 0) left.extras.push_back(defect_.extras[e]);
@@ -157,9 +178,10 @@ void Census::outline_core(const Matrix3Xd &positions) {
   defect_.core = core_among(ranks_.gather_all(displaced), crystal_);
 }
 
-// The window holds one image of every site. It is set off a little, so that no site is on its edge.
+// The window is a slightly shifted copy of the box, and holds one periodic image of every site.
+// This returns a site's coordinates in the window, in box edges.
 Vector3d Census::window_fraction(const Site &site) const {
-  return (to_fractions_ * (crystal_.position(site) - layout_.box.origin)).array() + 1.2345e-4;
+  return (to_fractions_ * (crystal_.position(site) - layout_.box.origin)).array() + window_offset;
 }
 
 bool Census::is_in_window(const Site &site) const {
@@ -190,9 +212,12 @@ void Census::find_sites(const Matrix3Xd &positions) {
     bounds.col(1) = bounds.col(1).cwiseMax(site.cell.cast<double>());
   }
   ranks_.max_each(bounds);
+  // The block has two spare cells on each side, except along a line, where it spans exactly one
+  // period.
   if (const std::optional<Line> &line = crystal_.line()) bounds.row(1) << -2.0, line->cells - 3.0;
   const Vector3d shape = bounds.rowwise().sum().array() + 5.0;
-  if (shape.prod() > 1e6 + 200.0 * ranks_.sum(static_cast<double>(positions.cols()))) {
+  if (shape.prod() > always_affordable_cells +
+                         most_cells_per_atom * ranks_.sum(static_cast<double>(positions.cols()))) {
     throw Failure(Code::atoms_far_away);
   }
   low_ = (-bounds.col(0).array() - 2.0).cast<int>();
@@ -210,7 +235,7 @@ Index Census::entry(const Site &site, int rank) const {
          site.basis;
 }
 
-// visit(site, entry in states_)
+// Calls visit(site, entry in states_) for each site of this rank's slab.
 template <class Visit>
 void Census::for_own_sites(Visit visit) const {
   Index n = 0;
@@ -223,10 +248,11 @@ void Census::for_own_sites(Visit visit) const {
   }
 }
 
-// Of several atoms near one site, the nearest gets it. After a tie none does, which keeps the
-// symmetry of a dumbbell.
+// Returns whether each of this rank's atoms is on a site. If several atoms are near one site, the
+// nearest atom gets the site. After a tie no atom does, which keeps the symmetry of a dumbbell.
 std::vector<bool> Census::claim_sites(const Atoms &atoms, const Matrix3Xd &positions) {
-  constexpr double tie = 1e-4;  // in bond lengths
+  // Two distances tie within this many bond lengths, which must exceed the noise of a minimiser.
+  constexpr double tie = 1e-4;
   std::vector<Route::Address> addresses(atoms.count);
   std::vector<double> distances(atoms.count);
   for (Index n = 0; n < atoms.count; ++n) {

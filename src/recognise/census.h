@@ -5,30 +5,40 @@
 
 #include "lattice/defect.h"
 
+// A census assigns the user's atoms to lattice sites. See docs/method.md, "The iteration", for why
+// the method needs sites, and docs/line_method.md, "Finding a dislocation", for the atoms of a
+// core.
 namespace multipole_bc {
 
 // Matches the atoms with the sites of a crystal, and so finds the defect and the sample's surface.
-// Each rank keeps the books of a slab of sites.
+// Each rank records which sites of one slab are occupied.
 class Census {
  public:
-  static constexpr double capture_radius = 0.35;  // of a site, in bond lengths
+  // An atom can belong to a site within this many bond lengths. The value is a round choice. It
+  // must be below 0.5, so that no atom is near two sites, and above the usual relaxation of a
+  // defect's neighbours.
+  static constexpr double capture_radius = 0.35;
 
-  // Throws Failure if too many atoms are out of place for a local defect.
+  // The call is collective. It throws Failure if too many atoms are out of place for a local
+  // defect.
   Census(const Atoms &atoms, const SampleLayout &layout, const ReferenceCrystal &crystal,
          const Communicator &ranks);
 
-  // Takes for every site and extra atom its periodic image nearest to `centre`.
+  // Replaces every site and extra atom by its periodic image nearest to `centre`.
   void centre_on(const Vector3d &centre);
 
   const Defect &defect() const { return defect_; }
-  // For this rank's atoms: the number among defect().extras, or -1 and then the site.
+  // Returns the number of one of this rank's atoms among defect().extras. The number is -1 for an
+  // atom on a site, and site() then gives that site.
   int extra_number(Index atom) const { return extra_numbers_[atom]; }
   const Site &site(Index atom) const { return sites_[atom]; }
-  // Off any site, on the surface around a dislocation. Such an atom is no part of the defect.
+  // Returns whether an atom is on no site and lies on the surface of a sample with a dislocation.
+  // Such an atom is not part of the defect.
   bool is_stray(Index atom) const {
     return std::binary_search(strays_.begin(), strays_.end(), atom);
   }
-  // The distance to the first site that lacks an atom of its own because the sample ends.
+  // Returns the radius around `centre` within which the sample is whole. The radius ends at the
+  // surface, at a stray atom, or halfway to a periodic image. The call is collective.
   double clearance(const Vector3d &centre) const;
 
  private:
@@ -53,11 +63,13 @@ class Census {
   ReferenceCrystal crystal_;
   const Communicator &ranks_;
   std::vector<int> repeated_axes_;
-  std::vector<Vector3i> periods_;  // the filled box edges but a line's, in cells
+  // These are the box edges that the atoms fill, in cells. The edge along a line is left out.
+  std::vector<Vector3i> periods_;
   std::vector<Site> sites_;
   std::vector<int> extra_numbers_;
   std::vector<Index> strays_;
-  Vector3i low_, shape_;  // of a block of cells that holds all atoms with room to spare
+  // These give the corner and the size of a block of cells that holds all atoms with room to spare.
+  Vector3i low_, shape_;
   std::vector<State> states_;
   Defect defect_;
 };

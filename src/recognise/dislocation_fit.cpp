@@ -12,23 +12,36 @@ namespace {
 
 using Labels = std::vector<Section::Label>;
 
-// Of the field: the logarithm, and harmonics up to 6 theta.
-constexpr Index fitted_terms = 7;
-// Those of the first five over r^2, as a split core adds. They would pass for a logarithm.
-constexpr Index split_terms = 5;
-constexpr std::size_t fewest_labels = 60, most_labels = 3000;
-constexpr int centring_steps = 4;
-// In bond lengths from the fitted centre, the most that the glide plane can be off.
-constexpr double farthest_plane = 3.0;
+// The thresholds of this file are round choices, with no recorded calibration.
 
-// The atoms' positions as a linear function of their cells and their places around the line.
+// The fitted field has the logarithm and the even harmonics up to 6 theta.
+constexpr Index fitted_terms = 7;
+// A split core adds terms that fall as 1 / r^2, with harmonics up to 4 theta. The fit includes
+// them, since it would otherwise take them for part of the logarithm.
+constexpr Index split_terms = 5;
+// The fit needs `fewest_labels` atoms for each sublattice, which is several times its number of
+// unknowns. It uses at most `most_labels` atoms, to limit its cost.
+constexpr std::size_t fewest_labels = 60, most_labels = 3000;
+// The centre is improved in this many steps, with slopes from moves of `centring_move` bond
+// lengths.
+constexpr int centring_steps = 4;
+constexpr double centring_move = 1e-3;
+// The true glide plane is sought within this many bond lengths of the fitted centre.
+constexpr double farthest_plane = 3.0;
+// The fitted sites may be off by this multiple of the atoms' scatter, as for a lattice alone.
+constexpr double scatters_in_looseness = 3.0;
+
+// A fit of the atoms' positions that is linear in the cell, the basis and the terms of the field.
 struct LinearFit {
-  MatrixXd factors;  // rows: two cell vectors, the basis, and the terms
-  VectorXd misses;   // weighted
+  // The rows are the first and the third cell vector, the basis, and the terms.
+  MatrixXd factors;
+  // These are the weighted residuals.
+  VectorXd misses;
   double scatter = 0.0;
 };
 
-// The line's own cell vector is known from the box. Far atoms count more, being nearer to elastic.
+// Fits with the dislocation's centre held. The cell vector along the line is known from the box.
+// Distant atoms have more weight, since they follow linear elasticity more closely.
 LinearFit fit_about(const Labels &labels, const ReferenceCrystal &crystal) {
   const VolterraField &volterra = *crystal.dislocation();
   const Vector3d per_angle = crystal.nearest_cells(volterra.burgers).cast<double>() / (2.0 * pi);
@@ -63,9 +76,9 @@ ReferenceCrystal moved_by(const ReferenceCrystal &crystal, const Vector3d &move)
   return ReferenceCrystal(crystal.perfect(), crystal.field().moved_by(move));
 }
 
-// Gauss-Newton steps on the centre, each of at most a bond.
+// Moves the centre by Gauss-Newton steps, each of at most one bond length.
 ReferenceCrystal with_best_centre(const Labels &labels, ReferenceCrystal crystal) {
-  const double bond = crystal.bond_length(), nudge = 1e-3 * bond;
+  const double bond = crystal.bond_length(), nudge = centring_move * bond;
   const Eigen::Matrix<double, 3, 2> plane = crystal.dislocation()->axes.leftCols<2>();
   for (int step = 0; step < centring_steps; ++step) {
     const VectorXd misses = fit_about(labels, crystal).misses;
@@ -93,8 +106,8 @@ ReferenceCrystal crystal_of(const LinearFit &fit, const ReferenceCrystal &rough)
                           ReferenceField(std::move(volterra)));
 }
 
-// An edge that lies one plane higher has one more or fewer atom in each row. So the atoms tell its
-// glide plane by their number, where the fit could miss it.
+// Moving an edge dislocation up by one plane adds or removes an atom in each row along the line.
+// The number of atoms therefore tells the glide plane, which the fit alone could miss.
 ReferenceCrystal on_its_glide_plane(const ReferenceCrystal &fitted, const Atoms &atoms,
                                     const SampleLayout &layout, const Communicator &ranks) {
   ReferenceCrystal first = with_centred_line(fitted);
@@ -147,9 +160,10 @@ LatticeFit fit_dislocation(const Section &section, const Atoms &atoms, const Sam
                  crystal.dislocation()->centre};
   fit.extent = std::sqrt(square / double(labels.size()));
   fit.scatter = linear.scatter;
-  // Beyond what the fit leaves, it takes part of the field of the core and the surface for strain.
-  fit.looseness =
-      3.0 * linear.scatter + crystal.dislocation()->burgers.squaredNorm() / (4.0 * pi * fit.extent);
+  // The second term allows for the fields of the core and the surface, since the fit takes part of
+  // them for a uniform strain.
+  fit.looseness = scatters_in_looseness * linear.scatter +
+                  crystal.dislocation()->burgers.squaredNorm() / (4.0 * pi * fit.extent);
   fit.basis_noise = fit.looseness;
   fit.matched = 1.0;
   return fit;

@@ -9,13 +9,25 @@
 namespace multipole_bc {
 namespace {
 
-// In bond lengths. From farther off, the expansion of the far field converges poorly.
+// The thresholds of this file are round choices, with no recorded calibration.
+
+// The region's centre may be this many bond lengths from the defect's centre. From farther off, the
+// multipole expansion converges poorly.
 constexpr double farthest_centre = 3.0;
+// Two lengths count as equal within this fraction of a bond length, or of themselves. The margin
+// keeps round-off from deciding a comparison.
+constexpr double same_length = 1e-6;
+// Sites count as equally near to a point within this many bond lengths. The margin allows for the
+// small shift of a centre that was found from relaxed atoms.
+constexpr double equally_near = 0.05;
+// This many substitutions outside the free region suggest an alloy, and get an error of their own.
+constexpr Index solutes_of_a_wrong_host = 10;
+// A message rounds lengths to four digits. It multiplies a largest radius by the first factor and a
+// smallest radius by the second, so that the printed radius is still accepted.
+constexpr double rounding_down_margin = 0.9995;
+constexpr double rounding_up_margin = 1.0005;
 
-// A radius that a message advises is this much smaller, so that it still fits with four digits.
-constexpr double rounding_margin = 0.9995;
-
-// The values of a message that says how large a sample must be for this free radius.
+// Returns the values of a message that says how large a sample must be for this free radius.
 Record size_needed(double radius, const Range &range, const SampleLayout &layout) {
   return {{"radius_needed", Value::length(radius)},
           {"reach", Value::length(range.reach)},
@@ -25,39 +37,42 @@ Record size_needed(double radius, const Range &range, const SampleLayout &layout
           {"is_periodic_cell", Value::flag(layout.is_periodic_cell())}};
 }
 
-// The largest radius that leaves a full shell. No site of the shell may lie on the sample's edge.
+// Returns the largest radius that leaves a full shell. No site of the shell may lie on the sample's
+// edge.
 double largest_radius(const Census &census, const ReferenceCrystal &crystal, const Vector3d &centre,
                       const Range &range) {
-  return census.clearance(centre) - range.reach - 1e-6 * crystal.bond_length();
+  return census.clearance(centre) - range.reach - same_length * crystal.bond_length();
 }
 
-// Of a radius that the plugin chooses.
+// Returns the smallest radius that the plugin would choose by itself.
 double least_radius(double extent, const ReferenceCrystal &crystal, const Range &range) {
   return std::max(extent + crystal.bond_length(), range.cutoff);
 }
 
-// All that tie, in an order that does not depend on how the cell was chosen.
+// Returns all sites that are about equally near to x, in an order that does not depend on how the
+// cell was chosen.
 std::vector<Vector3d> nearest_sites(const ReferenceCrystal &crystal, const Vector3d &x) {
-  const double tie = 0.05 * crystal.bond_length();
+  const double tie = equally_near * crystal.bond_length();
   std::vector<Vector3d> sites;
   Region(crystal, x, distance_to_sites(crystal, x) + tie)
       .for_owned([&](const Site &site, Index, const Vector3d &) {
         sites.push_back(crystal.position(site));
       });
+  // This direction is normal to no usual lattice row, so no two of the sites tie along it.
   const Vector3d skew(1.0, 0.618, 0.267);
   std::sort(sites.begin(), sites.end(),
             [&](const Vector3d &a, const Vector3d &b) { return a.dot(skew) < b.dot(skew); });
   return sites;
 }
 
-// The defect's own centre, unless the sample was cut around a site nearby. That site is taken if it
-// has the defect's symmetry and more room, or if only it has room enough.
+// Chooses the defect's own centre, unless the sample was cut around a site nearby. That site is
+// taken if it has the defect's symmetry and more room, or if the own centre has too little room.
 ChosenRegion choose_centre(Census &census, const Outline &outline, const ReferenceCrystal &crystal,
                            const Vector3d &middle, const Range &range,
                            const std::optional<double> &radius) {
   const bool is_perfect = outline.pieces == 0;
   const Vector3d own = is_perfect ? nearest_sites(crystal, middle).front() : outline.centre;
-  if (crystal.line()) return {{own, 0.0}, outline.pieces};  // no symmetry is kept
+  if (crystal.line()) return {{own, 0.0}, outline.pieces};  // A line keeps no symmetry.
   census.centre_on(own);
   const PointGroup symmetry = symmetry_of(census.defect(), crystal, own);
   const auto room = [&](const Vector3d &x) { return largest_radius(census, crystal, x, range); };
@@ -65,7 +80,7 @@ ChosenRegion choose_centre(Census &census, const Outline &outline, const Referen
     return room(x) >=
            radius.value_or(least_radius(census.defect().extent(crystal, x), crystal, range));
   };
-  const double tie = 1e-6 * crystal.bond_length();
+  const double tie = same_length * crystal.bond_length();
   const auto at = [&](const Vector3d &x) {
     return ChosenRegion{
         {x, 0.0}, outline.pieces, !is_perfect && (fixed_point(symmetry, x) - x).norm() > tie};
@@ -91,7 +106,7 @@ void check_defect_is_local(const Defect &defect, const ReferenceCrystal &crystal
       defect.substitutions.begin(), defect.substitutions.end(), [&](const auto &atom) {
         return crystal.across(crystal.position(atom.site) - region.centre).norm() > region.radius;
       });
-  if (strays < 10) return;
+  if (strays < solutes_of_a_wrong_host) return;
   throw Failure(Code::solutes_outside_ball, {{"atoms", Value::count(static_cast<double>(strays))}});
 }
 
@@ -115,10 +130,11 @@ void check_sample_size(const Matrix3Xd &positions, const SampleLayout &layout, c
 
 bool has_room(const Outline &outline, const SampleLayout &layout, const Range &range,
               const Placement &placement) {
-  // Separate defects have no crystal of their own to go to, so any ball that holds them will do.
+  // The plugin's own crystal cannot take separate defects, so any ball that holds them will do.
   const double margin = outline.pieces > 1 ? 0.0 : 2.0 * range.cutoff;
   const double radius = placement.radius.value_or(outline.extent + margin);
-  return 0.5 * layout.defect_images().shortest_period() > (1.0 + 1e-6) * (radius + range.reach);
+  return 0.5 * layout.defect_images().shortest_period() >
+         (1.0 + same_length) * (radius + range.reach);
 }
 
 ChosenRegion choose_free_region(Census &census, const ReferenceCrystal &crystal,
@@ -149,7 +165,7 @@ ChosenRegion choose_free_region(Census &census, const ReferenceCrystal &crystal,
         Code::shell_too_thin,
         size_needed(region.radius, range, layout)
             .add(room)
-            .set("largest_radius", Value::length(rounding_margin * largest)
+            .set("largest_radius", Value::length(rounding_down_margin * largest)
                                        .only_if(largest > least_radius(extent, crystal, range))));
   }
   if (is_cramped && (largest <= 0.0 || extent <= largest)) {
@@ -186,7 +202,7 @@ void check_region_holds(const Defect &defect, const ReferenceCrystal &crystal,
   if (region.radius < crystal.bond_length()) {
     throw Failure(Code::radius_too_small,
                   {{"radius", Value::length(region.radius)},
-                   {"bond_length", Value::length(1.0005 * crystal.bond_length())}});
+                   {"bond_length", Value::length(rounding_up_margin * crystal.bond_length())}});
   }
 }
 

@@ -9,7 +9,36 @@
 namespace multipole_bc {
 namespace {
 
-// What the atoms and the periodic box allow a cell to be.
+// The thresholds of this file are round choices, with no recorded calibration.
+
+// A box edge may always miss a lattice vector by this many bond lengths, which passes an edge that
+// was typed with few digits.
+constexpr double harmless_box_miss = 1e-3;
+// An edge may also miss by this multiple of what the fit's looseness allows over its length.
+constexpr double box_miss_margin = 2.0;
+// An edge with at most four decimals may have been rounded along with the atoms. Such an edge is a
+// whole number after multiplication by `four_decimals`, to within `whole_number_slack`.
+constexpr double four_decimals = 1e4;
+constexpr double whole_number_slack = 1e-6;
+// A rounded edge may be off by the smaller of this length, in the user's unit, and this many bond
+// lengths. The second limit matters in units where four decimals are coarse.
+constexpr double rounded_edge_length = 2e-4;
+constexpr double rounded_edge_bonds = 1e-4;
+// Any other edge is trusted to this fraction of its length.
+constexpr double edge_round_off = 1e-11;
+// Rounding shows in the atoms too, so an edge is never off by more than this multiple of their
+// scatter.
+constexpr double scatters_in_edge = 6.0;
+// A shift of the basis by this many bond lengths, beyond what the fit is unsure of, gets no
+// warning.
+constexpr double harmless_basis_shift = 1e-4;
+// A cell within this strain of the stress-free cell is left as it is. That is the round-off of the
+// probes.
+constexpr double already_stress_free = 1e-9;
+// The linear estimate of the stress-free cell is only rough, so it gets this multiple of the slack.
+constexpr double estimate_leeway = 2.0;
+
+// Decides which cells agree with the atoms and with the periodic box.
 class CellEvidence {
  public:
   CellEvidence(const LatticeFit &fit, const SampleLayout &layout) : fit_(fit) {
@@ -19,20 +48,22 @@ class CellEvidence {
       const Vector3d edge = layout.box.edges.col(axis);
       const Vector3d cells = nearest_integers(crystal.inverse_cell() * edge).cast<double>();
       const double miss = (crystal.cell() * cells - edge).norm();
-      const double allowed = 2.0 * fit.looseness * edge.norm() / fit.extent;
-      if (miss > std::max(allowed, 1e-3 * crystal.bond_length())) {
+      const double allowed = box_miss_margin * fit.looseness * edge.norm() / fit.extent;
+      if (miss > std::max(allowed, harmless_box_miss * crystal.bond_length())) {
         throw Failure(
             Code::box_does_not_fit,
             {{"axis", Value::axis(axis)},
              {"edge", Value::vector(without_round_off(edge))},
              {"lattice_vector", Value::vector(without_round_off(crystal.cell() * cells))}});
       }
-      if (miss > allowed) continue;  // the atoms are sharper than the box, and the seam is harmless
-      // An edge of four decimals or fewer may have been rounded along with the atoms.
-      const Eigen::Array3d digits = 1e4 * edge.array();
-      const bool is_rounded = (digits - digits.round()).abs().maxCoeff() < 1e-6;
-      const double rounding = std::min(2e-4, 1e-4 * crystal.bond_length());
-      periods_.push_back({edge, cells, 1e-11 * edge.norm() + (is_rounded ? rounding : 0.0)});
+      // The atoms give the cell more exactly than this edge does, and the small misfit is harmless.
+      if (miss > allowed) continue;
+      const Eigen::Array3d digits = four_decimals * edge.array();
+      const bool is_rounded = (digits - digits.round()).abs().maxCoeff() < whole_number_slack;
+      const double rounding =
+          std::min(rounded_edge_length, rounded_edge_bonds * crystal.bond_length());
+      periods_.push_back(
+          {edge, cells, edge_round_off * edge.norm() + (is_rounded ? rounding : 0.0)});
     }
   }
 
@@ -40,7 +71,8 @@ class CellEvidence {
 
   bool admits(const Matrix3d &cell, double leeway = 1.0) const {
     for (const Period &period : periods_) {
-      const double slack = std::min(period.slack, 1e-11 * period.edge.norm() + 6.0 * fit_.scatter);
+      const double slack = std::min(
+          period.slack, edge_round_off * period.edge.norm() + scatters_in_edge * fit_.scatter);
       if ((cell * period.cells - period.edge).norm() > leeway * slack) return false;
     }
     const Matrix3d strain = (cell - fit_.crystal.cell()) * fit_.crystal.inverse_cell();
@@ -48,7 +80,7 @@ class CellEvidence {
            strain.colwise().norm().maxCoeff() * fit_.extent <= leeway * fit_.looseness;
   }
 
-  // The fitted cell, strained as little as it takes to repeat with the box.
+  // Returns the fitted cell, strained as little as it takes to repeat with the box.
   Matrix3d fitted_to_box() const {
     const Matrix3d &cell = fit_.crystal.cell();
     if (periods_.empty()) return cell;
@@ -60,7 +92,8 @@ class CellEvidence {
     return cell + least_squares(vectors, misses).transpose() * cell;
   }
 
-  // The primitive cell of which `declared` is a supercell, if that agrees with the evidence.
+  // Returns the primitive cell of which `declared` is a supercell, if that cell agrees with the
+  // evidence.
   std::optional<Matrix3d> primitive_of(Matrix3d declared) const {
     if (fit_.crystal.is_plane()) declared.col(2) = fit_.crystal.cell().col(1);
     const Matrix3d multiples = (fit_.crystal.inverse_cell() * declared).array().round().matrix();
@@ -104,17 +137,19 @@ FoundHost find_host(const LatticeFit &fit, const SampleLayout &layout,
 
   const VectorXd shifts = settle_basis(found.host, force_field, ranks);
   if (shifts.cwiseAbs().maxCoeff() >
-      fit.looseness + fit.basis_noise + 1e-4 * crystal.bond_length()) {
+      fit.looseness + fit.basis_noise + harmless_basis_shift * crystal.bond_length()) {
     found.warnings.emplace_back(Code::basis_shifted,
                                 Record{{"shifts", list_shifts(crystal, shifts)}});
   }
   if (declared) return found;
 
   found.source = evidence.box_settles_cell() ? LatticeSource::Box : LatticeSource::Atoms;
-  if (!evidence.box_settles_cell()) found.strain_uncertainty = fit.looseness / (6.0 * fit.extent);
+  if (!evidence.box_settles_cell())
+    found.strain_uncertainty = fit.looseness / (LatticeFit::extents_per_strain * fit.extent);
   // Atoms that cannot be told from the stress-free crystal were almost surely meant to be it.
   const Matrix3d estimate = cell_without_stress(found.host);
-  if (!estimate.isApprox(crystal.cell(), 1e-9) && evidence.admits(estimate, 2.0)) {
+  if (!estimate.isApprox(crystal.cell(), already_stress_free) &&
+      evidence.admits(estimate, estimate_leeway)) {
     const Host relaxed = relax_cell(found.host, fit.middle, force_field, ranks);
     if (evidence.admits(relaxed.crystal.cell())) {
       found.host = relaxed;

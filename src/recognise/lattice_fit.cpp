@@ -12,15 +12,58 @@
 namespace multipole_bc {
 namespace {
 
-// Of the atoms, near their sites. A loop that fills much of its cell has moved many of them by up
-// to half a Burgers vector.
+// The thresholds of this file are round choices, with no recorded calibration.
+
+// A fit must have the first fraction of the atoms near their sites. If no fit does, the second
+// fraction is enough, since a loop that fills much of its cell moves many atoms by up to half a
+// Burgers vector.
 constexpr double usually_matched = 0.85;
 constexpr double matched_around_loop = 0.65;
-// In mean atomic spacings. A periodic sample is repeated to this width, which holds a small patch
-// around each seed.
+// A periodic sample is repeated until it is this many mean atomic spacings wide, so that it holds a
+// small patch around each seed. A seed is a point around which a lattice is guessed.
 constexpr double least_width = 12.0;
+// Among poorly matched fits, a later fit must match this fraction of the atoms more to win. The
+// same lattice, found again, then does not replace the first fit.
+constexpr double least_gain_in_matched = 0.005;
+// Seeds lie this many extents from the middle, between the defect and the surface.
+constexpr double seed_distance = 0.6;
+// A wire is searched with patches of these numbers of atoms.
+constexpr Index large_wire_patch = 200, small_wire_patch = 80;
+// At first an atom matches a site within this many bond lengths. The radius must be well below half
+// a bond.
+constexpr double first_match_radius = 0.3;
+// The fitted ball doubles until its radius is this many extents, and the next fit takes all atoms.
+constexpr double extents_of_sample = 3.0;
+// The fit is then trimmed to the atoms within this multiple of the scatter. The trimming is
+// repeated up to `most_trimming_passes` times, as long as it shrinks the match radius to less than
+// `least_shrinking` of what it was.
+constexpr double trimming_scatters = 3.0;
+constexpr int most_trimming_passes = 8;
+constexpr double least_shrinking = 0.7;
+// A position has at most this round-off, as a fraction of its distance from the origin.
+constexpr double position_round_off = 1e-12;
+// The residuals have a long tail if this quantile exceeds `long_tail` times their median. For
+// Gaussian noise the ratio is 1.6. The looseness is then at least `tails_in_looseness` times the
+// quantile.
+constexpr double tail_quantile = 0.9;
+constexpr double long_tail = 2.0;
+constexpr double tails_in_looseness = 2.0;
+// This fraction of the match radius is added to a residual, so that its logarithm is finite.
+constexpr double least_residual_share = 1e-20;
+// Residuals count as noise if their block means are below this multiple of what pure noise gives,
+// and their scatter is above `least_noise` bond lengths. A smaller scatter may be that of rounding.
+constexpr double noise_margin = 1.3;
+constexpr double least_noise = 1e-3;
+// Otherwise the looseness is this multiple of the block means, since the fit has absorbed part of
+// the smooth field.
+constexpr double smooth_field_margin = 3.0;
+// The looseness is at least this fraction of the extent, which covers the round-off of the fit.
+constexpr double least_looseness = 1e-10;
+// Noise may put a sublattice off by this many standard errors of one coordinate. Chance almost
+// never exceeds that.
+constexpr double basis_standard_errors = 5.0;
 
-// Zero, and the periods by which the sample is repeated.
+// Returns the shifts of the sample's copies, beginning with zero.
 std::vector<Vector3d> repetitions(const SampleLayout &layout, double atoms) {
   const Matrix3d &edges = layout.box.edges;
   const double spacing = std::cbrt(std::abs(edges.determinant()) / atoms);
@@ -38,7 +81,8 @@ std::vector<Vector3d> repetitions(const SampleLayout &layout, double atoms) {
   return shifts;
 }
 
-// The atoms of all ranks.
+// The atoms of all ranks, to which lattices are fitted. With null `types`, all atoms count as
+// alike.
 class Cloud {
  public:
   Cloud(const Matrix3Xd &positions, const int *types, const Images &images,
@@ -50,7 +94,7 @@ class Cloud {
     extent_ = std::sqrt(spread.squares / count_);
   }
 
-  // Seeds lie around the middle, since that is where the defect usually is.
+  // The seeds lie around the middle, which is tried last because the defect is usually there.
   std::optional<LatticeFit> search(double least_matched) const {
     const Matrix3Xd directions = spread_directions(4);
     std::optional<LatticeFit> with_large_defect;
@@ -58,7 +102,8 @@ class Cloud {
       std::optional<LatticeFit> best;
       for (Index n = 0; n <= directions.cols(); ++n) {
         const bool is_last = n == directions.cols();
-        const Vector3d seed = is_last ? middle_ : middle_ + 0.6 * extent_ * directions.col(n);
+        const Vector3d seed =
+            is_last ? middle_ : middle_ + seed_distance * extent_ * directions.col(n);
         const Cluster patch = patch_near(seed, patch_size);
         const std::optional<Crystal> motif = find_motif(patch, images_);
         // A defect in the patch can hide a translation, so only a smaller cell is of interest.
@@ -67,7 +112,7 @@ class Cloud {
             refined(*motif, seed, (patch.positions.back() - seed).norm(), least_matched);
         if (fit.matched < LatticeFit::well_matched) {
           if (fit.matched < least_matched) continue;
-          least_matched = fit.matched + 0.005;
+          least_matched = fit.matched + least_gain_in_matched;
           with_large_defect = fit;
           continue;
         }
@@ -88,7 +133,7 @@ class Cloud {
 
   // A wire may be too thin for the usual patch to be round.
   std::optional<LatticeFit> search_in_wire() const {
-    for (const Index size : {200, 80}) {
+    for (const Index size : {large_wire_patch, small_wire_patch}) {
       std::optional<LatticeFit> fit = fit_from(middle_, size);
       if (fit && fit->matched >= LatticeFit::well_matched) return fit;
     }
@@ -96,6 +141,8 @@ class Cloud {
   }
 
  private:
+  // A patch has this many atoms. The small patch is cheap, and the large patch holds enough cells
+  // of a host with many sublattices.
   static constexpr Index small_patch = 600, large_patch = 5000;
 
   int type(Index n) const { return types_ != nullptr ? types_[n] : 1; }
@@ -129,7 +176,7 @@ class Cloud {
     return patch;
   }
 
-  // visit(position, site, residual) for atoms within `tolerance` of a site of their type
+  // Calls visit(position, site, residual) for each atom within `tolerance` of a site of its type.
   template <class Visit>
   void for_matches(const Crystal &crystal, double tolerance, Visit visit) const {
     for (Index n = 0; n < positions_.cols(); ++n) {
@@ -141,7 +188,8 @@ class Cloud {
     }
   }
 
-  // Returns the root-mean-square residual before the step, and the number of atoms used.
+  // Takes one least-squares step with the matching atoms within `radius` of the seed. Returns the
+  // root-mean-square residual before the step, and the number of atoms used.
   std::pair<double, double> improve(Crystal &crystal, const Vector3d &seed, double radius,
                                     double tolerance) const {
     const Index unknowns = 3 + crystal.sublattices();
@@ -170,17 +218,22 @@ class Cloud {
     return {std::sqrt(ranks_.sum(squares) / std::max(used, 1.0)), used};
   }
 
+  // Fits ever larger balls around the seed, so that the error of the guessed cell never puts an
+  // atom at a wrong site.
   LatticeFit refined(Crystal crystal, const Vector3d &seed, double radius,
                      double least_matched) const {
     const double everywhere = std::numeric_limits<double>::infinity();
-    double tolerance = 0.3 * crystal.bond_length();
-    for (; radius < 3.0 * extent_; radius *= 2.0) improve(crystal, seed, radius, tolerance);
+    double tolerance = first_match_radius * crystal.bond_length();
+    for (; radius < extents_of_sample * extent_; radius *= 2.0)
+      improve(crystal, seed, radius, tolerance);
     auto [scatter, used] = improve(crystal, seed, everywhere, tolerance);
     LatticeFit fit{ReferenceCrystal(crystal), middle_, extent_, 0.0, 0.0, 0.0, used / count_};
     if (fit.matched < std::min(least_matched, usually_matched)) return fit;
-    const double round_off = 1e-12 * (extent_ + middle_.norm());
-    for (int pass = 0; pass < 8 && 3.0 * scatter + round_off < 0.7 * tolerance; ++pass) {
-      tolerance = 3.0 * scatter + round_off;
+    const double round_off = position_round_off * (extent_ + middle_.norm());
+    for (int pass = 0; pass < most_trimming_passes &&
+                       trimming_scatters * scatter + round_off < least_shrinking * tolerance;
+         ++pass) {
+      tolerance = trimming_scatters * scatter + round_off;
       scatter = improve(crystal, seed, everywhere, tolerance).first;
     }
     fit.crystal = ReferenceCrystal(crystal);
@@ -188,17 +241,20 @@ class Cloud {
     // A relaxed defect or surface moves some atoms far more than most, and the trimmed fit takes
     // the smaller moves for strain. Noise and rounding have no such tail.
     const auto [median, tail] = residual_quantiles(crystal);
-    if (tail > 2.0 * median) fit.looseness = std::max(fit.looseness, 2.0 * tail);
+    if (tail > long_tail * median)
+      fit.looseness = std::max(fit.looseness, tails_in_looseness * tail);
     return fit;
   }
 
-  // The distances from their sites that a half and nine tenths of the atoms stay within.
+  // Returns the median and the tail quantile of the atoms' distances from their sites.
   std::pair<double, double> residual_quantiles(const Crystal &crystal) const {
+    // The histogram is logarithmic, and its 50 octaves reach down to round-off.
     constexpr int per_octave = 8, bins = 50 * per_octave;
-    const double largest = 0.3 * crystal.bond_length();
+    const double largest = first_match_radius * crystal.bond_length();
     VectorXd counts = VectorXd::Zero(bins);
     for_matches(crystal, largest, [&](const Vector3d &, const Site &, const Vector3d &miss) {
-      const double bin = per_octave * std::log2(largest / (miss.norm() + 1e-20 * largest));
+      const double bin =
+          per_octave * std::log2(largest / (miss.norm() + least_residual_share * largest));
       ++counts[std::clamp(static_cast<int>(bin), 0, bins - 1)];
     });
     ranks_.sum_each(counts);
@@ -208,11 +264,12 @@ class Cloud {
         beyond += counts[++bin];
       return largest * std::exp2(-static_cast<double>(bin) / per_octave);
     };
-    return {quantile_of(0.5), quantile_of(0.9)};
+    return {quantile_of(0.5), quantile_of(tail_quantile)};
   }
 
-  // Residuals are averaged in blocks. Noise cancels there; a smooth field, such as that of a
-  // relaxed defect or of rounded coordinates, does not, and the fit takes part of it for strain.
+  // Averages the residuals in blocks, where noise cancels. A smooth field, such as that of a
+  // relaxed defect or of rounded coordinates, does not cancel, and the fit takes part of it for
+  // strain.
   void measure_looseness(LatticeFit &fit, double tolerance) const {
     constexpr int side = 4;
     Eigen::Matrix<double, 4, side * side * side> blocks;
@@ -235,8 +292,8 @@ class Cloud {
     const double smooth = std::sqrt(block_squares / used);
     const double from_noise = fit.scatter * std::sqrt(double(blocks.cols()) / used);
     const bool is_noise =
-        smooth < 1.3 * from_noise && fit.scatter > 1e-3 * fit.crystal.bond_length();
-    fit.looseness = (is_noise ? 1.0 : 3.0) * smooth + 1e-10 * extent_;
+        smooth < noise_margin * from_noise && fit.scatter > least_noise * fit.crystal.bond_length();
+    fit.looseness = (is_noise ? 1.0 : smooth_field_margin) * smooth + least_looseness * extent_;
   }
 
   const Matrix3Xd &positions_;
@@ -270,8 +327,9 @@ LatticeFit fit_lattice(const Atoms &atoms, const SampleLayout &layout, const Com
   if (!fit) {
     throw Failure(Code::no_lattice, {{"atoms_per_cell", Value::count(max_sublattices)}});
   }
-  // Five standard errors of one coordinate. The repeated atoms average nothing out.
-  fit->basis_noise = 5.0 * fit->scatter * std::sqrt(fit->crystal.sublattices() / (3.0 * count));
+  // Only the original atoms count here, since their copies average no noise out.
+  fit->basis_noise =
+      basis_standard_errors * fit->scatter * std::sqrt(fit->crystal.sublattices() / (3.0 * count));
   return *fit;
 }
 

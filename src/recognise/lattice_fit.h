@@ -5,25 +5,40 @@
 #include "lattice/box.h"
 #include "lattice/reference_crystal.h"
 
+// These functions find the host's lattice from the atoms alone, with no help from the potential.
+// They are collective. See docs/method.md, "Regions and symbols", for the host, and
+// docs/fix_multipole_bc.md, "The host and the defect", for how it is found.
 namespace multipole_bc {
 
-// A least-squares lattice through all atoms, leaving out the defect's core.
+// A least-squares lattice through all atoms outside the defect's core. Distances are in the user's
+// unit of length.
 struct LatticeFit {
-  // A fit that leaves out more atoms is that of a large defect, or of a superstructure's parent.
+  // A good fit matches at least this fraction of the atoms. A fit that matches fewer belongs to a
+  // large defect, or has missed a superstructure. The value is a round choice.
   static constexpr double well_matched = 0.94;
+  // The fitted cell's strain is uncertain by looseness / (extents_per_strain * extent). The factor
+  // is a round choice that turns the looseness, which is a generous bound, into a likely error.
+  static constexpr double extents_per_strain = 6.0;
 
-  ReferenceCrystal crystal;  // with the fitted field of a dislocation, if there is one
-  Vector3d middle;           // mean position of the atoms used
-  double extent = 0.0;       // their root-mean-square distance from it
-  double scatter = 0.0;      // their root-mean-square distance from their sites
-  double looseness = 0.0;    // by how much the sites may be off as a whole, a length
-  double basis_noise = 0.0;  // by how much more the scatter may put one sublattice off
-  double matched = 0.0;      // share of all atoms that lie near a site of their type
+  // The crystal includes the fitted field of a dislocation, if there is one.
+  ReferenceCrystal crystal;
+  // This is the mean position of the atoms, or the centre of a dislocation.
+  Vector3d middle;
+  // These are the atoms' root-mean-square distances from `middle` and from their sites.
+  double extent = 0.0;
+  double scatter = 0.0;
+  // The sites as a whole may be off by this distance.
+  double looseness = 0.0;
+  // The scatter may put one sublattice off by this much more.
+  double basis_noise = 0.0;
+  // This fraction of all atoms lies near a site of their type.
+  double matched = 0.0;
 };
 
 // Throws Failure if the atoms form no periodic crystal.
 LatticeFit fit_lattice(const Atoms &atoms, const SampleLayout &layout, const Communicator &ranks);
-// For a periodic cell, from the atoms around `centre` outwards, with the seam opposite to it.
+// Fits a periodic cell from the atoms around `centre` outwards, so that the cell is opened as far
+// from `centre` as possible. Returns nothing if the atoms there show no lattice.
 std::optional<LatticeFit> fit_lattice_around(const Vector3d &centre, const Atoms &atoms,
                                              const SampleLayout &layout, const Communicator &ranks);
 

@@ -6,6 +6,8 @@
 #include "lattice/box.h"
 #include "lattice/crystal.h"
 
+// A motif is a first guess at the primitive cell and its basis, which a least-squares fit then
+// refines. For a line it is step 1 of docs/line_method.md, "Finding a dislocation".
 namespace multipole_bc {
 
 // A host may have this many atoms in its primitive cell. The limit is a choice, and is not derived.

@@ -9,16 +9,19 @@
 namespace multipole_bc {
 namespace {
 
-// In bond lengths: the longest step along a close-packed row of any usual lattice, diamond's 1.63.
+// Points touch within this many bond lengths. The value is just above the longest step along a
+// close-packed row of any usual lattice, which is 1.63 in diamond.
 constexpr double touching_distance = 1.7;
-// A gap to the image that is only this much wider than one inside leaves no way to tell them apart.
+// The gap to the periodic image must be this many times the widest gap inside the defect, or the
+// two gaps cannot be told apart. The factor is a round choice just above one.
 constexpr double gap_margin = 1.05;
-// So many substitutions that do not form one cluster are more likely an alloy than a mistake.
+// This many substitutions that form no single cluster are more likely an alloy than a mistake. The
+// number is a round choice, and only changes the wording of an error.
 constexpr std::size_t solutes_of_an_alloy = 10;
 
 using Points = std::vector<Vector3d>;
 
-// Those that steps below `reach` connect, without regard to images.
+// Groups the points that steps shorter than `reach` connect. Periodic images are ignored.
 std::vector<Points> clumps_of(const Points &points, double reach) {
   const NearPoints near(points, reach);
   std::vector<bool> is_taken(points.size(), false);
@@ -37,8 +40,8 @@ std::vector<Points> clumps_of(const Points &points, double reach) {
   return clumps;
 }
 
-// Moves each point to its image beside the others, and returns the links of the shortest tree.
-// Those below `reach` are left out.
+// Moves each point to its periodic image beside the other points. Returns the lengths of the links
+// of their minimum spanning tree, except for links shorter than `reach`.
 std::vector<double> join_by_shortest_tree(Points &points, const Images &images, double reach) {
   struct Branch {
     Points points;
@@ -90,8 +93,8 @@ Outline::Outline(const Defect &defect, const ReferenceCrystal &crystal, const Sa
                  double cutoff) {
   std::vector<Vector3d> points = defect.points(crystal);
   if (points.empty()) return;
-  if (const VolterraField *volterra =
-          crystal.dislocation()) {  // what else is near belongs to its core
+  if (const VolterraField *volterra = crystal.dislocation()) {
+    // All other points count as part of the dislocation's core.
     centre = volterra->centre;
     extent = defect.extent(crystal, centre);
     pieces = 1;

@@ -7,9 +7,12 @@
 namespace multipole_bc {
 namespace {
 
-// In bond lengths. A minimiser keeps the centre of mass, so the lattice drifts a little.
+// The earlier lattice is kept if the atoms have drifted by at most this many bond lengths. Some
+// drift is normal, since a minimiser keeps the centre of mass. The value is a round choice, well
+// below the capture radius of a site.
 constexpr double most_drift = 0.05;
-// Of the atoms. With more out of place, they may have been given another structure.
+// If the defect has more points than this fraction of the atoms, the atoms may have been given
+// another structure. The value is a round choice, and exceeding it only causes a new fit.
 constexpr double most_flaws = 0.15;
 
 }  // namespace

@@ -12,15 +12,17 @@
 namespace multipole_bc {
 namespace {
 
-// Of its length: a Burgers vector of two digits passes, and one in a cylinder that is turned a
-// little.
+// The user's Burgers vector may miss a lattice vector by this fraction of its length. The value is
+// a round choice that passes a vector with two digits, and a cylinder that is turned a little.
 constexpr double burgers_slack = 0.03;
-// In atomic spacings of a plane: an irrational distance, so that its layers form no other lattice.
+// The copies of a plane are stacked this many atomic spacings apart. The number is near no simple
+// ratio, so that the layers form no other lattice.
 constexpr double layer_distance = 1.2071;
-// In bond lengths, as a clamped cylinder lets a core move.
+// A core may move by this many bond lengths, as it can in a clamped cylinder. The value is a round
+// choice.
 constexpr double harmless_glide = 4.0;
 
-// A stack of the plane's copies is a crystal in space.
+// Returns the layout of a stack of the plane's copies, which can be fitted as a crystal in space.
 SampleLayout stack_of(const Atoms &atoms, const SampleLayout &layout, const Communicator &ranks) {
   const auto [count, squares, middle] = Spread(layout.unwrapped(atoms), ranks);
   const double area = 2.0 * pi * squares / count;
@@ -45,7 +47,7 @@ LatticeFit fit_plane(const Atoms &atoms, const SampleLayout &layout, const Commu
   return fit;
 }
 
-// Throws Failure if there are several.
+// Throws Failure if the section has several dislocations.
 bool has_dislocation(const std::optional<Section> &section, const SampleLayout &layout) {
   if (!section) return false;
   const std::vector<Section::Dislocation> &all = section->dislocations();
@@ -80,13 +82,15 @@ LatticeFit fit_line(const Atoms &atoms, const SampleLayout &layout, const Commun
 
 }  // namespace
 
-// A dislocation on the box's faces shows once the box is opened elsewhere.
+// A dislocation on a face of the box shows only if the box is opened elsewhere.
 SampleLayout layout_of_sample(const Atoms &atoms, const Box &box, std::optional<int> line,
                               const Communicator &ranks) {
   SampleLayout layout = SampleLayout::around(atoms, box, ranks, line);
   if (!line || !std::isfinite(layout.defect_images().shortest_period())) return layout;
   bool has_one = false;
-  for (const double cut : {0.37, 0.18, 0.0}) {  // the first two only look for a second
+  // The first two cuts are arbitrary fractions of the edges, and only look for a second
+  // dislocation.
+  for (const double cut : {0.37, 0.18, 0.0}) {
     SampleLayout opened = layout;
     for (int axis = 0; axis < 3; ++axis)
       opened.cut[axis] += layout.filled[axis] && axis != *line ? cut : 0.0;
@@ -109,7 +113,7 @@ LatticeFit fit_sample_to_box(const Atoms &atoms, const SampleLayout &layout,
   return fit;
 }
 
-// A loop shows as two dislocations too, but not at every height.
+// A section through a loop shows dislocations too, but only a straight line shows at every height.
 void check_no_dislocation(const Atoms &atoms, const SampleLayout &layout,
                           const Communicator &ranks) {
   if (layout.box.is_flat) {

@@ -9,17 +9,38 @@
 namespace multipole_bc {
 namespace {
 
-// In atomic spacings: half the thickness of the slice, which holds the largest patch of a motif.
+// The thresholds of this file are round choices, with no recorded calibration.
+
+// The lattice is guessed in a slice that reaches this many atomic spacings to either side, which is
+// enough for the largest patch.
 constexpr double half_thickness = 8.0;
-// The patches from which the lattice is guessed: small ones fit beside a core, large ones hold a
-// cell of many atoms.
+// The lattice is guessed from patches of these numbers of atoms. A small patch fits beside a core,
+// and a large patch holds enough cells of a host with many sublattices.
 constexpr std::array<Index, 3> patch_sizes = {500, 220, 2000};
+// The patches lie at this many points of a ring between the core and the surface. The ring's radius
+// is `seed_ring` times the atoms' root-mean-square radius.
 constexpr int patch_seeds = 6;
-// In bond lengths. A neighbour across a stacking fault is twice as far from a site.
+constexpr double seed_ring = 0.8;
+// A sample whose root-mean-square radius is no more than this many atomic spacings has no room for
+// a circuit.
+constexpr double least_disc_radius = 2.0;
+// The section is shifted by this arbitrary fraction of the period, so that no two atoms are equally
+// near to a node.
+constexpr double section_offset = 0.0173;
+// The circuits use the atoms within this many atomic spacings of the section. That covers each
+// node's atom and its neighbours.
+constexpr double circuit_half_thickness = 3.0;
+// An atom is judged by its neighbours within this many atomic spacings. The first neighbours show a
+// stacking fault, but two sublattices may differ only in the next neighbours.
+constexpr double first_neighbours = 1.4, next_neighbours = 1.65;
+// An atom is in good crystal if all its neighbours are within this many bond lengths of their
+// lattice positions. A neighbour across a stacking fault is twice as far off.
 constexpr double most_misfit = 0.3;
-// Of nodes, below a surface.
+// A surface may spoil this many layers of nodes. Bad crystal that reaches deeper is a stacking
+// fault.
 constexpr int spoilt_layers = 5;
-// Of the nodes that have an atom.
+// A guessed lattice is accepted if this fraction of the nodes with an atom are in good crystal. A
+// wrong lattice leaves few such nodes.
 constexpr double least_good_share = 0.6;
 
 struct TypedAtom {
@@ -27,11 +48,11 @@ struct TypedAtom {
   int type;
 };
 
-// Of the atoms' positions across the axis.
+// The atoms' positions, as seen along the axis.
 struct Disc {
   Vector3d middle;
-  double radius;   // root mean square
-  double spacing;  // if they fill a disc
+  double radius;   // This is the root-mean-square distance from the middle.
+  double spacing;  // This is the atomic spacing if the atoms fill a round disc.
 };
 
 Disc disc_of(const Matrix3Xd &positions, const Vector3d &period, const Communicator &ranks) {
@@ -42,7 +63,8 @@ Disc disc_of(const Matrix3Xd &positions, const Vector3d &period, const Communica
   return {middle, std::sqrt(square), std::cbrt(2.0 * pi * square * period.norm() / count)};
 }
 
-// The atoms of all ranks, and their images, within `half` of the plane through `middle`.
+// Returns the atoms of all ranks, and their periodic images, within the distance `half` of the
+// plane through `middle`.
 Cluster slice_of(const Matrix3Xd &positions, const int *types, const Vector3d &period,
                  const Vector3d &middle, double half, const Communicator &ranks) {
   const double length = period.norm();
@@ -74,7 +96,8 @@ Cluster nearest_atoms(const Cluster &slice, const Vector3d &seed, Index size) {
   return patch;
 }
 
-// The sublattice whose surroundings an atom has most nearly, and the misfit of its worst neighbour.
+// Returns the sublattice whose surroundings best match the atom's, and the distance of the atom's
+// worst neighbour from its lattice position.
 std::pair<int, double> sublattice_of(Index atom, const Cluster &slice, const NearPoints &near,
                                      const Crystal &crystal) {
   std::vector<Index> neighbours;
@@ -101,9 +124,8 @@ std::optional<Section> Section::across(int axis, double height, const Atoms &ato
   const Vector3d period = layout.box.edges.col(axis);
   const Matrix3Xd positions = layout.unwrapped(atoms);
   const auto [across, radius, spacing] = disc_of(positions, period, ranks);
-  if (!(radius > 2.0 * spacing)) return std::nullopt;
-  // The plane is set off a little, so that no two atoms are equally near to a node.
-  const Vector3d middle = across + (height + 0.0173) * period;
+  if (!(radius > least_disc_radius * spacing)) return std::nullopt;
+  const Vector3d middle = across + (height + section_offset) * period;
   const Matrix3d axes =
       VolterraField::axes_for(period, period, layout.box.edges.col((axis + 1) % 3));
   const Cluster thick =
@@ -114,7 +136,7 @@ std::optional<Section> Section::across(int axis, double height, const Atoms &ato
     for (int n = 0; n < patch_seeds && !(motif && motif->sublattices() == 1); ++n) {
       const Vector3d out = Eigen::AngleAxisd(2.0 * pi * n / patch_seeds, axes.col(2)) * axes.col(0);
       std::optional<Crystal> other = find_motif(
-          nearest_atoms(thick, middle + 0.8 * radius * out, size), layout.crystal_images());
+          nearest_atoms(thick, middle + seed_ring * radius * out, size), layout.crystal_images());
       if (other && (!motif || other->sublattices() < motif->sublattices()))
         motif = std::move(other);
     }
@@ -122,7 +144,7 @@ std::optional<Section> Section::across(int axis, double height, const Atoms &ato
     Cluster slice;
     for (Index n = 0; n < thick.size(); ++n) {
       const Vector3d x = thick.positions[n];
-      if (std::abs(axes.col(2).dot(x - middle)) < 3.0 * motif->spacing())
+      if (std::abs(axes.col(2).dot(x - middle)) < circuit_half_thickness * motif->spacing())
         slice.add(x, thick.types[n]);
     }
     Section section(slice, axes, axes.col(2).dot(middle), std::move(*motif));
@@ -137,8 +159,8 @@ std::optional<Section> Section::across(int axis, double height, const Atoms &ato
 Section::Section(const Cluster &slice, const Matrix3d &axes, double level, Crystal crystal)
     : crystal_(std::move(crystal)), axes_(axes) {
   const double pitch = crystal_.spacing();
-  // The first neighbours show a fault. Sublattices may differ only in the next ones.
-  const NearPoints near(slice.positions, (crystal_.sublattices() == 1 ? 1.4 : 1.65) * pitch);
+  const NearPoints near(slice.positions,
+                        (crystal_.sublattices() == 1 ? first_neighbours : next_neighbours) * pitch);
   Eigen::AlignedBox2d bounds;
   for (const Vector3d &x : slice.positions)
     bounds.extend(Eigen::Vector2d(axes.leftCols<2>().transpose() * x));
@@ -176,8 +198,9 @@ Vector3i Section::step(Index from, Index to) const {
                                 crystal_.basis()[other.basis]);
 }
 
-// Each square of the grid is a circuit. Those that touch bad crystal or do not close form patches,
-// whose sum is the circuit through the good crystal around them. The first patch is the outside.
+// Each square of the grid is a Burgers circuit. Squares that touch bad crystal or do not close are
+// joined into patches. The sum over a patch is the circuit through the good crystal around it. The
+// first patch is the outside of the sample.
 void Section::find_dislocations() {
   const auto squares = static_cast<Index>(nodes_.size()) - width_ - 1;
   std::vector<Vector3i> failures(squares);
@@ -217,7 +240,8 @@ void Section::find_dislocations() {
   }
 }
 
-// A surface that has relaxed, or has steps, spoils only a few layers.
+// Finds the deepest bad node of the outside patch. A surface that has relaxed, or has steps, spoils
+// only a few layers, so a deeper node is the end of a stacking fault.
 void Section::find_fault(const std::vector<Index> &outside) {
   const auto count = static_cast<Index>(nodes_.size());
   std::vector<int> depths(nodes_.size(), -1);
@@ -243,7 +267,7 @@ void Section::find_fault(const std::vector<Index> &outside) {
   }
 }
 
-// They spread from the good atom that is nearest to the core.
+// The labels spread from node to node, starting at the good atom that is nearest to the core.
 std::vector<Section::Label> Section::labels(const VolterraField &volterra) const {
   const Dislocation &core = dislocations_.front();
   const auto place_of = [&](Index n) { return volterra.in_plane(nodes_[n].position); };

@@ -4,8 +4,8 @@
 #include "lattice/crystal.h"
 #include "parallel/communicator.h"
 
-// These checks find potentials whose answers do not quite agree with each other. See
-// docs/pair_styles.md, "Rough potentials".
+// These checks find potentials whose forces and energies do not quite agree with each other. See
+// docs/method.md, "Measuring the host", and docs/pair_styles.md, "Rough potentials".
 namespace multipole_bc {
 
 // Throws Failure if some atoms feel forces but no atom on any rank has an energy.

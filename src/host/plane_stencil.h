@@ -6,7 +6,7 @@ namespace multipole_bc {
 
 // Applies force constants plane by plane, for one thread of ForceConstants::apply(). The planes
 // within range are copied into rectangular boxes that are padded with zeros, so that each bond
-// becomes one fixed offset in memory.
+// becomes one fixed offset in memory. The result is H[u] of docs/method.md, "The iteration".
 class PlaneStencil {
  public:
   // The rows of `u` belong to the sites of `region` from number `first` on.

@@ -6,7 +6,8 @@
 
 namespace multipole_bc {
 
-// How far a potential acts. See docs/pair_styles.md, "Range".
+// How far a potential acts, in its unit of length. The reach is w in docs/method.md, "Regions and
+// symbols". See also docs/pair_styles.md, "Range".
 struct Range {
   // Pair and embedded-atom forces reach this many cut-offs. Bond orders may pass an effect on
   // farther.

@@ -13,19 +13,29 @@ Matrix3d skew_mirror() {
   return Matrix3d::Identity() - 2.0 * skew_direction() * skew_direction().transpose();
 }
 
-// Half a shaken ball with atoms of all types, and then its mirror image in reverse order.
+// Returns half of a shaken ball with atoms of all types, followed by its mirror image in reverse
+// order. `guests` are the types that a defect may have.
 Cluster mirrored_piece(const Crystal &crystal, std::vector<int> guests) {
+  // The sizes here are round choices. The half ball has about this many atoms, plus some for each
+  // type, so that every type occurs.
+  constexpr double least_atoms = 16.0, atoms_per_type = 4.0;
+  // The shake, in bond lengths, keeps the crystal's symmetry from cancelling any force.
+  constexpr double trial_shake = 0.02;
+  // The ball's centre lies `centre_height` bond lengths above the mirror. Atoms below
+  // `least_height` are dropped, so that no atom is nearer than a bond length to a mirror image.
+  constexpr double centre_height = 0.6, least_height = 0.5;
   const std::vector<int> &hosts = crystal.types();
   const auto is_host = [&](int type) { return std::count(hosts.begin(), hosts.end(), type) > 0; };
   guests.erase(std::remove_if(guests.begin(), guests.end(), is_host), guests.end());
   const double bond = crystal.bond_length();
-  const double atoms = 16.0 + 4.0 * static_cast<double>(guests.size() + hosts.size());
+  const double atoms =
+      least_atoms + atoms_per_type * static_cast<double>(guests.size() + hosts.size());
   const Region ball(crystal, crystal.basis().front(), std::cbrt(0.5 * atoms) * crystal.spacing());
-  const Cluster shaken = moved(atoms_of(ball), 0.02 * bond * scatter(ball.size(), 4));
+  const Cluster shaken = moved(atoms_of(ball), trial_shake * bond * scatter(ball.size(), 4));
   Cluster piece;
   for (Index n = 0; n < shaken.size(); ++n) {
-    const Vector3d x = shaken.positions[n] + 0.6 * bond * skew_direction();
-    if (x.dot(skew_direction()) < 0.5 * bond) continue;
+    const Vector3d x = shaken.positions[n] + centre_height * bond * skew_direction();
+    if (x.dot(skew_direction()) < least_height * bond) continue;
     const std::size_t turn = piece.types.size() % (guests.size() + 2);
     piece.add(x, turn < guests.size() ? guests[turn] : shaken.types[n]);
   }
@@ -35,7 +45,7 @@ Cluster mirrored_piece(const Crystal &crystal, std::vector<int> guests) {
   return piece;
 }
 
-// The answer for the whole piece, from about half of it.
+// Returns the response of the whole piece, as the shortcut gives it from about half of the atoms.
 Response answer_by(Shortcut shortcut, Cluster piece, ForceField &force_field) {
   const Index size = piece.size(), half = size / 2;
   piece.shortcut = shortcut;
@@ -57,7 +67,9 @@ Response answer_by(Shortcut shortcut, Cluster piece, ForceField &force_field) {
 
 bool passes_trial(Shortcut shortcut, const Crystal &crystal, ForceField &force_field,
                   const Communicator &ranks) {
-  constexpr double allowed_round_off = 1e-11;  // of the largest energy and force
+  // The two responses may differ by this fraction of the largest energy and force. The value is a
+  // round choice that allows for sums in another order, and for nothing else.
+  constexpr double allowed_round_off = 1e-11;
   const std::vector<int> types = force_field.types_in_use();
   const Cluster piece = ranks.rank() == 0 ? mirrored_piece(crystal, types) : Cluster{};
   const Response plain = force_field.evaluate(piece);
@@ -68,7 +80,7 @@ bool passes_trial(Shortcut shortcut, const Crystal &crystal, ForceField &force_f
     const Response found = answer_by(shortcut, piece, force_field);
     return size_of(found.forces - plain.forces, found.energies - plain.energies) <
            allowed_round_off * size_of(plain.forces, plain.energies);
-  } catch (const Failure &) {  // its answers are not finite, or do not add up
+  } catch (const Failure &) {  // The shortcut's response is not finite, or does not add up.
     return false;
   }
 }

@@ -6,11 +6,13 @@
 namespace multipole_bc {
 
 /// The shortest way to a potential of your own: derive from this class, and write cutoff() and
-/// compute(). It keeps nothing from one evaluation to the next.
+/// compute(). It keeps nothing from one evaluation to the next. Any consistent units will do. See
+/// docs/method.md, "Measuring the host", for what the core asks of a potential.
 class SimpleForceField : public ForceField {
  public:
-  /// The force on each atom and the energy of each, for atoms in empty space. The cluster may be
-  /// empty. An atom's energy may depend on the atoms within the cut-off of it.
+  /// Returns the force on each atom and the energy of each atom, for atoms in empty space. The
+  /// cluster may be empty. An atom's energy may depend on the atoms within the cut-off of that
+  /// atom.
   virtual Response compute(const Cluster &atoms) = 0;
 
   std::unique_ptr<HeldCluster> hold(const Cluster &cluster) final;

@@ -6,14 +6,16 @@
 namespace multipole_bc {
 namespace {
 
-// Over half a turn, which the strain repeats with. The sums converge exponentially.
+// Integrals use this many angles over half a turn, after which the strain repeats. The sums
+// converge exponentially, and the number is a generous round choice.
 constexpr int volterra_angles = 256;
-// Of the Burgers vector. A smaller term of the field leaves forces below round-off.
+// The series ends with the last term above this fraction of the Burgers vector. A smaller term
+// leaves forces below round-off.
 constexpr double least_term = 1e-11;
 
 double angle_number(int n) { return pi * n / volterra_angles; }
 
-// The unit vectors away from the line and around it.
+// Returns the unit vectors m, away from the line, and n, around the line.
 std::pair<Vector3d, Vector3d> polar_axes(const VolterraField &volterra, double angle) {
   const Vector3d m =
       std::cos(angle) * volterra.axes.col(0) + std::sin(angle) * volterra.axes.col(1);
@@ -22,12 +24,14 @@ std::pair<Vector3d, Vector3d> polar_axes(const VolterraField &volterra, double a
 
 }  // namespace
 
-// The gradient is (a m + h n) / r. In equilibrium the traction c / r on a radial plane has one c at
-// all angles. The h add up to b, and the tractions on a circle to nothing. These are the integrals
-// of Barnett and Lothe, which unlike Stroh's roots hold in degenerate and isotropic hosts too.
+// The gradient is (a m + h n) / r. In equilibrium, the traction on a radial plane is c / r, with
+// the same c at all angles. The integral of h over a turn is b, and the net force on a circle is
+// zero. These conditions lead to the integrals of Barnett and Lothe, which unlike Stroh's roots
+// hold in degenerate and isotropic hosts too.
 VolterraField volterra_field(VolterraField volterra, const Host &host) {
   const Elasticity elasticity(host);
-  using Wide = Eigen::Matrix<double, 3, 6>;  // times a, and then c over the stiffness
+  // Such a matrix acts on the six unknowns: a, and then c divided by the stiffness.
+  using Wide = Eigen::Matrix<double, 3, 6>;
   const double stiffness = elasticity.constants().diagonal().mean();
   std::vector<Wide> slopes;
   Matrix6d means = Matrix6d::Zero();
@@ -61,8 +65,8 @@ VolterraField volterra_field(VolterraField volterra, const Host &host) {
   return volterra;
 }
 
-// A stress in the host works on the field's second order: the atoms have the deformation gradient
-// (1 - gradient)^-1, and the inverse of its determinant as their density.
+// A stress in the host does work on the second-order part of the strain. The deformation gradient
+// is (1 - gradient)^-1, and the atoms' density is the inverse of its determinant.
 double prelogarithmic_factor(const VolterraField &volterra, const Host &host) {
   const Elasticity elasticity(host);
   const double r = volterra.burgers.norm();

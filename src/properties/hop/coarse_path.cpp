@@ -11,24 +11,30 @@
 namespace multipole_bc {
 namespace {
 
-// All of these were chosen by trial, on the hops of the tests.
+// The thresholds of this file were chosen by trial, on the hops of the tests.
 
-// Atoms that would collide swerve by so many bond lengths, which is enough to pass each other.
+// Atoms that would collide swerve by this many bond lengths, which is enough to pass each other.
 constexpr double swerve_move = 0.35;
-// The atoms are put a little beyond their targets, since those may be a symmetric saddle.
+// The atoms are put at this fraction of the way to their targets. They go a little beyond, since
+// the targets themselves may be a symmetric saddle.
 constexpr double overshoot = 1.02;
-// The other atoms have given way once their force is this share of that on the atoms that move.
+// The other atoms have given way once the force on them is this fraction of the force on the moving
+// atoms.
 constexpr double given_way = 0.7;
-// The hop's symmetry is read at this fraction of the way. Halfway, a hop often has more.
+// The hop's symmetry is read at this fraction of the way. Halfway, a hop often has more symmetry
+// than along the rest of its path.
 constexpr double general_fraction = 0.37;
-// An atom counts as moving if it goes this share as far as the farthest. The others only give way.
+// An atom counts as moving if it goes at least this fraction of the longest move. The other atoms
+// only give way.
 constexpr double mover_share = 0.3;
-// Of an unstable mode, the forces above this share of the largest are kept. The rest do not turn
-// it.
+// An unstable mode is stored by its forces above this fraction of the largest force. The smaller
+// forces hardly change its direction.
 constexpr double least_uphill_share = 2e-3;
 // No lattice has a row along this direction.
 const Vector3d slant(1.0, 1.0 / pi, 1.0 / (pi * pi));
 
+// Adds the plan's layers to the region. Throws Failure if the ball would exceed `maxatoms` or the
+// memory.
 FreeRegion widened(FreeRegion region, const DefectKind &kind, const CoarsePathPlan &plan,
                    const Communicator &ranks) {
   const double extent = region.radius;
@@ -58,7 +64,8 @@ PathPlan path_plan(const CoreBall &ball, const CoarsePathPlan &plan) {
   return path;
 }
 
-// Each atom that moves keeps to its right, so that two pass each other.
+// Returns a sideways step. Each moving atom keeps to its own right, so that two atoms pass each
+// other.
 VectorXd swerve_of(Landscape &landscape, const VectorXd &way) {
   VectorXd force = landscape.as_force(way);
   for (Index n = 0; n < force.size(); n += 3) {
@@ -69,8 +76,8 @@ VectorXd swerve_of(Landscape &landscape, const VectorXd &way) {
 
 // Picks the atoms that are nearest to `places` at `start`, and returns where they are at
 // `position`.
-Matrix3Xd followed(const DefectLandscape &landscape, const std::vector<Vector3d> &places,
-                   const VectorXd &start, const VectorXd &position) {
+Matrix3Xd positions_of_atoms(const DefectLandscape &landscape, const std::vector<Vector3d> &places,
+                             const VectorXd &start, const VectorXd &position) {
   const Matrix3Xd atoms = landscape.atoms_at(position);
   Matrix3Xd found(3, places.size());
   for (Index n = 0; n < found.cols(); ++n) {
@@ -93,33 +100,33 @@ std::vector<Vector3d> places_of_movers(const DefectLandscape &landscape, const P
   return places;
 }
 
-// A path whose frames are still bare states. They can be evaluated only once the ball has let go of
-// the force field.
-struct Sketch {
+// A path whose frames are still bare states. The frames can be evaluated only after the ball has
+// released the force field, which holds one cluster at a time.
+struct PathDraft {
   CoarsePath coarse;
   std::vector<State> states;
 };
 
-Sketch sketch_of(DefectLandscape &landscape, const Path &path, const CoarsePathPlan &plan) {
-  Sketch sketch;
+PathDraft draft_of(DefectLandscape &landscape, const Path &path, const CoarsePathPlan &plan) {
+  PathDraft draft;
   if (std::none_of(path.begin(), path.end(),
                    [](const Node &node) { return node.kind == Node::Kind::Saddle; })) {
-    return sketch;
+    return draft;
   }
   const Model &model = landscape.model();
   const VectorXd &start = path.front().position;
   const std::vector<Vector3d> movers = places_of_movers(landscape, path);
   const State first = landscape.state_at(start);
   for (const Vector3d &place : movers)
-    sketch.coarse.mover_types.push_back(type_near(place, model, first));
+    draft.coarse.mover_types.push_back(type_near(place, model, first));
   for (std::size_t n = 0; n < path.size(); ++n) {
     const Node &node = path[n];
     Waypoint point{0.0,       node.energy - path.front().energy,
-                   node.kind, followed(landscape, movers, start, node.position),
+                   node.kind, positions_of_atoms(landscape, movers, start, node.position),
                    {},        {},
                    {}};
     if (n > 0) {
-      point.distance = sketch.coarse.points.back().distance +
+      point.distance = draft.coarse.points.back().distance +
                        landscape.length(node.position - path[n - 1].position);
     }
     if (point.is_saddle() || n == 0 || n + 1 == path.size()) {
@@ -129,18 +136,18 @@ Sketch sketch_of(DefectLandscape &landscape, const Path &path, const CoarsePathP
     }
     if (point.is_saddle())
       point.uphill = landscape.largest_of(node.uphill, node.position, least_uphill_share);
-    if (plan.wants_frames) sketch.states.push_back(landscape.state_at(node.position));
-    sketch.coarse.points.push_back(std::move(point));
+    if (plan.wants_frames) draft.states.push_back(landscape.state_at(node.position));
+    draft.coarse.points.push_back(std::move(point));
   }
-  return sketch;
+  return draft;
 }
 
-CoarsePath with_frames(Sketch sketch, CoreBall &ball) {
-  for (std::size_t n = 0; n < sketch.states.size(); ++n) {
-    sketch.coarse.points[n].frame =
-        std::make_shared<const RelaxedCrystal>(ball.frame_of(std::move(sketch.states[n])));
+CoarsePath with_frames(PathDraft draft, CoreBall &ball) {
+  for (std::size_t n = 0; n < draft.states.size(); ++n) {
+    draft.coarse.points[n].frame =
+        std::make_shared<const RelaxedCrystal>(ball.frame_of(std::move(draft.states[n])));
   }
-  return std::move(sketch.coarse);
+  return std::move(draft.coarse);
 }
 
 PointGroup symmetry_of_way(const Model &empty, const Ends &ends) {
@@ -152,7 +159,8 @@ PointGroup symmetry_of_way(const Model &empty, const Ends &ends) {
   return symmetry_of(u, domain.free, model.symmetry());
 }
 
-// The far field's own small errors would hide the symmetry of the hop.
+// The start is projected onto the seed's symmetry, since the far field's small errors would
+// otherwise hide the symmetry of the hop.
 State symmetric_warm_start(const Model &model, const Seed &seed) {
   State state = warm_start(model, seed).state;
   const PointGroup group = subgroup(model.symmetry(), seed.symmetry);
@@ -187,7 +195,8 @@ CoarsePath path_of_moves(const std::shared_ptr<const DefectKind> &kind, const Se
     return none;
   }
   landscape.anchor_energy();
-  // The others give way before the atoms that move are let go, or they would throw those back.
+  // The other atoms relax before the moving atoms are released, or they would throw the moving
+  // atoms back.
   const VectorXd target = landscape.position_of(ends.at(overshoot));
   const Node last = descend_from(landscape,
                                  DragPlanes(landscape, first.position, target, tolerance)
@@ -199,19 +208,20 @@ CoarsePath path_of_moves(const std::shared_ptr<const DefectKind> &kind, const Se
     search.swerve = swerve_of(landscape, last.position - first.position);
   const Path path = path_between(landscape, first, last, search);
 
-  Sketch sketch = sketch_of(landscape, path, plan);
-  CoarsePath &coarse = sketch.coarse;
+  PathDraft draft = draft_of(landscape, path, plan);
+  CoarsePath &coarse = draft.coarse;
   coarse.falls_back = is_same_state(landscape, first.position, last.position);
   coarse.is_stuck = !is_same_state(landscape, path.back().position, last.position);
   coarse.rise = last.energy - first.energy;
-  const Matrix3Xd reached = followed(landscape, ends.places, first.position, path.back().position);
+  const Matrix3Xd reached =
+      positions_of_atoms(landscape, ends.places, first.position, path.back().position);
   for (std::size_t n = 0; n < moves.size(); ++n) {
     const double miss = (reached.col(static_cast<Index>(n)) - moves[n].to).norm();
     if (miss <= coarse.miss) continue;
     coarse.miss = miss;
     coarse.missing_move = n;
   }
-  return with_frames(std::move(sketch), ball);
+  return with_frames(std::move(draft), ball);
 }
 
 CoarsePath path_over_saddle(const std::shared_ptr<const DefectKind> &kind, const Seed &guess,
@@ -225,7 +235,8 @@ CoarsePath path_over_saddle(const std::shared_ptr<const DefectKind> &kind, const
   VectorXd position = landscape.position_as_it_is(symmetric_warm_start(landscape.model(), guess));
   Spectrum spectrum = ball.spectrum_at(position);
   if (spectrum.unstable() == 0) {
-    // A small cell can make a minimum of a saddle that its symmetry holds.
+    // A small periodic cell can turn a saddle into a minimum. The atoms then relax to the saddle
+    // here, since their symmetry holds them on it.
     position = descend_from(landscape, position, ball.force_tolerance()).position;
     spectrum = ball.spectrum_at(position);
   }
@@ -233,7 +244,7 @@ CoarsePath path_over_saddle(const std::shared_ptr<const DefectKind> &kind, const
   landscape.anchor_energy();
   const Path path =
       path_through(landscape, position, spectrum.modes.front().force, path_plan(ball, plan));
-  return with_frames(sketch_of(landscape, path, plan), ball);
+  return with_frames(draft_of(landscape, path, plan), ball);
 }
 
 }  // namespace multipole_bc

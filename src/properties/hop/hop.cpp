@@ -11,16 +11,17 @@
 namespace multipole_bc {
 namespace {
 
-// An atom whose move is less than this share of the largest, or of a bond, only gives way. It finds
-// its place by itself, so its target is dropped. The value was chosen by trial.
+// An atom only gives way if its move is below this fraction of both the longest move and a bond
+// length. Such an atom finds its place by itself, so its target is dropped. The value was chosen by
+// trial.
 constexpr double least_move_share = 0.25;
-// A destination is only a rough place, so an atom may end so many bond lengths from it. That is a
+// A destination is only a rough place, so an atom may end this many bond lengths from it. That is a
 // little less than the distance within which an atom counts as on a site.
 constexpr double widest_miss = 0.3;
 
-// Carries places between the user's atoms and the solved crystal.
-struct Carrier {
-  Carrier(const SolvedDefect &solved, const Box &box)
+// Converts positions between the user's atoms and the solved crystal.
+struct PositionMap {
+  PositionMap(const SolvedDefect &solved, const Box &box)
       : user(solved.user_lattice), own(solved.model().crystal()), images(box.edges, box.periodic) {}
 
   Vector3d to_own(const Vector3d &x) const { return user.crystal.carried_to(own, x - user.drift); }
@@ -31,40 +32,38 @@ struct Carrier {
   Images images;
 };
 
-// The targets of the atoms that lead the hop, the longest move first.
-std::vector<Target> leading(std::vector<Target> targets, const Carrier &carrier) {
+// Returns the targets of the atoms that do more than give way, with the longest move first.
+std::vector<Target> leading(std::vector<Target> targets, const PositionMap &map) {
   const auto length = [&](const Target &atom) {
-    return carrier.images.shortest(atom.to - atom.from).norm();
+    return map.images.shortest(atom.to - atom.from).norm();
   };
   std::stable_sort(targets.begin(), targets.end(),
                    [&](const auto &a, const auto &b) { return length(a) > length(b); });
-  const double least =
-      least_move_share * std::min(length(targets.front()), carrier.own.bond_length());
+  const double least = least_move_share * std::min(length(targets.front()), map.own.bond_length());
   while (length(targets.back()) < least) targets.pop_back();
   return targets;
 }
 
 // Each atom is taken as the periodic image that is nearest to the defect.
 std::vector<Move> moves_of(const std::vector<Target> &targets, const Defect &defect,
-                           const Carrier &carrier) {
+                           const PositionMap &map) {
   const Vector3d centre =
-      defect.size() > 0 ? carrier.to_user(own_centre(defect, carrier.own)) : targets.front().from;
+      defect.size() > 0 ? map.to_user(own_centre(defect, map.own)) : targets.front().from;
   std::vector<Move> moves;
   for (const Target &atom : targets) {
-    const Vector3d way = carrier.images.shortest(atom.to - atom.from);
-    const Vector3d middle = centre + carrier.images.shortest(atom.from + 0.5 * way - centre);
-    moves.push_back(
-        {carrier.to_own(middle - 0.5 * way), carrier.to_own(middle + 0.5 * way), atom.type});
+    const Vector3d way = map.images.shortest(atom.to - atom.from);
+    const Vector3d middle = centre + map.images.shortest(atom.from + 0.5 * way - centre);
+    moves.push_back({map.to_own(middle - 0.5 * way), map.to_own(middle + 0.5 * way), atom.type});
   }
   return moves;
 }
 
 // `waypoint` is the point of the path at which the user's atoms are.
-std::vector<std::int64_t> ids_of_movers(const Waypoint &waypoint, const Carrier &carrier,
+std::vector<std::int64_t> ids_of_movers(const Waypoint &waypoint, const PositionMap &map,
                                         const UserAtoms &atoms) {
   std::vector<std::int64_t> ids;
   for (const auto &place : waypoint.movers.colwise()) {
-    ids.push_back(atoms.id_nearest_to(carrier.to_user(place)));
+    ids.push_back(atoms.id_nearest_to(map.to_user(place)));
   }
   return ids;
 }
@@ -87,7 +86,8 @@ SolvedDefect start_of_hop(const SolvedDefect &solved, const Resources &resources
 
 }  // namespace
 
-// An error in the host's strain acts on both states alike, but for the difference of their dipoles.
+// An error in the host's strain shifts both energies alike, except through the difference of their
+// dipoles.
 Barrier Hop::barrier_from(const StationaryPoint &minimum) const {
   const Result &high = saddle.result, &low = minimum.result;
   const Matrix3d change = high.multipoles.dipole - low.multipoles.dipole;
@@ -138,11 +138,10 @@ Hop find_hop(const SolvedDefect &solved, const HopRequest &request, const Resour
   const std::vector<Target> all_targets = atoms.targets_of(request.destinations);
   if (all_targets.empty()) throw Failure(Code::no_destinations);
   const SolvedDefect start = start_of_hop(solved, resources);
-  const Carrier carrier(start, request.atoms.box);
-  const std::vector<Target> targets = leading(all_targets, carrier);
-  Hop hop =
-      hop_of_moves(start, moves_of(targets, start.model().defect(), carrier), request, resources);
-  hop.mover_ids = ids_of_movers(hop.path.points.front(), carrier, atoms);
+  const PositionMap map(start, request.atoms.box);
+  const std::vector<Target> targets = leading(all_targets, map);
+  Hop hop = hop_of_moves(start, moves_of(targets, start.model().defect(), map), request, resources);
+  hop.mover_ids = ids_of_movers(hop.path.points.front(), map, atoms);
   hop.diagnostics = diagnose(hop, targets[hop.path.missing_move].id);
   return hop;
 }
@@ -152,15 +151,16 @@ Hop find_hop_through(const Problem &near_saddle, const HopRequest &request,
   check_hop_is_covered(near_saddle.settings);
   if (!near_saddle.seed) throw Failure(Code::perfect_crystal_has_no_saddle);
   Hop hop = hop_over_saddle(near_saddle, request, resources);
-  // The user's atoms were at the saddle, so it means nothing that the core of the start is another.
+  // The user's atoms were at the saddle, so the start's core is expected to differ from theirs.
   Growth &growth = hop.solved.growth.value();
   growth.core_shift = 0.0;
   growth.has_lost_symmetry = false;
   hop.solved.tolerance = hop.tolerance;
   hop.solved.diagnostics = diagnose(hop.solved, resources);
   merge_into(hop.solved.diagnostics, near_saddle.warnings);
-  hop.mover_ids = ids_of_movers(hop.path.points[hop.top], Carrier(hop.solved, request.atoms.box),
-                                UserAtoms(request.atoms, resources.ranks));
+  hop.mover_ids =
+      ids_of_movers(hop.path.points[hop.top], PositionMap(hop.solved, request.atoms.box),
+                    UserAtoms(request.atoms, resources.ranks));
   hop.diagnostics = diagnose(hop, 0);
   return hop;
 }

@@ -10,7 +10,7 @@ namespace multipole_bc {
 
 /// An atom, and roughly the place where it is to end.
 struct Destination {
-  static constexpr double largest_id = 9e15;  ///< A double holds all IDs up to it exactly.
+  static constexpr double largest_id = 9e15;  ///< A double holds every smaller ID exactly.
 
   std::int64_t id = 0;
   Vector3d position;
@@ -18,11 +18,11 @@ struct Destination {
 
 /// Which hop to find.
 struct HopRequest {
-  Structure atoms;  ///< Those that the defect was solved from. Destinations are among them.
+  /// The atoms from which the defect was solved. The destinations' IDs refer to these atoms.
+  Structure atoms;
   std::vector<Destination> destinations;
-  /// The limits of each climb to a saddle. By default its force tolerance follows from the
-  /// tolerance
-  /// of the energy.
+  /// The limits of each climb to a saddle. By default, the force tolerance follows from the
+  /// tolerance of the energy.
   SearchLimits limits = {0.0, std::numeric_limits<double>::infinity(), 10000, 10000};
   bool wants_frames = false;  ///< Whether each point of the path keeps its atoms.
 };
@@ -44,16 +44,17 @@ struct Barrier {
 
 /// A hop from one minimum over its highest saddle to another.
 struct Hop {
-  /// The defect at the start. It may have been solved more closely than the one that was given, to
-  /// leave enough of the tolerance for the saddle.
+  /// The defect at the start. It may have been solved more accurately than the defect that was
+  /// given, to leave enough of the tolerance for the saddle.
   SolvedDefect solved;
   StationaryPoint start, saddle, end;
   CoarsePath path;      ///< Its energies are scaled to those of the three points.
   std::size_t top = 0;  ///< The number of the highest saddle among the points of the path.
-  /// The unstable modes of a higher, symmetric saddle that the path passes beside. Else zero.
+  /// If the path passes beside a higher, symmetric saddle, the number of that saddle's unstable
+  /// modes. Otherwise zero.
   int ridge_modes = 0;
-  std::optional<double> tolerance;      ///< That of the barrier.
-  std::vector<std::int64_t> mover_ids;  ///< The atoms that move most, in the order of the path's.
+  std::optional<double> tolerance;      ///< The tolerance of the barrier.
+  std::vector<std::int64_t> mover_ids;  ///< The IDs of the atoms in Waypoint::movers.
   Diagnostics diagnostics;              ///< The warnings about the hop, without those of `solved`.
 
   Barrier barrier() const { return barrier_from(start); }

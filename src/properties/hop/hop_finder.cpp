@@ -10,12 +10,13 @@
 namespace multipole_bc {
 namespace {
 
-// A coarse path cannot tell which of two saddles is higher if they differ by less than this share
-// of the energy scale, about 3e-3 eV in a metal. That is a few times its own error, so both are
-// solved.
+// A coarse path cannot tell which of two saddles is higher if they differ by less than this
+// fraction of the energy scale, so both saddles are solved. The difference is about 3e-3 eV in a
+// metal, which is a few times the error of the path.
 constexpr double rival_height = 5e-5;
-// The ball of a coarse path reaches so many atomic spacings beyond the path. The first is enough
-// for most cores, and a path that finds nothing gets the second too. They were chosen by trial.
+// The ball of a coarse path reaches this many atomic spacings beyond the path. The first width is
+// enough for most cores, and a search that finds no saddle tries only the first two. The widths
+// were chosen by trial.
 constexpr std::array<double, 3> path_layers = {3.0, 7.0, 11.0};
 // A coarse path that misses the barrier by more than this share gets a wider ball. This is the
 // accuracy that the manual gives for the energies along the path.
@@ -23,9 +24,12 @@ constexpr double widest_barrier_miss = 0.02;
 // A saddle gets at least this share of the tolerance, whatever its minima have taken. With less, a
 // minimum at its limit would make the saddle's crystal huge.
 constexpr double least_share_of_saddle = 0.3;
-// An atom of a solved core and one of the path are the same if they are within so many bond
-// lengths. It is the limit by which a core counts as unchanged.
+// An atom of a solved core and an atom of the path are the same if they are within this many bond
+// lengths. The same limit decides whether a core counts as unchanged.
 constexpr double same_atom = same_core_shift;
+// A radius that the user gave is raised, if need be, to this many bond lengths beyond a point's
+// defect. The value is a round choice that keeps the defect's neighbours free.
+constexpr double least_bonds_beyond_point = 2.0;
 
 StationaryPoint stationary_point_of(const SolvedDefect &solved, Growth growth) {
   const bool is_cut_short = growth.shortfall == Shortfall::OutOfSteps;
@@ -37,7 +41,8 @@ StationaryPoint stationary_point_of(const SolvedDefect &solved, Growth growth) {
           !is_cut_short && !has_force_left(solved.model(), solved.result().error)};
 }
 
-// Of the point's figures, this turns only those that a hop reports.
+// Returns the point's image under a symmetry operation. Only the quantities that a hop reports are
+// rotated.
 StationaryPoint image_of(StationaryPoint point, const Operation &operation) {
   point.defect = image_of(point.defect, operation);
   for (Vector3d &x : point.core.positions) x = operation(x);
@@ -95,7 +100,8 @@ class HopFinder {
     CoarsePathPlan plan{path_layers.front(), request_.limits, settings_.max_atoms, false,
                         request_.wants_frames};
     std::size_t widenings = 0;
-    std::optional<Hop> last;  // It stands if nothing better is found.
+    // The last hop with an unstable mode is the result if nothing better is found.
+    std::optional<Hop> last;
     for (;;) {
       hop_.path = find_path(plan);
       const bool is_found = !hop_.path.points.empty();
@@ -144,11 +150,11 @@ class HopFinder {
     problem.stability = stability;
     problem.climb = std::move(climb);
     if (hop_.tolerance) problem.tolerance = share_of_tolerance * *hop_.tolerance;
-    // A given radius is that of the start, and a saddle may be wider.
+    // The user's radius was meant for the start, and a saddle may be wider.
     if (auto &radius = problem.placement.radius) {
       const ReferenceCrystal &crystal = pattern_.host.kind->crystal();
       radius = std::max(*radius, seed.defect.extent(crystal, own_centre(seed.defect, crystal)) +
-                                     2.0 * crystal.bond_length());
+                                     least_bonds_beyond_point * crystal.bond_length());
     }
     note_point_of_hop(name, resources_);
     SolvedDefect solved = solve_without_diagnostics(std::move(problem), resources_);
@@ -187,7 +193,8 @@ class HopFinder {
     reverse(hop_.path);
   }
 
-  // Returns the unstable modes of the highest saddle.
+  // Solves the minima and the saddles that may be the highest. Returns the number of unstable modes
+  // of the highest saddle.
   int solve_points() {
     solve_minima();
     const std::vector<Waypoint> &points = hop_.path.points;
@@ -233,7 +240,7 @@ class HopFinder {
           forward - depth * (n <= hop_.top ? forward / top : backward / (top - last));
     }
     points.front().energy = 0.0;
-    // A rival that looked higher on the coarse path has turned out not to be.
+    // Another saddle may have looked higher on the coarse path, and turned out to be lower.
     for (Waypoint &point : points) point.energy = std::min(point.energy, forward);
     const double bond = host_.crystal.bond_length();
     put_movers_on(hop_.start, points.front(), bond);

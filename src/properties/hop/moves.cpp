@@ -10,13 +10,14 @@
 namespace multipole_bc {
 namespace {
 
-// An atom of the solved crystal stands for one of the user's if it is within so many bond lengths.
-// An escape from a saddle may have moved it that far, and any farther one could be its neighbour.
+// An atom of the solved crystal stands for one of the user's atoms within this many bond lengths.
+// An escape from a saddle may have moved the atom that far, and a more distant atom could be its
+// neighbour.
 constexpr double farthest_match = 0.5;
-// Atoms collide if the straight way brings them within so many bond lengths. From there symmetry
-// may hold them on the line, so that neither is pushed aside. The value was chosen by trial.
+// Two atoms collide if the straight way brings them within this many bond lengths. Symmetry may
+// then hold both on one line, so that neither is pushed aside. The value was chosen by trial.
 constexpr double collision_distance = 0.3;
-// The way is checked at so many points, so that no collision slips between two of them.
+// The way is checked at this many points, so that no collision slips between two of them.
 constexpr int collision_samples = 50;
 
 // An atom of a model: an extra atom, or else the atom on a site.
@@ -102,9 +103,9 @@ FreeRegion region_of_moves(const Defect &defect, const ReferenceCrystal &crystal
   for (const Move &move : moves) points.insert(points.end(), {move.from, move.to});
   FreeRegion region;
   for (const Vector3d &x : points) region.centre += x / static_cast<double>(points.size());
-  // The mean has the symmetry of the hop, but lies where the points are many. Short steps towards
-  // the
-  // farthest points keep that symmetry and shrink the ball. It need not be the smallest one.
+  // The mean has the symmetry of the hop, but lies where the points are densest. Short steps
+  // towards the farthest points keep that symmetry and shrink the ball. The ball need not be the
+  // smallest possible, so the three numbers are round choices.
   constexpr int shrinking_steps = 20, weight_power = 8;
   constexpr double step_share = 0.1;
   for (int step = 0; step <= shrinking_steps; ++step) {

@@ -10,20 +10,20 @@ namespace multipole_bc {
 struct Ends {
   Defect defect;
   State start, target;
-  std::vector<Vector3d> places;  // Where the atom of each move is at the start.
+  std::vector<Vector3d> places;  // Each move's atom is here at the start.
 
-  // The state at this fraction of the straight way between the two.
+  // Returns the state at this fraction of the straight way from `start` to `target`.
   State at(double fraction) const;
 };
 
-// Throws Failure if a move has no atom of its own in `start`.
+// Returns the two ends of the moves. Throws Failure if a move has no atom of its own in `start`.
 Ends ends_of(const Model &model, State start, const std::vector<Move> &moves);
-// The type of the atom that is nearest to a place.
+// Returns the type of the atom that is nearest to a place.
 int type_near(const Vector3d &place, const Model &model, const State &state);
-// A small ball around the defect and both ends of each move.
+// Returns a small ball around the defect and both ends of each move.
 FreeRegion region_of_moves(const Defect &defect, const ReferenceCrystal &crystal,
                            const std::vector<Move> &moves);
-// Whether the straight way takes an atom through another.
+// Returns whether the straight way takes an atom through another atom.
 bool has_collision(const Defect &defect, const ReferenceCrystal &crystal,
                    const std::vector<Move> &moves);
 

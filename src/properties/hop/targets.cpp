@@ -10,9 +10,11 @@
 namespace multipole_bc {
 namespace {
 
-// These two are in distances between neighbours. A target may be as near to an atom as the halves
-// of a dumbbell are to their site, and a hop as short as that between the minima beside a crowdion.
+// A target must be this many bond lengths from any other atom. That allows it to be as near as the
+// atoms of a dumbbell are to their site.
 constexpr double least_clearance = 0.25;
+// Some atom must move by this many bond lengths. That allows a hop as short as the distance between
+// the minima beside a crowdion.
 constexpr double shortest_hop = 0.02;
 // If more than this share of all atoms leave their places, and more than this number, the targets
 // belong to another crystal. Both were chosen to let the string of a crowdion pass.
@@ -63,7 +65,7 @@ std::vector<Target> UserAtoms::targets_of(const std::vector<Destination> &destin
     if (!number_of.emplace(destinations[n].id, n).second) throw Failure(Code::two_targets, atom);
     if (!destinations[n].position.allFinite()) throw Failure(Code::target_not_finite, atom);
   }
-  Eigen::Matrix4Xd found = Eigen::Matrix4Xd::Zero(4, count);  // Each has a position and a type.
+  Eigen::Matrix4Xd found = Eigen::Matrix4Xd::Zero(4, count);  // A column is a position and a type.
   for (Index n = 0; n < structure_.size(); ++n) {
     const auto listed = number_of.find(ids_[n]);
     if (listed == number_of.end()) continue;
@@ -87,7 +89,8 @@ void UserAtoms::check(const std::vector<Target> &targets) const {
   const Target &leader =
       *std::max_element(targets.begin(), targets.end(),
                         [&](const auto &a, const auto &b) { return length(a) < length(b); });
-  // The third neighbour gives the bond, since an extra atom may squeeze the nearest two.
+  // The distance to the third neighbour stands for the bond length, since an extra atom may have
+  // pushed the nearest two closer.
   const double bond = std::min(nearest(structure_.positions, leader.from, 4).back().distance,
                                images_.shortest_period());
   if (length(leader) < shortest_hop * bond) {

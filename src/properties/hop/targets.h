@@ -2,7 +2,8 @@
 
 #include "properties/hop/hop.h"
 
-// Finds the atoms that a hop moves among the user's, and refuses destinations that make no hop.
+// These types find the moving atoms of a hop among the user's atoms, and refuse destinations that
+// make no hop. Positions are those of the user's box. See docs/method.md, "Finding the path".
 namespace multipole_bc {
 
 // One of the user's atoms, with its place now and its destination.
@@ -17,14 +18,15 @@ class UserAtoms {
  public:
   UserAtoms(const Structure &structure, const Communicator &ranks);
 
-  // Throws Failure for an ID that no atom has or that comes twice, if no atom moves or too many do,
-  // and if one would end on top of another.
+  // Throws Failure if an ID belongs to no atom or comes twice, if no atom or too many atoms move,
+  // or if an atom would end on top of another atom.
   std::vector<Target> targets_of(const std::vector<Destination> &destinations) const;
   std::int64_t id_nearest_to(const Vector3d &x) const;
 
  private:
   struct Neighbour;
-  // The `count` atoms that are nearest to x, if this rank's were at `positions`.
+  // Returns the `count` atoms of all ranks that are nearest to x, with this rank's atoms at
+  // `positions`.
   std::vector<Neighbour> nearest(const Matrix3Xd &positions, const Vector3d &x,
                                  std::size_t count) const;
   void check(const std::vector<Target> &targets) const;

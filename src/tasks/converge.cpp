@@ -8,31 +8,50 @@
 namespace multipole_bc {
 namespace {
 
-// A new radius aims at this share of the error that it may have, since it is a prediction.
+// The thresholds of this file are round choices, unless their comments give another source.
+
+// A new radius aims at this fraction of the allowed error, since the radius is only a prediction.
 constexpr double aim = 0.5;
-// Of the radius. Less is not worth a solve, and more is too far to predict.
+// The radius grows by a factor between these two. A smaller step is not worth a solve, and the
+// error after a larger step cannot be predicted.
 constexpr double least_growth = 1.15;
 constexpr double most_growth = 3.0;
-// In atomic spacings beyond the defect: as far as a guess without any solve is trusted.
+// The first radius reaches at most this many atomic spacings beyond the defect on account of the
+// guessed error. A guess without any solve is not trusted farther.
 constexpr double widest_guess = 12.0;
-// Nearer in, the noise of a table makes the sum over the outer sources swing with the radius.
+// The first radius is raised by this factor at a time, until the guessed error meets the goal.
+constexpr double first_radius_step = 1.01;
+// The first radius takes in the seed's nonlinear sites with this many atomic spacings to spare.
+constexpr double nonlinear_margin = 0.1;
+// With a noisy table, the first radius reaches at least this many atomic spacings beyond the
+// defect. Closer in, the noise makes the sum over the outer sources swing with the radius.
 constexpr double least_noisy_layers = 5.5;
-// Half the rate of a plain clamped boundary. An error that falls slower is not due to the radius.
+// An error that falls more slowly than this power of 1 / R is not due to the radius. The power is
+// half that of a plain clamped boundary.
 constexpr double slowest_power = 1.5;
-// Of the force scale. Beside a saddle the force is small long before the energy is final.
+// The force tolerance lies between these fractions of the force scale. The upper limit is needed
+// because, beside a saddle, the force is small long before the energy is final.
 constexpr double loosest_force = 1e-6;
 constexpr double tightest_force = 1e-9;
-// The softest direction that is allowed for, against the stiffness of a site.
+// The force tolerance allows for a direction whose stiffness is this fraction of a site's
+// stiffness.
 constexpr double softness = 1e-3;
-// Of the tolerance, for the force that remains.
+// The remaining force may be worth this fraction of the tolerance. With no tolerance, it may be
+// worth `share_of_round_off` of the energy's round-off.
 constexpr double minimization_share = 0.01;
-// A core that changes in every crystal would be followed for ever.
+constexpr double share_of_round_off = 0.1;
+// A minimisation's error counts as round-off if it is below this multiple of the energy's
+// round-off.
+constexpr double round_off_margin = 2.0;
+// Two radii disagree if their energies differ by more than this multiple of their summed errors.
+constexpr double disagreement_margin = 2.0;
+// At most this many crystals are solved, or a core that changes in each would be followed for ever.
 constexpr std::size_t most_crystals = 12;
 
 double force_tolerance(const Host &host, const std::optional<double> &tolerance,
                        const std::optional<Climb> &climb) {
-  const double energy =
-      tolerance ? minimization_share * *tolerance * host.crystal.length() : 0.1 * host.round_off();
+  const double energy = tolerance ? minimization_share * *tolerance * host.crystal.length()
+                                  : share_of_round_off * host.round_off();
   double force = std::sqrt(energy * softness * host.force_constants.stiffness());
   if (climb) force = std::min(force, climb->limits.force_tolerance);
   return std::clamp(force, tightest_force * host.force_scale(), loosest_force * host.force_scale());
@@ -43,34 +62,35 @@ double first_radius(const DefectKind &kind, const Seed &seed, double extent, con
   const double widest = extent + widest_guess * kind.host().crystal.spacing();
   const double goal =
       tolerance.value_or(kind.host().noticeable_energy() / kind.host().crystal.length());
-  double radius = std::max(kind.trusted_radius(extent),
-                           seed.nonlinear_radius + 0.1 * kind.host().crystal.spacing());
+  double radius =
+      std::max(kind.trusted_radius(extent),
+               seed.nonlinear_radius + nonlinear_margin * kind.host().crystal.spacing());
   if (kind.host().roughness.is_noisy()) {
     radius = std::max(radius, extent + least_noisy_layers * kind.host().crystal.spacing());
   }
   while (radius < widest && kind.expected_error(seed.dipole, radius, method) > goal) {
-    radius *= 1.01;
+    radius *= first_radius_step;
   }
   return radius;
 }
 
-// The part of the error that no radius removes, by its main cause.
+// Returns the main cause of the part of the error that no radius removes.
 Shortfall cause_of_floor(const ErrorParts &error, const Model &model) {
   if (error.roughness > std::max(error.lattice, error.minimization)) return Shortfall::Roughness;
   if (error.lattice > error.minimization) {
     return model.kind().rules().is_driven_by_stress ? Shortfall::Stress : Shortfall::Lattice;
   }
-  return error.minimization < 2.0 * model.round_off() ? Shortfall::RoundOff
-                                                      : Shortfall::Minimization;
+  return error.minimization < round_off_margin * model.round_off() ? Shortfall::RoundOff
+                                                                   : Shortfall::Minimization;
 }
 
-// Of one core at two radii. What their energies differ by beyond their errors is put on the larger.
-// False if the larger radius has not helped as it should.
+// Compares the results for one core at two radii. If the energies disagree, their difference enters
+// the larger crystal's error. Returns whether the error has fallen with the radius as it should.
 bool compare(const Stage &smaller, RelaxedCrystal &larger) {
   Result &result = larger.assessment.result;
   const ErrorParts &before = smaller.result.error;
   const double difference = std::abs(result.formation_energy - smaller.result.formation_energy);
-  if (difference > 2.0 * (before.total() + result.error.total()))
+  if (difference > disagreement_margin * (before.total() + result.error.total()))
     result.error.roughness = std::max(result.error.roughness, difference);
   const double growth = larger.model.domain().free.radius() / smaller.radius;
   return result.error.from_radius() < before.from_radius() * std::pow(growth, -slowest_power);
@@ -90,7 +110,8 @@ class Grower {
     check_given_radius(*kind_, settings_, resources_.ranks);
     const Cluster first_core = seed.core;
     const PointGroup gained_symmetry = seed.gained_symmetry;
-    bool was_near_shell = false;  // a line that had no room has no energy to compare with
+    // A line that came near the shell has no energy to compare with.
+    bool was_near_shell = false;
     for (std::optional<double> radius = start_radius(seed); radius;) {
       const Model model(kind_, seed.defect, {centre_of(seed.defect), *radius},
                         settings_.own_method(), resources_.ranks, resources_.timers);
@@ -112,7 +133,8 @@ class Grower {
       was_near_shell = !kind_->rules().has_energy_near_shell && is_near_shell(relaxed.model);
       radius = next_radius(relaxed, stop, has_helped);
       if (radius) seed = seed_from(relaxed, *kind_);
-      // A smaller crystal's error cannot be trusted against what a larger, finished one has seen.
+      // A finished crystal always replaces a smaller crystal, whose error estimate may have missed
+      // something. An interrupted crystal does so only if its error is smaller.
       if (!best_ || stop != Stop::Interrupted ||
           relaxed.result().error.total() < best_->result().error.total()) {
         best_ = std::move(relaxed);
@@ -140,7 +162,7 @@ class Grower {
     return std::nullopt;
   }
 
-  // The radius nearest to `wanted` that maxatoms allows.
+  // Returns `wanted`, or the largest radius that maxatoms allows if that is less.
   double allowed(double wanted, const Defect &defect) const {
     const double most = settings_.max_atoms.value_or(Settings::default_max_atoms);
     if (atoms_of_crystal(*kind_, wanted + host_.crystal.spacing()) < 0.5 * most) return wanted;
@@ -149,7 +171,8 @@ class Grower {
     return std::min(wanted, radius_of_crystal(*kind_, centre_of(defect), std::min(sites, bound)));
   }
 
-  // Nothing, if it is below `least` or needs too much memory.
+  // Returns the allowed radius, or nothing if that radius is below `least` or needs too much
+  // memory.
   std::optional<double> affordable(double wanted, double least, const Defect &defect) {
     const double radius = allowed(wanted, defect);
     growth_.is_capped = radius < wanted;
@@ -210,7 +233,8 @@ class Grower {
         std::max({radius_for_error(relaxed.model, error, relaxed.updates, goal),
                   kind_->trusted_radius(extent_of(defect)), least_growth * radius});
     growth_.atoms_needed = atoms_of_crystal(*kind_, wanted);
-    // A last step to maxatoms may be shorter. No way is begun whose end is out of reach.
+    // The last step up to maxatoms may be shorter than usual. The memory is checked for the final
+    // radius, so that no growth begins that cannot be finished.
     const std::optional<double> end = affordable(wanted, std::sqrt(least_growth) * radius, defect);
     return end ? std::optional(std::min(*end, most_growth * radius)) : end;
   }

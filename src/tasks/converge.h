@@ -14,12 +14,12 @@ enum class Shortfall {
   MaxAtoms,      ///< The next crystal would have more atoms than allowed.
   Memory,        ///< The next crystal would not fit into memory.
   Roughness,     ///< A larger radius did not help, because the potential is rough.
-  Images,        ///< It did not help, because the far field is that of a large supercell.
+  Images,        ///< A larger radius did not help, because the far field is a supercell's.
   RoundOff,      ///< The error is at round-off.
   Lattice,       ///< The host's lattice constants are too uncertain.
   Stress,        ///< The host's stress does work on a dislocation.
   Minimization,  ///< The forces would fall no further.
-  Wandering,     ///< The core was another one in each crystal.
+  Wandering,     ///< The core changed in each crystal.
   Interrupted,   ///< The monitor has stopped the work.
   OutOfSteps,    ///< A climb to a saddle has used up the user's steps.
 };
@@ -38,7 +38,7 @@ struct Growth {
 // What is known before the first solve.
 struct Prior {
   double formation_energy = 0.0;    // A guess, on which the default tolerance depends.
-  double strain_uncertainty = 0.0;  // That of the host's lattice.
+  double strain_uncertainty = 0.0;  // The host's lattice may be off by this strain.
   std::optional<Climb> climb = {};  // With it, each solve goes to a saddle.
 };
 

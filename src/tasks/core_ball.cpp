@@ -11,14 +11,14 @@ namespace {
 // The numbers in this block were chosen by trial.
 // A search has arrived at this share of the force scale, which is about 1e-3 eV/Å in a metal.
 constexpr double arrived_force = 3e-5;
-// Its energy is then good to so many times Host::noticeable_energy().
+// Its energy is then good to this many times Host::noticeable_energy().
 constexpr double arrived_energy = 10.0;
-// The patternless force fades with the distance from the defect's points. All points within so many
-// bond lengths of an atom count, and about so many points stand for the rest.
+// The patternless force fades with the distance from the defect's points. All points within this
+// many bond lengths of an atom count, and about this many points stand for the rest.
 constexpr double near_range = 1.5;
 constexpr std::size_t most_far_points = 256;
 // That force is made of waves with up to this wave number per bond length. Each phase is scrambled
-// by up to so many radians.
+// by up to this many radians.
 constexpr double largest_wave_number = 20.0;
 constexpr double scrambling = 3.0;
 

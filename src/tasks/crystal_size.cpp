@@ -9,7 +9,7 @@
 namespace multipole_bc {
 namespace {
 
-// Each site of Domain::cluster needs so many bytes for its fields, and for each neighbour in a
+// Each site of Domain::cluster needs this many bytes for its fields, and for each neighbour in a
 // list. Both were measured, and rounded up.
 constexpr double bytes_of_fields = 700.0;
 constexpr double bytes_of_neighbour = 5.0;
@@ -18,9 +18,9 @@ constexpr double bytes_of_history = 7200.0;
 constexpr double most_history = 1e9;
 // Counting more sites than this would itself take time and memory. The limit is a round guess.
 constexpr double most_counted = 1e8;
-// A bisection of so many steps is good to 1e-9 of the radius.
+// A bisection of this many steps is good to 1e-9 of the radius.
 constexpr int bisections = 30;
-// A radius whose crystal has too many sites is cut in steps of so many atomic spacings. The value
+// A radius whose crystal has too many sites is cut in steps of this many atomic spacings. The value
 // was chosen by trial.
 constexpr double trimming_step = 0.01;
 
@@ -66,8 +66,8 @@ double radius_of_crystal(const DefectKind &kind, const Vector3d &centre, double 
 }
 
 double maxatoms_for(double atoms) {
-  constexpr double spare =
-      1.5;  // The number is only a prediction. This factor was chosen by trial.
+  // The number of atoms is only a prediction, so it gets this margin, which was chosen by trial.
+  constexpr double spare = 1.5;
   const double unit = std::pow(10.0, std::floor(std::log10(spare * atoms)) - 1.0);
   return unit * std::ceil(spare * atoms / unit);
 }

@@ -12,7 +12,7 @@ double atoms_of_crystal(const DefectKind &kind, double radius);
 // Returns the largest free radius whose crystal surely has no more atoms. It may be negative.
 double radius_of_crystal(const DefectKind &kind, const Vector3d &centre, double atoms);
 
-// Returns a round value of maxatoms that allows about so many atoms, with some to spare.
+// Returns a round value of maxatoms that allows the given number of atoms, with some to spare.
 double maxatoms_for(double atoms);
 
 // The memory that a crystal needs and has, in bytes, on the machine that is shortest of it.

@@ -9,12 +9,12 @@
 namespace multipole_bc {
 namespace {
 
-// A search takes at most so many steps, which is ten times what a soft interstitial needs. It may
+// A search takes at most this many steps, which is ten times what a soft interstitial needs. It may
 // evaluate the forces twice in each.
 constexpr int most_steps = 2000, most_evaluations = 2 * most_steps;
-// A minimisation whose boundary will be replaced may stop at so many times the force. The remaining
-// force goes into the sources, which leaves an error of second order. The value was chosen by
-// trial.
+// A minimisation whose boundary will be replaced may stop at this many times the force. The
+// remaining force goes into the sources, which leaves an error of second order. The value was
+// chosen by trial.
 constexpr double early_looseness = 30.0;
 
 // Returns the sources H[u] + F on the free sites.

@@ -13,7 +13,7 @@ struct RelaxedCrystal {
   Model model;
   State state;
   Assessment assessment;
-  int updates = 0;  // The boundary was updated so often.
+  int updates = 0;  // The boundary was updated this many times.
 
   const Result &result() const { return assessment.result; }
 };

@@ -5,6 +5,8 @@
 #include "model/result.h"
 #include "solvers/defect_landscape.h"
 
+// These types hold what a calculation uses besides its input: the force field, the ranks, the
+// timers and a monitor. The monitor follows the steps of docs/method.md, "Growing to a tolerance".
 namespace multipole_bc {
 
 /// Watches the plugin's own crystals as they are solved, and may stop them. This base class shows

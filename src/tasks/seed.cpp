@@ -11,29 +11,31 @@
 namespace multipole_bc {
 namespace {
 
-// The core is the atoms within so many bond lengths of a point of the defect. That takes in the
+// The core is the atoms within this many bond lengths of a point of the defect. That takes in the
 // first neighbours, and in bcc the second.
 constexpr double core_width = 1.25;
 // The remaining numbers in this block were chosen by trial.
-// A core that is symmetric out to so many bond lengths beyond the defect is meant to be symmetric.
+// A core that is symmetric out to this many bond lengths beyond the defect is meant to be
+// symmetric.
 constexpr double symmetry_width = 3.0;
-// A seed has the sources out to so many atomic spacings beyond the defect. The solver finds the
+// A seed has the sources out to this many atomic spacings beyond the defect. The solver finds the
 // rest.
 constexpr double source_width = 14.0;
-// A site within so many bond lengths of halfway between two images of the defect is shared by both.
+// A site within this many bond lengths of halfway between two images of the defect is shared by
+// both.
 constexpr double halfway_slack = 1e-4;
-// A nudge of so many bond lengths feels a flat saddle's slope, but crosses no barrier. Atoms that
+// A nudge of this many bond lengths feels a flat saddle's slope, but crosses no barrier. Atoms that
 // are within half of it have come back.
 constexpr double nudge = 0.05;
 constexpr double nudge_undone = 0.5 * nudge;
 // A nudge whose entries are all below this is round-off.
 constexpr double no_nudge = 1e-9;
-// A rough search leaves atoms off by up to so many bond lengths, which is worth no noticeable
+// A rough search leaves atoms off by up to this many bond lengths, which is worth no noticeable
 // energy.
 constexpr double rough_slack = 5e-3;
 // The correctors cannot stand in for a site whose source is above this share of the force scale.
 constexpr double strong_source = 2e-3;
-// The partners of a core's atoms are sought out to so many bond lengths beyond it.
+// The partners of a core's atoms are sought out to this many bond lengths beyond it.
 constexpr double partner_range = 2.0;
 
 // Returns the region that reaches `width` beyond the defect.
@@ -233,7 +235,7 @@ void undo_gained_symmetry(Seed &seed, const ReferenceCrystal &crystal, const Rot
 WarmStart warm_start(const Model &model, const Seed &seed) {
   const Region &free = model.domain().free;
   Field sources = free.sum_of(seed.sources);
-  // Those that the radius cuts off leave a net force, which no defect has.
+  // The sources that the radius cuts off leave a net force, which no defect has.
   Vector3d net = sources.colwise().sum();
   model.ranks().sum_each(net);
   sources.rowwise() -= net.transpose() / static_cast<double>(free.size());

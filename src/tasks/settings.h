@@ -6,7 +6,8 @@
 #include "recognise/free_region.h"
 #include "record/units.h"
 
-// The settings of a calculation. Each is a keyword of docs/fix_multipole_bc.md.
+// The settings of a calculation. Each is a keyword of docs/fix_multipole_bc.md. For the tolerance
+// and the limit on atoms, see docs/method.md, "Growing to a tolerance".
 namespace multipole_bc {
 
 /// Whether the user's own atoms get a clamped shell. Only a front end that runs minimisations of
@@ -15,8 +16,8 @@ enum class Clamp { Auto, Yes, No };
 
 /// The lattice that the result is for. Restart files store it by number.
 enum class HostLattice {
-  Default = 0,  ///< That of the atoms, or the stress-free one if their box is relaxed too.
-  Given = 1,    ///< That of the atoms.
+  Default = 0,  ///< The atoms' lattice, or the stress-free lattice if their box is relaxed too.
+  Given = 1,    ///< The atoms' lattice.
   Relaxed = 2,  ///< The potential's stress-free lattice.
 };
 
@@ -29,14 +30,14 @@ enum class StabilityMode {
 
 /// All that a user can choose. The defaults give a result that is good to 1e-4 eV.
 struct Settings {
-  /// The plugin's own crystal may have so many atoms, which take a few gigabytes.
+  /// The plugin's own crystal may have this many atoms, which take a few gigabytes.
   static constexpr double default_max_atoms = 1e6;
   /// The default tolerance is this energy, in eV or for a line in eV/Å.
   static constexpr double default_tolerance = 1e-4;
   /// For a large defect the default tolerance is this share of its formation energy instead.
   static constexpr double default_relative_tolerance = 1e-5;
 
-  Units units;                      ///< Those of the force field.
+  Units units;                      ///< The units of the force field.
   std::optional<double> tolerance;  ///< The error estimate that the crystal grows to.
   bool has_no_tolerance = false;    ///< Whether one crystal will do, whatever its error.
   std::optional<double> max_atoms;  ///< The most atoms of the plugin's own crystal.

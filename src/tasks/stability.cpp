@@ -8,14 +8,20 @@
 namespace multipole_bc {
 namespace {
 
-// Of the largest force of a mode. The smaller ones do not turn it.
+// The thresholds of this file are round choices, with no recorded calibration.
+
+// A mode is carried to the next ball by its forces above this fraction of the largest force. The
+// smaller forces hardly change its direction.
 constexpr double least_mode_share = 2e-3;
-// The next ball changes a curvature by less than this share of what the last one did.
+// The next ball is expected to change a curvature by less than this fraction of the last change.
 constexpr double next_change = 0.25;
-// Each leaves a saddle for a state of lower energy.
+// Another ball is tried only if its radius is larger by this many atomic spacings.
+constexpr double least_widening = 0.1;
+// A solve leaves at most this many saddles, each for a state of lower energy.
 constexpr int most_escapes = 8;
 
-// Its shell stays where the solved crystal has a far field.
+// Returns a region that reaches `layers` atomic spacings beyond the defect. The region is cut down
+// if its shell would reach beyond the solved crystal's far field.
 FreeRegion region_around_core(const Model &whole, double layers) {
   const Region &known = whole.domain().cluster;
   const Vector3d centre = own_centre(whole.defect(), whole.crystal());
@@ -25,7 +31,7 @@ FreeRegion region_around_core(const Model &whole, double layers) {
                                      layers * whole.crystal().spacing())};
 }
 
-// On a region with another centre.
+// Returns the solved displacements on a region that may have another centre.
 Field displacements_on(const Region &region, const RelaxedCrystal &relaxed) {
   const Region &solved = relaxed.model.domain().coupled;
   const Region near = solved.resized(
@@ -54,7 +60,7 @@ class Inspection {
     double doubt = soft_curvature, radius = 0.0;
     for (const double layers : rules.stability_layers) {
       const FreeRegion region = region_around_core(relaxed.model, layers);
-      if (region.radius < radius + 0.1 * relaxed.model.crystal().spacing()) break;
+      if (region.radius < radius + least_widening * relaxed.model.crystal().spacing()) break;
       radius = region.radius;
       const std::vector<AtomVectors> known = forces_of_modes();
       const std::vector<Mode> before = std::move(spectrum_.modes);
@@ -69,7 +75,7 @@ class Inspection {
   int unstable_modes() const { return spectrum_.unstable(); }
   bool is_in_doubt() const { return is_in_doubt_; }
 
-  // The lower of the two minima along a mix of the unstable modes.
+  // Slides both ways along a mix of the unstable modes, and returns the lower of the two minima.
   Seed escape() const {
     Landscape &landscape = *landscape_;
     const VectorXd force = force_along_modes(landscape, spectrum_.unstable_modes(),
@@ -108,7 +114,7 @@ class Inspection {
   }
 
   std::optional<CoreBall> ball_;
-  DefectLandscape *landscape_ = nullptr;  // the ball's
+  DefectLandscape *landscape_ = nullptr;  // The ball owns this landscape.
   VectorXd position_;
   Spectrum spectrum_;
   bool is_in_doubt_ = false;

@@ -10,8 +10,8 @@ namespace {
 // The vacant sites' displacements are solved to round-off. The cap on the steps is arbitrary.
 constexpr double vacancy_tolerance = 1e-14;
 constexpr int most_vacancy_steps = 1000;
-// An extra atom is linked to the sites that are at most so many bond lengths farther away than the
-// nearest one. The value was chosen by trial.
+// An extra atom is linked to the sites that are at most this many bond lengths farther away than
+// the nearest one. The value was chosen by trial.
 constexpr double link_range = 0.5;
 // A site at that distance counts whatever the round-off, and gets this tiny weight.
 constexpr double link_round_off = 1e-9;

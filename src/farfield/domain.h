@@ -8,11 +8,11 @@ namespace multipole_bc {
 // are filled with the far field when a result is evaluated. See docs/method.md, "Regions and
 // symbols".
 struct Domain {
-  // The source region reaches at least so many atomic spacings beyond the free one. By trial, that
-  // is the fewest from which a power law can be continued.
+  // The source region reaches at least this many atomic spacings beyond the free one. By trial,
+  // that is the fewest from which a power law can be continued.
   static constexpr double least_ring = 6.0;
   // Around a line the sums converge slowly and sites are cheap. Its ring is this multiple of the
-  // free radius, up to so many atomic spacings. Both were chosen by trial.
+  // free radius, up to this many atomic spacings. Both were chosen by trial.
   static constexpr double line_ring = 1.5, widest_line_ring = 60.0;
 
   Domain(const Host &host, const ReferenceField &reference, const FreeRegion &region,

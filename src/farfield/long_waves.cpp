@@ -5,7 +5,7 @@
 namespace multipole_bc {
 namespace {
 
-// Sound waves are checked for stability in so many directions. The number was chosen by trial.
+// Sound waves are checked for stability in this many directions. The number was chosen by trial.
 constexpr int checked_directions = 200;
 
 // Returns the first `count` coefficients of a^-1 b, given the inverse of a's first coefficient.

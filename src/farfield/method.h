@@ -18,10 +18,10 @@ constexpr int max_auto_updates = 20;
 // How the boundary follows from the free atoms. The defaults are the paper's. See docs/method.md,
 // "The iteration".
 struct Method {
-  // The boundary is updated so often. With no value, it is updated until it stops changing.
+  // The boundary is updated this many times. With no value, it is updated until it stops changing.
   std::optional<int> order = 2;
   Window window = Window::Sharp;
-  int terms = 3;  // The multipole expansion keeps so many powers of the distance.
+  int terms = 3;  // The multipole expansion keeps this many powers of the distance.
   PredictorKind predictor = PredictorKind::Multipole;
 
   static Method fastest() { return {std::nullopt, Window::Sharp, 3, PredictorKind::Lattice}; }

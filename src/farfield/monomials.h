@@ -7,7 +7,7 @@
 namespace multipole_bc {
 
 // The monomials x^p y^q z^r up to a total degree, listed by degree. They index the moments of
-// sources and of force constants.
+// sources and of force constants. See docs/method.md, "The multipole predictor".
 class Monomials {
  public:
   explicit Monomials(int max_degree);

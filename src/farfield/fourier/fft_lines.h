@@ -4,6 +4,7 @@
 
 #include "farfield/fourier/fft_plan.h"
 
+// These Fourier transforms serve the convolutions of docs/method.md, "The lattice predictor".
 namespace multipole_bc {
 
 // Returns Eigen's transform, which every build has and every processor can run.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+// The convolutions of docs/method.md, "The lattice predictor", choose the size of their grids here.
 namespace multipole_bc {
 
 // Returns the smallest length of at least `least` that has no prime factor above `largest_prime`.

@@ -6,8 +6,8 @@
 namespace multipole_bc {
 namespace {
 
-// The series is sampled in so many directions over half a turn, as chosen by trial. The other half
-// follows from the parity of each power.
+// The series is sampled in this many directions over half a turn, as chosen by trial. The other
+// half follows from the parity of each power.
 constexpr int sampled_directions = 192;
 // A harmonic below this share of the largest is round-off, which the transform would magnify.
 constexpr double least_harmonic = 1e-11;
@@ -71,7 +71,7 @@ AngularSeries::AngularSeries(const Crystal &crystal,
 
 MatrixXd AngularSeries::evaluate(const std::vector<Vector3d> &points, Index first,
                                  Index count) const {
-  constexpr Index batch = 128;  // The waves of so many points stay in the cache.
+  constexpr Index batch = 128;  // The waves of this many points stay in the cache.
   const auto size = static_cast<Index>(points.size());
   MatrixXd values = MatrixXd::Zero(size, count);
   for (Index begin = 0; begin < size; begin += batch) {

@@ -8,15 +8,15 @@ namespace multipole_bc {
 namespace {
 
 // The numbers in this block were chosen by trial.
-// The residual of the series is corrected out to so many atomic spacings. Relative to G, the
+// The residual of the series is corrected out to this many atomic spacings. Relative to G, the
 // correction falls as r^-6.
 constexpr double corrected_layers = 24.0;
-// That radius is also at least so many ranges of the force constants, and so many cell edges.
+// That radius is also at least this many ranges of the force constants, and this many cell edges.
 constexpr double corrected_ranges = 3.0, corrected_cells = 6.0;
 // Within this share of that radius the series diverges, and is left out. The digits are odd, so
 // that no shell of sites lies on the border.
 constexpr double hollow_share = 0.2137;
-// The grid is padded by so many periods, over which the waves along the line fall to 1e-5.
+// The grid is padded by this many periods, over which the waves along the line fall to 1e-5.
 constexpr double padding = 2.0;
 
 double corrected_radius(const Host &host) {

@@ -19,7 +19,7 @@ class LineGreen {
   Field apply(const Region &from, const Field &sources, const Region &to) const;
   double truncation_error() const { return truncation_error_; }
 
-  static constexpr int powers = 6;  // The series has so many powers of z, as chosen by trial.
+  static constexpr int powers = 6;  // The series has this many powers of z, as chosen by trial.
 
  private:
   // Each column belongs to one wave, and holds a square block over the sublattices and directions.

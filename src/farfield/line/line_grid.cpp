@@ -10,9 +10,9 @@ namespace {
 // These numbers affect only the speed, and were chosen by trial.
 // The lengths of the transforms have no prime factor above this.
 constexpr int largest_fast_prime = 7;
-// So many neighbours in memory are transformed together, to use whole cache lines and pages.
+// This many neighbours in memory are transformed together, to use whole cache lines and pages.
 constexpr Index lines_at_once = 8;
-// A thread is started only for at least so many lines.
+// A thread is started only for at least this many lines.
 constexpr Index least_lines_of_thread = 64;
 // A grid is first tried just above the width, and is widened by this factor while it is too skew.
 constexpr double first_widening = 1.0 + 1e-6, widening = 1.02;

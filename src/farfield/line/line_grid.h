@@ -5,6 +5,7 @@
 #include "lattice/region.h"
 #include "support/packs.h"
 
+// This is the grid of the convolutions in docs/line_method.md, "The Green's function".
 namespace multipole_bc {
 
 // A periodic grid of cells around a line, one period long, on which LineGreen takes the Fourier

@@ -3,6 +3,8 @@
 #include "farfield/fourier/fft_lines.h"
 #include "farfield/point/wave_grid.h"
 
+// A convolution multiplies by its kernel in Fourier space. See docs/method.md, "The lattice
+// predictor".
 namespace multipole_bc {
 
 // The Fourier transform of a kernel: a Hermitian matrix at each of this rank's wave vectors. A

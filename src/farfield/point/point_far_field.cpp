@@ -10,11 +10,16 @@
 namespace multipole_bc {
 namespace {
 
-// Half the width of the supercell whose phonons are checked, in bond lengths.
+// The thresholds of this file are round choices, with no recorded calibration.
+
+// The phonons are checked in a supercell whose half width is at least this many bond lengths.
 constexpr double stability_reach = 8.0;
-// The solver's many convolutions get a grid of their own if that is so much narrower.
+// The solver makes many convolutions. They get a grid of their own if the general grid is wider
+// than they need by more than this factor.
 constexpr double worth_a_grid = 1.15;
-// They outlive their models, at about 10 MB for each sublattice.
+// Two sums of radii may differ by this relative round-off.
+constexpr double reach_round_off = 1e-12;
+// This many small grids are kept for later models. Each takes about 10 MB for each sublattice.
 constexpr std::size_t kept_grids = 4;
 constexpr double most_sites_of_kept_grid = 5e4;
 
@@ -33,7 +38,8 @@ class PointMedium : public Medium {
     return *green_;
   }
 
-  // With the last green(). A check or a hop makes many small models, which share theirs.
+  // Returns a convolution with the result of the last call of green(). A check of stability or a
+  // hop makes many small models, which share their convolutions.
   std::shared_ptr<Convolution> convolution(double reach, const Communicator &ranks) const {
     for (const Grid &grid : recent_) {
       if (grid.ranks == &ranks && grid.reach >= reach && grid.reach <= worth_a_grid * reach)
@@ -98,7 +104,8 @@ class PointFarField : public FarField {
     return multipole_bc::multipole_field(expansion(boundary), region, domain().free);
   }
 
-  // A boundary is asked for twice in a row: for the shell, and then for the evaluation.
+  // The last expansion is kept, since each is needed twice in a row: for the shell, and then for
+  // the evaluation ball.
   const HarmonicSeries &expansion(const Boundary &boundary) const {
     if (!expansion_ || expanded_ != boundary.moments.values) {
       expansion_ = multipole_expansion(
@@ -127,8 +134,9 @@ class PointFarField : public FarField {
     const double narrow = domain().free.radius() + stepped.radius();
     double chosen = reach <= narrow && wide > worth_a_grid * narrow ? narrow : wide;
     const double with_correctors = domain().sources.radius() + outermost().radius();
-    if (reach > (1.0 + 1e-12) * wide) chosen = with_correctors;
-    // The solver's own grid must be tight. Any that is there will do for the rest.
+    if (reach > (1.0 + reach_round_off) * wide) chosen = with_correctors;
+    // The solver's own grid must be tight. For other uses, any existing grid that is wide enough
+    // will do.
     const auto made = convolutions_.lower_bound(chosen);
     if (made != convolutions_.end() && (chosen != narrow || made->first <= worth_a_grid * narrow))
       return *made->second;
@@ -144,9 +152,11 @@ class PointFarField : public FarField {
   const PointMedium &medium_;
   Timers &timers_;
   mutable std::optional<HarmonicSeries> expansion_;
-  mutable MatrixXd expanded_;  // its moments
+  // These are the moments from which `expansion_` was made.
+  mutable MatrixXd expanded_;
   mutable double truncation_error_ = 0.0, capped_green_error_ = 0.0, image_density_ = 0.0;
-  mutable std::map<double, std::shared_ptr<Convolution>> convolutions_;  // by reach
+  // The key is the reach.
+  mutable std::map<double, std::shared_ptr<Convolution>> convolutions_;
 };
 
 std::unique_ptr<FarField> PointMedium::far_field(Domain domain, const Method &method,

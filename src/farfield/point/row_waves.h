@@ -4,6 +4,8 @@
 #include "farfield/point/wave_grid.h"
 #include "lattice/region.h"
 
+// These types do the first of a convolution's three transforms, along the rows of sites. See
+// docs/method.md, "The lattice predictor".
 namespace multipole_bc {
 
 // Lists the rows of sites in some planes of a ball, and the rank that holds their values. The sites

@@ -6,6 +6,7 @@
 #include "support/algebra.h"
 #include "support/packs.h"
 
+// This is the grid of the convolutions in docs/method.md, "The lattice predictor".
 namespace multipole_bc {
 
 // A grid of cells for Fourier transforms, and the division of its wave vectors among the ranks. See

@@ -20,8 +20,8 @@ namespace {
 // A few multipoles cannot stand for the sources far from the line. From this share of the free
 // radius on, the correctors gradually take those sources over.
 constexpr double expanded_share = 0.6;
-// A core by the shell has glided off if it has moved by so many bond lengths, and by this share of
-// its extent.
+// A core by the shell has glided off if it has moved by this many bond lengths, and by this share
+// of its extent.
 constexpr double least_glide = 3.0;
 constexpr double least_glide_of_extent = 0.5;
 
@@ -40,6 +40,7 @@ Dislocation::Dislocation(const std::shared_ptr<const Medium> &medium, const Volt
     : LineOfDefects(medium, ReferenceField(volterra_field(line, medium->host())), rules_for(line),
                     laws_for(line)) {}
 
+// KindRules explains each of these numbers. They were chosen by trial.
 KindRules Dislocation::rules_for(const VolterraField &line) {
   KindRules rules = line_rules();
   // Volterra's field goes from -b / 2 to b / 2 around the line.

@@ -10,9 +10,9 @@ namespace multipole_bc {
 namespace {
 
 // The numbers in this block were chosen by trial.
-// The core forms within a free radius of so many Burgers vectors.
+// The core forms within a free radius of this many Burgers vectors.
 constexpr double first_burgers_vectors = 11.0;
-// The sites within so many bond lengths of the line get forces of this share of the force scale.
+// The sites within this many bond lengths of the line get forces of this share of the force scale.
 // Those move atoms by about that share of a bond, which is too little to leave a minimum.
 constexpr double shaken_radius = 3.0;
 constexpr double core_shake = 3e-3;

@@ -3,6 +3,8 @@
 #include "tasks/resources.h"
 #include "tasks/seed.h"
 
+// A dislocation that is inserted into a perfect crystal starts from its Volterra field. See
+// docs/line_method.md, "A dislocation's field".
 namespace multipole_bc {
 
 // Returns the seed of a dislocation that no atoms describe, by relaxing its elastic field. The core

@@ -2,8 +2,9 @@
 
 #include "model/defect_kind.h"
 
-// The one place that chooses a kind of defect. The choice follows from whether the host repeats
-// along a line, whether it is a plane, and whether there is a reference field.
+// This is the one place that chooses a kind of defect. The choice follows from whether the host
+// repeats along a line, whether it is a plane, and whether there is a reference field. See
+// docs/line_method.md, "The method for lines", for how the kinds differ.
 namespace multipole_bc {
 
 // Prepares a host for defects. Throws Failure if the host is unstable.

@@ -25,7 +25,7 @@ struct LineFields {
   double extra_stress = 0.0;  // This is the same slope for all extra atoms together.
   // This formation energy has the anharmonic part summed over all of Domain::sources.
   double energy = 0.0;
-  // A rough potential makes the energy and the summed stress uncertain by so much.
+  // A rough potential makes the energy and the summed stress uncertain by this much.
   double mismatch = 0.0, stress_noise = 0.0;
 };
 

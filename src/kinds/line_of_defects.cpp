@@ -19,10 +19,10 @@ namespace {
 // for all sources beyond that edge.
 constexpr double standing_in_share = 0.7;
 // The sources on the cut fade out, because at a sharp end they would feed themselves. They do so
-// over so many bond lengths, but at most over this share of the source radius.
+// over this many bond lengths, but at most over this share of the source radius.
 constexpr double cut_fading = 6.0;
 constexpr double most_cut_fading = 0.3;
-// The guess at the error takes the core to be so many atomic spacings wide.
+// The guess at the error takes the core to be this many atomic spacings wide.
 constexpr double guessed_core_length = 0.5;
 
 // Returns the sites' places across the line, from the region's centre.

@@ -28,7 +28,7 @@ struct BallEnergy {
   SiteResponse response;
   Field harmonic_forces;  // This is H[u].
   Tail energy_beyond;     // The value of this anharmonic energy is part of the formation energy.
-  double energy_mismatch = 0.0;  // A rough potential makes the energy uncertain by so much.
+  double energy_mismatch = 0.0;  // A rough potential makes the energy uncertain by this much.
 };
 
 BallEnergy perfect_crystal(const Region &sources) {

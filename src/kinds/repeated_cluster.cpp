@@ -5,8 +5,8 @@
 namespace multipole_bc {
 namespace {
 
-// The images are listed anew once an atom has moved so many bond lengths along the line. The value
-// was chosen by trial, and affects only the speed.
+// The images are listed anew once an atom has moved this many bond lengths along the line. The
+// value was chosen by trial, and affects only the speed.
 constexpr double leeway = 0.25;
 
 }  // namespace

@@ -2,6 +2,8 @@
 
 #include "model/defect_kind.h"
 
+// The potential sees only clusters in empty space, so a line's periodic images are added as atoms.
+// See docs/line_method.md, "The method for lines".
 namespace multipole_bc {
 
 // One period of a line's atoms, with as many of their images along the line as they feel. The atoms
@@ -25,7 +27,7 @@ class RepeatedCluster : public PeriodicCluster {
   ForceField &force_field_;
   Shortcut shortcut_;
   const Communicator &ranks_;
-  // Each atom of the cluster is an original moved by so many periods. The originals come first.
+  // Each atom of the cluster is an original moved by a number of periods. The originals come first.
   std::vector<std::pair<Index, int>> copies_;
   // The originals had these coordinates along the line when the images were listed.
   std::vector<double> listed_heights_;

@@ -7,7 +7,7 @@
 namespace multipole_bc {
 namespace {
 
-// A displacement of the shell below so many bond lengths is noise. The value was chosen by trial.
+// A displacement of the shell below this many bond lengths is noise. The value was chosen by trial.
 constexpr double negligible_displacement = 1e-6;
 
 }  // namespace

@@ -50,7 +50,7 @@ constexpr double least_image_margin = 4.0;
 
 // The dipole of any defect, on the cases of `energy`.
 namespace dipole {
-// A unit strain changes a dipole by about so many times itself. This is a usual ratio of the
+// A unit strain changes a dipole by about this many times itself. This is a usual ratio of the
 // third-order elastic constants to those of second order.
 constexpr double polarisability = 15.0;
 // A mode that holds an energy E changes the dipole by sqrt(2 E p), where p is the mode's part of
@@ -74,15 +74,15 @@ constexpr double dipole_margin = 2.0;
 
 // A dislocation's core, on the cases of test_dislocations.py and test_line_errors.py.
 namespace dislocation {
-// Windows follow no law of decay until they are wider than so many Burgers vectors.
+// Windows follow no law of decay until they are wider than this many Burgers vectors.
 constexpr double core_radius = 9.0;
-// Partials glide far under a small strain. The core is taken as so many times more polarisable than
-// a hole of its width.
+// Partials glide far under a small strain. The core is taken as this many times more polarisable
+// than a hole of its width.
 constexpr double softness = 7.0;
 // Each update lets the partials part a little further, and the forces show only the next such step.
-// They take about so many steps in all.
+// They take about this many steps in all.
 constexpr double spreading_updates = 14.0;
-// A partial within so many bond lengths of the shell has been stopped there.
+// A partial within this many bond lengths of the shell has been stopped there.
 constexpr double least_room = 2.0;
 // Such partials may still gain this share of the prelogarithmic factor, which is about what they
 // gain by parting five times as far.

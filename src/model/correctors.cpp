@@ -7,7 +7,7 @@ namespace multipole_bc {
 namespace {
 
 // The numbers in this block were chosen by trial.
-// The outermost layer of the free region is so many atomic spacings thick. Its sources have a few
+// The outermost layer of the free region is this many atomic spacings thick. Its sources have a few
 // times the squared norm of all that lie outside.
 constexpr double outermost_layer = 1.0;
 // A source above this share of the force scale is part of the core, and correctors would then grow

@@ -22,7 +22,7 @@ struct State;
 // The numbers and rules in which the kinds differ. The defaults are those of a point defect in
 // three dimensions. Each number was chosen by trial, unless its comment says otherwise.
 struct KindRules {
-  // Atoms move along so many of the axes x, y and z.
+  // Atoms move along this many of the axes x, y and z.
   int dimensions = 3;
   // Whether a solve keeps the point symmetry of its start. If it does, an escape from a saddle that
   // has gained nothing can be tried again with less symmetry.
@@ -31,7 +31,7 @@ struct KindRules {
   // shell is measured against this plus the shell's own displacement.
   double reference_displacement = 0.0;
 
-  // The error estimate holds if the free radius reaches beyond the defect by so many atomic
+  // The error estimate holds if the free radius reaches beyond the defect by this many atomic
   // spacings, and by this share of the defect's extent.
   double trusted_layers = 4.5;
   double trusted_share_of_extent = 0.5;
@@ -45,7 +45,7 @@ struct KindRules {
   // Whether the nonlinear correctors must be there before the first step, because the defect would
   // feel a force without them.
   bool starts_with_correctors = false;
-  // One solve renews the correctors at most so often.
+  // One solve renews the correctors at most this many times.
   int most_corrector_updates = 4;
 
   // The share of ErrorParts::boundary that the core's own soft modes may still gain. That energy
@@ -55,7 +55,7 @@ struct KindRules {
   // comes from the uncertainty of the host's strain.
   bool is_driven_by_stress = false;
 
-  // Unstable modes are sought on balls that reach so many atomic spacings beyond the defect. The
+  // Unstable modes are sought on balls that reach this many atomic spacings beyond the defect. The
   // first shows the modes of most cores, and a long string of displaced atoms needs the next.
   std::vector<double> stability_layers = {4.5, 7.0, 11.0};
   // Whether the defect's own motion is always a soft mode. A mode that is too flat to tell its sign
@@ -110,7 +110,7 @@ class DefectKind {
   // Returns the free radius from which the error estimate holds for a defect of this extent. The
   // dipole is then usually good to 1e-3.
   double trusted_radius(double extent) const;
-  // Returns the laws of the errors after so many updates of the boundary.
+  // Returns the laws of the errors after the given number of updates of the boundary.
   virtual Convergence convergence(const Method &method, int updates) const = 0;
   // Guesses the error of the energy before any solve. The guess is good to a factor of about ten.
   virtual double expected_error(const Matrix3d &dipole, double radius,

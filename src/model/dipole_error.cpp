@@ -7,8 +7,8 @@
 namespace multipole_bc {
 namespace {
 
-// The core's strain is fitted out to so many bond lengths beyond the defect, and over at least this
-// share of the free radius. Both were chosen by trial.
+// The core's strain is fitted out to this many bond lengths beyond the defect, and over at least
+// this share of the free radius. Both were chosen by trial.
 constexpr double fitted_margin = 2.0;
 constexpr double least_fitted_share = 0.5;
 

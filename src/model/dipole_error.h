@@ -3,7 +3,8 @@
 #include "model/model.h"
 #include "model/result.h"
 
-// The error estimate of the elastic dipole. See docs/accuracy.md, "The dipole's error".
+// The error estimate of the elastic dipole. See docs/method.md, "Moments", for the dipole, and
+// docs/accuracy.md, "The dipole's error", for the estimate.
 namespace multipole_bc {
 
 // Returns the size of the mean strain around the defect, under a smooth field on Domain::free. All

@@ -2,6 +2,8 @@
 
 #include "model/model.h"
 
+// After a solve, the atoms are matched with the lattice sites again. See docs/method.md, "Growing
+// to a tolerance".
 namespace multipole_bc {
 
 // Returns a field that has vector_of(atom) on the site to which `route` leads from each atom, and

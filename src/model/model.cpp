@@ -29,7 +29,8 @@ double Model::atoms_in(const Region &region) const {
 
 // Each site's energy is compared with the same rounded e0, so the errors of all sites add up.
 double Model::round_off() const {
-  constexpr double roundings = 8.0;  // A site's energy is off by so many epsilons, chosen by trial.
+  constexpr double roundings =
+      8.0;  // A site's energy is off by this many epsilons, chosen by trial.
   const double of_site = std::numeric_limits<double>::epsilon() *
                          (host().energy_scale() + roundings * largest_entry(host().site_energies));
   return (host().round_off() + static_cast<double>(domain().cluster.size()) * of_site) /

@@ -4,8 +4,9 @@
 
 #include "farfield/force_moments.h"
 
-// The figures that are reported for a defect, in the units of the force field. docs/conventions.md
-// defines them, and docs/accuracy.md, "The error estimate", explains their errors.
+// The figures that are reported for a defect, in the units of the force field. See docs/method.md,
+// "The energy" and "Moments". docs/conventions.md defines the figures, and docs/accuracy.md, "The
+// error estimate", explains their errors.
 namespace multipole_bc {
 
 // The estimate of the formation energy's error, split by cause. No part is negative.
@@ -45,7 +46,7 @@ struct Result {
 
 // An entry in the history: the result of one minimisation, or of one of the plugin's own crystals.
 struct Stage {
-  int order = 0;  // The boundary has been updated so often.
+  int order = 0;  // The boundary has been updated this many times.
   double radius = 0.0;
   Result result;
   double force_evaluations = 0.0;  // These are counted from the start of the calculation.

@@ -10,7 +10,7 @@ namespace {
 // A state counts as symmetric if no atom is off by more bond lengths than this. The energy changes
 // only to second order in that part, which is far below round-off.
 constexpr double ignored_asymmetry = 1e-9;
-// A far field's asymmetry of up to so many bond lengths is taken for the error of its quadrature.
+// A far field's asymmetry of up to this many bond lengths is taken for the error of its quadrature.
 // The value was chosen by trial.
 constexpr double quadrature_error = 1e-6;
 

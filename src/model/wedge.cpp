@@ -11,9 +11,9 @@ namespace multipole_bc {
 namespace {
 
 // The numbers in this block were chosen by trial.
-// Strain may shorten a pair that lies a reach inside the surface by so many bond lengths.
+// Strain may shorten a pair that lies a reach inside the surface by this many bond lengths.
 constexpr double layer_slack = 0.15;
-// The wedge is made anew once an atom has moved so many bond lengths farther than any has now.
+// The wedge is made anew once an atom has moved this many bond lengths farther than any has now.
 constexpr double spare_move = 0.3;
 
 std::set<std::pair<Site, int>> changed_sites_of(const Defect &defect) {

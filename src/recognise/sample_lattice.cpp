@@ -128,6 +128,7 @@ void check_no_dislocation(const Atoms &atoms, const SampleLayout &layout,
       return section && (!section->dislocations().empty() ||
                          (section->end_of_fault() && !layout.is_periodic_cell()));
     };
+    // These five heights are evenly spread over the box edge.
     const std::array<double, 5> heights = {0.0, 0.4, 0.8, 0.2, 0.6};
     if (!layout.filled[axis] || axis == layout.line) continue;
     if (!std::all_of(heights.begin(), heights.end(), shows_one)) continue;

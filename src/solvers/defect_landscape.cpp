@@ -11,7 +11,7 @@ namespace {
 // A sum of energies has about this relative noise. The value was chosen by trial, above the
 // round-off of the arithmetic, since tabulated potentials add to that.
 constexpr double energy_noise = 2e-11;
-// A smooth potential is harmonic over so many bond lengths, and the change of its forces is still
+// A smooth potential is harmonic over this many bond lengths, and the change of its forces is still
 // far above round-off.
 constexpr double smooth_difference = 1e-6;
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+// A minimisation leaves some force, and its history shows how much energy that force is worth. See
+// docs/method.md, "The solver".
 namespace multipole_bc {
 
 // The energies and forces along a minimisation. They show how much energy a given force was still

@@ -149,6 +149,7 @@ class PathFinder {
     Profile profile{{0.0, {from, 0.0}}, {1.0, {to, 0.0}}};
     VectorXd bend = VectorXd::Zero(way.size());
     const bool swerves = plane_minima_.empty() && plan_.swerve.size() > 0;
+    // The factor 4 makes the parabola t (1 - t) reach the full swerve halfway.
     if (swerves) bend = 4.0 * plan_.swerve;
     for (int n = 1; n < intervals; ++n) {
       const double t = double(n) / intervals;

@@ -51,7 +51,7 @@ constexpr double least_backtrack = 0.1, most_backtrack = 0.6, blind_backtrack = 
 // A trial that is too short grows by at most this factor.
 constexpr double most_extension = 30.0;
 
-// A long search has many soft modes, so it remembers one more secant after each run of so many
+// A long search has many soft modes, so it remembers one more secant after each run of this many
 // steps.
 constexpr std::size_t steps_that_earn_memory = 150;
 

@@ -1,12 +1,16 @@
 """Energies, dipoles and barriers of crystal defects in the infinite crystal.
 
-defect = multipole_bc.solve(atoms, "eam/alloy", "* * Cu_mishin1.eam.alloy Cu")
+`solve` relaxes a defect, and `barrier` finds the saddle of a hop. `load` reads a stored result,
+and `report` draws one.
+
+    defect = multipole_bc.solve(atoms, "eam/alloy", "* * Cu_mishin1.eam.alloy Cu")
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 from multipole_bc._installation import EXAMPLES, PLUGINS, POTENTIALS, prepare_lammps
+from multipole_bc.diagnostics import Diagnostic
 from multipole_bc.errors import FormatError, InputError, MultipoleError, MultipoleWarning
 
 __all__ = [
@@ -14,6 +18,7 @@ __all__ = [
     "PLUGINS",
     "POTENTIALS",
     "Defect",
+    "Diagnostic",
     "FormatError",
     "Hop",
     "InputError",
@@ -33,7 +38,8 @@ if TYPE_CHECKING:
     from multipole_bc.results import Defect, Hop
 else:
     # `import lammps` and each start of `lmp` import this package, and must not wait for ASE.
-    _HOMES = {
+    # So each of these names is imported from its module when it is first used.
+    _MODULE_OF = {
         "barrier": "_calls",
         "solve": "_calls",
         "load": "_loading",
@@ -43,9 +49,9 @@ else:
     }
 
     def __getattr__(name: str) -> object:
-        if name not in _HOMES:
+        if name not in _MODULE_OF:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})

@@ -17,8 +17,12 @@ def _report(options: argparse.Namespace) -> None:
     output = options.output or options.result.parent / f"{options.result.stem}.html"
     check_writable({"the output": output})
     if real_path(output) in [real_path(read) for read in (options.result, options.dump) if read]:
-        raise MultipoleError(f"The output would replace {output}. Give it a name of its own.")
-    result = read_result(options.result, options.dump, options.elements)
+        raise MultipoleError(
+            f"The output would replace {output}. Give it a name of its own.",
+            code="output_replaces_input",
+            values={"file": str(output)},
+        )
+    result, _ = read_result(options.result, options.dump, options.elements)
     report(result, output, name=options.result.name)
 
 
@@ -39,7 +43,7 @@ def main() -> None:
     try:
         _report(options)
     except MultipoleError as error:
-        sys.exit(str(error))
+        sys.exit(str(error.diagnostic))
     except OSError as error:
         sys.exit(f"Cannot use the file {error.filename}: {error.strerror}. Check its name.")
 

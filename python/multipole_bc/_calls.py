@@ -1,8 +1,7 @@
-"""`solve` and `barrier`: write a deck, run it, and bring the result back."""
+"""`solve` and `barrier` write a deck, run it, and bring its result into the user's axes."""
 
 from __future__ import annotations
 
-import re
 import warnings
 from collections.abc import Iterable, Mapping
 from numbers import Integral
@@ -12,25 +11,28 @@ import numpy as np
 from ase import Atoms
 from numpy.typing import ArrayLike
 
-from multipole_bc._arrays import Array, vector_of
+from multipole_bc._arrays import Array
+from multipole_bc._checks import illegal_value, vector_of
+from multipole_bc._deck import Deck, new_deck
 from multipole_bc._document import Document, document_text, points_of, read_document
 from multipole_bc._dump import dump_text, read_dump
 from multipole_bc._files import replace_file
-from multipole_bc._loading import result_of
-from multipole_bc._options import OF_THE_PACKAGE, Keywords, Options
+from multipole_bc._options import Keywords, Options
+from multipole_bc._output import Record
+from multipole_bc._placement import Placement, moved_document
 from multipole_bc._potential import Potential
-from multipole_bc._process import Lammps, new_deck
+from multipole_bc._process import Lammps
 from multipole_bc._progress import THERMO, listener
+from multipole_bc._reader import result_of
 from multipole_bc._sample import Sample
-from multipole_bc._words import Deck
+from multipole_bc._stored_diagnostics import keys_for
+from multipole_bc._wording import Wording, exception_for
+from multipole_bc.diagnostics import Diagnostic
 from multipole_bc.errors import InputError, MultipoleError, MultipoleWarning
 from multipole_bc.results import Defect, Frame, Hop
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
-
-_LATTICE_COMMAND = "a lattice command that matches the atoms"
-_ATOM_ID = re.compile(r"(?<=\batom )\d+\b")
 
 
 def solve(
@@ -38,21 +40,22 @@ def solve(
 ) -> Defect:
     """Relax the defect in `atoms`, in the infinite crystal. `atoms` is not changed.
 
-    `pair_style` and `pair_coeff`, which is one line or a list of them, are as in LAMMPS with
-    `units metal`. Vectors, given and returned, are in the axes of `atoms`.
+    `pair_style` and `pair_coeff` are as in LAMMPS with `units metal`. `pair_coeff` is one line or
+    a list of lines. All vectors that you give or get are in the axes of `atoms`.
 
-    The keywords are those of fix multipole_bc, such as `tolerance=1e-5`, `host="relaxed"`,
-    `stability="escape"`, `line="z"`, `burgers`, `center`, `file` and `dump`, and:
+    The keywords are those of `fix multipole_bc`, such as `tolerance=1e-5`, `host="relaxed"`,
+    `stability="escape"`, `line="z"`, `burgers`, `center`, `file` and `dump`. Python adds these:
 
-    elements: the chemical symbol of each atom type, if `pair_coeff` does not name them
-    dimension: 2 for a plane crystal
-    ftol, maxiter, maxeval: the limits of the relaxation of `atoms`
-    commands: lines such as "pair_modify shift yes"
-    ranks: the number of MPI processes
-    progress: True prints it, and a function is called with each line
-    log: a file for all that LAMMPS prints
+    - `elements` gives the chemical symbol of each atom type, if `pair_coeff` does not name them.
+    - `dimension` is 2 for a plane crystal.
+    - `ftol`, `maxiter` and `maxeval` limit the relaxation of `atoms`.
+    - `commands` are further lines for LAMMPS, such as `"pair_modify shift yes"`.
+    - `ranks` is the number of MPI processes.
+    - `progress=True` prints the progress. If it is a function, it is called with each line.
+    - `log` names a file for all that LAMMPS prints.
 
-    Raises `MultipoleError`. A doubtful result gives a `MultipoleWarning`.
+    A call that fails raises `MultipoleError`. A doubtful result gives a `MultipoleWarning`, and
+    keeps it in `diagnostics`. Each error and each warning has a `code`.
     """
     call = _Call(atoms, pair_style, pair_coeff, keywords)
     result = call.run(None, needs_atoms=True)
@@ -72,11 +75,17 @@ def barrier(
 ) -> Hop:
     """Find the highest saddle of a hop, in the infinite crystal.
 
-    `moves` maps indices of `atoms` to roughly where those atoms end. `final` gives the same as
-    the last image of a NEB does. With neither, `atoms` must be near a saddle already.
-    `images`, or a `dump`, keeps the atoms along the path, which takes half as long again.
+    There are three ways to say which hop is meant:
 
-    The other arguments are those of `solve`. Its limits hold for the saddle's search too.
+    - `moves` maps indices of `atoms` to the rough positions where those atoms end.
+    - `final` holds the same atoms at the end of the hop, as the last image of a NEB does.
+    - If you give neither, `atoms` must be near a saddle already.
+
+    With `images=True` or a `dump`, the result keeps the atoms along the path. The call then takes
+    half as long again.
+
+    The other arguments are those of `solve`. `ftol`, `maxiter` and `maxeval` also limit the search
+    for the saddle.
     """
     call = _Call(atoms, pair_style, pair_coeff, keywords)
     result = call.run(_targets(atoms, moves, final), images or call.options.dump is not None)
@@ -87,26 +96,41 @@ def barrier(
 def _targets(
     atoms: Atoms, moves: Mapping[Any, ArrayLike] | None, final: Atoms | None
 ) -> dict[int, Array]:
+    """Map the index of each atom that has a target to that target, in the user's axes."""
     if final is not None:
         is_alike = isinstance(final, Atoms) and np.array_equal(final.numbers, atoms.numbers)
         if moves is not None or not is_alike or not np.allclose(final.cell, atoms.cell):
-            raise InputError("Give as final the same atoms in the same order and cell, or moves.")
+            raise InputError(
+                "Give as final the same atoms in the same order and cell, or moves.",
+                code="final_does_not_match",
+            )
         moves = dict(enumerate(final.positions))
     if moves is None:
         return {}
     if not isinstance(moves, Mapping) or not moves:
-        raise InputError(f"Illegal value {moves!r} for moves. Give {{index: (x, y, z), ...}}.")
+        raise illegal_value(moves, "moves", "{index: (x, y, z), ...}")
     targets: dict[int, Array] = {}
     for index, place in moves.items():
         if not isinstance(index, Integral) or not -len(atoms) <= int(index) < len(atoms):
-            raise InputError(f"moves has no atom {index!r}. Give an index below {len(atoms)}.")
-        if int(index) % len(atoms) in targets:
-            raise InputError(f"moves gives atom {index} two targets. Give each atom once.")
-        targets[int(index) % len(atoms)] = vector_of(place, f"the target of atom {index}")
+            raise InputError(
+                f"moves has no atom {index!r}. Give an index below {len(atoms)}.",
+                code="unknown_atom",
+                values={"atom": index},
+            )
+        atom = int(index) % len(atoms)
+        if atom in targets:
+            raise InputError(
+                f"moves gives atom {index} two targets. Give each atom once.",
+                code="two_targets",
+                values={"atom": atom},
+            )
+        targets[atom] = vector_of(place, f"the target of atom {index}")
     return targets
 
 
 class _Call:
+    """A call holds the checked arguments of `solve` or `barrier`."""
+
     def __init__(
         self, atoms: Atoms, pair_style: str, pair_coeff: str | Iterable[str], keywords: Keywords
     ) -> None:
@@ -115,9 +139,11 @@ class _Call:
         self.potential = Potential.parse(
             pair_style, pair_coeff, options.elements, self.sample.elements
         )
+        center = None if options.center is None else vector_of(options.center, "center")
+        self.placement = Placement(self.sample, center)
 
     def run(self, targets: Mapping[int, Array] | None, needs_atoms: bool) -> Defect | Hop:
-        """`targets` is None for no hop, and empty for atoms that are by its saddle."""
+        """`targets` is None if no hop is wanted. It is empty if the atoms are near a saddle."""
         options = self.options
         lammps = Lammps.find(options.ranks)
         with new_deck() as deck:
@@ -126,15 +152,20 @@ class _Call:
                 deck, ["file", file, *(["dump", dump] if needs_atoms else [])]
             )
             self._write_search(deck, targets)
-            with listener(options.progress, options.log, self._heading(), self._reword) as listen:
-                doubts = lammps.run(deck, listen, self._reword)
-            if not file.exists():
-                raise MultipoleError(" ".join(["The run has given no result.", *doubts]))
-            document = read_document(file)
+            wording = Wording(self.placement, deck.links)
+            with listener(
+                options.progress, options.log, self._log_heading(), wording.diagnostic
+            ) as listen:
+                records, error = lammps.run(deck, listen)
+            if error is not None:
+                raise exception_for(wording.diagnostic(error))
+            document = read_document(file) if file.exists() else None
+            if document is None or (targets is not None and "hop" not in document):
+                raise _no_result(map(wording.diagnostic, records))
             frames = read_dump(dump) if needs_atoms else []
-        result = self._brought_back(document, frames, doubts)
-        for warning in result.warnings:
-            warnings.warn(warning, MultipoleWarning, stacklevel=3)
+        result = self._result(document, frames, records, wording)
+        for diagnostic in result.diagnostics:
+            warnings.warn(MultipoleWarning._of(diagnostic), stacklevel=3)
         return result
 
     def _write_atoms_and_fix(self, deck: Deck, files: list[object]) -> None:
@@ -145,7 +176,7 @@ class _Call:
             deck.add("pair_coeff", *words)
         for command in (*THERMO, *options.extra_commands()):
             deck.add(*command)
-        # With no shell, a free surface would draw a dislocation out.
+        # Without a clamped shell, a free surface would draw a dislocation out of the atoms.
         if options.is_unclamped and sample.box.line is not None and (held := sample.fixed_atoms()):
             deck.add("group", "held", "id", *(index + 1 for index in held))
             deck.add("fix", "held", "held", "setforce", 0, 0, 0)
@@ -161,39 +192,52 @@ class _Call:
         final = ["final", deck.write("final.neb", "".join(lines))] if targets else []
         deck.add("saddle/multipole", *options.limits, *final)
 
-    def _heading(self) -> str:
+    def _log_heading(self) -> str:
         axes = self.sample.box.rotation.round(12).tolist()
         return f"# IDs are indices plus one. In the axes of the atoms, x, y and z here are {axes}."
 
-    def _reword(self, message: str) -> str:
-        """In the user's axes, with indices for IDs, and with remedies that a call has."""
-        message = self.sample.turn().message(message).replace(_LATTICE_COMMAND, "host relaxed")
-        if message.startswith("Unknown keyword"):
-            message += f" Python adds {', '.join(OF_THE_PACKAGE)}."
-        elif "host crystal is mechanically unstable" in message:
-            message += self.sample.remark()
-        return _ATOM_ID.sub(lambda id: str(int(id[0]) - 1), message)
-
-    def _brought_back(
-        self, document: Document, frames: list[Frame], doubts: list[str]
+    def _result(
+        self, document: Document, frames: list[Frame], records: list[Record], wording: Wording
     ) -> Defect | Hop:
-        options, sample = self.options, self.sample
-        centre = None if options.center is None else vector_of(options.center, "center")
-        motion = sample.way_back(document, centre)
-        document, frames = motion.document(document), list(map(motion.frame, frames))
-
-        doubts = [*self.potential.doubts, *sample.doubts(options.line is not None), *doubts]
-        is_dislocation = "prelog" in document.get("line", {})
-        if not (points_of(document) or is_dislocation or "hop" in document):
-            basis = len(document["lattice"]["basis"])
-            doubts.append(
-                f"The atoms were read as a perfect crystal with {basis} in each cell of the host, "
-                f"so there is no defect.{sample.remark()}"
-            )
-        document |= {"elements": list(self.potential.elements), "warnings": doubts}
+        """Bring the plugin's files and warnings into the user's axes, and write the files."""
+        options = self.options
+        motion = self.placement.of_result(document)
+        document, frames = moved_document(document, motion), list(map(motion.frame, frames))
+        diagnostics = [
+            *self.potential.diagnostics,
+            *self.sample.warnings_on_constraints(options.line is not None),
+            *(wording.diagnostic(record, motion) for record in records),
+            *self._warnings_on_perfect_crystal(document),
+        ]
+        document |= {"elements": list(self.potential.elements), **keys_for(diagnostics)}
         result = result_of(document, frames, "The result")
         if options.file is not None:
             replace_file(options.file, document_text(document))
         if options.dump is not None:
             replace_file(options.dump, dump_text(frames))
         return result
+
+    def _warnings_on_perfect_crystal(self, document: Document) -> list[Diagnostic]:
+        """A deck may relax a perfect crystal on purpose, so the plugin itself does not warn."""
+        is_dislocation = "prelog" in document.get("line", {})
+        if points_of(document) or is_dislocation or "hop" in document:
+            return []
+        count = len(document["lattice"]["basis"])
+        warning = Diagnostic(
+            code="no_defect",
+            severity="warning",
+            message=f"The atoms were read as a perfect crystal with {count} in each cell of the "
+            f"host, so there is no defect.{self.sample.remark_on_size()}",
+            values={"atoms_per_cell": count},
+        )
+        return [warning]
+
+
+def _no_result(warnings_of_run: Iterable[Diagnostic]) -> MultipoleError:
+    """Make the error for a run that has stopped early. Its warnings say why."""
+    causes = list(warnings_of_run)
+    return MultipoleError(
+        " ".join(["The run has given no result.", *(cause.message for cause in causes)]),
+        code="no_result",
+        values={"warnings": [cause.code for cause in causes]},
+    )

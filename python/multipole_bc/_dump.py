@@ -1,4 +1,4 @@
-"""The text dump of a solved crystal."""
+"""Reads and writes the text dump of a solved crystal, which docs/formats.md describes."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _REMEDY = "Give the file that the keyword dump has written."
 
 
 def _box(heading: Sequence[str], rows: Array) -> tuple[Array, Array]:
-    """The origin and the edges, from any of LAMMPS's three forms."""
+    """Return the origin and the edges of a box in any of the three forms that LAMMPS writes."""
     if "abc" in heading:
         return rows[:, 3].copy(), rows[:, :3].copy()
     edges = np.zeros((3, 3))
@@ -80,7 +80,11 @@ def read_dump(name: FileName) -> list[Frame]:
     start = head.decode(encoding_of(head), errors="replace")
     if "ITEM:" not in start:
         kind = kind_of(start)
-        raise FormatError(f"{name} is no LAMMPS dump{f': it is {kind}' if kind else ''}. {_REMEDY}")
+        raise FormatError(
+            f"{name} is no LAMMPS dump{f': it is {kind}' if kind else ''}. {_REMEDY}",
+            code="not_a_dump",
+            values={"file": str(name)},
+        )
     try:
         with open(name, encoding=encoding_of(head), errors="replace") as text:
             frames = list(_frames(text))
@@ -88,12 +92,16 @@ def read_dump(name: FileName) -> list[Frame]:
             raise ValueError("it has no atoms")
     except (ValueError, IndexError) as error:
         cause = str(error).split(";")[0].rstrip(".")
-        raise FormatError(f"{name} is no dump of a solved crystal: {cause}. {_REMEDY}") from None
+        raise FormatError(
+            f"{name} is no dump of a solved crystal: {cause}. {_REMEDY}",
+            code="dump_damaged",
+            values={"file": str(name)},
+        ) from None
     return frames
 
 
 def _box_lines(frame: Frame) -> str:
-    """Only a period that is off the axes needs the general form, which few programs read."""
+    """Write the box. Few programs read the general form, so only a tilted period gets it."""
     flags = " ".join("pp" if periodic else "ff" for periodic in frame.periodic)
     sizes = np.diag(frame.cell)
     periods = frame.cell[frame.periodic]
@@ -116,7 +124,7 @@ def dump_text(frames: Sequence[Frame]) -> str:
         count = len(frame.types)
         text.write(f"ITEM: TIMESTEP\n{step}\nITEM: NUMBER OF ATOMS\n{count}\n{_box_lines(frame)}")
         text.write("ITEM: ATOMS id type x y z ux uy uz energy clamped\n")
-        assert frame.energies is not None  # the plugin's frames have them
+        assert frame.energies is not None  # The plugin's own frames always have energies.
         columns = (np.arange(1, count + 1), frame.types, frame.positions, frame.displacements)
         table = np.column_stack([*columns, frame.energies, frame.clamped])
         np.savetxt(text, table, fmt="%d %d" + " %.13g" * 3 + " %.10g" * 3 + " %.13g %d")

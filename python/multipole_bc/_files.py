@@ -1,4 +1,4 @@
-"""Writing a file whole or not at all."""
+"""Checks the names of output files, and writes each file whole or not at all."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Union
 
+from multipole_bc._checks import illegal_value
 from multipole_bc.errors import InputError
 
 FileName = Union[str, "os.PathLike[str]"]
@@ -19,26 +20,33 @@ def real_path(name: FileName) -> Path:
 
 
 def check_writable(files: Mapping[str, FileName | None]) -> None:
-    """The keys say what each file is for. Leaves no trace."""
+    """Check that the files can be written, without creating them. The keys name the arguments."""
     purposes: dict[Path, str] = {}
     for purpose, name in files.items():
         if name is None:
             continue
         if not isinstance(name, (str, os.PathLike)) or "\0" in os.fspath(name):
-            raise InputError(f"Illegal value {name!r} for {purpose}. Give a file name.")
+            raise illegal_value(name, purpose, "a file name")
         path = real_path(name)
         other = purposes.setdefault(path, purpose)
         if other != purpose:
-            raise InputError(f"{other} and {purpose} both name {name}. Give each its own name.")
+            raise InputError(
+                f"{other} and {purpose} both name {name}. Give each its own name.",
+                code="file_named_twice",
+                values={"file": str(name)},
+            )
         is_free = not path.exists() or (path.is_file() and os.access(path, os.W_OK))
         if not (is_free and path.parent.is_dir() and os.access(path.parent, os.W_OK)):
             raise InputError(
                 f"Cannot write the file {name}. Name a regular file in a folder that exists and "
-                "can be written."
+                "can be written.",
+                code="file_not_writable",
+                values={"file": str(name)},
             )
 
 
 def replace_file(name: FileName, content: str) -> None:
+    """Write a draft beside the file, and then rename it, so that no half file is ever left."""
     path = real_path(name)
     draft = path.with_name(f".multipole_bc-{secrets.token_hex(8)}")
     try:

@@ -1,4 +1,4 @@
-"""Where the plugin and its LAMMPS are. `import lammps` runs this, so it imports little."""
+"""Finds the plugin and its LAMMPS. `import lammps` runs this module, so it imports little."""
 
 from __future__ import annotations
 
@@ -10,8 +10,11 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
 EXAMPLES = _PACKAGE / ".data" / "examples"
+"""The folder of the installed example decks and programs."""
 PLUGINS = _PACKAGE / "plugins"
+"""The folder of the installed plugin, for `LAMMPS_PLUGIN_PATH`."""
 POTENTIALS = _PACKAGE / "potentials"
+"""The folder of the potential files that come with the package."""
 
 
 @cache
@@ -32,25 +35,28 @@ def lammps_folder() -> Path | None:
 
 
 def mpi_library() -> Path | None:
-    """None if the user has put a system MPICH in the wheel's place."""
+    """Return the wheel's MPI library, or None if the user has put a system MPICH in its place."""
     return wheel_file("mpich", "libmpi.so.*")
 
 
 def search_path(*entries: str | Path | None) -> str:
-    """Each entry may be a list like the result."""
+    """Join folders as in `PATH`, each once. An entry may itself be such a list."""
     folders = (folder for entry in entries if entry for folder in str(entry).split(os.pathsep))
     return os.pathsep.join(dict.fromkeys(filter(None, folders)))
 
 
 def potentials_path() -> str:
-    """The user's own folders come first, so that those win."""
+    """Return the search path for potential files. The user's own folders come first."""
     lammps = lammps_folder()
     stock = lammps and lammps / "share/lammps/potentials"
     return search_path(os.environ.get("LAMMPS_POTENTIALS"), POTENTIALS, stock)
 
 
 def prepare_lammps() -> str:
-    """Return the plugin's folder. The lammps package calls this when it is imported."""
+    """Prepare this process for the `lammps` module, and return the plugin's folder.
+
+    The `lammps` package calls this function when it is imported, so a script need not.
+    """
     os.environ["LAMMPS_POTENTIALS"] = potentials_path()
     # The lammps module sets LD_LIBRARY_PATH too late for its own process to find the library.
     if library := mpi_library():

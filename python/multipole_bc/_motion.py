@@ -1,54 +1,74 @@
-"""The rigid motion from the box's axes back to the user's, for all that the plugin gives."""
+"""The rigid motion that takes the plugin's values from the axes of LAMMPS to the user's axes.
+
+The plugin states the type of each value that depends on the axes, so this module knows no key.
+docs/formats.md, "Types of values", defines the types.
+"""
 
 from __future__ import annotations
 
-import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from multipole_bc._arrays import (
-    Array,
-    across,
-    constants_of,
-    periods_before,
-    stiffness_of,
-    turned,
-    unit,
-)
+from multipole_bc._arrays import Array, across, constants_of, rotated, stiffness_of, unit
 from multipole_bc._box import AXES
-from multipole_bc._document import Document, points_of
-from multipole_bc._tables import vector_text
+from multipole_bc.errors import MultipoleError
 from multipole_bc.results import Frame
 
-# The keys of the YAML file whose values depend on the axes, at any depth.
-_PLACES = {"position", "center", "start", "saddle", "end"}
-_TENSORS = {
-    "burgers",
-    "dipole",
-    "dipole_prelog",
-    "jump_vector",
-    "period",
-    "relaxation_volume_tensor",
-    "second_moment",
-    "stress",
-    "third_moment",
-}
-_NUMBER = r"(-?\d[\d.]*(?:e[-+]\d+)?)"
-_VECTOR = re.compile(rf"\({_NUMBER}, {_NUMBER}, {_NUMBER}\)")
-_SIX = re.compile(r"(?<=xx yy zz xy xz yz = )" + " ".join([_NUMBER] * 6))
-_EDGE = re.compile(r"(?<=along )[xyz]\b|(?<=keyword line )[xyz]\b|(?<=its )[xyz](?= edge)")
-_SIX_AS_MATRIX = np.array([[0, 3, 4], [3, 1, 5], [4, 5, 2]])
+# This maps the name of a type to the paths of the keys that have it, such as "hop.saddle.dipole".
+ValueTypes = Mapping[str, Sequence[str]]
+
+# An edge lies along an axis if their cosine is within this round-off of one.
+_ALONG_AXIS = 1e-12
+
+
+def converted(tree: Any, types: ValueTypes, convert: Callable[[str, Any], Any]) -> Any:
+    """Copy a tree of dictionaries and lists, with `convert(type, value)` for each typed value."""
+    type_at = {path: kind for kind, paths in types.items() for path in paths}
+
+    def copy(node: Any, keys: tuple[str, ...]) -> Any:
+        if isinstance(node, dict):
+            return {key: copy(member, (*keys, str(key))) for key, member in node.items()}
+        kind = type_at.get(".".join(keys))
+        if kind is not None and _is_one_value(kind, node):
+            return convert(kind, node)
+        # The items of a list share the list's path.
+        return [copy(item, keys) for item in node] if isinstance(node, list) else node
+
+    return copy(tree, ())
+
+
+def _is_one_value(kind: str, node: Any) -> bool:
+    """Tell one value of this type from a list of such values, and from a null."""
+    if not isinstance(node, list):
+        return node is not None
+    shape = np.array(node, dtype=object).shape
+    if kind == "tensor":
+        return len(shape) > 1 and set(shape) == {3}
+    if kind == "voigt_matrix":
+        return shape == (6, 6)
+    return shape == (3,) and all(isinstance(number, float) for number in node)
+
+
+def other_release(cause: str) -> MultipoleError:
+    """Make the error for a plugin whose values this package cannot bring into the user's axes."""
+    return MultipoleError(
+        f"The plugin is from another release than this Python package: {cause}. Install the two "
+        "together, and check MULTIPOLE_BC_PLUGIN.",
+        code="plugin_of_another_release",
+    )
 
 
 @dataclass(frozen=True)
 class Motion:
-    """Takes a point x to `rotation @ x + shift`."""
+    """A motion takes the point x to `rotation @ x + shift`."""
 
     rotation: Array
     shift: Array
-    edges: Array  # of the box, as rows in its own axes
+    edges: Array  # The rows are the edges of the box, before the motion.
+    period: Array | None  # This is the period of a line defect, before the motion.
 
     def points(self, points: Array) -> Array:
         moved: Array = points @ self.rotation.T + self.shift
@@ -63,56 +83,27 @@ class Motion:
             cell=frame.cell @ self.rotation.T,
         )
 
-    def document(self, document: Document) -> Document:
-        moved: Document = self._node(document, "")
-        if "line" in moved:
-            self._settle_along_line(moved)
-        return moved
+    def value(self, kind: str, value: Any) -> Any:
+        """Move one value of this type. The ID of an atom stays as it is."""
+        if kind == "atom":
+            return value
+        if kind == "axis":
+            return self._axis(value)
+        if kind == "position":
+            return self.points(np.array(value)).tolist()
+        if kind == "position_across_line":
+            point = self.points(np.array(value))
+            if self.period is not None:
+                point = across(point, self.rotation @ self.period)
+            return point.tolist()
+        if kind in ("vector", "tensor"):
+            return rotated(np.array(value), self.rotation).tolist()
+        if kind == "voigt_matrix":
+            return constants_of(rotated(stiffness_of(np.array(value)), self.rotation)).tolist()
+        raise other_release(f"it gives a value of the unknown type {kind}")
 
-    def _settle_along_line(self, document: Document) -> None:
-        """Points go into the period that the dump has, which begins at the box's zero."""
-        line = document["line"]
-        period = np.array(line["period"])
-        name = self._name_of(AXES.index(line["axis"]))
-        line["axis"] = name if name in AXES else None
-        for key in line.keys() & _PLACES:  # these have no part along the line
-            line[key] = across(np.array(line[key]), period).tolist()
-        points = points_of(document)
-        for node, key in [(document["settings"], "center"), *((one, "position") for one in points)]:
-            node[key] = (node[key] - periods_before(node[key] - self.shift, period, 1e-9)).tolist()
-
-    def _name_of(self, edge: int) -> str:
-        """The user's axis along it, or else its direction."""
-        direction = unit(self.rotation @ self.edges[edge])
+    def _axis(self, edge: str) -> str | list[float]:
+        """Name the user's axis along this edge of the box, or else give the edge's direction."""
+        direction = unit(self.rotation @ self.edges[AXES.index(edge)])
         axis = int(np.argmax(np.abs(direction)))
-        return AXES[axis] if abs(direction[axis]) > 1 - 1e-12 else vector_text(direction)
-
-    def _node(self, node: Any, key: str) -> Any:
-        if isinstance(node, dict):
-            return {name: self._node(value, name) for name, value in node.items()}
-        if not isinstance(node, list):
-            return node
-        if key in _PLACES:
-            return self.points(np.array(node)).tolist()
-        if key in _TENSORS:
-            return turned(np.array(node), self.rotation).tolist()
-        if key == "vectors":
-            return (np.array(node) @ self.rotation.T).tolist()
-        if key == "elastic_constants":
-            return constants_of(turned(stiffness_of(np.array(node)), self.rotation)).tolist()
-        return [self._node(item, key) for item in node]
-
-    def message(self, text: str) -> str:
-        """Its vectors, strains and axes are turned. A place may be another periodic image."""
-        if not np.array_equal(self.rotation, np.eye(3)):
-            text = _SIX.sub(self._strain, _VECTOR.sub(self._vector, text))
-        return _EDGE.sub(lambda edge: self._name_of(AXES.index(edge[0])), text)
-
-    def _vector(self, match: re.Match[str]) -> str:
-        vector = self.rotation @ np.array(match.groups(), dtype=float)
-        noise = 1e-5 * np.linalg.norm(vector)  # of the six digits that were printed
-        return vector_text(np.where(np.abs(vector) < noise, 0.0, vector))
-
-    def _strain(self, match: re.Match[str]) -> str:
-        strain = turned(np.array(match.groups(), dtype=float)[_SIX_AS_MATRIX], self.rotation)
-        return " ".join(f"{strain[_SIX_AS_MATRIX == n][0]:.7f}" for n in range(6))
+        return AXES[axis] if abs(direction[axis]) > 1 - _ALONG_AXIS else direction.tolist()

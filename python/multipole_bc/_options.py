@@ -12,18 +12,22 @@ from typing import Any, Literal, TypedDict
 import numpy as np
 from numpy.typing import ArrayLike
 
-from multipole_bc._arrays import vector_of
 from multipole_bc._box import AXES, Box
+from multipole_bc._checks import illegal_value, vector_of
 from multipole_bc._files import FileName, check_writable
 from multipole_bc._words import check_one_line, lines_of
 from multipole_bc.errors import InputError
 
-OF_THE_PACKAGE = "elements dimension ftol maxiter maxeval commands ranks progress log".split()
+# The fix does not have these keywords.
+KEYWORDS_OF_THE_PACKAGE = (
+    "elements dimension ftol maxiter maxeval commands ranks progress log".split()
+)
+# The keyword `commands` may hold these commands of LAMMPS.
 _COMMANDS = "pair_modify comm_modify neighbor neigh_modify min_style min_modify timer".split()
 
 
 class Keywords(TypedDict, total=False):
-    """For type checkers. None stands for a keyword that is not given."""
+    """This class lists the keywords for type checkers. None means that a keyword is not given."""
 
     tolerance: float | Literal["none"] | None
     maxatoms: float | None
@@ -55,7 +59,7 @@ class Keywords(TypedDict, total=False):
 
 
 def word_of(value: object, name: str) -> str:
-    """The plugin judges the value, so it only has to be one word."""
+    """Spell a value as one word of a deck. The plugin judges whether the keyword takes it."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, (bool, np.bool_)):
@@ -67,12 +71,12 @@ def word_of(value: object, name: str) -> str:
         check_one_line(value, name)
         if re.fullmatch(r"[\w.+-]+", value, re.ASCII):
             return value
-    raise InputError(f"Illegal value {value!r} for {name}. Give one number or one word.")
+    raise illegal_value(value, name, "one number or one word")
 
 
 @dataclass(frozen=True)
 class Options:
-    """Those that the package acts on. All others go to the fix as they are."""
+    """The package acts on these keywords. `of_the_fix` holds the others, which it passes on."""
 
     of_the_fix: Mapping[str, object]
     center: ArrayLike | None = None
@@ -96,12 +100,9 @@ class Options:
         own = {one.name: given.pop(one.name) for one in fields(cls)[1:] if one.name in given}
         options = cls(given, **own)
         if options.dimension not in (2, 3):
-            raise InputError(f"Illegal value {options.dimension!r} for dimension. Give 2 or 3.")
+            raise illegal_value(options.dimension, "dimension", "2 or 3")
         if not isinstance(options.ranks, Integral) or options.ranks < 1:
-            raise InputError(
-                f"Illegal value {options.ranks!r} for ranks. Give a whole number, such as "
-                f"{os.cpu_count()}."
-            )
+            raise illegal_value(options.ranks, "ranks", f"a whole number, such as {os.cpu_count()}")
         check_writable({"file": options.file, "dump": options.dump, "log": options.log})
         return options
 
@@ -117,11 +118,17 @@ class Options:
         lines = lines_of(self.commands, "commands")
         for name, *_ in lines:
             if name not in _COMMANDS:
-                raise InputError(f"commands cannot hold {name}. Use {', '.join(_COMMANDS)}.")
+                raise InputError(
+                    f"commands cannot hold {name}. Use {', '.join(_COMMANDS)}.",
+                    code="command_not_allowed",
+                    values={"command": name},
+                )
         return lines
 
     def words_of_the_fix(self, box: Box) -> list[object]:
-        # A later word wins. Only someone who stays on a saddle has meant the start's symmetry.
+        """Return the arguments of the fix, with vectors in the axes of the box."""
+        # A line's core is shaken by default, unless the user wants to stay on a saddle. The user's
+        # own `shake` comes later in the command, so it overrides this default.
         escapes = word_of(self.of_the_fix.get("stability", "escape"), "stability") == "escape"
         words: list[object] = ["shake", "yes"] if box.line is not None and escapes else []
         for name, value in self.of_the_fix.items():

@@ -1,4 +1,4 @@
-"""The lines of a potential, and the element of each atom type."""
+"""Reads the lines of a potential, and finds the element of each atom type."""
 
 from __future__ import annotations
 
@@ -9,21 +9,23 @@ from itertools import product, takewhile
 
 from ase.data import atomic_numbers
 
+from multipole_bc._checks import illegal_value
 from multipole_bc._words import is_file, lines_of, split
+from multipole_bc.diagnostics import Diagnostic
 from multipole_bc.errors import InputError
 
-UNKNOWN = "X"  # as in ASE
+UNKNOWN = "X"  # ASE has this symbol for an atom of no element.
 _UNUSED = "NULL"
-# An element, or a variant of it such as Ni4 or Si(B).
+# A label names an element, or a variant of it such as Ni4 or Si(B).
 _LABEL = re.compile(r"([A-Z][a-z]?)(?:[^A-Za-z./][^./]*)?")
 _MEAM = re.compile(r"meam(/c|/ms)?")
-_REMEDY = "Give elements=[...], with the chemical symbol of each atom type."
+_WANTED = "elements=[...], with the chemical symbol of each atom type"
 
 
 def checked_elements(elements: Iterable[str]) -> tuple[str, ...]:
     listed = tuple(elements.split() if isinstance(elements, str) else elements)
     if not listed or not all(isinstance(name, str) and name in atomic_numbers for name in listed):
-        raise InputError(f"Illegal value {elements!r} for elements. {_REMEDY}")
+        raise illegal_value(elements, "elements", _WANTED)
     return tuple(map(str, listed))
 
 
@@ -33,14 +35,14 @@ def _element_of(label: str) -> str | None:
 
 
 def _is_label(word: str) -> bool:
-    """A file may be called Cu01."""
+    """Tell the label of an atom type from the name of a file, which may be Cu01."""
     if word == _UNUSED or word in atomic_numbers:
         return True
     return _element_of(word) is not None and not is_file(word)
 
 
 def _labels_of(style: str, line: Sequence[str]) -> list[str]:
-    """The names at the end of a line for all pairs, of which there is one for each type."""
+    """Return the labels that end a line for all pairs (`* *`). Each atom type has one."""
     if list(line[:2]) != ["*", "*"]:
         return []
     words = list(line[2:])
@@ -48,19 +50,20 @@ def _labels_of(style: str, line: Sequence[str]) -> list[str]:
         style = words.pop(0)
         words = words[1:] if words and words[0].isdigit() else words
     labels = list(takewhile(_is_label, words[::-1]))[::-1]
-    # With NULL for its second file, nothing else parts MEAM's two lists of names.
+    # With NULL for its second file, only that NULL separates MEAM's two lists of labels.
     if _MEAM.fullmatch(style) and len(labels) == len(words) - 1 and _UNUSED in labels:
         return labels[labels.index(_UNUSED) + 1 :]
     return labels
 
 
 def _named_types(style: str, lines: Sequence[Sequence[str]]) -> list[set[str]]:
-    """The labels that the lines give each type."""
+    """Return for each atom type the labels that the lines give it."""
     lists = [labels for line in lines if (labels := _labels_of(style, line))]
     if len({len(labels) for labels in lists}) > 1:
         raise InputError(
             "The lines of pair_coeff name different numbers of atom types. Give each line a name "
-            "or NULL for every type."
+            "or NULL for every type.",
+            code="type_counts_differ",
         )
     return [set(labels) - {_UNUSED} for labels in zip(*lists)]
 
@@ -68,11 +71,16 @@ def _named_types(style: str, lines: Sequence[Sequence[str]]) -> list[set[str]]:
 def _inferred(
     named: Sequence[set[str]], lines: Sequence[Sequence[str]], present: Sequence[str]
 ) -> tuple[str, ...]:
+    """Tell the element of each atom type from its labels, or else from the atoms."""
     elements = []
     for number, labels in enumerate(named, 1):
         meant = {_element_of(label) or UNKNOWN for label in labels} or {UNKNOWN}
         if len(meant) > 1:
-            raise InputError(f"pair_coeff calls type {number} {' and '.join(labels)}. {_REMEDY}")
+            raise InputError(
+                f"pair_coeff calls type {number} {' and '.join(sorted(labels))}. Give {_WANTED}.",
+                code="type_has_two_elements",
+                values={"type": number, "labels": sorted(labels)},
+            )
         elements.append(meant.pop())
     paired = dict.fromkeys(word for line in lines for word in line[:2] if word in atomic_numbers)
     elements = elements or list(paired) or [UNKNOWN]
@@ -83,7 +91,10 @@ def _inferred(
 
 
 def _numbered(line: list[str], types: Sequence[str]) -> list[list[str]]:
-    """With numbers for symbols. Of a range LAMMPS would take only the pairs with i <= j."""
+    """Replace the chemical symbols that begin a line by the numbers of their types.
+
+    A range becomes one line for each pair, because LAMMPS would take only the pairs with i <= j.
+    """
 
     def numbers(word: str) -> Sequence[object]:
         if word in types:
@@ -98,10 +109,19 @@ def _numbered(line: list[str], types: Sequence[str]) -> list[list[str]]:
 
 @dataclass(frozen=True)
 class Potential:
+    """A potential holds the words of its commands, and the element of each atom type."""
+
     style: list[str]
     coefficients: list[list[str]]
     elements: tuple[str, ...]
-    doubts: list[str]
+    doubts: list[str]  # Each says where `elements` contradicts a label of `pair_coeff`.
+
+    @property
+    def diagnostics(self) -> list[Diagnostic]:
+        return [
+            Diagnostic(code="elements_contradict_pair_coeff", severity="warning", message=doubt)
+            for doubt in self.doubts
+        ]
 
     @classmethod
     def parse(
@@ -111,13 +131,16 @@ class Potential:
         elements: Iterable[str] | None,
         present: Sequence[str],
     ) -> Potential:
-        """`present` are the elements of the atoms."""
+        """Read the user's arguments. `present` lists the elements that the atoms have."""
         style = split(pair_style, "pair_style")
         style = style[1:] if style[:1] == ["pair_style"] else style
         lines = lines_of(pair_coeff, "pair_coeff")
         lines = [line[1:] if line[0] == "pair_coeff" else line for line in lines]
         if not style or not lines:
-            raise InputError("There is no potential. Give pair_style and pair_coeff as in LAMMPS.")
+            raise InputError(
+                "There is no potential. Give pair_style and pair_coeff as in LAMMPS.",
+                code="no_potential",
+            )
         named = _named_types(style[0], lines)
         types = _inferred(named, lines, present) if elements is None else checked_elements(elements)
         _check_types(types, named, lines, present)
@@ -138,11 +161,14 @@ def _check_types(
     lines: Sequence[Sequence[str]],
     present: Sequence[str],
 ) -> None:
+    """Check that each element of the atoms has an atom type, and that its choice is clear."""
     if missing := [element for element in present if element not in types]:
         known = " ".join(element for element in types if element != UNKNOWN) or "no element"
         raise InputError(
             f"The atoms have {' and '.join(missing)}, but the atom types name {known}. "
-            f"Name each element in pair_coeff, or give elements=[...] in the order of the types."
+            "Name each element in pair_coeff, or give elements=[...] in the order of the types.",
+            code="element_has_no_type",
+            values={"elements": missing},
         )
     has_single_pairs = any(list(line[:2]) != ["*", "*"] for line in lines)
     for element in present:
@@ -151,5 +177,7 @@ def _check_types(
         if len(twins) > 1 and (has_single_pairs or len(labels) > 1):
             raise InputError(
                 f"Types {twins[0] + 1} and {twins[1] + 1} are both {element}, and may differ. Give "
-                "the atoms of each type a symbol of their own, and list those in elements=[...]."
+                "the atoms of each type a symbol of their own, and list those in elements=[...].",
+                code="element_has_two_types",
+                values={"element": element, "types": [number + 1 for number in twins]},
             )

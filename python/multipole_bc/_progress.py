@@ -9,12 +9,13 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 
 from multipole_bc._files import FileName, real_path
+from multipole_bc._output import Record
+from multipole_bc.diagnostics import Diagnostic
 
-# The thermo output that `_STEP` reads.
+# These commands make LAMMPS print the step and the force, in lines that `_THERMO_LINE` reads.
 THERMO = (("thermo_style", "custom", "step", "fnorm"), ("thermo", 10))
-_STEP = re.compile(r" *(\d+) +(\d[\d.e+-]*)")
-_OF_THE_PLUGIN = re.compile(r"multipole_bc(?! summary| hop,)|  step |  gives ")
-_PAUSE = 2.0  # seconds between two reports of a step
+_THERMO_LINE = re.compile(r" *(\d+) +(\d[\d.e+-]*)")
+_PAUSE = 2.0  # At least so many seconds pass between two reports of a step.
 
 
 @contextmanager
@@ -22,9 +23,13 @@ def listener(
     progress: bool | Callable[[str], object],
     log: FileName | None,
     heading: str,
-    reword: Callable[[str], str],
-) -> Iterator[Callable[[str], None]]:
-    """A function for each line that LAMMPS prints. The log begins with the heading."""
+    word: Callable[[Record], Diagnostic],
+) -> Iterator[Callable[[Record | str], None]]:
+    """Give a function that takes each record and each line of text that LAMMPS prints.
+
+    The log gets the heading and the text. The progress shows the plugin's notes, and the steps in
+    which LAMMPS relaxes the user's atoms.
+    """
     show = progress if callable(progress) else partial(print, flush=True)
     start = last = time.monotonic()
     with ExitStack() as stack:
@@ -32,19 +37,20 @@ def listener(
         if file:
             print(heading, file=file)
 
-        def listen(line: str) -> None:
+        def listen(item: Record | str) -> None:
             nonlocal last
-            if file:
-                print(line, file=file)
-            if not progress:
+            if isinstance(item, Record):
+                if progress and item.severity == "note":
+                    show(word(item).message)
                 return
-            if _OF_THE_PLUGIN.match(line):
-                show(reword(line))
-            elif (step := _STEP.fullmatch(line)) and time.monotonic() > last + _PAUSE:
-                last = time.monotonic()
-                show(
-                    f"  step {step[1]} of your atoms: force {float(step[2]):.2g} eV/Angstrom "
-                    f"after {last - start:.0f} s"
-                )
+            if file:
+                print(item, file=file)
+            if progress and (step := _THERMO_LINE.fullmatch(item)):
+                if time.monotonic() > last + _PAUSE:
+                    last = time.monotonic()
+                    show(
+                        f"  step {step[1]} of your atoms: force {float(step[2]):.2g} eV/Angstrom "
+                        f"after {last - start:.0f} s"
+                    )
 
         yield listen

@@ -1,4 +1,4 @@
-"""The figures of a result, as text and as HTML."""
+"""Lays out the figures of a result as a table, in text and in HTML."""
 
 from __future__ import annotations
 
@@ -16,13 +16,13 @@ if TYPE_CHECKING:
     from multipole_bc.results import Defect, Hop, Point, State, Units
 
 Rows = list[tuple[str, str]]
-# The output of a batch job may have no other characters.
+# The text is plain ASCII, because the output of a batch job may take no other characters.
 _IN_ASCII = str.maketrans({"Å": "Angstrom", "²": "^2", "³": "^3", "±": "+/-"})
 
 
 @dataclass(frozen=True)
 class Table:
-    """A value may have several lines."""
+    """Each row has a name and a value. A value may have several lines."""
 
     title: str
     rows: Rows
@@ -34,24 +34,25 @@ def pretty(unit: str) -> str:
 
 
 def with_error(value: float, error: float) -> str:
-    """To the second digit of the error."""
+    """Write a value with its error, rounded to the second digit of the error."""
     if not 0 < error < math.inf:
         return f"{value:.10g} ± {error:g}"
     decimals = 1 - math.floor(math.log10(error))
     return (f"{value:.{decimals}f}" if 0 <= decimals <= 12 else f"{value:.10g}") + f" ± {error:.2g}"
 
 
-def _tidy(values: Array) -> Array:
+def _without_noise(values: Array) -> Array:
+    """Set to zero the components that are only noise beside the others."""
     return np.where(np.abs(values) < 1e-6 * np.linalg.norm(values), 0.0, values) + 0.0
 
 
 def vector_text(values: Array) -> str:
-    return "(" + ", ".join(f"{value:.6g}" for value in _tidy(values)) + ")"
+    return "(" + ", ".join(f"{value:.6g}" for value in _without_noise(values)) + ")"
 
 
 def _dipole(state: State, units: Units) -> str:
     unit = pretty(units.result_energy)
-    cells = [[f"{value:.6g}" for value in row] for row in _tidy(state.dipole)]
+    cells = [[f"{value:.6g}" for value in row] for row in _without_noise(state.dipole)]
     width = max(len(cell) for row in cells for cell in row)
     lines = ["  ".join(cell.rjust(width) for cell in row) + f" {unit}" for row in cells]
     if state.dipole_error is not None:
@@ -126,7 +127,9 @@ def table_of(result: Any) -> Table:
     is_hop = hasattr(result, "barrier")
     kind = "Hop" if is_hop else "Dislocation" if result.prelog else "Defect"
     title = f"{kind} in the infinite crystal" if result.complete else f"{kind}, UNFINISHED"
-    return Table(title, hop_rows(result) if is_hop else defect_rows(result), result.warnings)
+    # The diagnostics of a deck's file tell more than the few warnings that `load` repeats.
+    warnings = tuple(one.message for one in result.diagnostics) or result.warnings
+    return Table(title, hop_rows(result) if is_hop else defect_rows(result), warnings)
 
 
 def as_text(table: Table) -> str:
@@ -139,7 +142,7 @@ def as_text(table: Table) -> str:
 
 
 def rows_as_html(rows: Rows) -> str:
-    """With styles of their own, since a notebook aligns all cells to the right."""
+    """Give each cell a style of its own, because a notebook aligns all cells to the right."""
     lines = []
     for name, value in rows:
         font = ";font-family:monospace;white-space:pre" if "\n" in value else ""

@@ -1,17 +1,55 @@
 """The exceptions and the warning of the package."""
 
+from __future__ import annotations
 
-class MultipoleError(RuntimeError):
-    """A call has failed. The message is the plugin's, or that of LAMMPS, if they refused it."""
+from collections.abc import Mapping
+from typing import Any, ClassVar, TypeVar
+
+from multipole_bc.diagnostics import Diagnostic, Severity
+
+_Self = TypeVar("_Self", bound="_Diagnosed")
+
+
+class _Diagnosed(Exception):
+    """This base class gives an exception or a warning its diagnostic."""
+
+    _severity: ClassVar[Severity] = "error"
+
+    diagnostic: Diagnostic
+    """The code, the message and the values that the message names."""
+
+    def __init__(
+        self, *args: object, code: str = "", values: Mapping[str, Any] | None = None
+    ) -> None:
+        super().__init__(*args)
+        self.diagnostic = Diagnostic(code, self._severity, str(self), values or {})
+
+    @classmethod
+    def _of(cls: type[_Self], diagnostic: Diagnostic, prefix: str = "") -> _Self:
+        """Wrap a diagnostic that exists already. The prefix goes before its message."""
+        wrapped = cls(prefix + diagnostic.message)
+        wrapped.diagnostic = diagnostic
+        return wrapped
+
+    @property
+    def code(self) -> str:
+        """The stable name of the cause. A script should test this code, and not the message."""
+        return self.diagnostic.code
+
+
+class MultipoleError(_Diagnosed, RuntimeError):
+    """A call has failed, so there is no result. `code` names the cause."""
 
 
 class InputError(MultipoleError, ValueError):
-    """An argument was refused before LAMMPS started."""
+    """An argument is wrong, or does not fit the atoms or the other arguments."""
 
 
 class FormatError(MultipoleError, ValueError):
-    """A file is not of the kind that was asked for, or is damaged."""
+    """A file is damaged, or is not of the kind that was asked for."""
 
 
-class MultipoleWarning(UserWarning):
-    """There is a result, and a reason to doubt it."""
+class MultipoleWarning(_Diagnosed, UserWarning):
+    """There is a result, and a reason to doubt it. `code` names the reason."""
+
+    _severity = "warning"

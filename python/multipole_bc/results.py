@@ -1,6 +1,6 @@
-"""What `solve`, `barrier` and `load` return.
+"""The results that `solve`, `barrier` and `load` return.
 
-Numbers are in a result's `units`: eV and Å, unless it is from a deck with others. For a line,
+Numbers are in a result's `units`. Those are eV and Å, unless a deck has used others. For a line,
 energies, dipoles and volumes are per length. Tensors and positions are in the user's axes.
 """
 
@@ -15,14 +15,15 @@ import numpy as np
 
 from multipole_bc import _tables
 from multipole_bc._arrays import Array, Integers, Mask
+from multipole_bc.diagnostics import Diagnostic
 from multipole_bc.errors import InputError
 
 if TYPE_CHECKING:
     from ase import Atoms
 
 
-class _Record:
-    """Its arrays cannot be written to, also after pickling, and it compares by value."""
+class _Value:
+    """This base class compares by value, and keeps its arrays read-only even after pickling."""
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -43,83 +44,109 @@ class _Record:
 
 @dataclass(frozen=True)
 class Units:
-    """The names of the units. `result_energy` and `volume` are per length for a line."""
+    """The names of a result's units, such as `"eV"` and `"Angstrom"`."""
 
     energy: str
     length: str
     pressure: str
     result_energy: str
+    """The unit of formation energies and dipoles. For a line it is an energy per length."""
     volume: str
+    """The unit of relaxation volumes. For a line or a plane it is an area."""
+    to_pressure: float | None = None
+    """The factor from energy per volume to the unit of pressure. An older file has None."""
 
 
 @dataclass(frozen=True)
 class ErrorParts:
-    """The error estimate by cause."""
+    """The parts of the error estimate, by cause. Their sum is the result's `error`."""
 
     boundary: float
+    """This part comes from the terms of the far field that the boundary leaves out."""
     anharmonic: float
+    """This part comes from treating the crystal outside the free region as harmonic."""
     minimization: float
+    """This part comes from the forces that remain on the free atoms."""
     lattice: float
+    """This part comes from the uncertainty of the host's lattice."""
     roughness: float
+    """This part comes from a potential whose energy or forces are not smooth."""
 
 
 @dataclass(frozen=True, eq=False)
-class Point(_Record):
-    """An atom or a site. `element` is None if the file does not name the types."""
+class Point(_Value):
+    """An atom or a lattice site."""
 
     type: int
+    """The atom type in LAMMPS, which counts from 1."""
     element: str | None
+    """The chemical symbol. It is None if the file does not name the atom types."""
     position: Array
 
 
 @dataclass(frozen=True, eq=False)
-class Host(_Record):
-    """The perfect crystal. The stress and the elastic constants are in `units.pressure`."""
+class Host(_Value):
+    """The perfect crystal that surrounds the defect."""
 
     vectors: Array
+    """The primitive lattice vectors, as rows. A plane crystal has two."""
     basis: tuple[Point, ...]
+    """The atoms of the primitive cell."""
     energy_per_atom: float
     volume_per_atom: float
     stress: Array
+    """The 3 × 3 stress in `units.pressure`. Tension is positive."""
     elastic_constants: Array
+    """The 6 × 6 relaxed-ion constants in `units.pressure`, in the order xx, yy, zz, yz, xz, xy."""
 
 
 @dataclass(frozen=True, eq=False)
-class Line(_Record):
-    """Without a dislocation, `burgers` and `prelog` are zero and the last two None."""
+class Line(_Value):
+    """A line defect, which is a dislocation or a row of point defects."""
 
     period: Array
+    """The vector by which the line repeats."""
     burgers: Array
+    """The Burgers vector. It is zero if there is no dislocation."""
     prelog: float
+    """The factor of the logarithm in a dislocation's elastic energy. Otherwise it is zero."""
     position: Array | None
+    """The position of a dislocation's core, with no part along the line. Otherwise it is None."""
     dipole_prelog: Array | None
+    """The factor of the logarithm in a dislocation's dipole. Otherwise it is None."""
 
 
 @dataclass(frozen=True)
 class Stage:
-    """What one minimisation, or one of the plugin's own crystals, ended with."""
+    """The result of one minimisation, or of one of the plugin's own crystals."""
 
     order: int
+    """The number of updates of the boundary."""
     radius: float
+    """The radius of the free region."""
     formation_energy: float
     error: float
 
 
 @dataclass(frozen=True, eq=False)
-class Frame(_Record):
-    """One frame of a dump. `energies` is None if it has no such column."""
+class Frame(_Value):
+    """One frame of a dump. The arrays of the atoms have one row for each atom."""
 
     types: Integers
     positions: Array
     displacements: Array
+    """The displacement of each atom from its lattice site."""
     energies: Array | None
+    """The energy of each atom. It is None if the dump has no such column."""
     clamped: Mask
+    """This is true for the atoms of the clamped shell."""
     origin: Array
     cell: Array
+    """The edges of the box, as rows."""
     periodic: Mask
 
     def to_atoms(self, elements: tuple[str, ...] | None) -> Atoms:
-        """Without elements, each atom is ASE's X."""
+        """Make a new `ase.Atoms`. If `elements` is None, each atom has ASE's symbol X."""
         from ase import Atoms
         from ase.data import atomic_numbers
 
@@ -138,25 +165,34 @@ class Frame(_Record):
 
 
 @dataclass(frozen=True, eq=False)
-class State(_Record):
-    """A minimum or a saddle in the infinite crystal. What a file lacks is None."""
+class State(_Value):
+    """A minimum or a saddle in the infinite crystal. A value that a file lacks is None."""
 
     formation_energy: float
+    """E − N e0, where e0 is the host's energy per atom. For a dislocation it is the core energy."""
     error: float
+    """The error estimate of the formation energy."""
     dipole: Array
+    """The 3 × 3 elastic dipole tensor."""
     dipole_error: float | None
+    """The error estimate of any component of the dipole."""
     relaxation_volume: float
+    """The change of volume that the defect causes in a crystal with free surfaces."""
     relaxation_volume_tensor: Array
+    """The compliance times the dipole. Its trace is the relaxation volume."""
     unstable_modes: int | None
+    """This is 0 for a minimum and more for a saddle. It is None if the modes were not counted."""
     max_force: float
+    """The largest component of the force that remains on a free atom."""
     center: Array
+    """The centre of the defect."""
     vacant_sites: tuple[Point, ...]
     extra_atoms: tuple[Point, ...]
     substitutions: tuple[Point, ...]
 
 
-class _Shown:
-    """Prints as a table, in a terminal and in a notebook."""
+class _PrintsAsTable:
+    """This base class prints a result as a table, in a terminal and in a notebook."""
 
     def __repr__(self) -> str:
         return _tables.as_text(_tables.table_of(self))
@@ -166,40 +202,55 @@ class _Shown:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Defect(_Shown, State):
-    """A relaxed defect. `formation_energy` is E - N e0, or a dislocation's core energy."""
+class Defect(_PrintsAsTable, State):
+    """A relaxed defect in the infinite crystal. It is frozen, and compares by value."""
 
     complete: bool
+    """This is true if the result has converged."""
     warnings: tuple[str, ...]
+    """The messages of the warnings. For a deck's file, it has only the gravest doubts."""
     error_parts: ErrorParts
     tolerance: float | None
+    """The error that the plugin has aimed for. It is None if there was no tolerance."""
     radius: float
+    """The radius of the free region."""
     cell_formation_energy: float | None
+    """E − N e0 of your own atoms, if they are a periodic cell with no clamped shell."""
     second_moment: Array | None
+    """The 3 × 3 × 3 force moment about `center`. It is None for a line or a plane."""
     third_moment: Array | None
+    """The 3 × 3 × 3 × 3 force moment about `center`. It is None for a line or a plane."""
     host: Host
     line: Line | None
+    """The period and the Burgers vector of a line. It is None for a point defect."""
     history: tuple[Stage, ...]
+    """The result after each minimisation of your atoms."""
     own_crystals: tuple[Stage, ...]
+    """The result for each radius of the plugin's own crystal."""
     error_forecast: tuple[tuple[float, float], ...]
+    """Pairs of a free radius and the error that is expected with it."""
     units: Units
     elements: tuple[str, ...] | None
+    """The chemical symbol of each atom type, if it is known."""
     frame: Frame | None
+    """The solved crystal as arrays. `atoms` gives the same crystal for ASE."""
     _data: dict[str, Any] = field(compare=False)
+    diagnostics: tuple[Diagnostic, ...] = ()
+    """Each warning about this result, with its code and its values."""
 
     @property
     def atoms(self) -> Atoms | Any:
-        """A new copy of the solved crystal. None for a hop's start, or a file without its dump."""
+        """A new copy of the solved crystal. It is None for a hop's start, or without a dump."""
         return None if self.frame is None else self.frame.to_atoms(self.elements)
 
     @property
     def prelog(self) -> float:
-        """A dislocation's prelogarithmic factor, else zero."""
+        """A dislocation's prelogarithmic factor. It is zero for any other defect."""
         return 0.0 if self.line is None else self.line.prelog
 
     @property
     def atoms_added(self) -> dict[int, int]:
-        """By atom type, and negative if removed. For a line, in each period."""
+        """The number of atoms that the defect adds, by atom type, and per period for a line."""
         return {int(kind): int(n) for kind, n in self._data["defect"]["atoms_added"].items()}
 
     @property
@@ -208,71 +259,95 @@ class Defect(_Shown, State):
         return copy.deepcopy(self._data)
 
     def formation_energy_at(self, potentials: Mapping[str, float] | Mapping[int, float]) -> float:
-        """For these chemical potentials, by element or by atom type."""
+        """Return the formation energy for these chemical potentials, by element or atom type."""
         given: dict[object, float] = dict(potentials.items())
         length = 1.0 if self.line is None else float(np.linalg.norm(self.line.period))
         energy = self.formation_energy
         for kind, count in self.atoms_added.items():
             name = kind if kind in given or self.elements is None else self.elements[kind - 1]
             if count != 0 and name not in given:
-                raise InputError(f"The defect adds or removes {name!r}. Give its potential too.")
+                raise InputError(
+                    f"The defect adds or removes {name!r}. Give its potential too.",
+                    code="chemical_potential_missing",
+                    values={"type": kind},
+                )
             energy += count * (self.host.energy_per_atom - given.get(name, 0.0)) / length
         return energy
 
 
 @dataclass(frozen=True, eq=False)
-class MovingAtom(_Record):
-    """`index` is that in the user's atoms, or the ID in LAMMPS less one."""
+class MovingAtom(_Value):
+    """An atom that moves in a hop, with its position at the start, the saddle and the end."""
 
     index: int
+    """The index in your atoms. For a deck's file it is the atom's ID minus one."""
     type: int
     element: str | None
+    """The chemical symbol. It is None if the file does not name the atom types."""
     start: Array
     saddle: Array
     end: Array
 
 
 @dataclass(frozen=True, eq=False)
-class EnergyPath(_Record):
-    """Energies are above the start. Those off the ends and the saddle are good to a few percent."""
+class EnergyPath(_Value):
+    """The energy along a hop. Each array has one entry for each point of the path."""
 
     fraction: Array
+    """The distance as a share of the whole path."""
     distance: Array
+    """The distance along the path, measured over all atoms."""
     energy: Array
+    """The energy above the start. Off the ends and the saddle, it is good to a few percent."""
     kind: tuple[str, ...]
+    """Each point is a `"minimum"`, a `"slope"`, a `"saddle"` or a `"hump"`, which is a low top."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Hop(_Shown, _Record):
-    """A hop over its highest saddle. `error` is that of the barrier."""
+class Hop(_PrintsAsTable, _Value):
+    """A hop from one minimum to another, over the highest saddle between them."""
 
     barrier: float
+    """The energy of the highest saddle above the start."""
     error: float
+    """The error estimate of the barrier."""
     reverse_barrier: float
+    """The energy of that saddle above the end."""
     reverse_error: float
+    """The error estimate of the reverse barrier."""
     complete: bool
+    """This is true if the path is whole and converged, and the saddle has one unstable mode."""
     warnings: tuple[str, ...]
+    """The messages of the warnings. For a deck's file, it has only the gravest doubts."""
     ends_as_asked: bool
+    """This is true if the atoms have reached their targets."""
     minima_on_the_way: int
+    """The number of minima between the start and the end."""
     jump_vector: Array
+    """The vector from the defect's centre at the start to its centre at the end."""
     moving_atoms: tuple[MovingAtom, ...]
     start: Defect
     saddle: State
     end: State
     path: EnergyPath
     frames: tuple[Frame, ...]
+    """The atoms at each point of the path as arrays. `images` gives them for ASE."""
+    diagnostics: tuple[Diagnostic, ...] = ()
+    """Each warning about this result, with its code and its values."""
 
     @property
     def saddle_dipole(self) -> Array:
+        """The elastic dipole tensor at the saddle."""
         return self.saddle.dipole
 
     @property
     def images(self) -> list[Atoms]:
-        """New copies of the atoms at each point of the path. Empty unless they were asked for."""
+        """New copies of the atoms at each point of the path, if `images` or `dump` was given."""
         return [frame.to_atoms(self.start.elements) for frame in self.frames]
 
     @property
     def units(self) -> Units:
+        """The names of the units."""
         return self.start.units
 
     @property

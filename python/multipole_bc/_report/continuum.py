@@ -1,6 +1,6 @@
-"""The leading term of a far field, from elasticity alone. It is drawn, and enters no result.
+"""Computes the leading term of a far field from continuum elasticity, only for the pictures.
 
-K(k) is the acoustic tensor of the stiffness C. Points count from the defect.
+K(k) is the acoustic tensor of the stiffness C. Points are measured from the defect.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ import numpy as np
 
 from multipole_bc._arrays import Array, lengths, normal_to, unit
 
+# The integrals over the directions of k use so many points.
 _ON_HALF_CIRCLE = 32
 _ON_CIRCLE = 256
 
@@ -22,7 +23,10 @@ def _acoustic(stiffness: Array, first: Array, second: Array) -> Array:
 
 
 def point_displacement(stiffness: Array, dipole: Array, points: Array) -> Array:
-    """-P : grad G, with G the mean of 1/K on the circle normal to the point, over 4 pi r."""
+    """Return the displacement -P : grad G that a point dipole P causes.
+
+    The Green's function G is the mean of 1/K on the circle normal to the point, over 4 pi r.
+    """
     outward, first = unit(points), normal_to(points)
     angles = np.pi * np.arange(_ON_HALF_CIRCLE)[:, None, None] / _ON_HALF_CIRCLE
     waves = np.cos(angles) * first + np.sin(angles) * np.cross(outward, first)
@@ -35,7 +39,7 @@ def point_displacement(stiffness: Array, dipole: Array, points: Array) -> Array:
 
 
 def _around(axis: Array, points: Array, transform: Callable[[Array], Array]) -> Array:
-    """The field whose Fourier transform is -i transform(k / |k|) / |k|, normal to the axis."""
+    """Return the field whose Fourier transform across the axis is -i transform(k / |k|) / |k|."""
     first = normal_to(axis)
     second = np.cross(unit(axis), first)
     angles = 2 * np.pi * np.arange(_ON_CIRCLE)[:, None] / _ON_CIRCLE
@@ -57,12 +61,12 @@ def _response(stiffness: Array, waves: Array, forces: Array) -> Array:
 
 
 def row_displacement(stiffness: Array, dipole: Array, axis: Array, points: Array) -> Array:
-    """Of a dipole per length along the axis, or of a dipole in the plane normal to it."""
+    """Return the displacement of a row of dipoles along the axis, or of a dipole in a plane."""
     return _around(axis, points, lambda waves: _response(stiffness, waves, waves @ dipole.T))
 
 
 def dislocation_gradient(stiffness: Array, burgers: Array, axis: Array, points: Array) -> Array:
-    """du_i/dx_j of the Volterra field."""
+    """Return the gradient du_i/dx_j of a dislocation's Volterra field."""
 
     def transform(waves: Array) -> Array:
         circling = burgers[:, None] * np.cross(unit(axis), waves)[:, None, :]

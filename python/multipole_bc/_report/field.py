@@ -1,4 +1,4 @@
-"""What the pictures show of a solved crystal: a cut through it, and the decay of its field."""
+"""Computes what the pictures show of a solved crystal: a cut, and the decay of its field."""
 
 from __future__ import annotations
 
@@ -24,41 +24,44 @@ from multipole_bc._arrays import (
 from multipole_bc._report import continuum
 from multipole_bc.results import Defect, Frame, State
 
-_KDTree: Any = import_module("scipy.spatial").cKDTree  # it ships no types
-_MOST_POINTS = 2500  # in the plot of the decay
-_HALF_SLAB = 0.3  # in bond lengths: less than half the distance of two dense planes
-_NEIGHBOUR = 1.2  # times the distance of the nearest rows of atoms
+_KDTree: Any = import_module("scipy.spatial").cKDTree  # SciPy ships no type annotations.
+_MOST_POINTS = 2500  # The plot of the decay shows at most so many atoms.
+# A cut holds the atoms within so many bond lengths of its plane. That is less than half the
+# distance between two close-packed planes.
+_HALF_SLAB = 0.3
+# Two rows of atoms are neighbours up to this multiple of the usual distance of nearest rows.
+_NEIGHBOUR = 1.2
 
 
 def _signed(directions: Array) -> Array:
-    """With the largest component positive."""
+    """Flip each direction so that its largest component is positive."""
     largest = np.argmax(np.abs(directions).round(6), axis=-1)[..., None]
     return np.array(directions * np.sign(np.take_along_axis(directions, largest, axis=-1)))
 
 
 @dataclass(frozen=True)
 class Cut:
-    """`axes` are the picture's right, its up and its normal."""
+    """A cut is a plane of atoms. The rows of `axes` point right, up and out of the picture."""
 
     axes: Array
     atoms: Mask
-    places: Array  # of those atoms in the picture
+    places: Array  # These are the two coordinates of each of those atoms in the picture.
 
 
 @dataclass(frozen=True)
 class Decay:
-    """The sizes of a field, of the continuum's, and of their difference."""
+    """For each atom, this holds the sizes of the solved field, the far field and the rest."""
 
     distances: Array
     solved: Array
     far: Array
     rest: Array
-    power: int  # of the far field's decay
+    power: int  # The far field falls as the distance to the minus this power.
 
 
 @dataclass(frozen=True)
 class Field:
-    """`state` is the one that the frame shows: the defect itself, or the saddle of its hop."""
+    """The frame shows `state`, which is the defect itself or the saddle of its hop."""
 
     defect: Defect
     state: State
@@ -71,7 +74,7 @@ class Field:
 
     @cached_property
     def axis(self) -> Array | None:
-        """Of a line, or the normal of a plane crystal."""
+        """Return the direction of a line, or the normal of a plane crystal."""
         vectors, line = self.defect.host.vectors, self.defect.line
         if len(vectors) == 2:
             return _signed(unit(np.array(np.cross(vectors[0], vectors[1]), dtype=float)))
@@ -91,7 +94,7 @@ class Field:
         centre = self.state.center if line is None or line.position is None else line.position
         offsets = points - centre
         periods = self.frame.cell[self.frame.periodic]
-        if len(periods) > 1:  # a deck's own dump of its cell
+        if len(periods) > 1:  # This is a deck's own dump of its periodic cell.
             offsets -= nearest_period(offsets, periods)
         return offsets if self.axis is None else across(offsets, self.axis)
 
@@ -101,7 +104,7 @@ class Field:
 
     @cached_property
     def points(self) -> Array:
-        """Of the defect, from its centre. The vacant sites come first."""
+        """Return the defect's points, measured from its centre. The vacant sites come first."""
         points = (*self.state.vacant_sites, *self.state.extra_atoms, *self.state.substitutions)
         return self.from_centre(np.array([point.position for point in points]).reshape(-1, 3))
 
@@ -115,7 +118,7 @@ class Field:
 
     @cached_property
     def moves(self) -> Array:
-        """The displacements, but zero for an extra atom, which has no site of its own."""
+        """Return the displacements. An extra atom has no site of its own, and gets zero."""
         return np.where(self.is_extra[:, None], 0.0, self.frame.displacements)
 
     @cached_property
@@ -123,7 +126,7 @@ class Field:
         return float(lengths(self.offsets[~self.frame.clamped]).max(initial=0.0))
 
     def excess_energies(self) -> Array | None:
-        """Above the usual one of the atom's type. A solute's counts from the host's mean."""
+        """Return each energy above the median of its type, or for a solute above the host's."""
         frame = self.frame
         if frame.energies is None:
             return None
@@ -136,8 +139,8 @@ class Field:
         heights = np.abs(self.offsets @ normal)
         return heights < max(_HALF_SLAB * self.bond, 1.1 * heights.min())
 
-    def _telling_axes(self) -> tuple[Array, Array]:
-        """A row of atoms, and the normal of a plane with much of the defect and of its moves."""
+    def _best_view(self) -> tuple[Array, Array]:
+        """Choose the plane that shows most of the defect. Return a row in it, and its normal."""
         steps = np.array(list(product((-1, 0, 1), repeat=3)))[14:] @ self.defect.host.vectors
         normals = unit(np.array([np.cross(a, b) for a, b in combinations(steps, 2)]))
         normals = _signed(normals)
@@ -152,7 +155,7 @@ class Field:
 
     def cut(self) -> Cut:
         axis = self.axis
-        right, normal = self._telling_axes() if axis is None else (normal_to(axis), axis)
+        right, normal = self._best_view() if axis is None else (normal_to(axis), axis)
         if (
             self.burgers is not None
             and lengths(edge := across(self.burgers, normal)) > 0.1 * self.bond
@@ -163,7 +166,10 @@ class Field:
         return Cut(axes, atoms, self.offsets[atoms] @ axes[:2].T)
 
     def slips(self, cut: Cut, burgers: Array) -> tuple[Array, Array]:
-        """The middles of neighbouring rows, and arrows that reach both at a slip of b / 2."""
+        """Return the middles and the arrows of a differential displacement map.
+
+        At a slip of b / 2, an arrow reaches from one row of atoms to its neighbour.
+        """
         tree = _KDTree(cut.places)
         distances = tree.query(cut.places[:: len(cut.places) // 200 + 1], k=24)[0]
         nearest = np.median(np.where(distances > 0.2 * self.bond, distances, np.inf).min(axis=1))
@@ -175,9 +181,10 @@ class Field:
         return 0.5 * (cut.places[first] + cut.places[second]), arrows
 
     def _gradients(self, atoms: Any) -> tuple[Array, Mask]:
-        """From each atom's neighbours along the lattice vectors, so that the cut does not show.
+        """Return displacement gradients, and a mask of the atoms that have one.
 
-        They are those of the atoms in the mask, which have all these neighbours.
+        A gradient comes from the atom's neighbours along the lattice vectors, so the jump of one
+        Burgers vector does not show in it. An atom that lacks such a neighbour has no gradient.
         """
         frame, vectors = self.frame, self.defect.host.vectors
         assert self.defect.line is not None
@@ -197,7 +204,7 @@ class Field:
         sites = self.from_centre(frame.positions - frame.displacements)
         points = sites if self.burgers is None else self.offsets
         distances = lengths(points)
-        # Seeded, and as many in each octave of the distance.
+        # The choice of atoms is random but repeatable, with as many in each octave of the distance.
         weights = np.maximum(distances, self.bond) ** (3 if self.axis is None else 2)
         order = np.argsort(weights * np.random.default_rng(0).exponential(size=len(points)))
         atoms = order[((distances > 0.5 * self.bond) & ~self.is_extra)[order]][:_MOST_POINTS]
@@ -216,9 +223,11 @@ class Field:
         return Decay(distances[atoms], lengths(solved), lengths(far), lengths(solved - far), power)
 
 
-# LAMMPS's nktv2p: its unit of pressure in one energy per volume, by the style of the units.
+# An older file lacks `units.to_pressure`. These are the factors of LAMMPS, by the style of units.
 _TO_PRESSURE = {"metal": 1.6021765e6, "real": 68568.415, "electron": 2.94210108e13}
 
 
 def _to_energy(defect: Defect) -> float:
-    return 1 / _TO_PRESSURE.get(str(defect.data["units"].get("style")), 1.0)
+    """Return the factor that turns the result's pressures into energies per volume."""
+    style = str(defect.data["units"].get("style"))
+    return 1 / (defect.units.to_pressure or _TO_PRESSURE.get(style, 1.0))

@@ -1,4 +1,4 @@
-"""The HTML file, which holds its pictures and refers to nothing outside itself."""
+"""Writes the report as one HTML file, which holds its pictures and needs no other file."""
 
 from __future__ import annotations
 
@@ -38,7 +38,8 @@ figcaption, .aside { color: #555 }
 """
 _CITATION = (
     "The method is that of Braun, Ortner, Wang and Zhang, Higher-order far-field boundary "
-    "conditions for crystalline defects, arXiv:2210.05573."
+    "conditions for crystalline defects, SIAM J. Numer. Anal. (2025), doi:10.1137/24M165836X, "
+    "arXiv:2210.05573."
 )
 _NO_ATOMS = (
     "The displacement field and its decay need the atoms. Give the file that the keyword dump has "
@@ -49,7 +50,11 @@ _NO_ATOMS = (
 def report(result: Defect | Hop, output: FileName, *, name: str = "") -> None:
     """Write the figures and pictures of a result into one HTML file. `name` heads the page."""
     if not isinstance(result, (Defect, Hop)):
-        raise InputError(f"{result!r} is no result. Give what solve, barrier or load returns.")
+        raise InputError(
+            f"{result!r} is no result. Give what solve, barrier or load returns.",
+            code="illegal_value",
+            values={"value": str(result), "keyword": "result", "wanted": "a Defect or a Hop"},
+        )
     check_writable({"output": output})
     replace_file(output, _page(result, name))
 
@@ -91,7 +96,7 @@ def _figure(picture: Picture, subject: str = "") -> str:
 def _page(result: Defect | Hop, name: str) -> str:
     table, field = table_of(result), _field_of(result)
     defect = result.start if isinstance(result, Hop) else result
-    name = name.encode(errors="replace").decode()  # a file's name need not be UTF-8
+    name = name.encode(errors="replace").decode()  # A file's name need not be valid UTF-8.
     parts = [
         f"{_HEAD}<title>{escape(name or table.title)}</title>\n</head>\n<body>",
         f'<h1>{escape(table.title)}</h1>\n<p class="aside">{escape(name)}</p>',

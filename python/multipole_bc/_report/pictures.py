@@ -1,4 +1,4 @@
-"""The pictures of the page, each with its title and its caption."""
+"""Draws the pictures of the report, each with its title and its caption."""
 
 from __future__ import annotations
 
@@ -16,10 +16,10 @@ from multipole_bc._report.field import Cut, Field
 from multipole_bc._tables import pretty, vector_text
 from multipole_bc.results import Defect, Hop
 
-# Told apart also by the colour-blind.
+# Colour-blind readers can tell these colours apart too.
 _BLUE, _ORANGE, _GREEN, _GREY = "#0072b2", "#e69f00", "#009e73", "#666666"
-_WIDTH = 10.0  # inches
-_MOST_ARROWS = 400  # that can be told apart
+_WIDTH = 10.0  # A picture is so many inches wide.
+_MOST_ARROWS = 400  # More arrows than this cannot be told apart.
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def _figure(height: float, *widths: float) -> tuple[Figure, list[Axes]]:
 
 
 def _label(name: str, unit: str) -> str:
-    """Matplotlib would take a file's dollar signs for a formula."""
+    """Make an axis label. Dollar signs are escaped, or Matplotlib would read a formula."""
     return f"{name} ({pretty(unit)[:40]})".replace("$", r"\$")
 
 
@@ -95,12 +95,12 @@ def error_picture(defect: Defect) -> Picture:
 
 
 def _atoms(axes: Axes, field: Field, cut: Cut, reach: float, values: Array, **style: Any) -> Any:
-    """As discs, out to this distance from the centre."""
+    """Draw the atoms as discs, out to the distance `reach` from the centre."""
     shown = np.flatnonzero((np.abs(cut.places) < reach + field.bond).all(axis=1))
-    shown = shown[np.argsort(np.abs(values[shown]))]  # the largest of a row of atoms lies on top
-    points = 0.33 * _WIDTH * 72 / (2 * reach)  # in one unit of length
+    shown = shown[np.argsort(np.abs(values[shown]))]  # The largest value of a row lies on top.
+    points = 0.33 * _WIDTH * 72 / (2 * reach)  # One unit of length has so many points.
     area = (0.6 * field.bond * points) ** 2
-    if field.axis is not None:  # all rows of atoms are seen, and lie closer
+    if field.axis is not None:  # All rows of atoms are seen, so the discs lie closer.
         area = min(
             area, 0.55 * points**2 * np.pi * lengths(cut.places).max() ** 2 / len(cut.places)
         )

@@ -1,0 +1,203 @@
+"""Builds the objects of a result from its YAML document and its frames."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from multipole_bc._document import Document
+from multipole_bc._nodes import Node
+from multipole_bc._potential import UNKNOWN, checked_elements
+from multipole_bc._stored_diagnostics import diagnostics_of, tolerance_of, warnings_of
+from multipole_bc.errors import InputError
+from multipole_bc.results import (
+    Defect,
+    EnergyPath,
+    ErrorParts,
+    Frame,
+    Hop,
+    Host,
+    Line,
+    MovingAtom,
+    Point,
+    Stage,
+    State,
+    Units,
+)
+
+
+def result_of(document: Document, frames: Sequence[Frame], name: str) -> Defect | Hop:
+    """Build a `Hop` if the document has one, and else a `Defect`. Errors call the file `name`."""
+    reader = _Reader(Node(document, name))
+    for frame in frames:
+        reader.element_of(int(frame.types.max()))
+    if document.get("hop") is None:
+        return reader.defect(frames[-1] if frames else None)
+    return reader.hop(frames)
+
+
+class _Reader:
+    """A reader builds each part of a result. Keys that the first release lacked are optional."""
+
+    def __init__(self, root: Node) -> None:
+        self.root = root
+        self.elements = root["elements"].optional(self._elements)
+        self.dimension = root["settings"]["dimension"].optional(Node.whole) or 3
+        self.warnings = tuple(warning.message for warning in warnings_of(root))
+        self.diagnostics = diagnostics_of(root)
+
+    @staticmethod
+    def _elements(node: Node) -> tuple[str, ...]:
+        try:
+            return checked_elements([name.text() for name in node])
+        except InputError:
+            raise node.error("is not a list of chemical symbols") from None
+
+    def element_of(self, kind: int) -> str | None:
+        if self.elements is None:
+            return None
+        if not 1 <= kind <= len(self.elements):
+            raise InputError(
+                f"elements has no name for atom type {kind}. Name every type.",
+                code="type_has_no_element",
+                values={"type": kind},
+            )
+        return None if self.elements[kind - 1] == UNKNOWN else self.elements[kind - 1]
+
+    def points(self, node: Node) -> tuple[Point, ...]:
+        pairs = ((item["type"].whole(), item["position"].array(3)) for item in node)
+        return tuple(Point(kind, self.element_of(kind), position) for kind, position in pairs)
+
+    def state(self, node: Node, centre: Node) -> State:
+        return State(
+            formation_energy=node["formation_energy"].number(),
+            error=node["error"].number(),
+            dipole=node["dipole"].array(3, 3),
+            dipole_error=node["dipole_error"].optional(Node.number),
+            relaxation_volume=node["relaxation_volume"].number(),
+            relaxation_volume_tensor=node["relaxation_volume_tensor"].array(3, 3),
+            unstable_modes=node["unstable_modes"].optional(Node.whole),
+            max_force=node["max_force"].number(),
+            center=centre.array(3),
+            vacant_sites=self.points(node["defect"]["vacant_sites"]),
+            extra_atoms=self.points(node["defect"]["extra_atoms"]),
+            substitutions=self.points(node["defect"]["substitutions"]),
+        )
+
+    def units(self) -> Units:
+        names, is_line = self.root["units"], self.root["line"].value is not None
+        energy, length = names["energy"].text(), names["length"].text()
+        return Units(
+            energy=energy,
+            length=length,
+            pressure=names["pressure"].text(),
+            result_energy=names["result_energy"].optional(Node.text) or energy,
+            volume=f"{length}^{self.dimension - is_line}",
+            to_pressure=names["to_pressure"].optional(Node.number),
+        )
+
+    def host(self) -> Host:
+        lattice = self.root["lattice"]
+        return Host(
+            vectors=lattice["vectors"].array(self.dimension, 3),
+            basis=self.points(lattice["basis"]),
+            energy_per_atom=lattice["energy_per_atom"].number(),
+            volume_per_atom=lattice["volume_per_atom"].number(),
+            stress=lattice["stress"].array(3, 3),
+            elastic_constants=self.root["elastic_constants"].array(6, 6),
+        )
+
+    @staticmethod
+    def line(node: Node) -> Line:
+        period, burgers = node["period"].array(3), node["burgers"].array(3)
+        if not burgers.any():
+            return Line(period, burgers, 0.0, None, None)
+        position, dipole = node["position"].array(3), node["dipole_prelog"].array(3, 3)
+        return Line(period, burgers, node["prelog"].number(), position, dipole)
+
+    @staticmethod
+    def stages(node: Node, radius: float) -> tuple[Stage, ...]:
+        return tuple(
+            Stage(
+                order=item["order"].whole(),
+                radius=radius if item["radius"].value is None else item["radius"].number(),
+                formation_energy=item["formation_energy"].number(),
+                error=item["error"].number(),
+            )
+            for item in node
+        )
+
+    @staticmethod
+    def forecast(node: Node) -> tuple[tuple[float, float], ...]:
+        return tuple((item["radius"].number(), item["error"].number()) for item in node)
+
+    def defect(self, frame: Frame | None) -> Defect:
+        root, settings, parts = self.root, self.root["settings"], self.root["error_parts"]
+        # `ranks` is the last key that a result needs, so a file that was cut short lacks it.
+        for count in (settings["free_atoms"], settings["ranks"]):
+            count.whole()
+        for kind, count in root["defect"]["atoms_added"].pairs():
+            self.element_of(kind.whole())
+            count.whole()
+        radius = settings["radius"].number()
+        return Defect(
+            **vars(self.state(root, settings["center"])),
+            complete=root["complete"].flag(),
+            warnings=self.warnings,
+            diagnostics=self.diagnostics,
+            error_parts=ErrorParts(
+                boundary=parts["boundary"].number(),
+                anharmonic=parts["anharmonic"].number(),
+                minimization=parts["minimization"].number(),
+                lattice=parts["lattice"].number(),
+                roughness=parts["roughness"].optional(Node.number) or 0.0,
+            ),
+            tolerance=tolerance_of(root),
+            radius=radius,
+            cell_formation_energy=root["cell_formation_energy"].optional(Node.number),
+            second_moment=root["second_moment"].optional(lambda node: node.array(3, 3, 3)),
+            third_moment=root["third_moment"].optional(lambda node: node.array(3, 3, 3, 3)),
+            host=self.host(),
+            line=root["line"].optional(self.line),
+            history=self.stages(root["history"], radius),
+            own_crystals=root["own_crystals"].optional(lambda n: self.stages(n, radius)) or (),
+            error_forecast=root["error_forecast"].optional(self.forecast) or (),
+            units=self.units(),
+            elements=self.elements,
+            frame=frame,
+            _data=root.value,
+        )
+
+    def moving_atom(self, node: Node) -> MovingAtom:
+        kind = node["type"].whole()
+        start, saddle, end = (node[name].array(3) for name in ("start", "saddle", "end"))
+        return MovingAtom(node["id"].whole() - 1, kind, self.element_of(kind), start, saddle, end)
+
+    def hop(self, frames: Sequence[Frame]) -> Hop:
+        hop = self.root["hop"]
+        fraction, distance, energy = (
+            np.array([point[name].number() for point in hop["path"]])
+            for name in ("fraction", "distance", "energy")
+        )
+        if len(energy) < 3:
+            raise hop["path"].error("has too few points")
+        kinds = tuple(point["kind"].text() for point in hop["path"])
+        return Hop(
+            barrier=hop["barrier"].number(),
+            error=hop["error"].number(),
+            reverse_barrier=hop["reverse_barrier"].number(),
+            reverse_error=hop["reverse_error"].number(),
+            complete=hop["complete"].flag(),
+            warnings=self.warnings,
+            diagnostics=self.diagnostics,
+            ends_as_asked=hop["ends_as_asked"].flag(),
+            minima_on_the_way=hop["minima_on_the_way"].whole(),
+            jump_vector=hop["jump_vector"].array(3),
+            moving_atoms=tuple(map(self.moving_atom, hop["moving_atoms"])),
+            start=self.defect(None),
+            saddle=self.state(hop["saddle"], hop["saddle"]["center"]),
+            end=self.state(hop["end"], hop["end"]["center"]),
+            path=EnergyPath(fraction, distance, energy, kinds),
+            frames=tuple(frames),
+        )

@@ -1,6 +1,7 @@
 """Makes the reference of the C++ library from its public headers.
 
-Each declaration gets a heading, the comment above it as prose, and its code. The code keeps the
+A declaration is public if its comment begins with three slashes, or if it follows a public one with
+no line between. It gets a heading, the comment above it as prose, and its code. The code keeps the
 comments of the members, and loses the bodies of functions and the private members.
 """
 
@@ -63,6 +64,7 @@ def entries(scope: Node) -> Iterator[str]:
     """Yield the blocks of Markdown for a file or a namespace."""
     nodes = scope.named_children
     comment: list[str] = []
+    last_public_row = -2
     for node, following in zip(nodes, [*nodes[1:], None], strict=False):
         if node.type == "comment":
             if not is_trailing(node):
@@ -72,7 +74,11 @@ def entries(scope: Node) -> Iterator[str]:
                 yield prose(comment)
                 comment = []
             continue
-        if node.type in DECLARATIONS and not is_forward_declaration(node):
+        is_public = (
+            comment[0].startswith("///") if comment else node.start_point.row == last_public_row + 1
+        )
+        if node.type in DECLARATIONS and is_public and not is_forward_declaration(node):
+            last_public_row = node.end_point.row
             code = interface(node).rstrip(";") + ";"
             if following and following.type == "comment" and is_trailing(following):
                 code += "  " + text_of(following)

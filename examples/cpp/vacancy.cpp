@@ -57,8 +57,8 @@ int main() try {
   std::printf("Dipole, xx       = %.4f +/- %.0e eV\n", result.multipoles.dipole(0, 0),
               result.dipole_error);
 
-  // Atom 3 is a nearest neighbour of the vacant site, and jumps into it.
-  const Hop hop = find_hop(vacancy, {cell, {{3, Vector3d::Zero()}}}, potential);
+  // Atom 2 is a nearest neighbour of the vacant site, and jumps into it.
+  const Hop hop = find_hop(vacancy, {cell, {{2, Vector3d::Zero()}}}, potential);
   std::printf("Barrier          = %.6f +/- %.0e eV\n", hop.barrier().height, hop.barrier().error);
 
   for (const Diagnostics &warnings : {vacancy.diagnostics, hop.diagnostics}) {

@@ -16,7 +16,7 @@ void Sample::shake_core(const ReferenceCrystal &dislocated) const {
     const Vector3i place = nearest_integers(10.0 * offset);
     const auto seed = static_cast<unsigned>(place.dot(Vector3i(10007, 101, 1)));
     const Vector3d x = atoms.position(n);
-    atoms.position(n) = box.confined(x + largest_move * bond * scatter(1, seed));
+    atoms.position(n) = box.confined(x + largest_move * bond * random_moves(1, seed));
   }
 }
 

@@ -39,6 +39,7 @@ struct Diagnostic {
   std::string message(const Units &units = {}) const;
 };
 
+/// A list of diagnostics, in the order in which a log has them.
 using Diagnostics = std::vector<Diagnostic>;
 
 /// Whether one of the diagnostics has this code.

@@ -23,11 +23,11 @@ struct ForceMoments {
   Series along(const Vector3d &direction, int count) const;
 };
 
-// The moments I_1 to I_3 that are reported. They are those with the sublattices relaxed, less the
-// part that has no far field. So they do not depend on the displacement given to a vacant site.
+/// The moments I_1 to I_3 that are reported. They are those with the sublattices relaxed, less the
+/// part that has no far field. So they do not depend on the displacement given to a vacant site.
 struct Multipoles {
   Matrix3d dipole = Matrix3d::Zero();
-  VectorXd second = VectorXd::Zero(27);  // The force's index runs slowest, here and in `third`.
+  VectorXd second = VectorXd::Zero(27);  ///< The force's index runs slowest, here and in `third`.
   VectorXd third = VectorXd::Zero(81);
 
   static Multipoles of(const ForceMoments &moments, const LongWaves &waves);

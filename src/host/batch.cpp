@@ -13,7 +13,7 @@ Cluster atoms_of(const Region &ball) {
   return cluster;
 }
 
-Matrix3Xd scatter(Index atoms, unsigned seed) {
+Matrix3Xd random_moves(Index atoms, unsigned seed) {
   std::mt19937 numbers(seed);
   Matrix3Xd entries(3, atoms);
   for (double &entry : entries.reshaped()) {

@@ -14,7 +14,7 @@ Cluster atoms_of(const Region &ball);
 inline Vector3d skew_direction() { return {0.36, 0.48, 0.8}; }
 // Returns a pseudo-random vector for each atom, with components between -1 and 1. A seed gives the
 // same vectors on every machine and rank.
-Matrix3Xd scatter(Index atoms, unsigned seed);
+Matrix3Xd random_moves(Index atoms, unsigned seed);
 Cluster moved(Cluster cluster, const Matrix3Xd &moves);
 
 // Evaluates all clusters in one call of the potential, by placing them far apart. The ranks share

@@ -23,11 +23,11 @@ Mismatch measure_mismatch(const Crystal &crystal, ForceField &force_field,
   constexpr unsigned directions = 3;
   const double bond = crystal.bond_length();
   const Region ball(crystal, crystal.basis().front(), cluster_radius * crystal.spacing());
-  const Cluster shaken = moved(atoms_of(ball), shake_size * bond * scatter(ball.size(), 0));
+  const Cluster shaken = moved(atoms_of(ball), shake_size * bond * random_moves(ball.size(), 0));
   std::vector<Cluster> clusters{shaken};
   std::vector<Matrix3Xd> moves;
   for (unsigned seed = 1; seed <= directions; ++seed) {
-    moves.emplace_back(step * bond * scatter(ball.size(), seed));
+    moves.emplace_back(step * bond * random_moves(ball.size(), seed));
     clusters.push_back(moved(shaken, moves.back()));
   }
   Cluster &reversed = clusters.emplace_back(shaken);

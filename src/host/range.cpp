@@ -31,7 +31,7 @@ double farthest_felt(const Crystal &crystal, double radius, ForceField &force_fi
     const Region ball(crystal, crystal.basis()[a], radius);
     centres.push_back(ball.number({Vector3i::Zero(), a}));
     clusters.insert(clusters.end(), 2,
-                    moved(atoms_of(ball), shake * bond * scatter(ball.size(), 1)));
+                    moved(atoms_of(ball), shake * bond * random_moves(ball.size(), 1)));
     clusters.back().positions[centres.back()] += tested_move * bond * skew_direction();
   }
   const std::vector<Response> responses = evaluate_apart(clusters, radius, force_field, ranks);

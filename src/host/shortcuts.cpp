@@ -31,7 +31,7 @@ Cluster mirrored_piece(const Crystal &crystal, std::vector<int> guests) {
   const double atoms =
       least_atoms + atoms_per_type * static_cast<double>(guests.size() + hosts.size());
   const Region ball(crystal, crystal.basis().front(), std::cbrt(0.5 * atoms) * crystal.spacing());
-  const Cluster shaken = moved(atoms_of(ball), trial_shake * bond * scatter(ball.size(), 4));
+  const Cluster shaken = moved(atoms_of(ball), trial_shake * bond * random_moves(ball.size(), 4));
   Cluster piece;
   for (Index n = 0; n < shaken.size(); ++n) {
     const Vector3d x = shaken.positions[n] + centre_height * bond * skew_direction();

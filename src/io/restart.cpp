@@ -132,7 +132,7 @@ class Archive {
     (*this)("low_wall", v.low_wall)("high_wall", v.high_wall)("is_flat", v.is_flat);
   }
   void item(SampleLayout &v) {
-    (*this)("box", v.box)("filled", v.filled)("cut", v.cut)("line", v.line);
+    (*this)("box", v.box)("filled", v.filled)("cut", v.opening)("line", v.line);
   }
   void item(FreeRegion &v) { (*this)("center", v.centre)("radius", v.radius); }
   void item(Boundary &v) {
@@ -169,7 +169,7 @@ class Archive {
   }
   void item(LatticeFit &v) {
     (*this)("crystal", v.crystal)("middle", v.middle)("extent", v.extent)("scatter", v.scatter);
-    (*this)("looseness", v.looseness)("basis_noise", v.basis_noise)("matched", v.matched);
+    (*this)("looseness", v.position_error)("basis_noise", v.basis_noise)("matched", v.matched);
   }
   void item(RecognisedDefect &v) { (*this)("frame", v.layout)("fit", v.fit)("defect", v.defect); }
   void item(CellProgress &v) {

@@ -66,7 +66,7 @@ class PositionalReader {
   void item(Defect::Extra &v) { (*this)(v.position, v.type); }
   void item(Defect &v) { (*this)(v.vacant, v.substitutions, v.extras); }
   void item(Box &v) { (*this)(v.origin, v.edges, v.periodic, v.low_wall, v.high_wall); }
-  void item(SampleLayout &v) { (*this)(v.box, v.filled, v.cut); }
+  void item(SampleLayout &v) { (*this)(v.box, v.filled, v.opening); }
   void item(FreeRegion &v) { (*this)(v.centre, v.radius); }
   void item(Boundary &v) { (*this)(v.moments.values, v.sources); }
   void item(Settings &v) {

@@ -21,7 +21,8 @@ constexpr double core_shake = 3e-3;
 Seed seed_of_dislocation(const DefectKind &kind, const Communicator &ranks) {
   const Vector3d &centre = kind.crystal().dislocation()->centre;
   const Region near(kind.crystal(), centre, shaken_radius * kind.crystal().bond_length());
-  const Field shakes = core_shake * kind.host().force_scale() * scatter(near.size(), 1).transpose();
+  const Field shakes =
+      core_shake * kind.host().force_scale() * random_moves(near.size(), 1).transpose();
   return seed_with_sources({kind, {{}, {}, {}, {centre}}, {}, ranks},
                            ranks.rank() == 0 ? near.entries_of(shakes) : std::vector<SiteVector>());
 }

@@ -61,7 +61,7 @@ std::optional<double> find_gap(const VectorXd &profile, int window) {
 
 }  // namespace
 
-Spread::Spread(const Matrix3Xd &positions, const Communicator &ranks)
+PointStatistics::PointStatistics(const Matrix3Xd &positions, const Communicator &ranks)
     : count(ranks.sum(static_cast<double>(positions.cols()))),
       middle(positions.rowwise().sum() / count) {
   ranks.sum_each(middle);
@@ -176,7 +176,7 @@ SampleLayout SampleLayout::around(const Atoms &atoms, const Box &box, const Comm
     const double share = std::min(1.0, gap_spacings * spacing * to_fractions.row(axis).norm());
     const auto gap = find_gap(profile, static_cast<int>(std::ceil(share * profile_bins)));
     layout.filled[axis] = !gap;
-    layout.cut[axis] = gap.value_or(0.0);
+    layout.opening[axis] = gap.value_or(0.0);
   }
   if (line && !layout.filled[*line]) {
     throw Failure(box.periodic[*line] ? Code::line_does_not_repeat : Code::line_not_periodic,
@@ -212,7 +212,7 @@ Vector3d SampleLayout::edges_in(const Vector3d &period) const {
 
 Vector3d SampleLayout::unwrapped(Vector3d x) const {
   if (box.periodic == Axes{}) return x;
-  const Vector3d fraction = box.edges.inverse() * (x - box.origin) - cut;
+  const Vector3d fraction = box.edges.inverse() * (x - box.origin) - opening;
   for (int axis = 0; axis < 3; ++axis) {
     if (box.periodic[axis]) x -= std::floor(fraction[axis] + box_round_off) * box.edges.col(axis);
   }

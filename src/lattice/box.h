@@ -22,14 +22,14 @@ struct Atoms {
 
 // The number of positions on all ranks, their mean `middle`, and the sum `squares` of their squared
 // distances from the mean. The constructor is collective.
-struct Spread {
-  Spread(const Matrix3Xd &positions, const Communicator &ranks);
+struct PointStatistics {
+  PointStatistics(const Matrix3Xd &positions, const Communicator &ranks);
 
   double count, squares;
   Vector3d middle;
 };
 
-// A flag for each of the three box edges.
+/// A flag for each of the three box edges.
 using Axes = std::array<bool, 3>;
 
 // The periodic images of a vector, which differ from it by whole multiples of the repeated box
@@ -53,31 +53,31 @@ class Images {
   std::vector<Vector3d> neighbours_;
 };
 
-// A simulation box, which may be triclinic.
+/// A simulation box, which may be triclinic.
 struct Box {
   Vector3d origin = Vector3d::Zero();
-  Matrix3d edges = Matrix3d::Identity();  // Each column is an edge.
+  Matrix3d edges = Matrix3d::Identity();  ///< Each column is an edge.
   Axes periodic{};
-  // A wall is a face beyond which the simulation would lose an atom.
+  /// A wall is a face beyond which the simulation would lose an atom.
   Axes low_wall{}, high_wall{};
-  // A flat box holds a two-dimensional crystal. Its third axis is not periodic.
+  /// A flat box holds a two-dimensional crystal. Its third axis is not periodic.
   bool is_flat = false;
 
-  // Returns the volume, or the area of a flat box.
+  /// Returns the volume, or the area of a flat box.
   double volume() const { return std::abs(edges.determinant()) / (is_flat ? edges(2, 2) : 1.0); }
   bool is_fully_periodic() const { return periodic == Axes{true, true, !is_flat}; }
 
-  // Returns x, moved back inside any wall that it has crossed.
+  /// Returns x, moved back inside any wall that it has crossed.
   Vector3d confined(const Vector3d &x) const;
-  // This is called for each atom, so it avoids a comparison of arrays, which would call memcmp.
+  /// This is called for each atom, so it avoids a comparison of arrays, which would call memcmp.
   bool has_walls() const {
     return low_wall[0] || low_wall[1] || low_wall[2] || high_wall[0] || high_wall[1] ||
            high_wall[2];
   }
-  // Returns whether both boxes have the same periodic axes, with the same edges along those axes.
+  /// Returns whether both boxes have the same periodic axes, with the same edges along those axes.
   bool repeats_like(const Box &other) const;
-  // The map that carries points along as this box becomes the `later` one. Only periodic edges
-  // count, since a shrink-wrapped face moves no atom.
+  /// The map that carries points along as this box becomes the `later` one. Only periodic edges
+  /// count, since a shrink-wrapped face moves no atom.
   Eigen::Affine3d deformation_to(const Box &later) const;
 };
 
@@ -88,7 +88,7 @@ struct SampleLayout {
   // The atoms fill the box along these periodic axes.
   Axes filled{};
   // Each periodic axis is opened at this fraction of its edge, to get the atoms in one piece.
-  Vector3d cut = Vector3d::Zero();
+  Vector3d opening = Vector3d::Zero();
   // A line defect repeats along this axis.
   std::optional<int> line = {};
 

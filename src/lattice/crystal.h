@@ -35,6 +35,11 @@ struct Line {
 // basis()[b], and hold atoms of the type types()[b].
 class Crystal {
  public:
+  // An atom can belong to a site within this many bond lengths. The value is a round choice. It
+  // must be below 0.5, so that no atom is near two sites, and above the usual relaxation of a
+  // defect's neighbours.
+  static constexpr double capture_radius = 0.35;
+
   Crystal() = default;
   // The columns of `cell` are the primitive vectors. Without a line, they should be reduced, which
   // means as short as possible.
@@ -79,7 +84,7 @@ class Crystal {
   }
   // Returns the image of x in the period that holds the sites.
   Vector3d folded(const Vector3d &x) const;
-  // Returns the site nearest to x. The answer is exact within 0.35 bond lengths of a site, and
+  // Returns the site nearest to x. The answer is exact within the capture radius of a site, and
   // farther off it is one of the nearest sites.
   Site nearest_lattice_site(const Vector3d &x) const { return wrapped(nearest_in_any_period(x)); }
   // Returns a lattice vector near v, in cells. It is the nearest if v is close to a lattice vector.

@@ -6,7 +6,7 @@
 
 namespace multipole_bc {
 
-Orbits::Orbits(const Region &region, const PointGroup &group, const IsDear &is_costly)
+Orbits::Orbits(const Region &region, const PointGroup &group, const IsCostly &is_costly)
     : region_(region), group_(group) {
   using Wide = Eigen::Matrix<std::int64_t, 3, 1>;
   // No region is this many cells across.
@@ -59,7 +59,7 @@ std::uint64_t Orbits::fixing_first(const Site &site) const {
   return set;
 }
 
-void Orbits::deal_planes(const IsDear &is_costly) {
+void Orbits::deal_planes(const IsCostly &is_costly) {
   constexpr int open_end = std::numeric_limits<int>::max() / 2;
   const Communicator &ranks = region_.ranks();
   starts_.assign(1, -open_end);

@@ -31,11 +31,11 @@ class Orbits {
     int weight;
   };
   // Tells from a site's position, relative to the centre, whether the site is costly to evaluate.
-  using IsDear = std::function<bool(const Vector3d &)>;
+  using IsCostly = std::function<bool(const Vector3d &)>;
 
   // The group must include the identity. The ranks keep about equal numbers of costly orbits. The
   // call is collective.
-  Orbits(const Region &region, const PointGroup &group, const IsDear &is_costly);
+  Orbits(const Region &region, const PointGroup &group, const IsCostly &is_costly);
 
   Index kept() const { return static_cast<Index>(kinds_.size()); }
   Index slots() const { return kept() + static_cast<Index>(borrowed_.size()); }
@@ -85,7 +85,7 @@ class Orbits {
   // first of its orbit.
   std::uint64_t fixing_first(const Site &site) const;
   // Divides the lattice planes among the keepers.
-  void deal_planes(const IsDear &is_costly);
+  void deal_planes(const IsCostly &is_costly);
 
   const Region &region_;
   const PointGroup &group_;

@@ -19,8 +19,6 @@ Site ReferenceCrystal::nearest_site(const Vector3d &x) const {
 // Subtracting the field from x gives nearly the site. The guess can be off by a Burgers vector
 // beside the cut, and by a bond in the core, so those sites are tried too.
 Site ReferenceCrystal::nearest_displaced_site(const Vector3d &x) const {
-  // A place within this many bond lengths ends the search. The value is Census::capture_radius.
-  constexpr double surely_nearest = 0.35;
   const Vector3d undone = x - dislocation()->at(x);
   Site best;
   double least = std::numeric_limits<double>::infinity();
@@ -28,7 +26,7 @@ Site ReferenceCrystal::nearest_displaced_site(const Vector3d &x) const {
     const double distance = shortest(place(site) - x).norm();
     if (distance < least) best = site;
     least = std::min(least, distance);
-    return least < surely_nearest * bond_length();
+    return least < capture_radius * bond_length();
   };
   for (const double side : {0.0, 1.0, -1.0}) {
     if (is_hit(nearest_in_any_period(undone + side * dislocation()->burgers))) return best;

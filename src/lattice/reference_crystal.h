@@ -49,8 +49,8 @@ class ReferenceCrystal : public Crystal {
   double largest_offset() const {
     return dislocation() != nullptr ? 2.0 * dislocation()->burgers.norm() : 0.0;
   }
-  // Returns the site whose place is nearest to x. The answer is exact within 0.35 bond lengths of a
-  // place, and farther off it is one of the nearest sites.
+  // Returns the site whose place is nearest to x. The answer is exact within the capture radius of
+  // a place, and farther off it is one of the nearest sites.
   Site nearest_site(const Vector3d &x) const;
 
   // These deform the field along with the lattice. A dislocation keeps the terms of its field,

@@ -106,7 +106,7 @@ SiteResponse SiteCluster::respond_in_slab(const Field &u, const Matrix3Xd &extra
   {
     // Two atoms may each be off their sites towards one another, so the halo is wider than the
     // reach.
-    const double slack = 2.0 * Census::capture_radius * crystal.bond_length();
+    const double slack = 2.0 * Crystal::capture_radius * crystal.bond_length();
     const Region::Halo halo = region_.with_halo(u, Domain::shell_width(host_) + slack);
     if (slab_.size() == 0) list_slab(halo);
     for (const auto &[x, number] : slab_sites_) {

@@ -30,7 +30,7 @@ AlignedLattice aligned_with_atoms(Crystal crystal, const Atoms &atoms, const Com
       const Site site = crystal.nearest_lattice_site(atoms.position(n));
       const Vector3d miss = atoms.position(n) - crystal.position(site);
       const bool is_alike = atoms.types[n] == crystal.types()[site.basis];
-      if (is_alike && miss.norm() < Census::capture_radius * bond) sums += miss.homogeneous();
+      if (is_alike && miss.norm() < Crystal::capture_radius * bond) sums += miss.homogeneous();
     }
     ranks.sum_each(sums);
     const Vector3d shift = sums.head<3>() / std::max(sums[3], 1.0);

@@ -258,7 +258,7 @@ std::vector<bool> Census::claim_sites(const Atoms &atoms, const Matrix3Xd &posit
   for (Index n = 0; n < atoms.count; ++n) {
     const Vector3d x = positions.col(n);
     distances[n] = crystal_.shortest(x - crystal_.place(crystal_.nearest_site(x))).norm();
-    if (distances[n] > capture_radius * crystal_.bond_length()) continue;
+    if (distances[n] > Crystal::capture_radius * crystal_.bond_length()) continue;
     const auto rank =
         static_cast<int>(Index{sites_[n].cell[0] - low_[0]} * ranks_.size() / shape_[0]);
     addresses[n] = {rank, entry(sites_[n], rank)};

@@ -5,8 +5,8 @@
 
 #include "lattice/defect.h"
 
-// A census assigns the user's atoms to lattice sites. See docs/method.md, "The iteration", for why
-// the method needs sites, and docs/line_method.md, "Finding a dislocation", for the atoms of a
+// A census assigns the user's atoms to lattice sites. See docs/method.md, "Finding the host and
+// the defect", and docs/line_method.md, "Finding a dislocation", for the atoms of a
 // core.
 namespace multipole_bc {
 
@@ -14,11 +14,6 @@ namespace multipole_bc {
 // Each rank records which sites of one slab are occupied.
 class Census {
  public:
-  // An atom can belong to a site within this many bond lengths. The value is a round choice. It
-  // must be below 0.5, so that no atom is near two sites, and above the usual relaxation of a
-  // defect's neighbours.
-  static constexpr double capture_radius = 0.35;
-
   // The call is collective. It throws Failure if too many atoms are out of place for a local
   // defect.
   Census(const Atoms &atoms, const SampleLayout &layout, const ReferenceCrystal &crystal,

@@ -47,7 +47,7 @@ Matrix3d squared_up(const Matrix3d &cell) {
 
 bool fits_atoms(const Matrix3d &cell, const LatticeFit &fit) {
   const Matrix3d change = (cell - fit.crystal.cell()) * fit.crystal.inverse_cell();
-  return largest_entry(symmetric_part(change)) * fit.extent <= fit.looseness;
+  return largest_entry(symmetric_part(change)) * fit.extent <= fit.position_error;
 }
 
 // Replaces the fitted field by the field of the host's elastic constants. The crystal is shifted so
@@ -85,7 +85,7 @@ FoundHost find_dislocated_host(const LatticeFit &fit, const std::optional<Matrix
       found.host = host_on(fitted);
     } else {
       found.source = LatticeSource::Atoms;
-      found.strain_uncertainty = fit.looseness / (LatticeFit::extents_per_strain * fit.extent);
+      found.strain_uncertainty = fit.position_error / (LatticeFit::extents_per_strain * fit.extent);
     }
   }
   const ReferenceCrystal elastic =

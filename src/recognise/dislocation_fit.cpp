@@ -29,7 +29,7 @@ constexpr double centring_move = 1e-3;
 // The true glide plane is sought within this many bond lengths of the fitted centre.
 constexpr double farthest_plane = 3.0;
 // The fitted sites may be off by this multiple of the atoms' scatter, as for a lattice alone.
-constexpr double scatters_in_looseness = 3.0;
+constexpr double scatters_in_position_error = 3.0;
 
 // A fit of the atoms' positions that is linear in the cell, the basis and the terms of the field.
 struct LinearFit {
@@ -162,9 +162,9 @@ LatticeFit fit_dislocation(const Section &section, const Atoms &atoms, const Sam
   fit.scatter = linear.scatter;
   // The second term allows for the fields of the core and the surface, since the fit takes part of
   // them for a uniform strain.
-  fit.looseness = scatters_in_looseness * linear.scatter +
-                  crystal.dislocation()->burgers.squaredNorm() / (4.0 * pi * fit.extent);
-  fit.basis_noise = fit.looseness;
+  fit.position_error = scatters_in_position_error * linear.scatter +
+                       crystal.dislocation()->burgers.squaredNorm() / (4.0 * pi * fit.extent);
+  fit.basis_noise = fit.position_error;
   fit.matched = 1.0;
   return fit;
 }

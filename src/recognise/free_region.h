@@ -12,12 +12,12 @@
 // docs/fix_multipole_bc.md, "Whose atoms".
 namespace multipole_bc {
 
-// The centre and the free radius, as far as the user has given them.
+/// The centre and the free radius, as far as the user has given them.
 struct Placement {
   std::optional<Vector3d> centre;
   std::optional<double> radius;
-  // Whether a sample without room for the given radius may take a smaller radius. The plugin's own
-  // crystal then takes the given radius.
+  /// Whether a sample without room for the given radius may take a smaller radius. The plugin's own
+  /// crystal then takes the given radius.
   bool may_shrink = false;
 };
 

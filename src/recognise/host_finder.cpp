@@ -14,7 +14,7 @@ namespace {
 // A box edge may always miss a lattice vector by this many bond lengths, which passes an edge that
 // was typed with few digits.
 constexpr double harmless_box_miss = 1e-3;
-// An edge may also miss by this multiple of what the fit's looseness allows over its length.
+// An edge may also miss by this multiple of what the fit's position error allows over its length.
 constexpr double box_miss_margin = 2.0;
 // An edge with at most four decimals may have been rounded along with the atoms. Such an edge is a
 // whole number after multiplication by `four_decimals`, to within `whole_number_slack`.
@@ -48,7 +48,7 @@ class CellEvidence {
       const Vector3d edge = layout.box.edges.col(axis);
       const Vector3d cells = nearest_integers(crystal.inverse_cell() * edge).cast<double>();
       const double miss = (crystal.cell() * cells - edge).norm();
-      const double allowed = box_miss_margin * fit.looseness * edge.norm() / fit.extent;
+      const double allowed = box_miss_margin * fit.position_error * edge.norm() / fit.extent;
       if (miss > std::max(allowed, harmless_box_miss * crystal.bond_length())) {
         throw Failure(
             Code::box_does_not_fit,
@@ -77,7 +77,7 @@ class CellEvidence {
     }
     const Matrix3d strain = (cell - fit_.crystal.cell()) * fit_.crystal.inverse_cell();
     return box_settles_cell() ||
-           strain.colwise().norm().maxCoeff() * fit_.extent <= leeway * fit_.looseness;
+           strain.colwise().norm().maxCoeff() * fit_.extent <= leeway * fit_.position_error;
   }
 
   // Returns the fitted cell, strained as little as it takes to repeat with the box.
@@ -137,7 +137,7 @@ FoundHost find_host(const LatticeFit &fit, const SampleLayout &layout,
 
   const VectorXd shifts = settle_basis(found.host, force_field, ranks);
   if (shifts.cwiseAbs().maxCoeff() >
-      fit.looseness + fit.basis_noise + harmless_basis_shift * crystal.bond_length()) {
+      fit.position_error + fit.basis_noise + harmless_basis_shift * crystal.bond_length()) {
     found.warnings.emplace_back(Code::basis_shifted,
                                 Record{{"shifts", list_shifts(crystal, shifts)}});
   }
@@ -145,7 +145,7 @@ FoundHost find_host(const LatticeFit &fit, const SampleLayout &layout,
 
   found.source = evidence.box_settles_cell() ? LatticeSource::Box : LatticeSource::Atoms;
   if (!evidence.box_settles_cell())
-    found.strain_uncertainty = fit.looseness / (LatticeFit::extents_per_strain * fit.extent);
+    found.strain_uncertainty = fit.position_error / (LatticeFit::extents_per_strain * fit.extent);
   // Atoms that cannot be told from the stress-free crystal were almost surely meant to be it.
   const Matrix3d estimate = cell_without_stress(found.host);
   if (!estimate.isApprox(crystal.cell(), already_stress_free) &&

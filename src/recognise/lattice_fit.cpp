@@ -43,22 +43,23 @@ constexpr double least_shrinking = 0.7;
 // A position has at most this round-off, as a fraction of its distance from the origin.
 constexpr double position_round_off = 1e-12;
 // The residuals have a long tail if this quantile exceeds `long_tail` times their median. For
-// Gaussian noise the ratio is 1.6. The looseness is then at least `tails_in_looseness` times the
-// quantile.
+// Gaussian noise the ratio is 1.6. The position error is then at least `tails_in_position_error`
+// times the quantile.
 constexpr double tail_quantile = 0.9;
 constexpr double long_tail = 2.0;
-constexpr double tails_in_looseness = 2.0;
+constexpr double tails_in_position_error = 2.0;
 // This fraction of the match radius is added to a residual, so that its logarithm is finite.
 constexpr double least_residual_share = 1e-20;
 // Residuals count as noise if their block means are below this multiple of what pure noise gives,
 // and their scatter is above `least_noise` bond lengths. A smaller scatter may be that of rounding.
 constexpr double noise_margin = 1.3;
 constexpr double least_noise = 1e-3;
-// Otherwise the looseness is this multiple of the block means, since the fit has absorbed part of
-// the smooth field.
+// Otherwise the position error is this multiple of the block means, since the fit has absorbed part
+// of the smooth field.
 constexpr double smooth_field_margin = 3.0;
-// The looseness is at least this fraction of the extent, which covers the round-off of the fit.
-constexpr double least_looseness = 1e-10;
+// The position error is at least this fraction of the extent, which covers the round-off of the
+// fit.
+constexpr double least_position_error = 1e-10;
 // Noise may put a sublattice off by this many standard errors of one coordinate. Chance almost
 // never exceeds that.
 constexpr double basis_standard_errors = 5.0;
@@ -88,10 +89,10 @@ class Cloud {
   Cloud(const Matrix3Xd &positions, const int *types, const Images &images,
         const Communicator &ranks)
       : positions_(positions), types_(types), images_(images), ranks_(ranks) {
-    const Spread spread(positions, ranks);
-    count_ = spread.count;
-    middle_ = spread.middle;
-    extent_ = std::sqrt(spread.squares / count_);
+    const PointStatistics points(positions, ranks);
+    count_ = points.count;
+    middle_ = points.middle;
+    extent_ = std::sqrt(points.squares / count_);
   }
 
   // The seeds lie around the middle, which is tried last because the defect is usually there.
@@ -237,12 +238,12 @@ class Cloud {
       scatter = improve(crystal, seed, everywhere, tolerance).first;
     }
     fit.crystal = ReferenceCrystal(crystal);
-    measure_looseness(fit, tolerance);
+    measure_position_error(fit, tolerance);
     // A relaxed defect or surface moves some atoms far more than most, and the trimmed fit takes
     // the smaller moves for strain. Noise and rounding have no such tail.
     const auto [median, tail] = residual_quantiles(crystal);
     if (tail > long_tail * median)
-      fit.looseness = std::max(fit.looseness, tails_in_looseness * tail);
+      fit.position_error = std::max(fit.position_error, tails_in_position_error * tail);
     return fit;
   }
 
@@ -270,7 +271,7 @@ class Cloud {
   // Averages the residuals in blocks, where noise cancels. A smooth field, such as that of a
   // relaxed defect or of rounded coordinates, does not cancel, and the fit takes part of it for
   // strain.
-  void measure_looseness(LatticeFit &fit, double tolerance) const {
+  void measure_position_error(LatticeFit &fit, double tolerance) const {
     constexpr int side = 4;
     Eigen::Matrix<double, 4, side * side * side> blocks;
     blocks.setZero();
@@ -293,7 +294,8 @@ class Cloud {
     const double from_noise = fit.scatter * std::sqrt(double(blocks.cols()) / used);
     const bool is_noise =
         smooth < noise_margin * from_noise && fit.scatter > least_noise * fit.crystal.bond_length();
-    fit.looseness = (is_noise ? 1.0 : smooth_field_margin) * smooth + least_looseness * extent_;
+    fit.position_error =
+        (is_noise ? 1.0 : smooth_field_margin) * smooth + least_position_error * extent_;
   }
 
   const Matrix3Xd &positions_;

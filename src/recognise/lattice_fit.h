@@ -6,8 +6,7 @@
 #include "lattice/reference_crystal.h"
 
 // These functions find the host's lattice from the atoms alone, with no help from the potential.
-// They are collective. See docs/method.md, "Regions and symbols", for the host, and
-// docs/fix_multipole_bc.md, "The host and the defect", for how it is found.
+// They are collective. See docs/method.md, "Finding the host and the defect".
 namespace multipole_bc {
 
 // A least-squares lattice through all atoms outside the defect's core. Distances are in the user's
@@ -16,8 +15,9 @@ struct LatticeFit {
   // A good fit matches at least this fraction of the atoms. A fit that matches fewer belongs to a
   // large defect, or has missed a superstructure. The value is a round choice.
   static constexpr double well_matched = 0.94;
-  // The fitted cell's strain is uncertain by looseness / (extents_per_strain * extent). The factor
-  // is a round choice that turns the looseness, which is a generous bound, into a likely error.
+  // The fitted cell's strain is uncertain by position_error / (extents_per_strain * extent). The
+  // factor is a round choice that turns the position error, which is a generous bound, into a
+  // likely error.
   static constexpr double extents_per_strain = 6.0;
 
   // The crystal includes the fitted field of a dislocation, if there is one.
@@ -28,7 +28,7 @@ struct LatticeFit {
   double extent = 0.0;
   double scatter = 0.0;
   // The sites as a whole may be off by this distance.
-  double looseness = 0.0;
+  double position_error = 0.0;
   // The scatter may put one sublattice off by this much more.
   double basis_noise = 0.0;
   // This fraction of all atoms lies near a site of their type.

@@ -16,7 +16,7 @@ constexpr int max_sublattices = 16;
 // Guesses a primitive cell and its basis from a roughly round patch of atoms, which may be noisy
 // and may hold a few defects. It returns nothing if the patch does not repeat, or only with more
 // than max_sublattices atoms in a cell. `images` has the periods of the sample, with which the
-// defect repeats too. See docs/fix_multipole_bc.md, "The host and the defect".
+// defect repeats too. See docs/method.md, "Finding the host and the defect".
 std::optional<Crystal> find_motif(const Cluster &patch, const Images &images);
 
 }  // namespace multipole_bc

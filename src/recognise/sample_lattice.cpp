@@ -24,7 +24,7 @@ constexpr double harmless_glide = 4.0;
 
 // Returns the layout of a stack of the plane's copies, which can be fitted as a crystal in space.
 SampleLayout stack_of(const Atoms &atoms, const SampleLayout &layout, const Communicator &ranks) {
-  const auto [count, squares, middle] = Spread(layout.unwrapped(atoms), ranks);
+  const auto [count, squares, middle] = PointStatistics(layout.unwrapped(atoms), ranks);
   const double area = 2.0 * pi * squares / count;
   SampleLayout stacked = layout;
   Box &box = stacked.box;
@@ -93,7 +93,7 @@ SampleLayout layout_of_sample(const Atoms &atoms, const Box &box, std::optional<
   for (const double cut : {0.37, 0.18, 0.0}) {
     SampleLayout opened = layout;
     for (int axis = 0; axis < 3; ++axis)
-      opened.cut[axis] += layout.filled[axis] && axis != *line ? cut : 0.0;
+      opened.opening[axis] += layout.filled[axis] && axis != *line ? cut : 0.0;
     has_one = has_dislocation(Section::across(*line, 0.0, atoms, opened, ranks), opened);
   }
   for (int axis = 0; axis < 3 && has_one; ++axis) layout.filled[axis] = axis == *line;

@@ -58,7 +58,7 @@ struct Disc {
 Disc disc_of(const Matrix3Xd &positions, const Vector3d &period, const Communicator &ranks) {
   const Vector3d axis = period.normalized();
   const auto [count, squares, middle] =
-      Spread(positions - axis * (axis.transpose() * positions), ranks);
+      PointStatistics(positions - axis * (axis.transpose() * positions), ranks);
   const double square = squares / count;
   return {middle, std::sqrt(square), std::cbrt(2.0 * pi * square * period.norm() / count)};
 }

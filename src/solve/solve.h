@@ -16,7 +16,7 @@ SolvedDefect solve(const Structure &structure, ForceField &force_field,
 SolvedDefect solve(const Structure &structure, const Settings &settings,
                    const Resources &resources);
 
-// The first half of solve(): it finds and probes the host, and makes a seed of the defect's core.
+/// The first half of solve(): it finds and probes the host, and makes a seed of the defect's core.
 Problem problem_of(const Structure &structure, Settings settings, const Resources &resources);
 
 // Throws Failure if a setting is out of its range, or does not fit the others or the box.

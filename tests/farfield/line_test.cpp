@@ -134,7 +134,7 @@ TEST(LineFarField, IsHarmonicOutsideItsSourcesOnAnyNumberOfRanks) {
     const auto far_field = medium->far_field(
         Domain(medium->host(), {}, {{0.1, 0.2, 0.3}, 1.5}, ranks), Method::fastest(), timers);
     const Domain &domain = far_field->domain();
-    const Field sources = scatter(domain.free.size(), 3)
+    const Field sources = random_moves(domain.free.size(), 3)
                               .transpose()
                               .middleRows(domain.free.first_owned(), domain.free.owned());
     const Field u = far_field->green(domain.free, sources, domain.cluster);
@@ -152,7 +152,7 @@ TEST(LineFarField, EachTermOfTheExpansionGainsAPowerOfTheDistance) {
         Domain(medium->host(), {}, {Vector3d::Zero(), 8.0}, Communicator::alone()), method, timers);
     const Domain &domain = far_field->domain();
     const Region core = domain.free.resized(0.8);
-    const Field sources = domain.free.taken_from(core, scatter(core.size(), 5).transpose());
+    const Field sources = domain.free.taken_from(core, random_moves(core.size(), 5).transpose());
     const Field miss = far_field->field(far_field->boundary_of(sources), domain.sources) -
                        far_field->green(domain.free, sources, domain.sources);
     Eigen::Matrix<double, 3, 2> spans = Eigen::Matrix<double, 3, 2>::Zero();  // near 9 and near 18

@@ -219,7 +219,7 @@ CoarsePath path_of_moves(const std::shared_ptr<const DefectKind> &kind, const Se
     const double miss = (reached.col(static_cast<Index>(n)) - moves[n].to).norm();
     if (miss <= coarse.miss) continue;
     coarse.miss = miss;
-    coarse.missing_move = n;
+    coarse.farthest_move = n;
   }
   return with_frames(std::move(draft), ball);
 }

@@ -34,12 +34,12 @@ struct Waypoint {
 struct CoarsePath {
   std::vector<Waypoint> points;
   std::vector<int> mover_types;
-  double miss = 0.0;             ///< The largest distance of an atom from its target at the end.
-  std::size_t missing_move = 0;  ///< The number of that atom's move.
-  bool falls_back = false;       ///< Whether the atoms fall from their targets back to the start.
-  double rise = 0.0;             ///< The energy of the minimum near the targets, above the start.
-  bool is_stuck = false;         ///< Whether the search found no way on to that minimum.
-  bool leaves_start = false;     ///< Whether the start is no minimum on this ball.
+  double miss = 0.0;              ///< The largest distance of an atom from its target at the end.
+  std::size_t farthest_move = 0;  ///< The number of that atom's move.
+  bool falls_back = false;        ///< Whether the atoms fall from their targets back to the start.
+  double rise = 0.0;              ///< The energy of the minimum near the targets, above the start.
+  bool is_stuck = false;          ///< Whether the search found no way on to that minimum.
+  bool leaves_start = false;      ///< Whether the start is no minimum on this ball.
 };
 
 // The settings of one search for a path.

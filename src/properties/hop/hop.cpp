@@ -142,7 +142,7 @@ Hop find_hop(const SolvedDefect &solved, const HopRequest &request, const Resour
   const std::vector<Target> targets = leading(all_targets, map);
   Hop hop = hop_of_moves(start, moves_of(targets, start.model().defect(), map), request, resources);
   hop.mover_ids = ids_of_movers(hop.path.points.front(), map, atoms);
-  hop.diagnostics = diagnose(hop, targets[hop.path.missing_move].id);
+  hop.diagnostics = diagnose(hop, targets[hop.path.farthest_move].id);
   return hop;
 }
 

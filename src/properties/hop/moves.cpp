@@ -77,7 +77,7 @@ Ends ends_of(const Model &model, State start, const std::vector<Move> &moves) {
     }
     ends.places.push_back(atom.place);
     const double reach = (move.to - crystal.position(atom.site)).norm();
-    if (atom.extra < 0 && reach > Census::capture_radius * crystal.bond_length()) {
+    if (atom.extra < 0 && reach > Crystal::capture_radius * crystal.bond_length()) {
       take_off_its_site(atom, ends.defect);
     }
   }

@@ -24,7 +24,7 @@ _RECORD = "multipole_bc record: "
 
 # LAMMPS puts these marks around every warning and error.
 _HEADING = re.compile(r"(ERROR|WARNING)(?: on proc \d+)?: (.*)")
-_SOURCE_LINE = re.compile(r" ?\((?:[^()\s]*/)?[\w-]+\.(?:cpp|h):\d+\)$")
+_SOURCE_LINE = re.compile(r" ?\((?:(?:[^()\s]*/)?[\w-]+\.(?:cpp|h)|\(library\)):\d+\)$")
 _END_OF_ERROR = re.compile(r"Last (command|input line)|Abort\(|application called|=====|$")
 # The plugin puts its name before a message and the code after it. A plugin that does not fit its
 # LAMMPS gives only the code.

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from multipole_bc._document import Document
 from multipole_bc._nodes import Node
 from multipole_bc.diagnostics import Diagnostic
+
+_CODE = re.compile(r"[a-z][a-z0-9_]*")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 
 
 def keys_for(diagnostics: Sequence[Diagnostic]) -> Document:
@@ -50,15 +54,26 @@ def warnings_of(root: Node) -> tuple[Diagnostic, ...]:
 
 
 def _listed(root: Node) -> tuple[Diagnostic, ...]:
-    return tuple(
-        Diagnostic(
-            item["code"].text(),
-            "warning",
-            item["message"].text(),
-            item["values"].optional(Node.mapping) or {},
-        )
-        for item in root["diagnostics"].optional(list) or ()
-    )
+    return tuple(map(_diagnostic, root["diagnostics"].optional(list) or ()))
+
+
+def _diagnostic(item: Node) -> Diagnostic:
+    code = item["code"].text()
+    if not _CODE.fullmatch(code):  # A script that tests the code would silently miss it.
+        raise item["code"].error("is not a code of small letters, digits and underscores")
+    values = _with_numbers(item["values"].optional(Node.mapping) or {})
+    return Diagnostic(code, "warning", item["message"].text(), values)
+
+
+def _with_numbers(value: Any) -> Any:
+    """Read as a number each text that spells one. YAML 1.1 takes 1e-5 for a text."""
+    if isinstance(value, dict):
+        return {key: _with_numbers(member) for key, member in value.items()}
+    if isinstance(value, list):
+        return list(map(_with_numbers, value))
+    if isinstance(value, str) and _NUMBER.fullmatch(value):
+        return int(value) if value.lstrip("+-").isdigit() else float(value)
+    return value
 
 
 def tolerance_of(root: Node) -> float | None:

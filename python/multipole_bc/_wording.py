@@ -40,6 +40,10 @@ SENTENCES = {
         "The hop does not move: no atom is farther than {distance:.2g} from its target. Give the "
         "places where the atoms end, in Angstrom."
     ),
+    "hop_interrupted": (
+        "The search for the saddle was stopped by a timeout, so there is no barrier. Repeat the "
+        "call with more time."
+    ),
     "hop_of_line": (
         "barrier covers point defects in three dimensions. For a line or in dimension 2, use a "
         "nudged elastic band."

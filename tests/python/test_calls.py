@@ -191,6 +191,7 @@ def test_each_rank_of_an_mpi_job_may_make_calls_of_its_own():
     assert run.text.replace("\n", "") == "complete 1" * 2
 
 
+@pytest.mark.slow
 def test_hundred_calls_with_failures_leak_nothing():
     def held():
         gc.collect()

@@ -45,6 +45,7 @@ def test_screw_of_matscipy_finds_its_lowest_core(radius, rotation):
     assert core == pytest.approx(atoms.info["core_positions"][0][:2], abs=0.05)
 
 
+@pytest.mark.slow
 def test_split_edge_of_matscipy():
     edge = FCCEdge110Dislocation(CU_EDGE.host.a, *CU_EDGE.constants, symbol="Cu")
     atoms = edge.build_cylinder(35, partial_distance=20, method="adsl", verbose=False)[1]

@@ -82,7 +82,7 @@ def edge():
     [
         (lambda: solve(turned(dumbbell()), *COPPER, radius=16, stability="ignore"), 0.15),
         (lambda: solve(turned(plane_solute()), *PLANE, dimension=2), 0.02),
-        (edge, 0.4),
+        pytest.param(edge, 0.4, marks=pytest.mark.slow),
     ],
     ids=["point", "plane", "edge"],
 )
@@ -123,6 +123,7 @@ def test_stored_file_without_a_dump(name):
     assert ("UNFINISHED" in page.text) != result.complete
 
 
+@pytest.mark.slow
 def test_dump_that_an_example_deck_writes_itself(monkeypatch):
     variables = "-var", "plugin", PLUGIN, "-var", "R", 9
     run_command(Path(), BUILD / "bin/lmp", "-in", SOURCE / "examples/in.vacancy", *variables)

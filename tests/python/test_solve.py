@@ -163,7 +163,7 @@ def test_solved_crystal_can_be_solved_again():
     check(solve(solve(vacancy(), *COPPER).atoms, *COPPER, host="relaxed"), "Cu_vacancy")
 
 
-@pytest.mark.parametrize("a", [3.52, NI.a])
+@pytest.mark.parametrize("a", [pytest.param(3.52, marks=pytest.mark.slow), NI.a])
 def test_cell_that_may_read_as_a_compound_is_right_or_doubted(a):
     """Round-off decides which. A cell of 27 sites gives this barrier of hydrogen."""
     atoms = bulk("Ni", a=a) * 2 + Atoms("H", [[a / 2, 0, 0]])
@@ -230,6 +230,7 @@ def test_hop_in_a_turned_left_handed_cell():
     assert stored.data == hop.data and len(stored.images) == len(hop.images)
 
 
+@pytest.mark.slow
 def test_hop_to_a_final_image_and_from_near_its_saddle():
     atoms, final = vacancy(), vacancy()
     final.positions[0] = atoms.cell[1]  # a periodic image of the vacancy

@@ -138,7 +138,7 @@ def as_text(table: Table) -> str:
     for name, value in table.rows:
         lines.append(f"  {name:<{width}}  " + value.replace("\n", "\n" + " " * (width + 4)))
     lines += [f"  Warning: {warning}" for warning in table.warnings]
-    return "\n".join(lines).translate(_IN_ASCII)
+    return "\n".join(lines).translate(_IN_ASCII).encode("ascii", "backslashreplace").decode()
 
 
 def rows_as_html(rows: Rows) -> str:

@@ -267,3 +267,8 @@ def test_damaged_diagnostics_are_named(entries, key):
     error = error_of(load, written(f"{CELL}diagnostics: {entries}\n"))
     assert isinstance(error, FormatError) and error.code == "result_damaged"
     assert error.diagnostic.values == {"file": "file", "key": key}
+
+
+def test_result_prints_in_ascii_whatever_its_messages_hold():
+    text = repr(load(written(f"{CELL}diagnostics: [{{code: a, message: Zoë}}]\n")))
+    assert text.isascii() and r"Warning: Zo\xeb" in text

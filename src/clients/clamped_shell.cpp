@@ -44,7 +44,8 @@ Diagnostics ClampedShell::introduction() const {
   return messages;
 }
 
-// While the atoms stay where they were, so does all that was found from them since.
+// If the energy is unchanged, the count of modes, the properties and any result from the plugin's
+// own crystal are kept.
 void ClampedShell::refresh(Engine &engine, std::optional<CurrentOutputs> &outputs) {
   const std::optional<CurrentOutputs> before = std::exchange(outputs, std::nullopt);
   const auto [relaxed, response] = iteration_.evaluate(engine);
@@ -91,8 +92,8 @@ Problem ClampedShell::problem_of(RelaxedCrystal relaxed, const SampleFacts &fact
   const bool has_defect = relaxed.model.defect().size() > 0;
   const bool needs_other_host = has_defect && settings_.host == HostLattice::Relaxed &&
                                 strain_left(relaxed.model.host()) > stress_free_strain;
-  // Under other forces, or on its way, a state is neither a minimum nor a saddle of the potential.
-  // Those forces may be meant, and the plugin's own crystal would let go of them.
+  // A constrained or unconverged state is neither a minimum nor a saddle of the potential. The user
+  // may want the other forces, and the plugin's own crystal would drop them.
   const bool is_constrained = facts.constraints.atoms() > 0.0;
   const bool is_stationary = facts.ending == Ending::Converged && !is_constrained;
   const bool is_due = round_.remaining == 0 || !end.runs_whole_sequence;
@@ -105,7 +106,8 @@ Problem ClampedShell::problem_of(RelaxedCrystal relaxed, const SampleFacts &fact
                                                 : iteration_.host());
   problem.energy_guess = result.formation_energy;
   if (needs_other_host || needs_more_atoms) problem.seed = seed_from(relaxed, *problem.host.kind);
-  if (!is_due || !(is_stationary || needs_other_host)) problem.stability = StabilityMode::Ignore;
+  problem.is_provisional = !is_due;
+  if (!is_stationary && !needs_other_host) problem.stability = StabilityMode::Ignore;
   if (!needs_other_host) {
     problem.sample = {
         std::make_shared<const RelaxedCrystal>(std::move(relaxed)),
@@ -138,6 +140,7 @@ Outcome ClampedShell::solve(Engine &engine, const RunEnd &end, const Resources &
     remove_code(solved.diagnostics, Code::energy_depends_on_order);
     remove_code(solved.diagnostics, Code::energy_misses_forces);
   }
+  // At the end of the sequence, the own crystal will cure a ball that is too small.
   if (end.runs_whole_sequence && solved.tolerance && !solved.is_complete() && !solved.growth &&
       facts.ending == Ending::Converged) {
     remove_code(solved.diagnostics, Code::defect_near_shell);

@@ -22,7 +22,7 @@ struct SampleFacts {
   int rounds_left = 0;
   // A periodic cell has these: its E - N e0, and whether its lattice differs from the result's.
   std::optional<double> cell_energy;
-  bool has_own_lattice = false;
+  bool has_other_lattice = false;
 };
 
 // What one minimisation of the user's atoms has given.
@@ -31,7 +31,7 @@ struct Outcome {
   SampleFacts sample;
   Diagnostics notes;             // The client's own lines of progress.
   bool is_perfect_cell = false;  // Then the notes are all that there is to say.
-  bool is_last = true;           // Whether the client asks for no further minimisation.
+  bool is_last = true;           // Whether the result needs no further minimisation.
   // It is raised after the result has been reported and the files have been written.
   std::optional<Diagnostic> error;
 };
@@ -69,7 +69,7 @@ class Client {
 
   // One stage for each minimisation of this defect.
   virtual const std::vector<Stage> &history() const = 0;
-  // Adds its own state, which is whole on the first rank.
+  // Adds its own state. Only the first rank gets the data of all ranks.
   virtual void save(Progress &progress) const = 0;
 };
 

@@ -20,7 +20,8 @@ constexpr double position_round_off = 1e-10;
 // scale and of the largest force. Rounded box edges and walls account for that much.
 constexpr double force_mismatch = 1e-5;
 constexpr double relative_force_mismatch = 1e-6;
-// The boundary of a dipole that is off by this share costs its square, 1e-5, of the clamping error.
+// The iteration starts over if the dipole changes by more than this share. A smaller change costs
+// less than its square, 1e-5, of the clamping error.
 constexpr double outgrown_change = 3e-3;
 // A dipole below this share of the energy scale is noise of the minimiser.
 constexpr double negligible_dipole = 1e-6;
@@ -336,8 +337,9 @@ Round MomentIteration::round_of(const RelaxedCrystal &relaxed, Ending ending) co
       !is_midway && is_repeat_with_other_dipole(round.result.multipoles.dipole);
   round.updates = round.has_outgrown_boundary ? 0 : progress_.updates;
   round.proposed = next_boundary(model(), relaxed.state, relaxed.assessment);
+  constexpr double unsettled = 1.0;  // With so large a change, only a fixed order ends the updates.
   if (!is_boundary_solved_ && !round.keeps_boundary &&
-      method.updates_left(round.updates, 1.0) > 0) {
+      method.updates_left(round.updates, unsettled) > 0) {
     round.proposed_shell = model().far_field().field(round.proposed, model().domain().coupled);
     round.change = shell_change(model(), shell_.on_coupled(), round.proposed_shell);
   }

@@ -68,7 +68,7 @@ class MomentIteration {
   // Makes the round part of the history, and its proposed boundary the next one.
   void conclude(Round round, double force_evaluations);
 
-  // It is whole on the first rank.
+  // Only the first rank gets the data of all ranks.
   ShellProgress gathered_progress() const;
 
   // These involve no other rank.

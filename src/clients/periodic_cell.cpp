@@ -83,8 +83,8 @@ Outcome PeriodicCell::solve(Engine &engine, const RunEnd &end, const Resources &
   if (outcome.is_perfect_cell) return outcome;
 
   Diagnostics warnings;
-  facts.has_own_lattice = facts.cell_energy && !is_at_lattice_of(solved);
-  if (facts.has_own_lattice && reader_.hints().box_relaxes &&
+  facts.has_other_lattice = facts.cell_energy && !is_at_lattice_of(solved);
+  if (facts.has_other_lattice && reader_.hints().box_relaxes &&
       settings_.host == HostLattice::Default) {
     warnings.emplace_back(Code::box_not_relaxed);
   }

@@ -88,12 +88,14 @@ std::optional<Discrepancy> compare_with_cluster(const Sample &sample, const Resp
     }
     return discrepancy(expected, found, cutoff, ranks);
   };
-  // A few terms that give the sample's answer show as much as the whole piece.
+  // Under Shortcut::Terms, the energy terms of a few atoms show as much as the whole piece.
   if (force_field.offered_shortcut() == Shortcut::Terms && !compare(Range::usual_reach, true)) {
     return std::nullopt;
   }
+  // The reach is not known yet, so the piece grows until it holds all that its middle feels.
+  constexpr double longer_reach = Range::usual_reach + 1.0;
   std::optional<Discrepancy> miss;
-  for (const double reach : {Range::usual_reach, 3.0, Range::longest_reach}) {
+  for (const double reach : {Range::usual_reach, longer_reach, Range::longest_reach}) {
     miss = compare(reach, false);
     if (!miss) break;
   }

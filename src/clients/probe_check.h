@@ -14,7 +14,8 @@ struct Discrepancy {
   double energy = 0.0, force = 0.0;
 };
 
-// It is empty if they agree to round-off. Each rank gives its own atoms; `length` is the cut-off.
+// It is empty if they agree as well as single precision allows. Each rank gives its own atoms;
+// `length` is the cut-off.
 std::optional<Discrepancy> discrepancy(const Response &expected, const Response &found,
                                        double length, const Communicator &ranks);
 

@@ -47,12 +47,14 @@ struct CurrentOutputs {
 
   // The part of a result's record that properties/outputs.h reads.
   Record record() const;
-  // Sets the result's correction, so that it and the engine's energy add up to N e0 + E_f.
+  // Sets the result's correction, so that it and the engine's energy add up to N e0 + f_ID[1].
+  // That is the released meaning for a line too, although its f_ID[1] is per length.
   void correct(double sample_energy, double atoms) {
     result.correction = result.formation_energy - (sample_energy - atoms * energy_per_atom);
   }
 };
 
+// The state of a session, as a restart file has it. At most one of the two clients is there.
 struct Progress {
   Settings settings;
   std::optional<ShellProgress> shell;  // Its fields of sources hold the sites of all ranks.

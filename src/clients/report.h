@@ -3,6 +3,8 @@
 #include "clients/client.h"
 #include "properties/property.h"
 
+// A client gives an Outcome, and each property a PropertyReport. Findings hold them together, and a
+// Report says what is to be written of those findings now.
 namespace multipole_bc {
 
 // All that is known about the user's atoms where a minimisation or a property has left them.

@@ -128,7 +128,8 @@ bool Run::is_clamped_line() const {
   return session_.iteration() != nullptr && session_.iteration()->model().crystal().line();
 }
 
-// A line's result includes what its shell would gain, and so does not follow the sample's energy.
+// A line's result includes the energy that its shell would release if it were free, and so does not
+// follow the sample's energy.
 bool Run::can_track_energy() const {
   return now().is_running && !is_clamped_line() && !state_.present.is_evaluated && state_.offset &&
          session_.outputs() && state_.is_offset_for_moving_boundary == is_boundary_moving();
@@ -178,8 +179,8 @@ const CurrentOutputs &Run::current_outputs(bool may_solve) {
   catch_up(may_solve);
   const std::optional<CurrentOutputs> &outputs = session_.outputs();
   if (!outputs) {
-    // Atoms that will get no shell have no result in the course of their first run either, so their
-    // outputs are zero and no error.
+    // Unclamped atoms have no result until their first minimisation ends. Until then their outputs
+    // are zero, and reading them is no error.
     static const CurrentOutputs not_known_yet;
     const Settings &settings = session_.settings();
     const bool is_periodic = engine_.sample().box.is_fully_periodic() || settings.burgers;
@@ -196,8 +197,8 @@ const CurrentOutputs &Run::current_outputs(bool may_solve) {
   return *outputs;
 }
 
-// A minimiser may ask for this at every evaluation, so it costs none of its own. The minimiser's
-// call is the first after the forces, and must not see the jump to the final result.
+// A minimiser may ask for this at every evaluation, so it must not evaluate forces itself. The
+// minimiser's call is the first after the forces, and must not see the jump to the final result.
 double Run::energy_correction() {
   const RunState run = now();
   const bool is_first = !std::exchange(state_.present.has_given_energy, true);
@@ -217,10 +218,11 @@ double Run::energy_correction() {
 Record Run::counters(const Output &output) {
   const RunState run = now();
   const bool is_midway = run.is_running && !run.is_on_last_step;
-  if (output.path != std::string_view("updates")) {
+  if (output.path == std::string_view("force_evaluations")) {
     if (!is_midway) catch_up(true);
     return {{"force_evaluations", Value::count(engine_.force_evaluations())}};
   }
+  expect(output.path == std::string_view("updates"), "the run counts this output");
   if (const MomentIteration *iteration = session_.iteration()) {
     return {{"updates", Value::count(iteration->progress().updates)}};
   }

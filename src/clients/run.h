@@ -98,7 +98,8 @@ class Run {
   std::optional<Report> sequence_summary_;  // It exists while a sequence runs.
   bool has_begun_ = false;
   State state_;
-  double atoms_of_outputs_ = 0.0;  // So many atoms the engine had then. Zero if that is not known.
+  // The engine had so many atoms when the outputs were last computed. It is zero if unknown.
+  double atoms_of_outputs_ = 0.0;
 };
 
 }  // namespace multipole_bc

@@ -13,6 +13,7 @@ void Sample::shake_core(const ReferenceCrystal &dislocated) const {
   for (Index n = 0; n < atoms.count; ++n) {
     const Vector3d offset = images.shortest(as_vector(records[n].site) - centre) / bond;
     if (records[n].is_clamped || dislocated.across(offset).norm() > shaken_radius) continue;
+    // The seed is a hash of the site's offset, in tenths of a bond.
     const Vector3i place = nearest_integers(10.0 * offset);
     const auto seed = static_cast<unsigned>(place.dot(Vector3i(10007, 101, 1)));
     const Vector3d x = atoms.position(n);

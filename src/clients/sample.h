@@ -52,11 +52,12 @@ struct Sample {
   // Puts a clamped atom where its record says.
   void pin(Index n, double bond_length) const {
     // Round-off is no reason to move an atom, least of all across a periodic boundary.
+    constexpr double round_off = 1e-11;  // It is in bond lengths.
     const Vector3d move = move_to(n, as_vector(records[n].pinned));
-    if (move.norm() > 1e-11 * bond_length) atoms.position(n) += move;
+    if (move.norm() > round_off * bond_length) atoms.position(n) += move;
   }
 
-  // Moves the free atoms by the core a little: with no symmetry, and alike on any number of ranks.
+  // Shakes the free atoms near the core, with no symmetry and alike on any number of ranks.
   void shake_core(const ReferenceCrystal &dislocated) const;
 
   // Fills in the records of atoms that form no lattice.

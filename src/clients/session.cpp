@@ -14,7 +14,8 @@ namespace {
 constexpr double resummed_energy = 1e-12;
 
 Settings for_a_sample(Settings settings) {
-  // The step that an edge leaves in its surface takes room from a cylinder that was cut to size.
+  // An edge dislocation leaves a step in a cylinder's surface, so the free radius may have to
+  // shrink.
   settings.placement.may_shrink = settings.line && settings.clamp == Clamp::Auto;
   return settings;
 }
@@ -152,7 +153,7 @@ Report Session::accept() {
   report.error = outcome.error;
   report.shows_summary = outcome.is_last && !outcome.error;
 
-  if (outcome.is_last) run_warnings_.clear();
+  if (outcome.is_last && !solved.is_provisional) run_warnings_.clear();
   return report;
 }
 

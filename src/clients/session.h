@@ -13,8 +13,8 @@ using PropertyOfSolved = std::function<PropertyReport(const SolvedDefect &, cons
 using PropertyOfAtoms = std::function<PropertyReport(const Problem &, const Resources &)>;
 
 // Follows the user's atoms from run to run. It keeps the last results, and decides what is said
-// about them. It knows neither which client it has, nor any property. All ranks call it together.
-// See docs/architecture.md, "One minimisation".
+// about them. It reaches either client through their interface, and knows no property. All ranks
+// call it together. See docs/architecture.md, "One minimisation".
 class Session {
  public:
   Session(Settings settings, Engine &engine, Log &log, const Resources &resources);
@@ -41,7 +41,7 @@ class Session {
   // Says a warning about the run, and keeps it for the YAML file of the next result.
   void warn(const Diagnostic &warning);
 
-  Progress save();  // It is whole on the first rank.
+  Progress save();  // Only the first rank gets the data of all ranks.
   void restore(Progress progress);
 
   // These involve no other rank.

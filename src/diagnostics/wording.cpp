@@ -163,6 +163,7 @@ std::string in_words_of_a_deck(const std::vector<Piece> &pieces) {
       sentence += text("xx yy zz xy xz yz = %.7f %.7f %.7f %.7f %.7f %.7f", x.at(0), x.at(4),
                        x.at(8), x.at(1), x.at(2), x.at(5));
     } else {
+      expect(kind != "position_across_line" && kind != "voigt_matrix", "a deck can spell a piece");
       sentence += (kind == "keyword" ? name + " " : "") + value.as_text();
     }
   }

@@ -11,8 +11,8 @@
 //
 // A wording is plain text with these marks:
 //
-//   {radius}              a value. A vector, an axis or an atom becomes a typed piece.
-//   {radius:.3g}          a number with that format of printf. {radius:.3g unit} adds its unit.
+//   {atoms}               a count, a word or a text. A vector, axis or atom becomes a typed piece.
+//   {radius:.3g}          a number, with that format of printf. {radius:.3g unit} adds its unit.
 //   {energy~error}        a number with its error estimate and its unit.
 //   {modes:#mode}         a count with a noun: "1 mode", "2 modes".
 //   {+name}               a clause of catalogue/clauses.h, which several wordings share.

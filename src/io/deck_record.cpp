@@ -43,7 +43,8 @@ Record record_of(const Report &report, const RunFacts &facts) {
                            .add(last["settings"].as_record()));
   last.set("seconds", record_of(facts.seconds, Unit::Seconds));
   last.set("megabytes", record_of(facts.megabytes, Unit::Megabytes));
-  // The settings come after all that a reader needs, so that their last key shows a whole file.
+  // The settings come after all that a reader needs, so a file that has their last key has lost no
+  // result.
   const Record types = value_types(Record(record).add(last));
   return record.set("value_types", types).add(last);
 }

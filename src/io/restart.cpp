@@ -14,7 +14,8 @@ namespace {
 using Entries = std::map<std::string, std::vector<double>>;
 
 // Writes values into entries or reads them back, so that one list of keys defines the format.
-// A key that is missing leaves its value as it is, and one that is unknown is ignored.
+// A key that is missing leaves its value as it is, and one that is unknown is ignored. A released
+// key never changes, even if its member has been renamed since.
 class Archive {
  public:
   Archive(Entries &entries, bool reads, std::string path = {})
@@ -103,11 +104,13 @@ class Archive {
         Crystal(cell, basis, types, stored ? std::optional(stored->line) : std::nullopt));
     if (!stored || !stored->dislocation) return;
     const Index shifts = stored->dislocation->shifts.size();
-    if (shifts != 0 && shifts != Index{27} * crystal.sublattices()) fail_damaged_restart();
+    constexpr Index per_sublattice = 27;  // A shift has three components for each of nine strains.
+    if (shifts != 0 && shifts != per_sublattice * crystal.sublattices()) fail_damaged_restart();
     crystal = crystal.with_dislocation(std::move(*stored->dislocation));
   }
   void item(StoredLine &v) {
     (*this)("cells", v.line.cells)("is_plane", v.line.is_plane)("slip", v.dislocation);
+    // A Fourier series has a constant term, and then its terms in pairs.
     if (v.line.cells < 1 || (v.dislocation && v.dislocation->terms.cols() % 2 == 0))
       fail_damaged_restart();
   }
@@ -185,7 +188,7 @@ class Archive {
   }
 
   // Each output of a property is stored under its path in the record. Format 2 gave those of the
-  // hop other keys, and a flag.
+  // hop other keys, and a flag, which is only written for earlier releases to read.
   void properties(Record &record) {
     static const std::map<std::string, std::string> released_keys = {
         {"hop.barrier", "barrier.height"},
@@ -255,6 +258,7 @@ std::vector<double> encode(Progress progress) {
 Progress decode(const std::vector<double> &numbers) {
   if (numbers.empty()) fail_damaged_restart();
   const int format = stored_as<int>(numbers.front());
+  if (format < 1) fail_damaged_restart();
   if (format == 1) return decode_format_1(numbers);
   if (format != restart_format) {
     throw Failure(Code::restart_too_new, {{"format", Value::count(format)},

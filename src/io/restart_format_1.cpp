@@ -32,8 +32,14 @@ class PositionalReader {
   template <class Matrix>
   void item(Eigen::PlainObjectBase<Matrix> &matrix) {
     if (Matrix::SizeAtCompileTime == Eigen::Dynamic) {
-      const Index rows = length();
-      matrix.resize(rows, length());
+      const Index rows = length(), columns = length();
+      const auto fits = [](Index size, Index fixed) {
+        return fixed == Eigen::Dynamic || size == fixed;
+      };
+      if (!fits(rows, Matrix::RowsAtCompileTime) || !fits(columns, Matrix::ColsAtCompileTime)) {
+        fail_damaged_restart();
+      }
+      matrix.resize(rows, columns);
     }
     for (Index n = 0; n < matrix.size(); ++n) item(matrix.data()[n]);
   }
@@ -57,6 +63,7 @@ class PositionalReader {
     std::vector<Vector3d> basis;
     std::vector<int> types;
     (*this)(cell, basis, types);
+    if (basis.size() != types.size()) fail_damaged_restart();
     crystal = ReferenceCrystal(Crystal(cell, basis, types));
   }
 

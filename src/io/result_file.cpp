@@ -18,7 +18,8 @@ namespace fs = std::filesystem;
 int write_through_draft(const std::string &name, const std::string &content, bool keep) {
   std::error_code ignored;
   fs::path target = name;
-  for (int links = 0; links < 16 && fs::is_symlink(target, ignored); ++links) {
+  constexpr int most_links = 16;  // A longer chain of symbolic links is taken for a loop.
+  for (int links = 0; links < most_links && fs::is_symlink(target, ignored); ++links) {
     target = target.parent_path() / fs::read_symlink(target, ignored);
   }
   const fs::file_status old = fs::status(target, ignored);

@@ -88,7 +88,7 @@ std::string summarise(const Outcome &outcome, const RunFacts &facts) {
     summary += text("  In your cell      = %s %s, which is %+.2g off with %s%s%s\n",
                     rounded_to_error(*cell, result.error.total()).c_str(), energy.c_str(),
                     *cell - result.formation_energy, counted(facts.atoms, "atom").c_str(),
-                    sample.has_own_lattice ? " at its own lattice" : "",
+                    sample.has_other_lattice ? " at its own lattice" : "",
                     sample.ending == Ending::Converged ? "" : ", and not converged");
   }
   summary += describe_tensor("Dipole tensor", result.multipoles.dipole, units);

@@ -9,6 +9,9 @@
 // What the user's deck has set up, in the core's terms.
 namespace multipole_bc {
 
+// These are the values of Update::whichflag in dynamics and in a minimisation.
+constexpr int integrating = 1, minimizing = 2;
+
 Box box_of(LAMMPS_NS::LAMMPS *lmp);
 // The edges of the cell of the `lattice` command, if there is one.
 std::optional<Matrix3d> declared_cell_of(LAMMPS_NS::LAMMPS *lmp);

@@ -2,6 +2,7 @@
 
 #include <cstdio>
 #include <cstdlib>
+#include <optional>
 
 #include "comm.h"
 #include "diagnostics/wording.h"
@@ -61,6 +62,8 @@ void raise_current_exception(LAMMPS_NS::LAMMPS *lmp) {
     raise_on_one_rank(lmp, Diagnostic(Code::out_of_memory));
   } catch (const std::logic_error &broken) {
     raise_on_one_rank(lmp, Diagnostic(Code::bug, {{"rule", Value::text(broken.what())}}));
+  } catch (const std::bad_optional_access &) {
+    raise_on_one_rank(lmp, Diagnostic(Code::bug, {{"rule", Value::text("a value is known")}}));
   }
 }
 

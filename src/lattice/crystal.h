@@ -82,6 +82,8 @@ class Crystal {
     const Vector3d x = cell_ * site.cell.cast<double>() + basis_[site.basis];
     return line_ ? folded(x) : x;
   }
+  // Returns the two cell vectors of a plane crystal. Its second cell vector is normal to the plane.
+  Matrix3Xd vectors_in_plane() const { return cell()(Eigen::all, {0, 2}); }
   // Returns the image of x in the period that holds the sites.
   Vector3d folded(const Vector3d &x) const;
   // Returns the site nearest to x. The answer is exact within the capture radius of a site, and

@@ -30,10 +30,11 @@ struct DislocationCore {
 };
 
 /// The figures of one state in the infinite crystal. A line's energies, dipoles and volumes are per
-/// length, except for the correction. A dislocation's formation energy is its core energy.
+/// length. A dislocation's formation energy is its core energy.
 struct Result {
   double formation_energy = 0.0;
-  double correction = 0.0;  ///< This is the formation energy less the sample's own E - N e0.
+  /// Only a deck sets this, to the formation energy less the E - N e0 of the user's atoms.
+  double correction = 0.0;
   ErrorParts error;
   Multipoles multipoles;
   double dipole_error = 0.0;  ///< This is the error of the dipole's worst component.

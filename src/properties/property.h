@@ -4,6 +4,18 @@
 
 // A property is a function of a SolvedDefect, in a folder of its own below this one. It has its own
 // result type, and turns that into a PropertyReport, which is all that the front ends see of it.
+// Outside its folder it needs only entries in these lists:
+//
+//   registry.cpp                      the call after each solve of a deck
+//   outputs.cpp                       its outputs of the fix, which restart files then keep too
+//   tasks/settings.h                  the field that turns it on
+//   lammps/styles/arguments.cpp       the keyword that sets that field
+//   diagnostics/catalogue/            its warnings and errors
+//   record/units.h, support/timers.h  a unit or a phase of the timers, if it needs a new one
+//   multipole_bc.h                    its header. A user of the library calls its function
+//   directly.
+//
+// A property with arguments of its own gets a command, as in lammps/styles/saddle_multipole.cpp.
 // See docs/architecture.md, "Adding a property".
 namespace multipole_bc {
 
@@ -12,14 +24,15 @@ struct PropertyReport {
   Record record;            // Its keys of the YAML file. The fix's outputs are read from them too.
   Diagnostics diagnostics;  // Its warnings.
   std::string summary;      // Its lines of the log.
-  // If there are any, the dump has these in place of the solved crystal.
+  // The last two are only for a property that a command asks for. If there are frames, the dump has
+  // them in place of the solved crystal.
   std::vector<std::shared_ptr<const RelaxedCrystal>> frames;
-  // The defect that the property belongs to, if the property had to solve it more closely.
+  // This is the defect that the property belongs to, if the property had to solve it more closely.
   std::optional<SolvedDefect> solved;
 };
 
-// The reports of the properties that follow each solve, as the defect's settings ask. A property
-// that a keyword turns on gets a line in the table of registry.cpp. All ranks call this together.
+// The reports of the properties that follow each solve of a deck, as the defect's settings ask.
+// All ranks call this together.
 std::vector<PropertyReport> properties_after_solve(const SolvedDefect &solved,
                                                    const Resources &resources);
 

@@ -4,9 +4,12 @@
 namespace multipole_bc {
 namespace {
 
-// Each returns an empty report if the settings do not ask for it, or the defect is not ready.
+// Each is called after every minimisation, and returns an empty report unless the settings ask for
+// it. A costly property also skips a defect that is_provisional, or that is not complete. A
+// property catches its own Failure and Interruption and gives a warning, so that the solved defect
+// is kept.
 using PropertyAfterSolve = PropertyReport (*)(const SolvedDefect &, const Resources &);
-constexpr std::array<PropertyAfterSolve, 1> after_each_solve = {report_forecast};
+constexpr std::array after_each_solve = {PropertyAfterSolve{report_forecast}};
 
 }  // namespace
 

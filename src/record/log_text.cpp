@@ -8,6 +8,7 @@ namespace multipole_bc {
 
 std::string rounded_to_error(double number, double error) {
   constexpr int most_decimals = 12;  // Energies in SI units are better off with an exponent.
+  if (!std::isfinite(error) || error <= 0.0) return text("%.10g", number);
   const int decimals = 1 - static_cast<int>(std::floor(std::log10(error)));
   return decimals > most_decimals ? text("%.10g", number)
                                   : text("%.*f", std::max(decimals, 0), number);

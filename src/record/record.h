@@ -27,7 +27,7 @@ class Value {
     Flag,
     Count,
     Number,
-    Word,                ///< A keyword of ours, which needs no quotes.
+    Word,                ///< A keyword of ours that YAML reads as text. So "yes" is no word.
     Text,                ///< Any text, which may be the user's.
     Atom,                ///< The ID of one of the user's atoms.
     Axis,                ///< An edge of the box: x, y or z.

@@ -13,6 +13,9 @@ constexpr double tolerable_far_field_error = 1e-3;
 // A smooth window that loses a larger share of the dipole gets a warning. A table in a paper would
 // show that much.
 constexpr double tolerable_window_loss = 0.01;
+// A loose fit gets a warning if its error is this many times Model::noticeable_energy(). The value
+// is a round choice.
+constexpr double noticeable_fit_error = 2.0;
 // The tolerance that a warning offers is this many times the error, so that it is surely met.
 constexpr double tolerance_margin = 1.5;
 
@@ -54,7 +57,7 @@ class Checks {
   void lattice_fit() {
     const KnownHost &host = solved_.host;
     const double error = host.strain_uncertainty * result_.multipoles.dipole.cwiseAbs().sum();
-    if (host.is_relaxed || error < 2.0 * model_.noticeable_energy()) return;
+    if (host.is_relaxed || error < noticeable_fit_error * model_.noticeable_energy()) return;
     warn(Code::loose_lattice_fit,
          {{"strain_uncertainty", Value::number(host.strain_uncertainty)},
           {"error", Value::result_energy(error)},

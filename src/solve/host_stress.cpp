@@ -22,7 +22,7 @@ constexpr double least_named_shear = 0.01;
 
 // The edges of the conventional cell of a cubic lattice, or else the primitive vectors.
 Matrix3Xd conventional_cell(const Crystal &crystal) {
-  if (crystal.is_plane()) return crystal.cell()(Eigen::all, {0, 2});
+  if (crystal.is_plane()) return crystal.vectors_in_plane();
   Matrix3d cell = reduced_vectors(crystal.cell());
   std::vector<Vector3d> vectors;
   for (int n = 0; n < 125; ++n) {

@@ -10,7 +10,8 @@ namespace {
 
 // A deck may go back and forth between a given host and a relaxed one.
 constexpr std::size_t most_remembered = 2;
-// A relaxed lattice with more strain left has not been found. No table that was tried left as much.
+// The relaxation of a lattice has failed if more strain remains. Every tabulated potential that was
+// tried has left less.
 constexpr double most_strain_left = 1e-4;
 
 bool is_same(const Crystal &a, const Crystal &b) {

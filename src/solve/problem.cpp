@@ -69,11 +69,13 @@ SolvedDefect solve_without_diagnostics(Problem problem, const Resources &resourc
   solved.host = problem.host;
   solved.settings = problem.settings;
   solved.user_lattice = problem.user_lattice;
+  solved.is_provisional = problem.is_provisional;
+  if (problem.is_provisional) problem.stability = StabilityMode::Ignore;
   std::optional<SampleResult> sample = std::exchange(problem.sample, std::nullopt);
   if (problem.seed) {
     auto [best, growth] = grow(problem, std::move(*problem.seed), resources);
     if (!best && !sample) fail_without_crystal(growth);
-    if (best && (!sample || sample->always_yields ||
+    if (best && (!sample || sample->is_replaced_even_if_better ||
                  best->result().error.total() < sample->crystal->result().error.total())) {
       sample.reset();
       solved.crystal = std::make_shared<const RelaxedCrystal>(std::move(*best));
@@ -113,6 +115,9 @@ SolvedDefect solve_again(const SolvedDefect &solved, const std::optional<double>
   if (!again.stability.unstable_modes) {
     settle_stability(again, again.settings.stability_in(again.model().kind()), resources);
   }
+  // The warnings about the user's atoms stay. Those about the replaced crystal go.
+  for (const Diagnostic &old : diagnose(solved, resources))
+    remove_code(again.diagnostics, old.code);
   merge_into(again.diagnostics, diagnose(again, resources));
   return again;
 }

@@ -11,8 +11,8 @@ namespace multipole_bc {
 struct SampleResult {
   std::shared_ptr<const RelaxedCrystal> crystal;
   SampleState state;
-  // Whether any crystal of the plugin's own takes its place, and not only one with less error.
-  bool always_yields = false;
+  // Whether the plugin's own crystal takes its place even if that has the larger error.
+  bool is_replaced_even_if_better = false;
 };
 
 // A defect in a host, ready to be solved.
@@ -30,10 +30,11 @@ struct Problem {
   // result is that of the `sample`, or else that of the perfect host.
   std::optional<Seed> seed;
   std::optional<SampleResult> sample;
-  double energy_guess = 0.0;  // The default tolerance of the first crystal depends on it.
-  Diagnostics warnings;       // Those that reading the user's atoms has raised.
+  double energy_guess = 0.0;    // The default tolerance of the first crystal depends on it.
+  Diagnostics warnings;         // Those that reading the user's atoms has raised.
+  bool is_provisional = false;  // The modes of a provisional result are not counted.
 
-  // In the following, one solve may depart from the settings.
+  // These override the settings for this solve only.
   Placement placement;
   std::optional<double> tolerance;
   std::optional<StabilityMode> stability;

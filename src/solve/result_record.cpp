@@ -31,8 +31,8 @@ Record record_of_host(const KnownHost &known, const Units &units) {
   Matrix6d constants = units.to_pressure * known.kind->medium()->elasticity().constants();
   Matrix3Xd cell = reduced_vectors(crystal.cell());
   if (crystal.is_plane()) {
-    constants.middleRows<3>(2).setZero();
-    cell = crystal.cell()(Eigen::all, {0, 2});
+    constants.middleRows<3>(2).setZero();  // These are the rows zz, yz and xz.
+    cell = crystal.vectors_in_plane();
   }
   std::vector<Value> vectors;
   for (const auto &vector : cell.colwise()) vectors.push_back(Value::vector(vector));
@@ -61,7 +61,8 @@ Record record_of_units(const Units &units) {
           {"to_pressure", Value::number(units.to_pressure)}};
 }
 
-// These are the settings as they were used, for the crystal that the result comes from.
+// These are the settings as they were used, for the crystal that the result comes from. The key
+// `ranks` must stay last, since a reader takes it as the sign that a file was not cut short.
 Record record_of_settings(const SolvedDefect &solved) {
   constexpr std::array<const char *, 3> stabilities = {"check", "escape", "ignore"};
   const Model &model = solved.model();

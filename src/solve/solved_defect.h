@@ -3,6 +3,10 @@
 #include "solve/hosts.h"
 #include "tasks/stability.h"
 
+// A defect is solved in a ball of free atoms with a clamped shell around it. That ball is usually
+// the plugin's "own crystal", which this library builds itself around a copy of the defect's core.
+// In a deck it may be the user's own atoms instead, which are then called a clamped sample.
+// See docs/method.md, "Regions and symbols".
 namespace multipole_bc {
 
 // How the user's atoms lie on their lattice. With it, a property can carry a place among those
@@ -32,6 +36,8 @@ struct SolvedDefect {
   /// It is empty unless `crystal` is made of the user's own clamped atoms.
   std::optional<SampleState> in_sample;
   UserLattice user_lattice;
+  /// Whether another minimisation follows at once, as within minimize/multipole.
+  bool is_provisional = false;
   Diagnostics diagnostics;  ///< The warnings about this result. Read them before you use it.
 
   /// The formation energy, the dipole and the relaxation volume, with their error estimates.

@@ -189,6 +189,7 @@ Seed StructureReader::seed_of(Observation observation) const {
                              std::move(observation.displacements), ranks_};
   if (!recognised.layout.is_periodic_cell()) return seed_from_cluster(core, observation.clearance);
   Matrix3d periods = crystal.inverse_cell() * recognised.layout.box.edges;
+  // A plane repeats along its second cell vector, and not along the third edge of the box.
   if (crystal.is_plane()) periods.col(2) = Vector3d::UnitY();
   Seed seed = seed_from_cell(core, recognised.layout, periods.array().round().cast<int>());
   undo_gained_symmetry(seed, kind.crystal(), state_.start_symmetry);

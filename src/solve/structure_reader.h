@@ -84,7 +84,7 @@ class StructureReader {
   ReaderState state_;
   LatticeHints hints_;
   std::optional<KnownHost> host_;
-  Diagnostics host_warnings_;  // A host that is probed again from its record has lost them.
+  Diagnostics host_warnings_;  // Finding the host has raised them, and Hosts::again() does not.
 };
 
 }  // namespace multipole_bc

@@ -16,8 +16,8 @@ NOTE(defect_found,
      "{substitutions:#substitution}; [{!free_sites}no atom is clamped][{free_sites:#free site} "
      "within {radius:.6g unit} of {center}]")
 NOTE(center_breaks_symmetry,
-     "multipole_bc centre: the sample has no room around the defect's own, so a symmetric start "
-     "need not stay symmetric")
+     "multipole_bc centre: the sample has no room around the defect's own centre, so a symmetric "
+     "start need not stay symmetric")
 NOTE(inserting_dislocation, "multipole_bc inserts it into its own crystal; your atoms stay perfect")
 NOTE(perfect_crystal,
      "multipole_bc: a perfect crystal with {atoms_per_cell:#atom} per cell, so there is nothing "

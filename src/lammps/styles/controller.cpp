@@ -3,7 +3,7 @@
 #include "atom.h"
 #include "force.h"
 #include "lammps/deck.h"
-#include "lammps/host_threads.h"
+#include "lammps/lammps_threads.h"
 #include "modify.h"
 #include "timer.h"
 #include "update.h"
@@ -11,7 +11,6 @@
 namespace multipole_bc {
 namespace {
 
-constexpr int minimizing = 2;  // It is the value of Update::whichflag in a minimisation.
 // No one sets `timer every` to more steps.
 constexpr int rarest_timer_check = 100000;
 
@@ -143,8 +142,8 @@ RunState Controller::run_state() const {
           update.eflag_global == update.ntimestep, fix_.thermo_energy != 0};
 }
 
-// LAMMPS's timer also has no time left if it is off. It looks at the clock only on the step that it
-// has chosen, so it is offered every step.
+// get_timeout_remain() is zero also if no timeout is set. check_timeout() reads the clock only for
+// one step number, which is not known here, so it is called with each.
 bool Controller::is_interrupted() {
   LAMMPS_NS::Timer &timer = *lmp_->timer;
   if (timer.is_timeout()) return true;

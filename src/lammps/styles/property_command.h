@@ -15,7 +15,7 @@ void compute_property(LAMMPS_NS::LAMMPS *lmp, Controller &controller, const char
 
 // The same for a property of the solved defect. Unless the last minimisation has left the atoms as
 // they are, it first relaxes them with the `limits`, which are the words ftol, maxiter and maxeval.
-// A Failure puts the atoms and the box back where they were.
+// A Failure puts the atoms and the box back where they were, unless a fix has created atoms.
 void compute_property(LAMMPS_NS::LAMMPS *lmp, Controller &controller, const char *key,
                       const PropertyOfSolved &property, const std::array<std::string, 3> &limits);
 

@@ -75,7 +75,7 @@ void check_deck_is_covered(LAMMPS *lmp) {
   if (update.multireplica != 0) {
     throw Failure(Code::several_replicas);
   }
-  if (update.whichflag == 1 && std::strcmp(update.integrate_style, "verlet") != 0) {
+  if (update.whichflag == integrating && std::strcmp(update.integrate_style, "verlet") != 0) {
     throw Failure(Code::run_style, {{"style", Value::text(update.integrate_style)}});
   }
   if (lmp->atom->natoms == 0) throw Failure(Code::no_atoms);

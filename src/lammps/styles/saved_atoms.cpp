@@ -32,7 +32,7 @@ Route SavedAtoms::to_keepers() const {
 
 void SavedAtoms::restore() const {
   const Route route = to_keepers();
-  // A fix may have made atoms.
+  // If a fix has made atoms meanwhile, there is no state to go back to.
   const auto is_new = [&](std::int64_t id) { return kept_.count(id) == 0; };
   if (ranks_.any(std::any_of(route.entries().begin(), route.entries().end(), is_new))) return;
   std::vector<Place> places;

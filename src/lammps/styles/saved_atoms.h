@@ -13,7 +13,7 @@ namespace multipole_bc {
 class SavedAtoms {
  public:
   SavedAtoms(LAMMPS_NS::LAMMPS *lmp, const Communicator &ranks);
-  // The atoms may have changed ranks since.
+  // The atoms may have changed ranks since. It does nothing if a fix has created atoms.
   void restore() const;
 
  private:
@@ -21,7 +21,7 @@ class SavedAtoms {
     std::int64_t image;
     Triple position, velocity;
   };
-  // From each atom to the rank that keeps its ID, which is the entry.
+  // Routes each atom to the rank that keeps its state, with its ID as the key.
   Route to_keepers() const;
 
   LAMMPS_NS::LAMMPS *lmp_;

@@ -26,8 +26,8 @@ class FixGuard : public LAMMPS_NS::Fix {
   void min_post_force(int) override { call(); }
 };
 
-// The places, in LAMMPS's list, of the other fixes that have one of these hooks. That of the
-// threads leaves the forces alone.
+// The places, in LAMMPS's list, of the other fixes that have one of these hooks. Fix OMP is left
+// out, since it adds no force of its own.
 std::vector<int> fixes_with(const LAMMPS_NS::Modify &fixes, int mask) {
   std::vector<int> places;
   for (int n = 0; n < fixes.nfix; ++n) {

@@ -9,8 +9,9 @@ namespace multipole_bc {
 // Whether another fix may change the forces of a minimisation.
 bool has_other_force_fixes(LAMMPS_NS::LAMMPS *lmp);
 
-// Calls back after each other fix that may change forces, whatever the order of their definition.
-// It does so through a helper fix, which exists only in a deck that has such a one.
+// Calls back after each other fix that may change forces, so that the forces on clamped atoms can
+// be zeroed again. It does so through a helper fix, which exists only in a deck that has such a
+// fix. The order in which the fixes were defined does not matter.
 class ShellGuard {
  public:
   ShellGuard(LAMMPS_NS::LAMMPS *lmp, std::function<void()> after_fix)

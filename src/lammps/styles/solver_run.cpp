@@ -8,6 +8,7 @@
 #include "compute.h"
 #include "force.h"
 #include "lammps/abi/releases.h"
+#include "lammps/deck.h"
 #include "lammps/messages.h"
 #include "modify.h"
 #include "neighbor.h"
@@ -73,7 +74,7 @@ void SolverRun::set_up(const SearchLimits &limits) {
   update.ftol = limits.force_tolerance;
   update.nsteps = limits.steps;
   update.max_eval = limits.evaluations;
-  update.whichflag = 2;
+  update.whichflag = minimizing;
   update.firststep = update.beginstep = update.ntimestep;
   update.laststep = update.endstep = update.ntimestep + limits.steps;
   if (lmp_->citeme != nullptr) lmp_->citeme->flush();
@@ -107,6 +108,7 @@ PairForces::Tallies SolverRun::schedule_tallies() {
     if (compute->peatomflag != 0) tallies.energy |= ENERGY_ATOM;
     if (compute->pressflag != 0)
       tallies.virial |= lmp_->force->newton_pair ? VIRIAL_FDOTR : VIRIAL_PAIR;
+    // The two bits of the flag ask for the plain and the centroid virial.
     if ((compute->pressatomflag & 1) != 0) tallies.virial |= VIRIAL_ATOM;
     if ((compute->pressatomflag & 2) != 0) tallies.virial |= VIRIAL_CENTROID;
   }

@@ -2,8 +2,8 @@
 
 #include "properties/property.h"
 
-// The error that larger free radii would have. It is the smallest property, and a pattern for one
-// that follows each solve. See docs/method.md, "Growing to a tolerance".
+// The error that larger free radii would have. It is the smallest property: it follows each
+// solve, and has no keyword, warning or output. See docs/method.md, "Growing to a tolerance".
 namespace multipole_bc {
 
 struct ExpectedError {

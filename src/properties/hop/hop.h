@@ -74,7 +74,7 @@ struct Hop {
 };
 
 /// Finds the path from the solved defect to the minimum near the destinations, and solves its
-/// highest saddle and its end in the infinite crystal. Pass the force field as the `resources`.
+/// highest saddle and its end in the infinite crystal. A ForceField converts to Resources.
 /// Throws Failure if there is no barrier, and Interruption if the monitor stops the search.
 Hop find_hop(const SolvedDefect &solved, const HopRequest &request, const Resources &resources);
 

@@ -90,7 +90,7 @@ class HopFinder {
 
   void start_from(const SolvedDefect &start) {
     hop_.solved = start;
-    hop_.start = stationary_point_of(start, {});
+    hop_.start = stationary_point_of(start, start.growth.value_or(Growth{}));
     hop_.tolerance = settings_.tolerance_at(start.result().formation_energy);
     is_start_given_ = true;
   }
@@ -131,6 +131,7 @@ class HopFinder {
  private:
   bool may_widen(std::size_t widenings, bool is_found) const {
     if (widenings >= path_layers.size() - (is_found ? 0 : 1)) return false;
+    // A hop may reach as far from its centre as the layers reach beyond the hop.
     const double radius = 2.0 * path_layers.at(widenings) * host_.crystal.spacing();
     return atoms_of_crystal(*pattern_.host.kind, radius) <
            settings_.max_atoms.value_or(Settings::default_max_atoms);

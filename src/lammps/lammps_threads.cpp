@@ -1,4 +1,4 @@
-#include "lammps/host_threads.h"
+#include "lammps/lammps_threads.h"
 
 #include <dlfcn.h>
 

@@ -29,6 +29,7 @@ RecognisedDefect RecognisedDefect::carried_to(const Box &box) const {
 
 RecognisedDefect recognise_defect(const Atoms &atoms, const SampleLayout &layout,
                                   const Communicator &ranks) {
+  check_plane_has_no_burgers_vector(atoms, layout, ranks);
   const LatticeFit fit = fit_sample_to_box(atoms, layout, ranks);
   return {layout, fit, Census(atoms, layout, fit.crystal, ranks).defect()};
 }

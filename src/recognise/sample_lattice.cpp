@@ -136,6 +136,22 @@ void check_no_dislocation(const Atoms &atoms, const SampleLayout &layout,
   }
 }
 
+void check_plane_has_no_burgers_vector(const Atoms &atoms, const SampleLayout &layout,
+                                       const Communicator &ranks) {
+  // Where atoms fill a periodic axis, a dislocation's partner may lie on the box's face.
+  if (!layout.box.is_flat || layout.filled[0] || layout.filled[1]) return;
+  const std::optional<Section> section =
+      Section::across(2, 0.0, atoms, stack_of(atoms, layout, ranks), ranks);
+  if (!section) return;
+  Vector3d burgers = Vector3d::Zero();
+  for (const Section::Dislocation &one : section->dislocations()) {
+    burgers += section->crystal().cell() * one.burgers.cast<double>();
+  }
+  if (burgers.head<2>().norm() > 0.5 * section->crystal().bond_length()) {
+    throw Failure(Code::dislocation_in_plane);
+  }
+}
+
 void check_dislocation_stays(const ReferenceCrystal &dislocated, const Atoms &atoms,
                              const SampleLayout &layout, const Communicator &ranks) {
   const std::optional<Section> section =

@@ -26,6 +26,10 @@ LatticeFit fit_sample_to_box(const Atoms &atoms, const SampleLayout &layout,
 // dislocation.
 void check_no_dislocation(const Atoms &atoms, const SampleLayout &layout,
                           const Communicator &ranks);
+// Throws Failure if a circuit around a sample of two dimensions does not close. Such a sample could
+// otherwise pass for a lattice with one large point defect.
+void check_plane_has_no_burgers_vector(const Atoms &atoms, const SampleLayout &layout,
+                                       const Communicator &ranks);
 // Throws Failure unless the sample's dislocation is still there, and near where it was.
 void check_dislocation_stays(const ReferenceCrystal &dislocated, const Atoms &atoms,
                              const SampleLayout &layout, const Communicator &ranks);

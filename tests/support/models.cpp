@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "kinds/kinds.h"
 #include "lattice/line_cell.h"
@@ -12,38 +11,17 @@ namespace {
 
 using Eigen::Vector2d;
 
+// Each knot has a place and a height. Their places rise.
 Curve cubic_knots(const std::vector<std::array<double, 2>> &knots) {
   return [knots](double r) {
-    Vector2d sum = Vector2d::Zero();
-    for (const auto &[end, height] : knots) {
-      if (r < end) sum += height * (end - r) * (end - r) * Vector2d(end - r, -3.0);
+    double value = 0.0, slope = 0.0;
+    for (auto knot = knots.rbegin(); knot != knots.rend() && r < (*knot)[0]; ++knot) {
+      const double x = (*knot)[0] - r, square = (*knot)[1] * x * x;
+      value += square * x;
+      slope -= 3.0 * square;
     }
-    return sum;
+    return Vector2d(value, slope);
   };
-}
-
-std::vector<std::array<Index, 2>> pairs_within(const std::vector<Vector3d> &positions,
-                                               double range) {
-  std::map<std::array<int, 3>, std::vector<Index>> bins;
-  for (Index n = 0; n < static_cast<Index>(positions.size()); ++n) {
-    const Vector3i bin = nearest_integers(positions[n] / range);
-    bins[{bin[0], bin[1], bin[2]}].push_back(n);
-  }
-  std::vector<std::array<Index, 2>> pairs;
-  for (const auto &[bin, atoms] : bins) {
-    for (int n = 0; n < 14; ++n) {  // half of the bins around, and this one last
-      const auto other =
-          bins.find({bin[0] + n / 9 - 1, bin[1] + n / 3 % 3 - 1, bin[2] + n % 3 - 1});
-      if (other == bins.end()) continue;
-      for (const Index i : atoms) {
-        for (const Index j : other->second) {
-          if (n == 13 && j >= i) break;
-          if ((positions[i] - positions[j]).squaredNorm() < range * range) pairs.push_back({i, j});
-        }
-      }
-    }
-  }
-  return pairs;
 }
 
 Matrix3d fcc_cell(double a) { return 0.5 * a * (Matrix3d::Ones() - Matrix3d::Identity()); }
@@ -70,12 +48,20 @@ std::unique_ptr<HeldCluster> EmbeddedAtoms::hold(const Cluster &cluster) {
   return std::make_unique<Held>(*this, cluster);
 }
 
+std::vector<PairList::Pair> EmbeddedAtoms::pairs_of(const std::vector<Vector3d> &positions) const {
+  std::vector<PairList::Pair> pairs;
+  for (const auto &[i, j] : list_.within(cutoff_, positions)) {
+    if ((positions[i] - positions[j]).squaredNorm() < cutoff_ * cutoff_) pairs.push_back({i, j});
+  }
+  return pairs;
+}
+
 Response EmbeddedAtoms::respond_in_part(const Cluster &cluster) const {
   const Index count = cluster.size();
   const auto bond_of = [&](Index i, Index j) -> Vector3d {
     return cluster.positions[j] - cluster.positions[i];
   };
-  const std::vector<std::array<Index, 2>> pairs = pairs_within(cluster.positions, cutoff_);
+  const std::vector<PairList::Pair> pairs = pairs_of(cluster.positions);
   MatrixXd densities = MatrixXd::Zero(1, count);
   for (const auto &[i, j] : pairs) {
     const double density = density_(bond_of(i, j).norm())[0];
@@ -89,27 +75,29 @@ Response EmbeddedAtoms::respond_in_part(const Cluster &cluster) const {
   }
   Response response{Matrix3Xd::Zero(3, count), VectorXd::Zero(count)};
   const auto weight_of = [&](Index n) { return has_images ? 1 : cluster.weights[n]; };
+  VectorXd slopes(count);
   for (Index n = 0; n < count; ++n) {
-    response.energies[n] = weight_of(n) * embedding_(densities(n))[0];
+    const Vector2d embedding = weight_of(n) * embedding_(densities(n));
+    response.energies[n] = embedding[0];
+    slopes[n] = embedding[1];
   }
-  const auto add_half = [&](Index i, Index j) {
-    const Vector3d bond = bond_of(i, j);
-    const Vector2d pair = 0.5 * pair_(bond.norm());
-    const double slope = pair[1] + embedding_(densities(i))[1] * density_(bond.norm())[1];
-    response.forces.col(i) += weight_of(i) * slope * bond.normalized();
-    response.forces.col(j) -= weight_of(i) * slope * bond.normalized();
-    response.energies[i] += weight_of(i) * pair[0];
-  };
   for (const auto &[i, j] : pairs) {
-    add_half(i, j);
-    add_half(j, i);
+    const Vector3d bond = bond_of(i, j);
+    const double r = bond.norm();
+    const Vector2d pair = 0.5 * pair_(r);
+    const double slope =
+        (weight_of(i) + weight_of(j)) * pair[1] + (slopes[i] + slopes[j]) * density_(r)[1];
+    response.forces.col(i) += slope / r * bond;
+    response.forces.col(j) -= slope / r * bond;
+    response.energies[i] += weight_of(i) * pair[0];
+    response.energies[j] += weight_of(j) * pair[0];
   }
   return {response.forces.leftCols(answered), response.energies.head(answered)};
 }
 
 Response EmbeddedAtoms::respond(const std::vector<Vector3d> &positions) const {
   const auto count = static_cast<Index>(positions.size());
-  const std::vector<std::array<Index, 2>> pairs = pairs_within(positions, cutoff_);
+  const std::vector<PairList::Pair> pairs = pairs_of(positions);
   VectorXd densities = VectorXd::Zero(count);
   for (const auto &[i, j] : pairs) {
     const double density = density_((positions[i] - positions[j]).norm())[0];
@@ -117,11 +105,16 @@ Response EmbeddedAtoms::respond(const std::vector<Vector3d> &positions) const {
     densities[j] += density;
   }
   Response response{Matrix3Xd::Zero(3, count), VectorXd(count)};
-  for (Index i = 0; i < count; ++i) response.energies[i] = embedding_(densities[i])[0];
+  VectorXd slopes(count);
+  for (Index i = 0; i < count; ++i) {
+    const Vector2d embedding = embedding_(densities[i]);
+    response.energies[i] = embedding[0];
+    slopes[i] = embedding[1];
+  }
   for (const auto &[i, j] : pairs) {
     const Vector3d bond = positions[j] - positions[i];
     const Vector2d pair = pair_(bond.norm());
-    const double embedding = embedding_(densities[i])[1] + embedding_(densities[j])[1];
+    const double embedding = slopes[i] + slopes[j];
     const Vector3d pull = (pair[1] + embedding * density_(bond.norm())[1]) * bond.normalized();
     response.forces.col(i) += pull;
     response.forces.col(j) -= pull;

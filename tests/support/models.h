@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "model/defect_kind.h"
+#include "support/pair_list.h"
 
 namespace multipole_bc::models {
 
@@ -15,7 +16,7 @@ constexpr double divacancy_energy = 7.11406723;
 // A function's value and slope.
 using Curve = std::function<Eigen::Vector2d(double)>;
 
-// An embedded-atom potential that treats all types alike.
+// An embedded-atom potential that treats all types alike. Each thread needs one of its own.
 class EmbeddedAtoms : public ForceField {
  public:
   EmbeddedAtoms(double cutoff, Curve pair, Curve density, Curve embedding);
@@ -27,10 +28,12 @@ class EmbeddedAtoms : public ForceField {
   Shortcut shortcut = Shortcut::None;
 
  private:
+  std::vector<PairList::Pair> pairs_of(const std::vector<Vector3d> &positions) const;
   Response respond_in_part(const Cluster &cluster) const;
 
   double cutoff_;
   Curve pair_, density_, embedding_;
+  mutable PairList list_;
 };
 
 struct Spring {

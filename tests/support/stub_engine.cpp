@@ -1,5 +1,7 @@
 #include "support/stub_engine.h"
 
+#include "support/toy_metal.h"
+
 namespace multipole_bc {
 
 StubEngine::StubEngine(const Cluster &all, Box box, ForceField &force_field,
@@ -56,6 +58,19 @@ Cluster StubEngine::all_atoms() const {
   return all;
 }
 
+void StubEngine::delete_last_atom() {
+  own_.positions.pop_back();
+  own_.types.pop_back();
+  records_.pop_back();
+  forces_.setZero(3, own_.size());
+  atoms_ -= 1.0;
+}
+
+void StubLog::say(const Diagnostic &diagnostic) {
+  said.push_back(diagnostic);
+  worded += diagnostic.message() + "\n";
+}
+
 int StubLog::count(Code code) const {
   return static_cast<int>(std::count_if(said.begin(), said.end(),
                                         [&](const Diagnostic &one) { return one.code == code; }));
@@ -67,6 +82,9 @@ StubDeck::StubDeck(const Cluster &atoms, const Box &box, ForceField &force_field
       session(settings, engine, log, {force_field, ranks, timers}),
       run(session, engine, log, {force_field, ranks, timers}, "bc", false),
       reporter_(log, ranks, {}, {}) {}
+
+StubDeck::StubDeck(const Structure &atoms, ForceField &force_field, const Settings &settings)
+    : StubDeck(atoms_of(atoms), atoms.box, force_field, settings) {}
 
 void StubDeck::evaluate_forces() {
   engine.compute_forces();

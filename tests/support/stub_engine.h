@@ -5,6 +5,7 @@
 
 #include "clients/run.h"
 #include "io/reporter.h"
+#include "solve/structure.h"
 
 namespace multipole_bc {
 
@@ -29,6 +30,9 @@ class StubEngine : public Engine, public EngineLoop {
   Eigen::Ref<Matrix3Xd> forces() { return forces_; }
   // The atoms of all ranks, on each.
   Cluster all_atoms() const;
+  // These two do what a deck's commands would do to the atoms. They are for one rank.
+  void move_atom(Index n, const Vector3d &move) { own_.positions[n] += move; }
+  void delete_last_atom();
 
   // A test sets these as LAMMPS would.
   RunState state;
@@ -47,20 +51,21 @@ class StubEngine : public Engine, public EngineLoop {
   double atoms_, energy_ = 0.0, evaluations_ = 0.0;
 };
 
-// Keeps all that is said.
+// Keeps all that is said. It also words it as a real log does, which throws if a value is missing.
 struct StubLog : Log {
-  void say(const Diagnostic &diagnostic) override { said.push_back(diagnostic); }
+  void say(const Diagnostic &diagnostic) override;
   void print(const std::string &lines) override { printed += lines; }
   int count(Code code) const;
 
   Diagnostics said;
-  std::string printed;
+  std::string worded, printed;
 };
 
 // A deck with no LAMMPS: it drives the core as the adapter's Controller does.
 struct StubDeck {
   StubDeck(const Cluster &atoms, const Box &box, ForceField &force_field, const Settings &settings,
            const Communicator &ranks = Communicator::alone());
+  StubDeck(const Structure &atoms, ForceField &force_field, const Settings &settings = {});
 
   // One minimisation of up to so many steps. Only clamped atoms are relaxed, so with any others the
   // plugin's own crystal has all the work.
@@ -68,6 +73,7 @@ struct StubDeck {
   // The two halves of that, for a test that looks at a run in progress.
   void begin_run(bool is_minimization = true);
   Report end_run();
+  void evaluate_forces();
   // What a command for a property does, once the atoms are relaxed.
   template <class Property>
   Report compute(const char *key, const Property &property) {
@@ -91,7 +97,6 @@ struct StubDeck {
   Run run;
 
  private:
-  void evaluate_forces();
   RunFacts facts() const;
   Report write(Report report);
 

@@ -3,10 +3,13 @@ find_package(Threads REQUIRED)
 
 add_executable(unit_tests)
 add_unity_folders(unit_tests parts *_test.cpp parallel lattice host recognise farfield solvers)
-add_unity_folders(unit_tests whole *_test.cpp model kinds tasks clients io record)
+add_unity_folders(unit_tests whole *_test.cpp model kinds tasks solve properties)
+add_unity_folders(unit_tests reports *_test.cpp clients io record diagnostics)
 add_unity_folders(unit_tests whole *.cpp support)
 target_sources(unit_tests PRIVATE "${PROJECT_BINARY_DIR}/empty.cpp")
 target_include_directories(unit_tests PRIVATE "${CMAKE_CURRENT_SOURCE_DIR}")
+# Some tests hold the catalogue of diagnostics against the manual and the source.
+target_compile_definitions(unit_tests PRIVATE MULTIPOLE_BC_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 target_link_libraries(unit_tests PRIVATE multipole_bc_core GTest::gtest_main Threads::Threads)
 # The time goes into compiling the tests, not into running their own code.
 target_compile_options(unit_tests PRIVATE $<$<CONFIG:Release>:-O1>)

@@ -15,7 +15,7 @@ class Morse : public SimpleForceField {
   double cutoff() const override { return 5.0; }
 
   Response compute(const Cluster &atoms) override {
-    constexpr double depth = 0.35, stiffness = 1.4, bond = 2.7;
+    constexpr double depth = 0.35, stiffness = 2.0, bond = 2.6;
     Response response{Matrix3Xd::Zero(3, atoms.size()), VectorXd::Zero(atoms.size())};
     for_each_pair(atoms, [&](Index i, Index j, double r) {
       const double decay = std::exp(-stiffness * (r - bond));
@@ -46,7 +46,7 @@ Structure cell_with_vacancy(double cube) {
 
 int main() try {
   Morse potential;
-  const Structure cell = cell_with_vacancy(3.7);
+  const Structure cell = cell_with_vacancy(3.6);
   Settings settings;
   settings.host = HostLattice::Relaxed;  // The result is for the potential's own lattice constant.
 

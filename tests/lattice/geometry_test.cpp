@@ -47,5 +47,15 @@ TEST(Images, FindTheShortestVectorInSkewedBoxes) {
   }
 }
 
+TEST(Box, CarriesPointsAlongItsPeriodicEdgesOnly) {
+  Box slab;
+  slab.edges = 10.0 * Matrix3d::Identity();
+  slab.periodic = {true, true, false};
+  Box later = slab;
+  later.edges.diagonal() << 11.0, 10.0, 8.0;
+  later.origin << -0.5, 0.0, 1.0;
+  EXPECT_LT((slab.deformation_to(later) * Vector3d(10, 2, 3) - Vector3d(10.5, 2, 3)).norm(), 1e-12);
+}
+
 }  // namespace
 }  // namespace multipole_bc

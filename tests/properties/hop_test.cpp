@@ -43,6 +43,8 @@ TEST(Hop, VacancyHasTheBarrierOfADragInPeriodicCells) {
   const std::string before = to_yaml(record_of(start));
   const Hop hop = find_hop(start, jump_in(cell), metal);
   EXPECT_EQ(to_yaml(record_of(start)), before);
+  // A warning about the barrier's tolerance takes its cause from the growth of the worst point.
+  EXPECT_EQ(hop.start.growth.stages.size(), hop.solved.growth.value().stages.size());
   expect_codes(hop.diagnostics, {});
   EXPECT_TRUE(hop.is_complete() && hop.ends_as_asked());
   EXPECT_LT(hop.barrier().error, 1e-4);

@@ -109,5 +109,18 @@ TEST(Solve, ResultDoesNotDependOnHowTheDefectIsGiven) {
   expect_same(solve(deformed(cell, 1.01 * Matrix3d::Identity()), metal, settings), energy, dipole);
 }
 
+TEST(Solve, SolvingAgainDropsOnlyTheWarningsAboutTheOldCrystal) {
+  ToyMetal metal;
+  Settings capped;
+  capped.stability = StabilityMode::Ignore;
+  capped.tolerance = 1e-7;
+  capped.max_atoms = 800.0;
+  SolvedDefect solved = solve(toy::split_vacancy(3), metal, capped);
+  const Record missed = expect_codes(solved.diagnostics, {Code::tolerance_missed});
+  solved.settings.max_atoms = missed["maxatoms"].as_number();
+  solved.diagnostics.emplace_back(Code::box_not_relaxed);
+  expect_codes(solve_again(solved, {}, metal).diagnostics, {Code::box_not_relaxed});
+}
+
 }  // namespace
 }  // namespace multipole_bc

@@ -63,7 +63,7 @@ void ClampedShell::refresh(Engine &engine, std::optional<CurrentOutputs> &output
 
 Problem ClampedShell::problem_in(KnownHost host) const {
   host.is_relaxed = settings_.host == HostLattice::Relaxed;
-  Problem problem(std::move(host), settings_, {sample_lattice()});
+  Problem problem(std::move(host), settings_, {sample_lattice().perfect()});
   if (problem.placement.centre) problem.placement.centre = iteration_.progress().region.centre;
   problem.warnings = warnings_of_sample();
   return problem;

@@ -11,7 +11,7 @@ Crystal::Crystal(const Matrix3d &cell, std::vector<Vector3d> basis, std::vector<
       inverse_cell_(cell.inverse()),
       basis_(std::move(basis)),
       types_(std::move(types)),
-      line_(std::move(line)) {
+      line_(line) {
   if (line_) axis_ = cell.col(1).normalized();
   if (line_ && !line_->is_plane) period_ = line_->cells * cell.col(1);
   const Matrix3d reduced = reduced_vectors(cell);

@@ -45,7 +45,14 @@ FreeForces added_forces(const FreeForces &potential, const FreeForces &acting) {
           (acting.extras.array() == 0.0).select(0.0, acting.extras - potential.extras)};
 }
 
-// Returns the energy that the remaining forces are worth, in the host or along a softer direction.
+// Returns whether other fixes have set a component of a force to zero.
+bool holds_atoms(const FreeForces &potential, const FreeForces &acting, const Communicator &ranks) {
+  return ranks.any((acting.sites.array() == 0.0 && potential.sites.array() != 0.0).any() ||
+                   (acting.extras.array() == 0.0 && potential.extras.array() != 0.0).any());
+}
+
+// Returns the energy that the remaining forces could release, in the host or along a softer
+// direction.
 double unfinished_energy(const Model &model, FreeForces forces, const ExtraAtomLinks &links,
                          double compliance) {
   const Region &free = model.domain().free;
@@ -116,7 +123,9 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
       dipole_error_of(model, result,
                       {sums.dipole_error, clamping.core_strain + uncertainties.strain, unfinished,
                        uncertainty_of_stiffness(model, result)});
-  assessment.still_to_gain = acting ? worth(*acting) : error.minimization;
+  assessment.still_to_gain = acting && holds_atoms(potential_forces(), *acting, model.ranks())
+                                 ? worth(*acting)
+                                 : error.minimization;
   return std::move(assessment);
 }
 

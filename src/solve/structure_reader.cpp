@@ -166,7 +166,7 @@ Problem StructureReader::problem_of(Observation observation, const Resources &re
     const double scale = now.fit.crystal.spacing() / crystal.spacing();
     find_host(crystal.with_cell(scale * crystal.cell(), own_centre(start.defect, crystal)));
   }
-  Problem problem(host_.value(), settings_, {now.fit.crystal, observation.drift});
+  Problem problem(host_.value(), settings_, {now.fit.crystal.perfect(), observation.drift});
   problem.host.is_relaxed = state_.is_host_relaxed;
   problem.host.warnings = host_warnings_;
   problem.placement = placement_for(now);

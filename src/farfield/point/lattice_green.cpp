@@ -25,6 +25,20 @@ constexpr double supercell_margin = 1.5;
 // The correction's radius grows by at most this factor, since its cost grows with the cube.
 constexpr double most_widening = 3.0;
 
+double near_radius_of(const Host &host) {
+  return std::max({near_spacings * host.crystal.spacing(),
+                   near_cell_edges * host.crystal.cell().colwise().norm().maxCoeff(),
+                   near_ranges * host.force_constants.range()});
+}
+
+std::shared_ptr<const HarmonicSeries> series_of(const Host &host, const LongWaves &waves) {
+  const std::vector<int> powers = host.crystal.sublattices() == 1
+                                      ? std::vector<int>{-2, 0, 2}
+                                      : std::vector<int>{-2, -1, 0, 1, 2, 3};
+  return std::make_shared<const HarmonicSeries>(
+      continuum_green(waves, powers, series_radius_factor * near_radius_of(host)));
+}
+
 // The series is asymptotic. If soft waves disperse strongly, as when layers bend, G2 is still more
 // than `largest_share` of G0 at any radius that a correction can have.
 bool converges_too_slowly(const HarmonicSeries &series, double radius) {
@@ -51,16 +65,15 @@ Convolution periodic_inverse(const Host &host, double reach) {
 }
 
 LatticeGreen::LatticeGreen(const Host &host, const LongWaves &waves, double reach)
+    : LatticeGreen(host, series_of(host, waves), reach) {}
+
+LatticeGreen::LatticeGreen(const Host &host, std::shared_ptr<const HarmonicSeries> series,
+                           double reach)
     : crystal_(host.crystal),
-      near_radius_(std::max({near_spacings * crystal_.spacing(),
-                             near_cell_edges * crystal_.cell().colwise().norm().maxCoeff(),
-                             near_ranges * host.force_constants.range()})),
+      near_radius_(near_radius_of(host)),
       good_reach_(std::numeric_limits<double>::infinity()),
-      series_(continuum_green(waves,
-                              crystal_.sublattices() == 1 ? std::vector<int>{-2, 0, 2}
-                                                          : std::vector<int>{-2, -1, 0, 1, 2, 3},
-                              series_radius_factor * near_radius_)) {
-  if (converges_too_slowly(series_,
+      series_(std::move(series)) {
+  if (converges_too_slowly(*series_,
                            std::clamp(reach, near_radius_, most_widening * near_radius_))) {
     take_from_supercell(reach, host);
     return;
@@ -155,10 +168,10 @@ MatrixXd LatticeGreen::series_at(int a, int b, const std::vector<Vector3i> &cell
   }
   MatrixXd values(cells.size(), 9);
   if (crystal_.sublattices() == 1) {  // The blocks are symmetric.
-    series_.evaluate(points, 0, {0, 3, 4, 6, 7, 8}, values);
+    series_->evaluate(points, 0, {0, 3, 4, 6, 7, 8}, values);
     for (const Index e : {1, 2, 5}) values.col(e) = values.col(e / 3 + 3 * (e % 3));
   } else {
-    values = series_.evaluate(points, 9 * Index{a * crystal_.sublattices() + b}, 9);
+    values = series_->evaluate(points, 9 * Index{a * crystal_.sublattices() + b}, 9);
   }
   for (const Index n : too_near) values.row(n).setZero();
   return values;

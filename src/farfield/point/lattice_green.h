@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+
 #include "farfield/point/continuum.h"
 #include "farfield/point/convolution.h"
 
@@ -21,6 +23,10 @@ class LatticeGreen {
  public:
   // G will be accurate between sites up to `reach` apart.
   LatticeGreen(const Host &host, const LongWaves &waves, double reach);
+  // The same with the series() of an earlier G of this host. The series does not depend on the
+  // reach, and is most of the work in a very anisotropic host.
+  LatticeGreen(const Host &host, std::shared_ptr<const HarmonicSeries> series, double reach);
+  const std::shared_ptr<const HarmonicSeries> &series() const { return series_; }
 
   // Returns blocks of G, in the convention of a Kernel.
   MatrixXd operator()(int a, int b, const std::vector<Vector3i> &cells) const;
@@ -28,7 +34,7 @@ class LatticeGreen {
   bool serves(double reach) const { return reach <= good_reach_; }
   // Returns the relative error from cutting off the spherical harmonics of the series.
   double truncation_error() const {
-    return image_density_ > 0.0 ? 0.0 : series_.truncation_error();
+    return image_density_ > 0.0 ? 0.0 : series_->truncation_error();
   }
   // Returns an upper bound on the number of the supercell's images per volume, or zero if G comes
   // from no supercell.
@@ -53,7 +59,7 @@ class LatticeGreen {
   // `near_radius_` is the smallest radius of the correction, and `good_reach_` the limit of
   // serves().
   double near_radius_, good_reach_, capped_error_ = 0.0, image_density_ = 0.0;
-  HarmonicSeries series_;
+  std::shared_ptr<const HarmonicSeries> series_;
   std::vector<Correction> corrections_;  // There is one for each sublattice of the force.
 };
 

@@ -31,10 +31,14 @@ class PointMedium : public Medium {
   }
 
   const LatticeGreen &green(double reach) const {
-    if (!green_ || !green_->serves(reach)) {
+    if (green_ && green_->serves(reach)) return *green_;
+    if (green_) {
+      std::shared_ptr<const HarmonicSeries> series = green_->series();
+      green_.emplace(host(), std::move(series), reach);
+    } else {
       green_.emplace(host(), waves(), reach);
-      recent_.clear();
     }
+    recent_.clear();
     return *green_;
   }
 

@@ -21,6 +21,7 @@ def whole_sweep(*values):
     return pytest.param(*values, marks=pytest.mark.sweep)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, whole_sweep(2)])
 @pytest.mark.parametrize("atoms", [2000, whole_sweep(32000)])
 @pytest.mark.parametrize("name", CASES)
@@ -35,6 +36,7 @@ def test_reference_with_no_keyword(lmp, name):
     check_tolerance(case, lmp(case.cell(2000), "fix bc all multipole_bc", MINIMIZE, REPORT))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["W_microcrack3", whole_sweep("Cu_dumbbell100")])
 def test_reference_in_a_cell_with_room(lmp, name):
     run = lmp(CASES[name].cell(32000), ORDER_2, MINIMIZE, REPORT, ranks=2)
@@ -42,6 +44,7 @@ def test_reference_in_a_cell_with_room(lmp, name):
     assert run.yaml["settings"]["clamp"] == "yes"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [whole_sweep(1), 2])
 @pytest.mark.parametrize("atoms", [90, whole_sweep(250), whole_sweep(700)])
 @pytest.mark.parametrize("name", ONE_SITE)
@@ -62,6 +65,7 @@ def test_symmetric_start_stays_symmetric(lmp, name, atoms):
     assert "is a saddle" in warning
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [whole_sweep(1), 2])
 def test_symmetric_start_stays_symmetric_in_a_clamped_shell(lmp, ranks):
     """Three tight minimisations are enough for round-off to grow into a fall off the saddle."""
@@ -141,6 +145,7 @@ def test_rounded_lattice_constant_with_the_relaxed_host(lmp, lines):
     assert ("at its own lattice" in run.text) == lines.endswith("host relaxed")
 
 
+@pytest.mark.slow
 def test_rounded_lattice_constant_is_taken_as_given_and_doubted(lmp):
     run = lmp(ROUNDED_COPPER.cell(4), remove(0, 0, 0), ORDER_2, MINIMIZE, REPORT)
     (warning,) = run.warnings
@@ -151,6 +156,7 @@ def test_rounded_lattice_constant_is_taken_as_given_and_doubted(lmp):
     assert run.last.energy == pytest.approx(energy, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_stress_under_a_second_potential_is_doubted_once(lmp):
     other = "pair_coeff * * Cu_zhou.eam.alloy Cu"
     run = lmp(COPPER_VACANCY.cell(256), ORDER_2, MINIMIZE, other, MINIMIZE, MINIMIZE)
@@ -173,6 +179,7 @@ def test_given_host_stays_while_the_box_relaxes(lmp, pressure):
     assert ("at its own lattice" in run.text) == (pressure != 0)
 
 
+@pytest.mark.slow
 def test_box_that_keeps_a_wrong_shape_is_doubted(lmp):
     case = CASES["Zr_vacancy"]
     ideal = Host(**vars(case.host) | {"lattice": "hcp"})
@@ -184,6 +191,7 @@ def test_box_that_keeps_a_wrong_shape_is_doubted(lmp):
     case.check(run.last, 1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("axes", ["iso", "aniso"])
 def test_shear_of_the_defect_itself_casts_no_doubt_on_the_box(lmp, axes):
     run = lmp(DUMBBELL.cell(250), ORDER_2, BOX_RELAX.format(f"{axes} 0"), MINIMIZE, REPORT)
@@ -234,6 +242,7 @@ def test_fix_stands_before_the_perfect_crystal_is_relaxed(lmp):
     check_tolerance(COPPER_VACANCY, run)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_loop_over_defects_in_one_cell(lmp, ranks):
     solute, vacancy = "set region site type 2", "delete_atoms region site"
@@ -262,6 +271,7 @@ def test_cluster_with_a_free_surface_only_describes_the_defect(lmp):
     assert "cell_formation_energy" not in run.yaml
 
 
+@pytest.mark.slow
 def test_core_that_changes_on_the_way_is_reported(lmp):
     case = CASES["W_interstitial"]
     run = lmp(case.cell(250), ORDER_2, "minimize 0 1e-8 1 10", REPORT)
@@ -271,6 +281,7 @@ def test_core_that_changes_on_the_way_is_reported(lmp):
     case.check(run.last, 1.1e-4)
 
 
+@pytest.mark.slow
 def test_symmetry_that_only_the_cell_has_forced_is_let_go(lmp):
     """A small cell pushes this interstitial to the middle of its bond, a saddle in the crystal."""
     case, crowdion = CASES["W_interstitial"], SYMMETRIC["W_crowdion"]

@@ -29,6 +29,7 @@ def is_solved_quietly(run):
     return run.yaml["complete"] and run.last.error < 1e-4 and not run.warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", REFERENCES)
 def test_reference_from_a_perfect_crystal_and_from_a_cylinder(lmp, tmp_path, name):
     line = REFERENCES[name]
@@ -48,6 +49,7 @@ def test_reference_from_a_perfect_crystal_and_from_a_cylinder(lmp, tmp_path, nam
     check_agree(inserted.last, found.last)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", REFERENCES)
 def test_radius_40_is_ten_times_closer_than_the_clamped_cylinder(lmp, tmp_path, name):
     line, clamped = REFERENCES[name], CLAMPED_ERRORS_AT_40[name]
@@ -61,6 +63,7 @@ def test_radius_40_is_ten_times_closer_than_the_clamped_cylinder(lmp, tmp_path, 
     assert clamped < first["error"] < 3 * clamped
 
 
+@pytest.mark.slow
 def test_mixed_dislocation_is_the_limit_of_cylinders_in_plain_lammps(lmp, tmp_path):
     """Their elastic field is Stroh's. The term in ln^2 R / R^2 leaves up to 1e-4 eV/Å."""
     runner = Runner(BUILD, tmp_path)
@@ -73,6 +76,7 @@ def test_mixed_dislocation_is_the_limit_of_cylinders_in_plain_lammps(lmp, tmp_pa
     assert abs(run.last.energy - limit) < 1.5e-4 < 0.1 * (clamped[-1] - limit)
 
 
+@pytest.mark.slow
 def test_drift_of_a_noisy_table_is_within_the_error_bars(lmp):
     runs = [lmp(FE_SCREW.inserted(f"radius {r} stability ignore"), REPORT) for r in (30, 60, 120)]
     energies = [run.last.energy for run in runs]
@@ -80,6 +84,7 @@ def test_drift_of_a_noisy_table_is_within_the_error_bars(lmp):
     check_agree(*(run.last for run in runs))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "line", [CU_60, SI_60, NI_AL_EDGE, replace(W_SCREW, host=W)], ids=["60", "Si", "B2", "knot"]
 )
@@ -99,6 +104,7 @@ def test_hexagonal_screw_has_its_closed_form(lmp):
     assert run.last.prelog == pytest.approx(ZR.a**2 * np.sqrt(constants[4:].prod()) / (4 * np.pi))
 
 
+@pytest.mark.slow
 def test_silicon_is_found_in_a_cylinder(lmp, tmp_path):
     inserted = lmp(SI_60.inserted("stability ignore"), REPORT)
     found = lmp(SI_60.cylinder(tmp_path, 24), fix("line z"), SOLVE, REPORT)
@@ -106,6 +112,7 @@ def test_silicon_is_found_in_a_cylinder(lmp, tmp_path):
     check_agree(inserted.last, found.last)
 
 
+@pytest.mark.slow
 def test_any_axis_box_and_number_of_ranks_give_the_same(lmp):
     first = lmp(W_SCREW.inserted(), REPORT).last
     for axis, boundary, ranks in ((0, "p p p", 2), (1, "s p s", 1)):
@@ -117,6 +124,7 @@ def test_any_axis_box_and_number_of_ranks_give_the_same(lmp):
         )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "keywords", ["order 2", "order auto predictor lattice", "order auto terms 5", "clamp no"]
 )
@@ -129,6 +137,7 @@ def test_each_method_in_a_cylinder_of_two_periods(lmp, tmp_path, keywords):
     assert run.yaml["line"]["period"] == pytest.approx([0, 0, 2 * W_SCREW.length])
 
 
+@pytest.mark.slow
 def test_core_is_located_wherever_its_field_is_centred(lmp):
     """The screw falls into the middle of its triangle, and its dipole does not hold that move."""
     middle = lmp(W_SCREW.inserted(), REPORT)
@@ -142,6 +151,7 @@ def test_core_is_located_wherever_its_field_is_centred(lmp):
     assert middle.last.dipole[:2] == pytest.approx(across * np.eye(3)[:2], abs=1e-3)
 
 
+@pytest.mark.slow
 def test_dipole_is_the_slope_of_the_energy_by_a_strain_along_the_line(lmp):
     """The logarithms of the two must grow alike."""
     keywords = fix(f"{W_SCREW.keywords()} radius 30 stability ignore")
@@ -155,6 +165,7 @@ def test_dipole_is_the_slope_of_the_energy_by_a_strain_along_the_line(lmp):
     assert line["dipole_prelog"][2][2] == pytest.approx(-prelog_slope, rel=2e-3)
 
 
+@pytest.mark.slow
 def test_symmetric_screw_is_a_saddle_that_the_default_leaves(lmp, tmp_path):
     cylinder = W_SCREW.cylinder(tmp_path, 16)
     loose = "minimize/multipole 0 1e-2 1000 1000 precon yes"
@@ -167,6 +178,7 @@ def test_symmetric_screw_is_a_saddle_that_the_default_leaves(lmp, tmp_path):
     assert escape.last.energy == pytest.approx(W_SCREW.energy, abs=1e-2)
 
 
+@pytest.mark.slow
 def test_cylinder_that_has_relaxed_turned_and_lost_digits(lmp, tmp_path):
     positions, types = CU_60.atoms(38)
     turn = np.array([[0.8, -0.6, 0], [0.6, 0.8, 0], [0, 0, 1]])
@@ -180,6 +192,7 @@ def test_cylinder_that_has_relaxed_turned_and_lost_digits(lmp, tmp_path):
     assert run.last.energy == pytest.approx(inserted.energy, abs=run.last.error + inserted.error)
 
 
+@pytest.mark.slow
 def test_square_block_with_an_isotropic_field_and_stray_atoms(lmp, tmp_path):
     sites, types = CU_EDGE.dislocation.sites(CU_EDGE.lattice, 55)
     is_inside = np.abs(sites[:, :2]).max(axis=1) < 37
@@ -220,6 +233,7 @@ def test_dump_holds_one_period_with_the_whole_displacement(lmp):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_inserted", [True, False])
 def test_restart_keeps_the_result_and_goes_on(lmp, tmp_path, is_inserted):
     line = CU_60
@@ -238,6 +252,7 @@ def test_restart_keeps_the_result_and_goes_on(lmp, tmp_path, is_inserted):
     assert len(again.yaml["history"]) == 2
 
 
+@pytest.mark.slow
 def test_energy_of_the_fix_leaves_a_minimisation_as_it_is(lmp, tmp_path):
     deck = W_SCREW.cylinder(tmp_path, 14), SHAKE, fix("line z order 0 stability ignore")
     thermo = "thermo 5\nthermo_style custom step pe f_bc f_bc[1]"
@@ -247,6 +262,7 @@ def test_energy_of_the_fix_leaves_a_minimisation_as_it_is(lmp, tmp_path):
     assert added.value("sum") == pytest.approx(plain.value("sum"), abs=1e-6)
 
 
+@pytest.mark.slow
 def test_tolerance_is_per_length(lmp):
     run = lmp(W_SCREW.inserted("tolerance 5e-6 stability ignore"), REPORT)
     assert 5e-7 < run.last.error < 5e-6
@@ -254,6 +270,7 @@ def test_tolerance_is_per_length(lmp):
     assert run.yaml["units"]["result_energy"] == "eV/Angstrom"
 
 
+@pytest.mark.slow
 def test_outputs_hold_in_the_middle_of_a_minimisation(lmp, tmp_path):
     thermo = "thermo 10\nthermo_style custom step f_bc[1] f_bc[11] f_bc[23]"
     keywords = fix("line z order 1 tolerance none stability ignore")
@@ -264,6 +281,7 @@ def test_outputs_hold_in_the_middle_of_a_minimisation(lmp, tmp_path):
     assert rows[:, 3] == pytest.approx(W_SCREW.prelog, rel=1e-6)
 
 
+@pytest.mark.slow
 def test_cylinder_that_is_moved_starts_over(lmp, tmp_path):
     move = "displace_atoms all move 1 0 0 units box"
     run = lmp(W_SCREW.cylinder(tmp_path, 14), fix("line z"), MINIMIZE, move, MINIMIZE, REPORT)
@@ -277,11 +295,13 @@ def test_cylinder_without_room_for_a_shell_only_describes_the_core(lmp, tmp_path
     check_core(W_SCREW, run)
 
 
+@pytest.mark.slow
 def test_error_bars_cover_a_single_term_and_a_tiny_radius(lmp):
     settings = ("terms 1 radius 30", "radius 10", "radius 50")
     check_agree(*(lmp(W_SCREW.inserted(f"{s} stability ignore"), REPORT).last for s in settings))
 
 
+@pytest.mark.slow
 def test_dump_of_a_tilted_line_is_a_cylinder_to_start_from(lmp):
 
     turn = np.array([[0.8, 0, 0.6], [0, 1, 0], [-0.6, 0, 0.8]])
@@ -304,12 +324,14 @@ def test_dump_of_a_tilted_line_is_a_cylinder_to_start_from(lmp):
     check_core(W_SCREW, again)
 
 
+@pytest.mark.slow
 def test_error_covers_partials_that_are_still_parting(lmp, tmp_path):
     keywords = fix("line z radius 25 order 2 predictor lattice stability ignore")
     run = lmp(CU_EDGE.cylinder(tmp_path, 25), keywords, SOLVE, REPORT)
     assert 1e-3 < run.last.energy - CU_EDGE.energy < run.last.error < 3e-2
 
 
+@pytest.mark.slow
 def test_shaken_screw_leaves_its_saddle_alike_on_any_ranks(lmp, tmp_path):
     """Only the core is moved, and only before the first minimisation."""
     start = W_SCREW.cylinder(tmp_path, 14), fix("line z order 0 stability ignore shake yes")

@@ -82,6 +82,7 @@ def test_deck_of_a_large_defect(tmp_path, name, case):
     check_large(case, yaml.safe_load((tmp_path / f"{name}.yaml").read_text()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "hop"), [("vacancy_hop", CU_HOP), ("dumbbell_hop", DUMBBELL_HOP)])
 def test_hop_deck(tmp_path, name, hop):
     run = run_example(tmp_path, name)
@@ -90,6 +91,7 @@ def test_hop_deck(tmp_path, name, hop):
     assert (tmp_path / f"dump.{name}").read_text().count("ITEM: TIMESTEP") >= 7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "line", "results"), [("screw", W_SCREW, 1), ("edge", CU_EDGE, 2)])
 def test_dislocation_deck(tmp_path, name, line, results):
     printed = re.findall(r"^core energy (\S+)", run_example(tmp_path, name).text, re.M)
@@ -113,6 +115,7 @@ def test_step_to_onsager_in_the_manual(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_antisite_deck_takes_a_radius(tmp_path):
     run = run_example(tmp_path, "nial_antisite", "-var", "R", "10")
     atoms = run.dump("dump.nial_antisite")

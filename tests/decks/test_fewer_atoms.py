@@ -101,6 +101,7 @@ def check_against_plain(lmp, name, **options):
     assert atoms * DECKS[name][2] <= all_atoms
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "ranks"),
     [

@@ -29,6 +29,7 @@ BAD_WORDS = {
 }
 
 
+@pytest.mark.slow
 def test_errors_name_their_cause_and_leave_the_atoms_as_they_were(tmp_path, monkeypatch):
     lammps = pytest.importorskip("lammps")
     monkeypatch.chdir(tmp_path)
@@ -79,6 +80,7 @@ def test_compressed_file_is_read_and_a_failed_hop_keeps_its_result(lmp, tmp_path
     assert run.yaml["hop"]["barrier"] == run.last.barrier
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_cell_that_is_too_small_to_tell_its_host(lmp, ranks):
     """Four nickel atoms and a hydrogen also are a compound with a vacant site."""

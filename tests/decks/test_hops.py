@@ -57,6 +57,7 @@ def test_iron_has_two_humps_and_a_minimum_between_them(lmp):
     assert fraction == pytest.approx(0.351, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_file_and_dump_describe_the_whole_jump(lmp, tmp_path):
     deck = CU_HOP.cell(), f"{FIX} dump path.dump", CU_HOP.command, REPORT, show("id", "v_id0")
     run = lmp(*deck, "write_restart saved", ranks=2)
@@ -91,6 +92,7 @@ def test_file_and_dump_describe_the_whole_jump(lmp, tmp_path):
     assert again.last.barrier == 0
 
 
+@pytest.mark.slow
 def test_atoms_end_where_a_plain_minimisation_leaves_them(lmp):
     deck = CU_HOP.cell(), FIX, MINIMIZE, REPORT, POSITIONS.format("before")
     run = lmp(
@@ -107,12 +109,14 @@ def test_atoms_end_where_a_plain_minimisation_leaves_them(lmp):
     assert np.array_equal(run.dump("before"), run.dump("after"))
 
 
+@pytest.mark.slow
 def test_clamped_ball_with_the_papers_method(lmp):
     run = lmp(CU_HOP.case.ball(11), CU_HOP.ids, f"{FIX} order 2", CU_HOP.command, "run 0", REPORT)
     CU_HOP.check(run.last)
     assert not run.warnings
 
 
+@pytest.mark.slow
 def test_final_file_of_a_relaxed_cell_across_the_boundary(lmp, tmp_path):
     """The dumbbell lies at a corner of the box, and the file lists every atom."""
     cell = f"{CU.cell(4, low=-0.1)}\n{DUMBBELL_HOP.case.defect()}".replace(
@@ -157,6 +161,7 @@ def test_atoms_near_a_saddle_stay_and_count_from_the_lower_minimum(lmp, atoms):
     assert not run.warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("clamps", [False, pytest.param(True, marks=SWEEP)])
 def test_crowdion_is_the_saddle_between_two_interstitials(lmp, clamps):
     """In so small a cell it is a minimum."""
@@ -166,6 +171,7 @@ def test_crowdion_is_the_saddle_between_two_interstitials(lmp, clamps):
     Hop(crowdion, (), crowdion.energy - CASES["W_interstitial"].energy).check(run.last)
 
 
+@pytest.mark.slow
 def test_turning_dumbbell_in_iron_passes_beside_two_flat_ridges(lmp):
     """On the symmetric path, a periodic cell's whole Hessian has two negative eigenvalues."""
     dumbbell = Case(FE, (ORIGIN,), ((1, 0.26, 0.26, 0), (1, -0.26, -0.26, 0)), 0.0, ())
@@ -226,6 +232,7 @@ def test_hop_that_leads_elsewhere_says_so(lmp):
     CU_HOP.check(run.last)
 
 
+@pytest.mark.slow
 def test_solute_hop_and_its_reverse_agree(lmp):
     """Hydrogen in nickel, between an octahedral and a tetrahedral site."""
     sites = (0.5, 0, 0), (0.25, 0.25, 0.25)

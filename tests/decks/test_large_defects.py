@@ -35,6 +35,7 @@ def limit_of_cells(lmp, case, sizes, style="cg"):
     return extrapolate(sizes, cells)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("case", "ranks"), [(LOOP, 1), (TETRAHEDRON, 2)], ids=["loop", "sft"])
 def test_reference_from_ten_thousand_atoms(lmp, case, ranks):
     run = lmp(case.cell(10_000), FIX, ROUGHLY, ranks=ranks)
@@ -42,6 +43,7 @@ def test_reference_from_ten_thousand_atoms(lmp, case, ranks):
     check_large(case, run.yaml)
 
 
+@pytest.mark.slow
 def test_relaxed_loop_from_a_data_file_whose_box_has_relaxed(lmp):
     relax = "fix box all box/relax aniso 0", "minimize 0 1e-1 300 300", "write_data loop.data"
     lmp(cell(FE, 14), LOOP.defect(), *relax)
@@ -55,6 +57,7 @@ def test_tetrahedron_that_has_not_relaxed_at_all(lmp):
     check_large(TETRAHEDRON, run.yaml)
 
 
+@pytest.mark.slow
 def test_loop_in_a_clamped_ball(lmp):
     run = lmp(LOOP.ball(24), f"{FIX} order auto predictor lattice", SOLVE)
     check_large(LOOP, run.yaml)
@@ -67,6 +70,7 @@ def test_void_is_the_limit_of_periodic_cells(lmp):
     assert dipole == pytest.approx(VOID.dipole[0], abs=DOUBTS[VOID][1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("host", "count"), [(FE, 1013), (CU, 959)], ids=["Fe", "Cu"])
 def test_void_of_a_thousand_vacancies_is_the_same_at_two_radii(lmp, host, count):
     deck = cell(host, 14), void(host, count).defect()
@@ -77,6 +81,7 @@ def test_void_of_a_thousand_vacancies_is_the_same_at_two_radii(lmp, host, count)
     assert 0.7 * miss < near["dipole_error"] < 3 * miss
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "sizes", "slack"),
     [
@@ -98,6 +103,7 @@ def solve_glissile_loop(lmp):
     return lmp(GLISSILE_LOOP.cell(10_000), fix, ROUGHLY)
 
 
+@pytest.mark.slow
 def test_glissile_loop_meets_the_default_tolerance(lmp):
     run = solve_glissile_loop(lmp)
     assert not run.warnings
@@ -126,6 +132,7 @@ def test_loop_that_outgrows_a_given_ball_is_reported(lmp):
     assert any("close to the clamped shell" in warning for warning in run.warnings)
 
 
+@pytest.mark.slow
 def test_loop_that_outgrows_the_users_ball_is_followed(lmp):
     case = glissile_loop(W, 7)
     fix = f"{FIX} stability escape"
@@ -135,6 +142,7 @@ def test_loop_that_outgrows_the_users_ball_is_followed(lmp):
     assert miss < ball["error"] + periodic["error"] < 1e-3
 
 
+@pytest.mark.slow
 def test_relaxed_loop_that_fills_its_cell_is_recognised(lmp):
     """A fit to all its atoms has one plane too many."""
     axes = "orient x 1 1 -2 orient y -1 1 0 orient z 1 1 1"

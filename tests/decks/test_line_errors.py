@@ -31,6 +31,7 @@ def test_bad_deck(lmp, name):
     assert message in lmp(*lines, MINIMIZE, fails=True).error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("keywords", "message"),
     [
@@ -70,6 +71,7 @@ def sheared(line, tilt, strain):
     return f"{line.perfect(2)}\nchange_box all triclinic\n{change}"
 
 
+@pytest.mark.slow
 def test_edge_glides_off_under_shear_unless_the_host_is_relaxed(lmp):
     keywords = f"{CU_EDGE.keywords()} stability ignore"
     assert "glides off" in lmp(sheared(CU_EDGE, "xy", 0.01), fix(keywords), SOLVE, fails=True).error
@@ -82,6 +84,7 @@ def test_edge_leaves_a_free_cylinder(lmp, tmp_path):
     assert "glides off" in lmp(*deck, fails=True).error
 
 
+@pytest.mark.slow
 def test_core_energy_under_pressure_has_a_limit_and_a_warning(lmp):
     squeezed = Line(replace(W_ZHOU, a=3.162), W_71, ())
     runs = [lmp(squeezed.inserted(f"radius {r} stability ignore"), REPORT) for r in (25, 55)]
@@ -92,12 +95,14 @@ def test_core_energy_under_pressure_has_a_limit_and_a_warning(lmp):
     assert runs[1].last.energy - relaxed.last.energy == pytest.approx(float(shift), rel=0.3)
 
 
+@pytest.mark.slow
 def test_work_of_a_shear_stress_on_the_glide_is_in_the_error_bar(lmp):
     run = lmp(sheared(W_SCREW, "yz", 0.005), fix(W_SCREW.keywords()), SOLVE, REPORT)
     assert abs(run.last.energy - W_SCREW.energy) < run.last.error < 2e-3
     assert any("stress has moved the dislocation" in warning for warning in run.warnings)
 
 
+@pytest.mark.slow
 def test_vacancy_by_a_dislocation_is_warned_of(lmp, tmp_path):
     positions, types = W_SCREW.atoms(32)
     cylinder = W_SCREW.read(tmp_path, positions, types, periods=3)
@@ -120,6 +125,7 @@ def test_partial_whose_fault_reaches_the_surface(lmp, tmp_path, keywords, messag
     assert message in lmp(cylinder, fix(keywords), MINIMIZE, fails=True).error
 
 
+@pytest.mark.slow
 def test_partials_that_the_shell_stops_have_a_large_error(lmp):
     """Those of this nickel part by 150 Å, and give -0.213 eV/Å."""
     nickel = replace(CU_EDGE, host=Host("fcc", 3.52, 4.8, "eam", "Ni_u3.eam"))

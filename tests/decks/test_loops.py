@@ -7,6 +7,7 @@ from running import EXACT, LOAD, MINIMIZE, ORDER_2, REPORT, SEQUENCE, SOLVE
 DIVACANCY = CASES["W_divacancy"]
 
 
+@pytest.mark.slow
 def test_unfix_change_and_fix_again(lmp):
     more = [remove(x, 0, 0) for x in (-2, -1, 1, 2)]
     run = lmp(VACANCY.ball(20), ORDER_2, SOLVE, REPORT, "unfix bc", *more, ORDER_2, SOLVE, REPORT)
@@ -15,6 +16,7 @@ def test_unfix_change_and_fix_again(lmp):
     assert not run.warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_atoms_deleted_and_created_while_the_fix_exists(lmp, ranks):
     steps = [SOLVE, REPORT, remove(0.5, 0.5, 0.5), SOLVE, REPORT]
@@ -33,6 +35,7 @@ def test_solved_ball_keeps_its_lattice_under_a_new_fix(lmp, radius):
     assert not run.warnings
 
 
+@pytest.mark.slow
 def test_solved_ball_of_unknown_lattice_has_an_honest_error(lmp):
     host = Host(**vars(W) | {"a": 3.15})
     void = "region void sphere 0 0 0 1.1\ndelete_atoms region void\nlattice none 1"
@@ -40,6 +43,7 @@ def test_solved_ball_of_unknown_lattice_has_an_honest_error(lmp):
     assert 0.5 * abs(second.energy - first.energy) < second.error < 1e-2
 
 
+@pytest.mark.slow
 def test_boundary_follows_a_dumbbell_that_is_turned(lmp):
     def dumbbell(y):
         return f"create_atoms 1 single 0.25 {y} 0\ncreate_atoms 1 single -0.25 {-y} 0"
@@ -67,6 +71,7 @@ def test_fix_redefined_under_the_same_id(lmp):
     CRACK.check(run.last, 1e-6, 3e-4)
 
 
+@pytest.mark.slow
 def test_potential_changed_while_the_fix_exists(lmp):
     other = "pair_coeff * * Fe_mm.eam.fs Fe"
     scale = " ".join(f"{axis} scale {FE.a / W.a!r}" for axis in "xyz")
@@ -94,6 +99,7 @@ def test_dynamics_between_minimisations_leaves_the_shell_alone(lmp):
     VACANCY.check(run.last)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "keywords", "writers", "readers"),
     [
@@ -116,6 +122,7 @@ def test_restart_goes_on_where_it_stopped(lmp, case, keywords, writers, readers)
     assert [stage["order"] for stage in resumed.yaml["history"]] == [0, 1, 2]
 
 
+@pytest.mark.slow
 def test_restart_from_the_middle_of_one_solve(lmp):
     whole = lmp(CRACK.ball(13), EXACT, "restart 3 step.*", SOLVE, REPORT)
     resumed = lmp("read_restart step.3", W.potential, EXACT, SOLVE, REPORT, ranks=2)
@@ -123,6 +130,7 @@ def test_restart_from_the_middle_of_one_solve(lmp):
     assert resumed.last.energy == pytest.approx(whole.last.energy, abs=1e-8)
 
 
+@pytest.mark.slow
 def test_restart_keeps_the_correctors_and_the_dipoles_error(lmp):
     case = CASES["Cu_dumbbell100"]
     fix = f"{EXACT} tolerance none"

@@ -16,26 +16,31 @@ def check(run, **options):
     assert not run.warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_periodic_cell_with_the_defect_across_its_corner(lmp, ranks):
     check(lmp(W.cell(20), ACROSS_THE_CORNER, RELAX, ranks=ranks))
 
 
+@pytest.mark.slow
 def test_periodic_cell_with_lammps_own_minimiser(lmp):
     check(lmp(W.cell(20), ACROSS_THE_CORNER, ORDER_2, SEQUENCE, REPORT, ranks=2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("boundary", ["f f f", "m m m", "p p s", "p f p"])
 def test_block(lmp, boundary):
     check(lmp(W.cell(21, boundary), CRACK.defect((10.5, 10.5, 10.5)), RELAX))
 
 
+@pytest.mark.slow
 def test_ball_across_a_periodic_boundary(lmp):
     deck = W.cell(30), "region ball sphere 15 15 15 10 side out\ndelete_atoms region ball"
     move = "displace_atoms all move 13.3 -14.1 7"
     check(lmp(*deck, CRACK.defect((15, 15, 15)), move, RELAX, ranks=2))
 
 
+@pytest.mark.slow
 def test_triclinic_box(lmp):
     deck = W.cell(21).replace("block 0 21 0 21 0 21", "prism 0 21 0 21 0 21 7 -4 9")
     check(lmp(deck, CRACK.defect((10, 10, 10)), RELAX, ranks=2))
@@ -71,11 +76,13 @@ def test_rotated_data_file_with_four_decimals(lmp, tmp_path):
     check(lmp("units metal\nboundary f f f\nread_data data", W.potential, RELAX), rotation=rotation)
 
 
+@pytest.mark.slow
 def test_periodic_data_file_with_four_decimals(lmp, tmp_path):
     write_data(tmp_path / "data", cracked_sites(), -10 * W.a, 10 * W.a)
     check(lmp("units metal\nread_data data", W.potential, RELAX))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "deck", [CRACK.ball(20), f"{W.cell(20)}\n{ACROSS_THE_CORNER}"], ids=["ball", "cell"]
 )
@@ -90,6 +97,7 @@ def test_shaken_ball_without_a_lattice_command_is_right_or_says_so(lmp):
     assert any("lattice fit is loose" in warning for warning in run.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("box", "ranks"), [("ortho", 1), ("triclinic", 2)])
 def test_crystal_that_is_already_relaxed(lmp, box, ranks):
     """Atoms on the box's faces end a rounding error outside it."""
@@ -97,10 +105,12 @@ def test_crystal_that_is_already_relaxed(lmp, box, ranks):
     check(lmp(W.cell(20), ACROSS_THE_CORNER, relaxed, RELAX, ranks=ranks))
 
 
+@pytest.mark.slow
 def test_ball_that_is_already_relaxed_with_a_free_surface(lmp):
     check(lmp(CRACK.ball(20), "minimize 0 1e-2 100 100", RELAX))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "setting",
     ["newton off", "atom_style full", "atom_style charge\natom_modify map hash"],
@@ -109,11 +119,13 @@ def test_settings(lmp, setting):
     check(lmp(setting, CRACK.ball(20), RELAX, ranks=2))
 
 
+@pytest.mark.slow
 def test_atoms_without_ids(lmp):
     case = CASES["W_interstitial"]
     case.check(lmp("atom_modify id no", case.ball(20), RELAX).last, 3e-4, 2e-2)
 
 
+@pytest.mark.slow
 def test_tiled_decomposition(lmp):
     check(lmp(CRACK.ball(20), "comm_style tiled\nbalance 0.9 rcb", RELAX, ranks=2))
 
@@ -133,6 +145,7 @@ def test_host_of_the_second_type_with_unused_ones(lmp):
     check(lmp(host.ball(20), "set type 1 type 2", CRACK.defect(), RELAX))
 
 
+@pytest.mark.slow
 def test_interstitial_leaves_its_saddle_under_lammps_own_minimiser(lmp):
     case = CASES["W_interstitial"]
     run = lmp(case.ball(20), f"{ORDER_2} order 0", MINIMIZE)
@@ -140,6 +153,7 @@ def test_interstitial_leaves_its_saddle_under_lammps_own_minimiser(lmp):
     assert np.linalg.norm(np.subtract(places, W.a / 4), axis=1).min() > 0.15
 
 
+@pytest.mark.slow
 def test_cluster_of_solutes_and_a_vacancy_agrees_with_periodic_cells(lmp):
     defect = remove(0, 0, 0), remove(0.5, 0.5, 0), "create_atoms 2 single 0.5 0.5 0"
     defect += ("create_atoms 3 single 0 0 -0.4",)

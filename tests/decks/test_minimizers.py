@@ -15,6 +15,7 @@ def expected(lmp):
     return lmp(SMALL, ORDER_2, SOLVE, REPORT).last
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("style", ["cg", "sd", "fire", "quickmin", "hftn"])
 def test_three_plain_minimisations(lmp, expected, style):
     minimize = "minimize 0 1e-4 10000 10000"
@@ -29,6 +30,7 @@ def test_three_plain_minimisations(lmp, expected, style):
     assert not run.warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [SEQUENCE, SOLVE])
 def test_two_ranks(lmp, expected, command):
     run = lmp(SMALL, ORDER_2, command, REPORT, ranks=2)
@@ -43,6 +45,7 @@ def test_a_fourth_minimisation_changes_nothing(lmp):
     assert second.energy == pytest.approx(first.energy, abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("predictor", ["multipole", "lattice"])
 def test_order_auto_is_the_same_with_and_without_the_preconditioner(lmp, predictor):
     fix = f"fix bc all multipole_bc order auto predictor {predictor}"
@@ -51,6 +54,7 @@ def test_order_auto_is_the_same_with_and_without_the_preconditioner(lmp, predict
     assert plain.updates >= 2
 
 
+@pytest.mark.slow
 def test_order_auto_says_when_it_does_not_settle(lmp):
     """The first neighbours are moved again before each minimisation, which stops at once."""
     push = "displace_atoms near random 0.02 0.02 0.02 {} units box\nminimize 0 100 100 100"
@@ -74,6 +78,7 @@ def test_solver_follows_an_atom_that_hops_into_a_vacancy(lmp):
     assert len(run.yaml["defect"]["vacant_sites"]) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["W_microcrack3", "W_interstitial"])
 def test_evaluations_do_not_grow_with_the_radius(lmp, name):
     case = CASES[name]

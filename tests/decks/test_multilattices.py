@@ -23,6 +23,7 @@ SIC = Host(
 )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MULTILATTICES)
 @pytest.mark.parametrize("fix", [ORDER_2, EXACT], ids=["order_2", "exact"])
 def test_reference(lmp, name, fix):
@@ -76,6 +77,7 @@ def test_elastic_constants_match_finite_strains_with_relaxed_ions(lmp, host):
     assert np.array(ours) == pytest.approx(measured, abs=5e-4 * measured.max())
 
 
+@pytest.mark.slow
 def test_energy_of_a_compound_does_not_depend_on_the_clusters_composition(lmp):
     fix = "fix bc all multipole_bc order 0 radius 10"
     ball = lmp(NI_AL.ball(10), remove(0, 0, 0), fix, SOLVE, REPORT)

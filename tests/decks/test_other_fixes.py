@@ -18,6 +18,7 @@ def halt(condition, error="continue"):
     return f"variable force equal fmax\nfix stop all halt 1 v_force {condition} error {error}"
 
 
+@pytest.mark.slow
 @RANKS
 def test_halt_ends_a_minimisation_whichever_fix_comes_first(lmp, ranks):
     fixes = halt("< 1e-4"), ORDER_2
@@ -58,6 +59,7 @@ def test_clamped_atoms_feel_nothing_before_or_after_another_fix(lmp, command):
     COPPER.check(run.last, 1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("command", "ranks"), [(SEQUENCE, 2), (SOLVE, 1), (SOLVE, 2)])
 def test_restraint_that_starts_at_zero_is_honoured(lmp, command, ranks):
     cells = [COPPER.host.cell_of_about(4 * cubes**3) for cubes in (6, 9)]
@@ -71,6 +73,7 @@ def test_restraint_that_starts_at_zero_is_honoured(lmp, command, ranks):
     assert run.yaml["complete"]
 
 
+@pytest.mark.slow
 def test_error_bar_covers_a_net_force(lmp):
     """Its field falls as 1/r, and so does the energy that a finite ball lacks."""
     pull = f"{NEIGHBOURS}\nfix pull near addforce 0.01 0 0\nfix_modify pull energy yes"
@@ -85,6 +88,7 @@ def test_restraint_is_left_out_of_the_own_crystal(lmp):
     assert "left out of the result" in run.warnings[0]
 
 
+@pytest.mark.slow
 def test_atom_held_far_from_the_core_is_never_moved(lmp):
     far = "region far sphere 3 0 0 0.1\ngroup far region far\nfix hold far setforce 0 0 0"
     place = [show("place", f"xcm(far,{axis})") for axis in "xyz"]

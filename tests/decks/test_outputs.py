@@ -9,6 +9,7 @@ SMALL = CRACK.ball(13)
 BAR_PER_GPA = 1e4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [SEQUENCE, SOLVE])
 @pytest.mark.parametrize("fix", [ORDER_2, EXACT], ids=["order_2", "exact"])
 def test_scalar_turns_pe_into_the_formation_energy(lmp, fix, command):
@@ -30,6 +31,7 @@ def test_forecast_is_the_estimate_at_twice_the_radius(lmp):
     assert doubled["error"] == pytest.approx(large["error"], rel=0.3)
 
 
+@pytest.mark.slow
 def test_outputs_are_totals_and_reading_them_does_not_disturb(lmp):
     quiet = lmp(SMALL, ORDER_2, SEQUENCE, REPORT)
     thermo = "thermo 7\nthermo_style custom step f_bc f_bc[*] press"
@@ -59,6 +61,7 @@ def test_per_atom_columns(lmp):
     assert np.linalg.norm(table[:, 4:7], axis=1).min() > 1e-6
 
 
+@pytest.mark.slow
 def test_corrector_is_what_the_far_field_leaves(lmp):
     dump = "write_dump all custom atoms id x y z f_bc[*] modify format float %.12g"
     whole, corrector = (

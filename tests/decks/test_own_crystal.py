@@ -54,6 +54,7 @@ def test_both_remedies_for_maxatoms_work(lmp):
         check_tolerance(CRACK, run, tolerance)
 
 
+@pytest.mark.slow
 def test_advice_for_ten_times_less_error_works(lmp):
     first = lmp(SEVEN.cell(2000), ORDER_2, MINIMIZE, REPORT)
     advice = re.search(r"ten times less error: (.*)", first.text)[1]
@@ -61,6 +62,7 @@ def test_advice_for_ten_times_less_error_works(lmp):
     check_tolerance(SEVEN, second, 0.1 * first.last.error)
 
 
+@pytest.mark.slow
 def test_radius_alone_is_kept_and_with_a_tolerance_is_the_smallest(lmp):
     fixed = lmp(CRACK.cell(1000), f"{ORDER_2} radius 13", MINIMIZE, REPORT)
     assert radii(fixed) == [13]
@@ -106,6 +108,7 @@ def test_tolerance_below_round_off_is_named(lmp):
     VACANCY.check(run.last, 3e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_long_solve_shows_its_progress_and_obeys_the_timeout(lmp, ranks):
     """Without the timeout this crystal takes some hundred steps."""

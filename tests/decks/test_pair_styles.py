@@ -26,6 +26,7 @@ STYLES = {  # lattice, its constant, cut-off and lines
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", STYLES)
 def test_vacancy_is_the_limit_of_periodic_cells(lmp, name):
     lattice, a, cutoff, lines = STYLES[name]
@@ -50,6 +51,7 @@ def test_lennard_jones_units(lmp):
     assert 0 < plain - ours.last.energy < 3e-4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments", [("-sf", "opt"), ("-sf", "omp", "-pk", "omp", "2")], ids=["opt", "omp"]
 )
@@ -60,6 +62,7 @@ def test_accelerated_variants(lmp, arguments, command):
     CRACK.check(run.last)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, pytest.param(2, marks=pytest.mark.sweep)])
 def test_mliap_in_slices_equals_snap_and_needs_little_memory(lmp, ranks):
     """With whole lists it takes gigabytes."""

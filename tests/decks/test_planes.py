@@ -103,6 +103,7 @@ def test_line_in_a_plane_is_refused(lmp):
     assert "Leave out line" in lmp(plane(3), fix("line z"), fails=True).error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("host", "defect", "length"),
     [

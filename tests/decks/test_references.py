@@ -11,6 +11,7 @@ def relax(lmp, case, radius, keywords, command=SOLVE):
     return lmp(case.ball(radius), fix, command, REPORT)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BRAVAIS)
 def test_order_2(lmp, name):
     case = CASES[name]
@@ -40,6 +41,7 @@ def test_exact_boundary_in_one_solve(lmp, name):
     assert not run.warnings
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["W_microcrack3", "W_interstitial", "Fe_vacancy", "Cu_dumbbell100"]
 )
@@ -60,6 +62,7 @@ def test_error_estimate_covers_an_unfinished_minimisation(lmp, steps):
     check_estimate(case, run.last.energy, run.last.error)
 
 
+@pytest.mark.slow
 def test_suggested_radius_gives_about_ten_times_less(lmp):
     case = CASES["W_microcrack2"]
     first = relax(lmp, case, 15, "order 2")
@@ -68,6 +71,7 @@ def test_suggested_radius_gives_about_ten_times_less(lmp):
     assert 5 < (first.last.energy - case.energy) / abs(second.last.energy - case.energy) < 60
 
 
+@pytest.mark.slow
 def test_interstitial_converges_at_the_papers_rates(lmp):
     errors = []
     for radius in (20, 30):
@@ -93,6 +97,7 @@ def test_correctors_are_left_out_where_the_core_reaches_the_shell(lmp):
     assert run.last.energy - INTERSTITIAL.energy < min(0.12, run.last.error)
 
 
+@pytest.mark.slow
 def test_each_second_term_brings_the_expansion_closer_to_the_lattice_field(lmp):
     case = CASES["W_microcrack2"]
     exact = relax(lmp, case, 20, "order auto predictor lattice").last.energy

@@ -30,6 +30,7 @@ def constants_by_strain(lmp, host, strain):
     return [np.diff(run.values(name))[0] / (2 * strain) for name in ("c11", "c12", "c44")]
 
 
+@pytest.mark.slow
 @RANKS
 def test_forces_beyond_two_cutoffs(lmp, ranks):
     run = lmp(BOP.cell_of_about(108), VACANCY, f"{EXACT} radius 9", SOLVE, REPORT, ranks=ranks)

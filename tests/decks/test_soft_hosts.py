@@ -15,6 +15,7 @@ CELLS = {10: 1.33309639, 16: 1.33104045, 20: 1.33064622, 32: 1.33028165}
 DIPOLE = -8.71
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_vacancy_is_the_limit_of_large_cells(lmp, ranks):
     run = lmp(*DECK, "fix bc all multipole_bc", MINIMIZE, REPORT, ranks=ranks)
@@ -32,12 +33,14 @@ def test_hop_needs_no_symmetry_of_the_far_field(lmp):
     assert result["error"] < 1e-3
 
 
+@pytest.mark.slow
 def test_images_are_named_when_they_miss_the_tolerance(lmp):
     run = lmp(*DECK, "fix bc all multipole_bc tolerance 1e-5", MINIMIZE)
     (warning,) = run.warnings
     assert "that of a large supercell" in warning
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_diverging_expansion_is_refused(lmp, ranks):
     run = lmp(*DECK, "fix bc all multipole_bc order 2", MINIMIZE, ranks=ranks, fails=True)

@@ -32,6 +32,7 @@ def test_escape_ends_at_the_minimum_and_says_how_far_it_fell(lmp, name, ranks):
     assert run.yaml["escape"] == {"unstable_modes": modes, "fall": pytest.approx(fall, abs=1e-5)}
 
 
+@pytest.mark.slow
 def test_escape_from_a_clamped_ball_is_the_same_on_two_ranks_and_outlasts_a_run(lmp):
     deck = OCTAHEDRAL.ball(14), f"{EXACT} stability escape", SOLVE, "run 0", REPORT
     one, two = (lmp(*deck, ranks=ranks).last for ranks in (1, 2))
@@ -48,6 +49,7 @@ def test_equal_modes_are_counted_in_a_cell_without_their_symmetry(lmp):
     check_saddle(run, 3)
 
 
+@pytest.mark.slow
 def test_cost_of_the_check_does_not_grow_with_the_radius(lmp):
     def evaluations(radius, stability):
         fix = f"{EXACT} radius {radius} stability {stability}"
@@ -69,6 +71,7 @@ def test_flat_mode_of_the_crowdion_is_found_and_outlasts_a_restart(lmp):
     assert lmp("read_restart saved", CROWDION.host.potential, fix, REPORT).last.modes == 1
 
 
+@pytest.mark.slow
 def test_each_plain_minimisation_is_checked_but_only_the_last_of_a_sequence(lmp):
     deck = OCTAHEDRAL.ball(12.5), "fix bc all multipole_bc order 1 radius 9"
     plain = lmp(*deck, MINIMIZE, REPORT, MINIMIZE, REPORT)

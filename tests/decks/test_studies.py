@@ -27,6 +27,7 @@ def test_dipole_correction_removes_most_of_a_cells_error(tmp_path):
     assert abs(cell.corrected - limit) < 0.05 * abs(cell.plain - limit)
 
 
+@pytest.mark.slow
 def test_clamped_ball_has_the_papers_geometry_rate_and_runs_are_reused(tmp_path):
     runner = Runner(BUILD, tmp_path)
     study = Study(runner, measure_host(runner, TUNGSTEN), Setting((), 32, 0, 0))

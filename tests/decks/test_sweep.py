@@ -70,6 +70,7 @@ def cell_sizes(potential):
     return (800, 1), (2500, 1)
 
 
+@pytest.mark.slow
 @each(one for one in POTENTIALS if not cause_for(one))
 def test_vacancy_is_the_limit_of_periodic_cells(lmp, potential):
     """The cells' limit in 1/N is good to what it adds to the larger one."""

@@ -37,6 +37,7 @@ def test_loose_minimisation_within_a_loose_tolerance_is_done(lmp):
     assert not re.search("not converged|UNFINISHED", run.text)
 
 
+@pytest.mark.slow
 @RANKS
 def test_short_solves_add_up_to_a_long_one(lmp, ranks):
     deck = INTERSTITIAL.ball(10), f"{EXACT} tolerance none"
@@ -48,6 +49,7 @@ def test_short_solves_add_up_to_a_long_one(lmp, ranks):
     assert run.yaml["complete"]
 
 
+@pytest.mark.slow
 def test_short_minimisations_go_downhill_and_settle(lmp):
     deck = CRACK.ball(11), f"{EXACT} tolerance none"
     whole = lmp(*deck, SOLVE, REPORT).last

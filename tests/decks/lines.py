@@ -63,7 +63,7 @@ class Line:
         copies = np.concatenate([positions + [0, 0, n * self.length] for n in range(periods)])
         text = data_file(copies, np.tile(types, periods), periods * self.length)
         (folder / "cylinder.data").write_text(text)
-        read = f"read_data {folder}/cylinder.data"
+        read = f'read_data "{folder}/cylinder.data"'
         return f"units metal\nboundary {boundary}\n{read}\n{self.host.potential}"
 
     def cylinder(self, folder, radius, seamless=True, **options):

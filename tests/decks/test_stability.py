@@ -90,7 +90,7 @@ def test_count_is_that_of_the_whole_hessian_of_a_periodic_cell(lmp, tmp_path):
     saddle = Case(CU, ((0, 0, 0), (1, 0, 0)), ((1, 0.5, 0, 0),), 0.0, ())
     run = lmp(saddle.cell(108), FIX, MINIMIZE, REPORT, "write_data relaxed nocoeff")
     cell = lammps.lammps(cmdargs=["-screen", "none", "-log", "none"])
-    cell.commands_string(f"units metal\nread_data {tmp_path / 'relaxed'}\n{CU.potential}")
+    cell.commands_string(f'units metal\nread_data "{tmp_path}/relaxed"\n{CU.potential}')
     cell.commands_string("atom_modify sort 0 0\nrun 0 post no")
     count = cell.get_natoms()
 

@@ -1,6 +1,9 @@
 #include "solvers/slide_and_drag.h"
 
 #include <algorithm>
+#include <functional>
+#include <optional>
+#include <utility>
 
 namespace multipole_bc {
 namespace {
@@ -26,18 +29,21 @@ constexpr double leading_share = 0.2;
 // This limit only ends a relaxation that fails to converge.
 constexpr int most_slide_steps = 1000;
 
+// Gives the force tolerance of a descent, from the force at its first point.
+using ToleranceRule = std::function<double(const VectorXd &first_force)>;
+
 // Stops a descent when it comes close to a known minimum, or when its force is within the
 // tolerance.
 class StopAtMinimum : public LandscapeView {
  public:
-  StopAtMinimum(Landscape &landscape, const std::vector<const Node *> &known,
-                double force_tolerance)
-      : LandscapeView(landscape), known_(known), tolerance_(force_tolerance) {}
+  StopAtMinimum(Landscape &landscape, const std::vector<const Node *> &known, ToleranceRule rule)
+      : LandscapeView(landscape), known_(known), rule_(std::move(rule)) {}
 
   Point evaluate(const VectorXd &position) override {
     Point point = LandscapeView::evaluate(position);
     energy = point.energy;
     force_ = norm(point.force);
+    if (!tolerance_) tolerance_ = rule_(point.force);
     const auto found = std::find_if(known_.begin(), known_.end(), [&](const Node *node) {
       return is_same_state(*this, position, node->position);
     });
@@ -45,7 +51,7 @@ class StopAtMinimum : public LandscapeView {
     return point;
   }
   bool begin_step() override {
-    if (reached != nullptr || force_ <= tolerance_) return false;
+    if (reached != nullptr || force_ <= tolerance_.value()) return false;
     if (!LandscapeView::begin_step()) throw Interruption();
     return true;
   }
@@ -55,8 +61,20 @@ class StopAtMinimum : public LandscapeView {
 
  private:
   const std::vector<const Node *> &known_;
-  double tolerance_, force_ = 0.0;
+  ToleranceRule rule_;
+  std::optional<double> tolerance_;
+  double force_ = 0.0;
 };
+
+Node descend_by_rule(Landscape &landscape, VectorXd position, ToleranceRule rule,
+                     const std::vector<const Node *> &known) {
+  StopAtMinimum descent(landscape, known, std::move(rule));
+  SearchState search_state{std::move(position), {}};
+  minimize_quasi_newton(descent, search_state, {0.0, 0.0, most_slide_steps, 2 * most_slide_steps},
+                        slide_move_share * landscape.scales().longest_move());
+  if (descent.reached != nullptr) return *descent.reached;
+  return {std::move(search_state.position), descent.energy};
+}
 
 }  // namespace
 
@@ -66,23 +84,19 @@ bool is_same_state(Landscape &landscape, const VectorXd &one, const VectorXd &ot
 
 Node descend_from(Landscape &landscape, VectorXd position, double force_tolerance,
                   const std::vector<const Node *> &known) {
-  StopAtMinimum descent(landscape, known, force_tolerance);
-  SearchState search_state{std::move(position), {}};
-  minimize_quasi_newton(descent, search_state, {0.0, 0.0, most_slide_steps, 2 * most_slide_steps},
-                        slide_move_share * landscape.scales().longest_move());
-  if (descent.reached != nullptr) return *descent.reached;
-  return {std::move(search_state.position), descent.energy};
+  return descend_by_rule(
+      landscape, std::move(position), [=](const VectorXd &) { return force_tolerance; }, known);
 }
 
 Node slide_from(Landscape &landscape, const VectorXd &saddle, const VectorXd &force,
                 double force_tolerance, const std::vector<const Node *> &known) {
   const VectorXd step = landscape.step_along(force, first_slide * landscape.scales().bond_length);
-  const double along =
-      landscape.work(landscape.evaluate(saddle + step).force, step) / landscape.length(step);
-  return descend_from(landscape, saddle + step,
-                      std::clamp(slide_force_share * std::abs(along),
-                                 least_slide_tolerance * force_tolerance, force_tolerance),
-                      known);
+  const auto tolerance = [&](const VectorXd &first_force) {
+    const double along = landscape.work(first_force, step) / landscape.length(step);
+    return std::clamp(slide_force_share * std::abs(along), least_slide_tolerance * force_tolerance,
+                      force_tolerance);
+  };
+  return descend_by_rule(landscape, saddle + step, tolerance, known);
 }
 
 DragPlanes::DragPlanes(Landscape &landscape, const VectorXd &from, const VectorXd &to,

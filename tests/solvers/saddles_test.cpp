@@ -91,6 +91,19 @@ class MuellerBrown : public Landscape {
   VectorXd precondition(VectorXd force) override { return 0.1 * force; }
 };
 
+TEST(Slide, EvaluatesItsFirstPointOnce) {
+  struct Watched : MuellerBrown {
+    Point evaluate(const VectorXd &x) override {
+      return MuellerBrown::evaluate(seen.emplace_back(x));
+    }
+    std::vector<VectorXd> seen;
+  } landscape;
+  const Node deep =
+      slide_from(landscape, Vector3d(-0.822, 0.624, 0.0), Vector3d(-0.76, 0.65, 0.0), 1e-7);
+  EXPECT_NEAR(deep.energy, -1.46700, 1e-5);
+  EXPECT_EQ(std::count(landscape.seen.begin(), landscape.seen.end(), landscape.seen.front()), 1);
+}
+
 TEST(Path, FindsBothSaddlesOfACurvedValleyFromEitherEnd) {
   MuellerBrown landscape;
   const Node deep = descend_from(landscape, Vector3d(-0.5, 1.5, 0.0), 1e-7);

@@ -42,6 +42,7 @@ class PairForces::Held : public HeldCluster {
   Held(PairForces &pair, const Cluster &cluster)
       : pair_(pair),
         lmp_(pair.lmp_),
+        named_styles_(pair_styles_of(lmp_)),
         sample_atoms_(lmp_->atom->nlocal),
         atoms_(lmp_, cluster, pair.per_atom_arrays_),
         box_(lmp_, BoxBounds::around(cluster, lmp_->neighbor->cutneighmax)),
@@ -62,6 +63,7 @@ class PairForces::Held : public HeldCluster {
 
   PairForces &pair_;
   LAMMPS_NS::LAMMPS *lmp_;
+  std::vector<NamedStyle> named_styles_;
 
  private:
   int sample_atoms_;  // The sample has this many atoms on this rank.
@@ -93,7 +95,7 @@ Response PairForces::Held::evaluate(const std::vector<Vector3d> &positions) {
 
 void PairForces::Held::add(double weight, Response &response) {
   const LAMMPS_NS::Pair &pair = *lmp_->force->pair;
-  ListSlices slices(lmp_, pair_.ranks_);
+  ListSlices slices(named_styles_, pair_.ranks_);
   pair_.atoms_evaluated_ += slices.make_room(sample_atoms_, pair_.neighbours_with_room_);
   for (int slice = 0; slice < slices.count(); ++slice) {
     slices.show(slice);
@@ -148,7 +150,7 @@ class PairForces::HeldWithShortcut : public Held {
         has_terms_(cluster.shortcut == Shortcut::Terms),
         lists_(evaluated_atoms(cluster), !has_terms_, pair.cutoff()),
         newton_(lmp_->force->newton_pair) {
-    for (const NamedStyle &style : pair_styles_of(lmp_)) {
+    for (const NamedStyle &style : named_styles_) {
       if (list_use_of(style) != ListUse::Hybrid) styles_.emplace_back(style);
     }
     for (const int n : evaluated_atoms(cluster)) {

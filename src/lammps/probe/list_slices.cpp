@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "force.h"
-#include "lammps/probe/pair_styles.h"
 #include "neigh_list.h"
 
 namespace multipole_bc {
@@ -20,16 +18,16 @@ constexpr int neighbour_margin = 2;
 
 }  // namespace
 
-ListSlices::ListSlices(LAMMPS_NS::LAMMPS *lmp, const Communicator &ranks) {
+ListSlices::ListSlices(const std::vector<NamedStyle> &styles, const Communicator &ranks) {
   int longest = 1;
-  for (const NamedStyle &style : pair_styles_of(lmp)) {
+  for (const NamedStyle &style : styles) {
     if (style.pair->compute_flag == 0) continue;
     // A model that asks for the neighbours of ghosts passes messages between atoms, and cannot be
     // sliced.
     if (style.name == "mliap" && style.pair->list->ghost == 0) {
       sliced_.push_back({style.pair, style.pair->list->ilist, style.pair->list->inum});
       longest = std::max(longest, sliced_.back().size);
-    } else if (style.pair != lmp->force->pair) {
+    } else if (style.pair != styles.front().pair) {
       others_.push_back(style.pair);
     }
   }

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "lammps.h"
+#include "lammps/probe/pair_styles.h"
 #include "pair.h"
 #include "parallel/communicator.h"
 
@@ -14,8 +14,9 @@ namespace multipole_bc {
 // single slice. See docs/architecture.md, "Probing".
 class ListSlices {
  public:
-  // The neighbour lists must have been built. The destructor makes them whole again.
-  ListSlices(LAMMPS_NS::LAMMPS *lmp, const Communicator &ranks);
+  // `styles` comes from pair_styles_of(). The neighbour lists must have been built, and the
+  // destructor makes them whole again.
+  ListSlices(const std::vector<NamedStyle> &styles, const Communicator &ranks);
   ~ListSlices();
   ListSlices(const ListSlices &) = delete;
   ListSlices &operator=(const ListSlices &) = delete;

@@ -1,6 +1,7 @@
 #include "properties/hop/coarse_path.h"
 
 #include <algorithm>
+#include <optional>
 
 #include "diagnostics/failure.h"
 #include "properties/hop/moves.h"
@@ -74,15 +75,27 @@ VectorXd swerve_of(Landscape &landscape, const VectorXd &way) {
   return landscape.step_along(force, swerve_move * landscape.scales().bond_length);
 }
 
-// Picks the atoms that are nearest to `places` at `start`, and returns where they are at
-// `position`.
-Matrix3Xd positions_of_atoms(const DefectLandscape &landscape, const std::vector<Vector3d> &places,
-                             const VectorXd &start, const VectorXd &position) {
+// Picks the atoms that are nearest to `places` at `start`. Returns the column of each among this
+// rank's atoms, or nothing where another rank counts the atom.
+std::vector<std::optional<Index>> atoms_nearest(const DefectLandscape &landscape,
+                                                const std::vector<Vector3d> &places,
+                                                const VectorXd &start) {
+  std::vector<std::optional<Index>> columns(places.size());
+  for (std::size_t n = 0; n < places.size(); ++n) {
+    const VectorXd marks = landscape.force_from({{places[n]}, {Vector3d::Ones()}}, start);
+    if (Index entry = 0; marks.size() > 0 && marks.maxCoeff(&entry) > 0.0) columns[n] = entry / 3;
+  }
+  return columns;
+}
+
+// Returns where the atoms from atoms_nearest() are at `position`, on all ranks.
+Matrix3Xd positions_of_atoms(const DefectLandscape &landscape,
+                             const std::vector<std::optional<Index>> &columns,
+                             const VectorXd &position) {
   const Matrix3Xd atoms = landscape.atoms_at(position);
-  Matrix3Xd found(3, places.size());
+  Matrix3Xd found = Matrix3Xd::Zero(3, static_cast<Index>(columns.size()));
   for (Index n = 0; n < found.cols(); ++n) {
-    const VectorXd chosen = landscape.force_from({{places[n]}, {Vector3d::Ones()}}, start);
-    found.col(n) = atoms.cwiseProduct(chosen.reshaped(3, atoms.cols())).rowwise().sum();
+    if (const std::optional<Index> column = columns[n]) found.col(n) = atoms.col(*column);
   }
   landscape.model().ranks().sum_each(found);
   return found;
@@ -116,13 +129,14 @@ PathDraft draft_of(DefectLandscape &landscape, const Path &path, const CoarsePat
   const Model &model = landscape.model();
   const VectorXd &start = path.front().position;
   const std::vector<Vector3d> movers = places_of_movers(landscape, path);
+  const std::vector<std::optional<Index>> columns = atoms_nearest(landscape, movers, start);
   const State first = landscape.state_at(start);
   for (const Vector3d &place : movers)
     draft.coarse.mover_types.push_back(type_near(place, model, first));
   for (std::size_t n = 0; n < path.size(); ++n) {
     const Node &node = path[n];
     Waypoint point{0.0,       node.energy - path.front().energy,
-                   node.kind, positions_of_atoms(landscape, movers, start, node.position),
+                   node.kind, positions_of_atoms(landscape, columns, node.position),
                    {},        {},
                    {}};
     if (n > 0) {
@@ -213,8 +227,8 @@ CoarsePath path_of_moves(const std::shared_ptr<const DefectKind> &kind, const Se
   coarse.falls_back = is_same_state(landscape, first.position, last.position);
   coarse.is_stuck = !is_same_state(landscape, path.back().position, last.position);
   coarse.rise = last.energy - first.energy;
-  const Matrix3Xd reached =
-      positions_of_atoms(landscape, ends.places, first.position, path.back().position);
+  const Matrix3Xd reached = positions_of_atoms(
+      landscape, atoms_nearest(landscape, ends.places, first.position), path.back().position);
   for (std::size_t n = 0; n < moves.size(); ++n) {
     const double miss = (reached.col(static_cast<Index>(n)) - moves[n].to).norm();
     if (miss <= coarse.miss) continue;

@@ -8,6 +8,7 @@ comments of the members, and loses the bodies of functions and the private membe
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from textwrap import dedent
 
 import tree_sitter_cpp
 from tree_sitter import Language, Node, Parser
@@ -136,13 +137,12 @@ def hidden_parts(node: Node) -> Iterator[tuple[int, int, bytes]]:
 
 
 def prose(comment: list[str]) -> str:
-    """Turn the lines of a comment into Markdown. Indented lines and @code become code."""
+    """Turn the lines of a comment into Markdown. Indented lines become code."""
     text = "\n".join(re.sub(r"^//[/!]?<? ?", "", line) for line in comment)
+    text = re.sub(r"(?m)(^  .*\n?)+", lambda m: f"\n```cpp\n{dedent(m[0]).rstrip()}\n```\n", text)
     text = re.sub(r"(?m)^[@\\](file\b.*|brief )", "", text)
-    text = re.sub(r"(?m)^[@\\]code\b.*", "\n```cpp", text)
-    text = re.sub(r"(?m)^[@\\]endcode\b", "```\n", text)
     text = re.sub(r"(?m)^[@\\]t?param(?:\[.*?\])? (\w+)", r"\n`\1`:", text)
     text = re.sub(r"(?m)^[@\\](return|throw)s?\b", r"\nIt \1s", text)
     # Outside code, Markdown would take `vector<int>` for HTML and `a[i](j)` for a link.
     escapes = {"<": "&lt;", "](": "]&#40;"}
-    return re.sub(r"(?sm)(`+).*?\1|^    [^\n]*|<|\]\(", lambda m: escapes.get(m[0], m[0]), text)
+    return re.sub(r"(?s)(`+).*?\1|<|\]\(", lambda m: escapes.get(m[0], m[0]), text)

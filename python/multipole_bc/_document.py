@@ -7,7 +7,7 @@ from typing import Any
 
 import yaml  # type: ignore[import-untyped, unused-ignore]
 
-from multipole_bc._files import FileName
+from multipole_bc._files import FileName, is_pipe_or_device
 from multipole_bc._nodes import REMEDY, Node
 from multipole_bc.errors import FormatError
 
@@ -15,6 +15,7 @@ FORMAT_VERSION = 1
 Document = dict[str, Any]
 
 _HEAD_BYTES = 65536  # A result has the key format_version within so many bytes.
+_MOST_BYTES = 64 * 10**6  # A defect of 100,000 points takes a tenth of this.
 # The other files that a user may give by mistake begin with these marks.
 _SIGNATURES = {
     "ITEM: ": "a LAMMPS dump",
@@ -74,6 +75,8 @@ def _check_keys_differ(node: Any, name: FileName, seen: set[int]) -> None:
 
 def read_document(name: FileName) -> Document:
     """Read a result's YAML file, and raise `FormatError` for any other file."""
+    if is_pipe_or_device(name):
+        raise _not_a_result(name, ": it is no regular file")
     with open(name, "rb") as file:
         head = file.read(_HEAD_BYTES)
         start = head.decode(encoding_of(head), errors="replace")
@@ -81,7 +84,10 @@ def read_document(name: FileName) -> Document:
             kind = kind_of(start)
             cause = f"it is {kind}" if kind else "it has no format_version"
             raise _not_a_result(name, f": {cause}")
-        loader = YamlLoader((head + file.read()).decode(encoding_of(head), errors="replace"))
+        content = head + file.read(_MOST_BYTES)
+    if len(content) > _MOST_BYTES:
+        raise _not_a_result(name, f": it has more than {_MOST_BYTES // 10**6} MB")
+    loader = YamlLoader(content.decode(encoding_of(head), errors="replace"))
     try:
         root = loader.get_single_node()
         _check_keys_differ(root, name, set())

@@ -11,12 +11,13 @@ import numpy as np
 
 from multipole_bc._arrays import Array
 from multipole_bc._document import encoding_of, kind_of
-from multipole_bc._files import FileName
+from multipole_bc._files import FileName, is_pipe_or_device
 from multipole_bc.errors import FormatError
 from multipole_bc.results import Frame
 
 _NEEDED = ("type", "x", "y", "z", "ux", "uy", "uz", "clamped")
 _REMEDY = "Give the file that the keyword dump has written."
+_LONGEST_LINE = 65536  # An atom's line has about 150 characters.
 
 
 def _box(heading: Sequence[str], rows: Array) -> tuple[Array, Array]:
@@ -48,8 +49,15 @@ def _frame(heading: Sequence[str], box: Array, columns: dict[str, Array]) -> Fra
     )
 
 
+def _lines(file: TextIO) -> Iterator[str]:
+    while line := file.readline(_LONGEST_LINE):
+        if len(line) == _LONGEST_LINE:
+            raise ValueError("a line is far too long")
+        yield line
+
+
 def _frames(file: TextIO) -> Iterator[Frame]:
-    lines = (line for line in file if line.strip() and not line.startswith("#"))
+    lines = (line for line in _lines(file) if line.strip() and not line.startswith("#"))
     count, heading, box = 0, None, np.empty(0)
     for line in lines:
         words = line.split()
@@ -74,17 +82,22 @@ def _frames(file: TextIO) -> Iterator[Frame]:
             raise ValueError(f"the line {line.strip()[:40]!r} belongs to no item")
 
 
+def _not_a_dump(name: FileName, kind: str | None) -> FormatError:
+    return FormatError(
+        f"{name} is no LAMMPS dump{f': it is {kind}' if kind else ''}. {_REMEDY}",
+        code="not_a_dump",
+        values={"file": str(name)},
+    )
+
+
 def read_dump(name: FileName) -> list[Frame]:
+    if is_pipe_or_device(name):
+        raise _not_a_dump(name, "no regular file")
     with open(name, "rb") as file:
         head = file.read(4096)
     start = head.decode(encoding_of(head), errors="replace")
     if "ITEM:" not in start:
-        kind = kind_of(start)
-        raise FormatError(
-            f"{name} is no LAMMPS dump{f': it is {kind}' if kind else ''}. {_REMEDY}",
-            code="not_a_dump",
-            values={"file": str(name)},
-        )
+        raise _not_a_dump(name, kind_of(start))
     try:
         with open(name, encoding=encoding_of(head), errors="replace") as text:
             frames = list(_frames(text))

@@ -19,6 +19,12 @@ def real_path(name: FileName) -> Path:
     return Path(os.path.realpath(os.path.expanduser(name)))
 
 
+def is_pipe_or_device(name: FileName) -> bool:
+    """Such a file may never end, and even opening it may wait for ever."""
+    path = Path(name)
+    return path.exists() and not path.is_file() and not path.is_dir()
+
+
 def check_writable(files: Mapping[str, FileName | None]) -> None:
     """Check that the files can be written, without creating them. The keys name the arguments."""
     purposes: dict[Path, str] = {}

@@ -13,6 +13,7 @@ from multipole_bc._document import read_document
 from multipole_bc._dump import read_dump
 from multipole_bc._files import FileName
 from multipole_bc._nodes import Node
+from multipole_bc._numbers import check_numbers
 from multipole_bc._potential import checked_elements
 from multipole_bc._reader import result_of
 from multipole_bc._stored_diagnostics import warnings_of
@@ -48,6 +49,7 @@ def read_result(
 ) -> tuple[Defect | Hop, tuple[Diagnostic, ...]]:
     """Return the result, and the warnings that `load` gives for it."""
     document = read_document(os.path.expanduser(file))
+    check_numbers(Node(document, str(file)))
     if elements is not None:
         document["elements"] = list(checked_elements(elements))
     frames = [] if dump is None else read_dump(os.path.expanduser(dump))

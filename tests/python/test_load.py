@@ -4,8 +4,11 @@ import codecs
 import copy
 import dataclasses
 import lzma
+import os
 import pickle
+import re
 import warnings
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +22,7 @@ from multipole_bc import Defect, FormatError, Hop, InputError, MultipoleWarning,
 STORED = SOURCE / "tests/decks/stored"
 FILES = sorted(path.name for path in STORED.glob("*.yaml"))
 CELL = (STORED / "format2_cell.yaml").read_text()
+HOP = yaml.safe_load((STORED / "hop.yaml").read_text())
 SAVED = {
     "as it is": lambda text: text.encode(),
     "Windows line ends": lambda text: text.replace("\n", "\r\n").encode(),
@@ -149,6 +153,56 @@ def test_file_of_another_kind_is_named(cause):
 def test_dump_of_another_kind_is_named(change, cause):
     with pytest.raises(FormatError, match=cause):
         load(STORED / "hop.yaml", written(change(hop_dump())))
+
+
+def places_of(value, path=()):
+    """Yields the path to each entry of a document."""
+    if isinstance(value, (dict, list)):
+        for key, member in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from places_of(member, (*path, key))
+    else:
+        yield path
+
+
+def hop_with(path, value):
+    document = parent = copy.deepcopy(HOP)
+    for key in path[:-1]:
+        parent = parent[key]
+    parent[path[-1]] = value
+    return written(yaml.dump(document, Dumper=getattr(yaml, "CDumper", yaml.Dumper)))
+
+
+def test_energy_that_is_not_finite_is_refused_wherever_it_stands():
+    paths = [path for path in places_of(HOP) if re.search("energy|barrier", str(path[-1]))]
+    paths = [path for path in paths if path[0] != "units"]
+    assert {("formation_energy",), ("hop", "barrier"), ("hop", "path", 3, "energy")} < set(paths)
+    for path, value in zip(paths, cycle([np.nan, np.inf, -np.inf, "nan", "1e999", 10**400])):
+        with pytest.raises(FormatError, match=f"{path[-1]} is not finite"):
+            load(hop_with(path, value))
+
+
+def test_negative_error_is_refused_wherever_it_stands():
+    paths = [path for path in places_of(HOP) if "error" in str(path[-1]) or "error_parts" in path]
+    assert {("error",), ("error_parts", "lattice"), ("hop", "end", "dipole_error")} < set(paths)
+    for path, value in zip(paths, cycle([-1e-12, "-1e-5", -1])):
+        with pytest.raises(FormatError, match=f"{path[-1]} is negative"):
+            load(hop_with(path, value))
+    assert load(hop_with(("hop", "error"), 0.0)).error == 0
+    assert load(hop_with(("formation_energy",), -1.5)).start.formation_energy == -1.5
+
+
+def test_endless_or_huge_file_is_refused():
+    os.mkfifo("pipe")
+    for files in (["pipe"], ["/dev/zero"], [STORED / "hop.yaml", "pipe"]):
+        with pytest.raises(FormatError, match="no regular file"):
+            load(*files)
+    os.truncate(written(CELL), 10**11)  # The rest is a hole, which takes no room.
+    with pytest.raises(FormatError, match="more than 64 MB"):
+        load("file")
+    os.truncate(written(hop_dump()), 10**11)
+    with pytest.raises(FormatError, match="a line is far too long"):
+        load(STORED / "hop.yaml", "file")
+    os.remove("file")
 
 
 def test_damage_anywhere_is_an_error_of_the_package_or_harmless():

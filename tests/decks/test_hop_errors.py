@@ -1,6 +1,7 @@
 """A hop that cannot be made gets an error that names the cause, and loses nothing."""
 
 import gzip
+import os
 
 import numpy as np
 import pytest
@@ -22,6 +23,10 @@ BAD_WORDS = {
     f"{SADDLE} {target(0, (4.5, 0.5, -4))}": "The hop does not move",
     f"{SADDLE} final missing": "Cannot read the final file missing",
     f"{SADDLE} final .": "Cannot read the final file .",
+    f"{SADDLE} final /dev/zero": "it is no regular file",
+    f"{SADDLE} final pipe": "it is no regular file",
+    f"{SADDLE} final huge": "it has more than 4 MB",
+    f"{SADDLE} final huge.gz": "it has more than 4 MB",
     f"{SADDLE} final broken": "The final file broken is broken in line 2",
     f"{SADDLE} {target(0, (0.4, 0.4, 0))}": "no barrier: from their targets the atoms fall back",
     f"saddle/multipole 1e-6 1 1000 {CU_HOP.targets}": "ran out of steps",
@@ -34,6 +39,9 @@ def test_errors_name_their_cause_and_leave_the_atoms_as_they_were(tmp_path, monk
     lammps = pytest.importorskip("lammps")
     monkeypatch.chdir(tmp_path)
     (tmp_path / "broken").write_text("1\n5 0 zero 0\n")
+    os.mkfifo("pipe")
+    (tmp_path / "huge").write_bytes(bytes(5 * 10**6))
+    (tmp_path / "huge.gz").write_bytes(gzip.compress(bytes(10**7)) * 1000)
     session = lammps.lammps(cmdargs=["-screen", "none", "-log", "none"])
     session.commands_string(f"{LOAD}\n{CU_HOP.cell()}\nvelocity all create 10 1")
     with pytest.raises(Exception, match="saddle/multipole needs a fix multipole_bc"):

@@ -1,5 +1,6 @@
 #include "lammps/styles/saddle_multipole.h"
 
+#include "atom.h"
 #include "lammps/deck.h"
 #include "lammps/styles/final_file_reader.h"
 #include "lammps/styles/minimize_multipole.h"
@@ -22,8 +23,8 @@ void run_saddle_search(LAMMPS_NS::LAMMPS *lmp, Controller &controller,
                        const SaddleArguments &arguments, const std::vector<std::string> &words) {
   std::vector<Destination> destinations = arguments.destinations;
   if (arguments.final_file) {
-    const std::vector<Destination> listed =
-        read_final_file(*arguments.final_file, controller.ranks());
+    const std::vector<Destination> listed = read_final_file(
+        *arguments.final_file, static_cast<double>(lmp->atom->natoms), controller.ranks());
     destinations.insert(destinations.end(), listed.begin(), listed.end());
   }
   // Bad destinations are refused before any work is done.

@@ -39,6 +39,10 @@ Diagnostics ClampedShell::introduction() const {
                             .add({{"free_sites", Value::count(double(free.size()))},
                                   {"radius", Value::length(free.radius())},
                                   {"center", Value::position(centre)}}));
+  if (iteration_.progress().defect.size() == 0) {
+    messages.emplace_back(Code::perfect_crystal,
+                          Record{{"atoms_per_cell", Value::count(sample_lattice().sublattices())}});
+  }
   if (iteration_.choice().breaks_symmetry) messages.emplace_back(Code::center_breaks_symmetry);
   for (Diagnostic &warning : warnings_of_sample()) messages.push_back(std::move(warning));
   return messages;
@@ -63,7 +67,9 @@ void ClampedShell::refresh(Engine &engine, std::optional<CurrentOutputs> &output
 
 Problem ClampedShell::problem_in(KnownHost host) const {
   host.is_relaxed = settings_.host == HostLattice::Relaxed;
-  Problem problem(std::move(host), settings_, {sample_lattice().perfect()});
+  Problem problem(
+      std::move(host), settings_,
+      {sample_lattice().perfect(), Vector3d::Zero(), iteration_.progress().lattice.layout.species});
   if (problem.placement.centre) problem.placement.centre = iteration_.progress().region.centre;
   problem.warnings = warnings_of_sample();
   return problem;

@@ -3,8 +3,11 @@
 #include <utility>
 
 #include "diagnostics/failure.h"
+#include "host/alike_types.h"
 #include "host/equilibrium.h"
+#include "recognise/rattled.h"
 #include "recognise/sample_lattice.h"
+#include "recognise/surface.h"
 
 namespace multipole_bc {
 
@@ -18,12 +21,14 @@ ClientChoice::Opening ClientChoice::begin_run(const Sample &sample, const RunPla
     shell_.reset();
     forget_results_();
   }
+  species_ = measure_species(sample.atoms, sample.box, resources_.force_field, resources_.ranks);
   Opening opening;
   if (shell_) {
     resume_shell(sample, plan, opening);
   } else {
-    opening.is_new = start(sample, plan);
+    opening.is_new = start(sample, plan, opening.notes);
   }
+  for (Diagnostic &note : notes_on(species_)) opening.notes.push_back(std::move(note));
   if (shell_) shell_->iteration()->place(sample, plan.relaxes_atoms());
   is_core_untouched_ = is_core_untouched_ || opening.is_new;
   if (plan.relaxes_atoms() && std::exchange(is_core_untouched_, false) && settings_.shakes_core) {
@@ -35,7 +40,10 @@ ClientChoice::Opening ClientChoice::begin_run(const Sample &sample, const RunPla
 
 void ClientChoice::resume_shell(const Sample &sample, const RunPlan &plan, Opening &opening) {
   MomentIteration &iteration = *shell_.value().iteration();
-  const std::optional<MomentIteration::Break> change = iteration.resume(sample, hosts_);
+  const std::optional<MomentIteration::Break> change =
+      species_ == iteration.progress().lattice.layout.species
+          ? iteration.resume(sample, hosts_)
+          : MomentIteration::Break{"defect", false};
   if (!change) return;
   forget_results_();
   const SampleLattice lattice = iteration.progress().lattice;
@@ -46,15 +54,39 @@ void ClientChoice::resume_shell(const Sample &sample, const RunPlan &plan, Openi
   if (stays) {
     shell_.emplace(settings_, resources_, hosts_, sample, lattice.layout, lattice.middle, host);
   }
-  opening.is_new = stays || start(sample, plan);
+  opening.is_new = stays || start(sample, plan, opening.notes);
   if (shell_) {
     opening.notes.emplace_back(Code::starting_over, Record{{"cause", Value::word(change->cause)}});
   }
 }
 
-bool ClientChoice::start(const Sample &sample, const RunPlan &plan) {
+// Rattled atoms are read from a calmer copy, whose labels hold for the atoms themselves too.
+bool ClientChoice::start(const Sample &sample, const RunPlan &plan, Diagnostics &notes) {
+  const auto calmed = [&](std::optional<Code> refusal) {
+    return calmed_if_rattled(sample.atoms, sample.box, settings_.line, refusal,
+                             resources_.force_field, resources_.ranks);
+  };
+  std::optional<Matrix3Xd> calm;
+  bool is_new = false;
+  try {
+    is_new = start_as_it_is(sample, plan);
+  } catch (const Failure &failure) {
+    calm = calmed(failure.diagnostic().code);
+    if (!calm) throw;
+  }
+  if (shell_ && shell_->iteration()->choice().defects > 1) calm = calmed(std::nullopt);
+  if (!calm) return is_new;
+  shell_.reset();
+  cell_.reset();
+  notes.emplace_back(Code::atoms_are_rattled);
+  Sample copy = sample;
+  copy.atoms.coordinates = calm->data();
+  return start_as_it_is(copy, plan);
+}
+
+bool ClientChoice::start_as_it_is(const Sample &sample, const RunPlan &plan) {
   const SampleLayout layout =
-      layout_of_sample(sample.atoms, sample.box, settings_.line, resources_.ranks);
+      layout_of_sample(sample.atoms, sample.box, settings_.line, species_, resources_.ranks);
   try {
     return start_in(sample, layout, plan);
   } catch (const Failure &) {
@@ -65,6 +97,15 @@ bool ClientChoice::start(const Sample &sample, const RunPlan &plan) {
 
 bool ClientChoice::start_in(const Sample &sample, const SampleLayout &layout, const RunPlan &plan) {
   std::optional<RecognisedDefect> recognised;
+  // A relaxed surface blurs a new fit, so atoms that have not moved since keep their lattice.
+  if (cell_ && !layout.is_periodic_cell() && !layout.line &&
+      cell_->recognised().layout.species == species_) {
+    recognised = cell_->recognised_if_unmoved(sample);
+    if (recognised &&
+        recognised->defect.resembles(cell_->recognised().defect, recognised->fit.crystal)) {
+      return cell_->prepare(sample, std::move(*recognised), plan);
+    }
+  }
   if (settings_.burgers) {
     recognised = recognise_defect(sample.atoms, layout, resources_.ranks);
     check_burgers_keyword(*recognised, settings_);
@@ -76,12 +117,38 @@ bool ClientChoice::start_in(const Sample &sample, const SampleLayout &layout, co
     try {
       start_clamped(sample, layout, plan);
       return true;
-    } catch (const Failure &) {
+    } catch (const Failure &failure) {
       // A cylinder may do without a shell. Whatever else is wrong with it shows again below.
-      if (!settings_.placement.may_shrink) throw;
+      if (!settings_.placement.may_shrink) {
+        if (failure.diagnostic().code != Code::sample_too_small) throw;
+        recognised = buried_defect(sample, layout);
+        if (!recognised) throw;
+      }
     }
   }
   return start_unclamped(sample, layout, plan, std::move(recognised));
+}
+
+// A slab, wire or cluster without room for a shell still describes a defect that is more than a
+// cut-off below its surface. The answer is empty for any other, and if the user wants a shell.
+std::optional<RecognisedDefect> ClientChoice::buried_defect(const Sample &sample,
+                                                            const SampleLayout &layout) const {
+  const Placement &placement = settings_.placement;
+  if (settings_.clamp != Clamp::Auto || placement.radius || placement.centre) return std::nullopt;
+  std::optional<RecognisedDefect> recognised;
+  try {
+    recognised = recognise_defect(sample.atoms, layout, resources_.ranks);
+  } catch (const Failure &) {  // The sample is too small even to show a lattice.
+    return std::nullopt;
+  }
+  const ReferenceCrystal &crystal = recognised->fit.crystal;
+  const Census census(sample.atoms, layout, crystal, resources_.ranks);
+  check_defect_is_inside(census, crystal, layout, resources_.ranks);
+  const Outline outline(census.defect(), crystal, layout, hosts_.cutoff());
+  if (outline.pieces == 0 || census.depth(outline.centre) <= outline.extent + hosts_.cutoff()) {
+    return std::nullopt;
+  }
+  return recognised;
 }
 
 void ClientChoice::start_clamped(const Sample &sample, const SampleLayout &layout,

@@ -22,7 +22,7 @@ class ClientChoice {
 
   struct Opening {
     bool is_new = false;  // Whether a defect is seen for the first time, or its iteration restarts.
-    Diagnostics notes;    // They say why it restarts.
+    Diagnostics notes;    // They say why it restarts, and how the atoms were read.
   };
   // It puts clamped atoms in place. A Failure leaves all atoms where they were.
   Opening begin_run(const Sample &sample, const RunPlan &plan);
@@ -35,10 +35,13 @@ class ClientChoice {
  private:
   void resume_shell(const Sample &sample, const RunPlan &plan, Opening &opening);
   // These return whether the defect is new.
-  bool start(const Sample &sample, const RunPlan &plan);
+  bool start(const Sample &sample, const RunPlan &plan, Diagnostics &notes);
+  bool start_as_it_is(const Sample &sample, const RunPlan &plan);
   bool start_in(const Sample &sample, const SampleLayout &layout, const RunPlan &plan);
   bool start_unclamped(const Sample &sample, const SampleLayout &layout, const RunPlan &plan,
                        std::optional<RecognisedDefect> fresh);
+  std::optional<RecognisedDefect> buried_defect(const Sample &sample,
+                                                const SampleLayout &layout) const;
   void start_clamped(const Sample &sample, const SampleLayout &layout, const RunPlan &plan);
   bool start_shell_if_room(const Sample &sample, const RecognisedDefect &recognised,
                            const RunPlan &plan);
@@ -49,6 +52,7 @@ class ClientChoice {
   Resources resources_;
   Hosts hosts_;
   std::function<void()> forget_results_;
+  Species species_;  // They are measured before each run.
   // At most one of the two exists.
   std::optional<ClampedShell> shell_;
   std::optional<PeriodicCell> cell_;

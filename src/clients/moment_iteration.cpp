@@ -6,6 +6,7 @@
 #include "diagnostics/failure.h"
 #include "model/boundary.h"
 #include "model/matched_atoms.h"
+#include "recognise/surface.h"
 
 namespace multipole_bc {
 namespace {
@@ -76,6 +77,7 @@ MomentIteration::MomentIteration(const Settings &settings, const Resources &reso
     : settings_(settings), resources_(resources), host_(host) {
   const ReferenceCrystal &crystal = host.kind->crystal();
   Census census(sample.atoms, layout, crystal, resources.ranks);
+  check_defect_is_inside(census, crystal, layout, resources.ranks);
   choice_ =
       choose_free_region(census, crystal, layout, middle, host.host().range, settings.placement);
   progress_.lattice = {layout, middle, host.record()};
@@ -125,6 +127,9 @@ std::optional<MomentIteration::Break> MomentIteration::resume(const Sample &samp
   if (!census->defect().resembles(progress_.defect, crystal) ||
       census->clearance(progress_.region.centre) <= model().domain().coupled.radius()) {
     return {{"defect", true}};
+  }
+  if (census->defect().size() == 0) {
+    check_defect_is_inside(*census, crystal, lattice.layout, resources_.ranks);
   }
   progress_.defect = census->defect();
   model_ = model().with(progress_.defect);

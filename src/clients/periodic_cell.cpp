@@ -15,6 +15,8 @@ constexpr double relaxation_slack = 0.3;
 constexpr double atom_slack = 0.1;
 // This strain changes no energy by more than 1e-7 of the dipole, so two lattices count as the same.
 constexpr double unseen_strain = 1e-7;
+// Sums over the same positions in another order differ by less than this fraction.
+constexpr double resummed_positions = 1e-11;
 
 double shear_of(const Matrix3d &strain) {
   return largest_entry(strain - strain.trace() / 3.0 * Matrix3d::Identity());
@@ -29,6 +31,20 @@ bool PeriodicCell::prepare(const Sample &sample, RecognisedDefect recognised, co
   if (!plan.is_minimization) return false;
   const bool is_host_new = reader_.prepare_solve(census);
   return !std::exchange(is_announced_, true) || is_host_new;
+}
+
+std::optional<RecognisedDefect> PeriodicCell::recognised_if_unmoved(const Sample &sample) const {
+  if (!observed_points_ || !sample.box.repeats_like(observed_.layout.box)) return std::nullopt;
+  const PointStatistics now(observed_.layout.unwrapped(sample.atoms), ranks_);
+  const auto &[count, squares, middle] = *observed_points_;
+  if (now.count != count || std::abs(now.squares - squares) > resummed_positions * squares ||
+      (now.middle - middle).norm() > resummed_positions * (middle.norm() + std::sqrt(squares))) {
+    return std::nullopt;
+  }
+  RecognisedDefect recognised = observed_;
+  recognised.defect =
+      Census(sample.atoms, observed_.layout, observed_.fit.crystal, ranks_).defect();
+  return recognised;
 }
 
 Diagnostics PeriodicCell::introduction() const {
@@ -58,12 +74,16 @@ Outcome PeriodicCell::solve(Engine &engine, const RunEnd &end, const Resources &
   const Sample sample = engine.sample();
   StructureReader::Observation observation = reader_.observe(sample.atoms, sample.box);
   observed_ = observation.recognised;
+  observed_points_.emplace(observed_.layout.unwrapped(sample.atoms), ranks_);
   const Crystal &lattice = observed_.fit.crystal;
   Outcome outcome;
   outcome.is_perfect_cell = reader_.is_perfect(observed_);
   if (outcome.is_perfect_cell) {
     outcome.notes.emplace_back(Code::perfect_crystal,
                                Record{{"atoms_per_cell", Value::count(lattice.sublattices())}});
+    for (Diagnostic &warning : warnings_of_perfect_cell(observed_)) {
+      outcome.notes.push_back(std::move(warning));
+    }
     if (!end.needs_model) return outcome;
   }
 

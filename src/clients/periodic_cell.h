@@ -22,6 +22,8 @@ class PeriodicCell : public Client {
   // for the first minimisation of this defect, and again whenever its host has changed.
   bool prepare(const Sample &sample, RecognisedDefect recognised, const RunPlan &plan);
   const RecognisedDefect &recognised() const { return reader_.state().recognised; }
+  // Returns the defect on the known lattice, if the atoms are where the last solve has seen them.
+  std::optional<RecognisedDefect> recognised_if_unmoved(const Sample &sample) const;
 
   Diagnostics introduction() const override;
   const ReferenceCrystal &sample_lattice() const override { return recognised().fit.crystal; }
@@ -45,7 +47,8 @@ class PeriodicCell : public Client {
   const Communicator &ranks_;
   StructureReader reader_;
   std::vector<Stage> history_;
-  RecognisedDefect observed_;  // It is the defect as the last solve saw it.
+  RecognisedDefect observed_;                       // It is the defect as the last solve saw it.
+  std::optional<PointStatistics> observed_points_;  // They are those of the atoms at that solve.
   bool is_announced_ = false;
 };
 

@@ -185,7 +185,8 @@ const CurrentOutputs &Run::current_outputs(bool may_solve) {
     const Settings &settings = session_.settings();
     const bool is_periodic = engine_.sample().box.is_fully_periodic() || settings.burgers;
     if (session_.iteration() == nullptr &&
-        (settings.clamp == Clamp::No || (settings.clamp == Clamp::Auto && is_periodic))) {
+        (session_.client() != nullptr || settings.clamp == Clamp::No ||
+         (settings.clamp == Clamp::Auto && is_periodic))) {
       return not_known_yet;
     }
     throw Failure(Code::no_result_yet, {{"fix", Value::text(name_)}});

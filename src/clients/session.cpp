@@ -136,7 +136,13 @@ Report Session::accept() {
   if (outcome.solved) last_ = pending_;
   Report report = report_of(std::exchange(pending_, nullptr));
   report.messages = outcome.notes;
-  if (outcome.is_perfect_cell) return report;
+  if (outcome.is_perfect_cell) {
+    for (const Diagnostic &message : outcome.notes) {
+      if (message.severity() == Severity::Warning) merge_into(report.warnings, {message});
+    }
+    report.messages = not_yet_said(report.messages);
+    return report;
+  }
 
   const SolvedDefect &solved = outcome.solved.value();
   append(report.messages, notes_on(solved.host));

@@ -136,6 +136,7 @@ class Archive {
   }
   void item(SampleLayout &v) {
     (*this)("box", v.box)("filled", v.filled)("cut", v.opening)("line", v.line);
+    (*this)("species", v.species.of_type);
   }
   void item(FreeRegion &v) { (*this)("center", v.centre)("radius", v.radius); }
   void item(Boundary &v) {

@@ -225,4 +225,10 @@ Matrix3Xd SampleLayout::unwrapped(const Atoms &atoms) const {
   return positions;
 }
 
+std::vector<int> SampleLayout::species_of(const Atoms &atoms) const {
+  std::vector<int> types(atoms.types, atoms.types + atoms.count);
+  for (int &type : types) type = species.of(type);
+  return types;
+}
+
 }  // namespace multipole_bc

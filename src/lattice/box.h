@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "lattice/species.h"
 #include "parallel/communicator.h"
 #include "support/algebra.h"
 
@@ -91,6 +92,8 @@ struct SampleLayout {
   Vector3d opening = Vector3d::Zero();
   // A line defect repeats along this axis.
   std::optional<int> line = {};
+  // Lattices and defects are made of these species, and not of the atoms' own types.
+  Species species = {};
 
   // Finds the layout of the atoms. The call is collective. It throws Failure if a `line` is given
   // and the atoms do not fill a periodic box along it.
@@ -99,6 +102,8 @@ struct SampleLayout {
   // These move positions by box edges, so that the atoms are in one piece.
   Matrix3Xd unwrapped(const Atoms &atoms) const;
   Vector3d unwrapped(Vector3d x) const;
+  // Returns the species of each atom.
+  std::vector<int> species_of(const Atoms &atoms) const;
   bool is_periodic_cell() const { return filled == Axes{true, true, !box.is_flat}; }
   // Returns the periods with which the atoms continue as one crystal.
   Images crystal_images() const { return {box.edges, filled}; }

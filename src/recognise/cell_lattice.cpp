@@ -18,7 +18,8 @@ struct AlignedLattice {
 
 // Translates the lattice until the atoms near its sites have no mean displacement, and counts those
 // atoms.
-AlignedLattice aligned_with_atoms(Crystal crystal, const Atoms &atoms, const Communicator &ranks) {
+AlignedLattice aligned_with_atoms(Crystal crystal, const Atoms &atoms, const Species &species,
+                                  const Communicator &ranks) {
   // The iteration ends after this many steps, or at a shift of `settled` bond lengths. Both are
   // round choices. The shift only has to be small beside the capture radius.
   constexpr int most_steps = 20;
@@ -29,7 +30,7 @@ AlignedLattice aligned_with_atoms(Crystal crystal, const Atoms &atoms, const Com
     for (Index n = 0; n < atoms.count; ++n) {
       const Site site = crystal.nearest_lattice_site(atoms.position(n));
       const Vector3d miss = atoms.position(n) - crystal.position(site);
-      const bool is_alike = atoms.types[n] == crystal.types()[site.basis];
+      const bool is_alike = species.of(atoms.types[n]) == crystal.types()[site.basis];
       if (is_alike && miss.norm() < Crystal::capture_radius * bond) sums += miss.homogeneous();
     }
     ranks.sum_each(sums);
@@ -47,7 +48,8 @@ Crystal lattice_of_cell(const LatticeFit &fit, const Atoms &atoms, const SampleL
                         const Communicator &ranks) {
   constexpr double well_matched = LatticeFit::well_matched;
   if (fit.matched >= well_matched || !layout.is_periodic_cell()) return lattice_of_box(fit, layout);
-  AlignedLattice best = aligned_with_atoms(lattice_of_box(fit, layout), atoms, ranks);
+  AlignedLattice best =
+      aligned_with_atoms(lattice_of_box(fit, layout), atoms, layout.species, ranks);
   const double count = ranks.sum(double(atoms.count));
   // A fit is not misled by a loop that lies on its seam, where the periodic cell is opened. The
   // seam is therefore moved by half an edge along each combination of axes.
@@ -57,7 +59,8 @@ Crystal lattice_of_cell(const LatticeFit &fit, const Atoms &atoms, const SampleL
         fit_lattice_around(fit.middle + 0.5 * layout.box.edges * halves, atoms, layout, ranks);
     if (!other || other->crystal.sublattices() != fit.crystal.sublattices()) continue;
     try {
-      AlignedLattice aligned = aligned_with_atoms(lattice_of_box(*other, layout), atoms, ranks);
+      AlignedLattice aligned =
+          aligned_with_atoms(lattice_of_box(*other, layout), atoms, layout.species, ranks);
       if (aligned.atoms_on_sites > least_gain_of_new_lattice * best.atoms_on_sites)
         best = std::move(aligned);
     } catch (const Failure &) {  // This lattice does not fit the box.

@@ -99,11 +99,12 @@ Census::Census(const Atoms &atoms, const SampleLayout &layout, const ReferenceCr
   find_vacancies(is_on_site);
   for (Index n = 0; n < atoms.count; ++n) {
     if (is_stray(n)) continue;
+    const int species = layout.species.of(atoms.types[n]);
     if (!is_on_site[n]) {
       extra_numbers_[n] = static_cast<int>(defect_.extras.size());
-      defect_.extras.push_back({positions.col(n), atoms.types[n]});
-    } else if (atoms.types[n] != crystal.types()[sites_[n].basis]) {
-      defect_.substitutions.push_back({sites_[n], atoms.types[n]});
+      defect_.extras.push_back({positions.col(n), species});
+    } else if (species != crystal.types()[sites_[n].basis]) {
+      defect_.substitutions.push_back({sites_[n], species});
     }
   }
   const double flaws = ranks.sum(static_cast<double>(defect_.size() + strays_.size()));
@@ -337,9 +338,13 @@ void Census::centre_on(const Vector3d &centre) {
 }
 
 double Census::clearance(const Vector3d &centre) const {
+  return std::min(0.5 * layout_.defect_images().shortest_period(), depth(centre));
+}
+
+double Census::depth(const Vector3d &centre) const {
+  double nearest = std::numeric_limits<double>::infinity();
+  if (!has_surface()) return nearest;
   const Images images = layout_.defect_images();
-  double nearest = std::pow(0.5 * images.shortest_period(), 2);
-  if (!has_surface()) return std::sqrt(nearest);
   const auto square_of = [&](const Vector3d &x) {
     return images.shortest(layout_.across(x)).squaredNorm();
   };

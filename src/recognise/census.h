@@ -27,6 +27,7 @@ class Census {
   // atom on a site, and site() then gives that site.
   int extra_number(Index atom) const { return extra_numbers_[atom]; }
   const Site &site(Index atom) const { return sites_[atom]; }
+  const std::vector<Site> &sites() const { return sites_; }
   // Returns whether an atom is on no site and lies on the surface of a sample with a dislocation.
   // Such an atom is not part of the defect.
   bool is_stray(Index atom) const {
@@ -35,6 +36,10 @@ class Census {
   // Returns the radius around `centre` within which the sample is whole. The radius ends at the
   // surface, at a stray atom, or halfway to a periodic image. The call is collective.
   double clearance(const Vector3d &centre) const;
+  // Returns the distance from `centre` to the nearest site outside the sample, or to a stray atom.
+  // It is infinite if the sample has no surface. The call is collective.
+  double depth(const Vector3d &centre) const;
+  bool has_surface() const { return periods_.size() < (crystal_.line() ? 2 : 3); }
 
  private:
   enum class State : std::uint8_t { Unknown, Occupied, Outside };
@@ -44,7 +49,6 @@ class Census {
   void find_vacancies(const std::vector<bool> &is_on_site);
   void seat_core_atoms();
   void outline_core(const Matrix3Xd &positions);
-  bool has_surface() const { return periods_.size() < (crystal_.line() ? 2 : 3); }
   Vector3d window_fraction(const Site &site) const;
   bool is_in_window(const Site &site) const;
   int first_plane(int rank) const;

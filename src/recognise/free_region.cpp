@@ -34,7 +34,8 @@ Record size_needed(double radius, const Range &range, const SampleLayout &layout
           {"is_reach_measured", Value::flag(!range.is_usual())},
           {"cluster_radius", Value::length(radius + range.reach)},
           {"box_width", Value::length(2.0 * (radius + range.reach))},
-          {"is_periodic_cell", Value::flag(layout.is_periodic_cell())}};
+          {"is_periodic_cell", Value::flag(layout.is_periodic_cell())},
+          {"has_surface", Value::flag(!layout.is_periodic_cell())}};
 }
 
 // Returns the largest radius that leaves a full shell. No site of the shell may lie on the sample's

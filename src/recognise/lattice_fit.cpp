@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <map>
 #include <optional>
 #include <tuple>
 
 #include "diagnostics/failure.h"
 #include "recognise/motif.h"
+#include "recognise/small_cell.h"
 
 namespace multipole_bc {
 namespace {
@@ -82,6 +84,29 @@ std::vector<Vector3d> repetitions(const SampleLayout &layout, double atoms) {
   return shifts;
 }
 
+// The box fixes the strain along the axes that the atoms fill, so only their spread across those
+// axes tells how well they show the rest. This returns the extent of a ball with that spread.
+double extent_across_box(Matrix3Xd positions, const SampleLayout &layout,
+                         const Communicator &ranks) {
+  std::vector<Vector3d> filled;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (!layout.filled[axis]) continue;
+    Vector3d edge = layout.box.edges.col(axis);
+    for (const Vector3d &other : filled) edge -= edge.dot(other) * other;
+    const Vector3d &along = filled.emplace_back(edge.normalized());
+    for (auto x : positions.colwise()) x -= x.dot(along) * along;
+  }
+  const PointStatistics points(positions, ranks);
+  return std::sqrt(3.0 * points.squares / (points.count * double(3 - filled.size())));
+}
+
+bool has_several_types(const std::vector<int> &types, const Communicator &ranks) {
+  const double highest =
+      ranks.max(types.empty() ? 0 : *std::max_element(types.begin(), types.end()));
+  return ranks.any(
+      std::any_of(types.begin(), types.end(), [&](int type) { return type < highest; }));
+}
+
 // The atoms of all ranks, to which lattices are fitted. With null `types`, all atoms count as
 // alike.
 class Cloud {
@@ -96,7 +121,7 @@ class Cloud {
   }
 
   // The seeds lie around the middle, which is tried last because the defect is usually there.
-  std::optional<LatticeFit> search(double least_matched) const {
+  std::optional<LatticeFit> search(double least_matched) {
     const Matrix3Xd directions = spread_directions(4);
     std::optional<LatticeFit> with_large_defect;
     for (const Index patch_size : {small_patch, large_patch}) {
@@ -105,12 +130,12 @@ class Cloud {
         const bool is_last = n == directions.cols();
         const Vector3d seed =
             is_last ? middle_ : middle_ + seed_distance * extent_ * directions.col(n);
-        const Cluster patch = patch_near(seed, patch_size);
-        const std::optional<Crystal> motif = find_motif(patch, images_);
+        const auto [known, is_new] = guesses_.try_emplace({patch_size, n});
+        if (is_new) known->second = guess_near(seed, patch_size);
+        const auto &[motif, radius] = known->second;
         // A defect in the patch can hide a translation, so only a smaller cell is of interest.
         if (!motif || (best && motif->sublattices() >= best->crystal.sublattices())) continue;
-        const LatticeFit fit =
-            refined(*motif, seed, (patch.positions.back() - seed).norm(), least_matched);
+        const LatticeFit fit = refined(*motif, seed, radius, least_matched);
         if (fit.matched < LatticeFit::well_matched) {
           if (fit.matched < least_matched) continue;
           least_matched = fit.matched + least_gain_in_matched;
@@ -126,10 +151,14 @@ class Cloud {
   }
 
   std::optional<LatticeFit> fit_from(const Vector3d &seed, Index size = small_patch) const {
-    const Cluster patch = patch_near(seed, size);
-    const std::optional<Crystal> motif = find_motif(patch, images_);
+    const auto [motif, radius] = guess_near(seed, size);
     if (!motif) return std::nullopt;
-    return refined(*motif, seed, (patch.positions.back() - seed).norm(), 0.0);
+    return refined(*motif, seed, radius, 0.0);
+  }
+
+  // The guess must hold for all atoms already.
+  LatticeFit fit_near(const Crystal &guess) const {
+    return refined(guess, middle_, extents_of_sample * extent_, 0.0);
   }
 
   // A wire may be too thin for the usual patch to be round.
@@ -146,7 +175,17 @@ class Cloud {
   // of a host with many sublattices.
   static constexpr Index small_patch = 600, large_patch = 5000;
 
+  struct Guess {
+    std::optional<Crystal> motif;
+    double radius = 0.0;  // It is that of the patch.
+  };
+
   int type(Index n) const { return types_ != nullptr ? types_[n] : 1; }
+
+  Guess guess_near(const Vector3d &seed, Index size) const {
+    const Cluster patch = patch_near(seed, size);
+    return {find_motif(patch, images_), (patch.positions.back() - seed).norm()};
+  }
 
   Cluster patch_near(const Vector3d &seed, Index size) const {
     struct Neighbour {
@@ -304,6 +343,9 @@ class Cloud {
   const Communicator &ranks_;
   double count_ = 0.0, extent_ = 0.0;
   Vector3d middle_;
+  // A second search reuses these, since they cost most of the first. The key is the size of the
+  // patch and the number of the seed.
+  std::map<std::pair<Index, Index>, Guess> guesses_;
 };
 
 }  // namespace
@@ -313,21 +355,30 @@ LatticeFit fit_lattice(const Atoms &atoms, const SampleLayout &layout, const Com
   const std::vector<Vector3d> shifts = repetitions(layout, count);
   const auto copies = static_cast<Index>(shifts.size());
   Matrix3Xd positions = layout.unwrapped(atoms).replicate(1, copies);
+  const std::vector<int> species = layout.species_of(atoms);
   std::vector<int> types;
   for (Index copy = 0; copy < copies; ++copy) {
     positions.middleCols(copy * atoms.count, atoms.count).colwise() += shifts[copy];
-    types.insert(types.end(), atoms.types, atoms.types + atoms.count);
+    types.insert(types.end(), species.begin(), species.end());
   }
   const Images images = layout.crystal_images();
-  const Cloud cloud(positions, types.data(), images, ranks);
+  Cloud cloud(positions, types.data(), images, ranks);
   std::optional<LatticeFit> fit = cloud.search(usually_matched);
   if (!fit && layout.line) fit = cloud.search_in_wire();
-  if (!fit && Cloud(positions, nullptr, images, ranks).search(usually_matched)) {
+  const double volume = layout.box.volume();
+  if (!fit || std::lround(volume / fit->crystal.cell_volume()) < telling_repeats) {
+    if (const auto host = host_within_cell(atoms, layout, ranks)) fit = cloud.fit_near(*host);
+  }
+  if (!fit && has_several_types(species, ranks) &&
+      Cloud(positions, nullptr, images, ranks).search(usually_matched)) {
     throw Failure(Code::types_do_not_repeat, {{"atoms_per_cell", Value::count(max_sublattices)}});
   }
   if (!fit) fit = cloud.search(matched_around_loop);
   if (!fit) {
     throw Failure(Code::no_lattice, {{"atoms_per_cell", Value::count(max_sublattices)}});
+  }
+  if (!layout.is_periodic_cell() && !layout.line && layout.filled != Axes{}) {
+    fit->extent = std::min(fit->extent, extent_across_box(std::move(positions), layout, ranks));
   }
   // Only the original atoms count here, since their copies average no noise out.
   fit->basis_noise =
@@ -343,7 +394,8 @@ std::optional<LatticeFit> fit_lattice_around(const Vector3d &centre, const Atoms
   for (Index n = 0; n < atoms.count; ++n) {
     positions.col(n) = centre + images.shortest(atoms.position(n) - centre);
   }
-  return Cloud(positions, atoms.types, images, ranks).fit_from(centre);
+  const std::vector<int> species = layout.species_of(atoms);
+  return Cloud(positions, species.data(), images, ranks).fit_from(centre);
 }
 
 }  // namespace multipole_bc

@@ -24,7 +24,8 @@ struct LatticeFit {
   ReferenceCrystal crystal;
   // This is the mean position of the atoms, or the centre of a dislocation.
   Vector3d middle;
-  // These are the atoms' root-mean-square distances from `middle` and from their sites.
+  // These are the atoms' root-mean-square distances from `middle` and from their sites. A slab or
+  // a wire has the extent of a ball that is as thick.
   double extent = 0.0;
   double scatter = 0.0;
   // The sites as a whole may be off by this distance.

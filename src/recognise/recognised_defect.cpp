@@ -38,7 +38,7 @@ std::optional<RecognisedDefect> recognise_again(const RecognisedDefect &earlier,
                                                 const SampleLayout &layout,
                                                 const Communicator &ranks) {
   if (!layout.is_periodic_cell() || !earlier.layout.is_periodic_cell() ||
-      !layout.box.repeats_like(earlier.layout.box)) {
+      !layout.box.repeats_like(earlier.layout.box) || layout.species != earlier.layout.species) {
     return std::nullopt;
   }
   const ReferenceCrystal &crystal = earlier.fit.crystal;

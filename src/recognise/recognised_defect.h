@@ -26,7 +26,8 @@ struct RecognisedDefect {
 RecognisedDefect recognise_defect(const Atoms &atoms, const SampleLayout &layout,
                                   const Communicator &ranks);
 // Finds the defect of a periodic cell on the lattice of an earlier state, which saves the fit.
-// Returns nothing if the box has changed or the atoms no longer lie on that lattice.
+// Returns nothing if the box or the species have changed, or the atoms no longer lie on that
+// lattice.
 std::optional<RecognisedDefect> recognise_again(const RecognisedDefect &earlier, const Atoms &atoms,
                                                 const SampleLayout &layout,
                                                 const Communicator &ranks);

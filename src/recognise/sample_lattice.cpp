@@ -84,8 +84,9 @@ LatticeFit fit_line(const Atoms &atoms, const SampleLayout &layout, const Commun
 
 // A dislocation on a face of the box shows only if the box is opened elsewhere.
 SampleLayout layout_of_sample(const Atoms &atoms, const Box &box, std::optional<int> line,
-                              const Communicator &ranks) {
+                              const Species &species, const Communicator &ranks) {
   SampleLayout layout = SampleLayout::around(atoms, box, ranks, line);
+  layout.species = species;
   if (!line || !std::isfinite(layout.defect_images().shortest_period())) return layout;
   bool has_one = false;
   // The first two cuts are arbitrary fractions of the edges, and only look for a second

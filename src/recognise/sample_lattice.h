@@ -12,7 +12,7 @@ namespace multipole_bc {
 // a sample fills a periodic box, its atoms meet their images in a seam, and the sample counts as
 // ending there. Throws Failure if there are several dislocations.
 SampleLayout layout_of_sample(const Atoms &atoms, const Box &box, std::optional<int> line,
-                              const Communicator &ranks);
+                              const Species &species, const Communicator &ranks);
 
 // Fits the lattice of any kind of sample. A sample with a line may hold a dislocation, and its
 // layout must come from layout_of_sample(). Throws Failure if there is no lattice, or more than one

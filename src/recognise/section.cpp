@@ -128,8 +128,8 @@ std::optional<Section> Section::across(int axis, double height, const Atoms &ato
   const Vector3d middle = across + (height + section_offset) * period;
   const Matrix3d axes =
       VolterraField::axes_for(period, period, layout.box.edges.col((axis + 1) % 3));
-  const Cluster thick =
-      slice_of(positions, atoms.types, period, middle, half_thickness * spacing, ranks);
+  const Cluster thick = slice_of(positions, layout.species_of(atoms).data(), period, middle,
+                                 half_thickness * spacing, ranks);
 
   for (const Index size : patch_sizes) {
     std::optional<Crystal> motif;

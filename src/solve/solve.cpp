@@ -3,6 +3,8 @@
 #include <cmath>
 
 #include "diagnostics/failure.h"
+#include "host/alike_types.h"
+#include "recognise/rattled.h"
 #include "recognise/sample_lattice.h"
 #include "solve/structure_reader.h"
 
@@ -28,6 +30,24 @@ void require_within(const std::optional<int> &value, int least, int most, const 
 
 void require_finite(const std::optional<Vector3d> &vector, const char *keyword) {
   if (vector) require(vector->allFinite(), keyword, vector->sum(), "three finite numbers");
+}
+
+Problem read_problem(const Atoms &atoms, const Box &box, const Species &species,
+                     const Settings &settings, const Resources &resources) {
+  const Communicator &ranks = resources.ranks;
+  const SampleLayout layout = layout_of_sample(atoms, box, settings.line, species, ranks);
+  Hosts hosts(resources);
+  StructureReader reader(settings, ranks, hosts);
+  try {
+    const RecognisedDefect recognised = recognise_defect(atoms, layout, ranks);
+    check_burgers_keyword(recognised, settings);
+    Census census = reader.begin(atoms, recognised, {});
+    reader.prepare_solve(census);
+  } catch (const Failure &) {
+    check_no_dislocation(atoms, layout, ranks);
+    throw;
+  }
+  return reader.problem_of(reader.observe(atoms, box), resources);
 }
 
 }  // namespace
@@ -57,19 +77,17 @@ Problem problem_of(const Structure &structure, Settings settings, const Resource
   const Timers::Scope timing(resources.timers, Phase::Lattice);
   Matrix3Xd positions = structure.positions;  // Atoms is a view through which one could write.
   const Atoms atoms{structure.size(), positions.data(), structure.types.data()};
-  const SampleLayout layout = layout_of_sample(atoms, structure.box, settings.line, ranks);
-  Hosts hosts(resources);
-  StructureReader reader(settings, ranks, hosts);
+  const Species species = measure_species(atoms, structure.box, resources.force_field, ranks);
   try {
-    const RecognisedDefect recognised = recognise_defect(atoms, layout, ranks);
-    check_burgers_keyword(recognised, settings);
-    Census census = reader.begin(atoms, recognised, {});
-    reader.prepare_solve(census);
-  } catch (const Failure &) {
-    check_no_dislocation(atoms, layout, ranks);
-    throw;
+    return read_problem(atoms, structure.box, species, settings, resources);
+  } catch (const Failure &failure) {
+    std::optional<Matrix3Xd> calm =
+        calmed_if_rattled(atoms, structure.box, settings.line, failure.diagnostic().code,
+                          resources.force_field, ranks);
+    if (!calm) throw;
+    return read_problem({atoms.count, calm->data(), atoms.types}, structure.box, species, settings,
+                        resources);
   }
-  return reader.problem_of(reader.observe(atoms, structure.box), resources);
 }
 
 SolvedDefect solve(const Structure &structure, const Settings &settings,

@@ -14,6 +14,7 @@ namespace multipole_bc {
 struct UserLattice {
   Crystal crystal;
   Vector3d drift = Vector3d::Zero();  // The mean displacement of the atoms from their sites.
+  Species species = {};               // The types that the solved crystal has for the user's.
 };
 
 // How far the minimisation has got, for a result that comes from the user's own clamped atoms.

@@ -3,6 +3,8 @@
 #include "diagnostics/failure.h"
 #include "kinds/dislocation_seed.h"
 #include "recognise/sample_lattice.h"
+#include "recognise/small_cell.h"
+#include "recognise/surface.h"
 #include "tasks/crystal_size.h"
 
 namespace multipole_bc {
@@ -14,9 +16,8 @@ constexpr double farthest_given_centre = 12.0;
 // An extra atom counts as untouched if it is within so many bond lengths of where the last run left
 // it. That is above round-off, and below any move that a user makes.
 constexpr double untouched = 1e-6;
-// One or two repeats of any atoms look like a perfect compound. So a cell needs this many repeats
-// to tell the host from the defect.
-constexpr double telling_repeats = 4.0;
+// A perfect cell of one repeat may hide a defect if it has at least this many atoms.
+constexpr int least_atoms_to_hide_defect = 3;
 
 bool has_same_extras(const RecognisedDefect &now, const RecognisedDefect &before) {
   const Images images = now.layout.crystal_images();
@@ -30,15 +31,27 @@ bool has_same_extras(const RecognisedDefect &now, const RecognisedDefect &before
   return std::all_of(now.defect.extras.begin(), now.defect.extras.end(), has_stayed);
 }
 
+double repeats_in(const RecognisedDefect &cell) {
+  return std::round(cell.layout.box.volume() / cell.fit.crystal.cell_volume());
+}
+
 Diagnostics warnings_of_cell(const RecognisedDefect &recognised) {
   const ReferenceCrystal &crystal = recognised.fit.crystal;
-  const double repeats = std::round(recognised.layout.box.volume() / crystal.cell_volume());
+  const double repeats = repeats_in(recognised);
   if (crystal.sublattices() == 1 || repeats >= telling_repeats) return {};
   return {Diagnostic(Code::small_cell, {{"repeats", Value::count(repeats)},
                                         {"atoms_per_cell", Value::count(crystal.sublattices())}})};
 }
 
 }  // namespace
+
+// One defect leaves a cell no translation but its own periods, so two repeats are truly perfect.
+Diagnostics warnings_of_perfect_cell(const RecognisedDefect &recognised) {
+  const bool may_hide_defect = recognised.layout.is_periodic_cell() &&
+                               repeats_in(recognised) == 1.0 &&
+                               recognised.fit.crystal.sublattices() >= least_atoms_to_hide_defect;
+  return may_hide_defect ? warnings_of_cell(recognised) : Diagnostics();
+}
 
 bool inserts_dislocation(const RecognisedDefect &recognised, const Settings &settings) {
   return settings.burgers && !settings.burgers->isZero(0.0) && recognised.defect.size() == 0;
@@ -89,8 +102,9 @@ Census StructureReader::begin(const Atoms &atoms, RecognisedDefect recognised,
 
 bool StructureReader::prepare_solve(Census &census) {
   RecognisedDefect &start = state_.recognised;
-  if (is_perfect(start)) return false;
   const ReferenceCrystal &crystal = start.fit.crystal;
+  if (!inserts_dislocation()) check_defect_is_inside(census, crystal, start.layout, ranks_);
+  if (is_perfect(start)) return false;
   const Outline outline = checked_outline(start);
   census.centre_on(outline.centre);
   start.defect = census.defect();
@@ -136,6 +150,21 @@ void StructureReader::find_host(const ReferenceCrystal &guess) {
   state_.host = host_->record();
 }
 
+// A defect that adds or removes atoms can only vanish through a surface.
+void StructureReader::check_defect_stays_inside(const Census &census,
+                                                const RecognisedDefect &now) const {
+  const RecognisedDefect &start = state_.recognised;
+  const ReferenceCrystal &crystal = start.fit.crystal;
+  if (census.has_surface() && now.defect.size() == 0 &&
+      !start.defect.atoms_added(crystal).empty()) {
+    const Vector3d centre =
+        without_round_off(own_centre(start.defect, crystal), crystal.bond_length());
+    throw Failure(Code::defect_at_surface,
+                  {{"has_moved", Value::flag(true)}, {"position", Value::position(centre)}});
+  }
+  if (now.defect.size() > 0) check_defect_is_inside(census, now.fit.crystal, now.layout, ranks_);
+}
+
 StructureReader::Observation StructureReader::observe(const Atoms &atoms, const Box &box) const {
   RecognisedDefect recognised = state_.recognised.carried_to(box);
   const ReferenceCrystal &crystal = recognised.fit.crystal;
@@ -144,6 +173,7 @@ StructureReader::Observation StructureReader::observe(const Atoms &atoms, const 
   if (inserts_dislocation()) return {std::move(recognised), {}};
   Census census(atoms, recognised.layout, crystal, ranks_);
   recognised.defect = census.defect();
+  check_defect_stays_inside(census, recognised);
   if (recognised.defect.size() == 0) return {std::move(recognised), {}};
   const Vector3d centre = checked_outline(recognised).centre;
   census.centre_on(centre);
@@ -166,7 +196,8 @@ Problem StructureReader::problem_of(Observation observation, const Resources &re
     const double scale = now.fit.crystal.spacing() / crystal.spacing();
     find_host(crystal.with_cell(scale * crystal.cell(), own_centre(start.defect, crystal)));
   }
-  Problem problem(host_.value(), settings_, {now.fit.crystal.perfect(), observation.drift});
+  Problem problem(host_.value(), settings_,
+                  {now.fit.crystal.perfect(), observation.drift, now.layout.species});
   problem.host.is_relaxed = state_.is_host_relaxed;
   problem.host.warnings = host_warnings_;
   problem.placement = placement_for(now);

@@ -27,6 +27,8 @@ struct ReaderState {
 void check_burgers_keyword(const RecognisedDefect &recognised, const Settings &settings);
 // Whether the atoms are perfect, and only the plugin's own crystal gets the user's dislocation.
 bool inserts_dislocation(const RecognisedDefect &recognised, const Settings &settings);
+// Warns if atoms that were read as perfect could as well be a defect in a smaller host.
+Diagnostics warnings_of_perfect_cell(const RecognisedDefect &recognised);
 
 // It looks at the atoms twice, since a deck relaxes them in between: first to find the host and to
 // refuse bad input early, and then to take the core. All ranks call each method together, and none
@@ -74,6 +76,7 @@ class StructureReader {
  private:
   bool wants_relaxed_host() const;
   Outline checked_outline(const RecognisedDefect &recognised) const;
+  void check_defect_stays_inside(const Census &census, const RecognisedDefect &now) const;
   Placement placement_for(const RecognisedDefect &recognised) const;
   void find_host(const ReferenceCrystal &guess);
   Seed seed_of(Observation observation) const;

@@ -5,6 +5,7 @@ import pytest
 from cases import CASES, CRACK, NI, Host, W, remove
 from periodic import extrapolate, relax_cell
 from running import MINIMIZE, ORDER_2, REPORT, SEQUENCE, SOLVE
+from scipy.spatial.distance import pdist
 
 RELAX = "\n".join([ORDER_2, SOLVE, REPORT])
 ACROSS_THE_CORNER = "\n".join(remove(x % 20, 0, 0) for x in range(-2, 3))
@@ -165,7 +166,16 @@ def test_cluster_of_solutes_and_a_vacancy_agrees_with_periodic_cells(lmp):
 
 
 def test_precipitate_is_no_random_alloy(lmp):
+    """The second type is tungsten too, and a trace of repulsion makes it a species of its own."""
     host = Host(**vars(W) | {"types": 2, "coefficients": "W_marinica4.eam.fs W W"})
-    run = lmp(host.ball(16), "region core sphere 0 0 0 12 units box\nset region core type 2", RELAX)
-    assert len(run.yaml["defect"]["substitutions"]) > 0.08 * run.yaml["settings"]["atoms"]
-    assert abs(run.last.energy) < 1e-8
+    potential = """
+        pair_style hybrid/overlay eam/fs soft 3
+        pair_coeff * * eam/fs W_marinica4.eam.fs W W
+        pair_coeff 2 2 soft 1e-6"""
+    core = "region core sphere 0 0 0 12 units box\nset region core type 2"
+    run = lmp(host.ball(16), potential, core, RELAX)
+    solutes = np.array([atom["position"] for atom in run.yaml["defect"]["substitutions"]])
+    assert len(solutes) > 0.08 * run.yaml["settings"]["atoms"]
+    distances = pdist(solutes)
+    repulsion = 1e-6 * (1 + np.cos(np.pi * distances[distances < 3] / 3)).sum()
+    assert abs(run.last.energy - repulsion) < 1e-8

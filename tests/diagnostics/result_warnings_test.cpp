@@ -48,7 +48,7 @@ TEST(HostWarnings, StressComesWithTheLatticeThatRemovesIt) {
 
 TEST(HostWarnings, PerfectCrystalsAndCompounds) {
   ToyMetal metal;
-  metal.solute_misfit = 0.0;
+  metal.solute_misfit = 1e-9;  // The second type is a species of its own, but strains nothing.
   const SolvedDefect perfect = solve(toy::cell(3), metal);
   expect_codes(perfect.diagnostics, {Code::no_defect});
   EXPECT_EQ(perfect.result().formation_energy, 0.0);

@@ -147,7 +147,7 @@ TEST(StructureErrors, HostThatThePotentialDoesNotHold) {
         with_atom_moved(with_solute_at(compound, corner), corner, corner + Vector3d(0.4, 0, 0));
   }
   ToyMetal metal;
-  metal.solute_misfit = 0.0;
+  metal.solute_misfit = 1e-9;  // The second type is a species of its own, but strains nothing.
   expect_refusal(Code::basis_far_from_equilibrium, without_atom_at(compound, {0, 0, 0}), {}, metal);
 
   // These atoms repel each other at any distance, and each has only its nearest neighbours.

@@ -49,8 +49,10 @@ Record sample_values() {
   }
   Record item = values.only({"position", "energy"});
   item.set("type", Value::count(2)).set("count", Value::count(-1));
+  item.set("species", three);
   item.set("shift_vector", place).set("constant", three).set("fraction", three);
-  set_each("atoms_added constants minima relaxed_constants shifts", Value::list({item, item}));
+  set_each("aliases atoms_added constants minima relaxed_constants shifts",
+           Value::list({item, item}));
   return values;
 }
 

@@ -201,6 +201,13 @@ def test_strain_in_a_warning_is_in_the_users_axes_and_constraints_are_named():
     assert defect.host.stress == pytest.approx(1e3 * expected * strain, abs=0.01 * expected)
 
 
+def test_rattled_atoms_give_the_same_defect():
+    atoms = vacancy()
+    atoms.rattle(0.2, seed=3)
+    defect = solve(atoms, *COPPER, stability="ignore")
+    assert defect.formation_energy == pytest.approx(CASES["Cu_vacancy"].energy, abs=1e-4)
+
+
 def test_perfect_crystal_gets_a_warning():
     with pytest.warns(MultipoleWarning, match="perfect crystal"):
         defect = solve(bulk("Cu", a=CU.a), *COPPER)

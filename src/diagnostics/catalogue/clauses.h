@@ -3,6 +3,7 @@
 
 // Items of lists.
 MULTIPOLE_BC_CLAUSE(shift, "type {type} at {position} by {shift_vector}")
+MULTIPOLE_BC_CLAUSE(alias, "type {type} counts as type {species}")
 MULTIPOLE_BC_CLAUSE(constant, "{constant:.9g}")
 MULTIPOLE_BC_CLAUSE(added, "{count:+.0f} of type {type}")
 MULTIPOLE_BC_CLAUSE(minimum, "at {fraction:.2f} of the path, {energy:.4g unit} above the start")
@@ -43,7 +44,9 @@ MULTIPOLE_BC_CLAUSE(size_needed,
                     "A free radius of {radius_needed:.4g} and a shell of {+reach}, {reach:.4g}, "
                     "need a cluster of radius {cluster_radius:.4g} or a periodic box more than "
                     "{box_width:.4g} wide.[ Or use <radius {largest_radius:.4g}> or "
-                    "less.][{?is_periodic_cell} With <clamp no>, any periodic cell will do.]")
+                    "less.][{?is_periodic_cell} With <clamp no>, any periodic cell will "
+                    "do.][{?has_surface} Your atoms end in free surfaces, which must be as far "
+                    "from the centre as that cluster's. With <clamp no>, they may be nearer.]")
 MULTIPOLE_BC_CLAUSE(room, "with room only to {room:.4g} from the centre {center}.")
 MULTIPOLE_BC_CLAUSE(alloy,
                     "[{?is_alloy} A random alloy has no one far field: use a pure or ordered "

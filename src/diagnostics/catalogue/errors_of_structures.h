@@ -7,14 +7,14 @@ FAILURE(bad_structure,
         "number][{cause=types}an atom type is below 1][{cause=not_finite}a position or a box edge "
         "is not finite][{cause=box}the box has no volume]. Correct it.")
 FAILURE(no_lattice,
-        "The atoms form no lattice with up to {atoms_per_cell} atoms per cell. Start from one "
-        "crystal with one local defect, and with no atom outside it more than a quarter of a bond "
-        "off its site. A loop needs a cell of about twice its diameter.")
+        "The atoms form no lattice with up to {atoms_per_cell} atoms per cell, as in a glass or a "
+        "liquid. Start from one crystal with one local defect. A loop needs a cell of about twice "
+        "its diameter.")
 FAILURE(types_do_not_repeat,
         "The atoms lie on a lattice, but their types do not repeat in a cell of up to "
         "{atoms_per_cell} atoms, as in a random alloy. Such a host has no one far field or energy "
         "per atom: use a pure or ordered host, or average over periodic cells. If a type only "
-        "marks a frozen layer, drop it.")
+        "marks a frozen layer, give it the host's potential.")
 FAILURE(too_many_out_of_place,
         "The atoms form no lattice with one local defect: {count} atoms or sites are out of "
         "place. Start from one convex crystal with one defect, and give a large one a larger "
@@ -32,6 +32,11 @@ FAILURE(defect_joins_its_image,
         "There is 1 defect, of {points:#point}, and it joins its own periodic image: it is a "
         "line, a plane or a lattice of defects, or too large for its cell. Use a larger cell "
         "around one local defect, or for a line the keyword line.{+alloy}")
+FAILURE(defect_at_surface,
+        "The only defect [{!has_moved}is at a free surface of your atoms, near "
+        "{position}][{?has_moved}has moved to a free surface of your atoms, from {position}]. The "
+        "infinite crystal has no surface, so there is no result. Put the defect well inside the "
+        "crystal, or use a periodic cell.")
 
 // The free region and the clamped shell.
 FAILURE(solutes_outside_ball,

@@ -5,6 +5,11 @@ NOTE(starting_over,
      "changed][{cause=lattice}the atoms have left their lattice][{cause=potential}the potential "
      "has changed][{cause=shell}the clamped atoms have been moved][{cause=defect}the defect or "
      "the sample has changed][{cause=dipole}the defect's dipole has changed]")
+NOTE(types_are_one_species,
+     "multipole_bc species: {aliases*alias*, }, since the potential cannot tell them apart")
+NOTE(atoms_are_rattled,
+     "multipole_bc finds the lattice in a partly relaxed copy of your atoms, since they are far "
+     "off their sites")
 NOTE_ONCE(host_found,
           "multipole_bc host: {atoms_per_cell:#atom} per cell, bond length {bond_length:.9g unit} "
           "({source}), e0 = {energy_per_atom:.11g unit}")

@@ -53,7 +53,8 @@ std::vector<Move> moves_of(const std::vector<Target> &targets, const Defect &def
   for (const Target &atom : targets) {
     const Vector3d way = map.images.shortest(atom.to - atom.from);
     const Vector3d middle = centre + map.images.shortest(atom.from + 0.5 * way - centre);
-    moves.push_back({map.to_own(middle - 0.5 * way), map.to_own(middle + 0.5 * way), atom.type});
+    moves.push_back({map.to_own(middle - 0.5 * way), map.to_own(middle + 0.5 * way),
+                     map.user.species.of(atom.type)});
   }
   return moves;
 }

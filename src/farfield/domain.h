@@ -23,6 +23,15 @@ struct Domain {
         sources(coupled.resized(source_radius(host, region.radius))),
         cluster(coupled.resized(sources.radius() + shell_width(host))) {}
 
+  // Returns the same regions with all radii less by `length`. Their planes keep their owners.
+  Domain smaller_by(double length) const {
+    Domain smaller = *this;
+    for (Region *one : {&smaller.coupled, &smaller.free, &smaller.sources, &smaller.cluster}) {
+      *one = one->resized(one->radius() - length);
+    }
+    return smaller;
+  }
+
   static double shell_width(const Host &host) { return host.range.reach; }
   // Returns the radius of the source region for a free radius.
   static double source_radius(const Host &host, double radius) {

@@ -36,11 +36,17 @@ TailWeights::TailWeights(double inner, double outer, const std::vector<int> &pow
   bump_heights_ = least_squares(under_bumps, missing);
 }
 
-double TailWeights::operator()(double r) const {
-  const double t = std::clamp((r - inner_) / (outer_ - inner_), 0.0, 1.0);
+double TailWeights::share_of_layer(double r) const {
+  return std::clamp((r - inner_) / (outer_ - inner_), 0.0, 1.0);
+}
+
+double TailWeights::operator()(double r) const { return fade(share_of_layer(r)) + of_missing(r); }
+
+double TailWeights::of_missing(double r) const {
+  const double t = share_of_layer(r);
   double height = 0.0;
   for (const double coefficient : bump_heights_.reverse()) height = height * t + coefficient;
-  return fade(t) + height * bump(t);
+  return height * bump(t);
 }
 
 }  // namespace multipole_bc

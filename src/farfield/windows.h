@@ -22,8 +22,13 @@ class TailWeights {
  public:
   TailWeights(double inner, double outer, const std::vector<int> &powers, int dimensions = 3);
   double operator()(double r) const;
+  // The weights fade out the sum from `inner` to `outer`, and add this smooth bump, which stands
+  // for all that is then missing.
+  double of_missing(double r) const;
 
  private:
+  double share_of_layer(double r) const;
+
   double inner_, outer_;
   VectorXd bump_heights_;  // These are the coefficients of a polynomial, from the lowest.
 };

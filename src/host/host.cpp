@@ -24,6 +24,8 @@ constexpr double plateau = 0.25;
 // are taken for round-off.
 constexpr double harmless_mismatch = 1e-7;
 constexpr double harmless_noise = 1e-12;
+// The round-off of the positions alone changes an atom's energy by less, in energy scales.
+constexpr double harmless_round_off = 2e-15;
 
 double spread_between(const Host &one, const Host &other) {
   const Matrix6d first = clamped_ion_constants(one), second = clamped_ion_constants(other);
@@ -75,6 +77,7 @@ Host probe_host(const Crystal &crystal, ForceField &force_field, const Communica
   roughness.slope_mismatch = above(std::max(mismatch.slope, roughness.slope_mismatch),
                                    harmless_mismatch * host.force_scale());
   roughness.site_noise = above(mismatch.numbering, harmless_noise * host.energy_scale());
+  roughness.site_round_off = above(mismatch.round_off, harmless_round_off * host.energy_scale());
   return with_settled_step(std::move(host), force_field, ranks);
 }
 

@@ -10,6 +10,9 @@ namespace multipole_bc {
 struct Roughness {
   // Above this `slight_spread`, a table counts as noisy. The value was chosen by trial.
   static constexpr double noisy_spread = 1e-3;
+  // A move of this many bond lengths changes how a potential's terms are rounded. Its square, and
+  // so its harmonic energy, is below round-off.
+  static constexpr double dither = 1e-8;
 
   // The force constants come from moves of this many bond lengths. Zero stands for the finest step.
   double step = 0.0;
@@ -24,6 +27,9 @@ struct Roughness {
   // An atom's energy changes by about this energy with the order of the atoms. It is zero if that
   // is round-off.
   double site_noise = 0.0;
+  // An atom's energy is rounded by about this energy, as when the potential's formula subtracts
+  // large numbers. It is zero if that is no more than the round-off of any sum.
+  double site_round_off = 0.0;
 
   // Returns whether the stiffness changes so much with the strain that the laws of decay hold only
   // roughly.

@@ -5,6 +5,7 @@
 
 #include "diagnostics/failure.h"
 #include "host/batch.h"
+#include "host/host.h"
 
 namespace multipole_bc {
 
@@ -30,6 +31,9 @@ Mismatch measure_mismatch(const Crystal &crystal, ForceField &force_field,
     moves.emplace_back(step * bond * random_moves(ball.size(), seed));
     clusters.push_back(moved(shaken, moves.back()));
   }
+  const Matrix3Xd dither = Roughness::dither * bond * random_moves(ball.size(), directions + 1);
+  clusters.push_back(moved(shaken, dither));
+  clusters.push_back(moved(shaken, -dither));
   Cluster &reversed = clusters.emplace_back(shaken);
   std::reverse(reversed.positions.begin(), reversed.positions.end());
   std::reverse(reversed.types.begin(), reversed.types.end());
@@ -45,7 +49,13 @@ Mismatch measure_mismatch(const Crystal &crystal, ForceField &force_field,
     sum += std::pow((end.energies - start.energies).sum() + work, 2) / moves[n].squaredNorm();
   }
   const VectorXd renumbered = responses.back().energies.reverse() - start.energies;
-  return {std::sqrt(sum / directions), renumbered.norm() / std::sqrt(double(renumbered.size()))};
+  // This second difference has the variance of 1 + 1 + 4 roundings.
+  const VectorXd rounded = (responses[directions + 1].energies - 2.0 * start.energies +
+                            responses[directions + 2].energies) /
+                           std::sqrt(6.0);
+  const double root_of_atoms = std::sqrt(double(ball.size()));
+  return {std::sqrt(sum / directions), renumbered.norm() / root_of_atoms,
+          rounded.norm() / root_of_atoms};
 }
 
 }  // namespace multipole_bc

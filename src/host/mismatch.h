@@ -17,6 +17,8 @@ struct Mismatch {
   double slope = 0.0;
   // An atom's energy changes by this energy when the order of the atoms is reversed.
   double numbering = 0.0;
+  // An atom's energy departs by this energy from a smooth function of the positions.
+  double round_off = 0.0;
 };
 
 Mismatch measure_mismatch(const Crystal &crystal, ForceField &force_field,

@@ -6,6 +6,7 @@
 
 #include "farfield/core_links.h"
 #include "farfield/point/tails.h"
+#include "kinds/outer_strain.h"
 #include "model/boundary.h"
 #include "model/calibration.h"
 #include "model/infinite_crystal.h"
@@ -51,24 +52,40 @@ double noise_in_sum(const Model &model, ForceField &force_field) {
          model.host().roughness.site_noise * std::sqrt(static_cast<double>(cluster.size()));
 }
 
+// A potential rounds the terms of all sites of the perfect crystal alike, but those of a strained
+// crystal at random. Returns what the cluster's energy gains by that alone, under displacements too
+// small to strain it. They are radial, so that they keep the model's symmetry.
+double bias_of_rounding(const Model &model, ForceField &force_field) {
+  const Region &cluster = model.domain().cluster;
+  const double bond = model.crystal().bond_length();
+  Field u = cluster.zeros();
+  cluster.for_owned([&](const Site &, Index n, const Vector3d &x) {
+    u.row(n) = Roughness::dither * bond * std::sin(pi * x.norm() / bond) * x.normalized();
+  });
+  const double at_rest = model.surface_at_rest(force_field).energies.sum();
+  const SiteResponse dithered =
+      SiteCluster(model.kind(), {}, cluster, force_field, 0.0, model.symmetry()).respond(u, {});
+  return model.ranks().sum(dithered.energies.sum() - at_rest +
+                           dithered.forces.cwiseProduct(u).sum());
+}
+
 // The cluster's energy holds the work done on its free surface, and lacks the strain energy
 // outside. Both are sums over the layer of sites that feel the surface. Adding the work of their
 // forces on the way from the lattice removes the surface's work, and adding u.H[u] / 2 supplies the
 // strain energy. The trapezoidal rule gives that work to second order in u. Where the third order
 // matters, Simpson's rule is used, and the anharmonic energy outside is added.
-BallEnergy energy_of_ball(const Model &model, const State &state, ForceField &force_field) {
+BallEnergy energy_of_ball(const Model &model, const State &state, const ExtendedField &field,
+                          ForceField &force_field) {
   const Region &cluster = model.domain().cluster;
   const Region &sources = model.domain().sources;
   const Host &host = model.host();
-  if (is_perfect(model, state)) return perfect_crystal(sources);
-
   const SiteResponse &at_rest = model.surface_at_rest(force_field);
-  auto [u, harmonic, no_cut] = extend_by_far_field(model, state);
+  const auto &[u, harmonic, no_cut] = field;
   const std::vector<Index> rows = model.domain().surface_rows();
   const Field surface_u = u(rows, Eigen::all);
   long double energy = 0.5 * surface_u.cwiseProduct(harmonic(rows, Eigen::all)).sum();
   BallEnergy crystal;
-  crystal.harmonic_forces = sources.taken_from(cluster, std::exchange(harmonic, {}));
+  crystal.harmonic_forces = sources.taken_from(cluster, harmonic);
 
   if (host.roughness.site_noise > 0.0) crystal.energy_mismatch = noise_in_sum(model, force_field);
   SiteResponse &response = crystal.response;
@@ -102,6 +119,9 @@ BallEnergy energy_of_ball(const Model &model, const State &state, ForceField &fo
   const double atoms_added = model.atoms_in(cluster) - static_cast<double>(cluster.size());
   crystal.formation_energy = model.ranks().sum(static_cast<double>(energy)) + beyond.value +
                              response.extra_energies.sum() - atoms_added * host.energy_per_atom();
+  if (host.roughness.site_round_off > 0.0) {
+    crystal.formation_energy -= bias_of_rounding(model, force_field);
+  }
   return crystal;
 }
 
@@ -122,20 +142,29 @@ double image_energy(const Model &model, const Result &result) {
          strain_work(result);
 }
 
-// Returns the error of the energy outside Domain::sources. That energy has an anharmonic part,
-// `tail`, and a strain energy, which is no surer than the force constants are.
+// The energy of the infinite crystal cannot depend on where the evaluated ball ends. Returns it for
+// the same state from a smaller ball, as a check that rests on no model of the error.
+double energy_of_smaller_ball(const Model &model, const State &state, const ExtendedField &field,
+                              ForceField &force_field) {
+  const Domain &domain = model.domain();
+  const Model smaller =
+      model.smaller_by(std::min({thickest_peel * model.crystal().spacing(),
+                                 Domain::shell_width(model.host()), 0.5 * domain.free.radius()}));
+  const Region &cluster = smaller.domain().cluster;
+  return energy_of_ball(smaller, state,
+                        {cluster.taken_from(domain.cluster, field.u),
+                         cluster.taken_from(domain.cluster, field.harmonic),
+                         {}},
+                        force_field)
+      .formation_energy;
+}
+
+// Returns the error of the energy outside Domain::sources, but for what weaker strains show. If the
+// force constants are off by a share, so is the far field, and its energy is off by the square.
 double error_outside(const Model &model, const Tail &tail, const Result &result) {
-  namespace noisy = calibration::noisy_table;
-  const Roughness &roughness = model.host().roughness;
   const double strain_energy = strain_work(result) / volume_of_sources(model);
-  if (roughness.spread > 0.0) {
-    return noisy::anharmonic_margin * noisy::quadratic_over_cubic * tail.size +
-           roughness.spread * strain_energy;
-  }
-  const double missed = std::min(uncertainty_of_stiffness(model, result),
-                                 noisy::missed_stiffness * roughness.slight_spread);
-  const double share = roughness.is_noisy() ? noisy::common_share : calibration::tail::common_share;
-  return tail.error + share * tail.size + missed * strain_energy;
+  return tail.error + calibration::tail::common_share * tail.size +
+         std::pow(model.host().roughness.spread, 2) * strain_energy;
 }
 
 }  // namespace
@@ -167,7 +196,10 @@ InfiniteSums PointDefect::sum_to_infinity(const Model &model, const State &state
                                           const ExtraAtomLinks &links,
                                           ForceField &force_field) const {
   const Domain &domain = model.domain();
-  BallEnergy ball = energy_of_ball(model, state, force_field);
+  std::optional<ExtendedField> field;
+  if (!is_perfect(model, state)) field = extend_by_far_field(model, state);
+  BallEnergy ball =
+      field ? energy_of_ball(model, state, *field, force_field) : perfect_crystal(domain.sources);
   InfiniteSums sums{{{}, std::move(ball.response), std::move(ball.harmonic_forces)}};
   // With the remaining forces added, the sources hardly depend on how far the minimiser got.
   Field &sources = sums.assessment.sources;
@@ -193,6 +225,16 @@ InfiniteSums PointDefect::sum_to_infinity(const Model &model, const State &state
   result.error.boundary = image_energy(model, result);
   result.error.anharmonic = error_outside(model, ball.energy_beyond, result);
   result.error.roughness = calibration::energy::mismatch_margin * ball.energy_mismatch;
+  sums.uncertain_stiffness = host().roughness.spread;
+  if (!field) return sums;
+
+  const double change =
+      std::abs(energy_of_smaller_ball(model, state, *field, force_field) - ball.formation_energy);
+  const double strain = largest_entry(result.relaxation_volume) / volume_of_sources(model);
+  const MissedTails missed = missed_in_weaker_strain(model, *field, sources, strain, force_field);
+  result.error.anharmonic =
+      std::max(result.error.anharmonic, change - result.error.roughness) + missed.energy;
+  sums.dipole_error += missed.dipole;
   return sums;
 }
 

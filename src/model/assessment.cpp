@@ -122,7 +122,7 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
   result.dipole_error =
       dipole_error_of(model, result,
                       {sums.dipole_error, clamping.core_strain + uncertainties.strain, unfinished,
-                       uncertainty_of_stiffness(model, result)});
+                       sums.uncertain_stiffness.value_or(uncertainty_of_stiffness(model, result))});
   assessment.still_to_gain = acting && holds_atoms(potential_forces(), *acting, model.ranks())
                                  ? worth(*acting)
                                  : error.minimization;

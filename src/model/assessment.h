@@ -35,6 +35,9 @@ struct InfiniteSums {
   double dipole_error = 0.0;  // This is the error of the sum alone.
   // If the sums do not give this, assess() finds it from the forces on the clamped shell.
   std::optional<ClampingError> clamping = {};
+  // The host's stiffness is uncertain by this share beyond what the sums have measured. If they
+  // have measured none of it, assess() takes uncertainty_of_stiffness().
+  std::optional<double> uncertain_stiffness = {};
 };
 
 // Evaluates a state in the infinite crystal. `acting` are the forces that a minimiser saw, if they

@@ -26,18 +26,10 @@ namespace tail {
 constexpr double common_share = 0.03;
 }  // namespace tail
 
-// Potentials whose table is noisy, as in tests/decks/test_rough_potentials.py.
+// Lines and planes whose potential has a noisy table. A point defect measures that noise instead.
 namespace noisy_table {
-// This replaces tail::common_share, because such a potential follows the laws of decay less well.
-constexpr double common_share = 0.5;
-// The continuation has been seen to miss up to this share of the change in the stiffness.
-constexpr double missed_stiffness = 0.25;
 // The noise counts in full from this strain on, which is half that of the first coarse probe.
 constexpr double full_noise_strain = 5e-4;
-// With uncertain force constants, what looks cubic may be quadratic. The strain falls as r^-3, so
-// the sum beyond a radius is then three times as large. The second number is a margin on that.
-constexpr double quadratic_over_cubic = 3.0;
-constexpr double anharmonic_margin = 2.0;
 }  // namespace noisy_table
 
 // Hosts whose far field is that of a supercell, as in tests/decks/test_soft_hosts.py.

@@ -23,6 +23,14 @@ Model Model::with(Defect defect) const {
   return other;
 }
 
+Model Model::smaller_by(double length) const {
+  Model smaller = *this;
+  smaller.shared_ = std::make_shared<Shared>(
+      Shared{shared_kind(), method(), &timers(),
+             medium()->far_field(domain().smaller_by(length), method(), timers()), std::nullopt});
+  return smaller;
+}
+
 double Model::atoms_in(const Region &region) const {
   return double(region.size()) + double(defect_.extras.size()) - double(defect_.vacant.size());
 }

@@ -43,6 +43,8 @@ class Model {
         const Method &method, const Communicator &ranks, Timers &timers);
   // Returns the same regions with another defect, as after atoms have changed sites.
   Model with(Defect defect) const;
+  // Returns the same defect in Domain::smaller_by(length).
+  Model smaller_by(double length) const;
 
   const DefectKind &kind() const { return *shared_->kind; }
   // Another model of the same kind is made from this pointer.

@@ -25,8 +25,15 @@ constexpr double common_share = 0.02;
 // The fits use these outer fractions of the layer between the free radius and the radius of the
 // sources. They were chosen by trial.
 constexpr double usual_layer_share = 0.75, wide_layer_share = 0.9, narrow_layer_share = 0.5;
+// This many smaller balls are compared, since one alone may agree by chance.
+constexpr int peels = 3;
 
-// Four fits that extrapolate a sum whose terms fall as r^-power. `best` gives the result, and the
+// Returns where the outer `share` of the layer between the free ball and the sources' edge begins.
+double inner_radius_of(const Domain &domain, double share) {
+  return domain.sources.radius() - share * (domain.sources.radius() - domain.free.radius());
+}
+
+// Fits that extrapolate a sum whose terms fall as r^-power. `best` gives the result, and the
 // others show how far it can be trusted.
 struct Extrapolations {
   Extrapolations(const Domain &domain, int power)
@@ -34,15 +41,21 @@ struct Extrapolations {
         wider(over(domain, wide_layer_share, {power, power + next_order})),
         leading(over(domain, narrow_layer_share, {power})),
         with_size_term(
-            over(domain, wide_layer_share, {power, power + size_order, power + next_order})) {}
+            over(domain, wide_layer_share, {power, power + size_order, power + next_order})) {
+    for (int n = 1; n <= peels; ++n) {
+      const double peel = thickest_peel * domain.sources.crystal().spacing() * n / peels;
+      peeled.emplace_back(inner_radius_of(domain, usual_layer_share) - peel,
+                          domain.sources.radius() - peel, std::vector{power, power + next_order});
+    }
+  }
 
   // Returns the weights of a fit over the outer `share` of the layer outside the free ball.
   static TailWeights over(const Domain &domain, double share, const std::vector<int> &powers) {
-    const double outer = domain.sources.radius();
-    return {outer - share * (outer - domain.free.radius()), outer, powers};
+    return {inner_radius_of(domain, share), domain.sources.radius(), powers};
   }
 
   TailWeights best, wider, leading, with_size_term;
+  std::vector<TailWeights> peeled;  // These are the best fit on smaller balls.
 };
 
 // Returns the factor with which the change under the fit with the size term counts in the error.
@@ -88,26 +101,45 @@ double error_of_dipole_tail(const Domain &domain, const Field &sources, const Lo
         weighted(domain.sources, sources, [&](double r) { return other(r) - fits.best(r); });
     return largest_entry(Multipoles::of(ForceMoments::of(domain.sources, change, 1), waves).dipole);
   };
-  return std::max({difference_to(fits.wider), leading_share * difference_to(fits.leading),
-                   weight_of_size_term(points) * difference_to(fits.with_size_term)}) +
-         common_share * difference_to([](double) { return 1.0; });
+  double largest = std::max({difference_to(fits.wider), leading_share * difference_to(fits.leading),
+                             weight_of_size_term(points) * difference_to(fits.with_size_term)});
+  for (const TailWeights &smaller : fits.peeled)
+    largest = std::max(largest, difference_to(smaller));
+  return largest + common_share * difference_to([](double) { return 1.0; });
 }
 
 // The anharmonic energy is cubic in the strain, so it is minus a third of the work.
 Tail tail_of_energy(const Domain &domain, const VectorXd &work, double points) {
   const Extrapolations fits(domain, work_decay);
-  Eigen::Array4d sums = Eigen::Array4d::Zero();
+  using PerFit = Eigen::Array<double, 4 + peels, 1>;
+  PerFit sums = PerFit::Zero();
   domain.sources.for_owned([&](const Site &, Index n, const Vector3d &x) {
     const double r = x.norm();
     if (r <= domain.free.radius()) return;
-    const Eigen::Array4d weights(fits.best(r), fits.wider(r), fits.leading(r),
-                                 fits.with_size_term(r));
+    PerFit weights;
+    weights.head<4>() << fits.best(r), fits.wider(r), fits.leading(r), fits.with_size_term(r);
+    for (int k = 0; k < peels; ++k) weights[4 + k] = fits.peeled[k](r);
     sums -= work[n] / 3.0 * (weights - 1.0);
   });
   domain.sources.ranks().sum_each(sums);
-  Eigen::Array4d differences = (sums - sums[0]).abs();
+  PerFit differences = (sums - sums[0]).abs();
   differences[3] *= weight_of_size_term(points);
   return {sums[0], differences.maxCoeff(), magnitude_beyond(domain, work) / 3.0};
+}
+
+double inner_radius_of_tails(const Domain &domain) {
+  return inner_radius_of(domain, usual_layer_share);
+}
+
+LeadingTails leading_tails(const Domain &domain, const Field &sources, const Field &u,
+                           const LongWaves &waves) {
+  const Region &ball = domain.sources;
+  const auto beyond = [&](int power) {
+    const TailWeights weights = Extrapolations::over(domain, usual_layer_share, {power});
+    return weighted(ball, sources, [&](double r) { return weights.of_missing(r); });
+  };
+  return {Multipoles::of(ForceMoments::of(ball, beyond(dipole_decay), 1), waves).dipole,
+          -ball.ranks().sum(beyond(work_decay).cwiseProduct(u).sum()) / 3.0};
 }
 
 }  // namespace multipole_bc

@@ -12,6 +12,9 @@ namespace multipole_bc {
 // as r^-9.
 constexpr int dipole_decay = 6;
 constexpr int work_decay = 9;
+// The sums are repeated as if Domain::sources ended up to this many atomic spacings earlier. That
+// is the most which keeps the fitted layer outside the free region.
+constexpr double thickest_peel = 1.5;
 
 // The tail of a sum, with the estimate of its error.
 struct Tail {
@@ -27,5 +30,16 @@ double error_of_dipole_tail(const Domain &domain, const Field &sources, const Lo
                             double points);
 // Returns the tail of the anharmonic energy, from the work u . s on each of this rank's sites.
 Tail tail_of_energy(const Domain &domain, const VectorXd &work, double points);
+
+// The two tails by their leading powers alone, which are quadratic in the strain for the sources.
+struct LeadingTails {
+  Matrix3d dipole;
+  double energy;
+};
+// The leading tails depend only on the sites beyond this radius.
+double inner_radius_of_tails(const Domain &domain);
+// Both fields live on Domain::sources.
+LeadingTails leading_tails(const Domain &domain, const Field &sources, const Field &u,
+                           const LongWaves &waves);
 
 }  // namespace multipole_bc

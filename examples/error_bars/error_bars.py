@@ -22,13 +22,14 @@ from study.runner import Runner, StudyError
 REPORTED_SEED, REPORTED_COUNT = 2027, 204
 MOST_CHANGE = 2.0  # in error bars
 WIDEST_MEDIAN = 10.0  # in changes
+KEYWORDS = "host relaxed clamp no stability ignore file result.yaml"
 QUANTITIES = ("energy", "dipole")
 
 
 def solve(runner: Runner, label: str, defect: RandomDefect, keywords: str = "") -> dict[str, Any]:
     deck = [
         *defect.deck_lines(),
-        f"fix bc all multipole_bc host relaxed clamp no stability ignore file result.yaml {keywords}",
+        f"fix bc all multipole_bc {KEYWORDS} {keywords}",
         "minimize 0 1e-5 5000 10000",
     ]
     run = runner.run(label, deck, with_plugin=True)

@@ -142,10 +142,36 @@ double image_energy(const Model &model, const Result &result) {
          strain_work(result);
 }
 
+// G is not quite the inverse of H where its table gives way to its series, so the far field has
+// stray sources there. Returns their work on each site of Domain::sources.
+VectorXd work_of_stray_sources(const Model &model, const Boundary &boundary, const Field &far) {
+  const Domain &domain = model.domain();
+  if (model.method().predictor != PredictorKind::Lattice || boundary.is_zero()) {
+    return VectorXd::Zero(domain.sources.owned());
+  }
+  Field meant = boundary.outer.value_or(domain.sources.zeros());
+  domain.sources.overwrite(meant, domain.free, boundary.sources);
+  return (model.host().force_constants.apply(domain.cluster, far, domain.sources) - meant)
+      .cwiseProduct(domain.sources.taken_from(domain.cluster, far))
+      .rowwise()
+      .sum();
+}
+
+// The work of the stray sources cancels over all space, but not within a sharp edge. Returns the
+// part of a ball's energy that is lost if they fade out across the outer layer of `ball`.
+double stray_energy(const Region &sources, const VectorXd &stray_work, const Domain &ball) {
+  const double inner = ball.free.radius(), width = ball.sources.radius() - inner;
+  double sum = 0.0;
+  sources.for_owned([&](const Site &, Index n, const Vector3d &x) {
+    sum += smooth_step((x.norm() - inner) / width) * stray_work[n];
+  });
+  return 0.5 * sources.ranks().sum(sum);
+}
+
 // The energy of the infinite crystal cannot depend on where the evaluated ball ends. Returns it for
 // the same state from a smaller ball, as a check that rests on no model of the error.
 double energy_of_smaller_ball(const Model &model, const State &state, const ExtendedField &field,
-                              ForceField &force_field) {
+                              const VectorXd &stray_work, ForceField &force_field) {
   const Domain &domain = model.domain();
   const Model smaller =
       model.smaller_by(std::min({thickest_peel * model.crystal().spacing(),
@@ -156,7 +182,8 @@ double energy_of_smaller_ball(const Model &model, const State &state, const Exte
                          cluster.taken_from(domain.cluster, field.harmonic),
                          {}},
                         force_field)
-      .formation_energy;
+             .formation_energy -
+         stray_energy(domain.sources, stray_work, smaller.domain());
 }
 
 // Returns the error of the energy outside Domain::sources, but for what weaker strains show. If the
@@ -197,7 +224,12 @@ InfiniteSums PointDefect::sum_to_infinity(const Model &model, const State &state
                                           ForceField &force_field) const {
   const Domain &domain = model.domain();
   std::optional<ExtendedField> field;
-  if (!is_perfect(model, state)) field = extend_by_far_field(model, state);
+  VectorXd stray_work;
+  if (!is_perfect(model, state)) {
+    Field far = far_field_of(model, state);
+    stray_work = work_of_stray_sources(model, state.boundary, far);
+    field = extend_by(model, state, std::move(far));
+  }
   BallEnergy ball =
       field ? energy_of_ball(model, state, *field, force_field) : perfect_crystal(domain.sources);
   InfiniteSums sums{{{}, std::move(ball.response), std::move(ball.harmonic_forces)}};
@@ -228,8 +260,10 @@ InfiniteSums PointDefect::sum_to_infinity(const Model &model, const State &state
   sums.uncertain_stiffness = host().roughness.spread;
   if (!field) return sums;
 
+  result.formation_energy -= stray_energy(domain.sources, stray_work, domain);
   const double change =
-      std::abs(energy_of_smaller_ball(model, state, *field, force_field) - ball.formation_energy);
+      std::abs(energy_of_smaller_ball(model, state, *field, stray_work, force_field) -
+               result.formation_energy);
   const double strain = largest_entry(result.relaxation_volume) / volume_of_sources(model);
   const MissedTails missed = missed_in_weaker_strain(model, *field, sources, strain, force_field);
   result.error.anharmonic =

@@ -35,10 +35,20 @@ void keep_on_sources(const Domain &domain, SiteResponse &response) {
 }
 
 ExtendedField extend_by_far_field(const Model &model, const State &state) {
+  return extend_by(model, state, far_field_of(model, state));
+}
+
+Field far_field_of(const Model &model, const State &state) {
+  const Region &outermost = model.far_field().outermost();
+  Field far = model.far_field().field(state.boundary, outermost);
+  give_symmetry_of(model, state, outermost, far);
+  return far;
+}
+
+ExtendedField extend_by(const Model &model, const State &state, Field far) {
   const Region &cluster = model.domain().cluster;
   const Region &outermost = model.far_field().outermost();
-  Field u = model.far_field().field(state.boundary, outermost);
-  give_symmetry_of(model, state, outermost, u);
+  Field u = std::move(far);
   outermost.overwrite(u, model.domain().coupled, state.u);
   fill_vacant_sites(model.host(), model.defect(), outermost, u);
   const bool is_wider = outermost.radius() > cluster.radius();

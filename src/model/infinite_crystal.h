@@ -15,6 +15,9 @@ struct ExtendedField {
   Field cut;       // This is DefectKind::cut_sources(), on Domain::sources.
 };
 ExtendedField extend_by_far_field(const Model &model, const State &state);
+// These are the two halves of that function. The far field lives on FarField::outermost().
+Field far_field_of(const Model &model, const State &state);
+ExtendedField extend_by(const Model &model, const State &state, Field far);
 
 // Cuts a response on Domain::cluster down to Domain::sources.
 void keep_on_sources(const Domain &domain, SiteResponse &response);

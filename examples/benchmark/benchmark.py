@@ -11,6 +11,7 @@ from pathlib import Path
 sys.path.append(str(Path(__file__).resolve().parents[1]))
 
 from hop_race import race_hop
+from large_cell import time_quartz
 from line_race import race_line
 from matplotlib.figure import Figure
 from overhead import measure_overhead
@@ -136,6 +137,7 @@ def main() -> None:
     ladder, hop = ([], []) if options.no_hop else race_hop(runner)
     tables = {"overhead": overhead, "race": races, "scaling": sizes, "neb": ladder, "hop": hop}
     tables["cylinders"], tables["line"] = ([], []) if options.no_line else race_line(runner)
+    tables["quartz"] = time_quartz(runner)
     tables["python"], tables["leak"] = race_calls(runner), measure_leak()
     for name, rows in tables.items():
         if rows:

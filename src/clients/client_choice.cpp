@@ -8,6 +8,7 @@
 #include "recognise/rattled.h"
 #include "recognise/sample_lattice.h"
 #include "recognise/surface.h"
+#include "tasks/preparation.h"
 
 namespace multipole_bc {
 
@@ -16,7 +17,8 @@ Client *ClientChoice::client() {
   return cell_ ? &*cell_ : nullptr;
 }
 
-ClientChoice::Opening ClientChoice::begin_run(const Sample &sample, const RunPlan &plan) {
+ClientChoice::Opening ClientChoice::begin_run(const Sample &sample, const RunPlan &plan,
+                                              GrowthMonitor &monitor) {
   if (shell_ && (plan.box_fix || settings_.clamp == Clamp::No)) {
     shell_.reset();
     forget_results_();
@@ -29,6 +31,11 @@ ClientChoice::Opening ClientChoice::begin_run(const Sample &sample, const RunPla
     opening.is_new = start(sample, plan, opening.notes);
   }
   for (Diagnostic &note : notes_on(species_)) opening.notes.push_back(std::move(note));
+  if (shell_ && plan.relaxes_atoms() &&
+      !prepare_far_field(shell_->iteration()->model(),
+                         {resources_.force_field, resources_.ranks, resources_.timers, monitor})) {
+    throw Failure(Code::green_function_interrupted);
+  }
   if (shell_) shell_->iteration()->place(sample, plan.relaxes_atoms());
   is_core_untouched_ = is_core_untouched_ || opening.is_new;
   if (plan.relaxes_atoms() && std::exchange(is_core_untouched_, false) && settings_.shakes_core) {
@@ -119,7 +126,7 @@ bool ClientChoice::start_in(const Sample &sample, const SampleLayout &layout, co
       return true;
     } catch (const Failure &failure) {
       // A cylinder may do without a shell. Whatever else is wrong with it shows again below.
-      if (!settings_.placement.may_shrink) {
+      if (!settings_.placement.may_shrink && !does_without_shell(failure)) {
         if (failure.diagnostic().code != Code::sample_too_small) throw;
         recognised = buried_defect(sample, layout);
         if (!recognised) throw;
@@ -160,6 +167,11 @@ void ClientChoice::start_clamped(const Sample &sample, const SampleLayout &layou
   start_shell(sample, layout, fit.middle, hosts_.given(fit, layout, plan.declared_cell));
 }
 
+bool ClientChoice::does_without_shell(const Failure &failure) const {
+  return settings_.host == HostLattice::Relaxed && settings_.clamp == Clamp::Auto &&
+         may_be_cured_by_relaxing(failure);
+}
+
 void ClientChoice::start_shell(const Sample &sample, const SampleLayout &layout,
                                const Vector3d &middle, KnownHost host) {
   // If the stress-free host was asked for and this is it, the fit's uncertainty does not matter.
@@ -178,7 +190,13 @@ bool ClientChoice::start_shell_if_room(const Sample &sample, const RecognisedDef
   const Range usual = Range::usual(hosts_.cutoff());
   const Outline outline(recognised.defect, recognised.fit.crystal, layout, usual.cutoff);
   if (!has_room(outline, layout, usual, settings_.placement)) return false;
-  const KnownHost host = hosts_.given(recognised.fit, layout, plan.declared_cell);
+  KnownHost host;
+  try {
+    host = hosts_.given(recognised.fit, layout, plan.declared_cell);
+  } catch (const Failure &failure) {
+    if (!does_without_shell(failure)) throw;
+    return false;
+  }
   if (!has_room(outline, layout, host.host().range, settings_.placement)) return false;
   start_shell(sample, layout, recognised.fit.middle, host);
   return true;

@@ -25,7 +25,8 @@ class ClientChoice {
     Diagnostics notes;    // They say why it restarts, and how the atoms were read.
   };
   // It puts clamped atoms in place. A Failure leaves all atoms where they were.
-  Opening begin_run(const Sample &sample, const RunPlan &plan);
+  // `monitor` watches the Green's function of a new shell being built.
+  Opening begin_run(const Sample &sample, const RunPlan &plan, GrowthMonitor &monitor);
   void restore(Progress progress);
 
   // It is null before the first run, and in dynamics of atoms that form no lattice.
@@ -45,6 +46,8 @@ class ClientChoice {
   void start_clamped(const Sample &sample, const SampleLayout &layout, const RunPlan &plan);
   bool start_shell_if_room(const Sample &sample, const RecognisedDefect &recognised,
                            const RunPlan &plan);
+  // Returns whether the atoms' own lattice can hold no shell, and the result does not need it.
+  bool does_without_shell(const Failure &failure) const;
   void start_shell(const Sample &sample, const SampleLayout &layout, const Vector3d &middle,
                    KnownHost host);
 

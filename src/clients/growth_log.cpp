@@ -53,6 +53,22 @@ void GrowthLog::end_step(double /*energy_drop*/, double force_norm) {
   go_live();
 }
 
+// A Green's function that is built in a moment is worth its result, however late that is.
+bool GrowthLog::may_abandon_green_function(double share) {
+  const double now =
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  if (share == 0.0) green_function_begun_ = now;
+  if (now < green_function_begun_ + first_report) return false;
+  if (now >= next_report_) {
+    next_report_ = std::max(now + first_report, report_growth * now);
+    note(Diagnostic(Code::building_green_function,
+                    {{"percent", Value::number(100.0 * share)},
+                     {"seconds", Value::number(now, Unit::Seconds)}}));
+    go_live();
+  }
+  return true;
+}
+
 void GrowthLog::end_crystal(const Result &result) {
   note(
       Diagnostic(Code::crystal_finished, {{"energy", Value::result_energy(result.formation_energy)},

@@ -17,6 +17,7 @@ class GrowthLog : public GrowthMonitor {
   bool is_interrupted() override { return engine_.is_interrupted(); }
   void note(const Diagnostic &note) override;
   void begin_crystal(const Model &model) override;
+  bool may_abandon_green_function(double share) override;
   void end_step(double energy_drop, double force_norm) override;
   void end_crystal(const Result &result) override;
   double force_evaluations() const override { return engine_.force_evaluations(); }
@@ -29,7 +30,8 @@ class GrowthLog : public GrowthMonitor {
   Engine &engine_;
   Log &log_;
   std::chrono::steady_clock::time_point start_;
-  double next_report_;  // It is in seconds from the start.
+  double next_report_;                 // It is in seconds from the start.
+  double green_function_begun_ = 0.0;  // So is this.
   int steps_ = 0;
   bool is_live_ = false;
   Diagnostics held_;

@@ -70,7 +70,8 @@ void Session::begin_run(const RunPlan &plan) {
   const Timers::Scope timing(resources_.timers, Phase::Lattice);
   pending_.reset();
   if (plan.relaxes_atoms() || !outputs_) last_.reset();
-  ClientChoice::Opening opening = choice_.begin_run(engine_.sample(), plan);
+  GrowthLog progress(engine_, log_);
+  ClientChoice::Opening opening = choice_.begin_run(engine_.sample(), plan, progress);
   if (!opening.is_new) return;
   said_once_.clear();
   append(opening.notes, client()->introduction());

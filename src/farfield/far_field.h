@@ -8,6 +8,7 @@
 #include "farfield/method.h"
 #include "host/elasticity.h"
 #include "support/timers.h"
+#include "support/work_meter.h"
 
 // The far field is the displacement that a defect's sources, its Kanzaki forces, cause in the
 // infinite harmonic crystal. The folder point/ computes it in three dimensions, and line/ across a
@@ -40,6 +41,9 @@ class FarField {
   // multipole expansion, whose H[u] does not vanish there.
   const Region &outermost() const { return outermost_; }
 
+  // Builds the costly tables at once, and reports how far that has come.
+  virtual void prepare(const WorkMeter & /*meter*/) const {}
+
   // Returns the boundary of sources on Domain::free, with no correctors.
   virtual Boundary boundary_of(Field sources) const = 0;
   // Returns the boundary's displacements on a region within outermost(). The values on the free
@@ -61,6 +65,11 @@ class FarField {
   // In a soft host, G is that of a large supercell. This then returns the number of the defect's
   // images per volume, and otherwise zero.
   virtual double image_density() const { return 0.0; }
+  // Returns whether G is that of a supercell with the images taken out. A little of them is left,
+  // which lacks the host's symmetry.
+  virtual bool has_images_removed() const { return false; }
+  // Estimates the energy of that rest, for sources on Domain::sources.
+  virtual double energy_of_images_left(const Field & /*sources*/) const { return 0.0; }
 
  protected:
   const Medium &medium() const { return medium_; }

@@ -18,6 +18,14 @@ class Monomials {
   static constexpr Index count_of(int degree) {
     return count_below(degree + 1) - count_below(degree);
   }
+  static int degree_of(Index monomial);
+  // The numbers of two monomials and of their product.
+  struct Product {
+    Index first, second, product;
+  };
+  // Lists all products up to a degree, by rising `first` and then by rising `second`.
+  static std::vector<Product> products(int max_degree);
+
   Index size() const { return static_cast<Index>(steps_.size()) + 1; }
 
   void evaluate(const Vector3d &x, VectorXd &values) const;

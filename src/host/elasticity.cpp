@@ -49,24 +49,30 @@ MatrixXd optical_modes(int sublattices) {
   return modes;
 }
 
+BasisStiffness basis_stiffness(const Host &host) {
+  const Index n = host.crystal.sublattices();
+  MatrixXd zone_centre = MatrixXd::Zero(3 * n, 3 * n);
+  MatrixXd strain_coupling = MatrixXd::Zero(3 * n, 6);
+  for (Index a = 0; a < n; ++a) {
+    for (const auto &bond : host.force_constants.bonds[a]) {
+      zone_centre.block<3, 3>(3 * a, Index{3} * bond.to.basis) += bond.phi;
+      for (int p = 0; p < 6; ++p) {
+        const auto [k, l] = voigt_pairs[p];
+        strain_coupling.block<3, 1>(3 * a, p) +=
+            0.5 * (bond.phi.col(k) * bond.rho[l] + bond.phi.col(l) * bond.rho[k]);
+      }
+    }
+  }
+  return {zone_centre, strain_coupling};
+}
+
 Elasticity::Elasticity(const Host &host)
     : constants_(clamped_ion_constants(host)), stress_(host.stress) {
   const Index n = host.crystal.sublattices();
   basis_shifts_.setZero(3 * n);
   shifts_by_gradient_.setZero(3 * n, 9);
   if (n > 1) {
-    MatrixXd zone_centre = MatrixXd::Zero(3 * n, 3 * n);
-    MatrixXd strain_coupling = MatrixXd::Zero(3 * n, 6);
-    for (Index a = 0; a < n; ++a) {
-      for (const auto &bond : host.force_constants.bonds[a]) {
-        zone_centre.block<3, 3>(3 * a, Index{3} * bond.to.basis) += bond.phi;
-        for (int p = 0; p < 6; ++p) {
-          const auto [k, l] = voigt_pairs[p];
-          strain_coupling.block<3, 1>(3 * a, p) +=
-              0.5 * (bond.phi.col(k) * bond.rho[l] + bond.phi.col(l) * bond.rho[k]);
-        }
-      }
-    }
+    const auto [zone_centre, strain_coupling] = basis_stiffness(host);
     const MatrixXd modes = optical_modes(host.crystal.sublattices());
     const MatrixXd optical = modes.transpose() * zone_centre * modes;
     if (!is_positive_definite(optical)) {

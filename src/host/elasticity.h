@@ -40,6 +40,14 @@ class Elasticity {
 
 // Returns the elastic constants with the sublattices held. The host need not be stable.
 Matrix6d clamped_ion_constants(const Host &host);
+// The energy's second derivatives that involve the sublattices' shifts, for one cell. Each
+// sublattice has three rows.
+struct BasisStiffness {
+  MatrixXd zone_centre;      // This is by two shifts.
+  MatrixXd strain_coupling;  // This is by a shift and an engineering strain, in Voigt order.
+};
+// The host need not be stable.
+BasisStiffness basis_stiffness(const Host &host);
 // Returns a 3n by 3n - 3 matrix, whose orthonormal columns span the shifts of n sublattices against
 // each other.
 MatrixXd optical_modes(int sublattices);

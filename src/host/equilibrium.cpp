@@ -2,6 +2,7 @@
 
 #include "diagnostics/failure.h"
 #include "host/elasticity.h"
+#include "host/lattice_descent.h"
 
 namespace multipole_bc {
 namespace {
@@ -18,9 +19,6 @@ constexpr double largest_shift = 0.1;
 // One step strains the cell by at most this much, so that the elastic constants change little. The
 // value was chosen by trial.
 constexpr double largest_strain_step = 0.02;
-// After a larger strain, the range and the roughness are measured again. This strain changes a bond
-// by far less than the spacing of a table.
-constexpr double same_roughness_strain = 1e-5;
 
 }  // namespace
 
@@ -60,7 +58,8 @@ double strain_left(const Host &host) {
 
 Host relax_cell(Host host, const Vector3d &pivot, ForceField &force_field,
                 const Communicator &ranks) {
-  const bool is_far = strain_left(host) > same_roughness_strain;
+  const bool is_far = descend_lattice(host, pivot, force_field, ranks);
+  settle_basis(host, force_field, ranks);
   for (int step = 0; step < newton_steps && strain_left(host) > settled_strain; ++step) {
     const double share = std::min(1.0, largest_strain_step / strain_left(host));
     const Matrix3d cell = share * cell_without_stress(host) + (1.0 - share) * host.crystal.cell();
@@ -75,7 +74,7 @@ Matrix3d stress_free_deformation(const Host &host, ForceField &force_field,
   try {
     return relax_cell(host, host.crystal.basis().front(), force_field, ranks).crystal.cell() *
            host.crystal.inverse_cell();
-  } catch (const Failure &) {  // The crystal is unstable on the way.
+  } catch (const Failure &) {  // The stress-free lattice is unstable, or there is none.
     return cell_without_stress(host) * host.crystal.inverse_cell();
   }
 }

@@ -254,7 +254,8 @@ InfiniteSums PointDefect::sum_to_infinity(const Model &model, const State &state
                         (whole.norm() + negligible_dipole * host().energy_scale());
   }
   result.relaxation_volume = medium()->elasticity().strain_under(result.multipoles.dipole);
-  result.error.boundary = image_energy(model, result);
+  result.error.boundary =
+      image_energy(model, result) + model.far_field().energy_of_images_left(sources);
   result.error.anharmonic = error_outside(model, ball.energy_beyond, result);
   result.error.roughness = calibration::energy::mismatch_margin * ball.energy_mismatch;
   sums.uncertain_stiffness = host().roughness.spread;

@@ -40,7 +40,7 @@ struct KindRules {
   bool has_energy_near_shell = true;
   // The memory of the Green's function, in bytes for each site of Domain::cluster and each
   // sublattice. It was measured, and rounded up.
-  double bytes_of_green_function = 600.0;
+  double bytes_of_green_function = 700.0;
 
   // Whether the nonlinear correctors must be there before the first step, because the defect would
   // feel a force without them.

@@ -145,8 +145,14 @@ void give_symmetry_of(const Model &model, const State &state, const Region &regi
   const double bond = model.crystal().bond_length();
   const PointGroup exact = exact_subgroup(model.symmetry(), model.crystal(), model.defect(),
                                           state.extras, ignored_asymmetry * bond);
-  Symmetriser(symmetry_of_atoms(state.u, model.defect(), model.domain().coupled, exact), region)
-      .remove_noise(far, quadrature_error * bond);
+  const Symmetriser symmetriser(
+      symmetry_of_atoms(state.u, model.defect(), model.domain().coupled, exact), region);
+  // The solver has projected what is left of a supercell's images out of the shell.
+  if (model.far_field().has_images_removed() && model.method().allows_one_solve()) {
+    symmetriser.apply(far);
+  } else {
+    symmetriser.remove_noise(far, quadrature_error * bond);
+  }
 }
 
 Cluster own_atoms(const Defect &defect, const Region &region, const Field &u) {

@@ -2,6 +2,7 @@
 
 #include "diagnostics/failure.h"
 #include "host/equilibrium.h"
+#include "host/lattice_descent.h"
 #include "kinds/kinds.h"
 #include "recognise/sample_lattice.h"
 
@@ -31,6 +32,11 @@ bool is_same(const Host &a, const Host &b) {
 
 }  // namespace
 
+bool may_be_cured_by_relaxing(const Failure &failure) {
+  const Code code = failure.diagnostic().code;
+  return code == Code::host_unstable || code == Code::basis_far_from_equilibrium;
+}
+
 KnownHost Hosts::remembered(Host host, const ReferenceField &reference, LatticeSource source,
                             double strain_uncertainty) {
   auto known = std::find_if(recent_.begin(), recent_.end(),
@@ -57,6 +63,25 @@ KnownHost Hosts::given(const LatticeFit &fit, const SampleLayout &layout,
   return known;
 }
 
+StartingLattice Hosts::start_of_relaxation(const LatticeFit &fit, const SampleLayout &layout,
+                                           const std::optional<Matrix3d> &declared_cell) {
+  const Timers::Scope timing(timers_, Phase::Probing);
+  try {
+    FoundHost found = find_host(fit, layout, declared_cell, force_field_, ranks_);
+    remove_code(found.warnings, Code::basis_shifted);  // The user has asked for that shift.
+    return {ReferenceCrystal(found.host.crystal, found.reference), found.host.energy_per_atom(),
+            found.warnings};
+  } catch (const Failure &failure) {
+    // A dislocation among the atoms is found through the elastic constants of their lattice.
+    if (!may_be_cured_by_relaxing(failure) || fit.crystal.dislocation() != nullptr) throw;
+  }
+  const Crystal crystal = lattice_of_box(fit, layout);
+  Host host = probe_host(crystal, force_field_, ranks_);
+  descend_lattice(host, std::nullopt, force_field_, ranks_);
+  // The basis may have gone astray under a stress that the relaxation is about to remove.
+  return {ReferenceCrystal(crystal), host.energy_per_atom()};
+}
+
 KnownHost Hosts::with_dislocation(const KnownHost &perfect, const Vector3d &burgers,
                                   const Vector3d &centre) {
   const Timers::Scope timing(timers_, Phase::Probing);
@@ -68,7 +93,6 @@ KnownHost Hosts::with_dislocation(const KnownHost &perfect, const Vector3d &burg
 KnownHost Hosts::relaxed(const ReferenceCrystal &crystal, const Vector3d &pivot) {
   const Timers::Scope timing(timers_, Phase::Probing);
   Host host = probe_host(crystal, force_field_, ranks_);
-  settle_basis(host, force_field_, ranks_);
   host = relax_cell(std::move(host), pivot, force_field_, ranks_);
   const double strain = strain_left(host);
   if (strain > most_strain_left) {

@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "diagnostics/failure.h"
 #include "model/defect_kind.h"
 #include "recognise/host_finder.h"
 #include "tasks/resources.h"
@@ -38,6 +39,17 @@ struct KnownHost {
   }
 };
 
+// The atoms' own lattice, where it is only the start of a relaxation.
+struct StartingLattice {
+  ReferenceCrystal crystal;
+  double energy_per_atom = 0.0;
+  Diagnostics warnings = {};
+};
+
+// Returns whether a failure may be that of the atoms' own lattice alone, which the stress-free
+// lattice would not share.
+bool may_be_cured_by_relaxing(const Failure &failure);
+
 // Finds hosts. It remembers the last ones with their Green's functions, so that a loop over defects
 // builds those only once. All ranks call each method together.
 class Hosts {
@@ -49,6 +61,9 @@ class Hosts {
   // The host at the lattice of the atoms. `declared_cell` is that of a lattice command.
   KnownHost given(const LatticeFit &fit, const SampleLayout &layout,
                   const std::optional<Matrix3d> &declared_cell);
+  // The same lattice, which need not be stable and gets no Green's function.
+  StartingLattice start_of_relaxation(const LatticeFit &fit, const SampleLayout &layout,
+                                      const std::optional<Matrix3d> &declared_cell);
   // The potential's stress-free lattice that is nearest to `crystal`. `pivot` stays in place.
   KnownHost relaxed(const ReferenceCrystal &crystal, const Vector3d &pivot);
   KnownHost with_dislocation(const KnownHost &perfect, const Vector3d &burgers,

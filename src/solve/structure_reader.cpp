@@ -132,13 +132,17 @@ void StructureReader::find_host(const ReferenceCrystal &guess) {
   const RecognisedDefect &start = state_.recognised;
   const Vector3d pivot = own_centre(start.defect, start.fit.crystal);
   state_.is_host_relaxed = wants_relaxed_host();
-  const bool relaxes_with_box = state_.is_host_relaxed && hints_.box_relaxes;
-  host_ = relaxes_with_box ? hosts_.relaxed(guess, pivot)
-                           : hosts_.given(start.fit, start.layout, hints_.declared_cell);
-  state_.energy_per_atom = host_->host().energy_per_atom();
-  host_warnings_ = host_->warnings;
-  if (state_.is_host_relaxed && !relaxes_with_box) {
-    host_ = hosts_.relaxed(host_->kind->crystal(), pivot);
+  if (state_.is_host_relaxed && !hints_.box_relaxes) {
+    StartingLattice lattice =
+        hosts_.start_of_relaxation(start.fit, start.layout, hints_.declared_cell);
+    host_ = hosts_.relaxed(lattice.crystal, pivot);
+    state_.energy_per_atom = lattice.energy_per_atom;
+    host_warnings_ = std::move(lattice.warnings);
+  } else {
+    host_ = state_.is_host_relaxed ? hosts_.relaxed(guess, pivot)
+                                   : hosts_.given(start.fit, start.layout, hints_.declared_cell);
+    state_.energy_per_atom = host_->host().energy_per_atom();
+    host_warnings_ = host_->warnings;
   }
   if (inserts_dislocation()) {
     const ReferenceCrystal &own = host_->kind->crystal(), &sampled = start.fit.crystal;

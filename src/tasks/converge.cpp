@@ -4,6 +4,7 @@
 
 #include "diagnostics/failure.h"
 #include "tasks/crystal_size.h"
+#include "tasks/preparation.h"
 
 namespace multipole_bc {
 namespace {
@@ -45,6 +46,9 @@ constexpr double share_of_round_off = 0.1;
 constexpr double round_off_margin = 2.0;
 // Two radii disagree if their energies differ by more than this multiple of their summed errors.
 constexpr double disagreement_margin = 2.0;
+// Two estimates of one error may differ by this factor. Choosing the smaller of two such estimates
+// would favour the one that is too small.
+constexpr double scatter_of_estimates = 2.0;
 // At most this many crystals are solved, or a core that changes in each would be followed for ever.
 constexpr std::size_t most_crystals = 12;
 
@@ -96,6 +100,14 @@ bool compare(const Stage &smaller, RelaxedCrystal &larger) {
   return result.error.from_radius() < before.from_radius() * std::pow(growth, -slowest_power);
 }
 
+// Returns whether a later result is clearly less accurate than an earlier one for the same core,
+// and gives no reason to doubt that one.
+bool is_worse(const Result &later, const Result &earlier) {
+  const double error = later.error.total(), earlier_error = earlier.error.total();
+  return error > scatter_of_estimates * earlier_error &&
+         std::abs(later.formation_energy - earlier.formation_energy) <= error + earlier_error;
+}
+
 class Grower {
  public:
   Grower(const std::shared_ptr<const DefectKind> &kind, const Prior &prior,
@@ -116,6 +128,10 @@ class Grower {
       const Model model(kind_, seed.defect, {centre_of(seed.defect), *radius},
                         settings_.own_method(), resources_.ranks, resources_.timers);
       resources_.monitor.begin_crystal(model);
+      if (!prepare_far_field(model, resources_)) {
+        stop_for(Shortfall::Interrupted);
+        break;
+      }
       const RelaxPlan plan{
           force_tolerance(host_, settings_.tolerance_at(prior_.formation_energy), prior_.climb),
           !settings_.placement.radius, prior_.strain_uncertainty, prior_.climb};
@@ -124,6 +140,7 @@ class Grower {
       const bool is_same_core =
           !was_near_shell && core_shift(seed.core, relaxed.model, relaxed.state) <
                                  same_core_shift * host_.crystal.bond_length();
+      const bool is_setback = best_ && is_same_core && is_worse(relaxed.result(), best_->result());
       const bool has_helped = stages.empty() || !is_same_core || stop == Stop::Interrupted ||
                               compare(stages.back(), relaxed);
       stages.push_back(
@@ -133,9 +150,9 @@ class Grower {
       was_near_shell = !kind_->rules().has_energy_near_shell && is_near_shell(relaxed.model);
       radius = next_radius(relaxed, stop, has_helped);
       if (radius) seed = seed_from(relaxed, *kind_);
-      // A finished crystal always replaces a smaller crystal, whose error estimate may have missed
-      // something. An interrupted crystal does so only if its error is smaller.
-      if (!best_ || stop != Stop::Interrupted ||
+      // A finished crystal replaces a smaller crystal, whose error estimate may have missed
+      // something, unless it is clearly worse. An interrupted crystal must have the smaller error.
+      if (!best_ || (stop != Stop::Interrupted && !is_setback) ||
           relaxed.result().error.total() < best_->result().error.total()) {
         best_ = std::move(relaxed);
       }
@@ -219,7 +236,9 @@ class Grower {
     if (error.total() <= *tolerance) return std::nullopt;
     if (growth_.stages.size() >= most_crystals) return stop_for(Shortfall::Wandering);
     if (!has_helped) {
-      const bool has_images = relaxed.model.far_field().image_density() > 0.0;
+      const FarField &field = relaxed.model.far_field();
+      const bool has_images = field.image_density() > 0.0 ||
+                              (field.has_images_removed() && error.boundary > error.anharmonic);
       return stop_for(has_images ? Shortfall::Images : Shortfall::Roughness);
     }
     const double floor = error.total() - error.from_radius();
@@ -251,6 +270,7 @@ class Grower {
 }  // namespace
 
 void fail_without_crystal(const Growth &growth) {
+  if (growth.shortfall == Shortfall::Interrupted) throw Failure(Code::green_function_interrupted);
   if (growth.shortfall == Shortfall::Memory) {
     throw Failure(Code::crystal_exceeds_memory, {{"atoms", Value::count(growth.atoms_needed)}});
   }

@@ -21,6 +21,9 @@ class GrowthMonitor : public Monitor {
   /// These two come before and after the solve at each radius.
   virtual void begin_crystal(const Model & /*model*/) {}
   virtual void end_crystal(const Result & /*result*/) {}
+  /// Takes the share of a Green's function that has been built, which begins at zero. No result can
+  /// be had without that function, so an interruption ends its work only if this returns true.
+  virtual bool may_abandon_green_function(double /*share*/) { return false; }
   /// The calls of the force field so far, if someone counts them.
   virtual double force_evaluations() const { return 0.0; }
 

@@ -148,6 +148,9 @@ FAILURE(reach_too_long,
 FAILURE(potential_changed,
         "The potential has changed during the minimization, through a variable weight or fix "
         "adapt, so there is no result. Set its parameters before the run, and keep them fixed.")
+FAILURE(green_function_interrupted,
+        "The host's Green's function was stopped by a timeout before it was built, so there is no "
+        "result. {@minimize_again} with more time, or with more ranks.")
 FAILURE(expansion_diverges,
         "The host has such soft waves, as layers that bend do, that the multipole expansion "
         "diverges at a radius of {radius:.4g}. Use <order auto> <predictor lattice>.")

@@ -36,6 +36,8 @@ NOTE(order_finished,
 NOTE(crystal_begun,
      "multipole_bc own crystal: radius {radius:.4g unit}, {atoms} atoms, {free_atoms} of them "
      "free")
+NOTE(building_green_function,
+     "  multipole_bc Green's function: {percent:.0f}% built after {seconds:.0f unit}")
 NOTE(crystal_step, "  step {step}: force {force:.2g unit} after {seconds:.0f unit}")
 NOTE(crystal_finished, "  gives {energy~error}")
 NOTE(escaped,

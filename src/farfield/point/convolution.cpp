@@ -15,6 +15,8 @@ constexpr int largest_prime_of_convolution = 7;
 // An inverse, unlike a convolution, depends on its grid. Fewer allowed lengths give it spare cells,
 // from which it gains.
 constexpr int largest_prime_of_inverse = 5;
+// Transforming the kernel takes about this share of the time for an inverse.
+constexpr double transform_share = 0.3;
 
 KernelSpectrum::Precision precision_of(const WaveGrid &grid, Index components, double most_bytes) {
   const Index numbers = grid.plane_points() * grid.shape[2] * KernelSpectrum::parts_of(components);
@@ -82,17 +84,18 @@ std::vector<int> slots_of_planes(const RowList &list, int length) {
 }  // namespace
 
 Convolution::Convolution(const Crystal &crystal, const Kernel &kernel, double reach,
-                         const Communicator &ranks, double most_bytes)
+                         const Communicator &ranks, double most_bytes, const BeforeColumns &before)
     : Convolution(crystal, kernel, reach,
                   WaveGrid(crystal.cell(), 2.0 * reach, largest_prime_of_convolution, ranks),
-                  most_bytes) {}
+                  most_bytes, before) {}
 
 Convolution::Convolution(const Crystal &crystal, const Kernel &kernel, double range,
-                         const WaveGrid &grid, double most_bytes)
+                         const WaveGrid &grid, double most_bytes, const BeforeColumns &before)
     : grid_(grid),
       components_(Index{3} * crystal.sublattices()),
       spectrum_(grid, components_, precision_of(grid, components_, most_bytes)) {
   for (int b = 0; b < crystal.sublattices(); ++b) {
+    if (before) before(b);
     add_kernel_columns(kernel, Region(crystal, crystal.basis()[b], range), b);
   }
   spectrum_.finish();
@@ -100,11 +103,13 @@ Convolution::Convolution(const Crystal &crystal, const Kernel &kernel, double ra
 
 std::optional<Convolution> Convolution::inverse_of(const Crystal &crystal, const Kernel &kernel,
                                                    double range, double reach,
-                                                   const Communicator &ranks) {
+                                                   const Communicator &ranks,
+                                                   const WorkMeter &meter) {
+  const auto report = [&](int b) { meter.report(transform_share * b / crystal.sublattices()); };
   Convolution inverse(crystal, kernel, std::min(range, reach),
                       WaveGrid(crystal.cell(), 2.0 * reach, largest_prime_of_inverse, ranks),
-                      std::numeric_limits<double>::infinity());
-  if (ranks.any(!inverse.spectrum_.invert())) return std::nullopt;
+                      std::numeric_limits<double>::infinity(), report);
+  if (ranks.any(!inverse.spectrum_.invert(meter.part(transform_share, 1.0)))) return std::nullopt;
   return inverse;
 }
 
@@ -154,7 +159,7 @@ void Convolution::add_kernel_columns(const Kernel &kernel, const Region &support
 // Solves the two-dimensional problems of some groups of wave numbers. Along the first direction,
 // each line is transformed, multiplied and transformed back while it is in the cache.
 void Convolution::apply_to_groups(int begin, int end, const RowList &from, const RowList &to,
-                                  RowWaves &waves) const {
+                                  const OnWaves &act, RowWaves &waves) const {
   const int across = grid_.shape[0], within = grid_.shape[1];
   const std::vector<int> sources = slots_of_planes(from, across);
   const std::vector<int> targets = slots_of_planes(to, across);
@@ -174,12 +179,12 @@ void Convolution::apply_to_groups(int begin, int end, const RowList &from, const
     }
     for (int wave = 0; wave < within; ++wave) {
       Pack *packs = &halfway[wave * step];
-      for (Index c = 0; c < components_; ++c) {
+      for (Index c = 0; c < components_ && !sources.empty(); ++c) {
         add_to_slots(packs + c * planes, sources, through_planes.cleared(c));
         through_planes.forward(c);
       }
-      spectrum_.multiply(group, wave, through_planes, scratch.get());
-      for (Index c = 0; c < components_; ++c) {
+      act(group, wave, through_planes, scratch.get());
+      for (Index c = 0; c < components_ && !targets.empty(); ++c) {
         take_from_slots(packs + c * planes, targets, through_planes.backward(c));
       }
     }
@@ -192,13 +197,57 @@ void Convolution::apply_to_groups(int begin, int end, const RowList &from, const
   }
 }
 
-Field Convolution::apply(const Region &from, const Field &sources, const Region &to) const {
-  const RowList from_rows(from, grid_), to_rows(to, grid_);
-  RowWaves waves(grid_, from_rows, sources, to_rows);
+RowList Convolution::no_rows(const Region &ball) const {
+  return {ball, std::vector<int>(grid_.ranks->size() + 1, 0), grid_};
+}
+
+RowWaves Convolution::through_waves(const RowList &from, const Field &sources, const RowList &to,
+                                    const OnWaves &act) const {
+  RowWaves waves(grid_, from, sources, to);
   for_each_in_parallel(grid_.own_groups(), [&](int begin, int end) {
-    apply_to_groups(begin, end, from_rows, to_rows, waves);
+    apply_to_groups(begin, end, from, to, act, waves);
   });
-  return std::move(waves).to_field(to_rows, to.owned());
+  return waves;
+}
+
+Field Convolution::apply(const Region &from, const Field &sources, const Region &to) const {
+  const auto multiply = [&](int group, int wave, const FftLines &lines, Pack *scratch) {
+    spectrum_.multiply(group, wave, lines, scratch);
+  };
+  const RowList from_rows(from, grid_), to_rows(to, grid_);
+  return through_waves(from_rows, sources, to_rows, multiply).to_field(to_rows, to.owned());
+}
+
+// The transform of the unit source is one at every wave vector.
+Field Convolution::column(Index q, const Region &to) const {
+  const auto copy = [&](int group, int wave, const FftLines &lines, Pack *) {
+    spectrum_.copy_column(group, wave, q, lines);
+  };
+  const RowList to_rows(to, grid_);
+  return through_waves(no_rows(to), Field(0, 3), to_rows, copy).to_field(to_rows, to.owned());
+}
+
+VectorXd Convolution::energies(const Region &from, const Field &sources) const {
+  const int length = grid_.shape[0], first_group = grid_.first_group(grid_.ranks->rank());
+  VectorXd work = VectorXd::Zero(grid_.plane_points() * grid_.shape[2]);
+  const auto add_work = [&](int group, int wave, const FftLines &lines, Pack *scratch) {
+    const Block<Pack> forces = uninitialised<Pack>(components_ * length);
+    for (Index c = 0; c < components_; ++c) copy_packs(lines[c], 1, &forces[c * length], 1, length);
+    spectrum_.multiply(group, wave, lines, scratch);
+    for (int lane = 0; lane < grid_.waves_in(group); ++lane) {
+      const Index third = Index{first_group + group} * pack_width + lane;
+      double *sums = &work[third * grid_.plane_points() + Index{wave} * length];
+      for (Index c = 0; c < components_; ++c) {
+        for (int n = 0; n < length; ++n) {
+          const Pack &force = forces[c * length + n], &move = lines[c][n];
+          sums[n] += force.re[lane] * move.re[lane] + force.im[lane] * move.im[lane];
+        }
+      }
+    }
+  };
+  through_waves(RowList(from, grid_), sources, no_rows(from), add_work);
+  grid_.ranks->sum_each(work);
+  return 0.5 / static_cast<double>(work.size()) * work;
 }
 
 }  // namespace multipole_bc

@@ -26,26 +26,44 @@ class Convolution {
   // The size is a choice, and is not derived.
   static constexpr double most_bytes_of_doubles = 64e6;
 
+  // All ranks call this with b, before they ask a kernel for its blocks with that b.
+  using BeforeColumns = std::function<void(int)>;
+
   // The kernel is cut off at the distance `reach`, and the convolution is exact between sites up to
   // that far apart.
   Convolution(const Crystal &crystal, const Kernel &kernel, double reach, const Communicator &ranks,
-              double most_bytes = most_bytes_of_doubles);
+              double most_bytes = most_bytes_of_doubles, const BeforeColumns &before = {});
   // Returns the inverse of a kernel that ends at the distance `range`, in a supercell that is wide
   // enough for `reach`. It returns nothing unless the kernel is positive definite there.
   static std::optional<Convolution> inverse_of(const Crystal &crystal, const Kernel &kernel,
                                                double range, double reach,
-                                               const Communicator &ranks);
+                                               const Communicator &ranks,
+                                               const WorkMeter &meter = {});
+
+  const WaveGrid &grid() const { return grid_; }
 
   // Returns the kernel times `sources`, which is a field on `from`, as a field on `to`. The call is
   // collective.
   Field apply(const Region &from, const Field &sources, const Region &to) const;
+  // Returns the same for a unit source along q % 3 on sublattice q / 3 of cell zero. Only an
+  // inverse can do this.
+  Field column(Index q, const Region &to) const;
+  // Returns each wave's share of sources . K[sources] / 2, on all ranks. The wave number along the
+  // first cell vector runs fastest. The call is collective.
+  VectorXd energies(const Region &from, const Field &sources) const;
 
  private:
+  // Acts on the lines of a field at a group and a wave number, as KernelSpectrum::multiply does.
+  using OnWaves = std::function<void(int, int, const FftLines &, Pack *)>;
+
   Convolution(const Crystal &crystal, const Kernel &kernel, double range, const WaveGrid &grid,
-              double most_bytes);
+              double most_bytes, const BeforeColumns &before);
   void add_kernel_columns(const Kernel &kernel, const Region &support, int b);
+  RowList no_rows(const Region &ball) const;
+  RowWaves through_waves(const RowList &from, const Field &sources, const RowList &to,
+                         const OnWaves &act) const;
   void apply_to_groups(int begin, int end, const RowList &from, const RowList &to,
-                       RowWaves &waves) const;
+                       const OnWaves &act, RowWaves &waves) const;
 
   WaveGrid grid_;
   Index components_;  // Each sublattice has three components.

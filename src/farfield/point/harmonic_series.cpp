@@ -5,6 +5,7 @@
 #include <numeric>
 #include <utility>
 
+#include "farfield/point/spherical_harmonics.h"
 #include "parallel/threads.h"
 #include "support/packs.h"
 #include "support/vectorised.h"
@@ -21,54 +22,6 @@ constexpr int quads = points_in_batch / pack_width;
 constexpr int last_degrees = 4;
 // A coefficient below this fraction of the tolerance is dropped. The margin was chosen by trial.
 constexpr double noise_share = 1e-3;
-// Newton's method converges quadratically from the usual guess for a Gauss node, so this many steps
-// reach round-off.
-constexpr int gauss_newton_steps = 6;
-
-Index harmonic(int l, int m) { return Index{l} * (l + 1) + m; }
-
-// The orthonormal real harmonics are P(l, m) times the real or imaginary part of (x + i y)^m.
-// Column harmonic(l, m) of the table holds a and b of the recurrence P(l, m) = a z P(l - 1, m) - b
-// P(l - 2, m). For l = m it holds the constant P(m, m).
-MatrixXd legendre_recurrence(int degree) {
-  MatrixXd table = MatrixXd::Zero(2, harmonic(degree, degree) + 1);
-  double diagonal = std::sqrt(0.25 / pi);
-  for (int m = 0; m <= degree; ++m) {
-    if (m > 0) diagonal *= std::sqrt((m == 1 ? 2.0 : 1.0) * (2.0 * m + 1.0) / (2.0 * m));
-    table(0, harmonic(m, m)) = diagonal;
-    for (int l = m + 1; l <= degree; ++l) {
-      const double a = std::sqrt((4.0 * l * l - 1.0) / (l * l - m * m));
-      table(0, harmonic(l, m)) = a;
-      if (l > m + 1) table(1, harmonic(l, m)) = a / table(0, harmonic(l - 1, m));
-    }
-  }
-  return table;
-}
-
-// Returns node n of the Gauss-Legendre rule with `count` nodes, counted from z = 1, and its weight.
-std::pair<double, double> gauss_node(int n, int count) {
-  double z = std::cos(pi * (n + 0.75) / (count + 0.5));
-  double slope = 1.0;
-  for (int step = 0; step < gauss_newton_steps; ++step) {
-    double value = 1.0;
-    double previous = 0.0;
-    for (int l = 1; l <= count; ++l) {
-      previous = std::exchange(value, ((2.0 * l - 1.0) * z * value - (l - 1.0) * previous) / l);
-    }
-    slope = count * (z * value - previous) / (z * z - 1.0);
-    z -= value / slope;
-  }
-  return {z, 2.0 / ((1.0 - z * z) * slope * slope)};
-}
-
-// The transform of (i|k|)^d Y_lm(k/|k|) is this factor times r^(-3-d) Y_lm(x/r). For l <= d the
-// former is a polynomial, whose transform vanishes away from the origin.
-double transform_factor(int l, int d) {
-  if (l <= d) return 0.0;
-  const double sign = ((l + d) / 2) % 2 == 0 ? 1.0 : -1.0;
-  return sign * std::pow(2.0, d) * std::pow(pi, -1.5) * std::tgamma(0.5 * (l + d + 3)) /
-         std::tgamma(0.5 * (l - d));
-}
 
 }  // namespace
 

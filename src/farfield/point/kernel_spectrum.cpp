@@ -87,6 +87,22 @@ void multiply_by_singles(const float *matrix, Pack *const *lines, int length, In
   multiply_any(matrix, lines, length, components, sums);
 }
 
+MULTIPOLE_BC_VECTORISED
+void copy_column_of(const double *matrix, Pack *const *lines, int length, Index components,
+                    Index q) {
+  const Index step = KernelSpectrum::parts_of(components) * pack_width;
+  for (int n = 0; n < length; ++n, matrix += step) {
+    for (Index p = 0; p < components; ++p) {
+      const Index low = std::min(p, q), high = std::max(p, q);
+      Quad re, im{};
+      load(matrix, real_part(low, high), re);
+      if (components > 3 && p != q) load(matrix, imaginary_part(low, high, components), im);
+      lines[p][n].re = re;
+      lines[p][n].im = (p < q ? 1.0 : -1.0) * im;
+    }
+  }
+}
+
 // Inverts by Gauss-Jordan elimination, whose pivots are all positive only if the matrix is positive
 // definite. Only the first `waves` lanes count, and the others stay zero. `a` is work space for the
 // whole matrix.
@@ -244,18 +260,29 @@ void KernelSpectrum::finish() {
   });
 }
 
-bool KernelSpectrum::invert() {
+bool KernelSpectrum::invert(const WorkMeter &meter) {
+  // The work is reported in this many portions for each sublattice, since it grows with those.
+  constexpr Index portions_of_sublattice = 3;
   std::atomic<bool> is_positive{true};
-  const Index points = grid_.plane_points();
-  for_each_in_parallel(grid_.own_groups() * points, [&](Index begin, Index end) {
-    const Block<Pack> room = uninitialised<Pack>(components_ * components_);
-    for (Index n = begin; n < end && is_positive; ++n) {
-      const int waves = grid_.waves_in(static_cast<int>(n / points));
-      if (!invert_matrix(&doubles_[n * parts_ * pack_width], components_, waves, room.get()))
-        is_positive = false;
-    }
-  });
+  const Index points = grid_.plane_points(), matrices = grid_.own_groups() * points;
+  const Index portions = portions_of_sublattice * components_ / 3;
+  for (Index portion = 0; portion < portions; ++portion) {
+    meter.report(static_cast<double>(portion) / static_cast<double>(portions));
+    const Index first = matrices * portion / portions;
+    for_each_in_parallel(matrices * (portion + 1) / portions - first, [&](Index begin, Index end) {
+      const Block<Pack> room = uninitialised<Pack>(components_ * components_);
+      for (Index n = first + begin; n < first + end && is_positive; ++n) {
+        const int waves = grid_.waves_in(static_cast<int>(n / points));
+        if (!invert_matrix(&doubles_[n * parts_ * pack_width], components_, waves, room.get()))
+          is_positive = false;
+      }
+    });
+  }
   return is_positive;
+}
+
+void KernelSpectrum::copy_column(int group, int wave, Index q, const FftLines &lines) const {
+  copy_column_of(&doubles_[start_of(group, wave)], lines.data(), grid_.shape[0], components_, q);
 }
 
 void KernelSpectrum::multiply(int group, int wave, const FftLines &lines, Pack *scratch) const {

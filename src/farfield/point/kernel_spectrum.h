@@ -2,6 +2,7 @@
 
 #include "farfield/fourier/fft_lines.h"
 #include "farfield/point/wave_grid.h"
+#include "support/work_meter.h"
 
 // A convolution multiplies by its kernel in Fourier space. See docs/method.md, "The lattice
 // predictor".
@@ -35,12 +36,14 @@ class KernelSpectrum {
   void finish();
   // Inverts each matrix, which needs double precision. Returns false if a matrix on this rank is
   // not positive definite.
-  bool invert();
+  bool invert(const WorkMeter &meter);
 
   // Multiplies the `lines`, one for each component, by the matrices in place. The lines run along
   // the first direction, at the wave number `wave` in the second. `scratch` has room for a pack for
   // each component.
   void multiply(int group, int wave, const FftLines &lines, Pack *scratch) const;
+  // Overwrites such lines with column q of the matrices, which needs double precision.
+  void copy_column(int group, int wave, Index q, const FftLines &lines) const;
 
  private:
   Index start_of(int group, int wave) const {

@@ -24,6 +24,10 @@ constexpr double edge_share = 0.95;
 constexpr double supercell_margin = 1.5;
 // The correction's radius grows by at most this factor, since its cost grows with the cube.
 constexpr double most_widening = 3.0;
+// The series has failed if what it misses is more than this fraction of G.
+constexpr double largest_share = 3e-3;
+// The series and the first correction take about these shares of the time for G.
+constexpr double share_of_series = 0.3, share_of_first_correction = 0.1;
 
 double near_radius_of(const Host &host) {
   return std::max({near_spacings * host.crystal.spacing(),
@@ -36,19 +40,25 @@ std::shared_ptr<const HarmonicSeries> series_of(const Host &host, const LongWave
                                       ? std::vector<int>{-2, 0, 2}
                                       : std::vector<int>{-2, -1, 0, 1, 2, 3};
   return std::make_shared<const HarmonicSeries>(
-      continuum_green(waves, powers, series_radius_factor * near_radius_of(host)));
+      continuum_green(waves, powers, series_radius_of(host)));
 }
 
 // The series is asymptotic. If soft waves disperse strongly, as when layers bend, G2 is still more
 // than `largest_share` of G0 at any radius that a correction can have.
 bool converges_too_slowly(const HarmonicSeries &series, double radius) {
-  constexpr double largest_share = 3e-3;
   return series.size_at(2, radius) > largest_share * series.size_at(-2, radius);
 }
 
 }  // namespace
 
-Convolution periodic_inverse(const Host &host, double reach) {
+double series_radius_of(const Host &host) { return series_radius_factor * near_radius_of(host); }
+
+bool is_soft(const Host &host, const HarmonicSeries &series) {
+  return converges_too_slowly(series, most_widening * near_radius_of(host));
+}
+
+Convolution periodic_inverse(const Host &host, double reach, const Communicator &ranks,
+                             const WorkMeter &meter) {
   const auto force_constants = [&](int a, int b, const std::vector<Vector3i> &cells) {
     MatrixXd values = MatrixXd::Zero(static_cast<Index>(cells.size()), 9);
     for (const auto &bond : host.force_constants.bonds[a]) {
@@ -59,37 +69,40 @@ Convolution periodic_inverse(const Host &host, double reach) {
     return values;
   };
   std::optional<Convolution> inverse = Convolution::inverse_of(
-      host.crystal, force_constants, host.force_constants.range(), reach, Communicator::alone());
+      host.crystal, force_constants, host.force_constants.range(), reach, ranks, meter);
   if (!inverse) fail_unstable("phonon");
   return std::move(*inverse);
 }
 
-LatticeGreen::LatticeGreen(const Host &host, const LongWaves &waves, double reach)
-    : LatticeGreen(host, series_of(host, waves), reach) {}
+LatticeGreen::LatticeGreen(const Host &host, const LongWaves &waves, double reach,
+                           const WorkMeter &meter)
+    : LatticeGreen(host, series_of(host, waves), reach, meter.part(share_of_series, 1.0)) {}
 
 LatticeGreen::LatticeGreen(const Host &host, std::shared_ptr<const HarmonicSeries> series,
-                           double reach)
+                           double reach, const WorkMeter &meter)
     : crystal_(host.crystal),
       near_radius_(near_radius_of(host)),
       good_reach_(std::numeric_limits<double>::infinity()),
       series_(std::move(series)) {
-  if (converges_too_slowly(*series_,
-                           std::clamp(reach, near_radius_, most_widening * near_radius_))) {
-    take_from_supercell(reach, host);
+  if (!series_ || converges_too_slowly(
+                      *series_, std::clamp(reach, near_radius_, most_widening * near_radius_))) {
+    take_from_supercell(reach, host, meter);
     return;
   }
   // The correction should reach to where it is this fraction of G. The fraction falls as r^-6, and
   // an anisotropic host needs a much larger radius.
   constexpr double tolerance = 1e-5;
-  const double widening = std::pow(correct_within(near_radius_, host) / tolerance, 1.0 / 6.0);
+  double left = correct_within(near_radius_, host, meter.part(0.0, share_of_first_correction));
+  const double widening = std::pow(left / tolerance, 1.0 / 6.0);
   const double wanted = std::min(widening, most_widening) * near_radius_;
   // The correction is computed again only if its radius grows by more than this factor.
   constexpr double worth_redoing = 1.15;
   const double radius = std::min(wanted, reach);
   if (radius > worth_redoing * near_radius_) {
-    const double left = correct_within(radius, host);
+    left = correct_within(radius, host, meter.part(share_of_first_correction, 1.0));
     if (widening > most_widening && wanted <= reach && left > tolerance) capped_error_ = left;
   }
+  has_failed_ = widening > most_widening && left > largest_share;
   if (wanted > reach) good_reach_ = worth_redoing * reach;
 }
 
@@ -97,25 +110,22 @@ double LatticeGreen::capped_error(double reach) const {
   return reach > most_widening * near_radius_ ? capped_error_ : 0.0;
 }
 
-void LatticeGreen::take_from_supercell(double reach, const Host &host) {
+void LatticeGreen::take_from_supercell(double reach, const Host &host, const WorkMeter &meter) {
   const double radius =
       std::max(reach, std::min(supercell_margin * reach, most_widening * near_radius_));
-  const Convolution inverse = periodic_inverse(host, radius);
+  const Convolution inverse =
+      periodic_inverse(host, radius, Communicator::alone(), meter.part(0.0, 0.5));
   for (int b = 0; b < crystal_.sublattices(); ++b) {
+    meter.report(0.5 + 0.5 * b / crystal_.sublattices());
     corrections_.push_back({Region(crystal_, crystal_.basis()[b], reach), {}});
     const Region &ball = corrections_.back().ball;
-    const Region origin = ball.resized(0.5 * crystal_.bond_length());
-    for (int j = 0; j < 3; ++j) {
-      Field force = origin.zeros();
-      force(origin.number({Vector3i::Zero(), b}), j) = 1.0;
-      corrections_[b].fields[j] = inverse.apply(origin, force, ball);
-    }
+    for (int j = 0; j < 3; ++j) corrections_[b].fields[j] = inverse.column(Index{3} * b + j, ball);
   }
   good_reach_ = reach;
   image_density_ = 1.0 / (4.0 / 3.0 * pi * std::pow(radius, 3));
 }
 
-double LatticeGreen::correct_within(double radius, const Host &host) {
+double LatticeGreen::correct_within(double radius, const Host &host, const WorkMeter &meter) {
   const Convolution inverse = periodic_inverse(host, radius);
   corrections_.clear();
   // These are the largest norms of the correction and of the series at the edge.
@@ -126,6 +136,7 @@ double LatticeGreen::correct_within(double radius, const Host &host) {
     const Region wide = near.resized(radius + host.force_constants.range());
     const MatrixXd series = series_on(wide, b);
     for (int j = 0; j < 3; ++j) {
+      meter.report((b + j / 3.0) / crystal_.sublattices());
       const Field column = series.middleCols<3>(Index{3} * j);
       Field residual = -host.force_constants.apply(wide, column, near);
       residual(near.number({Vector3i::Zero(), b}), j) += 1.0;

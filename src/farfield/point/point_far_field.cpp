@@ -6,6 +6,7 @@
 
 #include "diagnostics/failure.h"
 #include "farfield/point/lattice_green.h"
+#include "farfield/point/supercell_green.h"
 
 namespace multipole_bc {
 namespace {
@@ -22,6 +23,11 @@ constexpr double reach_round_off = 1e-12;
 // This many small grids are kept for later models. Each takes about 10 MB for each sublattice.
 constexpr std::size_t kept_grids = 4;
 constexpr double most_sites_of_kept_grid = 5e4;
+// From this many atoms per cell on, G comes from a supercell. A series for each pair of sublattices
+// would take longer than all the rest of a solve.
+constexpr int atoms_of_large_cell = 5;
+// G takes about this share of the time to prepare a far field, and the solver's grid the rest.
+constexpr double share_of_green = 0.7;
 
 class PointMedium : public Medium {
  public:
@@ -30,16 +36,34 @@ class PointMedium : public Medium {
                                       stability_reach * host().crystal.bond_length()));
   }
 
-  const LatticeGreen &green(double reach) const {
+  const LatticeGreen &green(double reach, const WorkMeter &meter = {}) const {
     if (green_ && green_->serves(reach)) return *green_;
-    if (green_) {
-      std::shared_ptr<const HarmonicSeries> series = green_->series();
-      green_.emplace(host(), std::move(series), reach);
+    if (green_ || has_large_cell()) {
+      std::shared_ptr<const HarmonicSeries> series = green_ ? green_->series() : nullptr;
+      green_.emplace(host(), std::move(series), reach, meter);
     } else {
-      green_.emplace(host(), waves(), reach);
+      green_.emplace(host(), waves(), reach, meter);
     }
     recent_.clear();
     return *green_;
+  }
+
+  // Returns null if green(reach) is the way to G in this host. Otherwise it returns G for sites up
+  // to `widest` apart.
+  std::shared_ptr<const SupercellGreen> supercell(double reach, double widest,
+                                                  const Communicator &ranks,
+                                                  const WorkMeter &meter) const {
+    if (!needs_supercell_) {
+      needs_supercell_ = has_large_cell() ? !is_soft(host(), acoustic_waves()->series())
+                                          : green(reach, meter).has_failed();
+    }
+    if (!needs_supercell_) return nullptr;
+    if (!supercell_ || !supercell_->serves(widest, ranks)) {
+      green_.reset();
+      supercell_.reset();
+      supercell_ = std::make_shared<SupercellGreen>(host(), acoustic_waves(), widest, ranks, meter);
+    }
+    return supercell_;
   }
 
   // Returns a convolution with the result of the last call of green(). A check of stability or a
@@ -70,8 +94,17 @@ class PointMedium : public Medium {
     std::shared_ptr<Convolution> convolution;
   };
 
+  bool has_large_cell() const { return host().crystal.sublattices() >= atoms_of_large_cell; }
+  const std::shared_ptr<const AcousticWaves> &acoustic_waves() const {
+    if (!acoustic_) acoustic_ = std::make_shared<AcousticWaves>(host(), series_radius_of(host()));
+    return acoustic_;
+  }
+
   mutable std::optional<LatticeGreen> green_;
   mutable std::deque<Grid> recent_;
+  mutable bool needs_supercell_ = false;
+  mutable std::shared_ptr<const AcousticWaves> acoustic_;
+  mutable std::shared_ptr<const SupercellGreen> supercell_;
 };
 
 class PointFarField : public FarField {
@@ -82,6 +115,23 @@ class PointFarField : public FarField {
   double truncation_error() const override { return truncation_error_; }
   double capped_green_error() const override { return capped_green_error_; }
   double image_density() const override { return image_density_; }
+
+  bool has_images_removed() const override { return supercell_ != nullptr; }
+  double energy_of_images_left(const Field &sources) const override {
+    if (!supercell_ || !is_exact()) return 0.0;
+    return supercell_->image_energy(domain().free,
+                                    domain().free.taken_from(domain().sources, sources));
+  }
+
+  void prepare(const WorkMeter &meter) const override {
+    const Timers::Scope timing(timers_, Phase::GreenFunction);
+    const WorkMeter first = meter.part(0.0, share_of_green);
+    if (supercell(first) == nullptr) {
+      medium_.green(widest_reach(), first);
+    } else if (method().allows_one_solve()) {
+      supercell_->expect_many(solver_reach(), meter.part(share_of_green, 1.0));
+    }
+  }
 
   Boundary boundary_of(Field sources) const override {
     Boundary boundary{ForceMoments::of(domain().free, sources, method().terms), {}};
@@ -100,7 +150,13 @@ class PointFarField : public FarField {
   }
 
   Field green(const Region &from, const Field &sources, const Region &to) const override {
-    return convolution(from.radius() + to.radius()).apply(from, sources, to);
+    const double reach = from.radius() + to.radius();
+    if (supercell() == nullptr) return convolution(reach).apply(from, sources, to);
+    if (reach <= solver_reach()) {
+      const Timers::Scope timing(timers_, Phase::GreenFunction);
+      supercell_->expect_many(solver_reach());
+    }
+    return supercell_->apply(from, sources, to);
   }
 
  private:
@@ -123,21 +179,36 @@ class PointFarField : public FarField {
   }
 
   double widest_reach() const { return domain().free.radius() + domain().cluster.radius(); }
+  double reach_with_correctors() const { return domain().sources.radius() + outermost().radius(); }
+  double solver_reach() const {
+    const Region &stepped = method().allows_one_solve() ? domain().coupled : domain().free;
+    return domain().free.radius() + stepped.radius();
+  }
+
+  // Returns null unless G comes from a supercell with its images taken out. One supercell serves
+  // for all reaches, since the fields of two would not fit together.
+  const SupercellGreen *supercell(const WorkMeter &meter = {}) const {
+    if (!has_chosen_green_) {
+      const Timers::Scope timing(timers_, Phase::GreenFunction);
+      supercell_ =
+          medium_.supercell(widest_reach(), reach_with_correctors(), domain().free.ranks(), meter);
+      has_chosen_green_ = true;
+    }
+    return supercell_.get();
+  }
 
   // The dipole's field through G0 has the power -1, and that through G1 the power 1.
   void check_convergence(const HarmonicSeries &series) const {
     const double radius = domain().free.radius();
     if (series.size_at(1, radius) <= series.size_at(-1, radius)) return;
-    if (medium_.green(widest_reach()).image_density() == 0.0) return;
+    if (supercell() != nullptr || medium_.green(widest_reach()).image_density() == 0.0) return;
     throw Failure(Code::expansion_diverges, {{"radius", Value::length(radius)}});
   }
 
   Convolution &convolution(double reach) const {
-    const double wide = widest_reach();
-    const Region &stepped = method().allows_one_solve() ? domain().coupled : domain().free;
-    const double narrow = domain().free.radius() + stepped.radius();
+    const double wide = widest_reach(), narrow = solver_reach();
     double chosen = reach <= narrow && wide > worth_a_grid * narrow ? narrow : wide;
-    const double with_correctors = domain().sources.radius() + outermost().radius();
+    const double with_correctors = reach_with_correctors();
     if (reach > (1.0 + reach_round_off) * wide) chosen = with_correctors;
     // The solver's own grid must be tight. For other uses, any existing grid that is wide enough
     // will do.
@@ -159,6 +230,8 @@ class PointFarField : public FarField {
   // These are the moments from which `expansion_` was made.
   mutable MatrixXd expanded_;
   mutable double truncation_error_ = 0.0, capped_green_error_ = 0.0, image_density_ = 0.0;
+  mutable bool has_chosen_green_ = false;
+  mutable std::shared_ptr<const SupercellGreen> supercell_;
   // The key is the reach.
   mutable std::map<double, std::shared_ptr<Convolution>> convolutions_;
 };

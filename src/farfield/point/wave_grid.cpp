@@ -22,4 +22,12 @@ WaveGrid::WaveGrid(const Matrix3d &cell, double width, int largest_prime, const 
   }
 }
 
+// RowWaves folds a row with the phase pi / 2m for each cell, which shifts its wave numbers.
+VectorXd WaveGrid::phase_steps(int axis) const {
+  const double shift = axis == 2 ? 0.25 : 0.0;
+  return VectorXd::NullaryExpr(shape[axis], [&](Index n) {
+    return 2.0 * pi * (static_cast<double>(n) - shift) / shape[axis];
+  });
+}
+
 }  // namespace multipole_bc

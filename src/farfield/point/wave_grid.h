@@ -32,6 +32,9 @@ struct WaveGrid {
   int waves_in(int group) const {
     return std::min(pack_width, shape[2] - pack_width * (first_group(ranks->rank()) + group));
   }
+  Vector3i cells() const { return {shape[0], shape[1], 2 * shape[2]}; }
+  // Returns the phase that each wave along an axis gains from one cell to the next.
+  VectorXd phase_steps(int axis) const;
   Index plane_points() const { return Index{shape[0]} * shape[1]; }
 
   std::array<int, 3> shape{};

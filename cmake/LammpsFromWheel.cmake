@@ -25,6 +25,11 @@ math(EXPR LAMMPS_RELEASE "${CMAKE_MATCH_1} * 10000 + ${CMAKE_MATCH_2} * 100 + ${
 set(LAMMPS_DEVELOPMENT 0)
 set(LAMMPS_SIZES smallbig)
 set(LAMMPS_INCLUDE_DIRS "${lammps_package}/include/lammps" "${mpich_include}")
+if(LAMMPS_RELEASE GREATER 20250101 AND NOT EXISTS "${lammps_package}/include/lammps/json_fwd.h")
+  # The wheels before Update 4 leave out this header, which others include. The plugin uses no JSON.
+  file(CONFIGURE OUTPUT missing_headers/json_fwd.h CONTENT "namespace LAMMPS_NS { class json; }\n")
+  list(APPEND LAMMPS_INCLUDE_DIRS "${PROJECT_BINARY_DIR}/missing_headers")
+endif()
 set(LAMMPS_POTENTIALS "${lammps_package}/share/lammps/potentials")
 set(LAMMPS_EXECUTABLE "${lammps_package}/lmp")
 set(LAMMPS_MPIEXEC "${mpich_root}/bin/mpiexec")

@@ -29,6 +29,7 @@ set(PLUGIN_ENTRY_SOURCES "${PROJECT_SOURCE_DIR}/src/lammps/abi/plugin.cpp"
 # Not linked to the core, so that make compiles the two at the same time.
 add_library(multipole_bc_adapter STATIC "${PROJECT_BINARY_DIR}/empty.cpp")
 add_unity_folders(multipole_bc_adapter lammps *.cpp src/lammps src/lammps/probe src/lammps/styles)
+target_sources(multipole_bc_adapter PRIVATE src/lammps/abi/layouts.cpp src/lammps/abi/vtables.cpp)
 target_link_libraries(multipole_bc_adapter PRIVATE multipole_bc_options Eigen3::Eigen lammps_headers)
 
 # LAMMPS binds every symbol when it opens a plugin, so in the wrong one the load would fail before

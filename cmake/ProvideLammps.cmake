@@ -16,6 +16,8 @@ if(LAMMPS_SOURCE_DIR)
 elseif(MULTIPOLE_BC_BUILD_LAMMPS)
   message(FATAL_ERROR "No LAMMPS source tree was given. Set LAMMPS_SOURCE_DIR, as in\n"
                       "  LAMMPS_SOURCE_DIR=~/lammps cmake --workflow --preset test-source")
+elseif(MULTIPOLE_BC_CONDA_PREFIX)
+  include(LammpsFromConda)
 else()
   include(LammpsFromWheel)
 endif()

@@ -66,6 +66,12 @@ function(add_quick_and_slow_pytest name)
   set_tests_properties(slow-${name} PROPERTIES LABELS slow SKIP_RETURN_CODE 5)
 endfunction()
 
+# Pair styles that behave as some machine-learned ones do, which no LAMMPS package has.
+add_library(mock_styles MODULE decks/mock_styles.cpp)
+set_target_properties(mock_styles PROPERTIES
+  PREFIX "" OUTPUT_NAME mockplugin LIBRARY_OUTPUT_DIRECTORY mock_styles)
+target_link_libraries(mock_styles PRIVATE multipole_bc_options lammps_headers)
+
 add_pytest(potential potentials)
 add_quick_and_slow_pytest(decks --numprocesses=auto --maxprocesses=8)
 set_tests_properties(decks slow-decks PROPERTIES RUN_SERIAL ON)
@@ -89,6 +95,16 @@ add_mismatched_plugin(release "-UMULTIPOLE_BC_LAMMPS_VERSION;-DMULTIPOLE_BC_LAMM
 add_mismatched_plugin(sizes "-U${LAMMPS_SIZES_MACRO};-D${other_sizes}")
 add_mismatched_plugin(mpi -DMPI_STUBS)
 add_mismatched_plugin(symbol "" install/missing_symbol.cpp)
+
+# This one sees a Pair with one more member. Its own check of the layouts comes first in the link.
+find_file(pair_header pair.h PATHS ${LAMMPS_INCLUDE_DIRS} NO_DEFAULT_PATH NO_CACHE REQUIRED)
+file(READ "${pair_header}" other_pair)
+string(REPLACE "int tail_flag;" "int added; int tail_flag;" other_pair "${other_pair}")
+file(GENERATE OUTPUT other_update/pair.h CONTENT "${other_pair}")
+add_mismatched_plugin(layout "" "${PROJECT_SOURCE_DIR}/src/lammps/abi/layouts.cpp")
+target_include_directories(mismatched_layout SYSTEM BEFORE PRIVATE
+  "${CMAKE_CURRENT_BINARY_DIR}/other_update")
+target_link_options(mismatched_layout PRIVATE LINKER:--allow-multiple-definition)
 
 add_pytest(mismatch tests/install/test_mismatch.py)
 

@@ -49,7 +49,7 @@ def solve(
     - `elements` gives the chemical symbol of each atom type, if `pair_coeff` does not name them.
     - `dimension` is 2 for a plane crystal.
     - `ftol`, `maxiter` and `maxeval` limit the relaxation of `atoms`.
-    - `commands` are further lines for LAMMPS, such as `"pair_modify shift yes"`.
+    - `commands` are further lines for LAMMPS, such as `"pair_modify shift yes"` or `"newton off"`.
     - `ranks` is the number of MPI processes.
     - `progress=True` prints the progress. If it is a function, it is called with each line.
     - `log` names a file for all that LAMMPS prints.
@@ -139,6 +139,7 @@ class _Call:
         self.potential = Potential.parse(
             pair_style, pair_coeff, options.elements, self.sample.elements
         )
+        self.potential.check_ranks(options.ranks)
         center = None if options.center is None else vector_of(options.center, "center")
         self.placement = Placement(self.sample, center)
 
@@ -170,11 +171,13 @@ class _Call:
 
     def _write_atoms_and_fix(self, deck: Deck, files: list[object]) -> None:
         options, sample = self.options, self.sample
+        for command in (*self.potential.preparations, *options.extra_commands(before_atoms=True)):
+            deck.add(*command)
         sample.write_to(deck, self.potential.elements, options.dimension)
         deck.add("pair_style", *self.potential.style)
         for words in self.potential.coefficients:
             deck.add("pair_coeff", *words)
-        for command in (*THERMO, *options.extra_commands()):
+        for command in (*THERMO, *options.extra_commands(before_atoms=False)):
             deck.add(*command)
         # Without a clamped shell, a free surface would draw a dislocation out of the atoms.
         if options.is_unclamped and sample.box.line is not None and (held := sample.fixed_atoms()):

@@ -22,8 +22,12 @@ from multipole_bc.errors import InputError
 KEYWORDS_OF_THE_PACKAGE = (
     "elements dimension ftol maxiter maxeval commands ranks progress log".split()
 )
-# The keyword `commands` may hold these commands of LAMMPS.
-_COMMANDS = "pair_modify comm_modify neighbor neigh_modify min_style min_modify timer".split()
+# The keyword `commands` may hold these commands of LAMMPS. The first kind must precede the atoms.
+_COMMANDS_BEFORE_ATOMS = ["newton", "atom_modify"]
+_COMMANDS = [
+    *"pair_modify comm_modify neighbor neigh_modify min_style min_modify timer".split(),
+    *_COMMANDS_BEFORE_ATOMS,
+]
 
 
 class Keywords(TypedDict, total=False):
@@ -114,7 +118,8 @@ class Options:
     def is_unclamped(self) -> bool:
         return word_of(self.of_the_fix.get("clamp", "auto"), "clamp") == "no"
 
-    def extra_commands(self) -> list[list[str]]:
+    def extra_commands(self, *, before_atoms: bool) -> list[list[str]]:
+        """Return the user's commands that precede the atoms, or those that follow the potential."""
         lines = lines_of(self.commands, "commands")
         for name, *_ in lines:
             if name not in _COMMANDS:
@@ -123,7 +128,7 @@ class Options:
                     code="command_not_allowed",
                     values={"command": name},
                 )
-        return lines
+        return [line for line in lines if (line[0] in _COMMANDS_BEFORE_ATOMS) == before_atoms]
 
     def words_of_the_fix(self, box: Box) -> list[object]:
         """Return the arguments of the fix, with vectors in the axes of the box."""

@@ -23,7 +23,7 @@ ASK_FOR_RECORDS = {"MULTIPOLE_BC_RECORDS": "1"}
 _RECORD = "multipole_bc record: "
 
 # LAMMPS puts these marks around every warning and error.
-_HEADING = re.compile(r"(ERROR|WARNING)(?: on proc \d+)?: (.*)")
+_HEADING = re.compile(r"(ERROR|WARNING)(?: on proc \d+)?:(?: |(?=\t))(.*)")
 _SOURCE_LINE = re.compile(r" ?\((?:(?:[^()\s]*/)?[\w-]+\.(?:cpp|h)|\(library\)):\d+\)$")
 _END_OF_ERROR = re.compile(r"Last (command|input line)|Abort\(|application called|=====|$")
 # The plugin puts its name before a message and the code after it. A plugin that does not fit its
@@ -37,6 +37,8 @@ _HARMLESS = re.compile(
     r"Triclinic box skew is large|Proc sub-domain size < |Ignoring load of \w+ style \S*multipole"
 )
 _LINES_AFTER_CRASH = 10
+# No warning of LAMMPS has more lines than this.
+_LINES_OF_WARNING = 6
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,7 @@ class Output:
 
     def __init__(self) -> None:
         self._warnings: dict[str, Record] = {}
+        self._open_warning: list[str] = []
         self._error: Record | None = None
         self._error_lines: list[str] = []
         self._is_in_error = False
@@ -80,6 +83,7 @@ class Output:
         if not line.startswith(_RECORD):
             self._read_text(line)
             return line
+        self._close_warning()
         record = _parsed(line[len(_RECORD) :])
         if record is not None and record.severity == "warning":
             # Each minimisation may repeat a warning. The last one has the result's values.
@@ -90,6 +94,7 @@ class Output:
 
     @property
     def warnings(self) -> list[Record]:
+        self._close_warning()
         return list(self._warnings.values())
 
     def error(self, status: int) -> Record | None:
@@ -113,8 +118,12 @@ class Output:
         self._last_lines.append(line)
         heading = _HEADING.match(line)
         text = _SOURCE_LINE.sub("", heading[2] if heading else line)
-        if heading and heading[1] == "WARNING":
-            self._read_warning(text)
+        is_warning = heading is not None and heading[1] == "WARNING"
+        # Some warnings repeat the heading on their further lines, and indent the text after it.
+        if heading and not (is_warning and text[:1].isspace()):
+            self._close_warning()
+        if is_warning or self._open_warning:
+            self._read_line_of_warning(text, is_last=_SOURCE_LINE.search(line) is not None)
             return
         if heading:
             self._is_in_error = not self._error_lines  # Each rank may print the same error.
@@ -125,6 +134,21 @@ class Output:
                 self._error_lines.append(line)
         if self._is_in_error:
             self._error_lines.append(text)
+
+    def _read_line_of_warning(self, text: str, *, is_last: bool) -> None:
+        """LAMMPS ends the last line of a warning with its place in the source."""
+        self._open_warning.append(text.strip())
+        if is_last:
+            lines, self._open_warning = self._open_warning, []
+            self._read_warning(" ".join(filter(None, lines)))
+        elif len(self._open_warning) == _LINES_OF_WARNING:
+            self._close_warning()
+
+    def _close_warning(self) -> None:
+        """A warning that has no such end comes from a library, and is only its first line."""
+        if self._open_warning:
+            self._read_warning(self._open_warning[0])
+        self._open_warning = []
 
     def _read_warning(self, text: str) -> None:
         if coded := _WITH_CODE.fullmatch(text):  # Its record has come first, unless it was garbled.

@@ -19,6 +19,8 @@ _UNUSED = "NULL"
 # A label names an element, or a variant of it such as Ni4 or Si(B).
 _LABEL = re.compile(r"([A-Z][a-z]?)(?:[^A-Za-z./][^./]*)?")
 _MEAM = re.compile(r"meam(/c|/ms)?")
+# These words of pair_style make a model see the whole periodic cell at once, on one rank.
+_OF_ONE_RANK = ("nequip", "no_domain_decomposition")
 _WANTED = "elements=[...], with the chemical symbol of each atom type"
 
 
@@ -122,6 +124,22 @@ class Potential:
             Diagnostic(code="elements_contradict_pair_coeff", severity="warning", message=doubt)
             for doubt in self.doubts
         ]
+
+    @property
+    def preparations(self) -> list[list[str]]:
+        """Return the commands that the pair style needs before there are atoms.
+
+        Styles such as mace and deepmd look atoms up in a map, and a map harms no other style.
+        Only nequip refuses LAMMPS's default of newton on, which allegro and mace demand.
+        """
+        newton = [["newton", "off"]] if "nequip" in self.style else []
+        return [["atom_modify", "map", "yes"], *newton]
+
+    def check_ranks(self, ranks: int) -> None:
+        """On several ranks, mace would read beyond its atoms without a word."""
+        for word in _OF_ONE_RANK:
+            if ranks > 1 and word in self.style:
+                raise illegal_value(ranks, "ranks", f"1, since pair_style has {word}")
 
     @classmethod
     def parse(

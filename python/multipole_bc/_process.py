@@ -22,8 +22,16 @@ from multipole_bc._output import ASK_FOR_RECORDS, Output, Record
 from multipole_bc.errors import MultipoleError
 
 # An MPI launcher gives its ranks these variables. With them, LAMMPS would try to join the caller's
-# own job.
-_RANK_VARIABLE = re.compile(r"PMI|HYDI_|MPI_LOCAL|OMPI_(COMM_|MCA_(ess|orte|pmix))")
+# own job, or mpiexec would refuse to start. The user's own settings of Open MPI are not among them.
+_RANK_VARIABLE = re.compile(
+    r"PMI|HYDI_|MPI_LOCAL|PRTE_LAUNCHED|OMPI_(COMM_|WORLD_|UNIVERSE_SIZE|APP_CTX_|NUM_APP_CTX"
+    r"|FIRST_RANKS|FILE_LOCATION|ARGV|COMMAND|MCA_(ess|orte|pmix|num_procs|initial_wdir))"
+)
+# MPI tells from these variables that it is in a job of Slurm, PBS, LSF, Grid Engine, LoadLeveler or
+# Cobalt. It would start the ranks through that system, and wait for ever if the system has no
+# step to spare. The ranks belong on this machine, which has the deck's temporary folder.
+_BATCH_VARIABLE = re.compile(r"SLURM|PBS_|LS[BF]_|SGE_|PE_HOSTFILE|LOADL|COBALT_")
+_LAUNCHER_OF_MPI = re.compile(r"mpiexec|mpirun")
 # One rank needs no network. Setting one up takes two thirds of the start of the wheel's LAMMPS.
 ALONE = {"UCX_TLS": "self", "UCX_MEM_EVENTS": "no"}
 _GRACE = 2.0  # After an interrupt, mpiexec has so many seconds to end its ranks.
@@ -39,6 +47,19 @@ def _find_file(variable: str, default: Path | None, remedy: str, *, code: str) -
             values={"variable": variable},
         )
     return str(name)
+
+
+def _inherited_environment(launcher: str | None) -> dict[str, str]:
+    """Return the caller's environment, without what ties a process to the caller's own job.
+
+    A launcher such as srun, which the user has chosen in the place of mpiexec, needs its job.
+    """
+    needs_job = launcher is not None and not _LAUNCHER_OF_MPI.match(os.path.basename(launcher))
+    return {
+        name: text
+        for name, text in os.environ.items()
+        if not _RANK_VARIABLE.match(name) and (needs_job or not _BATCH_VARIABLE.match(name))
+    }
 
 
 @dataclass(frozen=True)
@@ -65,6 +86,7 @@ class Lammps:
             code="lammps_missing",
         )
         command, is_wheel = [program], not os.environ.get("MULTIPOLE_BC_LMP")
+        launcher = None
         if ranks > 1:
             of_wheel = _installation.wheel_file("mpich", "bin/mpiexec") if is_wheel else None
             launcher = _find_file(
@@ -75,7 +97,7 @@ class Lammps:
             )
             command = [launcher, "-n", str(ranks), program]
 
-        kept = {name: text for name, text in os.environ.items() if not _RANK_VARIABLE.match(name)}
+        kept = _inherited_environment(launcher)
         environment = {"OMP_NUM_THREADS": "1", **kept, **(ALONE if ranks == 1 else {})}
         environment |= {**ASK_FOR_RECORDS, "LAMMPS_POTENTIALS": _installation.potentials_path()}
         first_folders = {"LAMMPS_PLUGIN_PATH": Path(plugin).absolute().parent}

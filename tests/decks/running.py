@@ -13,6 +13,7 @@ import yaml
 SOURCE = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ["MULTIPOLE_BC_BUILD"])
 PLUGIN = BUILD / "multipolebcplugin.so"
+MOCK_STYLES = BUILD / "tests/mock_styles/mockplugin.so"
 LOAD = f'plugin load "{PLUGIN}"'
 
 REPORT = 'print "outputs ' + " ".join(f"$(f_bc[{n}]:%.17g)" for n in range(1, 24)) + '"'

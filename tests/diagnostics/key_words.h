@@ -43,6 +43,7 @@ inline constexpr KeyWords key_words[] = {
     {Code::per_atom_weight, "has the per-atom weight"},
     {Code::per_atom_property, "reads the per-atom property"},
     {Code::per_atom_energies, "do not add up to its energy"},
+    {Code::no_per_atom_energies, "no per-atom energies"},
     {Code::pair_style_not_local, "gives other answers for a piece of your sample"},
     {Code::pair_style_not_local, "Give numbers in place of the weights"},
     {Code::pair_style_not_local, "pairs are miscounted", "-weights"},

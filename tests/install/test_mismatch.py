@@ -1,5 +1,9 @@
 """A plugin in a LAMMPS that it was not built for."""
 
+import json
+import shlex
+from pathlib import Path
+
 import pytest
 from installing import BUILD, LMP, run
 
@@ -11,11 +15,12 @@ CAUSES = {
     "sizes": "was built for the integer sizes ",
     "mpi": "was built for no MPI library, but this LAMMPS uses ",
     "symbol": "lacks the symbol _ZN9LAMMPS_NS26function_of_another_update",
+    "layout": "has its own layout of the class Pair",
 }
 BOX = "region box block 0 1 0 1 0 1\ncreate_box 1 box\n"
 
 needs_mpi = pytest.mark.skipif(not MPIEXEC.exists(), reason="this LAMMPS is serial")
-KINDS = ["release", "sizes", pytest.param("mpi", marks=needs_mpi), "symbol"]
+KINDS = ["release", "sizes", pytest.param("mpi", marks=needs_mpi), "symbol", "layout"]
 
 
 def load(kind):
@@ -70,3 +75,60 @@ def test_two_ranks_say_it_once(tmp_path):
     assert_refused(result, "release")
     assert result.stdout.count("WARNING") == 1
     assert result.stdout.count("ERROR") == 1
+
+
+# Each row has a class, its header, and the declaration of the last member that the plugin uses.
+LAST_MEMBERS = [
+    ("LAMMPS", "lammps.h", "const char *version;"),
+    ("Atom", "atom.h", "int *map_array;"),
+    ("Comm", "comm.h", "int nthreads;"),
+    ("Compute", "compute.h", "int timeflag;"),
+    ("Domain", "domain.h", "class Lattice *lattice;"),
+    ("Fix", "fix.h", "double **array_atom;"),
+    ("Force", "force.h", "PairCreatorMap *pair_map;"),
+    ("Input", "input.h", "class Variable *variable;"),
+    ("Lattice", "lattice.h", "int style;"),
+    ("Modify", "modify.h", "int *list_min_pre_force,"),
+    ("NeighList", "neigh_list.h", "int **ijskip;"),
+    ("Neighbor", "neighbor.h", "int nex_group;"),
+    ("Output", "output.h", "int restart_every_double;"),
+    ("Pair", "pair.h", "int num_tally_compute,"),
+    ("Timer", "timer.h", "int _checkfreq;"),
+    ("Update", "update.h", "bigint vflag_global,"),
+]
+OTHER_HEADERS = [
+    *((name, header, member, "double added;") for name, header, member in LAST_MEMBERS),
+    ("Command", "command.h", "virtual void command(", "virtual void added() {}"),
+    ("Fix", "fix.h", "virtual int setmask(", "virtual void added() {}"),
+    (None, "pair.h", "int tail_flag;", ""),
+]
+PRINT_LAYOUT = """
+#include <cstdio>
+#include "lammps/abi/layouts.cpp"
+#include "lammps/abi/vtables.cpp"
+extern "C" __attribute__((visibility("default"))) void lammpsplugin_init(void *lmp, void *, void *) {
+  std::printf("differs: %s\\n", multipole_bc::class_with_other_layout(lmp).value_or("None").c_str());
+}
+"""
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize(("name", "header", "member", "added"), OTHER_HEADERS)
+def test_a_change_in_any_class_is_seen(tmp_path, name, header, member, added):
+    """The check alone is compiled against a header with one declaration more."""
+    commands = json.loads((BUILD / "compile_commands.json").read_text())
+    (command,) = (
+        one["command"]
+        for one in commands
+        if one["file"].endswith("layouts.cpp") and "mismatched_layout" in one["command"]
+    )
+    words = [word for word in shlex.split(command) if word != "-Werror"]
+    words = [tmp_path if word.endswith("other_update") else word for word in words]
+    original = next(Path(word, header) for word in words if Path(word, header).is_file())
+    assert original.read_text().count(member) == 1
+    (tmp_path / header).write_text(original.read_text().replace(member, f"{added} {member}"))
+    (tmp_path / "check.cpp").write_text(PRINT_LAYOUT)
+    # Each header guards itself, so the changed one stands in wherever another includes it.
+    flags = ["-include", tmp_path / header, "-O0", "-shared", "-o", "check.so"]
+    run(*words[: words.index("-o")], *flags, "check.cpp", cwd=tmp_path)
+    assert f"differs: {name}" in run(LMP, cwd=tmp_path, stdin="plugin load ./check.so\n").stdout

@@ -70,6 +70,10 @@ FAILURE(per_atom_property,
 FAILURE(per_atom_energies,
         "The per-atom energies of pair style {style} do not add up to its energy. Use a style "
         "that supports compute pe/atom.")
+FAILURE(no_per_atom_energies,
+        "Pair style {style} gives a total energy but no per-atom energies, which the plugin needs "
+        "to leave out the surface of its crystal. Use a style or a KIM model that supports compute "
+        "pe/atom.")
 FAILURE(pair_style_not_local,
         "Pair style {style} gives other answers for a piece of your sample on its own: they "
         "differ by {energy:.2g unit} per atom and {force:.2g unit}. It must depend only on the "

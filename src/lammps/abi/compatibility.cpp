@@ -9,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "lammps/abi/layouts.h"
 #include "library.h"
 #include "lmptype.h"
 
@@ -135,6 +136,13 @@ Difference compare_symbols() {
   return std::nullopt;
 }
 
+Difference compare_layouts(void *lammps) {
+  const std::optional<std::string> name = class_with_other_layout(lammps);
+  if (!name) return std::nullopt;
+  return versus(std::string("another update of LAMMPS ") + compiled_lammps_release(),
+                "has its own layout of the class " + *name);
+}
+
 }  // namespace
 
 const char *compiled_lammps_release() {
@@ -147,10 +155,11 @@ std::optional<std::string> find_mismatch(void *lammps) {
   if (!difference) difference = compare_integer_sizes(lammps);
   if (!difference) difference = compare_mpi();
   if (!difference) difference = compare_symbols();
+  if (!difference) difference = compare_layouts(lammps);
   if (!difference) return std::nullopt;
   return "The multipole_bc plugin " + *difference +
-         ".\nRebuild the plugin with -DLAMMPS_SOURCE_DIR=<the source tree of this LAMMPS>. "
-         "[plugin_mismatch]";
+         ".\nRebuild the plugin with -DLAMMPS_SOURCE_DIR=<the source tree of this LAMMPS>, or with "
+         "-DMULTIPOLE_BC_LAMMPS_WHEEL=<its version> if it is from pip. [plugin_mismatch]";
 }
 
 }  // namespace multipole_bc

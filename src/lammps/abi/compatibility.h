@@ -1,7 +1,7 @@
 // This header checks that the LAMMPS which opened the plugin is the build that the plugin was
 // compiled for. See docs/architecture.md, "LAMMPS releases".
 //
-// Class layouts differ between builds, so only LAMMPS's C interface is used here.
+// Class layouts differ between builds, so this file uses only LAMMPS's C interface.
 
 #ifndef MULTIPOLE_BC_LAMMPS_ABI_COMPATIBILITY_H
 #define MULTIPOLE_BC_LAMMPS_ABI_COMPATIBILITY_H

@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <array>
 #include <type_traits>
 
 #include "comm.h"
@@ -21,6 +22,19 @@ class Finish : protected Pointers {
 }  // namespace LAMMPS_NS
 
 namespace multipole_bc {
+
+// Some pair styles, such as DeePMD's, take `comm` for a CommBrick and read its swaps of ghost
+// atoms. This class has zeros where CommBrick has its own members, which reads as a brick with no
+// swaps.
+class CommWithoutSwaps : public LAMMPS_NS::Comm {
+ protected:
+  explicit CommWithoutSwaps(const Comm &original) : Comm(original) {}
+
+ private:
+  // Those members take under 300 bytes in the supported releases. They begin with an int, which
+  // may lie in the padding at the end of Comm, and so does this array.
+  [[maybe_unused]] std::array<int, 256> members_of_brick_{};
+};
 
 template <template <class...> class Derived, class... Size>
 Derived<Size...> *derived_for(void (LAMMPS_NS::Comm::*)(LAMMPS_NS::Pair *, Size...));

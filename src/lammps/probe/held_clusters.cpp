@@ -8,6 +8,7 @@
 #include "atom.h"
 #include "diagnostics/failure.h"
 #include "force.h"
+#include "lammps/probe/filler.h"
 #include "lammps/probe/list_slices.h"
 #include "lammps/probe/own_lists.h"
 #include "lammps/probe/pair_forces.h"
@@ -43,7 +44,7 @@ class PairForces::Held : public HeldCluster {
       : pair_(pair),
         lmp_(pair.lmp_),
         named_styles_(pair_styles_of(lmp_)),
-        sample_atoms_(lmp_->atom->nlocal),
+        sample_size_{lmp_->atom->nlocal, lmp_->atom->nghost},
         atoms_(lmp_, cluster, pair.per_atom_arrays_),
         box_(lmp_, BoxBounds::around(cluster, lmp_->neighbor->cutneighmax)),
         comm_(lmp_, cluster, pair.ranks_) {
@@ -66,7 +67,9 @@ class PairForces::Held : public HeldCluster {
   std::vector<NamedStyle> named_styles_;
 
  private:
-  int sample_atoms_;  // The sample has this many atoms on this rank.
+  [[noreturn]] void refuse_energies() const;
+
+  MliapTables::SampleSize sample_size_;
   StandInAtoms atoms_;
   StandInBox box_;
   StandInComm comm_;
@@ -88,17 +91,31 @@ Response PairForces::Held::evaluate(const std::vector<Vector3d> &positions) {
   if (ranks.any(!std::isfinite(total_) || !response.forces.allFinite())) refuse_infinities();
   if (ranks.any(std::abs(response.energies.sum() - total_) >
                 energy_sum_tolerance * std::abs(total_))) {
-    throw Failure(Code::per_atom_energies, {{"style", Value::text(full_pair_name(lmp_))}});
+    refuse_energies();
   }
   return response;
+}
+
+// The sub-styles of a hybrid come first, so that the error names the one at fault.
+void PairForces::Held::refuse_energies() const {
+  for (auto style = named_styles_.rbegin(); style != named_styles_.rend(); ++style) {
+    const LAMMPS_NS::Pair &pair = *style->pair;
+    const bool has_total = pair.compute_flag != 0 && pair.eng_vdwl + pair.eng_coul != 0.0;
+    const bool has_shares = has_total && pair.eatom != nullptr &&
+                            !Eigen::Map<const VectorXd>(pair.eatom, lmp_->atom->nlocal).isZero(0.0);
+    if (pair_.ranks_.any(has_total) && !pair_.ranks_.any(has_shares)) {
+      throw Failure(Code::no_per_atom_energies, {{"style", Value::text(style->name)}});
+    }
+  }
+  throw Failure(Code::per_atom_energies, {{"style", Value::text(full_pair_name(lmp_))}});
 }
 
 void PairForces::Held::add(double weight, Response &response) {
   const LAMMPS_NS::Pair &pair = *lmp_->force->pair;
   ListSlices slices(named_styles_, pair_.ranks_);
-  pair_.atoms_evaluated_ += slices.make_room(sample_atoms_, pair_.neighbours_with_room_);
   for (int slice = 0; slice < slices.count(); ++slice) {
     slices.show(slice);
+    pair_.mliap_tables_.make_room(named_styles_, sample_size_);
     pair_.compute({LAMMPS_NS::ENERGY_GLOBAL | LAMMPS_NS::ENERGY_ATOM, 0});
     response.forces += weight * owned_forces(lmp_);
     if (pair.eatom != nullptr) {
@@ -198,9 +215,15 @@ class PairForces::HeldWithShortcut : public Held {
 };
 
 std::unique_ptr<HeldCluster> PairForces::show(const Cluster &cluster) {
-  if (cluster.shortcut == Shortcut::None) return std::make_unique<HeldWhole>(*this, cluster);
-  expect(cluster.shortcut == offered_shortcut(), "the pair style has the cluster's shortcut");
-  return std::make_unique<HeldWithShortcut>(*this, cluster);
+  if (cluster.shortcut != Shortcut::None) {
+    expect(cluster.shortcut == offered_shortcut(), "the pair style has the cluster's shortcut");
+    return std::make_unique<HeldWithShortcut>(*this, cluster);
+  }
+  const bool is_empty = cluster.size() == 0;
+  const Cluster filler = ranks_.any(is_empty) ? filler_from(cluster, ranks_) : Cluster{};
+  if (!is_empty) return std::make_unique<HeldWhole>(*this, cluster);
+  return as_empty_cluster(filler.size() > 0 ? std::make_unique<HeldWhole>(*this, filler) : nullptr,
+                          filler.positions);
 }
 
 }  // namespace multipole_bc

@@ -115,7 +115,7 @@ std::unique_ptr<HeldCluster> PairForces::hold(const Cluster &cluster) {
 void PairForces::begin_run() {
   per_atom_arrays_ = per_atom_arrays_of(lmp_, ranks_);
   trial_ = {};
-  neighbours_with_room_ = 0;
+  mliap_tables_ = {};
   has_lists_ = has_runs_lists_ = false;
   potential_may_have_changed();
 }

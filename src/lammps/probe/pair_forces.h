@@ -7,6 +7,7 @@
 #include "clients/engine.h"
 #include "host/force_field.h"
 #include "lammps.h"
+#include "lammps/probe/mliap_tables.h"
 #include "lammps/probe/stand_ins.h"
 #include "parallel/communicator.h"
 
@@ -76,7 +77,7 @@ class PairForces : public ForceField {
   const Communicator &ranks_;
   std::vector<PerAtomArray> per_atom_arrays_;
   double evaluations_ = 0.0, atoms_evaluated_ = 0.0;
-  int neighbours_with_room_ = 0;  // ListSlices::make_room() keeps this count.
+  MliapTables mliap_tables_;
   std::function<void()> trial_;
   bool is_holding_ = false, has_lists_ = false;
   bool has_runs_lists_ = false;  // Whether the lists are still those that LAMMPS built.

@@ -7,6 +7,7 @@
 #include <string_view>
 
 #include "force.h"
+#include "lammps/probe/mliap_tables.h"
 #include "neigh_list.h"
 #include "neighbor.h"
 
@@ -63,6 +64,7 @@ ListUse list_use_of(const NamedStyle &style) {
   if (LAMMPS_NS::utils::strmatch(name, "/omp$") || LAMMPS_NS::utils::strmatch(name, "/opt$")) {
     name.resize(name.rfind('/'));
   }
+  if (name == "mliap" && !has_descriptor_of_sites(*style.pair)) return ListUse::Unknown;
   const LAMMPS_NS::NeighList *list = style.pair->list;
   const bool has_plain_list = list != nullptr && list->ghost + list->respaouter == 0;
   for (const auto &[use, names] : known) {

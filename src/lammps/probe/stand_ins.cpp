@@ -19,10 +19,10 @@ namespace {
 
 // The communication behind StandInComm. `Size` is int or nothing: see WithSizesOfComm.
 template <class... Size>
-class SilentComm : public LAMMPS_NS::Comm {
+class SilentComm : public CommWithoutSwaps {
  public:
   SilentComm(Comm &original, const Cluster &cluster, const Communicator &ranks)
-      : Comm(original), ranks_(ranks) {
+      : CommWithoutSwaps(original), ranks_(ranks) {
     copy_arrays(&original);
     if (cluster.shortcut == Shortcut::Images) to_images_ = cluster.to_images;
   }

@@ -1,0 +1,48 @@
+#include "lammps/abi/vtables.h"
+
+#include <dlfcn.h>
+#include <link.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <cstdint>
+
+namespace multipole_bc {
+namespace {
+
+// In the Itanium C++ ABI, an offset and the type information precede the table's functions.
+constexpr std::size_t entries_before_functions = 2;
+
+const void *const *vtable_of(const std::string &class_name) {
+  const std::string symbol =
+      "_ZTVN9LAMMPS_NS" + std::to_string(class_name.size()) + class_name + "E";
+  return static_cast<const void *const *>(dlsym(RTLD_DEFAULT, symbol.c_str()));
+}
+
+// msync() fails for a page that is not mapped, and does nothing to one that is.
+bool holds_pointer(const void *object) {
+  const auto address = reinterpret_cast<std::uintptr_t>(object);
+  const auto page = static_cast<std::uintptr_t>(sysconf(_SC_PAGESIZE));
+  return address != 0 && address % alignof(void *) == 0 &&
+         msync(reinterpret_cast<void *>(address - address % page), 1, MS_ASYNC) == 0;
+}
+
+}  // namespace
+
+std::optional<std::size_t> count_of_virtuals(const std::string &class_name) {
+  const void *table = vtable_of(class_name);
+  Dl_info info{};
+  void *entry = nullptr;
+  if (table == nullptr || dladdr1(table, &info, &entry, RTLD_DL_SYMENT) == 0 || entry == nullptr) {
+    return std::nullopt;
+  }
+  return static_cast<const ElfW(Sym) *>(entry)->st_size / sizeof(void *) - entries_before_functions;
+}
+
+bool is_instance(const void *object, const std::string &class_name) {
+  const void *const *table = vtable_of(class_name);
+  return table != nullptr && holds_pointer(object) &&
+         *static_cast<const void *const *>(object) == table + entries_before_functions;
+}
+
+}  // namespace multipole_bc

@@ -62,8 +62,8 @@ double confirm_forces(const Sample &sample, const MatchedAtoms &matched,
     largest[0] = std::max(largest[0], largest_entry(sample.force(n)));
   }
   model.ranks().max_each(largest);
-  if (largest[1] >
-      force_mismatch * model.host().force_scale() + relative_force_mismatch * largest[0]) {
+  if (largest[1] > force_mismatch * model.host().force_scale() +
+                       relative_force_mismatch * largest[0] + force_of_moved_steps(model)) {
     throw Failure(Code::forces_differ, {{"force", Value::force(largest[1])}});
   }
   return largest[0];

@@ -1,8 +1,13 @@
 #include "host/host.h"
 
+#include <utility>
+
 #include "host/elasticity.h"
 #include "host/mismatch.h"
+#include "host/moved_steps.h"
 #include "host/probes.h"
+#include "host/probes_by_steps.h"
+#include "host/step_search.h"
 
 namespace multipole_bc {
 namespace {
@@ -34,15 +39,17 @@ double spread_between(const Host &one, const Host &other) {
 }
 
 Host with_constants(Host host, double step, ForceField &force_field, const Communicator &ranks) {
+  WithMovedSteps moved(force_field, host.roughness.steps, Step::widest_gap);
   host.force_constants =
-      probe_with_step(host.crystal, host.range, step, force_field, ranks).force_constants;
+      probe_with_step(host.crystal, host.range, step, moved.potential(), ranks).force_constants;
   return host;
 }
 
 // Measures the spread. If the potential is rough and a coarse step is trusted, the force constants
 // are replaced by those of that step.
 Host with_settled_step(Host fine, ForceField &force_field, const Communicator &ranks) {
-  if (miss_of_constants(fine, coarse_steps.front(), force_field, ranks) < suspect_error)
+  WithMovedSteps moved(force_field, fine.roughness.steps, Step::widest_gap);
+  if (miss_of_constants(fine, coarse_steps.front(), moved.potential(), ranks) < suspect_error)
     return fine;
   Host coarse = with_constants(fine, coarse_steps.front(), force_field, ranks);
   const double first_spread = spread_between(fine, coarse);
@@ -69,9 +76,13 @@ Host with_settled_step(Host fine, ForceField &force_field, const Communicator &r
 }  // namespace
 
 Host probe_host(const Crystal &crystal, ForceField &force_field, const Communicator &ranks) {
-  const Mismatch mismatch = measure_mismatch(crystal.bulk(), force_field, ranks);
+  Mismatch mismatch = measure_mismatch(crystal.bulk(), {}, force_field, ranks);
   const Range range = measure_range(crystal.bulk(), force_field, ranks);
-  Host host = probe_with_step(crystal, range, finest_step, force_field, ranks);
+  const Steps steps = find_steps(crystal, host_pairs(crystal, range.cutoff), force_field, ranks);
+  Host host = probe_among_steps(crystal, range, finest_step, steps, force_field, ranks);
+  if (!steps.list.empty() && mismatch.slope > harmless_mismatch * host.force_scale()) {
+    mismatch = measure_mismatch(crystal.bulk(), steps.list, force_field, ranks);
+  }
   const auto above = [](double value, double harmless) { return value > harmless ? value : 0.0; };
   Roughness &roughness = host.roughness;
   roughness.slope_mismatch = above(std::max(mismatch.slope, roughness.slope_mismatch),
@@ -83,8 +94,13 @@ Host probe_host(const Crystal &crystal, ForceField &force_field, const Communica
 
 Host probe_again(const Host &like, const Crystal &crystal, ForceField &force_field,
                  const Communicator &ranks) {
-  Host host = probe_with_step(crystal, like.range, finest_step, force_field, ranks);
-  host.roughness = like.roughness;
+  const std::vector<HostPair> pairs = host_pairs(crystal, like.range.cutoff);
+  Steps steps = like.roughness.steps;
+  if (!steps.cover(pairs, like.range.cutoff))
+    steps = find_steps(crystal, pairs, force_field, ranks);
+  Host host = probe_among_steps(crystal, like.range, finest_step, steps, force_field, ranks);
+  steps = std::exchange(host.roughness, like.roughness).steps;
+  host.roughness.steps = std::move(steps);
   if (like.roughness.step == 0.0) return host;
   return with_constants(std::move(host), like.roughness.step, force_field, ranks);
 }

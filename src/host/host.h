@@ -2,6 +2,7 @@
 
 #include "host/force_constants.h"
 #include "host/range.h"
+#include "host/steps.h"
 
 namespace multipole_bc {
 
@@ -30,6 +31,8 @@ struct Roughness {
   // An atom's energy is rounded by about this energy, as when the potential's formula subtracts
   // large numbers. It is zero if that is no more than the round-off of any sum.
   double site_round_off = 0.0;
+  // The energy or a force jumps at these distances, near the host's shells.
+  Steps steps = {};
 
   // Returns whether the stiffness changes so much with the strain that the laws of decay hold only
   // roughly.
@@ -83,7 +86,7 @@ struct Host {
 // call is collective.
 Host probe_host(const Crystal &crystal, ForceField &force_field, const Communicator &ranks);
 // Measures a crystal that differs little from that of `like`, and keeps the range and the roughness
-// of `like`.
+// of `like`. Steps are sought again if a shell has moved far.
 Host probe_again(const Host &like, const Crystal &crystal, ForceField &force_field,
                  const Communicator &ranks);
 

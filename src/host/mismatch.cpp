@@ -8,14 +8,30 @@
 #include "host/host.h"
 
 namespace multipole_bc {
+namespace {
+
+// Returns whether a pair of the atoms lies within `distance` of a sharp step.
+bool has_pair_by_step(const Cluster &atoms, const std::vector<Step> &steps, double distance) {
+  for (const Step &step : steps) {
+    for (Index i = 0; i < atoms.size() && step.is_sharp(); ++i) {
+      for (Index j = 0; j < i; ++j) {
+        const double r = (atoms.positions[i] - atoms.positions[j]).norm();
+        if (std::abs(r - step.radius()) < distance) return true;
+      }
+    }
+  }
+  return false;
+}
+
+}  // namespace
 
 void check_has_energy(const Response &response, const Communicator &ranks) {
   if (ranks.any(!response.energies.isZero(0.0)) || !ranks.any(!response.forces.isZero(0.0))) return;
   throw Failure(Code::no_energy);
 }
 
-Mismatch measure_mismatch(const Crystal &crystal, ForceField &force_field,
-                          const Communicator &ranks) {
+Mismatch measure_mismatch(const Crystal &crystal, const std::vector<Step> &steps,
+                          ForceField &force_field, const Communicator &ranks) {
   // The shake and the step are in bond lengths, and the step is far below the spacing of any table.
   // The cluster's radius is in atomic spacings. The shake, the radius and the number of directions
   // were chosen by trial.
@@ -24,7 +40,15 @@ Mismatch measure_mismatch(const Crystal &crystal, ForceField &force_field,
   constexpr unsigned directions = 3;
   const double bond = crystal.bond_length();
   const Region ball(crystal, crystal.basis().front(), cluster_radius * crystal.spacing());
-  const Cluster shaken = moved(atoms_of(ball), shake_size * bond * random_moves(ball.size(), 0));
+  // A pair's length changes by less than this many steps, and few shakes are needed to avoid that.
+  constexpr double crossed_steps = 4.0;
+  constexpr unsigned most_shakes = 20;
+  Cluster shaken;
+  for (unsigned shake = 0; shake < most_shakes; ++shake) {
+    const unsigned seed = shake * (directions + 1);
+    shaken = moved(atoms_of(ball), shake_size * bond * random_moves(ball.size(), seed));
+    if (!has_pair_by_step(shaken, steps, crossed_steps * step * bond)) break;
+  }
   std::vector<Cluster> clusters{shaken};
   std::vector<Matrix3Xd> moves;
   for (unsigned seed = 1; seed <= directions; ++seed) {

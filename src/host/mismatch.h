@@ -1,6 +1,7 @@
 #pragma once
 
 #include "host/force_field.h"
+#include "host/steps.h"
 #include "lattice/crystal.h"
 #include "parallel/communicator.h"
 
@@ -21,7 +22,8 @@ struct Mismatch {
   double round_off = 0.0;
 };
 
-Mismatch measure_mismatch(const Crystal &crystal, ForceField &force_field,
-                          const Communicator &ranks);
+// The cluster is shaken so that its pairs keep clear of the known `steps`.
+Mismatch measure_mismatch(const Crystal &crystal, const std::vector<Step> &steps,
+                          ForceField &force_field, const Communicator &ranks);
 
 }  // namespace multipole_bc

@@ -45,6 +45,7 @@ KindRules Dislocation::rules_for(const VolterraField &line) {
   KindRules rules = line_rules();
   // Volterra's field goes from -b / 2 to b / 2 around the line.
   rules.reference_displacement = 0.5 * line.burgers.norm();
+  rules.far_field_strain = 0.01;
   rules.trusted_layers = 8.0;
   rules.trusted_share_of_extent = 1.0;
   rules.starts_with_correctors = true;

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "model/infinite_crystal.h"
+#include "model/step_errors.h"
 
 namespace multipole_bc {
 namespace {
@@ -72,7 +73,8 @@ LineFields evaluate_line_fields(const Model &model, const State &state, AxialStr
                              anharmonic(domain.surface_rows()).cast<long double>().sum();
   const double atoms_added = model.atoms_in(domain.cluster) - double(domain.cluster.size());
   found.energy = model.ranks().sum(static_cast<double>(energy)) + response.extra_energies.sum() -
-                 atoms_added * host.energy_per_atom();
+                 atoms_added * host.energy_per_atom() -
+                 steps_left_outside(model, atoms, u, state.extras, response);
   found.anharmonic_energy = on_sources(domain, anharmonic);
   found.cut = around.cut;
   found.u = domain.sources.taken_from(domain.cluster, u);

@@ -10,6 +10,7 @@
 #include "model/boundary.h"
 #include "model/calibration.h"
 #include "model/infinite_crystal.h"
+#include "model/step_errors.h"
 
 namespace multipole_bc {
 namespace {
@@ -89,9 +90,11 @@ BallEnergy energy_of_ball(const Model &model, const State &state, const Extended
 
   if (host.roughness.site_noise > 0.0) crystal.energy_mismatch = noise_in_sum(model, force_field);
   SiteResponse &response = crystal.response;
+  double steps_left = 0.0;
   {
     SiteCluster atoms(model.kind(), model.defect(), cluster, force_field, 0.0, model.symmetry());
     response = atoms.respond(u, state.extras);
+    steps_left = steps_left_outside(model, atoms, u, state.extras, response);
     if (host.roughness.slope_mismatch > 0.0) {
       crystal.energy_mismatch += mismatch_on_way_back(model, atoms, u, state.extras, response);
     }
@@ -118,7 +121,8 @@ BallEnergy energy_of_ball(const Model &model, const State &state, const Extended
   energy += surface_u.cwiseProduct(mean_forces).sum();
   const double atoms_added = model.atoms_in(cluster) - static_cast<double>(cluster.size());
   crystal.formation_energy = model.ranks().sum(static_cast<double>(energy)) + beyond.value +
-                             response.extra_energies.sum() - atoms_added * host.energy_per_atom();
+                             response.extra_energies.sum() - atoms_added * host.energy_per_atom() -
+                             steps_left;
   if (host.roughness.site_round_off > 0.0) {
     crystal.formation_energy -= bias_of_rounding(model, force_field);
   }

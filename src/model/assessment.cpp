@@ -123,6 +123,7 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
       dipole_error_of(model, result,
                       {sums.dipole_error, clamping.core_strain + uncertainties.strain, unfinished,
                        sums.uncertain_stiffness.value_or(uncertainty_of_stiffness(model, result))});
+  assessment.worst_step = add_errors_of_steps(model, state, result);
   assessment.still_to_gain = acting && holds_atoms(potential_forces(), *acting, model.ranks())
                                  ? worth(*acting)
                                  : error.minimization;

@@ -2,6 +2,7 @@
 
 #include "model/model.h"
 #include "model/result.h"
+#include "model/step_errors.h"
 
 // From a state of a model to the figures that are reported for it, with their error estimates. See
 // docs/method.md, "The energy", and docs/accuracy.md, "The error estimate".
@@ -22,6 +23,7 @@ struct Assessment {
   // This is what ErrorParts::minimization would be if the atoms that are held still stayed so.
   double still_to_gain = 0.0;
   Field cut = {};  // This part of the sources is DefectKind::cut_sources().
+  std::optional<StepError> worst_step = {};  // The result's errors include this and other steps.
 };
 
 // What would change if the clamped sites were let go.

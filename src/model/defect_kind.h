@@ -30,6 +30,9 @@ struct KindRules {
   // About how far the reference field displaces the clamped shell, as a length. A change of the
   // shell is measured against this plus the shell's own displacement.
   double reference_displacement = 0.0;
+  // The field reaches this strain well outside the core. A step of the potential that is so near to
+  // a shell is moved away from it.
+  double far_field_strain = Step::near_gap;
 
   // The error estimate holds if the free radius reaches beyond the defect by this many atomic
   // spacings, and by this share of the defect's extent.

@@ -54,13 +54,15 @@ Shortcut shortcut_for(const Host &host, ForceField &force_field, const Communica
 SiteResponse SiteCluster::respond(const Field &u, const Matrix3Xd &extras, double strain) {
   if (!shortcut_) {
     shortcut_ = shortcut_for(host_, force_field_, region_.ranks());
+    moved_steps_.emplace(force_field_, host_.roughness.steps,
+                         kind_ != nullptr ? kind_->rules().far_field_strain : Step::near_gap);
     if (kind_ != nullptr)
-      periodic_ = kind_->periodic_cluster(force_field_, *shortcut_, region_.ranks());
+      periodic_ = kind_->periodic_cluster(moved_steps_->potential(), *shortcut_, region_.ranks());
   }
   if (shortcut_ == Shortcut::None || periodic_) return respond_in_slab(u, extras, strain);
   place_wedge(u, extras);
   const Wedge &wedge = wedge_.value();
-  if (!held_) held_ = force_field_.hold(wedge.cluster());
+  if (!held_) held_ = moved_steps_.value().potential().hold(wedge.cluster());
   return wedge.unfold(held_->evaluate(wedge.cluster().positions));
 }
 
@@ -96,7 +98,7 @@ void SiteCluster::list_slab(const Region::Halo &halo) {
 
 Response SiteCluster::evaluate_slab(double strain) {
   if (periodic_) return periodic_->evaluate(slab_, strain);
-  if (!held_) held_ = force_field_.hold(slab_);
+  if (!held_) held_ = moved_steps_.value().potential().hold(slab_);
   return held_->evaluate(slab_.positions);
 }
 

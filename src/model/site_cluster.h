@@ -2,6 +2,7 @@
 
 #include <unordered_map>
 
+#include "host/moved_steps.h"
 #include "model/model.h"
 #include "model/wedge.h"
 
@@ -25,7 +26,7 @@ class Occupation {
 
 // The atoms of a region as a cluster in empty space, ready to be evaluated for many displacements.
 // It holds the force field's one cluster from its first response on. All ranks call it together.
-// See docs/method.md, "Fewer atoms".
+// See docs/method.md, "Fewer atoms". The potential's steps near the host's shells are moved away.
 //
 // If the potential has a shortcut, only one atom from each set of equivalent atoms is evaluated.
 // With Shortcut::Terms, the sites near the surface or near a hollow are skipped too, and count as
@@ -66,6 +67,7 @@ class SiteCluster {
   Defect defect_;
   const Region &region_;
   ForceField &force_field_;
+  std::optional<WithMovedSteps> moved_steps_;  // It is set by the first response.
   double hollow_radius_;
   PointGroup symmetry_;
   std::optional<Shortcut> shortcut_;

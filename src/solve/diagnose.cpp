@@ -16,6 +16,12 @@ constexpr double tolerable_window_loss = 0.01;
 // A loose fit gets a warning if its error is this many times Model::noticeable_energy(). The value
 // is a round choice.
 constexpr double noticeable_fit_error = 2.0;
+// A moved step gets a warning if its error is this share of Model::noticeable_energy(). Left in
+// place, it would have cost about a hundred times its error.
+constexpr double noticeable_moved_step = 0.01;
+// A dipole is called far off if a step makes it uncertain by this share. The value is a round
+// choice.
+constexpr double spoilt_dipole = 0.25;
 // The tolerance that a warning offers is this many times the error, so that it is surely met.
 constexpr double tolerance_margin = 1.5;
 
@@ -64,7 +70,28 @@ class Checks {
           {"is_stress_free", Value::flag(host.source == LatticeSource::ZeroStress)}});
   }
 
+  // Returns the part of the error `roughness` that a step of the potential explains.
+  double step() {
+    const std::optional<StepError> &worst = solved_.crystal->assessment.worst_step;
+    if (!worst) return 0.0;
+    const Step &step = *worst->step;
+    const double share = worst->is_moved ? noticeable_moved_step : 1.0;
+    if (worst->energy() > share * model_.noticeable_energy()) {
+      const bool spoils_dipole =
+          worst->dipole > spoilt_dipole * largest_entry(result_.multipoles.dipole);
+      warn(Code::step_at_cutoff, {{"cutoff", Value::length(step.radius())},
+                                  {"distance", Value::length(std::abs(step.shell - step.radius()))},
+                                  {"energy", Value::energy(std::abs(step.jump[0]))},
+                                  {"force", Value::force(std::abs(step.jump[1]))},
+                                  {"spoils_dipole", Value::flag(spoils_dipole)},
+                                  {"is_left_out", Value::flag(worst->is_moved)},
+                                  {"error", Value::result_energy(worst->energy())}});
+    }
+    return worst->roughness;
+  }
+
   void roughness() {
+    const double other_error = result_.error.roughness - step();
     const Roughness &roughness = model_.host().roughness;
     if (roughness.spread != 0.0) {
       const bool settles = roughness.step != 0.0;
@@ -73,8 +100,8 @@ class Checks {
             {"step", Value::number(roughness.step).only_if(settles)},
             {"percent_left", Value::number(100.0 * roughness.spread_left).only_if(settles)}});
     }
-    if (result_.error.roughness < model_.noticeable_energy()) return;
-    const Value error = Value::result_energy(result_.error.roughness);
+    if (other_error < model_.noticeable_energy()) return;
+    const Value error = Value::result_energy(other_error);
     if (roughness.site_noise > 0.0) {
       warn(Code::energy_depends_on_order,
            {{"site_noise", Value::energy(roughness.site_noise)}, {"error", error}});

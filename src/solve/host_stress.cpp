@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "host/equilibrium.h"
+#include "host/probes_by_steps.h"
 
 namespace multipole_bc {
 namespace {
@@ -70,6 +71,13 @@ Record way_to_no_stress(const Crystal &crystal, const Matrix3d &deformation) {
       {"strain", Value::tensor(symmetric_part(deformation) - Matrix3d::Identity(), Unit::None)}};
 }
 
+bool is_harmless(const Matrix3d &stress, const SolvedDefect &solved) {
+  const Matrix3d strain = solved.model().medium()->elasticity().strain_under(stress);
+  return largest_entry(strain) < rounding_strain &&
+         std::abs(solved.result().multipoles.dipole.cwiseProduct(strain).sum()) <
+             solved.model().noticeable_energy();
+}
+
 }  // namespace
 
 Diagnostics warnings_of_stress(const SolvedDefect &solved, const Resources &resources) {
@@ -77,10 +85,9 @@ Diagnostics warnings_of_stress(const SolvedDefect &solved, const Resources &reso
   const Host &host = model.host();
   const Matrix3d strain = model.medium()->elasticity().strain_under(host.stress);
   const double energy_shift = -solved.result().multipoles.dipole.cwiseProduct(strain).sum();
-  if (solved.host.is_relaxed || (largest_entry(strain) < rounding_strain &&
-                                 std::abs(energy_shift) < model.noticeable_energy())) {
-    return {};
-  }
+  if (solved.host.is_relaxed || is_harmless(host.stress, solved)) return {};
+  // A lattice may be at rest within a smeared step. The step's error covers the stress of its move.
+  if (is_harmless(stress_with_steps(host), solved)) return {};
   std::optional<Matrix3d> &deformation = *solved.host.stress_free_deformation;
   if (!deformation) {
     const Timers::Scope timing(resources.timers, Phase::Probing);

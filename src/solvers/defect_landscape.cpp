@@ -1,5 +1,6 @@
 #include "solvers/defect_landscape.h"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -14,13 +15,22 @@ constexpr double energy_noise = 2e-11;
 // A smooth potential is harmonic over this many bond lengths, and the change of its forces is still
 // far above round-off.
 constexpr double smooth_difference = 1e-6;
+// A pair that crosses a step in a density makes forces jump. The difference is then so long that
+// such a jump is this share of the change in a force, but at most this many bond lengths.
+constexpr double harmless_jump = 1e-4;
+constexpr double longest_difference = 1e-3;
 
 }  // namespace
 
 LengthScales length_scales_of(const Host &host) {
   const double bond = host.crystal.bond_length();
-  const bool is_rough = host.roughness.step > 0.0;
-  return {bond, bond * (is_rough ? host.roughness.step : smooth_difference), is_rough};
+  double coarse = host.roughness.step;
+  for (const Step &step : host.roughness.steps.list) {
+    const double needed = step.stray_force / (harmless_jump * host.force_scale());
+    if (step.gap() > Step::near_gap || needed < smooth_difference) continue;
+    coarse = std::max(coarse, std::min(needed, longest_difference));
+  }
+  return {bond, bond * (coarse > 0.0 ? coarse : smooth_difference), coarse > 0.0};
 }
 
 DefectLandscape::DefectLandscape(const Model &model, const Matrix3Xd &extras,

@@ -35,6 +35,15 @@ WARNING_ONCE(loose_lattice_fit,
              "{strain_uncertainty:.1g}, which is {error:.1g unit} in the "
              "energy[{?is_stress_free}; the stress-free lattice fits them and is used]. Give "
              "{@lattice_command}, or a periodic box.")
+WARNING_ONCE(step_at_cutoff,
+             "The potential has a step or a kink at a cut-off of {cutoff:.6g unit}, {distance:.1g "
+             "unit} from a shell of neighbours: a pair's energy jumps by {energy:.1g unit}, and "
+             "its force by {force:.1g unit}. The defect's far field carries pairs across it. "
+             "[{?is_left_out}The result leaves those steps out, as if the cut-off lay between two "
+             "shells, and a periodic cell does not.][{!is_left_out}The result includes those "
+             "steps, and may change with the radius.] That is {error:.1g unit} of the error "
+             "estimate. [{?spoils_dipole}The dipole may be far off. ]A cut-off farther from the "
+             "shell removes it, as does a smooth one.")
 WARNING_ONCE(rough_potential,
              "The potential is rough: its elastic constants change by {percent:.2g}% with the "
              "size of a small strain, [{!step}and do not settle at a larger one, as when "

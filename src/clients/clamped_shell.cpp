@@ -71,6 +71,7 @@ Problem ClampedShell::problem_in(KnownHost host) const {
       std::move(host), settings_,
       {sample_lattice().perfect(), Vector3d::Zero(), iteration_.progress().lattice.layout.species});
   if (problem.placement.centre) problem.placement.centre = iteration_.progress().region.centre;
+  problem.start = iteration_.start();
   problem.warnings = warnings_of_sample();
   return problem;
 }

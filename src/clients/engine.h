@@ -44,6 +44,7 @@ struct RunEnd {
   bool runs_whole_sequence = false;
   // Whether even a perfect crystal must be solved, since a file or a property needs its host.
   bool needs_model = false;
+  bool has_load = false;  // Whether the box was to relax to another stress than zero.
 };
 
 // Where the core's messages go. This base class drops them.

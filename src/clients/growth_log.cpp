@@ -41,15 +41,28 @@ void GrowthLog::begin_crystal(const Model &model) {
   if (model.atoms_in(domain.coupled) > slow_atoms) go_live();
 }
 
-void GrowthLog::end_step(double /*energy_drop*/, double force_norm) {
-  ++steps_;
+std::optional<double> GrowthLog::time_of_report() {
   const double now =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  if (now < next_report_) return;
+  if (now < next_report_) return std::nullopt;
   next_report_ = std::max(now + first_report, report_growth * now);
+  return now;
+}
+
+void GrowthLog::step_of_stability() {
+  const std::optional<double> now = time_of_report();
+  if (!now) return;
+  note(Diagnostic(Code::counting_modes, {{"seconds", Value::number(*now, Unit::Seconds)}}));
+  go_live();
+}
+
+void GrowthLog::end_step(double /*energy_drop*/, double force_norm) {
+  ++steps_;
+  const std::optional<double> now = time_of_report();
+  if (!now) return;
   note(Diagnostic(Code::crystal_step, {{"step", Value::count(steps_)},
                                        {"force", Value::force(force_norm)},
-                                       {"seconds", Value::number(now, Unit::Seconds)}}));
+                                       {"seconds", Value::number(*now, Unit::Seconds)}}));
   go_live();
 }
 

@@ -20,6 +20,7 @@ class GrowthLog : public GrowthMonitor {
   bool may_abandon_green_function(double share) override;
   void end_step(double energy_drop, double force_norm) override;
   void end_crystal(const Result &result) override;
+  void step_of_stability() override;
   double force_evaluations() const override { return engine_.force_evaluations(); }
 
   // Says what has been held back, and from now on holds back nothing.
@@ -27,6 +28,9 @@ class GrowthLog : public GrowthMonitor {
   const Diagnostics &held_notes() const { return held_; }
 
  private:
+  // Returns the seconds since the start, if it is time to report them.
+  std::optional<double> time_of_report();
+
   Engine &engine_;
   Log &log_;
   std::chrono::steady_clock::time_point start_;

@@ -83,6 +83,7 @@ MomentIteration::MomentIteration(const Settings &settings, const Resources &reso
   progress_.lattice = {layout, middle, host.record()};
   progress_.region = choice_.region;
   progress_.defect = census.defect();
+  start_ = starting_site(progress_.defect, crystal);
   model_.emplace(host.kind, progress_.defect, progress_.region, settings.method, resources.ranks,
                  resources.timers);
   shell_ = ShellField(model().domain());
@@ -131,7 +132,12 @@ std::optional<MomentIteration::Break> MomentIteration::resume(const Sample &samp
   if (census->defect().size() == 0) {
     check_defect_is_inside(*census, crystal, lattice.layout, resources_.ranks);
   }
+  const Vector3d move =
+      own_centre(census->defect(), crystal) - own_centre(progress_.defect, crystal);
   progress_.defect = census->defect();
+  if (!start_ || crystal.across(move).norm() > least_stray * crystal.bond_length()) {
+    start_ = starting_site(progress_.defect, crystal);
+  }
   model_ = model().with(progress_.defect);
   return std::nullopt;
 }

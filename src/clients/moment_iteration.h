@@ -76,6 +76,7 @@ class MomentIteration {
   const Model &model() const { return model_.value(); }
   const KnownHost &host() const { return host_; }
   const ChosenRegion &choice() const { return choice_; }
+  const std::optional<StartingSite> &start() const { return start_; }
   int remaining() const;
   bool is_cut_short() const { return is_cut_short_; }  // Whether the last minimisation was.
   bool is_boundary_moving() const { return moving_.has_value(); }
@@ -103,6 +104,7 @@ class MomentIteration {
   ShellProgress progress_;
   KnownHost host_;
   ChosenRegion choice_;
+  std::optional<StartingSite> start_;  // It lasts until the user moves the defect.
   std::optional<Model> model_;
   ShellField shell_;      // The field of the applied boundary.
   Field proposed_shell_;  // That of the proposed one. It is empty if it is not known.

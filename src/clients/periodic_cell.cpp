@@ -104,7 +104,7 @@ Outcome PeriodicCell::solve(Engine &engine, const RunEnd &end, const Resources &
 
   Diagnostics warnings;
   facts.has_other_lattice = facts.cell_energy && !is_at_lattice_of(solved);
-  if (facts.has_other_lattice && reader_.hints().box_relaxes &&
+  if ((facts.has_other_lattice || end.has_load) && reader_.hints().box_relaxes &&
       settings_.host == HostLattice::Default) {
     warnings.emplace_back(Code::box_not_relaxed);
   }

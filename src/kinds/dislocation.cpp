@@ -24,6 +24,9 @@ constexpr double expanded_share = 0.6;
 // of its extent.
 constexpr double least_glide = 3.0;
 constexpr double least_glide_of_extent = 0.5;
+// The host's stress is too weak to have driven the line if its work over the free radius is below
+// this share of the prelogarithmic factor.
+constexpr double least_driving_work = 1e-3;
 
 // Returns the part of the sources on the free sites that the correctors take over.
 Field beyond_multipoles(const Model &model, const Field &sources) {
@@ -137,6 +140,16 @@ void Dislocation::check_stays(const Model &model, const Result &result) const {
   const double bond = crystal().bond_length(), extent = model.defect().extent(crystal(), start);
   const double glide = volterra().in_plane(end).norm();
   if (glide < std::max(least_glide * bond, least_glide_of_extent * extent)) return;
+  // A cylinder that is narrower than the least glide is too small whatever the stress.
+  const double radius = model.domain().free.radius();
+  const double force = (host().stress * volterra().burgers).cross(crystal().axis()).norm();
+  if (radius < least_glide * bond ||
+      force * radius < least_driving_work * result.dislocation->prelog) {
+    const double needed = std::max(2.0 * radius, trusted_radius(extent));
+    throw Failure(
+        Code::radius_too_small_for_core,
+        {{"radius", Value::length(radius)}, {"radius_needed", Value::length(std::ceil(needed))}});
+  }
   throw Failure(Code::dislocation_glides_to_shell,
                 {{"center", Value::position(without_round_off(crystal().across(start), bond))},
                  {"position", Value::position(without_round_off(crystal().across(end), bond))}});
@@ -209,12 +222,29 @@ void Dislocation::account_for_glide(const Model &model, const State &state,
   const double strain = sums.clamping.value().core_strain;
   result.error.boundary += (state.boundary.is_zero() ? 1.0 : numbers::spreading_updates) *
                            polarisability_by_glide(model) * strain * strain;
+}
 
+void Dislocation::account_for_noise(const Model &model, ForceField &force_field,
+                                    InfiniteSums &sums) const {
+  namespace numbers = calibration::dislocation;
   const Roughness &roughness = host().roughness;
-  const double stiffness =
-      elasticity.constants().maxCoeff() * (roughness.spread + roughness.slight_spread);
-  result.error.roughness = numbers::noisy_range * stiffness * burgers.squaredNorm() / (4.0 * pi);
-  sums.dipole_error += result.error.roughness / numbers::noisy_strain;
+  const double spread = roughness.spread + roughness.slight_spread;
+  if (spread == 0.0) return;
+  const double bound = numbers::noisy_range * spread *
+                       medium()->elasticity().constants().maxCoeff() *
+                       volterra().burgers.squaredNorm() / (4.0 * pi);
+  sums.dipole_error += bound / numbers::noisy_strain;
+  ErrorParts &error = sums.assessment.result.error;
+  // In single precision, the energy of a small strain is lost in round-off.
+  if (roughness.site_noise > 0.0) {
+    error.roughness += bound;
+    return;
+  }
+  // The windows see the start of the same drift, so the larger of the two estimates counts.
+  const EnergyDrift::Ranges drift = drift_.ranges_beyond(model, force_field);
+  error.roughness += numbers::drift_margin * drift.far_part;
+  error.anharmonic =
+      std::max(error.anharmonic, numbers::drift_margin * (drift.whole - drift.far_part));
 }
 
 }  // namespace multipole_bc

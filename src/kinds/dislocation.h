@@ -1,5 +1,6 @@
 #pragma once
 
+#include "kinds/energy_drift.h"
 #include "kinds/line_of_defects.h"
 
 namespace multipole_bc {
@@ -33,6 +34,10 @@ class Dislocation : public LineOfDefects {
   std::optional<DislocationCore> take_out_growth(const Model &model, const LineFields &fields,
                                                  WindowSums &sums) const override;
   void account_for_glide(const Model &model, const State &state, InfiniteSums &sums) const override;
+  void account_for_noise(const Model &model, ForceField &force_field,
+                         InfiniteSums &sums) const override;
+
+  mutable EnergyDrift drift_;  // It only keeps what it has measured of the host.
 };
 
 }  // namespace multipole_bc

@@ -133,6 +133,7 @@ InfiniteSums LineOfDefects::sum_to_infinity(const Model &model, const State &sta
   sums.dipole_error = line::dipole_margin * dipole.spread + uncertain_share * dipole.rest +
                       (fields.stress_noise + windowed.dipole_error) / length;
   account_for_glide(model, state, sums);
+  account_for_noise(model, force_field, sums);
   result.error.roughness += calibration::energy::mismatch_margin * (fields.mismatch / length);
   result.relaxation_volume = medium()->elasticity().strain_under(result.multipoles.dipole);
   sums.assessment.response = std::move(fields.response);

@@ -71,6 +71,9 @@ class LineOfDefects : public DefectKind {
   // Takes a move of the core out of the dipole, and adds the errors that come from such moves.
   virtual void account_for_glide(const Model & /*model*/, const State & /*state*/,
                                  InfiniteSums & /*sums*/) const {}
+  // Adds the errors that a noisy table causes by changing the growth of the sums.
+  virtual void account_for_noise(const Model & /*model*/, ForceField & /*force_field*/,
+                                 InfiniteSums & /*sums*/) const {}
 
  private:
   Laws laws_;

@@ -52,6 +52,33 @@ std::optional<std::string> box_changing_fix_of(LAMMPS_NS::LAMMPS *lmp) {
   return std::nullopt;
 }
 
+// The fix keeps its targets to itself, but its energy is their work on the box. That is zero for
+// any shape only if all targets are, so the fix is shown another shape for a moment. No atom moves.
+bool has_box_load(LAMMPS_NS::LAMMPS *lmp) {
+  // These strains are unrelated, so that the work of no set of targets cancels.
+  const Eigen::Array<double, 6, 1> strains{0.0113, 0.0171, 0.0293, 0.0127, 0.0191, 0.0233};
+  LAMMPS_NS::Domain &domain = *lmp->domain;
+  // The fix measures the pressure too, which is an error without a virial.
+  if (lmp->update->vflag_global != lmp->update->ntimestep) return false;
+  Eigen::Map<Eigen::Array<double, 6, 1>> shape(domain.h);
+  const auto give_shape = [&](const Eigen::Array<double, 6, 1> &edges) {
+    shape = edges;
+    domain.xprd = edges[0];
+    domain.yprd = edges[1];
+    domain.zprd = edges[2];
+  };
+  const Eigen::Array<double, 6, 1> true_shape = shape;
+  bool has_load = false;
+  for (LAMMPS_NS::Fix *fix : lmp->modify->get_fix_by_style("^box/relax")) {
+    std::array<double, 6> forces{};
+    give_shape(true_shape + strains * true_shape.head<3>().minCoeff());
+    has_load = fix->min_energy(forces.data()) != 0.0 || has_load;
+    give_shape(true_shape);
+    fix->min_energy(forces.data());  // This gives its compute the true pressure back.
+  }
+  return has_load;
+}
+
 Units units_of(LAMMPS_NS::LAMMPS *lmp) {
   const std::array<Units, 8> known = {
       {{"metal", "eV", "Angstrom", "bar", 1.0},

@@ -17,6 +17,9 @@ Box box_of(LAMMPS_NS::LAMMPS *lmp);
 std::optional<Matrix3d> declared_cell_of(LAMMPS_NS::LAMMPS *lmp);
 // The ID of a fix that changes the box's size or shape, if there is one.
 std::optional<std::string> box_changing_fix_of(LAMMPS_NS::LAMMPS *lmp);
+// Whether a fix box/relax has another target than zero stress. All ranks call this together, at the
+// end of a minimisation.
+bool has_box_load(LAMMPS_NS::LAMMPS *lmp);
 Units units_of(LAMMPS_NS::LAMMPS *lmp);
 
 }  // namespace multipole_bc

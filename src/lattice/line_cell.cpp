@@ -4,6 +4,7 @@
 #include <cstdlib>
 #include <limits>
 
+#include "lattice/line_frame.h"
 #include "support/expect.h"
 
 namespace multipole_bc {
@@ -96,7 +97,8 @@ ReferenceCrystal with_centred_line(const ReferenceCrystal &dislocated) {
     for (const Vector3d &site : dislocated.basis()) {
       const Vector3d cells = (dislocated.inverse_cell() * (volterra.centre - site)).array().round();
       if (volterra.in_plane(site + dislocated.cell() * cells).norm() < tie) {
-        volterra.centre += 2.0 * tie * volterra.axes.col(0);
+        volterra.centre += 2.0 * tie * LineFrame(dislocated).skew_direction();
+        break;
       }
     }
     return dislocated.with_dislocation(std::move(volterra));

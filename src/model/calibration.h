@@ -79,6 +79,9 @@ constexpr double least_room = 2.0;
 // Such partials may still gain this share of the prelogarithmic factor, which is about what they
 // gain by parting five times as far.
 constexpr double stopped_share = 0.5;
+// Multiplies the drift that uniform strains predict for the core energy under a noisy table. They
+// leave out how the atoms relax under the noise.
+constexpr double drift_margin = 1.5;
 // A table's noise changes the stiffness at strains from that of the core down to that of the
 // table's step. It acts as its largest change would over this range of ln r.
 constexpr double noisy_range = 2.0;

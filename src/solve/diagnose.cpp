@@ -228,6 +228,7 @@ Diagnostics diagnose(const SolvedDefect &solved, const Resources &resources) {
   checks.core();
   checks.stability();
   checks.growth();
+  merge_into(found, warnings_of_departure(solved));
   merge_into(found, solved.host.warnings);
   return found;
 }

@@ -58,7 +58,8 @@ void settle_stability(SolvedDefect &solved, StabilityMode mode, const Resources 
     escaped = std::move(lower);
     return &escaped.first.value();
   };
-  solved.stability = check_stability(*solved.crystal, mode, solve_from, resources);
+  solved.stability =
+      check_stability(*solved.crystal, mode, solved.settings.most_atoms(), solve_from, resources);
   if (escaped.first) adopt(solved, std::move(*escaped.first), escaped.second);
 }
 
@@ -69,6 +70,7 @@ SolvedDefect solve_without_diagnostics(Problem problem, const Resources &resourc
   solved.host = problem.host;
   solved.settings = problem.settings;
   solved.user_lattice = problem.user_lattice;
+  solved.start = problem.start;
   solved.is_provisional = problem.is_provisional;
   if (problem.is_provisional) problem.stability = StabilityMode::Ignore;
   std::optional<SampleResult> sample = std::exchange(problem.sample, std::nullopt);

@@ -30,9 +30,10 @@ struct Problem {
   // result is that of the `sample`, or else that of the perfect host.
   std::optional<Seed> seed;
   std::optional<SampleResult> sample;
-  double energy_guess = 0.0;    // The default tolerance of the first crystal depends on it.
-  Diagnostics warnings;         // Those that reading the user's atoms has raised.
-  bool is_provisional = false;  // The modes of a provisional result are not counted.
+  std::optional<StartingSite> start;  // The result gets a warning if it has left this site.
+  double energy_guess = 0.0;          // The default tolerance of the first crystal depends on it.
+  Diagnostics warnings;               // Those that reading the user's atoms has raised.
+  bool is_provisional = false;        // The modes of a provisional result are not counted.
 
   // These override the settings for this solve only.
   Placement placement;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "solve/hosts.h"
+#include "solve/starting_site.h"
 #include "tasks/stability.h"
 
 // A defect is solved in a ball of free atoms with a clamped shell around it. That ball is usually
@@ -37,6 +38,7 @@ struct SolvedDefect {
   /// It is empty unless `crystal` is made of the user's own clamped atoms.
   std::optional<SampleState> in_sample;
   UserLattice user_lattice;
+  std::optional<StartingSite> start;  ///< Where the user has put the defect, if that is known.
   /// Whether another minimisation follows at once, as within minimize/multipole.
   bool is_provisional = false;
   Diagnostics diagnostics;  ///< The warnings about this result. Read them before you use it.

@@ -18,6 +18,12 @@ constexpr double farthest_given_centre = 12.0;
 constexpr double untouched = 1e-6;
 // A perfect cell of one repeat may hide a defect if it has at least this many atoms.
 constexpr int least_atoms_to_hide_defect = 3;
+// An inserted Burgers vector may be this many times the longest primitive vector. Those of
+// superdislocations in alloys are up to three times.
+constexpr double longest_burgers = 5.0;
+// A probe of up to this many atoms takes no time, and is made whatever maxatoms says. The error for
+// too few atoms can then name the number that the defect needs.
+constexpr double trifling_probe = 1e4;
 
 bool has_same_extras(const RecognisedDefect &now, const RecognisedDefect &before) {
   const Images images = now.layout.crystal_images();
@@ -33,6 +39,24 @@ bool has_same_extras(const RecognisedDefect &now, const RecognisedDefect &before
 
 double repeats_in(const RecognisedDefect &cell) {
   return std::round(cell.layout.box.volume() / cell.fit.crystal.cell_volume());
+}
+
+void check_burgers_length(const Vector3d &burgers, const Crystal &crystal) {
+  const double longest =
+      longest_burgers * reduced_vectors(crystal.cell()).colwise().norm().maxCoeff();
+  if (burgers.norm() <= longest) return;
+  throw Failure(Code::burgers_too_long,
+                {{"burgers", Value::vector(burgers)}, {"longest", Value::length(longest)}});
+}
+
+// The host is probed on balls whose radius is the reach of the forces.
+void check_size_of_probe(const Crystal &crystal, double cutoff, double most_atoms) {
+  const double radius = Range::usual(cutoff).reach / crystal.spacing();
+  const double atoms = pi * radius * radius * (crystal.is_plane() ? 1.0 : 4.0 / 3.0 * radius);
+  if (atoms <= std::max(most_atoms, trifling_probe)) return;
+  throw Failure(Code::probe_exceeds_maxatoms, {{"cutoff", Value::length(cutoff)},
+                                               {"atoms", Value::count(std::round(atoms))},
+                                               {"maxatoms", Value::count(maxatoms_for(atoms))}});
 }
 
 Diagnostics warnings_of_cell(const RecognisedDefect &recognised) {
@@ -60,6 +84,7 @@ bool inserts_dislocation(const RecognisedDefect &recognised, const Settings &set
 void check_burgers_keyword(const RecognisedDefect &recognised, const Settings &settings) {
   if (!settings.burgers) return;
   const ReferenceCrystal &crystal = recognised.fit.crystal;
+  if (crystal.dislocation() == nullptr) check_burgers_length(*settings.burgers, crystal);
   check_burgers(*settings.burgers, crystal);
   if (crystal.dislocation() != nullptr || settings.burgers->isZero(0.0)) return;
   if (recognised.defect.size() > 0) throw Failure(Code::burgers_without_dislocation);
@@ -91,10 +116,24 @@ Placement StructureReader::placement_for(const RecognisedDefect &recognised) con
   return placement;
 }
 
+// Of the periodic images of the starting site, this takes the one beside the defect.
+std::optional<StartingSite> StructureReader::start_beside(
+    const RecognisedDefect &recognised) const {
+  if (!start_) return std::nullopt;
+  const ReferenceCrystal &crystal = recognised.fit.crystal;
+  const Vector3d offset = start_->position_in(crystal) - own_centre(recognised.defect, crystal);
+  const Vector3d shift =
+      recognised.layout.shift_to_nearest(offset, recognised.layout.defect_images());
+  return StartingSite{start_->cells + crystal.inverse_cell() * shift, start_->leeway};
+}
+
 Census StructureReader::begin(const Atoms &atoms, RecognisedDefect recognised,
                               const LatticeHints &hints) {
   hints_ = hints;
-  if (!has_same_extras(recognised, state_.recognised)) state_.start_symmetry.clear();
+  if (!has_same_extras(recognised, state_.recognised)) {
+    state_.start_symmetry.clear();
+    start_.reset();
+  }
   state_.recognised = std::move(recognised);
   host_.reset();
   return {atoms, state_.recognised.layout, state_.recognised.fit.crystal, ranks_};
@@ -108,6 +147,7 @@ bool StructureReader::prepare_solve(Census &census) {
   const Outline outline = checked_outline(start);
   census.centre_on(outline.centre);
   start.defect = census.defect();
+  if (!start_) start_ = starting_site(start.defect, crystal);
   if (state_.start_symmetry.empty()) {
     state_.start_symmetry =
         rotations_of(symmetry_of(start.defect, crystal, own_centre(start.defect, crystal)));
@@ -118,6 +158,7 @@ bool StructureReader::prepare_solve(Census &census) {
   check_region_holds(start.defect, crystal,
                      {placement.centre.value_or(outline.centre),
                       settings_.tolerance ? std::max(radius, widest) : radius});
+  check_size_of_probe(crystal, hosts_.cutoff(), settings_.most_atoms());
   if (state_.host && (state_.is_host_relaxed || !wants_relaxed_host())) {
     host_ = hosts_.again(*state_.host);
   }
@@ -205,9 +246,10 @@ Problem StructureReader::problem_of(Observation observation, const Resources &re
   problem.host.is_relaxed = state_.is_host_relaxed;
   problem.host.warnings = host_warnings_;
   problem.placement = placement_for(now);
+  problem.start = start_beside(now);
   if (is_whole_cell(now)) problem.warnings = warnings_of_cell(now);
   if (inserts_dislocation()) {
-    problem.seed = relaxed_dislocation(problem.host.kind, resources);
+    problem.seed = relaxed_dislocation(problem.host.kind, settings_.most_atoms(), resources);
   } else if (!is_perfect(now)) {
     problem.seed = seed_of(std::move(observation));
   }

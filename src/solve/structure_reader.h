@@ -79,6 +79,7 @@ class StructureReader {
   void check_defect_stays_inside(const Census &census, const RecognisedDefect &now) const;
   Placement placement_for(const RecognisedDefect &recognised) const;
   void find_host(const ReferenceCrystal &guess);
+  std::optional<StartingSite> start_beside(const RecognisedDefect &recognised) const;
   Seed seed_of(Observation observation) const;
 
   const Settings &settings_;
@@ -86,6 +87,7 @@ class StructureReader {
   Hosts &hosts_;
   ReaderState state_;
   LatticeHints hints_;
+  std::optional<StartingSite> start_;  // It lasts until the user moves the defect.
   std::optional<KnownHost> host_;
   Diagnostics host_warnings_;  // Finding the host has raised them, and Hosts::again() does not.
 };

@@ -28,7 +28,7 @@ CoreBall::CoreBall(const std::shared_ptr<const DefectKind> &kind, const FreeRegi
                    Phase phase, const Resources &resources)
     : timing_(resources.timers, phase),
       force_field_(resources.force_field),
-      monitor_(resources.monitor),
+      monitor_(resources.monitor, phase),
       empty_(kind, {}, region, Method::fastest(), resources.ranks, resources.timers) {}
 
 DefectLandscape &CoreBall::occupy(const Defect &defect, const PointGroup &symmetry) {

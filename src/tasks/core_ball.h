@@ -37,11 +37,15 @@ class CoreBall {
  private:
   class Interruptible : public Monitor {
    public:
-    explicit Interruptible(GrowthMonitor &monitor) : monitor_(monitor) {}
-    bool begin_step() override { return !monitor_.is_interrupted(); }
+    Interruptible(GrowthMonitor &monitor, Phase phase) : monitor_(monitor), phase_(phase) {}
+    bool begin_step() override {
+      if (phase_ == Phase::Stability) monitor_.step_of_stability();
+      return !monitor_.is_interrupted();
+    }
 
    private:
     GrowthMonitor &monitor_;
+    Phase phase_;
   };
 
   Timers::Scope timing_;

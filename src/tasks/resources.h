@@ -24,6 +24,8 @@ class GrowthMonitor : public Monitor {
   /// Takes the share of a Green's function that has been built, which begins at zero. No result can
   /// be had without that function, so an interruption ends its work only if this returns true.
   virtual bool may_abandon_green_function(double /*share*/) { return false; }
+  /// Comes before each step of the check of stability.
+  virtual void step_of_stability() {}
   /// The calls of the force field so far, if someone counts them.
   virtual double force_evaluations() const { return 0.0; }
 

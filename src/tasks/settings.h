@@ -55,6 +55,9 @@ struct Settings {
   /// Whether the fix's per-atom array has the displacement less the far field.
   bool reports_corrector = false;
 
+  /// The limit on atoms, whether it was given or not.
+  double most_atoms() const { return max_atoms.value_or(default_max_atoms); }
+
   /// The method of the plugin's own crystal.
   Method own_method() const { return is_method_given ? method : Method::fastest(); }
 

@@ -4,6 +4,7 @@
 
 #include "solvers/slide_and_drag.h"
 #include "tasks/core_ball.h"
+#include "tasks/crystal_size.h"
 
 namespace multipole_bc {
 namespace {
@@ -21,14 +22,18 @@ constexpr double least_widening = 0.1;
 constexpr int most_escapes = 8;
 
 // Returns a region that reaches `layers` atomic spacings beyond the defect. The region is cut down
-// if its shell would reach beyond the solved crystal's far field.
-FreeRegion region_around_core(const Model &whole, double layers) {
+// if its shell would reach beyond the solved crystal's far field, or if it is wider than that
+// crystal and would have more than `most_atoms`.
+FreeRegion region_around_core(const Model &whole, double layers, double most_atoms) {
   const Region &known = whole.domain().cluster;
   const Vector3d centre = own_centre(whole.defect(), whole.crystal());
   const double room =
       known.radius() - known.distance(centre - known.centre()) - Domain::shell_width(whole.host());
-  return {centre, std::min(room, whole.defect().extent(whole.crystal(), centre) +
-                                     layers * whole.crystal().spacing())};
+  const double wanted = std::min(
+      room, whole.defect().extent(whole.crystal(), centre) + layers * whole.crystal().spacing());
+  if (atoms_of_crystal(whole.kind(), wanted) <= most_atoms) return {centre, wanted};
+  const double allowed = radius_of_crystal(whole.kind(), centre, most_atoms);
+  return {centre, std::min(wanted, std::max(allowed, whole.domain().free.radius()))};
 }
 
 // Returns the solved displacements on a region that may have another centre.
@@ -55,11 +60,11 @@ double largest_change(const std::vector<Mode> &before, const std::vector<Mode> &
 // The soft modes of a solved crystal, on the smallest ball that shows their signs.
 class Inspection {
  public:
-  Inspection(const RelaxedCrystal &relaxed, const Resources &resources) {
+  Inspection(const RelaxedCrystal &relaxed, double most_atoms, const Resources &resources) {
     const KindRules &rules = relaxed.model.kind().rules();
     double doubt = soft_curvature, radius = 0.0;
     for (const double layers : rules.stability_layers) {
-      const FreeRegion region = region_around_core(relaxed.model, layers);
+      const FreeRegion region = region_around_core(relaxed.model, layers, most_atoms);
       if (region.radius < radius + least_widening * relaxed.model.crystal().spacing()) break;
       radius = region.radius;
       const std::vector<AtomVectors> known = forces_of_modes();
@@ -120,12 +125,13 @@ class Inspection {
   bool is_in_doubt_ = false;
 };
 
-void check_or_escape(const RelaxedCrystal &relaxed, StabilityMode mode, const SolveFrom &solve_from,
-                     const Resources &resources, Stability &stability) {
+void check_or_escape(const RelaxedCrystal &relaxed, StabilityMode mode, double most_atoms,
+                     const SolveFrom &solve_from, const Resources &resources,
+                     Stability &stability) {
   const RelaxedCrystal *lowest = &relaxed;
   bool is_stuck = false;
   for (int escapes = 0;; ++escapes) {
-    std::optional<Inspection> inspection(std::in_place, *lowest, resources);
+    std::optional<Inspection> inspection(std::in_place, *lowest, most_atoms, resources);
     const int modes = stability.unstable_modes.emplace(inspection->unstable_modes());
     stability.is_in_doubt = inspection->is_in_doubt();
     if (modes == 0 || mode == StabilityMode::Check || escapes == most_escapes || is_stuck) return;
@@ -149,17 +155,17 @@ void check_or_escape(const RelaxedCrystal &relaxed, StabilityMode mode, const So
 }  // namespace
 
 Stability count_unstable_modes(const RelaxedCrystal &relaxed, const Resources &resources) {
-  const Inspection inspection(relaxed, resources);
+  const Inspection inspection(relaxed, Settings::default_max_atoms, resources);
   return {inspection.unstable_modes(), inspection.is_in_doubt()};
 }
 
-Stability check_stability(const RelaxedCrystal &relaxed, StabilityMode mode,
+Stability check_stability(const RelaxedCrystal &relaxed, StabilityMode mode, double most_atoms,
                           const SolveFrom &solve_from, const Resources &resources) {
   if (mode == StabilityMode::Ignore) return {};
   if (relaxed.model.defect().size() == 0) return {0};  // The host is known to be stable.
   Stability stability;
   try {
-    check_or_escape(relaxed, mode, solve_from, resources, stability);
+    check_or_escape(relaxed, mode, most_atoms, solve_from, resources, stability);
   } catch (const Interruption &) {
     stability.is_interrupted = true;
   }

@@ -25,8 +25,9 @@ Stability count_unstable_modes(const RelaxedCrystal &relaxed, const Resources &r
 using SolveFrom = std::function<const RelaxedCrystal *(Seed)>;
 
 // Counts the modes, and with StabilityMode::Escape goes down until none is left. The answer is
-// about the last crystal that `solve_from` gave, or about `relaxed` if there was none.
-Stability check_stability(const RelaxedCrystal &relaxed, StabilityMode mode,
+// about the last crystal that `solve_from` gave, or about `relaxed` if there was none. No ball of
+// the check has more than `most_atoms`, unless the solved crystal has.
+Stability check_stability(const RelaxedCrystal &relaxed, StabilityMode mode, double most_atoms,
                           const SolveFrom &solve_from, const Resources &resources);
 
 }  // namespace multipole_bc

@@ -229,10 +229,19 @@ TEST(LineWarnings, DecoratedScrewAndOneThatHasGlidedToTheShell) {
   const Record values = expect_among(solved.diagnostics, Code::decorated_dislocation);
   EXPECT_EQ(values["atoms_added"].items().at(0).as_record()["count"].as_number(), -1.0);
 
-  Result glided = solved.result();
-  glided.dislocation.value().position.x() += 9.0;
-  expect_failure(Code::dislocation_glides_to_shell,
-                 [&] { solved.model().kind().check_stays(solved.model(), glided); });
+  // Only a host that is sheared along the Burgers vector gets the blame.
+  const auto expect_glide = [](Code code, const SolvedDefect &screw) {
+    Result glided = screw.result();
+    glided.dislocation.value().position.x() += 9.0;
+    expect_failure(code, [&] { screw.model().kind().check_stays(screw.model(), glided); });
+  };
+  expect_glide(Code::radius_too_small_for_core, solved);
+  Matrix3d shear = Matrix3d::Identity();
+  shear(2, 1) = 2e-3;
+  settings.burgers = tungsten_screw::inserted().burgers;
+  settings.placement = {shear * core, 9.0};
+  expect_glide(Code::dislocation_glides_to_shell,
+               solve(deformed(tungsten_screw::cell(), shear), tungsten, settings));
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include "kinds/kinds.h"
 #include "support/models.h"
 #include "tasks/relax.h"
+#include "tasks/settings.h"
 
 namespace multipole_bc {
 namespace {
@@ -14,7 +15,7 @@ Result relaxed_core_of(const std::shared_ptr<const DefectKind> &kind) {
   Timers timers;
   Monitor monitor;
   const Communicator &ranks = Communicator::alone();
-  const Seed seed = relaxed_dislocation(kind, potential);
+  const Seed seed = relaxed_dislocation(kind, Settings::default_max_atoms, potential);
   const Model model(kind, seed.defect, {kind->crystal().dislocation()->centre, 24.0},
                     Method::fastest(), ranks, timers);
   return relax(model, seed, {1e-7, false, 0.0, {}}, potential, monitor).first.result();

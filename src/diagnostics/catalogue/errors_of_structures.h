@@ -101,6 +101,10 @@ FAILURE(burgers_no_lattice_vector,
         "The Burgers vector {burgers} is no lattice vector: a near one is {lattice_vector}. Give "
         "that of the whole dislocation, in box units and the box's axes. It splits into partials "
         "by itself.")
+FAILURE(burgers_too_long,
+        "The Burgers vector {burgers} is longer than {longest:.4g unit}, and no crystal holds "
+        "such a dislocation together. Give one of the lattice's short vectors, in units of length "
+        "and not of the lattice.")
 FAILURE(burgers_contradicts_atoms,
         "The Burgers vector {burgers} contradicts the atoms, whose dislocation has "
         "{burgers_found}, counter-clockwise about the positive axis. Give that, or leave out "
@@ -115,6 +119,10 @@ FAILURE(dislocation_glides_to_shell,
         "The dislocation glides off, from {center} to the clamped shell at {position}, so it has "
         "no core energy. A shear stress in the host drives it: remove that, or give <host "
         "relaxed>.")
+FAILURE(radius_too_small_for_core,
+        "The free radius of {radius:.4g unit} is too small for the dislocation, whose core has "
+        "run into the clamped shell. Give <radius {radius_needed:.0f}> or more, with enough atoms "
+        "for it, or leave the radius out.")
 
 // The potential and the host.
 FAILURE(host_unstable,
@@ -159,6 +167,10 @@ FAILURE(expansion_diverges,
 FAILURE(maxatoms_too_few,
         "maxatoms is too few for any crystal around this defect. Give <maxatoms {maxatoms}> or "
         "more.")
+FAILURE(probe_exceeds_maxatoms,
+        "The potential's cut-off of {cutoff:.4g unit} is so long that measuring the host takes "
+        "{atoms} atoms, which is more than maxatoms. Use a shorter cut-off, or give <maxatoms "
+        "{maxatoms}> or more.")
 FAILURE(crystal_exceeds_memory,
         "A crystal of {atoms:.2g} atoms around this defect would not fit into memory. Lower "
         "maxatoms, or spread the run over more machines.")

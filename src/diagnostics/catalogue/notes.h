@@ -40,6 +40,7 @@ NOTE(building_green_function,
      "  multipole_bc Green's function: {percent:.0f}% built after {seconds:.0f unit}")
 NOTE(crystal_step, "  step {step}: force {force:.2g unit} after {seconds:.0f unit}")
 NOTE(crystal_finished, "  gives {energy~error}")
+NOTE(counting_modes, "  still checking the stability after {seconds:.0f unit}")
 NOTE(escaped,
      "multipole_bc escape: from a saddle with {modes:#unstable mode}, the energy fell by "
      "{fall:.5g unit}")

@@ -99,6 +99,14 @@ WARNING(atoms_held,
         "Another fix, or this fix's group, holds free atoms still or adds forces ({atoms:#atom}), "
         "so the defect is not fully relaxed[{?misses_tolerance} and the tolerance is not met]. "
         "Remove that fix and use group all: the shell is clamped already.")
+WARNING_ONCE(defect_left_site,
+             "The defect has left its starting site: its centre has moved by {distance:.2g unit}, "
+             "from {start} to {position}. The result is that of the new site, which the dump "
+             "keyword writes out. If that is the state that you mean, start there.")
+WARNING_ONCE(core_left_center,
+             "The dislocation's core has left its starting centre: it has moved by {distance:.2g "
+             "unit}, from {start} to {position}. The result is that of the core in its new place, "
+             "which the dump keyword writes out. If that is the core that you mean, start there.")
 WARNING(core_changed,
         "The core has changed on its way from your atoms to the infinite crystal: "
         "[{?has_lost_symmetry}it has lost a symmetry that only the cell gave it, and ]an atom has "

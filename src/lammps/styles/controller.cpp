@@ -190,8 +190,8 @@ Ending Controller::ending() const {
 }
 
 void Controller::after_minimization(const std::function<void(RunEnd)> &work) {
-  const RunEnd end{ending(), ranks_.max(largest_entry(owned_forces(lmp_))),
-                   may_potential_change(lmp_)};
+  RunEnd end{ending(), ranks_.max(largest_entry(owned_forces(lmp_))), may_potential_change(lmp_)};
+  end.has_load = has_box_load(lmp_);
   const LiftedHalt lifted(lmp_);
   work(end);
 }

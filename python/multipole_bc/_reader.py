@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -20,9 +21,11 @@ from multipole_bc.results import (
     Host,
     Line,
     MovingAtom,
+    Partner,
     Point,
     Stage,
     State,
+    Step,
     Units,
 )
 
@@ -174,30 +177,50 @@ class _Reader:
         start, saddle, end = (node[name].array(3) for name in ("start", "saddle", "end"))
         return MovingAtom(node["id"].whole() - 1, kind, self.element_of(kind), start, saddle, end)
 
-    def hop(self, frames: Sequence[Frame]) -> Hop:
-        hop = self.root["hop"]
+    def partner(self, node: Node) -> Partner:
+        kind = node["type"].whole()
+        start, end, jump = (node[name].array(3) for name in ("start", "end", "jump_vector"))
+        return Partner(node["kind"].text(), kind, self.element_of(kind), start, end, jump)
+
+    @staticmethod
+    def path(node: Node) -> EnergyPath:
         fraction, distance, energy = (
-            np.array([point[name].number() for point in hop["path"]])
+            np.array([point[name].number() for point in node])
             for name in ("fraction", "distance", "energy")
         )
         if len(energy) < 3:
-            raise hop["path"].error("has too few points")
-        kinds = tuple(point["kind"].text() for point in hop["path"])
+            raise node.error("has too few points")
+        return EnergyPath(fraction, distance, energy, tuple(point["kind"].text() for point in node))
+
+    def jump(self, node: Node) -> dict[str, Any]:
+        """Read the fields that a hop and a step share."""
+        return {
+            "path": self.path(node["path"]),
+            "barrier": node["barrier"].number(),
+            "error": node["error"].number(),
+            "reverse_barrier": node["reverse_barrier"].number(),
+            "reverse_error": node["reverse_error"].number(),
+            "complete": node["complete"].flag(),
+            "ends_as_asked": node["ends_as_asked"].flag(),
+            "minima_on_the_way": node["minima_on_the_way"].whole(),
+            "jump_vector": node["jump_vector"].array(3),
+            "partners": node["partners"].optional(lambda n: tuple(map(self.partner, n))) or (),
+            "moving_atoms": tuple(map(self.moving_atom, node["moving_atoms"])),
+            "saddle": self.state(node["saddle"], node["saddle"]["center"]),
+            "end": self.state(node["end"], node["end"]["center"]),
+        }
+
+    def step(self, node: Node) -> Step:
+        start = self.state(node["start"], node["start"]["center"])
+        return Step(**self.jump(node), start=start, units=self.units())
+
+    def hop(self, frames: Sequence[Frame]) -> Hop:
+        hop = self.root["hop"]
         return Hop(
-            barrier=hop["barrier"].number(),
-            error=hop["error"].number(),
-            reverse_barrier=hop["reverse_barrier"].number(),
-            reverse_error=hop["reverse_error"].number(),
-            complete=hop["complete"].flag(),
+            **self.jump(hop),
             warnings=self.warnings,
             diagnostics=self.diagnostics,
-            ends_as_asked=hop["ends_as_asked"].flag(),
-            minima_on_the_way=hop["minima_on_the_way"].whole(),
-            jump_vector=hop["jump_vector"].array(3),
-            moving_atoms=tuple(map(self.moving_atom, hop["moving_atoms"])),
             start=self.defect(None),
-            saddle=self.state(hop["saddle"], hop["saddle"]["center"]),
-            end=self.state(hop["end"], hop["end"]["center"]),
-            path=EnergyPath(fraction, distance, energy, kinds),
             frames=tuple(frames),
+            steps=hop["steps"].optional(lambda node: tuple(map(self.step, node))) or (),
         )

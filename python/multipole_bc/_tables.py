@@ -13,7 +13,7 @@ import numpy as np
 from multipole_bc._arrays import Array
 
 if TYPE_CHECKING:
-    from multipole_bc.results import Defect, Hop, Point, State, Units
+    from multipole_bc.results import Defect, Hop, Partner, Point, State, Step, Units
 
 Rows = list[tuple[str, str]]
 # The text is plain ASCII, because the output of a batch job may take no other characters.
@@ -64,7 +64,7 @@ def _modes(count: int | None) -> str:
     return "not counted" if count is None else f"{count}, a {'SADDLE' if count else 'minimum'}"
 
 
-def name_of(point: Point) -> str:
+def name_of(point: Point | Partner) -> str:
     return point.element or f"type {point.type}"
 
 
@@ -106,7 +106,31 @@ def defect_rows(defect: Defect) -> Rows:
     return rows + ([("Points", _points(defect))] if _points(defect) else [])
 
 
-def hop_rows(hop: Hop) -> Rows:
+def _partner_rows(hop: Hop | Step) -> Rows:
+    """List the partners only if they differ in kind, as a vacancy and a solute do."""
+    if len({partner.kind for partner in hop.partners}) < 2:
+        return []
+    length = pretty(hop.units.length)
+    return [
+        (f"Jump of {one.kind}", f"{vector_text(one.jump_vector)} {length} ({name_of(one)})")
+        for one in hop.partners
+    ]
+
+
+def _step_rows(hop: Hop | Step) -> Rows:
+    steps: tuple[Step, ...] = getattr(hop, "steps", ())
+    return [
+        (
+            f"Step {number}",
+            f"barrier {with_error(step.barrier, step.error)}, reverse "
+            f"{with_error(step.reverse_barrier, step.reverse_error)} {pretty(hop.units.energy)}",
+        )
+        for number, step in enumerate(steps, 1)
+        if len(steps) > 1
+    ]
+
+
+def hop_rows(hop: Hop | Step) -> Rows:
     units = hop.units
     energy, volume = pretty(units.energy), pretty(units.volume)
     volumes = hop.saddle.relaxation_volume, hop.start.relaxation_volume
@@ -120,11 +144,15 @@ def hop_rows(hop: Hop) -> Rows:
         ),
         ("Unstable modes", f"{hop.saddle.unstable_modes} at the saddle"),
         ("Jump vector", f"{vector_text(hop.jump_vector)} {pretty(units.length)}"),
+        *_partner_rows(hop),
+        *_step_rows(hop),
     ]
 
 
 def table_of(result: Any) -> Table:
     is_hop = hasattr(result, "barrier")
+    if is_hop and not hasattr(result, "steps"):
+        return Table("Step of a hop" + ", UNFINISHED" * (not result.complete), hop_rows(result), ())
     kind = "Hop" if is_hop else "Dislocation" if result.prelog else "Defect"
     title = f"{kind} in the infinite crystal" if result.complete else f"{kind}, UNFINISHED"
     # The diagnostics of a deck's file tell more than the few warnings that `load` repeats.

@@ -290,6 +290,22 @@ class MovingAtom(_Value):
 
 
 @dataclass(frozen=True, eq=False)
+class Partner(_Value):
+    """One part of a defect, such as the vacancy or the solute of a pair, and its jump."""
+
+    kind: str
+    """It is a `"vacancy"`, an `"interstitial"` or a `"solute"`, which may be an antisite."""
+    type: int
+    """The atom type. For a vacancy it is that of the site at the start."""
+    element: str | None
+    """The chemical symbol. It is None if the file does not name the atom types."""
+    start: Array
+    end: Array
+    jump_vector: Array
+    """The vector from `start` to `end`."""
+
+
+@dataclass(frozen=True, eq=False)
 class EnergyPath(_Value):
     """The energy along a hop. Each array has one entry for each point of the path."""
 
@@ -298,9 +314,49 @@ class EnergyPath(_Value):
     distance: Array
     """The distance along the path, measured over all atoms."""
     energy: Array
-    """The energy above the start. Off the ends and the saddle, it is good to a few percent."""
+    """The energy above the start. Off the minima and saddles, it is good to a few percent."""
     kind: tuple[str, ...]
     """Each point is a `"minimum"`, a `"slope"`, a `"saddle"` or a `"hump"`, which is a low top."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Step(_PrintsAsTable, _Value):
+    """One elementary jump of a hop, from a minimum over a saddle to the next minimum."""
+
+    barrier: float
+    """The energy of the saddle above this step's own start."""
+    error: float
+    """The error estimate of the barrier."""
+    reverse_barrier: float
+    """The energy of the saddle above this step's own end."""
+    reverse_error: float
+    """The error estimate of the reverse barrier."""
+    complete: bool
+    """This is true if all three states have converged, and the saddle has one unstable mode."""
+    ends_as_asked: bool
+    """This is false only for the last step of a hop that misses its targets."""
+    minima_on_the_way: int
+    """This is zero, unless the step passes a minimum that is too shallow to be solved."""
+    jump_vector: Array
+    """The vector from the defect's centre at the start to its centre at the end."""
+    partners: tuple[Partner, ...]
+    """The jump of each vacancy, interstitial and solute that the defect consists of."""
+    moving_atoms: tuple[MovingAtom, ...]
+    start: State
+    saddle: State
+    end: State
+    path: EnergyPath
+    units: Units
+
+    @property
+    def saddle_dipole(self) -> Array:
+        """The elastic dipole tensor at the saddle."""
+        return self.saddle.dipole
+
+    @property
+    def saddle_dipole_error(self) -> float | None:
+        """The error estimate of any component of that dipole."""
+        return self.saddle.dipole_error
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -334,11 +390,20 @@ class Hop(_PrintsAsTable, _Value):
     """The atoms at each point of the path as arrays. `images` gives them for ASE."""
     diagnostics: tuple[Diagnostic, ...] = ()
     """Each warning about this result, with its code and its values."""
+    steps: tuple[Step, ...] = ()
+    """Each elementary jump of the path, in order. An older file has none."""
+    partners: tuple[Partner, ...] = ()
+    """The jump of each vacancy, interstitial and solute. An older file has none."""
 
     @property
     def saddle_dipole(self) -> Array:
         """The elastic dipole tensor at the saddle."""
         return self.saddle.dipole
+
+    @property
+    def saddle_dipole_error(self) -> float | None:
+        """The error estimate of any component of that dipole. An older file may have None."""
+        return self.saddle.dipole_error
 
     @property
     def images(self) -> list[Atoms]:

@@ -209,7 +209,9 @@ bool ClientChoice::start_unclamped(const Sample &sample, const SampleLayout &lay
   const Communicator &ranks = resources_.ranks;
   std::optional<RecognisedDefect> recognised;
   if (is_cell_provisional_ && plan.relaxes_atoms()) cell_.reset();
-  if (cell_) recognised = recognise_again(cell_->recognised(), sample.atoms, layout, ranks);
+  // A free cluster's lattice is fitted anew for each run, unless that run only computes a property.
+  if (cell_ && (layout.is_periodic_cell() || plan.moves_no_atom))
+    recognised = recognise_again(cell_->recognised(), sample.atoms, layout, ranks);
   const bool is_same = recognised && recognised->defect.resembles(cell_.value().recognised().defect,
                                                                   recognised->fit.crystal);
   if (!is_same) {

@@ -41,24 +41,28 @@ void GrowthLog::begin_crystal(const Model &model) {
   if (model.atoms_in(domain.coupled) > slow_atoms) go_live();
 }
 
-std::optional<double> GrowthLog::time_of_report() {
-  const double now =
-      std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+double GrowthLog::seconds() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+}
+
+std::optional<double> GrowthLog::time_to_report() {
+  const double now = seconds();
   if (now < next_report_) return std::nullopt;
   next_report_ = std::max(now + first_report, report_growth * now);
   return now;
 }
 
-void GrowthLog::step_of_stability() {
-  const std::optional<double> now = time_of_report();
+void GrowthLog::go_on_with(Phase search) {
+  const std::optional<double> now = time_to_report();
   if (!now) return;
-  note(Diagnostic(Code::counting_modes, {{"seconds", Value::number(*now, Unit::Seconds)}}));
+  note(Diagnostic(Code::search_goes_on, {{"is_path", Value::flag(search == Phase::Path)},
+                                         {"seconds", Value::number(*now, Unit::Seconds)}}));
   go_live();
 }
 
 void GrowthLog::end_step(double /*energy_drop*/, double force_norm) {
   ++steps_;
-  const std::optional<double> now = time_of_report();
+  const std::optional<double> now = time_to_report();
   if (!now) return;
   note(Diagnostic(Code::crystal_step, {{"step", Value::count(steps_)},
                                        {"force", Value::force(force_norm)},
@@ -68,15 +72,12 @@ void GrowthLog::end_step(double /*energy_drop*/, double force_norm) {
 
 // A Green's function that is built in a moment is worth its result, however late that is.
 bool GrowthLog::may_abandon_green_function(double share) {
-  const double now =
-      std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  if (share == 0.0) green_function_begun_ = now;
-  if (now < green_function_begun_ + first_report) return false;
-  if (now >= next_report_) {
-    next_report_ = std::max(now + first_report, report_growth * now);
+  if (share == 0.0) green_function_begun_ = seconds();
+  if (seconds() < green_function_begun_ + first_report) return false;
+  if (const std::optional<double> now = time_to_report()) {
     note(Diagnostic(Code::building_green_function,
                     {{"percent", Value::number(100.0 * share)},
-                     {"seconds", Value::number(now, Unit::Seconds)}}));
+                     {"seconds", Value::number(*now, Unit::Seconds)}}));
     go_live();
   }
   return true;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <optional>
 
 #include "clients/engine.h"
 #include "tasks/resources.h"
@@ -16,11 +17,11 @@ class GrowthLog : public GrowthMonitor {
 
   bool is_interrupted() override { return engine_.is_interrupted(); }
   void note(const Diagnostic &note) override;
+  void go_on_with(Phase search) override;
   void begin_crystal(const Model &model) override;
   bool may_abandon_green_function(double share) override;
   void end_step(double energy_drop, double force_norm) override;
   void end_crystal(const Result &result) override;
-  void step_of_stability() override;
   double force_evaluations() const override { return engine_.force_evaluations(); }
 
   // Says what has been held back, and from now on holds back nothing.
@@ -28,8 +29,9 @@ class GrowthLog : public GrowthMonitor {
   const Diagnostics &held_notes() const { return held_; }
 
  private:
-  // Returns the seconds since the start, if it is time to report them.
-  std::optional<double> time_of_report();
+  double seconds() const;
+  // Returns the seconds since the start, if it is time for another line of progress.
+  std::optional<double> time_to_report();
 
   Engine &engine_;
   Log &log_;

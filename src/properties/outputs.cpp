@@ -20,7 +20,7 @@ const std::vector<Output> &all_outputs() {
       {12, "force_evaluations", Source::Run},   {13, "unstable_modes", Source::Stability},
       {14, "dipole_error", Source::Result},     {15, "hop.barrier", Source::Property},
       {16, "hop.error", Source::Property},      {17, "hop.saddle.dipole", Source::Property, true},
-      {23, "line.prelog", Source::Result},
+      {23, "line.prelog", Source::Result},      {24, "hop.saddle.dipole_error", Source::Property},
   };
   return outputs;
 }

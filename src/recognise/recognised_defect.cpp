@@ -37,7 +37,7 @@ RecognisedDefect recognise_defect(const Atoms &atoms, const SampleLayout &layout
 std::optional<RecognisedDefect> recognise_again(const RecognisedDefect &earlier, const Atoms &atoms,
                                                 const SampleLayout &layout,
                                                 const Communicator &ranks) {
-  if (!layout.is_periodic_cell() || !earlier.layout.is_periodic_cell() ||
+  if (layout.is_periodic_cell() != earlier.layout.is_periodic_cell() ||
       !layout.box.repeats_like(earlier.layout.box) || layout.species != earlier.layout.species) {
     return std::nullopt;
   }

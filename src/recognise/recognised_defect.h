@@ -25,7 +25,7 @@ struct RecognisedDefect {
 // Throws Failure if the atoms form no crystal that fits the box.
 RecognisedDefect recognise_defect(const Atoms &atoms, const SampleLayout &layout,
                                   const Communicator &ranks);
-// Finds the defect of a periodic cell on the lattice of an earlier state, which saves the fit.
+// Finds the defect of a sample on the lattice of an earlier state, which saves the fit.
 // Returns nothing if the box or the species have changed, or the atoms no longer lie on that
 // lattice.
 std::optional<RecognisedDefect> recognise_again(const RecognisedDefect &earlier, const Atoms &atoms,

@@ -36,11 +36,13 @@ class Subspace {
   Subspace(Index size, const Communicator &ranks)
       : ranks_(ranks), forces_(size, 0), steps_(size, 0), responses_(size, 0) {}
 
-  // Returns b - K x for the Galerkin solution x in this space.
+  // Returns b - K x for the Galerkin solution x in this space. K is shifted by the least curvature
+  // that counts as unstable, or there would be no solution if an atom is bound to no other.
   VectorXd residual(const VectorXd &right_side) const {
     if (steps_.cols() == 0) return right_side;
-    VectorXd left =
-        right_side - responses_ * hessian_.partialPivLu().solve(along_steps(right_side));
+    const MatrixXd shifted =
+        hessian_ - unstable_curvature * MatrixXd::Identity(dimensions(), dimensions());
+    VectorXd left = right_side - responses_ * shifted.partialPivLu().solve(along_steps(right_side));
     return left - forces_ * along_steps(left);
   }
 

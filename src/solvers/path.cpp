@@ -2,17 +2,17 @@
 
 #include <algorithm>
 #include <cmath>
-#include <deque>
 #include <map>
 #include <optional>
+#include <utility>
 
-#include "diagnostics/failure.h"
-#include "solvers/climb.h"
-#include "solvers/modes.h"
+#include "solvers/network.h"
+#include "solvers/string_method.h"
 
 // The leading atoms are dragged from one minimum to the other, to find the highest point between
 // them. A climb from that point finds a saddle, and two slides find the minima that the saddle
-// joins. The gaps between those minima and the two ends are searched in the same way.
+// joins. The gaps between those minima and the two ends are searched in the same way. Any gap
+// that remains goes to the string method.
 namespace multipole_bc {
 namespace {
 
@@ -30,8 +30,6 @@ constexpr int samples_of_interval = 32;
 // The energies of a drag are uncertain by this fraction of their range, since the planes are only
 // roughly relaxed.
 constexpr double node_error = 0.02;
-// Two descents into one flat valley may end this many times PathPlan::least_hump apart in energy.
-constexpr double flat_valley = 30.0;
 // These are the widest and the narrowest gap between nodes, as fractions of the way from a minimum
 // to a saddle.
 constexpr double widest_gap = 0.4;
@@ -46,24 +44,6 @@ constexpr std::size_t most_saddles = 12;
 // A saddle leads away from two minima if it leaves a gap longer than this multiple of their
 // distance.
 constexpr double widest_detour = 1.2;
-// A climb is pushed off a ridge up to this many times, each time farther.
-constexpr int most_pushes = 4;
-// A hump gets this many climbs. Each assumes a way that is shorter by the factor
-// `retry_shortening`, and so starts with shorter steps.
-constexpr int most_climbs = 3;
-constexpr double retry_shortening = 0.2;
-// The forces of a rough potential stall above the tolerance. A climb that ends within this multiple
-// of the tolerance still counts.
-constexpr double stalled_looseness = 100.0;
-// The first step of a climb is at most this fraction of the way between the two minima, and at most
-// `first_move_of_longest` times the longest allowed move.
-constexpr double first_move_of_way = 0.1;
-constexpr double first_move_of_longest = 0.5;
-// A minimum is just behind a saddle if it lies within this many of the longest allowed moves.
-constexpr double moves_just_behind = 2.0;
-// Two saddles are the same if no atom differs by this many bond lengths. The value is small, since
-// the two humps of a flat top may be close.
-constexpr double same_saddle_move = 0.008;
 
 // The result of a drag: the minimum on each plane, by its reaction coordinate.
 using Profile = std::map<double, DragPlanes::PlaneMinimum>;
@@ -78,6 +58,12 @@ struct Top {
 struct Pass {
   Node before, saddle, after;
 };
+
+double highest_of(const Path &path) {
+  double highest = path.front().energy;
+  for (const Node &node : path) highest = std::max(highest, node.energy);
+  return highest;
+}
 
 // Returns the highest maximum of the cubics through the profile's energies and slopes. A maximum
 // counts if it stands out from the errors of the nodes, or if it is above both ends.
@@ -112,21 +98,31 @@ std::optional<Top> top_of(const Profile &profile, double least_hump) {
 
 class PathFinder {
  public:
-  PathFinder(Landscape &landscape, const PathPlan &plan) : landscape_(landscape), plan_(plan) {}
+  PathFinder(Landscape &landscape, const PathPlan &plan)
+      : landscape_(landscape), plan_(plan), network_(landscape, plan) {}
 
   Path between(const Node &start, const Node &end) {
     path_ = {start};
-    minima_ = {start, end};
-    extend_to(end);
-    return std::move(path_);
+    network_.set_ends(start, end);
+    const bool is_whole = extend_to(end);
+    const auto is_hump = [](const Node &node) { return node.kind == Node::Kind::Hump; };
+    if (is_whole && std::none_of(path_.begin(), path_.end(), is_hump)) return std::move(path_);
+    const std::vector<Link> route = close_gaps(network_, landscape_, plan_);
+    if (route.empty()) return std::move(path_);
+    Path dragged = std::exchange(path_, {start});
+    for (const Link &link : route) append(link);
+    // A way around a low hump is no gain if it leads over a higher saddle.
+    const bool is_higher = highest_of(path_) > highest_of(dragged) + flat_valley * plan_.least_hump;
+    return is_whole && is_higher ? std::move(dragged) : std::move(path_);
   }
 
   Path through(const VectorXd &position, const VectorXd &uphill) {
     const std::optional<Node> saddle =
-        saddle_near(position, uphill, landscape_.scales().bond_length);
-    if (!saddle) return {};
-    path_ = {minimum_beside(*saddle, -1.0)};
-    cross(*saddle, minimum_beside(*saddle, 1.0));
+        network_.saddle_near(position, uphill, landscape_.scales().bond_length);
+    const std::optional<Link> link = saddle ? network_.link_over(*saddle) : std::nullopt;
+    if (!link) return {};
+    path_ = {network_.minimum(link->before)};
+    append(*link);
     return std::move(path_);
   }
 
@@ -166,64 +162,6 @@ class PathFinder {
     }
     for (const auto &[fraction, minimum] : profile) plane_minima_.push_back(minimum.node);
     return profile;
-  }
-
-  // Returns a force along all unstable modes except the mode that is most like `across`. The force
-  // is empty if there is no other unstable mode, or if the plan counts no modes.
-  VectorXd force_off_ridge(const VectorXd &position, const VectorXd &across) const {
-    if (!plan_.trial_force) return {};
-    ModeSearch search;
-    search.trial_force = [&](int number) { return plan_.trial_force(position, number); };
-    std::vector<Mode> modes = find_modes(landscape_, position, search).unstable_modes();
-    if (modes.size() < 2) return {};
-    const VectorXd step = landscape_.precondition(across);
-    modes.erase(std::max_element(modes.begin(), modes.end(), [&](const Mode &a, const Mode &b) {
-      return std::abs(landscape_.work(a.force, step)) < std::abs(landscape_.work(b.force, step));
-    }));
-    return force_along_modes(landscape_, modes, search.trial_force(0));
-  }
-
-  // Climbs from `position` to a saddle, starting along the force `across`. `way` is the largest
-  // distance that an atom may have to move between the minima on the saddle's two sides.
-  std::optional<Node> saddle_near(VectorXd position, const VectorXd &across, double way) const {
-    const double first_move = std::min(first_move_of_longest * landscape_.scales().longest_move(),
-                                       first_move_of_way * way);
-    std::optional<Node> saddle;
-    for (int pushes = 0; pushes < most_pushes; ++pushes) {
-      const ClimbResult ascent =
-          climb_to_saddle(landscape_, position, across,
-                          {0.0, plan_.force_tolerance, plan_.steps, plan_.evaluations}, first_move);
-      const double force = landscape_.norm(ascent.point.force);
-      if (ascent.outcome.stop == Stop::Interrupted) throw Interruption();
-      if (!ascent.outcome.has_converged()) {
-        throw Failure(Code::path_out_of_steps, {{"force", Value::force(force)}});
-      }
-      if (force > stalled_looseness * plan_.force_tolerance) break;
-      // A climb also comes to rest on a ridge, or in a dip on the top, and then needs a push.
-      VectorXd push = ascent.mode.force;
-      if (ascent.mode.curvature < 0.0) {
-        saddle = {position, ascent.point.energy, ascent.mode.force, Node::Kind::Saddle};
-        push = force_off_ridge(position, across);
-        if (landscape_.ranks().max(double(push.size())) == 0.0) break;
-      }
-      position += landscape_.step_along(push, (1.0 + pushes) * first_move);
-    }
-    return saddle;
-  }
-
-  // Slides down the `side` of a saddle, which is 1 or -1. A known minimum just behind the saddle
-  // must not end the slide, which starts close to it.
-  Node minimum_beside(const Node &saddle, double side) {
-    std::vector<const Node *> known;
-    for (const Node &minimum : minima_) {
-      const double lead = landscape_.work(saddle.uphill, minimum.position - saddle.position);
-      const bool is_just_behind =
-          side * lead < 0.0 && landscape_.largest_move(minimum.position - saddle.position) <
-                                   moves_just_behind * landscape_.scales().longest_move();
-      if (!is_just_behind) known.push_back(&minimum);
-    }
-    return minima_.emplace_back(slide_from(landscape_, saddle.position, side * saddle.uphill,
-                                           plan_.force_tolerance, known));
   }
 
   // Returns nodes of rising energy between a minimum and a saddle, without those two. Nodes of
@@ -274,17 +212,23 @@ class PathFinder {
     path_.push_back(minimum);
   }
 
+  void append(const Link &link) {
+    const Node &minimum = network_.minimum(link.after);
+    if (link.saddle) {
+      cross(*link.saddle, minimum);
+    } else {
+      path_.push_back(minimum);
+    }
+  }
+
   // Returns the saddle near `top` with its minima, if the saddle is new and the minima differ.
   std::optional<Pass> pass_near(const Top &top, const DragPlanes &planes, double way) {
-    const std::optional<Node> saddle = saddle_near(top.position, planes.normal(), way);
-    const auto is_this = [&](const Node &other) {
-      return landscape_.largest_move(saddle->position - other.position) <
-             same_saddle_move * landscape_.scales().bond_length;
-    };
+    const std::optional<Node> saddle = network_.saddle_near(top.position, planes.normal(), way);
+    const auto is_this = [&](const Node &other) { return network_.is_same_saddle(*saddle, other); };
     if (!saddle || std::any_of(saddles_.begin(), saddles_.end(), is_this)) return std::nullopt;
-    Pass pass{minimum_beside(*saddle, -1.0), *saddle, minimum_beside(*saddle, 1.0)};
-    if (is_same(pass.before, pass.after)) return std::nullopt;
-    return pass;
+    const std::optional<Link> link = network_.link_over(*saddle);
+    if (!link) return std::nullopt;
+    return Pass{network_.minimum(link->before), *saddle, network_.minimum(link->after)};
   }
 
   // Orders the minima of a pass so that it runs from `from` towards `goal`. Returns false if the
@@ -327,10 +271,7 @@ class PathFinder {
       };
       return std::any_of(saddles_.begin(), saddles_.end(), towers);
     }
-    // A slide may stop on a ridge, but no way leads straight down from either end of the path.
-    const Node &higher = from.energy > goal.energy ? from : goal;
-    return std::abs(from.energy - goal.energy) < flat_valley * plan_.least_hump ||
-           !(is_same(higher, minima_[0]) || is_same(higher, minima_[1]));
+    return network_.may_join_without_saddle(from, goal);
   }
 
   // Appends the nodes of a profile to the path, and marks its hump if it has one.
@@ -338,7 +279,10 @@ class PathFinder {
     const auto first = static_cast<std::ptrdiff_t>(path_.size());
     for (auto next = std::next(profile.begin()); next != profile.end(); ++next)
       path_.push_back(next->second.node);
-    if (!top_of(profile, plan_.least_hump)) return;
+    if (!top_of(profile, plan_.least_hump)) {
+      network_.join_without_saddle(profile.begin()->second.node, profile.rbegin()->second.node);
+      return;
+    }
     std::max_element(path_.begin() + first, path_.end() - 1, [](const Node &a, const Node &b) {
       return a.energy < b.energy;
     })->kind = Node::Kind::Hump;
@@ -375,8 +319,8 @@ class PathFinder {
 
   Landscape &landscape_;
   const PathPlan &plan_;
+  Network network_;
   Path path_;
-  std::deque<Node> minima_;
   std::vector<Node> saddles_, plane_minima_;
 };
 

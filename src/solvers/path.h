@@ -19,15 +19,17 @@ struct PathPlan {
   // If atoms would collide on the straight way, this displacement is added halfway between the
   // ends. Otherwise it is empty.
   VectorXd swerve;
+  // If this is given, it is called with the number of each string before that string is relaxed.
+  std::function<void(int)> begin_string = {};
 };
 
 // A path leads from a minimum to a minimum. Between neighbouring minima and saddles, the energy
 // only rises or only falls.
 using Path = std::vector<Node>;
 
-// Finds a path from `start` to `end`, which has no saddle if there is no barrier. If no way to
-// `end` is found, the path stops at the last minimum that was reached. Throws Failure if a climb
-// does not converge.
+// Finds a path from `start` to `end`, which has no saddle if there is no barrier. Strings close
+// the gaps that dragging leaves. If they find no way to `end` either, the path stops at the last
+// minimum that was reached. Throws Failure if a climb does not converge.
 Path path_between(Landscape &landscape, const Node &start, const Node &end, const PathPlan &plan);
 // Finds the path over the saddle near `position`. The force `uphill` pushes roughly along the
 // unstable mode. The path is empty if no saddle is found.

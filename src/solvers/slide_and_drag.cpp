@@ -28,6 +28,8 @@ constexpr double least_slide_tolerance = 0.01;
 constexpr double leading_share = 0.2;
 // This limit only ends a relaxation that fails to converge.
 constexpr int most_slide_steps = 1000;
+// A hold adds nothing if less than this fraction of it lies outside the earlier holds.
+constexpr double redundant_hold = 1e-6;
 
 // Gives the force tolerance of a descent, from the force at its first point.
 using ToleranceRule = std::function<double(const VectorXd &first_force)>;
@@ -76,6 +78,46 @@ Node descend_by_rule(Landscape &landscape, VectorXd position, ToleranceRule rule
   return {std::move(search_state.position), descent.energy};
 }
 
+// Takes the forces of some holds off a landscape, such that no step moves along them.
+class HeldLandscape : public LandscapeView {
+ public:
+  // The holds are made orthonormal under G. The symmetry may make some of them redundant.
+  HeldLandscape(Landscape &landscape, const std::vector<VectorXd> &holds, double share)
+      : LandscapeView(landscape), share_(share) {
+    for (const VectorXd &hold : holds) {
+      const VectorXd force = without_holds(landscape.symmetric_part(hold));
+      if (landscape.norm(force) < redundant_hold * landscape.norm(hold)) continue;
+      const VectorXd step = landscape.precondition(force);
+      const double size = std::sqrt(landscape.work(force, step));
+      forces_.emplace_back(force / size);
+      steps_.emplace_back(step / size);
+    }
+  }
+
+  Point evaluate(const VectorXd &position) override {
+    Point point = LandscapeView::evaluate(position);
+    const VectorXd left = without_holds(point.force);
+    has_given_way_ = norm(left) < share_ * norm(point.force - left);
+    point.force = left;
+    return point;
+  }
+  bool begin_step() override {
+    if (has_given_way_) return false;
+    if (!LandscapeView::begin_step()) throw Interruption();
+    return true;
+  }
+
+ private:
+  VectorXd without_holds(VectorXd force) const {
+    for (std::size_t n = 0; n < forces_.size(); ++n) force -= work(force, steps_[n]) * forces_[n];
+    return force;
+  }
+
+  double share_;
+  std::vector<VectorXd> forces_, steps_;
+  bool has_given_way_ = false;
+};
+
 }  // namespace
 
 bool is_same_state(Landscape &landscape, const VectorXd &one, const VectorXd &other) {
@@ -97,6 +139,16 @@ Node slide_from(Landscape &landscape, const VectorXd &saddle, const VectorXd &fo
                       force_tolerance);
   };
   return descend_by_rule(landscape, saddle + step, tolerance, known);
+}
+
+VectorXd relaxed_around(Landscape &landscape, VectorXd position, const std::vector<VectorXd> &holds,
+                        double share, double force_tolerance) {
+  HeldLandscape held(landscape, holds, share);
+  SearchState search_state{std::move(position), {}};
+  minimize_quasi_newton(held, search_state,
+                        {0.0, force_tolerance, most_slide_steps, 2 * most_slide_steps},
+                        landscape.scales().longest_move());
+  return std::move(search_state.position);
 }
 
 DragPlanes::DragPlanes(Landscape &landscape, const VectorXd &from, const VectorXd &to,
@@ -138,11 +190,18 @@ bool DragPlanes::begin_step() {
 }
 
 DragPlanes::PlaneMinimum DragPlanes::relax_in_plane(VectorXd guess, double share) {
+  return relax(std::move(guess), share, most_slide_steps, scales().longest_move());
+}
+
+DragPlanes::PlaneMinimum DragPlanes::relax_a_little(VectorXd guess, int steps, double move) {
+  return relax(std::move(guess), usual_share, steps, move);
+}
+
+DragPlanes::PlaneMinimum DragPlanes::relax(VectorXd guess, double share, int steps, double move) {
   share_ = share;
   search_state_.position = std::move(guess);
-  minimize_quasi_newton(*this, search_state_,
-                        {0.0, force_tolerance_, most_slide_steps, 2 * most_slide_steps},
-                        scales().longest_move());
+  minimize_quasi_newton(*this, search_state_, {0.0, force_tolerance_, steps, 2 * most_slide_steps},
+                        move);
   steepest_ = std::max(steepest_, std::abs(along_));
   return {{search_state_.position, energy_}, -along_ * length_};
 }

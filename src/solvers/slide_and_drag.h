@@ -31,6 +31,11 @@ Node descend_from(Landscape &landscape, VectorXd position, double force_toleranc
 Node slide_from(Landscape &landscape, const VectorXd &saddle, const VectorXd &force,
                 double force_tolerance, const std::vector<const Node *> &known = {});
 
+// Relaxes all that the `holds` leave free. Each of them is a force, and the position does not move
+// along it. The relaxation ends when the remaining force is `share` times the force on the holds.
+VectorXd relaxed_around(Landscape &landscape, VectorXd position, const std::vector<VectorXd> &holds,
+                        double share, double force_tolerance);
+
 // The drag method: parallel hyperplanes lie across the way from one state to another, and the atoms
 // relax within each plane. Only the leading atoms, which move most between the two states, define
 // the planes' normal.
@@ -57,8 +62,11 @@ class DragPlanes : LandscapeView {
   // largest force along the normal so far. The energy is then too high by about share^2 times the
   // barrier.
   PlaneMinimum relax_in_plane(VectorXd guess, double share = usual_share);
+  // Does the same in at most `steps` steps, each of which moves no atom farther than `move`.
+  PlaneMinimum relax_a_little(VectorXd guess, int steps, double move);
 
  private:
+  PlaneMinimum relax(VectorXd guess, double share, int steps, double move);
   Point evaluate(const VectorXd &position) override;
   bool begin_step() override;
 

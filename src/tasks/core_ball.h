@@ -39,7 +39,7 @@ class CoreBall {
    public:
     Interruptible(GrowthMonitor &monitor, Phase phase) : monitor_(monitor), phase_(phase) {}
     bool begin_step() override {
-      if (phase_ == Phase::Stability) monitor_.step_of_stability();
+      monitor_.go_on_with(phase_);
       return !monitor_.is_interrupted();
     }
 

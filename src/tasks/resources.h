@@ -18,14 +18,14 @@ class GrowthMonitor : public Monitor {
   bool begin_step() override { return !is_interrupted(); }
   /// Takes a line of progress from a property.
   virtual void note(const Diagnostic & /*note*/) {}
+  /// Comes before each step on a small ball, in Phase::Path or Phase::Stability.
+  virtual void go_on_with(Phase /*search*/) {}
   /// These two come before and after the solve at each radius.
   virtual void begin_crystal(const Model & /*model*/) {}
   virtual void end_crystal(const Result & /*result*/) {}
   /// Takes the share of a Green's function that has been built, which begins at zero. No result can
   /// be had without that function, so an interruption ends its work only if this returns true.
   virtual bool may_abandon_green_function(double /*share*/) { return false; }
-  /// Comes before each step of the check of stability.
-  virtual void step_of_stability() {}
   /// The calls of the force field so far, if someone counts them.
   virtual double force_evaluations() const { return 0.0; }
 

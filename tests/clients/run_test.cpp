@@ -59,7 +59,7 @@ TEST(Run, OutputsAreZeroUntilKnownAndThenThoseOfTheFile) {
     EXPECT_EQ(deck.run.output(number), file[key].as_number()) << key;
   }
   EXPECT_EQ(deck.run.output(5), file["dipole"].as_matrix()(0, 1));
-  for (int n = 15; n <= 23; ++n) EXPECT_EQ(deck.run.output(n), 0.0) << n;
+  for (int n = 15; n <= 24; ++n) EXPECT_EQ(deck.run.output(n), 0.0) << n;
 
   // Outputs that have outlived their atoms get one warning.
   deck.engine.delete_last_atom();
@@ -134,6 +134,7 @@ TEST(Run, HopGivesItsOutputsUntilTheNextOneFails) {
   const Record file = deck.record_of(deck.compute("hop", hop_to(toy::place(0, 0, 0))));
   EXPECT_EQ(deck.run.output(15), file["hop.saddle.formation_energy"].as_number() - energy);
   EXPECT_EQ(expect_among(deck.log.said, Code::solving_point_of_hop)["point"].as_text(), "saddle");
+  EXPECT_GT(expect_among(deck.log.said, Code::seeking_path)["radius"].as_number(), 0.0);
 
   expect_failure(Code::target_on_atom, [&] { deck.compute("hop", hop_to(toy::place(1, 0, 0))); });
   deck.run.abandon();

@@ -64,6 +64,7 @@ class Hop:
         if self.dipole:
             dipole = tensor(self.dipole)
             assert outputs.saddle_dipole == pytest.approx(dipole, abs=5e-3 * np.abs(dipole).max())
+            assert 0 < outputs.saddle_dipole_error < 1e-2 * np.abs(dipole).max()
 
 
 ORIGIN = (0, 0, 0)

@@ -16,7 +16,7 @@ PLUGIN = BUILD / "multipolebcplugin.so"
 MOCK_STYLES = BUILD / "tests/mock_styles/mockplugin.so"
 LOAD = f'plugin load "{PLUGIN}"'
 
-REPORT = 'print "outputs ' + " ".join(f"$(f_bc[{n}]:%.17g)" for n in range(1, 24)) + '"'
+REPORT = 'print "outputs ' + " ".join(f"$(f_bc[{n}]:%.17g)" for n in range(1, 25)) + '"'
 ORDER_2 = "fix bc all multipole_bc order 2 file result.yaml"
 EXACT = "fix bc all multipole_bc order auto predictor lattice file result.yaml"
 MINIMIZE = "minimize 0 1e-6 10000 10000"
@@ -41,6 +41,7 @@ class Outputs:
         self.modes, self.dipole_error, self.barrier, self.barrier_error = numbers[12:16]
         self.saddle_dipole = tensor(numbers[16:22])
         self.prelog = numbers[22]
+        self.saddle_dipole_error = numbers[23]
 
 
 @dataclass

@@ -56,6 +56,15 @@ def test_iron_has_two_humps_and_a_minimum_between_them(lmp):
     fraction = 1 - atom["saddle"][0] / (FE.a / 2)
     assert fraction == pytest.approx(0.351, abs=1e-3)
 
+    up, down = hop["steps"]
+    assert set(up) == set(down) == set(hop) - {"steps"}
+    assert [up["barrier"], down["reverse_barrier"]] == pytest.approx([FE_HOP.barrier] * 2, abs=1e-5)
+    assert up["jump_vector"] + down["jump_vector"] == pytest.approx([FE.a / 4] * 6, abs=1e-6)
+    # The minimum between the steps is the split vacancy, which is solved here by itself.
+    split = lmp(halfway(FE, (0.5, 0.5, 0.5), 0.5).cell(), FIX, MINIMIZE, REPORT).last
+    middle = down["start"]
+    assert abs(middle["formation_energy"] - split.energy) < middle["error"] + split.error < 2e-4
+
 
 @pytest.mark.slow
 def test_file_and_dump_describe_the_whole_jump(lmp, tmp_path):
@@ -89,7 +98,8 @@ def test_file_and_dump_describe_the_whole_jump(lmp, tmp_path):
 
     again = lmp("read_restart saved", CU.potential, FIX, REPORT, MINIMIZE, REPORT)
     CU_HOP.check(again.reports[0])
-    assert again.last.barrier == 0
+    assert again.reports[0].saddle_dipole_error == hop["saddle"]["dipole_error"] > 0
+    assert again.last.barrier == again.last.saddle_dipole_error == 0
 
 
 @pytest.mark.slow
@@ -245,6 +255,12 @@ def test_solute_hop_and_its_reverse_agree(lmp):
     assert there["barrier"] == pytest.approx(back["reverse_barrier"], abs=1e-6)
     assert there["barrier"] - back["barrier"] == pytest.approx(high - low, abs=1e-6)
     assert there["moving_atoms"][0]["type"] == 3
+
+
+@pytest.mark.slow
+def test_free_cluster_has_the_barrier_of_the_infinite_crystal(lmp):
+    run = lmp(CU_HOP.case.ball(4), CU_HOP.ids, f"{FIX} clamp no", CU_HOP.command, REPORT)
+    CU_HOP.check(run.last)
 
 
 def test_timeout_leaves_no_barrier(lmp):

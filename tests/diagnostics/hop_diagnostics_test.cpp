@@ -89,7 +89,9 @@ TEST(HopErrors, PathFromASaddle) {
   HopTrial trial(toy::split_vacancy(3), StabilityMode::Check);
   const Destination down{trial.atom, trial.origin};
   EXPECT_EQ(trial.expect_error(Code::start_is_saddle, {down})["modes"].as_number(), 1.0);
-  trial.solved.stability = {};
+  trial.solved.stability = {};  // The modes are counted when the hop has failed.
+  trial.expect_error(Code::start_is_saddle, {down});
+  trial.solved.stability = {0};
   trial.expect_error(Code::no_saddle_found, {down});
 }
 
@@ -166,6 +168,34 @@ TEST(HopWarnings, TwoJumpsHaveAMinimumBetweenThem) {
   EXPECT_NEAR(minimum["fraction"].as_number(), 0.5, 0.05);
   EXPECT_NEAR(minimum["energy"].as_number(), 0.0, 1e-3);
   EXPECT_LT(distance_between(record_of(hop)["jump_vector"].as_vector(), toy::place(1, 0, 0)), 1e-6);
+
+  const auto doubt_after = [&](void (*change)(Jump &)) {
+    Hop changed = hop;
+    change(changed.steps.at(1));
+    const Record doubt = expect_among(diagnose(changed, 0), Code::hop_step_in_doubt);
+    EXPECT_EQ(doubt["step"].as_number(), 2.0);
+    return doubt["cause"].as_text();
+  };
+  EXPECT_EQ(doubt_after([](Jump &step) { step.saddle.stability = {2}; }), "modes");
+  EXPECT_EQ(doubt_after([](Jump &step) { step.saddle.is_converged = false; }), "not_converged");
+  EXPECT_EQ(doubt_after([](Jump &step) { step.saddle.result.error.boundary = 1.0; }), "tolerance");
+}
+
+// The vacancy passes a solute to which it is bound.
+TEST(HopWarnings, MinimumOnTheWayLiesBelowTheStart) {
+  const Vector3d solute = toy::place(0.5, 1, 0.5), beyond = toy::place(1, 0, 0);
+  HopTrial trial(with_solute_at(toy::vacancy(4), solute));
+  const Structure middle = with_atom_moved(trial.atoms, trial.site, trial.origin);
+  const double fall = trial.solved.result().formation_energy -
+                      solve(middle, trial.metal, small_hop()).result().formation_energy;
+  ASSERT_GT(fall, 1e-3);
+  const Hop hop = find_hop(
+      trial.solved,
+      {trial.atoms, {{trial.atom, trial.origin}, {atom_at(trial.atoms, beyond), trial.site}}},
+      trial.metal);
+  const Record values = expect_among(hop.diagnostics, Code::hop_finds_lower_state);
+  EXPECT_EQ(values["is_end"].as_number(), 0.0);
+  EXPECT_NEAR(values["fall"].as_number(), fall, 1e-4);
 }
 
 }  // namespace

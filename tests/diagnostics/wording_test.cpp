@@ -39,6 +39,7 @@ Record sample_values() {
   set_each("burgers burgers_found center direction edge lattice_vector other_position position",
            place);
   values.set("start", place).set("longest", three);
+  values.set("fraction", Value::number(0.5));
   set_each("atom other_atom", Value::atom(17));
   values.set("axis", Value::axis(2)).set("strain", Value::tensor(Matrix3d::Identity(), Unit::None));
   for (const std::string &name :

@@ -2,6 +2,7 @@
 
 #include <gtest/gtest.h>
 
+#include "properties/hop/partners.h"
 #include "properties/outputs.h"
 #include "record/yaml.h"
 #include "solve/result_record.h"
@@ -78,6 +79,79 @@ TEST(Hop, VacancyHasTheBarrierOfADragInPeriodicCells) {
   EXPECT_EQ(value_of_output(16, record), hop.barrier().error);
   EXPECT_EQ(value_of_output(19, record), hop.saddle.result.multipoles.dipole(2, 2));
   EXPECT_EQ(value_of_output(20, record), hop.saddle.result.multipoles.dipole(0, 1));
+  EXPECT_GT(value_of_output(24, record), 0.0);
+  EXPECT_EQ(value_of_output(24, record), hop.saddle.result.dipole_error);
+
+  // The only step is the hop itself.
+  Record whole = record_of(hop);
+  const Record step = whole["steps"].items().at(0).as_record();
+  whole.erase("steps");
+  EXPECT_EQ(hop.steps.size(), 1U);
+  EXPECT_EQ(to_yaml(step), to_yaml(whole));
+}
+
+// The vacancy passes a solute, so its two steps differ. Each is compared with a hop of its own.
+TEST(Hop, EachStepIsTheHopBetweenItsTwoMinima) {
+  ToyMetal metal;
+  const Vector3d second = toy::place(1, 0, 0);
+  const Structure cell = with_solute_at(toy::vacancy(4), second);
+  const Structure middle = with_atom_moved(cell, jumper, vacant_site);
+  const Destination first_jump{atom_at(cell, jumper), vacant_site};
+  const Destination exchange{atom_at(cell, second), jumper};
+  const SolvedDefect start = solve(cell, metal);
+  const Hop hop = find_hop(start, {cell, {first_jump, exchange}}, metal);
+  const std::array<Hop, 2> singles = {find_hop(start, {cell, {first_jump}}, metal),
+                                      find_hop(solve(middle, metal), {middle, {exchange}}, metal)};
+  ASSERT_EQ(hop.steps.size(), 2U);
+  ASSERT_GT(std::abs(singles[0].barrier().height - singles[1].barrier().height), 1e-2);
+  for (std::size_t n = 0; n < 2; ++n) {
+    const Jump &step = hop.steps[n], &single = singles.at(n);
+    EXPECT_TRUE(step.is_complete() && step.minima_on_the_way().empty());
+    EXPECT_LT(step.barrier().error, 1e-4);
+    EXPECT_NEAR(step.barrier().height, single.barrier().height,
+                step.barrier().error + single.barrier().error);
+    EXPECT_NEAR(step.reverse_barrier().height, single.reverse_barrier().height,
+                step.reverse_barrier().error + single.reverse_barrier().error);
+    EXPECT_LT(largest_entry(step.saddle.result.multipoles.dipole -
+                            single.saddle.result.multipoles.dipole),
+              step.saddle.result.dipole_error + single.saddle.result.dipole_error);
+    EXPECT_EQ(step.mover_ids, single.mover_ids);
+    EXPECT_EQ(step.path.points.front().energy, 0.0);
+  }
+
+  // In the exchange the pair's centre stays, and its partners go opposite ways.
+  const Record record = record_of(hop)["steps"].items().at(1).as_record();
+  EXPECT_LT(record["jump_vector"].as_vector().norm(), 1e-6);
+  const std::vector<Value> &partners = record["partners"].items();
+  ASSERT_EQ(partners.size(), 2U);
+  const Record &vacancy = partners[0].as_record(), &solute = partners[1].as_record();
+  EXPECT_EQ(vacancy["kind"].as_text(), "vacancy");
+  EXPECT_EQ(solute["kind"].as_text(), "solute");
+  EXPECT_LT(distance_between(vacancy["jump_vector"].as_vector(), Vector3d(second - jumper)), 1e-6);
+  EXPECT_LT(distance_between(solute["jump_vector"].as_vector(), Vector3d(jumper - second)), 1e-6);
+}
+
+TEST(Hop, PartnersAreWholeDumbbellsAndSplitVacancies) {
+  ToyMetal metal;
+  const SolvedDefect solved = solve(toy::vacancy(3), metal);
+  const ReferenceCrystal &crystal = solved.model().crystal();
+  const Site origin = crystal.nearest_site(vacant_site), next = crystal.nearest_site(jumper);
+  const Vector3d arm = toy::place(0, 0, 0.3);
+  const auto expect_jumps = [&](const Defect &start, const Defect &end,
+                                const std::vector<std::pair<Partner::Kind, Vector3d>> &jumps) {
+    const std::vector<Partner> partners = partners_of(start, end, crystal);
+    ASSERT_EQ(partners.size(), jumps.size());
+    for (std::size_t n = 0; n < jumps.size(); ++n) {
+      EXPECT_EQ(partners[n].kind, jumps[n].first);
+      EXPECT_LT((partners[n].end - partners[n].start - jumps[n].second).norm(), 1e-6);
+    }
+  };
+  const Defect mixed_dumbbell{{origin}, {}, {{arm, 1}, {-arm, 2}}};
+  expect_jumps(mixed_dumbbell, {{next}, {{origin, 2}}, {{jumper + arm, 1}, {jumper - arm, 1}}},
+               {{Partner::Kind::Interstitial, jumper}, {Partner::Kind::Solute, arm}});
+  expect_jumps({{origin}, {}, {}}, {{origin, next}, {}, {{0.5 * jumper, 1}}},
+               {{Partner::Kind::Vacancy, 0.5 * jumper}});
+  expect_jumps({{origin}, {}, {{toy::place(1.5, 0, 0), 1}}}, {}, {});
 }
 
 // The vacancy leaves a solute, so no symmetry says where the saddle is.

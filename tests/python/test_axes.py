@@ -78,7 +78,16 @@ def dislocation(rotation):
     ("solved", "some_keys"),
     [
         (point_defect, {".second_moment", ".diagnostics.values.strain", ".elastic_constants"}),
-        (hop, {".hop.jump_vector", ".hop.moving_atoms.saddle", ".hop.saddle.dipole"}),
+        (
+            hop,
+            {
+                ".hop.jump_vector",
+                ".hop.moving_atoms.saddle",
+                ".hop.steps.saddle.dipole",
+                ".hop.saddle.dipole",
+                ".hop.steps.partners.jump_vector",
+            },
+        ),
         (dislocation, {".line.burgers", ".line.position", ".line.dipole_prelog"}),
     ],
     ids=["point defect", "hop", "dislocation"],

@@ -81,6 +81,7 @@ def test_stored_dump_gives_the_images(saved):
     assert distance_to_nearest(mover.start, hop.images[0]) < 0.01
     assert set(hop.images[0].symbols) == {"Ar"}
     assert "epsilon" in repr(hop)
+    assert hop.steps == hop.partners == ()
 
 
 def test_file_and_dump_of_a_deck_in_a_tilted_box_and_other_units(tmp_path):

@@ -221,6 +221,10 @@ def check_hop(hop, rotation):
     assert hop.saddle_dipole == pytest.approx(dipole, abs=1e-3)
     assert hop.complete and hop.saddle.unstable_modes == 1
     check(hop.start, "Cu_vacancy")
+    (step,) = hop.steps
+    assert (step.barrier, step.saddle, step.partners) == (hop.barrier, hop.saddle, hop.partners)
+    assert step.partners[0].jump_vector == pytest.approx(hop.jump_vector, abs=1e-6)
+    assert 0 < step.saddle_dipole_error == hop.saddle_dipole_error and "Step" in repr(step)
 
 
 def test_hop_in_a_turned_left_handed_cell():

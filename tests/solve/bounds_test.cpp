@@ -47,7 +47,7 @@ TEST(Bounds, HostWithAnEndlessCutoffIsNotProbed) {
 
 TEST(Bounds, CheckOfStabilityShowsItsStepsAndObeysMaxatoms) {
   struct Watch : GrowthMonitor {
-    void step_of_stability() override { is_checking = true; }
+    void go_on_with(Phase search) override { is_checking = search == Phase::Stability; }
     bool is_checking = false;
   } monitor;
   const auto largest_cluster = [&](const std::optional<double> &max_atoms) {

@@ -4,7 +4,7 @@
 
 #include "solvers/climb.h"
 #include "solvers/modes.h"
-#include "solvers/path.h"
+#include "solvers/string_method.h"
 
 namespace multipole_bc {
 namespace {
@@ -56,6 +56,29 @@ TEST(Modes, FindsOneThatTheTrialForceNearlyLacks) {
     return VectorXd(force + (2e-4 - force.dot(quadric.axes.col(0))) * quadric.axes.col(0));
   };
   EXPECT_EQ(find_modes(quadric, VectorXd::Zero(Quadric::size), search).unstable(), 1);
+}
+
+TEST(Modes, AtomWithoutBondsDoesNotProlongTheSearch) {
+  struct Counted : Quadric {
+    using Quadric::Quadric;
+    bool begin_step() override { return ++steps < 2 * size; }
+    int steps = 0;
+  } quadric({0.0, 0.0, 0.0, -0.3}, 1);
+  ModeSearch search;
+  search.trial_force = [&](int) { return quadric.random_vector(); };
+  const Spectrum spectrum = find_modes(quadric, VectorXd::Zero(Quadric::size), search);
+  EXPECT_EQ(spectrum.unstable(), 1);
+  EXPECT_LT(spectrum.flattest(), 1e-6);
+}
+
+TEST(Holds, KeepTheirCoordinatesAndLeaveNoOtherForce) {
+  Quadric quadric({0.1, 3.0}, 2);
+  const VectorXd start = 0.05 * quadric.random_vector();
+  const auto axis = [](Index n) -> VectorXd { return VectorXd::Unit(Quadric::size, n); };
+  const VectorXd end =
+      relaxed_around(quadric, start, {axis(0), axis(0) + axis(1), axis(1)}, 0.0, 1e-9);
+  EXPECT_LT((end - start).head(2).norm(), 1e-12);
+  EXPECT_LT(quadric.evaluate(end).force.tail(Quadric::size - 2).norm(), 1e-8);
 }
 
 TEST(Climb, ReachesTheSaddleFromARoughDirection) {
@@ -123,6 +146,32 @@ TEST(Path, FindsBothSaddlesOfACurvedValleyFromEitherEnd) {
     EXPECT_NEAR(saddles[0], -0.40665, 1e-5);
     EXPECT_NEAR(saddles[1], -0.72249, 1e-5);
   }
+}
+
+TEST(String, JoinsTheEndsOfACurvedValleyWithoutADrag) {
+  MuellerBrown landscape;
+  const PathPlan plan{1e-7, 1e-6, 200, 200, {}, {}};
+  Network network(landscape, plan);
+  network.set_ends(descend_from(landscape, Vector3d(-0.5, 1.5, 0.0), 1e-7),
+                   descend_from(landscape, Vector3d(0.6, 0.0, 0.0), 1e-7));
+  const std::vector<Link> route = close_gaps(network, landscape, plan);
+  ASSERT_EQ(route.size(), 2);
+  EXPECT_NEAR(route[0].saddle.value().energy, -0.40665, 1e-5);
+  EXPECT_NEAR(network.minimum(route[0].after).energy, -0.80768, 1e-5);
+  EXPECT_NEAR(route[1].saddle.value().energy, -0.72249, 1e-5);
+  EXPECT_EQ(route[1].after, Network::end_number);
+}
+
+TEST(String, StopsWhenItIsInterrupted) {
+  struct Stopped : MuellerBrown {
+    bool begin_step() override { return !has_string; }
+    bool has_string = false;
+  } landscape;
+  const PathPlan plan{1e-7, 1e-6, 200, 200, {}, {}, [&](int) { landscape.has_string = true; }};
+  Network network(landscape, plan);
+  network.set_ends(descend_from(landscape, Vector3d(-0.5, 1.5, 0.0), 1e-7),
+                   descend_from(landscape, Vector3d(0.6, 0.0, 0.0), 1e-7));
+  EXPECT_THROW(close_gaps(network, landscape, plan), Interruption);
 }
 
 }  // namespace

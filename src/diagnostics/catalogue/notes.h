@@ -40,8 +40,14 @@ NOTE(building_green_function,
      "  multipole_bc Green's function: {percent:.0f}% built after {seconds:.0f unit}")
 NOTE(crystal_step, "  step {step}: force {force:.2g unit} after {seconds:.0f unit}")
 NOTE(crystal_finished, "  gives {energy~error}")
-NOTE(counting_modes, "  still checking the stability after {seconds:.0f unit}")
 NOTE(escaped,
      "multipole_bc escape: from a saddle with {modes:#unstable mode}, the energy fell by "
      "{fall:.5g unit}")
+NOTE(search_goes_on,
+     "  still [{?is_path}seeking the path][{!is_path}checking the stability] after {seconds:.0f "
+     "unit}")
+NOTE(seeking_path,
+     "multipole_bc seeks the hop's path: radius {radius:.4g unit}[{?has_no_symmetry}, without "
+     "symmetry]")
+NOTE(relaxing_string, "  string {count} is relaxed across a gap that dragging has left")
 NOTE(solving_point_of_hop, "multipole_bc solves the hop's {point}")

@@ -167,7 +167,18 @@ WARNING(hop_ends_on_saddle,
 WARNING(hop_has_minima,
         "The hop has [{!are_several}a minimum][{?are_several}{count} minima] on the way: "
         "{minima*minimum*; }. The barrier is that of the highest saddle[{?are_several}, and "
-        "another way may be lower]. A kinetic model may need each step as a jump of its own.")
+        "another way may be lower]. A kinetic model may need each step as a jump of its own, as "
+        "hop.steps gives it.")
+WARNING(hop_finds_lower_state,
+        "The path has found a state below the start: [{?is_end}its end][{!is_end}the minimum at "
+        "{fraction:.2f} of the path] is {fall:.4g unit} lower. The start is only metastable, so "
+        "check that it is the state from which you want the barrier.")
+WARNING(hop_step_in_doubt,
+        "Step {step} of the hop [{cause=not_elementary}is no elementary jump: it has a minimum "
+        "or a top that is too shallow to be solved][{cause=modes}has a saddle without exactly one "
+        "unstable mode, or ends on a saddle][{cause=not_converged}did not "
+        "converge][{cause=tolerance}has an error estimate of {error:.2g unit}, which misses the "
+        "tolerance]. Run that step as a hop of its own before you use it.")
 WARNING(saddle_of_higher_order,
         "The saddle has {modes:#unstable mode} and is no transition state, so a lower path passes "
         "beside it. Give targets with less symmetry, from a start that is a minimum.")

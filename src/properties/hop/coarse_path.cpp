@@ -4,8 +4,7 @@
 #include <optional>
 
 #include "diagnostics/failure.h"
-#include "properties/hop/moves.h"
-#include "solvers/path.h"
+#include "properties/hop/arrival.h"
 #include "tasks/core_ball.h"
 #include "tasks/crystal_size.h"
 
@@ -16,37 +15,32 @@ namespace {
 
 // Atoms that would collide swerve by this many bond lengths, which is enough to pass each other.
 constexpr double swerve_move = 0.35;
-// The atoms are put at this fraction of the way to their targets. They go a little beyond, since
-// the targets themselves may be a symmetric saddle.
-constexpr double overshoot = 1.02;
-// The other atoms have given way once the force on them is this fraction of the force on the moving
-// atoms.
-constexpr double given_way = 0.7;
 // The hop's symmetry is read at this fraction of the way. Halfway, a hop often has more symmetry
 // than along the rest of its path.
 constexpr double general_fraction = 0.37;
-// An atom counts as moving if it goes at least this fraction of the longest move. The other atoms
-// only give way.
-constexpr double mover_share = 0.3;
 // An unstable mode is stored by its forces above this fraction of the largest force. The smaller
 // forces hardly change its direction.
 constexpr double least_uphill_share = 2e-3;
 // No lattice has a row along this direction.
 const Vector3d slant(1.0, 1.0 / pi, 1.0 / (pi * pi));
 
-// Adds the plan's layers to the region. Throws Failure if the ball would exceed `maxatoms` or the
-// memory.
+// Adds the plan's layers to the region, and tells the monitor of the search. Throws Failure if the
+// ball would exceed `maxatoms` or the memory.
 FreeRegion widened(FreeRegion region, const DefectKind &kind, const CoarsePathPlan &plan,
-                   const Communicator &ranks) {
+                   const Resources &resources) {
+  if (resources.monitor.is_interrupted()) throw Interruption();
   const double extent = region.radius;
   region.radius += plan.layers * kind.host().crystal.spacing();
   const double atoms = atoms_of_crystal(kind, region.radius);
   if (atoms > plan.max_atoms.value_or(Settings::default_max_atoms) ||
-      !check_memory(kind, region.radius, ranks).passes()) {
+      !check_memory(kind, region.radius, resources.ranks).passes()) {
     throw Failure(Code::hop_too_wide, {{"extent", Value::length(extent)},
                                        {"atoms", Value::count(atoms)},
                                        {"maxatoms", Value::count(maxatoms_for(atoms))}});
   }
+  resources.monitor.note(
+      Diagnostic(Code::seeking_path, {{"radius", Value::length(region.radius)},
+                                      {"has_no_symmetry", Value::flag(plan.leaves_ridges)}}));
   return region;
 }
 
@@ -75,38 +69,25 @@ VectorXd swerve_of(Landscape &landscape, const VectorXd &way) {
   return landscape.step_along(force, swerve_move * landscape.scales().bond_length);
 }
 
-// Picks the atoms that are nearest to `places` at `start`. Returns the column of each among this
-// rank's atoms, or nothing where another rank counts the atom.
-std::vector<std::optional<Index>> atoms_nearest(const DefectLandscape &landscape,
-                                                const std::vector<Vector3d> &places,
-                                                const VectorXd &start) {
-  std::vector<std::optional<Index>> columns(places.size());
-  for (std::size_t n = 0; n < places.size(); ++n) {
-    const VectorXd marks = landscape.force_from({{places[n]}, {Vector3d::Ones()}}, start);
-    if (Index entry = 0; marks.size() > 0 && marks.maxCoeff(&entry) > 0.0) columns[n] = entry / 3;
-  }
-  return columns;
-}
-
-// Returns where the atoms from atoms_nearest() are at `position`, on all ranks.
-Matrix3Xd positions_of_atoms(const DefectLandscape &landscape,
-                             const std::vector<std::optional<Index>> &columns,
-                             const VectorXd &position) {
-  const Matrix3Xd atoms = landscape.atoms_at(position);
-  Matrix3Xd found = Matrix3Xd::Zero(3, static_cast<Index>(columns.size()));
-  for (Index n = 0; n < found.cols(); ++n) {
-    if (const std::optional<Index> column = columns[n]) found.col(n) = atoms.col(*column);
-  }
-  landscape.model().ranks().sum_each(found);
-  return found;
-}
-
-std::vector<Vector3d> places_of_movers(const DefectLandscape &landscape, const Path &path) {
+// Returns where the atoms are at the start that move most, on the whole path or in one of its
+// steps. `minima` are the numbers of the nodes at which the steps begin and end.
+std::vector<Vector3d> places_of_movers(const DefectLandscape &landscape, const Path &path,
+                                       const std::vector<std::size_t> &minima) {
   const VectorXd &start = path.front().position;
-  VectorXd reach = landscape.as_force(VectorXd::Zero(start.size()));
-  for (const Node &node : path)
-    reach = reach.cwiseMax(landscape.as_force(node.position - start).cwiseAbs());
-  std::vector<Vector3d> places = landscape.largest_of(reach, start, mover_share).places;
+  VectorXd shares = landscape.as_force(VectorXd::Zero(start.size()));
+  const auto add_movers = [&](std::size_t first, std::size_t last) {
+    VectorXd reach = VectorXd::Zero(shares.size());
+    for (std::size_t n = first; n <= last; ++n)
+      reach =
+          reach.cwiseMax(landscape.as_force(path[n].position - path[first].position).cwiseAbs());
+    const VectorXd lengths = reach.reshaped(3, reach.size() / 3).colwise().norm();
+    const double longest = landscape.ranks().max(largest_entry(lengths));
+    for (Index n = 0; n < lengths.size(); ++n)
+      shares[3 * n] = std::max(shares[3 * n], lengths[n] / longest);
+  };
+  add_movers(0, path.size() - 1);
+  for (std::size_t n = 1; n < minima.size(); ++n) add_movers(minima[n - 1], minima[n]);
+  std::vector<Vector3d> places = landscape.largest_of(shares, start, mover_share).places;
   // The order must not depend on the number of ranks.
   std::sort(places.begin(), places.end(),
             [&](const Vector3d &a, const Vector3d &b) { return slant.dot(a - b) < 0.0; });
@@ -128,22 +109,23 @@ PathDraft draft_of(DefectLandscape &landscape, const Path &path, const CoarsePat
   }
   const Model &model = landscape.model();
   const VectorXd &start = path.front().position;
-  const std::vector<Vector3d> movers = places_of_movers(landscape, path);
-  const std::vector<std::optional<Index>> columns = atoms_nearest(landscape, movers, start);
+  std::vector<std::size_t> minima = minima_between_tops(path, false);
+  minima.insert(minima.begin(), 0);
+  minima.push_back(path.size() - 1);
+  const std::vector<Vector3d> movers = places_of_movers(landscape, path, minima);
+  const TrackedAtoms tracked(landscape, movers, start);
   const State first = landscape.state_at(start);
   for (const Vector3d &place : movers)
     draft.coarse.mover_types.push_back(type_near(place, model, first));
   for (std::size_t n = 0; n < path.size(); ++n) {
     const Node &node = path[n];
-    Waypoint point{0.0,       node.energy - path.front().energy,
-                   node.kind, positions_of_atoms(landscape, columns, node.position),
-                   {},        {},
-                   {}};
+    Waypoint point{
+        0.0, node.energy - path.front().energy, node.kind, tracked.at(node.position), {}, {}, {}};
     if (n > 0) {
       point.distance = draft.coarse.points.back().distance +
                        landscape.length(node.position - path[n - 1].position);
     }
-    if (point.is_saddle() || n == 0 || n + 1 == path.size()) {
+    if (point.is_saddle() || std::binary_search(minima.begin(), minima.end(), n)) {
       complete_symmetry(point.seed.emplace(seed_from_state(model, landscape.state_at(node.position),
                                                            model.kind())),
                         model.kind());
@@ -156,8 +138,10 @@ PathDraft draft_of(DefectLandscape &landscape, const Path &path, const CoarsePat
   return draft;
 }
 
-CoarsePath with_frames(PathDraft draft, CoreBall &ball) {
+CoarsePath with_frames(PathDraft draft, CoreBall &ball, GrowthMonitor &monitor) {
   for (std::size_t n = 0; n < draft.states.size(); ++n) {
+    monitor.go_on_with(Phase::Path);
+    if (monitor.is_interrupted()) throw Interruption();
     draft.coarse.points[n].frame =
         std::make_shared<const RelaxedCrystal>(ball.frame_of(std::move(draft.states[n])));
   }
@@ -187,12 +171,15 @@ State symmetric_warm_start(const Model &model, const Seed &seed) {
 }  // namespace
 
 CoarsePath path_of_moves(const std::shared_ptr<const DefectKind> &kind, const Seed &start,
-                         const std::vector<Move> &moves, const CoarsePathPlan &plan,
+                         const std::vector<Move> &all_moves, const CoarsePathPlan &plan,
                          const Resources &resources) {
+  const auto lesser = std::find_if(all_moves.begin(), all_moves.end(),
+                                   [](const Move &move) { return move.gives_way; });
+  const std::vector<Move> moves(all_moves.begin(), lesser);
   const ReferenceCrystal &crystal = kind->crystal();
-  CoreBall ball(
-      kind, widened(region_of_moves(start.defect, crystal, moves), *kind, plan, resources.ranks),
-      Phase::Path, resources);
+  CoreBall ball(kind,
+                widened(region_of_moves(start.defect, crystal, moves), *kind, plan, resources),
+                Phase::Path, resources);
   const Model before = ball.empty_model().with(start.defect);
   const Ends ends = ends_of(before, symmetric_warm_start(before, start), moves);
   const bool collides = has_collision(start.defect, crystal, moves);
@@ -209,42 +196,35 @@ CoarsePath path_of_moves(const std::shared_ptr<const DefectKind> &kind, const Se
     return none;
   }
   landscape.anchor_energy();
-  // The other atoms relax before the moving atoms are released, or they would throw the moving
-  // atoms back.
-  const VectorXd target = landscape.position_of(ends.at(overshoot));
-  const Node last = descend_from(landscape,
-                                 DragPlanes(landscape, first.position, target, tolerance)
-                                     .relax_in_plane(target, given_way)
-                                     .node.position,
-                                 tolerance, {&first});
+  const Arrival arrival(landscape, ends, moves, {lesser, all_moves.end()}, first.position);
+  const Node last = arrival.minimum_near(first, tolerance);
   PathPlan search = path_plan(ball, plan);
+  search.begin_string = [&](int number) {
+    resources.monitor.note(Diagnostic(Code::relaxing_string, {{"count", Value::count(number)}}));
+  };
   if (collides && !is_same_state(landscape, first.position, last.position))
     search.swerve = swerve_of(landscape, last.position - first.position);
-  const Path path = path_between(landscape, first, last, search);
+  Path path = path_between(landscape, first, last, search);
+  const bool has_arrived = arrival.cut_at_best_minimum(path, last);
 
   PathDraft draft = draft_of(landscape, path, plan);
   CoarsePath &coarse = draft.coarse;
   coarse.falls_back = is_same_state(landscape, first.position, last.position);
-  coarse.is_stuck = !is_same_state(landscape, path.back().position, last.position);
+  coarse.is_stuck = !has_arrived;
   coarse.rise = last.energy - first.energy;
-  const Matrix3Xd reached = positions_of_atoms(
-      landscape, atoms_nearest(landscape, ends.places, first.position), path.back().position);
-  for (std::size_t n = 0; n < moves.size(); ++n) {
-    const double miss = (reached.col(static_cast<Index>(n)) - moves[n].to).norm();
-    if (miss <= coarse.miss) continue;
-    coarse.miss = miss;
-    coarse.farthest_move = n;
-  }
-  return with_frames(std::move(draft), ball);
+  const Arrival::Fit fit = arrival.fit_of(path.back().position);
+  coarse.miss = fit.miss;
+  coarse.farthest_move = fit.farthest_move;
+  return with_frames(std::move(draft), ball, resources.monitor);
 }
 
 CoarsePath path_over_saddle(const std::shared_ptr<const DefectKind> &kind, const Seed &guess,
                             const CoarsePathPlan &plan, const Resources &resources) {
   const ReferenceCrystal &crystal = kind->crystal();
   const Vector3d centre = own_centre(guess.defect, crystal);
-  CoreBall ball(
-      kind, widened({centre, guess.defect.extent(crystal, centre)}, *kind, plan, resources.ranks),
-      Phase::Path, resources);
+  CoreBall ball(kind,
+                widened({centre, guess.defect.extent(crystal, centre)}, *kind, plan, resources),
+                Phase::Path, resources);
   DefectLandscape &landscape = ball.occupy(guess.defect);
   VectorXd position = landscape.position_as_it_is(symmetric_warm_start(landscape.model(), guess));
   Spectrum spectrum = ball.spectrum_at(position);
@@ -258,7 +238,7 @@ CoarsePath path_over_saddle(const std::shared_ptr<const DefectKind> &kind, const
   landscape.anchor_energy();
   const Path path =
       path_through(landscape, position, spectrum.modes.front().force, path_plan(ball, plan));
-  return with_frames(draft_of(landscape, path, plan), ball);
+  return with_frames(draft_of(landscape, path, plan), ball, resources.monitor);
 }
 
 }  // namespace multipole_bc

@@ -5,6 +5,8 @@
 #include "diagnostics/failure.h"
 #include "properties/hop/hop_finder.h"
 #include "properties/hop/hop_warnings.h"
+#include "properties/hop/solved_path.h"
+#include "properties/hop/steps.h"
 #include "properties/hop/targets.h"
 #include "solve/diagnose.h"
 
@@ -12,12 +14,12 @@ namespace multipole_bc {
 namespace {
 
 // An atom only gives way if its move is below this fraction of both the longest move and a bond
-// length. Such an atom finds its place by itself, so its target is dropped. The value was chosen by
+// length. Such an atom finds its place by itself. The value was chosen by
 // trial.
 constexpr double least_move_share = 0.25;
-// A destination is only a rough place, so an atom may end this many bond lengths from it. That is a
-// little less than the distance within which an atom counts as on a site.
-constexpr double widest_miss = 0.3;
+// A final file may list all atoms. Of those that only give way, this many are enough to tell the
+// ends apart.
+constexpr int most_lesser_moves = 12;
 
 // Converts positions between the user's atoms and the solved crystal.
 struct PositionMap {
@@ -32,41 +34,45 @@ struct PositionMap {
   Images images;
 };
 
-// Returns the targets of the atoms that do more than give way, with the longest move first.
-std::vector<Target> leading(std::vector<Target> targets, const PositionMap &map) {
+void sort_longest_first(std::vector<Target> &targets, const PositionMap &map) {
   const auto length = [&](const Target &atom) {
     return map.images.shortest(atom.to - atom.from).norm();
   };
   std::stable_sort(targets.begin(), targets.end(),
                    [&](const auto &a, const auto &b) { return length(a) > length(b); });
-  const double least = least_move_share * std::min(length(targets.front()), map.own.bond_length());
-  while (length(targets.back()) < least) targets.pop_back();
-  return targets;
 }
 
-// Each atom is taken as the periodic image that is nearest to the defect.
+// The targets have the longest move first. Each atom is taken as the periodic image that is nearest
+// to the defect.
 std::vector<Move> moves_of(const std::vector<Target> &targets, const Defect &defect,
                            const PositionMap &map) {
   const Vector3d centre =
       defect.size() > 0 ? map.to_user(own_centre(defect, map.own)) : targets.front().from;
+  const double longest = map.images.shortest(targets.front().to - targets.front().from).norm();
+  const double least = least_move_share * std::min(longest, map.own.bond_length());
   std::vector<Move> moves;
+  int lesser_moves = 0;
   for (const Target &atom : targets) {
     const Vector3d way = map.images.shortest(atom.to - atom.from);
+    const bool gives_way = way.norm() < least;
+    if (gives_way && ++lesser_moves > most_lesser_moves) break;
     const Vector3d middle = centre + map.images.shortest(atom.from + 0.5 * way - centre);
     moves.push_back({map.to_own(middle - 0.5 * way), map.to_own(middle + 0.5 * way),
-                     map.user.species.of(atom.type)});
+                     map.user.species.of(atom.type), gives_way});
   }
   return moves;
 }
 
-// `waypoint` is the point of the path at which the user's atoms are.
-std::vector<std::int64_t> ids_of_movers(const Waypoint &waypoint, const PositionMap &map,
-                                        const UserAtoms &atoms) {
-  std::vector<std::int64_t> ids;
-  for (const auto &place : waypoint.movers.colwise()) {
-    ids.push_back(atoms.id_nearest_to(map.to_user(place)));
+// Finds the IDs of the moving atoms. The user's atoms are at the path's point with this number.
+void name_movers(Hop &hop, std::size_t point, const PositionMap &map, const UserAtoms &atoms) {
+  for (const auto &place : hop.path.points[point].movers.colwise()) {
+    hop.mover_ids.push_back(atoms.id_nearest_to(map.to_user(place)));
   }
-  return ids;
+  for (Jump &step : hop.steps) {
+    step.mover_ids = hop.mover_ids;
+    keep_leading_movers(step);
+  }
+  keep_leading_movers(hop);
 }
 
 // The defect is solved again if it is constrained or unfinished, or if its error leaves the saddle
@@ -89,29 +95,19 @@ SolvedDefect start_of_hop(const SolvedDefect &solved, const Resources &resources
 
 // An error in the host's strain shifts both energies alike, except through the difference of their
 // dipoles.
-Barrier Hop::barrier_from(const StationaryPoint &minimum) const {
-  const Result &high = saddle.result, &low = minimum.result;
+Barrier Jump::rise(const StationaryPoint &from, const StationaryPoint &to) const {
+  const Result &high = to.result, &low = from.result;
   const Matrix3d change = high.multipoles.dipole - low.multipoles.dipole;
   return {high.formation_energy - low.formation_energy,
           high.error.total() - high.error.lattice + low.error.total() - low.error.lattice +
-              solved.host.strain_uncertainty * change.cwiseAbs().sum()};
+              strain_uncertainty * change.cwiseAbs().sum()};
 }
 
-std::vector<std::size_t> Hop::minima_on_the_way() const {
-  std::vector<std::size_t> minima;
-  std::optional<std::size_t> lowest;  // It is the lowest point since the last saddle or hump.
-  for (std::size_t n = 0; n < path.points.size(); ++n) {
-    if (path.points[n].kind != Node::Kind::Other) {
-      if (lowest) minima.push_back(*lowest);
-      lowest = n;
-    } else if (lowest && path.points[n].energy < path.points[*lowest].energy) {
-      lowest = n;
-    }
-  }
-  return minima;
+std::vector<std::size_t> Jump::minima_on_the_way() const {
+  return minima_between_tops(path.points, true);
 }
 
-const char *Hop::kind_of(std::size_t point) const {
+const char *Jump::kind_of(std::size_t point) const {
   const Node::Kind kind = path.points[point].kind;
   if (kind != Node::Kind::Other) return kind == Node::Kind::Saddle ? "saddle" : "hump";
   const std::vector<std::size_t> minima = minima_on_the_way();
@@ -124,7 +120,7 @@ bool Hop::ends_as_asked() const {
   return !path.is_stuck && path.miss <= widest_miss * solved.model().crystal().bond_length();
 }
 
-bool Hop::is_complete() const {
+bool Jump::is_complete() const {
   return !path.is_stuck && start.is_converged && saddle.is_converged && end.is_converged &&
          saddle.stability.unstable_modes == 1;
 }
@@ -136,13 +132,13 @@ void check_hop_is_covered(const Settings &settings) {
 Hop find_hop(const SolvedDefect &solved, const HopRequest &request, const Resources &resources) {
   check_hop_is_covered(solved.settings);
   const UserAtoms atoms(request.atoms, resources.ranks);
-  const std::vector<Target> all_targets = atoms.targets_of(request.destinations);
-  if (all_targets.empty()) throw Failure(Code::no_destinations);
+  std::vector<Target> targets = atoms.targets_of(request.destinations);
+  if (targets.empty()) throw Failure(Code::no_destinations);
   const SolvedDefect start = start_of_hop(solved, resources);
   const PositionMap map(start, request.atoms.box);
-  const std::vector<Target> targets = leading(all_targets, map);
+  sort_longest_first(targets, map);
   Hop hop = hop_of_moves(start, moves_of(targets, start.model().defect(), map), request, resources);
-  hop.mover_ids = ids_of_movers(hop.path.points.front(), map, atoms);
+  name_movers(hop, 0, map, atoms);
   hop.diagnostics = diagnose(hop, targets[hop.path.farthest_move].id);
   return hop;
 }
@@ -159,9 +155,8 @@ Hop find_hop_through(const Problem &near_saddle, const HopRequest &request,
   hop.solved.tolerance = hop.tolerance;
   hop.solved.diagnostics = diagnose(hop.solved, resources);
   merge_into(hop.solved.diagnostics, near_saddle.warnings);
-  hop.mover_ids =
-      ids_of_movers(hop.path.points[hop.top], PositionMap(hop.solved, request.atoms.box),
-                    UserAtoms(request.atoms, resources.ranks));
+  name_movers(hop, hop.top, PositionMap(hop.solved, request.atoms.box),
+              UserAtoms(request.atoms, resources.ranks));
   hop.diagnostics = diagnose(hop, 0);
   return hop;
 }

@@ -42,39 +42,46 @@ struct Barrier {
   double height = 0.0, error = 0.0;
 };
 
-/// A hop from one minimum over its highest saddle to another.
-struct Hop {
-  /// The defect at the start. It may have been solved more accurately than the defect that was
-  /// given, to leave enough of the tolerance for the saddle.
-  SolvedDefect solved;
+/// The way from one minimum over its highest saddle to another. It is a whole hop, or one step.
+struct Jump {
   StationaryPoint start, saddle, end;
-  CoarsePath path;      ///< Its energies are scaled to those of the three points.
+  CoarsePath path;      ///< Its energies are scaled to those of the solved points.
   std::size_t top = 0;  ///< The number of the highest saddle among the points of the path.
-  /// If the path passes beside a higher, symmetric saddle, the number of that saddle's unstable
-  /// modes. Otherwise zero.
-  int ridge_modes = 0;
-  std::optional<double> tolerance;      ///< The tolerance of the barrier.
   std::vector<std::int64_t> mover_ids;  ///< The IDs of the atoms in Waypoint::movers.
-  Diagnostics diagnostics;              ///< The warnings about the hop, without those of `solved`.
+  double strain_uncertainty = 0.0;      ///< The host's lattice may be off by this strain.
 
-  Barrier barrier() const { return barrier_from(start); }
-  Barrier reverse_barrier() const { return barrier_from(end); }
+  Barrier barrier() const { return rise(start, saddle); }
+  Barrier reverse_barrier() const { return rise(end, saddle); }
+  /// The energy of the point `to` above the point `from`.
+  Barrier rise(const StationaryPoint &from, const StationaryPoint &to) const;
   /// The numbers of the path's points that are minima between two saddles.
   std::vector<std::size_t> minima_on_the_way() const;
   /// What a point of the path is: "minimum", "slope", "saddle" or "hump".
   const char *kind_of(std::size_t point) const;
-  /// Whether each atom ends near its destination.
-  bool ends_as_asked() const;
   /// Whether the path is whole, all three points have converged, and the saddle has one unstable
   /// mode.
   bool is_complete() const;
+};
 
- private:
-  Barrier barrier_from(const StationaryPoint &minimum) const;
+/// A hop from one minimum to another, with each of its steps.
+struct Hop : Jump {
+  /// The defect at the start. It may have been solved more accurately than the defect that was
+  /// given, to leave enough of the tolerance for the saddle.
+  SolvedDefect solved;
+  /// The elementary jumps from minimum to minimum, in order. A hop over one saddle has one step.
+  std::vector<Jump> steps;
+  /// If the path passes beside a higher, symmetric saddle, the number of that saddle's unstable
+  /// modes. Otherwise zero.
+  int ridge_modes = 0;
+  std::optional<double> tolerance;  ///< The tolerance of each barrier.
+  Diagnostics diagnostics;          ///< The warnings about the hop, without those of `solved`.
+
+  /// Whether each atom ends near its destination.
+  bool ends_as_asked() const;
 };
 
 /// Finds the path from the solved defect to the minimum near the destinations, and solves its
-/// highest saddle and its end in the infinite crystal. A ForceField converts to Resources.
+/// saddles and its minima in the infinite crystal. A ForceField converts to Resources.
 /// Throws Failure if there is no barrier, and Interruption if the monitor stops the search.
 Hop find_hop(const SolvedDefect &solved, const HopRequest &request, const Resources &resources);
 

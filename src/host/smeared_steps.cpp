@@ -76,7 +76,8 @@ class Branches {
   bool is_step() const {
     const Span zone = middle();
     const double curvature = std::max(std::abs(jump(zone.low)[2]), std::abs(jump(zone.high)[2]));
-    const double least = std::max(misfit_ / allowed_misfit, abruptness * curvature * length_ * length_);
+    const double least =
+        std::max(misfit_ / allowed_misfit, abruptness * curvature * length_ * length_);
     for (Index n = 0; n < profile_points; ++n) {
       if (size_of(jump(zone.point(n, profile_points)).head<2>()) <= least) return false;
     }

@@ -311,7 +311,6 @@ Steps find_steps(const Crystal &crystal, const std::vector<HostPair> &pairs,
   } catch (const Failure &) {  // The potential has no finite answer for so few atoms.
     steps.list.clear();
   }
-  if (std::getenv("STEPDEBUG")) for (auto &s : steps.list) { double g=1; for (auto &p : pairs) if (p.types==s.types) g=std::min(g,std::abs(p.rho.norm()/s.radius()-1)); std::printf("STEP %d %d %.6f w %.1e gap %.1e jump %.1e %.1e %.1e stray %.1e mov %d\n", s.types[0], s.types[1], s.radius(), s.high-s.low, g, s.jump[0], s.jump[1], s.jump[2], s.stray_force, s.is_movable);} // DEBUG
   return steps;
 }
 

@@ -45,8 +45,8 @@ Host with_longer_cell(const Host &host, int count) {
   return longer;
 }
 
-// A simple cubic lattice whose symbol is the sum over the axes of s (1 + gap - s), with s the square
-// of sin(k / 2). Its waves at the zone boundary therefore have the stiffness `gap`.
+// A simple cubic lattice whose symbol is the sum over the axes of s (1 + gap - s), with s the
+// square of sin(k / 2). Its waves at the zone boundary therefore have the stiffness `gap`.
 Host with_soft_phonon(double gap) {
   Host host{Crystal(Matrix3d::Identity(), {Vector3d::Zero()}, {1}),
             Range::usual(1.0),
@@ -147,12 +147,13 @@ TEST(SupercellGreen, TakesOverWhereASoftPhononDefeatsTheSeries) {
   const Host host = with_soft_phonon(0.02);
   EXPECT_TRUE(has_failed(host));
 
-  // The images of a narrow supercell are felt through that phonon, and the estimate knows by how much.
+  // The images of a narrow supercell are felt through that phonon, and the estimate knows by how
+  // much.
   const Region core(host.crystal, Vector3d::Zero(), 1.1);
   const Field forces = balanced_forces(core);
   const SupercellGreen narrow = supercell_green(host, 10.0);
-  const double error =
-      std::abs(energy_in(narrow, core, forces) - energy_in(supercell_green(host, 30.0), core, forces));
+  const double error = std::abs(energy_in(narrow, core, forces) -
+                                energy_in(supercell_green(host, 30.0), core, forces));
   EXPECT_GT(narrow.image_energy(core, forces), error);
   EXPECT_LT(narrow.image_energy(core, forces), 30.0 * error);
 }

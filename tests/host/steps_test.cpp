@@ -42,19 +42,20 @@ TEST(Steps, SmoothPotentialsAndKnotsHaveNone) {
 }
 
 TEST(Steps, AreFoundAndMeasuredAtAnOuterOrInnerCutoff) {
-  for (const auto &[gap, stated_cutoff] : {std::pair(-0.02, 0.0), {-1e-4, 4.0}, {0.0, 0.0}, {0.01, 4.0}}) {
-      SCOPED_TRACE(gap);
-      TailedMetal metal = TailedMetal().ending_at((1.0 + gap) * TailedMetal::shell);
-      metal.stated_cutoff = stated_cutoff;
-      metal.is_shifted = gap < 0.0;
-      const std::vector<Step> steps = host_of(metal).roughness.steps.list;
-      ASSERT_EQ(steps.size(), 1U);
-      const double r = metal.tail_end, energy = metal.energy * std::pow(1.0 + gap, -6);
-      EXPECT_NEAR(steps[0].radius(), r, 1e-14);
-      EXPECT_NEAR(steps[0].jump[0], metal.is_shifted ? 0.0 : energy, 1e-12);
-      EXPECT_NEAR(steps[0].jump[1], -6.0 * energy / r, 1e-11);
-      EXPECT_NEAR(steps[0].jump[2], 42.0 * energy / (r * r), 1e-5);
-      EXPECT_LT(steps[0].stray_force, 1e-11);
+  for (const auto &[gap, stated_cutoff] :
+       {std::pair(-0.02, 0.0), {-1e-4, 4.0}, {0.0, 0.0}, {0.01, 4.0}}) {
+    SCOPED_TRACE(gap);
+    TailedMetal metal = TailedMetal().ending_at((1.0 + gap) * TailedMetal::shell);
+    metal.stated_cutoff = stated_cutoff;
+    metal.is_shifted = gap < 0.0;
+    const std::vector<Step> steps = host_of(metal).roughness.steps.list;
+    ASSERT_EQ(steps.size(), 1U);
+    const double r = metal.tail_end, energy = metal.energy * std::pow(1.0 + gap, -6);
+    EXPECT_NEAR(steps[0].radius(), r, 1e-14);
+    EXPECT_NEAR(steps[0].jump[0], metal.is_shifted ? 0.0 : energy, 1e-12);
+    EXPECT_NEAR(steps[0].jump[1], -6.0 * energy / r, 1e-11);
+    EXPECT_NEAR(steps[0].jump[2], 42.0 * energy / (r * r), 1e-5);
+    EXPECT_LT(steps[0].stray_force, 1e-11);
   }
 }
 

@@ -17,8 +17,8 @@ Settings in_relaxed_host() {
 }
 
 Host relaxed_from(const Crystal &start, ForceField &potential) {
-  return relax_cell(probe_host(start, potential, Communicator::alone()), Vector3d::Zero(), potential,
-                    Communicator::alone());
+  return relax_cell(probe_host(start, potential, Communicator::alone()), Vector3d::Zero(),
+                    potential, Communicator::alone());
 }
 
 TEST(RelaxedHost, IsFoundFromALatticeThatIsUnstable) {

@@ -1,7 +1,6 @@
 #include "farfield/point/supercell_green.h"
 
 #include <cmath>
-#include <cstdio>
 
 #include "farfield/point/lattice_green.h"
 
@@ -64,12 +63,6 @@ double energy_through_short_waves(const WaveGrid &grid, const VectorXd &energies
       return largest;
     };
     const double far = largest_at(grid.cells()[axis]), near = largest_at(0.5 * grid.cells()[axis]);
-    if (getenv("HDBG")) {
-      printf("axis %d:", axis);
-      for (int n = 0; 2 * n <= grid.cells()[axis]; ++n)
-        printf(" %.1e", (sums[axis].array() * (n * phases).cos()).sum());
-      puts("");
-    }
     // The exponential falls by this factor over half of `sampled_from`.
     const double fall = 2.0 * far < near ? 2.0 * far / near : 1.0;
     energy += images_of_edge * far * sampled_from * std::pow(fall, 2.0 / sampled_from - 2.0);
@@ -83,8 +76,7 @@ SupercellGreen::SupercellGreen(const Host &host, std::shared_ptr<const AcousticW
                                double reach, const Communicator &ranks, const WorkMeter &meter)
     : crystal_(host.crystal),
       reach_(reach),
-      inverse_(periodic_inverse(host, reach * (getenv("HWIDE") ? atof(getenv("HWIDE")) : 1.0),
-                                ranks, meter)),
+      inverse_(periodic_inverse(host, reach, ranks, meter)),
       images_(std::move(waves), periods_of(crystal_, inverse_.grid())) {}
 
 const SupercellGreen::Grid *SupercellGreen::grid_for(double reach) const {
@@ -144,9 +136,6 @@ Field SupercellGreen::apply(const Region &from, const Field &sources, const Regi
 }
 
 double SupercellGreen::image_energy(const Region &region, const Field &sources) const {
-  if (getenv("HDBG"))
-    printf("last %g short %g\n", images_.energy_of_last_term(region, sources),
-           energy_through_short_waves(inverse_.grid(), inverse_.energies(region, sources)));
   return images_.energy_of_last_term(region, sources) +
          energy_through_short_waves(inverse_.grid(), inverse_.energies(region, sources));
 }

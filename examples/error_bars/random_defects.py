@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
-CELL_ATOMS = 350  # The periodic cell has about this many atoms.
+CELL_ATOMS = 800  # The periodic cell has about this many atoms.
 POINTS = (2, 4)  # A defect has this many vacancies, substitutions and interstitials.
 SPREAD = 1.6  # Its points lie within this many bond lengths of one site.
 GAP = 0.6  # An interstitial starts at least this many bond lengths from any atom.

@@ -30,6 +30,7 @@ bool PeriodicCell::prepare(const Sample &sample, RecognisedDefect recognised, co
   sample.label(census, sample_lattice(), nullptr);
   if (!plan.is_minimization) return false;
   const bool is_host_new = reader_.prepare_solve(census);
+  reader_.keep_start(sample.atoms, sample.box);
   return !std::exchange(is_announced_, true) || is_host_new;
 }
 
@@ -72,7 +73,8 @@ Snapshot PeriodicCell::snapshot(Engine &engine, const Resources &resources) {
 Outcome PeriodicCell::solve(Engine &engine, const RunEnd &end, const Resources &resources) {
   const Timers::Scope timing(resources.timers, Phase::Lattice);
   const Sample sample = engine.sample();
-  StructureReader::Observation observation = reader_.observe(sample.atoms, sample.box);
+  StructureReader::Observation observation = reader_.observe_or_recall(sample.atoms, sample.box);
+  const bool has_lost_lattice = observation.is_recalled;
   observed_ = observation.recognised;
   observed_points_.emplace(observed_.layout.unwrapped(sample.atoms), ranks_);
   const Crystal &lattice = observed_.fit.crystal;
@@ -95,7 +97,7 @@ Outcome PeriodicCell::solve(Engine &engine, const RunEnd &end, const Resources &
   facts.energy = response.energy;
   facts.ending = is_at_round_off(end, host) ? Ending::Converged : end.ending;
   facts.constraints = count_constraints(engine, response, host, ranks_);
-  if (reader_.is_whole_cell(observed_)) {
+  if (reader_.is_whole_cell(observed_) && !has_lost_lattice) {
     const double excess = response.energy - engine.atoms() * reader_.state().energy_per_atom;
     problem.energy_guess = facts.cell_energy.emplace(excess / lattice.length());
   }
@@ -103,6 +105,10 @@ Outcome PeriodicCell::solve(Engine &engine, const RunEnd &end, const Resources &
   if (outcome.is_perfect_cell) return outcome;
 
   Diagnostics warnings;
+  if (has_lost_lattice) {
+    remove_code(solved.diagnostics, Code::core_changed);  // The start had not relaxed.
+    warnings.emplace_back(Code::cell_left_lattice);
+  }
   facts.has_other_lattice = facts.cell_energy && !is_at_lattice_of(solved);
   if ((facts.has_other_lattice || end.has_load) && reader_.hints().box_relaxes &&
       settings_.host == HostLattice::Default) {

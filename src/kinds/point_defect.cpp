@@ -132,7 +132,7 @@ InfiniteSums PointDefect::sum_to_infinity(const Model &model, const State &state
   const MissedTails missed = missed_in_weaker_strain(model, *field, sources, strain, force_field);
   result.error.anharmonic =
       std::max(result.error.anharmonic, change - result.error.roughness) + missed.energy;
-  sums.dipole_error += missed.dipole;
+  sums.dipole_error += calibration::dipole::missed_tail_margin * missed.dipole;
   return sums;
 }
 

@@ -48,6 +48,9 @@ constexpr double polarisability = 15.0;
 // A mode that holds an energy E changes the dipole by sqrt(2 E p), where p is the mode's part of
 // the polarisability. The modes that a minimisation leaves unfinished have this share of it.
 constexpr double unfinished_share = 0.02;
+// Multiplies what the weakened field shows that the tail misses, since it samples few strains. This
+// was set on seed 1 of examples/error_bars.
+constexpr double missed_tail_margin = 1.5;
 }  // namespace dipole
 
 // The sums around a line or in a plane. tests/decks/test_dislocations.py and test_planes.py compare

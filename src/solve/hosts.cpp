@@ -79,7 +79,7 @@ StartingLattice Hosts::start_of_relaxation(const LatticeFit &fit, const SampleLa
   Host host = probe_host(crystal, force_field_, ranks_);
   descend_lattice(host, std::nullopt, force_field_, ranks_);
   // The basis may have gone astray under a stress that the relaxation is about to remove.
-  return {ReferenceCrystal(crystal), host.energy_per_atom()};
+  return {ReferenceCrystal(crystal), host.energy_per_atom(), {}, true};
 }
 
 KnownHost Hosts::with_dislocation(const KnownHost &perfect, const Vector3d &burgers,

@@ -44,6 +44,7 @@ struct StartingLattice {
   ReferenceCrystal crystal;
   double energy_per_atom = 0.0;
   Diagnostics warnings = {};
+  bool is_unstable = false;  // Or its basis is far from equilibrium.
 };
 
 // Returns whether a failure may be that of the atoms' own lattice alone, which the stress-free

@@ -81,7 +81,8 @@ std::optional<StartingSite> starting_site(const Defect &defect, const ReferenceC
   const Vector3d centre = own_centre(defect, crystal);
   double leeway = leeway_of_site;
   if (!defect.extras.empty()) {
-    if (!defect.vacant.empty()) leeway = leeway_of_split;
+    const bool is_split = !defect.vacant.empty() && defect.extras.size() >= defect.vacant.size();
+    if (is_split) leeway = leeway_of_split;
     if (!is_site(crystal, centre)) leeway = leeway_of_rough_start;
   }
   const double extent = defect.extent(crystal, centre) / crystal.bond_length();

@@ -24,6 +24,8 @@ constexpr double longest_burgers = 5.0;
 // A probe of up to this many atoms takes no time, and is made whatever maxatoms says. The error for
 // too few atoms can then name the number that the defect needs.
 constexpr double trifling_probe = 1e4;
+// A box that strains the host by less is not what destroys a lattice. The value is a round choice.
+constexpr double harmless_box_strain = 2e-3;
 
 bool has_same_extras(const RecognisedDefect &now, const RecognisedDefect &before) {
   const Images images = now.layout.crystal_images();
@@ -136,6 +138,7 @@ Census StructureReader::begin(const Atoms &atoms, RecognisedDefect recognised,
   }
   state_.recognised = std::move(recognised);
   host_.reset();
+  kept_start_.reset();
   return {atoms, state_.recognised.layout, state_.recognised.fit.crystal, ranks_};
 }
 
@@ -179,6 +182,7 @@ void StructureReader::find_host(const ReferenceCrystal &guess) {
     host_ = hosts_.relaxed(lattice.crystal, pivot);
     state_.energy_per_atom = lattice.energy_per_atom;
     host_warnings_ = std::move(lattice.warnings);
+    is_own_lattice_unstable_ = lattice.is_unstable;
   } else {
     host_ = state_.is_host_relaxed ? hosts_.relaxed(guess, pivot)
                                    : hosts_.given(start.fit, start.layout, hints_.declared_cell);
@@ -230,6 +234,29 @@ StructureReader::Observation StructureReader::observe(const Atoms &atoms, const 
   }
   const double clearance = census.clearance(centre);
   return {std::move(recognised), std::move(displacements), drift.rowwise().mean(), clearance};
+}
+
+void StructureReader::keep_start(const Atoms &atoms, const Box &box) {
+  if (!host_ || !state_.is_host_relaxed || hints_.box_relaxes || inserts_dislocation()) return;
+  const Matrix3d deformation =
+      state_.recognised.fit.crystal.cell() * host_->host().crystal.inverse_cell();
+  const double strain =
+      0.5 * largest_entry(deformation.transpose() * deformation - Matrix3d::Identity());
+  if (strain < harmless_box_strain && !is_own_lattice_unstable_) return;
+  kept_start_ = observe(atoms, box);
+  kept_start_->is_recalled = true;
+}
+
+StructureReader::Observation StructureReader::observe_or_recall(const Atoms &atoms,
+                                                                const Box &box) const {
+  try {
+    return observe(atoms, box);
+  } catch (const Failure &failure) {
+    const bool is_fault_of_box =
+        is_own_lattice_unstable_ || failure.diagnostic().code == Code::too_many_out_of_place;
+    if (!kept_start_ || !is_fault_of_box) throw;
+    return *kept_start_;
+  }
 }
 
 Problem StructureReader::problem_of(Observation observation, const Resources &resources) {

@@ -51,8 +51,14 @@ class StructureReader {
     std::vector<SiteVector> displacements;  // The mean of each sublattice is taken off them.
     Vector3d drift = Vector3d::Zero();      // That mean, over all sublattices.
     double clearance = 0.0;                 // From the defect to the surface, if there is one.
+    bool is_recalled = false;               // Whether it shows the atoms before they relaxed.
   };
   Observation observe(const Atoms &atoms, const Box &box) const;
+  // A box that holds the atoms far from the host's lattice may turn them into another structure
+  // while they relax. This keeps the atoms as they are before that, after prepare_solve().
+  void keep_start(const Atoms &atoms, const Box &box);
+  // Returns those kept atoms if the present ones have lost their lattice.
+  Observation observe_or_recall(const Atoms &atoms, const Box &box) const;
   // The problem has no seed if the atoms are a perfect crystal.
   Problem problem_of(Observation observation, const Resources &resources);
   // From now on the defect is the one that was observed.
@@ -89,6 +95,8 @@ class StructureReader {
   LatticeHints hints_;
   std::optional<StartingSite> start_;  // It lasts until the user moves the defect.
   std::optional<KnownHost> host_;
+  std::optional<Observation> kept_start_;
+  bool is_own_lattice_unstable_ = false;
   Diagnostics host_warnings_;  // Finding the host has raised them, and Hosts::again() does not.
 };
 

@@ -28,6 +28,8 @@ constexpr int corrections_of_mode = 3;
 constexpr double surely_unstable = -0.1 * soft_curvature;
 // A part of a force that is less than this fraction of the whole is round-off.
 constexpr double empty_share = 1e-8;
+// A smaller relative residual is the noise of the finite differences, and would spoil the basis.
+constexpr double least_residual = 1e-6;
 
 // The Krylov space within one of the parts of ModeSearch::split, with the Hessian projected onto
 // it.
@@ -43,7 +45,9 @@ class Subspace {
     const MatrixXd shifted =
         hessian_ - unstable_curvature * MatrixXd::Identity(dimensions(), dimensions());
     VectorXd left = right_side - responses_ * shifted.partialPivLu().solve(along_steps(right_side));
-    return left - forces_ * along_steps(left);
+    // A small residual is left with much of the basis after one projection, through round-off.
+    for (int pass = 0; pass < 2; ++pass) left -= forces_ * along_steps(left);
+    return left;
   }
 
   // Adds the basis vector v = `step`, given H v = `force` and K v = `response`. v . H v must be 1.
@@ -176,7 +180,7 @@ class ModeFinder {
       const VectorXd &whole = right_side(problem.right_side).parts[problem.part];
       problem.direction = parts_[problem.part].residual(whole);
       problem.length = landscape_.norm(problem.direction);
-      const bool is_left = problem.length > empty_share * landscape_.norm(whole);
+      const bool is_left = problem.length > least_residual * landscape_.norm(whole);
       sum += problem.direction *= is_left ? 1.0 / problem.length : 0.0;
     }
     VectorXd step = landscape_.precondition(sum);

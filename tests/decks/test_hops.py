@@ -61,7 +61,7 @@ def test_iron_has_two_humps_and_a_minimum_between_them(lmp):
     assert [up["barrier"], down["reverse_barrier"]] == pytest.approx([FE_HOP.barrier] * 2, abs=1e-5)
     assert up["jump_vector"] + down["jump_vector"] == pytest.approx([FE.a / 4] * 6, abs=1e-6)
     # The minimum between the steps is the split vacancy, which is solved here by itself.
-    split = lmp(halfway(FE, (0.5, 0.5, 0.5), 0.5).cell(), FIX, MINIMIZE, REPORT).last
+    split = lmp(halfway(FE, (0.5, 0.5, 0.5), 0.5).cell(250), FIX, MINIMIZE, REPORT).last
     middle = down["start"]
     assert abs(middle["formation_energy"] - split.energy) < middle["error"] + split.error < 2e-4
 

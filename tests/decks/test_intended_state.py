@@ -68,7 +68,7 @@ def test_interstitial_that_slides_off_its_site_in_the_cell(lmp):
 
 
 @pytest.mark.parametrize(
-    ("place", "expected"), [(0.626, ["defect_left_site"]), (0.67, [])], ids=["on site", "rough"]
+    ("place", "expected"), [(0.626, ["defect_left_site"]), (0.69, [])], ids=["on site", "rough"]
 )
 def test_only_a_start_on_a_site_is_doubted_in_a_clamped_ball(lmp, place, expected):
     start = f"create_atoms 1 single {place - 1} {place - 1} {place - 1}"

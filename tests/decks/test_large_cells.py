@@ -26,12 +26,12 @@ def copper(lattice, cubes=4):
 @pytest.mark.slow
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_quartz_is_solved_from_its_measured_structure(lmp, ranks):
-    """That structure is unstable under this potential, and the relaxed one has a soft phonon."""
+    """Under this potential that structure collapses, and the relaxed one has a soft phonon."""
     run = lmp(*quartz.perfect_cell(), *quartz.vacancy(), RELAXED, MINIMIZE, REPORT, ranks=ranks)
     assert run.last.energy == pytest.approx(OXYGEN_VACANCY, abs=1e-4)
     assert run.last.error < 1e-4
     assert run.last.modes == 0
-    assert not run.warnings
+    assert [one["code"] for one in run.yaml["diagnostics"]] == ["cell_left_lattice"]
 
 
 def test_measured_quartz_is_refused_as_a_given_host(lmp):

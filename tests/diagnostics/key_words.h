@@ -220,6 +220,7 @@ inline constexpr KeyWords key_words[] = {
     {Code::forces_added, "The tolerance is not met", "misses_tolerance"},
     {Code::atoms_held, "holds free atoms still"},
     {Code::atoms_held, "and the tolerance is not met", "misses_tolerance"},
+    {Code::cell_left_lattice, "have left their lattice"},
     {Code::defect_left_site, "has left its starting site"},
     {Code::core_left_center, "has left its starting centre"},
     {Code::core_changed, "The core has changed"},

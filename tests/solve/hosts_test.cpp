@@ -1,10 +1,11 @@
 #include <gtest/gtest.h>
 
+#include "host/batch.h"
 #include "host/equilibrium.h"
 #include "solve/solve.h"
 #include "support/expectations.h"
 #include "support/models.h"
-#include "support/toy_metal.h"
+#include "support/toy_deck.h"
 
 namespace multipole_bc {
 namespace {
@@ -29,6 +30,26 @@ TEST(RelaxedHost, IsFoundFromALatticeThatIsUnstable) {
   EXPECT_NEAR(solved.host.host().crystal.bond_length(), ToyMetal::bond, 1e-8);
   EXPECT_NEAR(solved.result().formation_energy,
               solve(toy::vacancy(3), metal, in_relaxed_host()).result().formation_energy, 1e-6);
+}
+
+TEST(RelaxedHost, KeepsTheDefectOfACellThatCollapsesInItsBox) {
+  const auto collapsed = [](double stretch) {
+    const Structure atoms = deformed(toy::vacancy(4), stretch * Matrix3d::Identity());
+    ToyDeck deck(atoms, in_relaxed_host());
+    deck.begin_run();
+    const Index count = atoms_of(atoms).size();
+    const Matrix3Xd moves = ToyMetal::bond * random_moves(count, 1);
+    for (Index n = 0; n < count; ++n) deck.engine.move_atom(n, moves.col(n));
+    return deck.end_run();
+  };
+  const Report report = collapsed(1.03);
+  expect_codes(report.warnings, {Code::cell_left_lattice});
+  EXPECT_FALSE(report.findings->outcome.sample.cell_energy);
+  ToyMetal metal;
+  EXPECT_NEAR(report.findings->outcome.solved.value().result().formation_energy,
+              solve(toy::vacancy(3), metal, in_relaxed_host()).result().formation_energy, 1e-6);
+  // A box at the host's own lattice is not to blame.
+  expect_failure(Code::too_many_out_of_place, [&] { collapsed(1.0); });
 }
 
 TEST(RelaxedHost, IsFoundFromABasisThatIsFarOff) {
@@ -69,7 +90,8 @@ struct StopsGreenFunction : GrowthMonitor {
 TEST(GreenFunction, ReportsItsProgressAndCanBeStopped) {
   ToyMetal metal;
   Settings settings = in_relaxed_host();
-  settings.tolerance = 1e-9;
+  settings.method.order = 0;
+  settings.tolerance = 1e-7;
   const auto solve_under = [&](GrowthMonitor &monitor) {
     return solve(with_solute_at(toy::cell(3), Vector3d::Zero()), settings,
                  Resources(metal, Communicator::alone(), Timers::switched_off(), monitor));
@@ -101,7 +123,8 @@ TEST(Growth, KeepsACrystalThatIsClearlyBetterThanTheNext) {
     }
   };
   Settings settings = in_relaxed_host();
-  settings.tolerance = 1e-9;
+  settings.method.order = 0;
+  settings.tolerance = 1e-7;
   settings.max_atoms = 4000;
   settings.placement.radius = 11.0;
   const SolvedDefect solved =

@@ -99,6 +99,11 @@ WARNING(atoms_held,
         "Another fix, or this fix's group, holds free atoms still or adds forces ({atoms:#atom}), "
         "so the defect is not fully relaxed[{?misses_tolerance} and the tolerance is not met]. "
         "Remove that fix and use group all: the shell is clamped already.")
+WARNING(cell_left_lattice,
+        "Your atoms have left their lattice while they relaxed, because the box holds them far "
+        "from the stress-free host. The result is that of the defect as you made it, relaxed in "
+        "that host. If you need your own atoms too, first relax the perfect crystal with fix "
+        "box/relax.")
 WARNING_ONCE(defect_left_site,
              "The defect has left its starting site: its centre has moved by {distance:.2g unit}, "
              "from {start} to {position}. The result is that of the new site, which the dump "

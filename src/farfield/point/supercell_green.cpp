@@ -18,8 +18,8 @@ constexpr double radii_round_off = 1e-12;
 // The interaction through short waves is sampled between these shares of an edge, and again at half
 // those distances.
 constexpr double sampled_from = 0.4, sampled_to = 0.5;
-// Each edge stands for this many images: its own two, and two along diagonals.
-constexpr double images_of_edge = 4.0;
+// Each of the three edges stands for its share of the 26 images around the supercell.
+constexpr double images_of_edge = 26.0 / 3.0;
 
 Matrix3d periods_of(const Crystal &crystal, const WaveGrid &grid) {
   return crystal.cell() * grid.cells().cast<double>().asDiagonal();

@@ -103,8 +103,10 @@ double error_of_dipole_tail(const Domain &domain, const Field &sources, const Lo
   };
   double largest = std::max({difference_to(fits.wider), leading_share * difference_to(fits.leading),
                              weight_of_size_term(points) * difference_to(fits.with_size_term)});
-  for (const TailWeights &smaller : fits.peeled)
-    largest = std::max(largest, difference_to(smaller));
+  // A thicker peel reaches into the near field, so each counts by its change per step.
+  for (int n = 0; n < peels; ++n) {
+    largest = std::max(largest, difference_to(fits.peeled[n]) / (n + 1));
+  }
   return largest + common_share * difference_to([](double) { return 1.0; });
 }
 

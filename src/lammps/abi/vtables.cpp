@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <cstdint>
+#include <map>
 
 namespace multipole_bc {
 namespace {
@@ -27,9 +28,7 @@ bool holds_pointer(const void *object) {
          msync(reinterpret_cast<void *>(address - address % page), 1, MS_ASYNC) == 0;
 }
 
-}  // namespace
-
-std::optional<std::size_t> count_of_virtuals(const std::string &class_name) {
+std::optional<std::size_t> look_up_virtuals(const std::string &class_name) {
   const void *table = vtable_of(class_name);
   Dl_info info{};
   void *entry = nullptr;
@@ -39,10 +38,24 @@ std::optional<std::size_t> count_of_virtuals(const std::string &class_name) {
   return static_cast<const ElfW(Sym) *>(entry)->st_size / sizeof(void *) - entries_before_functions;
 }
 
+}  // namespace
+
+// dladdr1() reads through all of LAMMPS's symbols, so each answer is kept.
+std::optional<std::size_t> count_of_virtuals(const std::string &class_name) {
+  thread_local std::map<std::string, std::optional<std::size_t>> known;
+  const auto [entry, is_new] = known.try_emplace(class_name);
+  if (is_new) entry->second = look_up_virtuals(class_name);
+  return entry->second;
+}
+
 bool is_instance(const void *object, const std::string &class_name) {
-  const void *const *table = vtable_of(class_name);
-  return table != nullptr && holds_pointer(object) &&
-         *static_cast<const void *const *>(object) == table + entries_before_functions;
+  const std::optional<std::size_t> count = count_of_virtuals(class_name);
+  if (!count || !holds_pointer(object)) return false;
+  // With a virtual base, an object points to the middle of its class's table.
+  const auto first =
+      reinterpret_cast<std::uintptr_t>(vtable_of(class_name) + entries_before_functions);
+  const std::uintptr_t own = *static_cast<const std::uintptr_t *>(object);
+  return own >= first && own < first + *count * sizeof(void *);
 }
 
 }  // namespace multipole_bc

@@ -97,8 +97,8 @@ def random_defect(seed: int, number: int) -> RandomDefect:
     random = np.random.default_rng([seed, number])
     crystal = CRYSTALS[number % len(CRYSTALS)]
     unit = crystal.unit_cell()
-    edge = (CELL_ATOMS * unit.get_volume() / len(unit)) ** (1 / 3)
-    atoms = unit.repeat([round(edge / length) for length in unit.cell.lengths()])
+    edge = (CELL_ATOMS * unit.cell.volume / len(unit)) ** (1 / 3)
+    atoms = unit * tuple(round(edge / length) for length in unit.cell.lengths())
     centre = atoms.positions[np.argsort(_distances(atoms, atoms.cell.lengths() / 2))[0]].copy()
     bond = float(np.sort(_distances(atoms, centre))[1])
     # Vacancies and interstitials do not come together, since most would recombine.

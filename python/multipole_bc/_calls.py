@@ -171,8 +171,8 @@ class _Call:
 
     def _write_atoms_and_fix(self, deck: Deck, files: list[object]) -> None:
         options, sample = self.options, self.sample
-        for command in (*self.potential.preparations, *options.extra_commands(before_atoms=True)):
-            deck.add(*command)
+        for words in (*self.potential.preparations, *options.extra_commands(before_atoms=True)):
+            deck.add(*words)
         sample.write_to(deck, self.potential.elements, options.dimension)
         deck.add("pair_style", *self.potential.style)
         for words in self.potential.coefficients:

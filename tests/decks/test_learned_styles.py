@@ -96,7 +96,7 @@ def test_pace_is_the_limit_of_periodic_cells(lmp):
     check_against_periodic_cells(lmp, host, lines, run.last, (5, 6))
 
 
-# Each model has a driver of its own. The lattice constants leave the crystals nearly free of stress.
+# Each model has a driver of its own. The crystals are nearly free of stress.
 KIM_MODELS = {
     "EAM_Dynamo_MishinMehlPapaconstantopoulos_2001_Cu__MO_346334655118_005": ("Cu", "fcc", 3.615),
     "EAM_CubicNaturalSpline_AngeloMoodyBaskes_1995_Ni__MO_800536961967_003": ("Ni", "fcc", 3.52),

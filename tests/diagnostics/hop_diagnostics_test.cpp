@@ -171,6 +171,7 @@ TEST(HopWarnings, TwoJumpsHaveAMinimumBetweenThem) {
 
   const auto doubt_after = [&](void (*change)(Jump &)) {
     Hop changed = hop;
+    changed.tolerance = 0.1;
     change(changed.steps.at(1));
     const Record doubt = expect_among(diagnose(changed, 0), Code::hop_step_in_doubt);
     EXPECT_EQ(doubt["step"].as_number(), 2.0);

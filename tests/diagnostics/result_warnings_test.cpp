@@ -233,13 +233,14 @@ TEST(LineWarnings, DecoratedScrewAndOneThatHasGlidedToTheShell) {
   const auto expect_glide = [](Code code, const SolvedDefect &screw) {
     Result glided = screw.result();
     glided.dislocation.value().position.x() += 9.0;
-    expect_failure(code, [&] { screw.model().kind().check_stays(screw.model(), glided); });
+    const Model model = screw.model().with({{}, {}, {}, {glided.dislocation.value().position}});
+    expect_failure(code, [&] { model.kind().check_stays(model, glided); });
   };
   expect_glide(Code::radius_too_small_for_core, solved);
   Matrix3d shear = Matrix3d::Identity();
   shear(2, 1) = 2e-3;
   settings.burgers = tungsten_screw::inserted().burgers;
-  settings.placement = {shear * core, 9.0};
+  settings.placement = {shear * core, 10.0};
   expect_glide(Code::dislocation_glides_to_shell,
                solve(deformed(tungsten_screw::cell(), shear), tungsten, settings));
 }

@@ -106,8 +106,10 @@ PRINT_LAYOUT = """
 #include <cstdio>
 #include "lammps/abi/layouts.cpp"
 #include "lammps/abi/vtables.cpp"
-extern "C" __attribute__((visibility("default"))) void lammpsplugin_init(void *lmp, void *, void *) {
-  std::printf("differs: %s\\n", multipole_bc::class_with_other_layout(lmp).value_or("None").c_str());
+extern "C" __attribute__((visibility("default")))
+void lammpsplugin_init(void *lmp, void *, void *) {
+  const auto name = multipole_bc::class_with_other_layout(lmp);
+  std::printf("differs: %s\\n", name.value_or("None").c_str());
 }
 """
 

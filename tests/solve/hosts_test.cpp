@@ -91,6 +91,7 @@ TEST(GreenFunction, ReportsItsProgressAndCanBeStopped) {
   ToyMetal metal;
   Settings settings = in_relaxed_host();
   settings.method.order = 0;
+  settings.is_method_given = true;
   settings.tolerance = 1e-7;
   const auto solve_under = [&](GrowthMonitor &monitor) {
     return solve(with_solute_at(toy::cell(3), Vector3d::Zero()), settings,
@@ -119,11 +120,12 @@ TEST(Growth, KeepsACrystalThatIsClearlyBetterThanTheNext) {
   ToyMetal metal;
   metal.flaw = [&](const Cluster &atoms, Response &response) {
     for (Index n = 0; n < atoms.size() && monitor.crystals > 1; ++n) {
-      response.forces(0, n) += 1e-4 * std::sin(atoms.positions[n].x());
+      response.forces(0, n) += 1e-2 * std::sin(atoms.positions[n].x());
     }
   };
   Settings settings = in_relaxed_host();
   settings.method.order = 0;
+  settings.is_method_given = true;
   settings.tolerance = 1e-7;
   settings.max_atoms = 4000;
   settings.placement.radius = 11.0;

@@ -119,7 +119,7 @@ class HopFinder {
 [[noreturn]] void fail_without_barrier(const CoarsePath &path, const SolvedDefect &start,
                                        const Resources &resources) {
   std::optional<int> modes = start.stability.unstable_modes;
-  if (!modes && !path.leaves_start && start.model().defect().size() > 0)
+  if (!modes && path.points.empty() && !path.leaves_start && start.model().defect().size() > 0)
     modes = count_unstable_modes(*start.crystal, resources).unstable_modes;
   if (modes > 0) throw Failure(Code::start_is_saddle, {{"modes", Value::count(modes.value_or(0))}});
   if (!path.points.empty()) throw Failure(Code::top_is_flat);

@@ -36,10 +36,16 @@ def solve(runner: Runner, label: str, defect: RandomDefect, keywords: str = "") 
     return dict(yaml.safe_load((run.folder / "result.yaml").read_text()))
 
 
-def measure(runner: Runner, seed: int, number: int) -> Row:
+def measure(runner: Runner, seed: int, number: int) -> Row | None:
+    """Returns None if the points are so far apart that the plugin refuses them as one defect."""
     defect = random_defect(seed, number)
     label = f"{seed}-{number}"
-    usual = solve(runner, label, defect)
+    try:
+        usual = solve(runner, label, defect)
+    except StudyError as error:
+        if "[separate_defects]" not in str(error):
+            raise
+        return None
     radius = usual["settings"]["radius"]
     double = solve(runner, f"{label}-double", defect, f"radius {2 * radius:.3f}")
     return {
@@ -60,7 +66,8 @@ def measure(runner: Runner, seed: int, number: int) -> Row:
 
 def measure_all(runner: Runner, seed: int, numbers: Sequence[int], jobs: int) -> list[Row]:
     with ThreadPoolExecutor(jobs) as pool:
-        return list(pool.map(lambda number: measure(runner, seed, number), numbers))
+        rows = pool.map(lambda number: measure(runner, seed, number), numbers)
+        return [row for row in rows if row is not None]
 
 
 def summary_of(name: str, rows: Sequence[Row]) -> Row:
@@ -103,6 +110,7 @@ def main() -> None:
     hosts = dict.fromkeys(row["host"] for row in rows)
     by_host = [summary_of(host, select(rows, host=host)) for host in hosts]
     print_table([*by_host, summary_of("all", rows)])
+    print(f"Draws that are separate defects, and are left out: {options.count - len(rows)}")
     if faults := faults_of(rows):
         raise StudyError("\n".join(faults))
 

@@ -8,6 +8,11 @@
 namespace multipole_bc {
 namespace {
 
+// The stray sources count from this many atomic spacings beyond the defect, and in full after the
+// second number more. That is short of the ten spacings at which a table of G can end. Both were
+// chosen by trial.
+constexpr double spacings_of_noisy_core = 3.0, spacings_of_fade = 4.0;
+
 // Estimates the noise from the order of the atoms. The perfect crystal should sum to zero, and a
 // defect changes the atoms' numbers a little more.
 double noise_in_sum(const Model &model, ForceField &force_field) {
@@ -110,8 +115,12 @@ VectorXd work_of_stray_sources(const Model &model, const Boundary &boundary, con
       .sum();
 }
 
-double stray_energy(const Region &sources, const VectorXd &stray_work, const Domain &ball) {
-  const double inner = ball.free.radius(), width = ball.sources.radius() - inner;
+double stray_energy(const Model &model, const VectorXd &stray_work, const Domain &ball) {
+  const Region &sources = model.domain().sources;
+  const double spacing = model.crystal().spacing();
+  const double extent = model.defect().extent(model.crystal(), sources.centre());
+  const double inner = std::min(ball.free.radius(), extent + spacings_of_noisy_core * spacing);
+  const double width = std::min(ball.sources.radius() - inner, spacings_of_fade * spacing);
   double sum = 0.0;
   sources.for_owned([&](const Site &, Index n, const Vector3d &x) {
     sum += smooth_step((x.norm() - inner) / width) * stray_work[n];
@@ -132,7 +141,7 @@ double energy_of_smaller_ball(const Model &model, const State &state, const Exte
                          {}},
                         force_field)
              .formation_energy -
-         stray_energy(domain.sources, stray_work, smaller.domain());
+         stray_energy(model, stray_work, smaller.domain());
 }
 
 }  // namespace multipole_bc

@@ -25,9 +25,10 @@ BallEnergy energy_of_ball(const Model &model, const State &state, const Extended
 // stray sources there. Returns their work on each site of Domain::sources.
 VectorXd work_of_stray_sources(const Model &model, const Boundary &boundary, const Field &far);
 
-// The work of the stray sources cancels over all space, but not within a sharp edge. Returns the
-// part of a ball's energy that is lost if they fade out across the outer layer of `ball`.
-double stray_energy(const Region &sources, const VectorXd &stray_work, const Domain &ball);
+// The work of the stray sources cancels over all space, so what they do within `ball` stands for
+// what they do outside. Returns the energy by which that ball is too high. The core is left out,
+// where the large displacements only magnify the round-off of G.
+double stray_energy(const Model &model, const VectorXd &stray_work, const Domain &ball);
 
 // The energy of the infinite crystal cannot depend on where the evaluated ball ends. Returns it for
 // the same state from a smaller ball, as a check that rests on no model of the error.

@@ -11,7 +11,8 @@ namespace {
 constexpr double weakening = 0.25;
 // The last field then stands for 16 times the radius.
 constexpr int most_weakenings = 6;
-// The tails have settled if a weaker field changes the dipole's by less than this share.
+// The tails have settled if a weaker field changes the dipole's tail, or what is missed of it, by
+// less than this share.
 constexpr double settled_tail_share = 0.1;
 // A table can have a knot at any strain above this one, at which the force constants were measured.
 constexpr double strain_of_force_constants = 1e-6;
@@ -36,15 +37,20 @@ MissedTails missed_in_weaker_strain(const Model &model, const ExtendedField &fie
   const LeadingTails assumed = tails_of(sources);
   Matrix3d last_dipole = assumed.dipole;
   MissedTails missed;
+  Field at_rest;
   for (int count = 1;; ++count) {
     const double t = std::pow(weakening, count);
     Field weak = layer.respond(t * field.u, {}).forces;
+    // The layer's surfaces leave tiny forces at rest, which the weaker fields would magnify.
+    if (count == 2) at_rest = layer.respond(domain.cluster.zeros(), {}).forces;
+    if (count >= 2) weak -= at_rest;
     weak = (weak + t * field.harmonic) / (t * t);
     const LeadingTails found = tails_of(domain.sources.taken_from(domain.cluster, weak));
 
     const double change = largest_entry(found.dipole - last_dipole);
     const bool has_settled =
-        change < settled_tail_share * largest_entry(found.dipole) || t * change < host.round_off();
+        change < settled_tail_share * largest_entry(found.dipole) ||
+        t * change < std::max(host.round_off(), settled_tail_share * missed.dipole);
     const bool may_have_knots = is_table && t * strain > strain_of_force_constants;
     // Noisy forces would drown a weaker field.
     const bool is_last = (has_settled && !may_have_knots) || count == most_weakenings ||

@@ -124,7 +124,7 @@ InfiniteSums PointDefect::sum_to_infinity(const Model &model, const State &state
   sums.uncertain_stiffness = host().roughness.spread;
   if (!field) return sums;
 
-  result.formation_energy -= stray_energy(domain.sources, stray_work, domain);
+  result.formation_energy -= stray_energy(model, stray_work, domain);
   const double change =
       std::abs(energy_of_smaller_ball(model, state, *field, stray_work, force_field) -
                result.formation_energy);

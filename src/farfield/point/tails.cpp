@@ -101,13 +101,17 @@ double error_of_dipole_tail(const Domain &domain, const Field &sources, const Lo
         weighted(domain.sources, sources, [&](double r) { return other(r) - fits.best(r); });
     return largest_entry(Multipoles::of(ForceMoments::of(domain.sources, change, 1), waves).dipole);
   };
-  double largest = std::max({difference_to(fits.wider), leading_share * difference_to(fits.leading),
-                             weight_of_size_term(points) * difference_to(fits.with_size_term)});
+  const double among_fits =
+      std::max({difference_to(fits.wider), leading_share * difference_to(fits.leading),
+                weight_of_size_term(points) * difference_to(fits.with_size_term)});
+  double among_balls = 0.0;
   // A thicker peel reaches into the near field, so each counts by its change per step.
   for (int n = 0; n < peels; ++n) {
-    largest = std::max(largest, difference_to(fits.peeled[n]) / (n + 1));
+    among_balls = std::max(among_balls, difference_to(fits.peeled[n]) / (n + 1));
   }
-  return largest + common_share * difference_to([](double) { return 1.0; });
+  // The smaller balls also show the errors that all fits share, so these are not added again.
+  return std::max(among_fits + common_share * difference_to([](double) { return 1.0; }),
+                  among_balls);
 }
 
 // The anharmonic energy is cubic in the strain, so it is minus a third of the work.

@@ -17,13 +17,18 @@ import numpy as np
 import yaml
 from random_defects import RandomDefect, random_defect
 from study.output import Row, guarded, parser, print_table, select, write_csv
-from study.runner import Runner, StudyError
+from study.runner import Run, Runner, StudyError
 
-REPORTED_SEED, REPORTED_COUNT = 2027, 204
+REPORTED_SEED, REPORTED_COUNT = 2028, 204
 MOST_CHANGE = 2.0  # in error bars
 WIDEST_MEDIAN = 10.0  # in changes
+OTHER_MINIMUM = 100.0  # Energies at one radius that differ by this many error bars are two states.
 KEYWORDS = "host relaxed clamp no stability ignore file result.yaml"
 QUANTITIES = ("energy", "dipole")
+
+
+def result_of(run: Run) -> dict[str, Any]:
+    return dict(yaml.safe_load((run.folder / "result.yaml").read_text()))
 
 
 def solve(runner: Runner, label: str, defect: RandomDefect, keywords: str = "") -> dict[str, Any]:
@@ -32,8 +37,31 @@ def solve(runner: Runner, label: str, defect: RandomDefect, keywords: str = "") 
         f"fix bc all multipole_bc {KEYWORDS} {keywords}",
         "minimize 0 1e-5 5000 10000",
     ]
-    run = runner.run(label, deck, with_plugin=True)
-    return dict(yaml.safe_load((run.folder / "result.yaml").read_text()))
+    return result_of(runner.run(label, deck, with_plugin=True))
+
+
+def solve_from_state(
+    runner: Runner, label: str, defect: RandomDefect, keywords: str
+) -> dict[str, Any]:
+    """Starts from the atoms of the usual solve's crystal, and not from those of the cell."""
+    dump = runner.folder.resolve() / f"{label}.dump"
+    solve(runner, label, defect, f'dump "{dump}"')
+    step = dump.read_text().splitlines()[1]
+    deck = [
+        "units metal",
+        "boundary f f f",
+        "region any block 0 1 0 1 0 1",
+        f"create_box {len(defect.crystal.elements)} any",
+        f'read_dump "{dump}" {step} x y z add yes',
+        *defect.crystal.potential_lines(),
+        f"fix bc all multipole_bc {KEYWORDS} {keywords}",
+        "minimize 0 1e9 1 1",  # The ball's free surface must not relax.
+    ]
+    return result_of(runner.run(label, deck, with_plugin=True))
+
+
+def are_apart(one: dict[str, Any], other: dict[str, Any], bars: float) -> bool:
+    return bool(abs(one["formation_energy"] - other["formation_energy"]) > bars * one["error"])
 
 
 def measure(runner: Runner, seed: int, number: int) -> Row | None:
@@ -47,7 +75,14 @@ def measure(runner: Runner, seed: int, number: int) -> Row | None:
             raise
         return None
     radius = usual["settings"]["radius"]
-    double = solve(runner, f"{label}-double", defect, f"radius {2 * radius:.3f}")
+    doubled = f"radius {2 * radius:.3f}"
+    double = solve(runner, f"{label}-double", defect, doubled)
+    # An error bar belongs to one state, and a rough start may relax to another in a larger ball.
+    has_two_minima = False
+    if are_apart(usual, double, OTHER_MINIMUM):
+        continued = solve_from_state(runner, f"{label}-continued", defect, doubled)
+        if has_two_minima := are_apart(continued, double, OTHER_MINIMUM):
+            double = continued
     return {
         "number": number,
         "structure": defect.crystal.structure,
@@ -60,6 +95,7 @@ def measure(runner: Runner, seed: int, number: int) -> Row | None:
         "dipole": float(np.abs(usual["dipole"]).max()),
         "dipole_bar": usual["dipole_error"],
         "dipole_change": float(np.abs(np.subtract(double["dipole"], usual["dipole"])).max()),
+        "has_two_minima": has_two_minima,
         "warnings": " ".join(warning["code"] for warning in usual["diagnostics"]),
     }
 
@@ -111,6 +147,8 @@ def main() -> None:
     by_host = [summary_of(host, select(rows, host=host)) for host in hosts]
     print_table([*by_host, summary_of("all", rows)])
     print(f"Draws that are separate defects, and are left out: {options.count - len(rows)}")
+    two_minima = select(rows, has_two_minima=True)
+    print(f"Defects that reach another minimum at twice the radius: {len(two_minima)}")
     if faults := faults_of(rows):
         raise StudyError("\n".join(faults))
 

@@ -41,6 +41,14 @@ def test_quick_part_of_the_study(tmp_path):
     assert np.median([row["dipole_change"] for row in rows]) > 1e-5
 
 
+@pytest.mark.sweep
+def test_study_follows_one_state_where_a_start_has_two_minima(tmp_path):
+    """In GaN, this start ends 0.075 eV lower in the larger ball."""
+    (row,) = measure_all(Runner(BUILD, tmp_path), seed=1, numbers=[74], jobs=1)
+    assert row["has_two_minima"]
+    assert row["energy_change"] < row["energy_bar"] < 1e-5
+
+
 def test_study_fails_on_a_bar_that_is_too_narrow_or_too_wide():
     def faults(energy_change):
         row = {"number": 0, "host": "Cu", "energy_bar": 1.0, "dipole_bar": 1.0}

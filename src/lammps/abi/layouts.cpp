@@ -183,7 +183,8 @@ bool comm_agrees(LAMMPS *lmp) {
          are_at(lmp, {{"procgrid", &lmp->comm->procgrid}});
 }
 
-bool command_agrees(LAMMPS *) { return has_same_virtuals<LAMMPS_NS::Command>("Command"); }
+// Command lives in a header and exports no table. Minimize derives from it and adds no function.
+bool command_agrees(LAMMPS *) { return has_same_virtuals<LAMMPS_NS::Command>("Minimize"); }
 
 bool compute_agrees(LAMMPS *lmp) {
   const KnownNumber number(LAMMPS_NS::Compute::instance_total);

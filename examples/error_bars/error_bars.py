@@ -19,7 +19,7 @@ from random_defects import RandomDefect, random_defect
 from study.output import Row, guarded, parser, print_table, select, write_csv
 from study.runner import Run, Runner, StudyError
 
-REPORTED_SEED, REPORTED_COUNT = 2028, 204
+REPORTED_SEED, REPORTED_COUNT = 2029, 204
 MOST_CHANGE = 2.0  # in error bars
 WIDEST_MEDIAN = 10.0  # in changes
 OTHER_MINIMUM = 100.0  # Energies at one radius that differ by this many error bars are two states.

@@ -31,6 +31,15 @@ constexpr double harmless_mismatch = 1e-7;
 constexpr double harmless_noise = 1e-12;
 // The round-off of the positions alone changes an atom's energy by less, in energy scales.
 constexpr double harmless_round_off = 2e-15;
+// A slope mismatch is real if it is this many standard deviations above that of round-off.
+constexpr double significance = 4.0;
+
+// A formula that subtracts large numbers rounds its energies, so their slopes miss the forces.
+double harmless_slope(const Mismatch &mismatch, const Host &host) {
+  const bool is_slight = mismatch.round_off < harmless_noise * host.energy_scale();
+  return std::max(harmless_mismatch * host.force_scale(),
+                  is_slight ? significance * mismatch.slope_of_round_off : 0.0);
+}
 
 double spread_between(const Host &one, const Host &other) {
   const Matrix6d first = clamped_ion_constants(one), second = clamped_ion_constants(other);
@@ -80,13 +89,13 @@ Host probe_host(const Crystal &crystal, ForceField &force_field, const Communica
   const Range range = measure_range(crystal.bulk(), force_field, ranks);
   const Steps steps = find_steps(crystal, host_pairs(crystal, range.cutoff), force_field, ranks);
   Host host = probe_among_steps(crystal, range, finest_step, steps, force_field, ranks);
-  if (!steps.list.empty() && mismatch.slope > harmless_mismatch * host.force_scale()) {
+  if (!steps.list.empty() && mismatch.slope > harmless_slope(mismatch, host)) {
     mismatch = measure_mismatch(crystal.bulk(), steps.list, force_field, ranks);
   }
   const auto above = [](double value, double harmless) { return value > harmless ? value : 0.0; };
   Roughness &roughness = host.roughness;
-  roughness.slope_mismatch = above(std::max(mismatch.slope, roughness.slope_mismatch),
-                                   harmless_mismatch * host.force_scale());
+  roughness.slope_mismatch =
+      above(std::max(mismatch.slope, roughness.slope_mismatch), harmless_slope(mismatch, host));
   roughness.site_noise = above(mismatch.numbering, harmless_noise * host.energy_scale());
   roughness.site_round_off = above(mismatch.round_off, harmless_round_off * host.energy_scale());
   return with_settled_step(std::move(host), force_field, ranks);

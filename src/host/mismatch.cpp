@@ -79,7 +79,7 @@ Mismatch measure_mismatch(const Crystal &crystal, const std::vector<Step> &steps
                            std::sqrt(6.0);
   const double root_of_atoms = std::sqrt(double(ball.size()));
   return {std::sqrt(sum / directions), renumbered.norm() / root_of_atoms,
-          rounded.norm() / root_of_atoms};
+          rounded.norm() / root_of_atoms, std::sqrt(2.0) * rounded.norm() / moves.front().norm()};
 }
 
 }  // namespace multipole_bc

@@ -20,6 +20,8 @@ struct Mismatch {
   double numbering = 0.0;
   // An atom's energy departs by this energy from a smooth function of the positions.
   double round_off = 0.0;
+  // That round-off alone would give this `slope`.
+  double slope_of_round_off = 0.0;
 };
 
 // The cluster is shaken so that its pairs keep clear of the known `steps`.

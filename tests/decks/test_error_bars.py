@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from cases import Host, remove
 from error_bars import faults_of, measure_all
+from error_bars import solve as solve_random
+from random_defects import random_defect
 from running import BUILD, MINIMIZE, REPORT
 from study.runner import Runner
 
@@ -32,6 +34,14 @@ def test_rounding_in_the_potential_does_not_add_up_over_the_ball(lmp, ranks):
     deck = carbide.cell(200), remove(0, 0, 0, "box")
     small, large = (solve(lmp, *deck, keywords=f"radius {r}", ranks=ranks) for r in (12, 18))
     assert abs(small.energy - large.energy) < small.error + large.error < 1e-7
+
+
+@pytest.mark.slow
+def test_rounding_in_the_potential_is_no_fault_of_its_forces(tmp_path):
+    """This host's probes meet a rounding that looks like forces off by 6e-6 eV/Å."""
+    result = solve_random(Runner(BUILD, tmp_path), "carbide", random_defect(2028, 20))
+    assert not result["diagnostics"]
+    assert abs(result["formation_energy"] - 0.13534257) < result["error"] < 1e-6
 
 
 @pytest.mark.slow

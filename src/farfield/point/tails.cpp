@@ -22,6 +22,9 @@ constexpr double points_of_large_defect = 100.0;
 constexpr double leading_share = 0.5;
 // This fraction of the whole tail covers the errors that all fits share. It was chosen by trial.
 constexpr double common_share = 0.02;
+// A smaller ball shows a part of those errors, so it needs less. This was set on the reference
+// defects, and on seed 2028 of examples/error_bars.
+constexpr double common_share_of_balls = 0.015;
 // The fits use these outer fractions of the layer between the free radius and the radius of the
 // sources. They were chosen by trial.
 constexpr double usual_layer_share = 0.75, wide_layer_share = 0.9, narrow_layer_share = 0.5;
@@ -109,9 +112,8 @@ double error_of_dipole_tail(const Domain &domain, const Field &sources, const Lo
   for (int n = 0; n < peels; ++n) {
     among_balls = std::max(among_balls, difference_to(fits.peeled[n]) / (n + 1));
   }
-  // The smaller balls also show the errors that all fits share, so these are not added again.
-  return std::max(among_fits + common_share * difference_to([](double) { return 1.0; }),
-                  among_balls);
+  const double tail = difference_to([](double) { return 1.0; });
+  return std::max(among_fits + common_share * tail, among_balls + common_share_of_balls * tail);
 }
 
 // The anharmonic energy is cubic in the strain, so it is minus a third of the work.

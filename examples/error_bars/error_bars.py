@@ -14,10 +14,10 @@ from typing import Any
 sys.path.append(str(Path(__file__).resolve().parents[1]))
 
 import numpy as np
-import yaml
 from random_defects import RandomDefect, random_defect
+from study.ball import Ball
 from study.output import Row, guarded, parser, print_table, select, write_csv
-from study.runner import Run, Runner, StudyError
+from study.runner import Runner, StudyError
 
 REPORTED_SEED, REPORTED_COUNT = 2029, 204
 MOST_CHANGE = 2.0  # in error bars
@@ -27,17 +27,13 @@ KEYWORDS = "host relaxed clamp no stability ignore file result.yaml"
 QUANTITIES = ("energy", "dipole")
 
 
-def result_of(run: Run) -> dict[str, Any]:
-    return dict(yaml.safe_load((run.folder / "result.yaml").read_text()))
-
-
 def solve(runner: Runner, label: str, defect: RandomDefect, keywords: str = "") -> dict[str, Any]:
     deck = [
         *defect.deck_lines(),
         f"fix bc all multipole_bc {KEYWORDS} {keywords}",
         "minimize 0 1e-5 5000 10000",
     ]
-    return result_of(runner.run(label, deck, with_plugin=True))
+    return dict(Ball(runner.run(label, deck, with_plugin=True)).result)
 
 
 def solve_from_state(
@@ -57,7 +53,7 @@ def solve_from_state(
         f"fix bc all multipole_bc {KEYWORDS} {keywords}",
         "minimize 0 1e9 1 1",  # The ball's free surface must not relax.
     ]
-    return result_of(runner.run(label, deck, with_plugin=True))
+    return dict(Ball(runner.run(label, deck, with_plugin=True)).result)
 
 
 def are_apart(one: dict[str, Any], other: dict[str, Any], bars: float) -> bool:

@@ -13,8 +13,11 @@ file(GLOB property_files CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
      "${PROJECT_SOURCE_DIR}/src/properties/*/*.cpp")
 list(TRANSFORM property_files REPLACE "/[^/]*$" "" OUTPUT_VARIABLE property_folders)
 list(REMOVE_DUPLICATES property_folders)
-add_unity_folders(multipole_bc_core properties *.cpp src/properties ${property_folders})
-add_unity_folders(multipole_bc_core serving *.cpp src/clients src/io)
+foreach(folder IN LISTS property_folders)
+  cmake_path(GET folder FILENAME property)
+  add_unity_folders(multipole_bc_core ${property} *.cpp ${folder})
+endforeach()
+add_unity_folders(multipole_bc_core serving *.cpp src/properties src/clients src/io)
 target_compile_definitions(multipole_bc_core PRIVATE MULTIPOLE_BC_VERSION="${PROJECT_VERSION}")
 target_link_libraries(multipole_bc_core PUBLIC
   $<BUILD_INTERFACE:multipole_bc_options> $<BUILD_INTERFACE:Eigen3::Eigen>)

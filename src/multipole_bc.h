@@ -7,6 +7,7 @@
 //   defect.result().formation_energy;                 // with .error.total() and .multipoles.dipole
 //   Hop hop = find_hop(defect, {structure, {{atom, destination}}}, potential);
 //   hop.barrier().height;
+//   find_vibrations(defect, potential).fixed_lattice.entropy;   // needs Settings::masses
 //
 // What is documented with /// in the headers below stays the same from release to release. The
 // other installed headers are there because these include them, and may change.
@@ -21,6 +22,8 @@
 #include "model/result.h"
 #include "parallel/communicator.h"
 #include "properties/hop/hop.h"
+#include "properties/polarizability/polarizability.h"
+#include "properties/vibrations/vibrations.h"
 #include "recognise/free_region.h"
 #include "record/record.h"
 #include "record/units.h"

@@ -18,6 +18,7 @@ struct RunPlan {
   std::optional<std::string> box_fix;     // The ID of a fix that changes the box.
   std::optional<Matrix3d> declared_cell;  // The edges of the cell of a lattice command.
   bool moves_no_atom = false;             // Such a run makes no shell and updates no boundary.
+  std::vector<double> masses = {};  // They are as in Settings, and zero for a type that has none.
 
   bool relaxes_atoms() const { return is_minimization && !moves_no_atom; }
 };

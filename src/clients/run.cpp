@@ -103,7 +103,7 @@ Report Run::end() {
   }
   abandon();
   // The files stay as they are until the property has been found.
-  if (purpose_ == Purpose::StartOfProperty) report.writes_files = false;
+  if (purpose_ == Purpose::StartOfProperty && !report.error) report.writes_files = false;
   if (sequence_summary_ && report.findings && !report.findings->outcome.is_perfect_cell) {
     sequence_summary_->findings = report.findings;
     sequence_summary_->shows_summary = true;

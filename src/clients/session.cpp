@@ -33,6 +33,13 @@ Diagnostics warnings_of(const Findings &findings) {
   return warnings;
 }
 
+std::optional<Diagnostic> error_of(const std::vector<PropertyReport> &properties) {
+  for (const PropertyReport &property : properties) {
+    if (property.error) return property.error;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 Record CurrentOutputs::record() const {
@@ -69,7 +76,8 @@ void Session::warn(const Diagnostic &warning) {
 void Session::begin_run(const RunPlan &plan) {
   const Timers::Scope timing(resources_.timers, Phase::Lattice);
   pending_.reset();
-  if (plan.relaxes_atoms() || !outputs_) last_.reset();
+  const bool has_other_masses = std::exchange(settings_.masses, plan.masses) != plan.masses;
+  if (plan.relaxes_atoms() || !outputs_ || has_other_masses) last_.reset();
   GrowthLog progress(engine_, log_);
   ClientChoice::Opening opening = choice_.begin_run(engine_.sample(), plan, progress);
   if (!opening.is_new) return;
@@ -112,7 +120,7 @@ void Session::solve(const RunEnd &end) {
   GrowthLog progress(engine_, log_);
   const Resources resources = resources_with(progress);
   Findings findings{client()->solve(engine_, end, resources), {}, run_warnings_};
-  if (const std::optional<SolvedDefect> &solved = findings.outcome.solved) {
+  if (std::optional<SolvedDefect> &solved = findings.outcome.solved) {
     findings.properties = properties_after_solve(*solved, resources);
   }
   set_outputs(findings);
@@ -159,6 +167,7 @@ Report Session::accept() {
   report.messages = not_yet_said(report.messages);
   report.error = outcome.error;
   report.shows_summary = outcome.is_last && !outcome.error;
+  if (!report.error) report.error = error_of(report.findings->properties);
 
   if (outcome.is_last && !solved.is_provisional) run_warnings_.clear();
   return report;
@@ -179,6 +188,7 @@ Report Session::report_of(Findings findings, PropertyReport command) {
   Report report = report_of(std::make_shared<const Findings>(std::move(findings)));
   merge_into(report.warnings, warnings_of(*report.findings));
   merge_into(report.warnings, command.diagnostics);
+  report.error = command.error;
   report.command = std::move(command);
   return report;
 }
@@ -215,7 +225,7 @@ Report Session::compute(const char *key, const PropertyOfAtoms &property) {
   const Snapshot snapshot = client()->snapshot(engine_, resources);
   PropertyReport command = property(snapshot.problem, resources);
   Findings findings;
-  const SolvedDefect &solved = findings.outcome.solved.emplace(command.solved.value());
+  SolvedDefect &solved = findings.outcome.solved.emplace(command.solved.value());
   findings.properties = properties_after_solve(solved, resources);
   findings.outcome.sample = snapshot.sample;
   findings.outcome.sample.energy = engine_.respond().energy;

@@ -156,8 +156,9 @@ bool are_alike(int first, int second, const std::vector<Cluster> &pieces, ForceF
 }  // namespace
 
 Species measure_species(const Atoms &atoms, const Box &box, ForceField &force_field,
-                        const Communicator &ranks) {
+                        const Communicator &ranks, const std::vector<double> &masses) {
   const std::vector<int> types = types_among(atoms, ranks);
+  const auto mass_of = [&](std::size_t type) { return type <= masses.size() ? masses[type - 1] : 0.0; };
   Species species;
   if (types.size() < 2) return species;
   const double cutoff = force_field.cutoff();
@@ -165,7 +166,7 @@ Species measure_species(const Atoms &atoms, const Box &box, ForceField &force_fi
   std::vector<Cluster> pieces;
   for (std::size_t high = 1; high < types.size(); ++high) {
     for (std::size_t low = 0; low < high; ++low) {
-      if (species.of(types[low]) != types[low] ||
+      if (species.of(types[low]) != types[low] || mass_of(types[low]) != mass_of(types[high]) ||
           !agree(triangles[low], triangles[high], cutoff, alike_at_first_look)) {
         continue;
       }

@@ -27,26 +27,34 @@ Cluster moved(Cluster cluster, const Matrix3Xd &moves) {
   return cluster;
 }
 
-std::vector<Response> evaluate_apart(const std::vector<Cluster> &clusters, double radius,
-                                     ForceField &force_field, const Communicator &ranks) {
+Cluster placed_apart(const std::vector<const Cluster *> &clusters, double radius, Shortcut shortcut) {
   // The centres are this many radii apart, which leaves a gap of about two cut-offs or more.
   constexpr double centre_distance = 3.0;
-  const auto jobs = static_cast<int>(clusters.size());
-  const int side = static_cast<int>(std::ceil(std::cbrt(jobs)));
+  const auto count = static_cast<int>(clusters.size());
+  const int side = static_cast<int>(std::ceil(std::cbrt(count)));
   Cluster batch;
-  for (int job = ranks.rank(); job < jobs; job += ranks.size()) {
-    const Vector3i place(job % side, job / side % side, job / (side * side));
+  for (int number = 0; number < count; ++number) {
+    if (clusters[number] == nullptr) continue;
+    const Vector3i place(number % side, number / side % side, number / (side * side));
     const Vector3d offset = centre_distance * radius * place.cast<double>();
-    const Cluster &cluster = clusters[job];
+    const Cluster &cluster = *clusters[number];
     for (Index n = 0; n < cluster.size(); ++n) {
       batch.add(cluster.positions[n] + offset, cluster.types[n]);
     }
     batch.weights.insert(batch.weights.end(), cluster.weights.begin(), cluster.weights.end());
   }
-  batch.shortcut = clusters.front().shortcut;
+  batch.shortcut = shortcut;
   batch.originals = batch.size();
   batch.to_images = [](const MatrixXd &values) { return MatrixXd(values.rows(), 0); };
-  const Response all = force_field.evaluate(batch);
+  return batch;
+}
+
+std::vector<Response> evaluate_apart(const std::vector<Cluster> &clusters, double radius,
+                                     ForceField &force_field, const Communicator &ranks) {
+  const auto jobs = static_cast<int>(clusters.size());
+  std::vector<const Cluster *> own(jobs, nullptr);
+  for (int job = ranks.rank(); job < jobs; job += ranks.size()) own[job] = &clusters[job];
+  const Response all = force_field.evaluate(placed_apart(own, radius, clusters.front().shortcut));
 
   std::vector<Response> responses;
   Index first = 0;

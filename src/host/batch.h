@@ -17,6 +17,10 @@ inline Vector3d skew_direction() { return {0.36, 0.48, 0.8}; }
 Matrix3Xd random_moves(Index atoms, unsigned seed);
 Cluster moved(Cluster cluster, const Matrix3Xd &moves);
 
+// Returns one cluster that holds the given ones far apart, in their order. A null
+// pointer leaves its place empty. The conditions of evaluate_apart() apply.
+Cluster placed_apart(const std::vector<const Cluster *> &clusters, double radius, Shortcut shortcut);
+
 // Evaluates all clusters in one call of the potential, by placing them far apart. The ranks share
 // the work, and each rank gets every response. No atom may be much farther than `radius` from the
 // origin, and `radius` must be at least two cut-offs. The clusters must have the same shortcut, and

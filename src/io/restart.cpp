@@ -205,14 +205,26 @@ class Archive {
                                   : std::string("properties.") + output.path;
       const Value value = record[output.path];
       if (reads_ ? entries_.count(path_ + "." + key) == 0 : value.is_null()) continue;
-      double number = reads_ || output.is_tensor ? 0.0 : value.as_number();
-      Matrix3d tensor = reads_ || !output.is_tensor ? Matrix3d::Zero() : value.as_matrix();
-      output.is_tensor ? (*this)(key, tensor) : (*this)(key, number);
-      if (reads_) {
-        record.set(output.path,
-                   output.is_tensor ? Value::tensor(tensor, Unit::None) : Value::number(number));
-      }
+      const Value stored = exchanged(key, value, output.shape);
+      if (reads_) record.set(output.path, stored);
     }
+  }
+
+  Value exchanged(const std::string &key, const Value &value, Output::Shape shape) {
+    if (shape == Output::Shape::Number) {
+      double number = reads_ ? 0.0 : value.as_number();
+      (*this)(key, number);
+      return Value::number(number);
+    }
+    if (shape == Output::Shape::Tensor) {
+      Matrix3d tensor = reads_ ? Matrix3d::Zero() : value.as_matrix();
+      (*this)(key, tensor);
+      return Value::tensor(tensor, Unit::None);
+    }
+    Matrix6d matrix = Matrix6d::Zero();
+    if (!reads_) matrix = Eigen::Map<const Matrix6d>(value.numbers().data()).transpose();
+    (*this)(key, matrix);
+    return Value::voigt_matrix(matrix, Unit::None);
   }
 
   Entries &entries_;

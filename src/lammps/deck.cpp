@@ -1,5 +1,8 @@
 #include "lammps/deck.h"
 
+#include <map>
+
+#include "atom.h"
 #include "domain.h"
 #include "fix.h"
 #include "force.h"
@@ -94,11 +97,40 @@ Units units_of(LAMMPS_NS::LAMMPS *lmp) {
     if (candidate.style == units.style) units = candidate;
   }
   units.to_pressure = lmp->force->nktv2p;
+  units.boltzmann = lmp->force->boltz;
+  units.planck = lmp->force->hplanck;
+  units.mass_to_energy = lmp->force->mvv2e;
+  const std::map<std::string, std::pair<const char *, const char *>> times = {
+      {"metal", {"ps", "THz"}}, {"real", {"fs", "PHz"}}, {"lj", {"tau", "1/tau"}}, {"si", {"s", "Hz"}},
+      {"cgs", {"s", "Hz"}}, {"electron", {"fs", "PHz"}}, {"micro", {"us", "MHz"}}, {"nano", {"ns", "GHz"}}};
+  const auto time = times.find(units.style);
+  std::tie(units.time, units.frequency) = time != times.end() ? time->second : std::pair("time units", "per time unit");
+  if (units.style == "lj") units.temperature = "epsilon/k_B";
   units.is_flat = lmp->domain->dimension == 2;
   if (units.is_flat) {  // In two dimensions, a pressure is an energy per area.
     units.pressure = units.style == "lj" ? "epsilon/sigma^2" : units.pressure + "*" + units.length;
   }
   return units;
+}
+
+std::vector<double> masses_of(LAMMPS_NS::LAMMPS *lmp, const Communicator &ranks) {
+  const LAMMPS_NS::Atom &atom = *lmp->atom;
+  std::vector<double> masses(atom.ntypes, 0.0);
+  if (atom.rmass_flag == 0) {
+    for (int type = 1; type <= atom.ntypes && atom.mass != nullptr; ++type) {
+      if (atom.mass_setflag[type] != 0) masses[type - 1] = atom.mass[type];
+    }
+    return masses;
+  }
+  for (int n = 0; n < atom.nlocal; ++n) masses[atom.type[n] - 1] = atom.rmass[n];
+  ranks.max_each(masses);
+  std::vector<double> is_mixed(atom.ntypes, 0.0);
+  for (int n = 0; n < atom.nlocal; ++n) {
+    if (atom.rmass[n] != masses[atom.type[n] - 1]) is_mixed[atom.type[n] - 1] = 1.0;
+  }
+  ranks.max_each(is_mixed);
+  for (int n = 0; n < atom.ntypes; ++n) masses[n] *= 1.0 - is_mixed[n];
+  return masses;
 }
 
 }  // namespace multipole_bc

@@ -5,7 +5,6 @@
 
 #include "farfield/core_links.h"
 #include "model/calibration.h"
-#include "model/dipole_error.h"
 #include "model/infinite_crystal.h"
 
 namespace multipole_bc {
@@ -119,10 +118,10 @@ Assessment assess(const Model &model, const State &state, const Uncertainties &u
   error.lattice += uncertainties.strain * result.multipoles.dipole.cwiseAbs().sum();
   const double unfinished = error.minimization - model.round_off() +
                             model.kind().rules().soft_share_of_boundary_error * error.boundary;
-  result.dipole_error =
-      dipole_error_of(model, result,
-                      {sums.dipole_error, clamping.core_strain + uncertainties.strain, unfinished,
-                       sums.uncertain_stiffness.value_or(uncertainty_of_stiffness(model, result))});
+  assessment.dipole_causes = {
+      sums.dipole_error, clamping.core_strain + uncertainties.strain, unfinished,
+      sums.uncertain_stiffness.value_or(uncertainty_of_stiffness(model, result))};
+  result.dipole_error = dipole_error_of(model, result, assessment.dipole_causes);
   assessment.worst_step = add_errors_of_steps(model, state, result);
   assessment.still_to_gain = acting && holds_atoms(potential_forces(), *acting, model.ranks())
                                  ? worth(*acting)

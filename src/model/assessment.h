@@ -1,5 +1,6 @@
 #pragma once
 
+#include "model/dipole_error.h"
 #include "model/model.h"
 #include "model/result.h"
 #include "model/step_errors.h"
@@ -24,6 +25,7 @@ struct Assessment {
   double still_to_gain = 0.0;
   Field cut = {};  // This part of the sources is DefectKind::cut_sources().
   std::optional<StepError> worst_step = {};  // The result's errors include this and other steps.
+  DipoleErrorCauses dipole_causes = {};
 };
 
 // What would change if the clamped sites were let go.

@@ -40,7 +40,7 @@ double dipole_error_of(const Model &model, const Result &result, const DipoleErr
                           std::sqrt(1.0 + double(model.defect().size())) / model.crystal().length();
   const double polarisability = of_sites + calibration::dipole::polarisability * dipole.norm() +
                                 model.kind().polarisability_by_glide(model);
-  return Eigen::Vector4d(causes.sum, polarisability * causes.strain,
+  return Eigen::Vector4d(causes.sum, causes.polarisability.value_or(polarisability) * causes.strain,
                          std::sqrt(2.0 * calibration::dipole::unfinished_share * polarisability *
                                    causes.unfinished),
                          causes.stiffness * largest_entry(dipole))

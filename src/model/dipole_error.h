@@ -17,6 +17,8 @@ struct DipoleErrorCauses {
   double strain;      // The strain at the core is uncertain by this much.
   double unfinished;  // The remaining force is worth this energy.
   double stiffness;   // The host's stiffness is uncertain by this share.
+  // A strain of unit size changes a component by at most this much. It is guessed unless measured.
+  std::optional<double> polarisability = {};
 };
 
 // Returns the error of the dipole's worst component.

@@ -9,7 +9,7 @@
 // docs/fix_multipole_bc.md lists the outputs.
 namespace multipole_bc {
 
-// One value of the record, which takes one output, or six if it is a symmetric tensor.
+// One value of the record, which takes one output for each of its independent components.
 struct Output {
   enum class Source {
     Result,     // It is known for any positions of clamped atoms.
@@ -18,17 +18,23 @@ struct Output {
     Run,        // It counts what the runs have done, and is known at any time.
   };
 
+  enum class Shape {
+    Number,
+    Tensor,       // The six components are in the order xx, yy, zz, xy, xz, yz.
+    VoigtMatrix,  // The 21 components are the upper triangle, row by row.
+  };
+
   int number;  // The first output that it takes, from 1.
   const char *path;
   Source source;
-  bool is_tensor = false;  // The components are in the order xx, yy, zz, xy, xz, yz.
+  Shape shape = Shape::Number;
 };
 
 const std::vector<Output> &all_outputs();
 int count_of_outputs();
 // The number is between 1 and count_of_outputs().
 const Output &output_with(int number);
-// It is zero if the record lacks the value.
+// It is zero if the record lacks the value, or if no value has this number.
 double value_of_output(int number, const Record &record);
 
 }  // namespace multipole_bc

@@ -24,16 +24,25 @@ struct PropertyReport {
   Record record;            // Its keys of the YAML file. The fix's outputs are read from them too.
   Diagnostics diagnostics;  // Its warnings.
   std::string summary;      // Its lines of the log.
-  // The last two are only for a property that a command asks for. If there are frames, the dump has
-  // them in place of the solved crystal.
+  // It is thrown once the solved defect has been reported and written.
+  std::optional<Diagnostic> error;
+  // If a command's property has frames, the dump has them in place of the solved crystal.
   std::vector<std::shared_ptr<const RelaxedCrystal>> frames;
-  // This is the defect that the property belongs to, if the property had to solve it more closely.
+  // This is the defect that the property belongs to, if the property had to solve it more closely
+  // or has improved its error estimates.
   std::optional<SolvedDefect> solved;
 };
 
-// The reports of the properties that follow each solve of a deck, as the defect's settings ask.
-// All ranks call this together.
-std::vector<PropertyReport> properties_after_solve(const SolvedDefect &solved,
-                                                   const Resources &resources);
+// The reports of the properties that follow each solve of a deck, as the defect's settings ask. A
+// property may replace `solved` by PropertyReport::solved. All ranks call this together.
+std::vector<PropertyReport> properties_after_solve(SolvedDefect &solved, const Resources &resources);
+
+// Returns whether a costly property is due for a solved defect, since no further solve follows.
+bool is_final(const SolvedDefect &solved);
+
+// Runs the work of a costly property, and returns whether it has finished. Otherwise the report gets
+// a warning or an error that says why. `values` tell a warning which property and point it is about.
+bool try_property(const SolvedDefect &solved, Record values, PropertyReport &report,
+                  const std::function<void()> &work);
 
 }  // namespace multipole_bc

@@ -5,6 +5,23 @@
 #include "support/text.h"
 
 namespace multipole_bc {
+namespace {
+
+// A component that is below the digits of the largest one is shown as zero.
+std::string describe_matrix(const char *name, const MatrixXd &energies, int digits, const Units &units) {
+  const double unseen = std::pow(10.0, -digits) * energies.norm();
+  std::string lines;
+  for (Index row = 0; row < energies.rows(); ++row) {
+    lines += text("  %-17s %c", row == 0 ? name : "", row == 0 ? '=' : ' ');
+    for (const double energy : energies.row(row)) {
+      lines += text(" %*.*g", digits + 5, digits, std::abs(energy) < unseen ? 0.0 : energy);
+    }
+    lines += " " + units.name_of(Unit::ResultEnergy) + "\n";
+  }
+  return lines;
+}
+
+}  // namespace
 
 std::string rounded_to_error(double number, double error) {
   constexpr int most_decimals = 12;  // Energies in SI units are better off with an exponent.
@@ -19,16 +36,11 @@ std::string with_error(double number, double error) {
 }
 
 std::string describe_tensor(const char *name, const Matrix3d &energies, const Units &units) {
-  constexpr double unseen_share = 1e-6;  // It is below the six digits of the largest component.
-  const Matrix3d shown =
-      (energies.array().abs() < unseen_share * energies.norm()).select(0.0, energies);
-  std::string lines;
-  for (int row = 0; row < 3; ++row) {
-    lines += text("  %-17s %c %11.6g %11.6g %11.6g %s\n", row == 0 ? name : "",
-                  row == 0 ? '=' : ' ', shown(row, 0), shown(row, 1), shown(row, 2),
-                  units.name_of(Unit::ResultEnergy).c_str());
-  }
-  return lines;
+  return describe_matrix(name, energies, 6, units);
+}
+
+std::string describe_voigt_matrix(const char *name, const Matrix6d &energies, const Units &units) {
+  return describe_matrix(name, energies, 4, units);
 }
 
 }  // namespace multipole_bc

@@ -14,5 +14,7 @@ std::string rounded_to_error(double number, double error);
 std::string with_error(double number, double error);
 // Three lines for a tensor of energies, such as a dipole.
 std::string describe_tensor(const char *name, const Matrix3d &energies, const Units &units);
+// The same for a 6 by 6 matrix, in six lines.
+std::string describe_voigt_matrix(const char *name, const Matrix6d &energies, const Units &units);
 
 }  // namespace multipole_bc

@@ -22,6 +22,14 @@ std::string Units::name_of(Unit unit) const {
       return energy + "/" + length;
     case Unit::Pressure:
       return pressure;
+    case Unit::Entropy:
+      return "k_B";
+    case Unit::EntropyPerVolume:
+      return "k_B/" + length + "^3";
+    case Unit::Frequency:
+      return frequency;
+    case Unit::Temperature:
+      return temperature;
     case Unit::Seconds:
       return "s";
     case Unit::Megabytes:

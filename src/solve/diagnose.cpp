@@ -201,6 +201,8 @@ class Checks {
 
 }  // namespace
 
+double tolerance_in_reach(double error) { return round_above(tolerance_margin * error); }
+
 Record missed_tolerance(double error, double tolerance, const Growth &growth) {
   const bool is_capped = growth.shortfall == Shortfall::MaxAtoms;
   return {
@@ -209,7 +211,7 @@ Record missed_tolerance(double error, double tolerance, const Growth &growth) {
       {"cause", Value::word(word_for(growth.shortfall))},
       {"maxatoms", is_capped ? Value::count(maxatoms_for(growth.atoms_needed)) : Value()},
       {"atoms", Value::count(growth.atoms_needed).only_if(growth.shortfall == Shortfall::Memory)},
-      {"tolerance_in_reach", Value::result_energy(round_above(tolerance_margin * error))}};
+      {"tolerance_in_reach", Value::result_energy(tolerance_in_reach(error))}};
 }
 
 Record force_left(const Result &result) {

@@ -60,7 +60,9 @@ void settle_stability(SolvedDefect &solved, StabilityMode mode, const Resources 
   };
   solved.stability =
       check_stability(*solved.crystal, mode, solved.settings.most_atoms(), solve_from, resources);
-  if (escaped.first) adopt(solved, std::move(*escaped.first), escaped.second);
+  if (!escaped.first) return;
+  adopt(solved, std::move(*escaped.first), escaped.second);
+  solved.memo = std::make_shared<SolvedDefect::Memo>();
 }
 
 }  // namespace

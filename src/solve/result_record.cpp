@@ -58,7 +58,10 @@ Record record_of_units(const Units &units) {
           {"length", Value::text(units.length)},
           {"pressure", Value::text(units.pressure)},
           {"result_energy", Value::text(units.name_of(Unit::ResultEnergy))},
-          {"to_pressure", Value::number(units.to_pressure)}};
+          {"to_pressure", Value::number(units.to_pressure)},
+          {"time", Value::text(units.time)},
+          {"frequency", Value::text(units.frequency)},
+          {"boltzmann", Value::number(units.boltzmann)}};
 }
 
 // These are the settings as they were used, for the crystal that the result comes from. The key

@@ -6,6 +6,7 @@
 #include "host/alike_types.h"
 #include "recognise/rattled.h"
 #include "recognise/sample_lattice.h"
+#include "solve/same_state.h"
 #include "solve/structure_reader.h"
 
 namespace multipole_bc {
@@ -61,8 +62,13 @@ void check_settings(const Settings &settings, const Box &box) {
   require_within(settings.line, 0, 2, "line");
   require_finite(settings.placement.centre, "center");
   require_finite(settings.burgers, "burgers");
+  require_positive(settings.entropy_tolerance, "entropy_tolerance");
+  for (const double temperature : settings.temperatures) require_positive(temperature, "temperatures");
   if (settings.burgers && !settings.line) throw Failure(Code::burgers_needs_line);
   if (settings.line && box.is_flat) throw Failure(Code::line_in_plane);
+  if (settings.wants_vibrations || settings.wants_polarizability) {
+    check_is_local_defect(settings.line.has_value(), box.is_flat, settings.wants_vibrations);
+  }
 }
 
 Problem problem_of(const Structure &structure, Settings settings, const Resources &resources) {
@@ -77,7 +83,7 @@ Problem problem_of(const Structure &structure, Settings settings, const Resource
   const Timers::Scope timing(resources.timers, Phase::Lattice);
   Matrix3Xd positions = structure.positions;  // Atoms is a view through which one could write.
   const Atoms atoms{structure.size(), positions.data(), structure.types.data()};
-  const Species species = measure_species(atoms, structure.box, resources.force_field, ranks);
+  const Species species = measure_species(atoms, structure.box, resources.force_field, ranks, settings.telling_masses());
   try {
     return read_problem(atoms, structure.box, species, settings, resources);
   } catch (const Failure &failure) {

@@ -6,6 +6,7 @@
 #include "model/correctors.h"
 #include "solvers/climb.h"
 #include "solvers/descent.h"
+#include "solvers/stationary.h"
 #include "support/expect.h"
 
 namespace multipole_bc {
@@ -166,6 +167,17 @@ SolverEnd ascend(const Model &model, State start, const PointGroup &symmetry,
           ascent.outcome,
           ascent.compliance,
           {}};
+}
+
+SolverEnd settle(const Model &model, State start, const PointGroup &symmetry, SearchLimits limits,
+                 ModelForces &source, Monitor &monitor) {
+  const Timers::Scope timing(model.timers(), Phase::Solver);
+  DefectLandscape landscape(model, start.extras, symmetry, source, monitor);
+  Boundary boundary = std::move(start.boundary);
+  VectorXd position = landscape.position_of(std::move(start));
+  limits.update = corrector_updates(landscape, source, limits.force_tolerance);
+  const SearchOutcome outcome = find_stationary_point(landscape, position, limits);
+  return {final_state(landscape, position, std::move(boundary)), landscape.take_last_forces(), outcome, 0.0, {}};
 }
 
 }  // namespace multipole_bc

@@ -28,4 +28,8 @@ SolverEnd ascend(const Model &model, State start, const PointGroup &symmetry,
                  const AtomVectors &uphill, const SearchLimits &limits, ModelForces &source,
                  Monitor &monitor);
 
+// Goes to the stationary point next to `start` in the same way, whatever its unstable modes.
+SolverEnd settle(const Model &model, State start, const PointGroup &symmetry, SearchLimits limits,
+                 ModelForces &source, Monitor &monitor);
+
 }  // namespace multipole_bc

@@ -14,17 +14,19 @@ enum class Phase {
   Solver,
   Stability,
   Path,
+  Vibrations,
+  Polarizability,
   Idle
 };
 
 // Books the wall time, and the growth of this process's peak memory, to the innermost open phase.
-// Phase::Stability and Phase::Path take all that is done within them. The YAML file has the two
+// Phase::Stability and the later phases are whole tasks, which take all that is done within them. The YAML file has the two
 // accounts as `seconds` and `megabytes`.
 class Timers {
  public:
   static constexpr int phases = static_cast<int>(Phase::Idle);
   static constexpr std::array<const char *, phases> names = {
-      "lattice", "probing", "green_function", "far_field", "forces", "solver", "stability", "path"};
+      "lattice", "probing", "green_function", "far_field", "forces", "solver", "stability", "path", "vibrations", "polarizability"};
   using Account = std::array<double, phases>;
 
   // Keeps a phase open while it lives.
@@ -51,7 +53,7 @@ class Timers {
   const Account &megabytes() const { return megabytes_; }
 
  private:
-  bool is_in_whole_task() const { return current_ == Phase::Stability || current_ == Phase::Path; }
+  bool is_in_whole_task() const { return current_ >= Phase::Stability && current_ != Phase::Idle; }
 
   bool is_on_ = true;
   Phase current_ = Phase::Idle;

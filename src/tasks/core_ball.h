@@ -35,22 +35,9 @@ class CoreBall {
   RelaxedCrystal frame_of(State state);
 
  private:
-  class Interruptible : public Monitor {
-   public:
-    Interruptible(GrowthMonitor &monitor, Phase phase) : monitor_(monitor), phase_(phase) {}
-    bool begin_step() override {
-      monitor_.go_on_with(phase_);
-      return !monitor_.is_interrupted();
-    }
-
-   private:
-    GrowthMonitor &monitor_;
-    Phase phase_;
-  };
-
   Timers::Scope timing_;
   ForceField &force_field_;
-  Interruptible monitor_;
+  QuietMonitor monitor_;
   Model empty_;
   std::optional<Model> model_;
   std::optional<OwnCluster> cluster_;

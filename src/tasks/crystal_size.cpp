@@ -73,15 +73,23 @@ double maxatoms_for(double atoms) {
 }
 
 MemoryCheck check_memory(const DefectKind &kind, double radius, const Communicator &ranks) {
-  const double of_rank = bytes_of_crystal(kind, radius) / ranks.size();
-  const std::vector<FreeMemory> all = ranks.gather_all(std::vector<FreeMemory>{FreeMemory::now()});
-  MemoryCheck tightest{of_rank, all.front().in_process};
-  for (const FreeMemory &one : all) {
-    const auto sharing = std::count_if(all.begin(), all.end(), [&](const FreeMemory &other) {
-      return other.machine == one.machine;
-    });
-    for (const MemoryCheck &check : {MemoryCheck{of_rank * double(sharing), one.on_machine},
-                                     MemoryCheck{of_rank, one.in_process}}) {
+  return check_memory(bytes_of_crystal(kind, radius) / ranks.size(), ranks);
+}
+
+MemoryCheck check_memory(double bytes, const Communicator &ranks) {
+  struct Need {
+    double bytes;
+    FreeMemory free;
+  };
+  const std::vector<Need> all = ranks.gather_all(std::vector<Need>{{bytes, FreeMemory::now()}});
+  MemoryCheck tightest{all.front().bytes, all.front().free.in_process};
+  for (const Need &one : all) {
+    double of_machine = 0.0;
+    for (const Need &other : all) {
+      if (other.free.machine == one.free.machine) of_machine += other.bytes;
+    }
+    for (const MemoryCheck &check : {MemoryCheck{of_machine, one.free.on_machine},
+                                     MemoryCheck{one.bytes, one.free.in_process}}) {
       if (check.available / check.needed < tightest.available / tightest.needed) tightest = check;
     }
   }

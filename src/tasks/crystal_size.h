@@ -23,6 +23,8 @@ struct MemoryCheck {
 };
 // All ranks call this together, and get the same answer.
 MemoryCheck check_memory(const DefectKind &kind, double radius, const Communicator &ranks);
+// The same for any task, of which this rank needs `bytes`.
+MemoryCheck check_memory(double bytes, const Communicator &ranks);
 
 // Throws Failure if the given radius is more than the memory or `maxatoms` allow.
 void check_given_radius(const DefectKind &kind, const Settings &settings,

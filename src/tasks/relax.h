@@ -32,6 +32,8 @@ struct RelaxPlan {
   bool skips_order_zero = false;
   double strain_uncertainty = 0.0;
   std::optional<Climb> climb;
+  // Whether the search goes to the nearest stationary point, and not downhill.
+  bool may_be_saddle = false;
 };
 
 // Relaxes the seed in the model, and returns the assessed state and why the last search stopped.

@@ -18,8 +18,8 @@ class GrowthMonitor : public Monitor {
   bool begin_step() override { return !is_interrupted(); }
   /// Takes a line of progress from a property.
   virtual void note(const Diagnostic & /*note*/) {}
-  /// Comes before each step on a small ball, in Phase::Path or Phase::Stability.
-  virtual void go_on_with(Phase /*search*/) {}
+  /// Comes before each step of a whole task, which is Phase::Stability or a later phase.
+  virtual void go_on_with(Phase /*task*/) {}
   /// These two come before and after the solve at each radius.
   virtual void begin_crystal(const Model & /*model*/) {}
   virtual void end_crystal(const Result & /*result*/) {}
@@ -33,6 +33,24 @@ class GrowthMonitor : public Monitor {
     static GrowthMonitor monitor;
     return monitor;
   }
+};
+
+// Passes on the progress of a long task and its interruption, and keeps its steps out of the log.
+class QuietMonitor : public Monitor {
+ public:
+  QuietMonitor(GrowthMonitor &monitor, Phase task) : monitor_(monitor), task_(task) {}
+  bool begin_step() override {
+    monitor_.go_on_with(task_);
+    return !monitor_.is_interrupted();
+  }
+  // Throws Interruption if the work is to end. All ranks call this together.
+  void go_on() {
+    if (!begin_step()) throw Interruption();
+  }
+
+ private:
+  GrowthMonitor &monitor_;
+  Phase task_;
 };
 
 /// What a calculation works with. A force field alone will do, on one rank and in silence.

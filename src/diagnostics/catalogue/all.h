@@ -12,6 +12,7 @@
 
 #include "diagnostics/catalogue/errors_of_decks.h"
 #include "diagnostics/catalogue/errors_of_hops.h"
+#include "diagnostics/catalogue/errors_of_properties.h"
 #include "diagnostics/catalogue/errors_of_structures.h"
 #include "diagnostics/catalogue/notes.h"
 #include "diagnostics/catalogue/warnings.h"

@@ -44,10 +44,16 @@ NOTE(escaped,
      "multipole_bc escape: from a saddle with {modes:#unstable mode}, the energy fell by "
      "{fall:.5g unit}")
 NOTE(search_goes_on,
-     "  still [{?is_path}seeking the path][{!is_path}checking the stability] after {seconds:.0f "
-     "unit}")
+     "  still [{task=path}seeking the path][{task=stability}checking the stability]"
+     "[{task=vibrations}working on the vibrations][{task=polarizability}working on the "
+     "polarisability] after {seconds:.0f unit}")
 NOTE(seeking_path,
      "multipole_bc seeks the hop's path: radius {radius:.4g unit}[{?has_no_symmetry}, without "
      "symmetry]")
 NOTE(relaxing_string, "  string {count} is relaxed across a gap that dragging has left")
 NOTE(solving_point_of_hop, "multipole_bc solves the hop's {point}")
+NOTE(hessian_begun,
+     "multipole_bc measures the Hessian: radius {radius:.4g unit}, {atoms} atoms, "
+     "{operations:#symmetry operation}")
+NOTE(straining_host,
+     "multipole_bc solves the defect under {strains:#strain}: radius {radius:.4g unit}")

@@ -155,6 +155,36 @@ WARNING(crystal_interrupted,
         "best result so far stands. {@minimize_again} with more time.")
 WARNING(tolerance_missed, "The {+missed_tolerance}")
 
+// About the vibrations and the polarisability.
+WARNING(property_left_out,
+        "The [{?is_vibrations}vibrations are][{!is_vibrations}polarisability is] left out[{point} "
+        "for the hop's {point}][{cause=interrupted}, since a timeout or fix halt has stopped the "
+        "work. Run again with more time][{cause=constraints}, since another fix holds atoms or "
+        "adds forces. Remove that fix][{cause=unstable}, since a strain of {strain:.0e} makes the "
+        "host unstable. Check its lattice]. The energy stands.")
+WARNING(soft_mode,
+        "The [{!point}defect][hop's {point}] has {modes:#soft mode}, down to {curvature:.2g} of "
+        "the host's stiffness, as a crowdion has. Such a motion is not harmonic at any useful "
+        "temperature, so the harmonic result means little. The error estimate has {error:.1g "
+        "unit} for it. Use molecular dynamics for that motion.")
+WARNING(noisy_hessian,
+        "The potential is too noisy for second derivatives, as with a table of few digits, or a "
+        "kink near a shell of neighbours. That is {error:.1g unit} of the error estimate of the "
+        "[{!point}entropy][hop's {point}], and a larger Hessian does not help. Use a smoother "
+        "potential, or give <entropy_tolerance {tolerance_in_reach:.0e}>.")
+WARNING(entropy_tolerance_missed,
+        "The [{!point}entropy's][{?point}attempt frequency's relative] error estimate of "
+        "{error:.2g} misses the tolerance of {tolerance:.2g}: [{cause=maxatoms}maxatoms stops the "
+        "Hessian from growing. Give <maxatoms {maxatoms}>, or][{cause=memory}a larger Hessian "
+        "would not fit into memory. Use a machine with more, or give][{cause=floor}a larger "
+        "Hessian does not help. Give] <entropy_tolerance {tolerance_in_reach:.0e}>.")
+WARNING(polarizability_uncertain,
+        "The polarisability[ of the hop's {point}] is uncertain by {error:.2g unit}, which is "
+        "{percent:.0f}% of its largest component: [{cause=strain}the dipole is not linear in a "
+        "strain of {strain:.0e}, as with a soft mode or a noisy table. Use it only as a "
+        "guide][{cause=radius}it still changes with the radius. Give a larger maxatoms, or a "
+        "smoother potential].")
+
 // About a hop.
 WARNING(hop_interrupted,
         "saddle/multipole was stopped by a timeout or fix halt, so there is no barrier. Run it "
@@ -195,3 +225,6 @@ WARNING(barrier_tolerance_missed, "The barrier's {+missed_tolerance}")
 WARNING(hop_not_converged,
         "The hop did not converge: the forces fall no further, as with a rough potential. Use a "
         "smoother one.")
+WARNING(no_attempt_frequency,
+        "The hop's {point} has {modes:#unstable mode}, so a jump from it or over it has no attempt "
+        "frequency. Give targets with less symmetry, and <stability escape> for the start.")

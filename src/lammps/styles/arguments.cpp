@@ -61,6 +61,15 @@ class Words {
     reject(name, wanted);
   }
 
+  // Takes one number, and all numbers that follow it.
+  std::vector<double> reals(const std::string &name, const std::string &wanted, double least) {
+    std::vector<double> values{real(name, wanted, least)};
+    while (are_left() && LAMMPS_NS::utils::is_double(words_[next_])) values.push_back(real(name, wanted, least));
+    return values;
+  }
+
+  bool yes_or_no(const std::string &name) { return choice<bool>(name, {{"yes", true}, {"no", false}}); }
+
   [[noreturn]] void reject(const std::string &name, const std::string &wanted) const {
     throw Failure(Code::illegal_value, {{"value", Value::text(words_[next_ - 1])},
                                         {"keyword", Value::text(name)},
@@ -91,6 +100,23 @@ bool parse_method(Words &words, Method &method) {
     method.predictor = words.choice<PredictorKind>(
         "predictor",
         {{"multipole", PredictorKind::Multipole}, {"lattice", PredictorKind::Lattice}});
+  } else {
+    return false;
+  }
+  return true;
+}
+
+// False if the next word is none of the properties' keywords.
+bool parse_property(Words &words, Settings &settings) {
+  constexpr double positive = std::numeric_limits<double>::min();
+  if (words.skip("vibrations")) {
+    settings.wants_vibrations = words.yes_or_no("vibrations");
+  } else if (words.skip("entropy_tolerance")) {
+    settings.entropy_tolerance = words.real("entropy_tolerance", "a positive entropy in k_B", positive);
+  } else if (words.skip("temperatures")) {
+    settings.temperatures = words.reals("temperatures", "one or more positive temperatures", positive);
+  } else if (words.skip("polarizability")) {
+    settings.wants_polarizability = words.yes_or_no("polarizability");
   } else {
     return false;
   }
@@ -140,7 +166,7 @@ FixArguments FixArguments::parse(const std::vector<std::string> &all_words) {
         x = words.real("burgers", "three components in box units", Limits::lowest());
       }
     } else if (words.skip("shake")) {
-      settings.shakes_core = words.choice<bool>("shake", {{"yes", true}, {"no", false}});
+      settings.shakes_core = words.yes_or_no("shake");
     } else if (words.skip("peratom")) {
       settings.reports_corrector =
           words.choice<bool>("peratom", {{"displacement", false}, {"corrector", true}});
@@ -148,13 +174,14 @@ FixArguments FixArguments::parse(const std::vector<std::string> &all_words) {
       arguments.file = words.take("file", "a file name");
     } else if (words.skip("dump")) {
       arguments.dump = words.take("dump", "a file name");
-    } else {
+    } else if (!parse_property(words, settings)) {
       words.reject_keyword(
           "tolerance, maxatoms, clamp, host, stability, order, radius, center, window, terms, "
-          "predictor, line, burgers, shake, peratom, file or dump");
+          "predictor, line, burgers, shake, peratom, vibrations, entropy_tolerance, temperatures, polarizability, file or dump");
     }
   }
 
+  if (!settings.temperatures.empty() && !settings.wants_vibrations) throw Failure(Code::temperatures_need_vibrations);
   if (arguments.file && arguments.dump &&
       std::filesystem::path(*arguments.file).lexically_normal() ==
           std::filesystem::path(*arguments.dump).lexically_normal()) {
@@ -177,7 +204,7 @@ MinimizeArguments MinimizeArguments::parse(const std::vector<std::string> &all_w
                       words.integer("maxiter", 0, most), words.integer("maxeval", 0, most)};
   while (words.are_left()) {
     if (!words.skip("precon")) words.reject_keyword("precon yes or precon no");
-    arguments.is_preconditioned = words.choice<bool>("precon", {{"yes", true}, {"no", false}});
+    arguments.is_preconditioned = words.yes_or_no("precon");
   }
   return arguments;
 }

@@ -60,7 +60,9 @@ void Controller::begin_run() {
   guard_.follow_each_fix();
   pair_.begin_run();
   stand_in_check_.prepare([this] { return sample(); });
-  run_.begin({is_minimization, box_changing_fix_of(lmp_), declared_cell_of(lmp_)});
+  RunPlan plan{is_minimization, box_changing_fix_of(lmp_), declared_cell_of(lmp_)};
+  if (session_.settings().wants_vibrations) plan.masses = masses_of(lmp_, ranks_);
+  run_.begin(std::move(plan));
   fix_.next_reneighbor = -1;
 }
 

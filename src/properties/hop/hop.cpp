@@ -5,6 +5,7 @@
 #include "diagnostics/failure.h"
 #include "properties/hop/hop_finder.h"
 #include "properties/hop/hop_warnings.h"
+#include "properties/hop/point_properties.h"
 #include "properties/hop/solved_path.h"
 #include "properties/hop/steps.h"
 #include "properties/hop/targets.h"
@@ -103,6 +104,11 @@ Barrier Jump::rise(const StationaryPoint &from, const StationaryPoint &to) const
               strain_uncertainty * change.cwiseAbs().sum()};
 }
 
+std::optional<AttemptFrequency> Jump::attempt_from(const StationaryPoint &minimum) const {
+  if (!minimum.vibrations || !saddle.vibrations) return std::nullopt;
+  return attempt_frequency_of(*minimum.vibrations, *saddle.vibrations);
+}
+
 std::vector<std::size_t> Jump::minima_on_the_way() const {
   return minima_between_tops(path.points, true);
 }
@@ -140,6 +146,7 @@ Hop find_hop(const SolvedDefect &solved, const HopRequest &request, const Resour
   Hop hop = hop_of_moves(start, moves_of(targets, start.model().defect(), map), request, resources);
   name_movers(hop, 0, map, atoms);
   hop.diagnostics = diagnose(hop, targets[hop.path.farthest_move].id);
+  add_properties_of_points(hop, resources);
   return hop;
 }
 
@@ -158,6 +165,7 @@ Hop find_hop_through(const Problem &near_saddle, const HopRequest &request,
   name_movers(hop, hop.top, PositionMap(hop.solved, request.atoms.box),
               UserAtoms(request.atoms, resources.ranks));
   hop.diagnostics = diagnose(hop, 0);
+  add_properties_of_points(hop, resources);
   return hop;
 }
 

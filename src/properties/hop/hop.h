@@ -1,7 +1,8 @@
 #pragma once
 
 #include "properties/hop/coarse_path.h"
-#include "properties/property.h"
+#include "properties/polarizability/polarizability.h"
+#include "properties/vibrations/vibrations.h"
 #include "solve/problem.h"
 #include "solve/structure.h"
 
@@ -35,6 +36,14 @@ struct StationaryPoint {
   Stability stability;
   Growth growth;
   bool is_converged = true;
+  /// These two are there if the defect's settings ask for them.
+  std::optional<Vibrations> vibrations = {};
+  std::optional<Polarizability> polarizability = {};
+
+  // Until those are found, the point keeps the state that was solved, and the rotation that turns
+  // that state into this one.
+  std::shared_ptr<const SolvedDefect> solved = {};
+  Matrix3d rotation = Matrix3d::Identity();
 };
 
 /// The energy of a saddle above a minimum, and the estimate of its error.
@@ -52,6 +61,10 @@ struct Jump {
 
   Barrier barrier() const { return rise(start, saddle); }
   Barrier reverse_barrier() const { return rise(end, saddle); }
+  /// Vineyard's attempt frequencies. They are empty unless both points have their vibrations.
+  std::optional<AttemptFrequency> attempt_frequency() const { return attempt_from(start); }
+  std::optional<AttemptFrequency> reverse_attempt_frequency() const { return attempt_from(end); }
+  std::optional<AttemptFrequency> attempt_from(const StationaryPoint &minimum) const;
   /// The energy of the point `to` above the point `from`.
   Barrier rise(const StationaryPoint &from, const StationaryPoint &to) const;
   /// The numbers of the path's points that are minima between two saddles.
@@ -75,6 +88,8 @@ struct Hop : Jump {
   int ridge_modes = 0;
   std::optional<double> tolerance;  ///< The tolerance of each barrier.
   Diagnostics diagnostics;          ///< The warnings about the hop, without those of `solved`.
+  /// The error that has kept a point from its vibrations. The barriers stand in spite of it.
+  std::optional<Diagnostic> error;
 
   /// Whether each atom ends near its destination.
   bool ends_as_asked() const;

@@ -3,6 +3,7 @@
 
 #include "properties/hop/hop.h"
 #include "properties/hop/partners.h"
+#include "properties/hop/rates_report.h"
 #include "record/log_text.h"
 #include "solve/result_record.h"
 #include "support/text.h"
@@ -32,7 +33,8 @@ std::array<Vector3d, 3> places_of_mover(const Jump &jump, std::size_t mover) {
           points.back().movers.col(column)};
 }
 
-Record record_of(const StationaryPoint &point, const ReferenceCrystal &crystal) {
+Record record_of(const StationaryPoint &point, const SolvedDefect &solved) {
+  const ReferenceCrystal &crystal = solved.model().crystal();
   const auto atom_of = [&](std::size_t n) {
     return typed_position(point.core.types[n], point.core.positions[n]);
   };
@@ -41,6 +43,7 @@ Record record_of(const StationaryPoint &point, const ReferenceCrystal &crystal) 
   return all
       .only({"formation_energy", "error", "unstable_modes", "dipole", "dipole_error",
              "relaxation_volume", "relaxation_volume_tensor", "max_force"})
+      .add(record_of_properties(point, solved.settings))
       .add({{"center", Value::position(own_centre(point.defect, crystal))},
             {"defect", record_of(point.defect, crystal)},
             {"atoms", Value::list(numbers_below(point.core.types.size()), atom_of)}});
@@ -79,6 +82,7 @@ std::string describe_steps(const Hop &hop, const Units &units) {
                   with_error(there.height, there.error).c_str(),
                   with_error(back.height, back.error).c_str(), units.energy.c_str(),
                   step.is_complete() ? "" : ", not finished");
+    lines += describe_attempts_of_step(step, units);
   }
   return lines;
 }
@@ -127,7 +131,7 @@ std::string summarise(const Hop &hop, double force_evaluations) {
   return (hop.is_complete() ? "multipole_bc hop, in the infinite crystal:\n"
                             : "multipole_bc hop, UNFINISHED:\n") +
          barrier_line("Barrier", hop.barrier()) +
-         barrier_line("Reverse barrier", hop.reverse_barrier()) +
+         barrier_line("Reverse barrier", hop.reverse_barrier()) + describe_rates(hop, hop.solved.settings) +
          describe_tensor("Saddle's dipole", saddle.multipoles.dipole, units) +
          text("  Dipole error      = %.2g %s, in any component\n", saddle.dipole_error,
               units.energy.c_str()) +
@@ -136,7 +140,7 @@ std::string summarise(const Hop &hop, double force_evaluations) {
               hop.start.result.relaxation_volume.trace()) +
          text("  Unstable modes    = %d at the saddle, after %.0f force evaluations\n",
               hop.saddle.stability.unstable_modes.value_or(0), force_evaluations) +
-         describe_partners(hop) + describe_movers(hop) + describe_steps(hop, units) +
+         describe_properties_of_saddle(hop.saddle, units) + describe_partners(hop) + describe_movers(hop) + describe_steps(hop, units) +
          describe_path(hop, units) + describe_fall(hop, units) +
          (hop.ridge_modes > 0 && hop.is_complete()
               ? "  The symmetric path has a saddle with " +
@@ -158,7 +162,8 @@ Vector3d jump_vector_of(const Jump &jump, const ReferenceCrystal &crystal) {
   return own_centre(jump.end.defect, crystal) - own_centre(jump.start.defect, crystal);
 }
 
-Record record_of(const Jump &jump, bool ends_as_asked, const ReferenceCrystal &crystal) {
+Record record_of(const Jump &jump, bool ends_as_asked, const SolvedDefect &solved) {
+  const ReferenceCrystal &crystal = solved.model().crystal();
   const std::vector<Waypoint> &points = jump.path.points;
   const auto mover_of = [&](std::size_t n) {
     const auto [start, saddle, end] = places_of_mover(jump, n);
@@ -175,32 +180,31 @@ Record record_of(const Jump &jump, bool ends_as_asked, const ReferenceCrystal &c
                         {"kind", Value::word(jump.kind_of(n))}})
         .on_one_line();
   };
-  return {{"complete", Value::flag(jump.is_complete())},
+  Record record{{"complete", Value::flag(jump.is_complete())},
           {"barrier", Value::energy(jump.barrier().height)},
           {"error", Value::energy(jump.barrier().error)},
           {"reverse_barrier", Value::energy(jump.reverse_barrier().height)},
-          {"reverse_error", Value::energy(jump.reverse_barrier().error)},
-          {"ends_as_asked", Value::flag(ends_as_asked)},
+          {"reverse_error", Value::energy(jump.reverse_barrier().error)}};
+  return record.add(record_of_rates(jump, solved.settings)).add({{"ends_as_asked", Value::flag(ends_as_asked)},
           {"minima_on_the_way", Value::count(double(jump.minima_on_the_way().size()))},
           {"jump_vector", Value::vector(jump_vector_of(jump, crystal))},
           {"partners", Value::list(partners_of(jump.start.defect, jump.end.defect, crystal),
                                    [](const Partner &one) { return record_of(one); })},
           {"moving_atoms", Value::list(numbers_below(jump.mover_ids.size()), mover_of)},
-          {"start", record_of(jump.start, crystal)},
-          {"saddle", record_of(jump.saddle, crystal)},
-          {"end", record_of(jump.end, crystal)},
-          {"path", Value::list(numbers_below(points.size()), waypoint_of)}};
+          {"start", record_of(jump.start, solved)},
+          {"saddle", record_of(jump.saddle, solved)},
+          {"end", record_of(jump.end, solved)},
+          {"path", Value::list(numbers_below(points.size()), waypoint_of)}});
 }
 
 }  // namespace
 
 Record record_of(const Hop &hop) {
-  const ReferenceCrystal &crystal = hop.solved.model().crystal();
   // Only the last step has targets to miss.
   const auto record_of_step = [&](const Jump &step) {
-    return record_of(step, &step != &hop.steps.back() || hop.ends_as_asked(), crystal);
+    return record_of(step, &step != &hop.steps.back() || hop.ends_as_asked(), hop.solved);
   };
-  return record_of(hop, hop.ends_as_asked(), crystal)
+  return record_of(hop, hop.ends_as_asked(), hop.solved)
       .set("steps", Value::list(hop.steps, record_of_step));
 }
 
@@ -208,6 +212,7 @@ PropertyReport report_of(const Hop &hop, double force_evaluations) {
   PropertyReport report{{{"hop", record_of(hop)}},
                         hop.diagnostics,
                         summarise(hop, force_evaluations),
+                        hop.error,
                         {},
                         hop.solved};
   for (const Waypoint &point : hop.path.points) {

@@ -17,12 +17,16 @@ constexpr double least_bonds_beyond_point = 2.0;
 
 StationaryPoint stationary_point_of(const SolvedDefect &solved, Growth growth) {
   const bool is_cut_short = growth.shortfall == Shortfall::OutOfSteps;
-  return {solved.model().defect(),
+  StationaryPoint point{solved.model().defect(),
           seed_from(*solved.crystal, solved.model().kind()).core,
           solved.result(),
           solved.stability,
           std::move(growth),
           !is_cut_short && !has_force_left(solved.model(), solved.result().error)};
+  if (solved.settings.wants_vibrations || solved.settings.wants_polarizability) {
+    point.solved = std::make_shared<const SolvedDefect>(solved);
+  }
+  return point;
 }
 
 // Returns the point's image under a symmetry operation. Only the quantities that a hop reports are
@@ -33,6 +37,7 @@ StationaryPoint image_of(StationaryPoint point, const Operation &operation) {
   for (Matrix3d *tensor : {&point.result.multipoles.dipole, &point.result.relaxation_volume}) {
     *tensor = operation.rotation * *tensor * operation.rotation.transpose();
   }
+  point.rotation = operation.rotation * point.rotation;
   point.growth.stages.clear();
   return point;
 }

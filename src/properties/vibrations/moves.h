@@ -1,0 +1,29 @@
+#pragma once
+
+#include "properties/vibrations/differences.h"
+
+// How far the finite differences move an atom. See docs/rates_method.md, "Noisy tables".
+namespace multipole_bc {
+
+// A formula needs one tiny move. A table needs moves that span many of its points, and the mean over
+// several of them if it is noisy.
+struct Moves {
+  // Tries moves in the host, and returns the shortest ones that will do. The call is collective.
+  static Moves chosen_for(Differences &differences);
+
+  // Returns 2 * `pairs` moves whose mean square is `length` squared, or only `length` if there is no
+  // noise. Each `draw` gives other moves, so that their noise is independent.
+  VectorXd samples(int pairs, int draw) const;
+  // These return how many pairs of moves the noise calls for. The rows of the defect stand for as
+  // many atoms as the group has operations, and those of the perfect crystal for all atoms.
+  int pairs_for_rows(std::size_t operations) const;
+  int pairs_for_host() const;
+  int pairs_for_slope() const;
+  // Returns the noise that is left in the ln det K of one atom, in the rows of the defect.
+  double noise_of_row(std::size_t operations) const;
+
+  double length = 0.0;  // It is in bond lengths.
+  double noise = 0.0;   // An atom's ln det K scatters by this much from one move to another.
+};
+
+}  // namespace multipole_bc

@@ -1,1 +1,1 @@
-"""What the convergence study and the benchmark share. Lengths are in Å, energies in eV."""
+"""What the studies and the benchmark share. Lengths are in Å, energies in eV."""

@@ -5,10 +5,13 @@ import pytest
 from cases import CASES, W
 from measure import Setting, Study
 from running import BUILD
+from study import crystals
 from study.defects import DEFECTS, TUNGSTEN
 from study.dipole_correction import DipoleCorrection, cubic_stiffness
+from study.formation import HarmonicHost
 from study.host import measure_host
 from study.periodic import converged_cell
+from study.phonons import dilute_limit
 from study.runner import Runner
 
 
@@ -25,6 +28,19 @@ def test_dipole_correction_removes_most_of_a_cells_error(tmp_path):
     cell = converged_cell(runner, host, DEFECTS["microcrack2"], 14)
     limit = CASES["W_microcrack2"].energy
     assert abs(cell.corrected - limit) < 0.05 * abs(cell.plain - limit)
+
+
+@pytest.mark.slow
+def test_periodic_cells_give_the_entropy_of_silicons_interstitial():
+    """The limits are from full Hessians, without symmetry, of cells of up to 2,048 atoms."""
+    case = crystals.CASES["Si_tetrahedral"]
+    host = HarmonicHost(case.crystal)
+    cells = [host.formation(case.states[0], size) for size in (2, 3, 4)]
+    sites = [cell.sites for cell in cells]
+    fixed, spread = dilute_limit(sites, [cell.fixed[0] for cell in cells])
+    relaxed, _ = dilute_limit(sites, [cell.zero_pressure[0] for cell in cells])
+    assert abs(fixed - 5.445) < min(spread, 0.002)
+    assert relaxed == pytest.approx(9.177, abs=0.004)
 
 
 @pytest.mark.slow

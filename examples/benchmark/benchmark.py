@@ -1,4 +1,4 @@
-"""Speed and memory: in a deck, from Python, against cells, neb and cylinders, and by size.
+"""Speed and memory: in a deck, from Python, against LAMMPS's own methods, and by size.
 
 It needs a quiet machine.
 """
@@ -10,6 +10,7 @@ from pathlib import Path
 
 sys.path.append(str(Path(__file__).resolve().parents[1]))
 
+from entropy_race import race_entropy
 from hop_race import race_hop
 from large_cell import time_quartz
 from line_race import race_line
@@ -22,12 +23,11 @@ from study.defects import DEFECTS, LARGE_DEFECTS, SNAP_DEFECT, TUNGSTEN, Defect
 from study.host import measure_host
 from study.output import Row, guarded, parser, print_table, select, write_csv
 from study.periodic import Cell
-from study.runner import Runner
+from study.runner import PEAK_MEMORY, Runner
 
 RANKS = (1, 2)
 SCALING_RADII = (22.3, 60.8, 143.8)  # 10^4, 10^5 and 10^6 atoms of tungsten
 PHASES = ("lattice", "probing", "green_function", "far_field", "forces", "solver")
-PEAK_MEMORY = "info memory out log"
 
 
 def fastest_of(entrant: Entrant, runner: Runner) -> tuple[float, Ball | Cell]:
@@ -80,7 +80,7 @@ def scale(runner: Runner, radii: list[float], rank_counts: list[int]) -> list[Ro
             print(f"Timing R = {radius:g} Å on {ranks} rank(s)", flush=True)
             timed = replace(runner, folder=runner.folder / "timed", ranks=ranks, timed=True)
             ball = relax_ball(timed, host, DEFECTS["microcrack3"], radius, after=[PEAK_MEMORY])
-            peak = float(ball.run.find(r"Maximum resident set size: (\S+)"))
+            peak = ball.run.peak_megabytes
             for unit, key, total in (("s", "seconds", ball.seconds), ("MB", "megabytes", peak)):
                 row = {"atoms": ball.atoms, "ranks": ranks, "unit": unit, "total": total}
                 row |= {phase: ball.result[key][phase] for phase in PHASES}
@@ -128,6 +128,7 @@ def main() -> None:
     arguments.add_argument("--ranks", nargs="+", type=int, default=RANKS, help="for these radii")
     arguments.add_argument("--no-hop", action="store_true", help="leave out the race against neb")
     arguments.add_argument("--no-line", action="store_true", help="leave out the dislocation")
+    arguments.add_argument("--no-entropy", action="store_true", help="leave out the entropies")
     options = arguments.parse_args()
     output = options.output.resolve()
     runner = Runner(options.build.resolve(), output / "runs")
@@ -137,6 +138,7 @@ def main() -> None:
     ladder, hop = ([], []) if options.no_hop else race_hop(runner)
     tables = {"overhead": overhead, "race": races, "scaling": sizes, "neb": ladder, "hop": hop}
     tables["cylinders"], tables["line"] = ([], []) if options.no_line else race_line(runner)
+    tables |= {} if options.no_entropy else race_entropy(runner)
     tables["quartz"] = time_quartz(runner)
     tables["python"], tables["leak"] = race_calls(runner), measure_leak()
     for name, rows in tables.items():

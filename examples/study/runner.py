@@ -14,6 +14,7 @@ from pathlib import Path
 START_CLOCK = "variable started timer"
 STOP_CLOCK = "variable stopped timer"
 SECONDS = "v_stopped-v_started"
+PEAK_MEMORY = "info memory out log"
 
 
 class StudyError(Exception):
@@ -44,6 +45,11 @@ class Run:
 
     def value(self, name: str) -> float:
         return float(self.find(rf"^result {name} (\S+)"))
+
+    @property
+    def peak_megabytes(self) -> float:
+        """That of the first rank, where the deck has the line `PEAK_MEMORY`."""
+        return float(self.find(r"Maximum resident set size: (\S+)"))
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ namespace multipole_bc {
 namespace {
 
 // A derivative is of first order in the remaining force, so that force is held to this share of the
-// force scale. It is about 2e-6 eV/Å in a metal, and was chosen by trial.
-constexpr double force_for_derivatives = 1e-7;
+// force scale. It is about 2e-7 eV/Å in a metal, and was chosen by trial.
+constexpr double force_for_derivatives = 1e-8;
 // Atoms that have moved by fewer bond lengths are at rest.
 constexpr double at_rest = 1e-9;
 

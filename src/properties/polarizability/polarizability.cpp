@@ -3,6 +3,7 @@
 #include "host/equilibrium.h"
 #include "kinds/kinds.h"
 #include "properties/polarizability/strains.h"
+#include "properties/vibrations/moves.h"
 #include "record/log_text.h"
 #include "solve/same_state.h"
 
@@ -10,14 +11,15 @@ namespace multipole_bc {
 namespace {
 
 // The numbers in this block were chosen on the dumbbell in copper and the interstitial in silicon.
-// The central differences take this strain, and twice as much to measure their error. A noisy table
-// needs the second.
-constexpr double usual_strain = 1e-3, noisy_strain = 3e-3;
+// The central differences take this strain, and twice as much to measure their error. It is
+// tiny, since the third derivative of many potentials jumps close to the host. A noisy table needs the second.
+constexpr double usual_strain = 1.5e-5, noisy_strain = 2e-3;
 // The free radius grows by this factor, until the tensor changes by less than this share of its
 // largest component. It stops early if a change has not fallen to this share of the one before.
 constexpr double growth_of_radius = 1.4, settled_share = 5e-3, falling_share = 0.7;
-// What the last radius still misses is taken as this share of the last change.
-constexpr double share_of_last_change = 0.7;
+// What the last radius still misses is taken as this share of the last change, and at least this share of
+// the largest component.
+constexpr double share_of_last_change = 0.7, least_share = 3e-4;
 // An error above this share of the largest component gets a warning.
 constexpr double doubtful_share = 0.05;
 // Shares of the largest component are never less than these shares of this part of the energy scale.
@@ -29,6 +31,11 @@ struct StrainedHost {
   std::shared_ptr<const DefectKind> kind;
 };
 
+double strain_for(const Host &host, const Resources &resources) {
+  Differences differences(host, resources);
+  return host.roughness.is_noisy() || Moves::chosen_for(differences).is_noisy() ? noisy_strain : usual_strain;
+}
+
 class PolarizabilityFinder {
  public:
   PolarizabilityFinder(const SolvedDefect &solved, const Resources &resources)
@@ -36,7 +43,7 @@ class PolarizabilityFinder {
         model_(solved.model()),
         resources_(resources),
         plan_(subgroup(symmetry_of(model_.defect(), model_.crystal(), centre_of(solved)), seed_from(*solved.crystal, model_.kind()).symmetry)),
-        strain_(getenv("VSTRAIN") ? atof(getenv("VSTRAIN")) : model_.host().roughness.is_noisy() ? noisy_strain : usual_strain) {}
+        strain_(getenv("VSTRAIN") ? atof(getenv("VSTRAIN")) : strain_for(model_.host(), resources)) {}
 
   Polarizability run() const {
     const double extent = model_.defect().extent(model_.crystal(), centre_of(solved_));
@@ -54,7 +61,7 @@ class PolarizabilityFinder {
       const double change_before = std::exchange(change, largest_entry(fit.tensor - before.tensor));
       if (change < std::max(settled_share * size, largest_entry(by_strain)) || (!is_first && change > falling_share * change_before)) break;
     }
-    const double of_strain = std::max(largest_entry(by_strain), fit.misfit), of_radius = share_of_last_change * change;
+    const double of_strain = std::max(largest_entry(by_strain), fit.misfit), of_radius = std::max(share_of_last_change * change, least_share * size);
     if (getenv("VDEBUG")) printf("# alpha strain %.3g misfit %.3g radius %.3g\n", largest_entry(by_strain), fit.misfit, of_radius);
     Polarizability result{fit.tensor + by_strain, std::hypot(of_strain, of_radius), {}};
     if (result.error > doubtful_share * size) {

@@ -1,7 +1,5 @@
 #include "properties/vibrations/measured_ball.h"
 
-#include "solvers/modes.h"
-
 namespace multipole_bc {
 namespace {
 
@@ -19,6 +17,9 @@ constexpr double entropy_per_noise = 0.7;
 // The unstable frequency is found to this share of the first curvature, in at most so many steps.
 constexpr double root_tolerance = 1e-4;
 constexpr int most_root_steps = 12;
+// A mode is too soft to be harmonic below this curvature. The librations of dumbbells in copper and
+// iron have 0.07, and the glide of an interstitial along a row in tungsten 0.026.
+constexpr double harmonic_curvature = 0.04;
 // A curvature is not told from zero below this.
 constexpr double least_curvature = 1e-4;
 
@@ -59,20 +60,20 @@ VectorXd MeasuredBall::stable_products(double frequency, const std::vector<LogDe
 // A soft mode's harmonic entropy is doubted by what it has beyond that of a mode which is twice as
 // stiff as the limit.
 void MeasuredBall::inspect_low_modes() {
-  std::vector<DefectHessian::Curvature> low = hessian_.curvatures(static_response_, series_.windows().back(), soft_curvature);
+  std::vector<DefectHessian::Curvature> low = hessian_.curvatures(static_response_, series_.windows().back(), harmonic_curvature);
   if (getenv("VDEBUG")) { printf("# curv"); for (auto c : low) printf(" %.4f x%d", c.value, c.copies); printf("\n"); }
   if (unstable_modes_ > 0) {
     find_unstable_frequencies(low.front());
     --low.front().copies;
   }
   for (const auto &[value, block, copies] : low) {
-    if (value >= soft_curvature || copies == 0) continue;
-    if (value < -soft_curvature) {
+    if (value >= harmonic_curvature || copies == 0) continue;
+    if (value < -harmonic_curvature) {
       throw Failure(Code::entropy_of_saddle, {{"modes", Value::count(static_products_.back().negatives)}});
     }
     if (soft_modes_.count == 0) soft_modes_.lowest_curvature = value;
     soft_modes_.count += copies;
-    soft_modes_.entropy_error += 0.5 * copies * std::log(2.0 * soft_curvature / std::max(std::abs(value), least_curvature));
+    soft_modes_.entropy_error += 0.5 * copies * std::log(2.0 * harmonic_curvature / std::max(std::abs(value), least_curvature));
   }
 }
 

@@ -11,7 +11,7 @@ constexpr double formula_move = 1e-5;
 // A table gets the first of these whose noise is bearable. They change an entropy by about 0.001,
 // 0.004 and 0.015 k_B, and the error estimate measures that.
 constexpr std::array<double, 3> table_moves = {1.2e-3, 2.4e-3, 4.8e-3};
-constexpr double bearable_noise = 1e-3;
+constexpr double bearable_noise = 2e-4;
 // Less scatter than this adds up to no more than 0.001 k_B over 1,000 atoms.
 constexpr double harmless_scatter = 2e-6;
 // The squares of the moves spread by this share to either side, with the density of a triangle.
@@ -83,6 +83,8 @@ VectorXd Moves::samples(int pairs, int draw) const {
   }
   return steps;
 }
+
+bool Moves::is_noisy() const { return noise > harmless_scatter; }
 
 int Moves::pairs_for_rows(std::size_t operations) const {
   return pairs_to_bring(noise * std::sqrt(double(operations)), noise_left_in_rows, 1,

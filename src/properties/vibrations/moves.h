@@ -22,6 +22,9 @@ struct Moves {
   // Returns the noise that is left in the ln det K of one atom, in the rows of the defect.
   double noise_of_row(std::size_t operations) const;
 
+  // Returns whether the noise would show in a plain derivative of the stiffness.
+  bool is_noisy() const;
+
   double length = 0.0;  // It is in bond lengths.
   double noise = 0.0;   // An atom's ln det K scatters by this much from one move to another.
 };

@@ -18,8 +18,12 @@ constexpr double share_of_floor = 0.5;
 // The state may take this share of the tolerance. Until it does, its free radius grows by this factor,
 // as long as that brings the error down to this share.
 constexpr double share_of_state = 0.25, growth_of_state = 1.4, helpful_fall = 0.6;
+// The Hessian stops growing after this many radii in a row that have not brought the tail's error down
+// to that share. A radius is dropped if it has this many times the error, and shows nothing new.
+constexpr int most_fruitless_radii = 2;
+constexpr double scatter_of_errors = 2.0;
 // The entropy is good to about this much, since the host's Green's function and phonons are.
-constexpr double least_entropy_error = 2e-4;
+constexpr double least_entropy_error = 6e-4;
 
 // What the memo of a solved defect keeps.
 struct Remembered {
@@ -52,8 +56,9 @@ class VibrationFinder {
     const HessianSize size(solved_, symmetry());
     size.check_fits(least);
     std::optional<double> radius = size.allowed(least, WindowSeries::usual_radius(extent, spacing)).value_or(least);
-    for (bool is_first = true; radius; is_first = false) {
-      radius = measure(*radius, is_first) ? next_radius(size) : std::nullopt;
+    for (int fruitless = 0; radius;) {
+      fruitless = measure(*radius, best_.radius == 0.0) ? 0 : fruitless + 1;
+      radius = fruitless < most_fruitless_radii ? next_radius(*radius, size) : std::nullopt;
     }
     return finished();
   }
@@ -85,7 +90,7 @@ class VibrationFinder {
     }
   }
 
-  // Returns whether this radius has lowered the error. Only the first gives the whole spectrum.
+  // Returns whether this radius has lowered the tail's error. Only the first gives the whole spectrum.
   bool measure(double radius, bool is_first) {
     prepare_state(radius);
     const PointGroup group = symmetry();
@@ -99,9 +104,10 @@ class VibrationFinder {
     const EntropyErrorParts error{std::max(entropy.error, least_entropy_error), error_of_state(ball.local_slope()), ball.noise(),
                                   best_.error.move, ball.soft_modes().entropy_error};
     if (getenv("VDEBUG")) printf("# R %.2f S %.5f tail %.2g state %.2g noise %.2g move %.2g free %.1f\n", radius / host_.host.crystal.spacing(), entropy.value, error.tail, error.state, error.noise, error.move, relaxed_->model.domain().free.radius());
-    const double change = std::abs(entropy.value - best_.fixed_lattice.entropy);
-    if (!is_first && error.total() > std::max(best_.error.total(), change)) return false;
-    const bool has_helped = is_first || error.tail < best_.error.tail || change > best_.error.total();
+    const bool has_helped = is_first || error.tail < helpful_fall * best_.error.tail;
+    const bool is_worse = !is_first && error.total() > scatter_of_errors * best_.error.total() &&
+                          std::abs(entropy.value - best_.fixed_lattice.entropy) < best_.error.total();
+    if (is_worse) return false;
     best_.fixed_lattice.entropy = entropy.value;
     best_.error = error;
     best_.radius = radius;
@@ -109,7 +115,7 @@ class VibrationFinder {
     soft_modes_ = ball.soft_modes();
     const Matrix3d &volume = relaxed_->result().relaxation_volume;
     best_.zero_pressure.entropy = entropy.value + best_.host_entropy_by_strain.cwiseProduct(volume).sum();
-    error_of_relaxing_ = std::hypot(error.state, (best_.host_entropy_by_strain - ball.local_slope()).cwiseProduct(volume).sum());
+    best_.error.slope = (best_.host_entropy_by_strain - ball.local_slope()).cwiseProduct(volume).sum();
     return has_helped;
   }
 
@@ -124,17 +130,17 @@ class VibrationFinder {
     best_.error.move = ball.change_with_longer_moves();
   }
 
-  std::optional<double> next_radius(const HessianSize &size) {
+  std::optional<double> next_radius(double last, const HessianSize &size) {
     EntropyErrorParts rest = best_.error;
     const double tail = std::exchange(rest.tail, 0.0), floor = rest.total();
     const double goal = floor < tolerance_ ? std::sqrt(tolerance_ * tolerance_ - floor * floor) : share_of_floor * floor;
     if (tail <= std::max(goal, least_entropy_error)) return std::nullopt;
     const double growth = std::pow(tail / (aim_of_tail * goal), 1.0 / power_of_tail);
-    const double least = least_hessian_growth * best_.radius;
-    const std::optional<double> radius = size.allowed(least, std::clamp(growth, least_hessian_growth, most_hessian_growth) * best_.radius);
+    const double least = least_hessian_growth * last;
+    const std::optional<double> radius = size.allowed(least, std::clamp(growth, least_hessian_growth, most_hessian_growth) * last);
     if (radius) return radius;
     obstacle_ = size.fits(least) ? Record{{"cause", Value::word("maxatoms")},
-                                         {"maxatoms", Value::count(maxatoms_for(size.maxatoms_needed(std::max(growth * best_.radius, least))))}}
+                                         {"maxatoms", Value::count(maxatoms_for(size.maxatoms_needed(std::max(growth * last, least))))}}
                                 : Record{{"cause", Value::word("memory")}};
     return std::nullopt;
   }
@@ -145,11 +151,12 @@ class VibrationFinder {
   // of the highest mode.
   Vibrations finished() {
     const EntropyErrorParts &error = best_.error;
+    const double of_relaxing = std::hypot(error.state, error.slope);
     best_.fixed_lattice.entropy_error = error.total();
-    best_.zero_pressure.entropy_error = std::hypot(error.total(), error_of_relaxing_);
+    best_.zero_pressure.entropy_error = std::hypot(error.total(), of_relaxing);
     const double unmeasured = std::hypot(error.state, error.roughness());
     best_.fixed_lattice.zero_point_energy_error += 0.5 * hbar() * top_ * unmeasured;
-    best_.zero_pressure.zero_point_energy_error += 0.5 * hbar() * top_ * std::hypot(unmeasured, error_of_relaxing_);
+    best_.zero_pressure.zero_point_energy_error += 0.5 * hbar() * top_ * std::hypot(unmeasured, of_relaxing);
     warn();
     return std::move(best_);
   }
@@ -183,7 +190,6 @@ class VibrationFinder {
   Vibrations best_;
   MeasuredBall::SoftModes soft_modes_;
   double top_ = 0.0;  // This is the highest angular frequency.
-  double error_of_relaxing_ = 0.0;  // The way from the fixed lattice to zero pressure has this error.
   Record obstacle_{{"cause", Value::word("floor")}};
 };
 
@@ -214,16 +220,17 @@ Vibrations find_vibrations(const SolvedDefect &solved, const Resources &resource
 }
 
 // The saddle's entropy lacks the logarithm of one angular frequency, which is the attempt frequency.
-// Longer moves change both entropies alike, so only the difference of that part counts.
+// The errors that have a sign are alike in both entropies, so only their differences count.
 AttemptFrequency attempt_frequency_of(const Vibrations &minimum, const Vibrations &saddle) {
-  const double common = 2.0 * minimum.error.move * saddle.error.move;
-  const auto in_ensemble = [&](const HarmonicSums &low, const HarmonicSums &high) {
+  const double of_moves = 2.0 * minimum.error.move * saddle.error.move;
+  const double of_slope = 2.0 * minimum.error.slope * saddle.error.slope;
+  const auto in_ensemble = [&](const HarmonicSums &low, const HarmonicSums &high, double common) {
     const double frequency = std::exp(high.entropy - low.entropy) / (2.0 * pi);
     const double squares = std::pow(low.entropy_error, 2) + std::pow(high.entropy_error, 2) - common;
     return std::pair(frequency, frequency * std::expm1(std::sqrt(std::max(squares, 0.0))));
   };
-  const auto [fixed, error] = in_ensemble(minimum.fixed_lattice, saddle.fixed_lattice);
-  const auto [relaxed, relaxed_error] = in_ensemble(minimum.zero_pressure, saddle.zero_pressure);
+  const auto [fixed, error] = in_ensemble(minimum.fixed_lattice, saddle.fixed_lattice, of_moves);
+  const auto [relaxed, relaxed_error] = in_ensemble(minimum.zero_pressure, saddle.zero_pressure, of_moves + of_slope);
   return {fixed, error, relaxed, relaxed_error};
 }
 

@@ -15,6 +15,8 @@ struct EntropyErrorParts {
   double noise = 0.0;       ///< A table's noise is left in the second derivatives.
   double move = 0.0;        ///< Longer finite differences change the entropy by this, with its sign.
   double soft_modes = 0.0;  ///< Some modes are too soft to be harmonic.
+  /// Only zero pressure has this part, with its sign: the host's dS/dε depends on the size of ε.
+  double slope = 0.0;
 
   double roughness() const { return std::hypot(noise, move); }
   double total() const { return std::hypot(std::hypot(tail, state), roughness(), soft_modes); }

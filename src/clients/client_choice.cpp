@@ -23,7 +23,8 @@ ClientChoice::Opening ClientChoice::begin_run(const Sample &sample, const RunPla
     shell_.reset();
     forget_results_();
   }
-  species_ = measure_species(sample.atoms, sample.box, resources_.force_field, resources_.ranks, settings_.telling_masses());
+  species_ = measure_species(sample.atoms, sample.box, resources_.force_field, resources_.ranks,
+                             settings_.telling_masses());
   Opening opening;
   if (shell_) {
     resume_shell(sample, plan, opening);

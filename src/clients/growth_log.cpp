@@ -55,9 +55,10 @@ std::optional<double> GrowthLog::time_to_report() {
 void GrowthLog::go_on_with(Phase task) {
   const std::optional<double> now = time_to_report();
   if (!now) return;
-  note(Diagnostic(Code::search_goes_on, {{"is_path", Value::flag(task == Phase::Path)},
-{"task", Value::word(Timers::names.at(static_cast<std::size_t>(task)))},
-                                         {"seconds", Value::number(*now, Unit::Seconds)}}));
+  note(Diagnostic(Code::search_goes_on,
+                  {{"is_path", Value::flag(task == Phase::Path)},
+                   {"task", Value::word(Timers::names.at(static_cast<std::size_t>(task)))},
+                   {"seconds", Value::number(*now, Unit::Seconds)}}));
   go_live();
 }
 

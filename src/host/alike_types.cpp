@@ -158,7 +158,9 @@ bool are_alike(int first, int second, const std::vector<Cluster> &pieces, ForceF
 Species measure_species(const Atoms &atoms, const Box &box, ForceField &force_field,
                         const Communicator &ranks, const std::vector<double> &masses) {
   const std::vector<int> types = types_among(atoms, ranks);
-  const auto mass_of = [&](std::size_t type) { return type <= masses.size() ? masses[type - 1] : 0.0; };
+  const auto mass_of = [&](std::size_t type) {
+    return type <= masses.size() ? masses[type - 1] : 0.0;
+  };
   Species species;
   if (types.size() < 2) return species;
   const double cutoff = force_field.cutoff();

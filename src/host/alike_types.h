@@ -9,8 +9,8 @@
 namespace multipole_bc {
 
 // Two of the atoms' types are one species if exchanging them changes no energy and no force, in
-// shaken pieces of the sample. A sample with one type costs no evaluation. If `masses` are given, with that of type 1
-// first, isotopes stay apart. The call is collective.
+// shaken pieces of the sample. A sample with one type costs no evaluation. If `masses` are given,
+// with that of type 1 first, isotopes stay apart. The call is collective.
 Species measure_species(const Atoms &atoms, const Box &box, ForceField &force_field,
                         const Communicator &ranks, const std::vector<double> &masses = {});
 

@@ -27,7 +27,8 @@ Cluster moved(Cluster cluster, const Matrix3Xd &moves) {
   return cluster;
 }
 
-Cluster placed_apart(const std::vector<const Cluster *> &clusters, double radius, Shortcut shortcut) {
+Cluster placed_apart(const std::vector<const Cluster *> &clusters, double radius,
+                     Shortcut shortcut) {
   // The centres are this many radii apart, which leaves a gap of about two cut-offs or more.
   constexpr double centre_distance = 3.0;
   const auto count = static_cast<int>(clusters.size());

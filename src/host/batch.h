@@ -19,7 +19,8 @@ Cluster moved(Cluster cluster, const Matrix3Xd &moves);
 
 // Returns one cluster that holds the given ones far apart, in their order. A null
 // pointer leaves its place empty. The conditions of evaluate_apart() apply.
-Cluster placed_apart(const std::vector<const Cluster *> &clusters, double radius, Shortcut shortcut);
+Cluster placed_apart(const std::vector<const Cluster *> &clusters, double radius,
+                     Shortcut shortcut);
 
 // Evaluates all clusters in one call of the potential, by placing them far apart. The ranks share
 // the work, and each rank gets every response. No atom may be much farther than `radius` from the

@@ -101,10 +101,12 @@ Units units_of(LAMMPS_NS::LAMMPS *lmp) {
   units.planck = lmp->force->hplanck;
   units.mass_to_energy = lmp->force->mvv2e;
   const std::map<std::string, std::pair<const char *, const char *>> times = {
-      {"metal", {"ps", "THz"}}, {"real", {"fs", "PHz"}}, {"lj", {"tau", "1/tau"}}, {"si", {"s", "Hz"}},
-      {"cgs", {"s", "Hz"}}, {"electron", {"fs", "PHz"}}, {"micro", {"us", "MHz"}}, {"nano", {"ns", "GHz"}}};
+      {"metal", {"ps", "THz"}}, {"real", {"fs", "PHz"}}, {"lj", {"tau", "1/tau"}},
+      {"si", {"s", "Hz"}},      {"cgs", {"s", "Hz"}},    {"electron", {"fs", "PHz"}},
+      {"micro", {"us", "MHz"}}, {"nano", {"ns", "GHz"}}};
   const auto time = times.find(units.style);
-  std::tie(units.time, units.frequency) = time != times.end() ? time->second : std::pair("time units", "per time unit");
+  std::tie(units.time, units.frequency) =
+      time != times.end() ? time->second : std::pair("time units", "per time unit");
   if (units.style == "lj") units.temperature = "epsilon/k_B";
   units.is_flat = lmp->domain->dimension == 2;
   if (units.is_flat) {  // In two dimensions, a pressure is an energy per area.

@@ -22,8 +22,8 @@ std::optional<std::string> box_changing_fix_of(LAMMPS_NS::LAMMPS *lmp);
 // end of a minimisation.
 bool has_box_load(LAMMPS_NS::LAMMPS *lmp);
 Units units_of(LAMMPS_NS::LAMMPS *lmp);
-// The mass of each type. If the atoms have masses of their own, a type whose atoms differ gets zero.
-// All ranks call this together.
+// The mass of each type. If the atoms have masses of their own, a type whose atoms differ gets
+// zero. All ranks call this together.
 std::vector<double> masses_of(LAMMPS_NS::LAMMPS *lmp, const Communicator &ranks);
 
 }  // namespace multipole_bc

@@ -15,8 +15,8 @@ Eigen::MatrixXi products_of(const PointGroup &group) {
   const auto order = static_cast<Index>(group.size());
   return Eigen::MatrixXi::NullaryExpr(order, order, [&](Index g, Index h) {
     const Eigen::Matrix3i steps = group[g].cell_images * group[h].cell_images;
-    const auto product = std::find_if(group.begin(), group.end(),
-                                      [&](const Operation &one) { return one.cell_images == steps; });
+    const auto product = std::find_if(
+        group.begin(), group.end(), [&](const Operation &one) { return one.cell_images == steps; });
     expect(product != group.end(), "a group holds all its products");
     return static_cast<int>(product - group.begin());
   });
@@ -43,16 +43,19 @@ std::vector<IrreduciblePart> irreducible_parts(const PointGroup &group) {
   std::vector<IrreduciblePart> parts;
   std::vector<VectorXd> characters;
   for (Index first = 0, count = 0; first < order; first += count) {
-    count = (pairs.values.tail(order - first).array() < pairs.values[first] + algebra_round_off).count();
+    count = (pairs.values.tail(order - first).array() < pairs.values[first] + algebra_round_off)
+                .count();
     const auto space = pairs.vectors.middleCols(first, count);
     const VectorXd shares = space * space.row(identity).transpose();
     VectorXd character = VectorXd::Zero(order);
     for (Index g = 0; g < order; ++g) {
-      for (Index h = 0; h < order; ++h) character[g] += shares[products(products(h, g), inverses[h])];
+      for (Index h = 0; h < order; ++h)
+        character[g] += shares[products(products(h, g), inverses[h])];
     }
-    const auto same = std::find_if(characters.begin(), characters.end(), [&](const VectorXd &other) {
-      return (other - character).isZero(std::sqrt(algebra_round_off));
-    });
+    const auto same =
+        std::find_if(characters.begin(), characters.end(), [&](const VectorXd &other) {
+          return (other - character).isZero(std::sqrt(algebra_round_off));
+        });
     if (same != characters.end()) {
       ++parts[same - characters.begin()].copies;
     } else {

@@ -6,10 +6,11 @@
 // splits into blocks. See docs/rates_method.md, "Symmetry".
 namespace multipole_bc {
 
-// One kind of block. The sum of shares[g] times the action of operation g projects onto its vectors.
+// One kind of block. The sum of shares[g] times the action of operation g projects onto its
+// vectors.
 struct IrreduciblePart {
   VectorXd shares;
-  int copies = 1;  // This many blocks are alike, and only one of them needs to be computed.
+  int copies = 1;         // This many blocks are alike, and only one of them needs to be computed.
   double fraction = 1.0;  // One block holds about this fraction of all vectors.
 };
 

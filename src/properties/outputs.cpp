@@ -18,23 +18,34 @@ std::vector<int> entries_of(Output::Shape shape) {
 
 }  // namespace
 
-// A released number keeps its meaning, so new rows go at the end. The numbers 31 to 34 are kept free.
+// A released number keeps its meaning, so new rows go at the end. The numbers 31 to 34 are kept
+// free.
 const std::vector<Output> &all_outputs() {
   using Source = Output::Source;
   using Shape = Output::Shape;
   static const std::vector<Output> outputs = {
-      {1, "formation_energy", Source::Result},  {2, "dipole", Source::Result, Shape::Tensor},
-      {8, "relaxation_volume", Source::Result}, {9, "updates", Source::Run},
-      {10, "max_force", Source::Result},        {11, "error", Source::Result},
-      {12, "force_evaluations", Source::Run},   {13, "unstable_modes", Source::Stability},
-      {14, "dipole_error", Source::Result},     {15, "hop.barrier", Source::Property},
-      {16, "hop.error", Source::Property},      {17, "hop.saddle.dipole", Source::Property, Shape::Tensor},
-      {23, "line.prelog", Source::Result},      {24, "hop.saddle.dipole_error", Source::Property},
-      {25, "entropy", Source::Property}, {26, "entropy_error", Source::Property},
+      {1, "formation_energy", Source::Result},
+      {2, "dipole", Source::Result, Shape::Tensor},
+      {8, "relaxation_volume", Source::Result},
+      {9, "updates", Source::Run},
+      {10, "max_force", Source::Result},
+      {11, "error", Source::Result},
+      {12, "force_evaluations", Source::Run},
+      {13, "unstable_modes", Source::Stability},
+      {14, "dipole_error", Source::Result},
+      {15, "hop.barrier", Source::Property},
+      {16, "hop.error", Source::Property},
+      {17, "hop.saddle.dipole", Source::Property, Shape::Tensor},
+      {23, "line.prelog", Source::Result},
+      {24, "hop.saddle.dipole_error", Source::Property},
+      {25, "entropy", Source::Property},
+      {26, "entropy_error", Source::Property},
       {27, "entropy_at_zero_pressure", Source::Property},
-      {28, "hop.attempt_frequency", Source::Property}, {29, "hop.attempt_frequency_error", Source::Property},
+      {28, "hop.attempt_frequency", Source::Property},
+      {29, "hop.attempt_frequency_error", Source::Property},
       {30, "hop.attempt_frequency_at_zero_pressure", Source::Property},
-      {35, "zero_point_energy", Source::Property}, {36, "polarizability_error", Source::Property},
+      {35, "zero_point_energy", Source::Property},
+      {36, "polarizability_error", Source::Property},
       {37, "polarizability", Source::Property, Shape::VoigtMatrix},
   };
   return outputs;

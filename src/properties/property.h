@@ -35,13 +35,15 @@ struct PropertyReport {
 
 // The reports of the properties that follow each solve of a deck, as the defect's settings ask. A
 // property may replace `solved` by PropertyReport::solved. All ranks call this together.
-std::vector<PropertyReport> properties_after_solve(SolvedDefect &solved, const Resources &resources);
+std::vector<PropertyReport> properties_after_solve(SolvedDefect &solved,
+                                                   const Resources &resources);
 
 // Returns whether a costly property is due for a solved defect, since no further solve follows.
 bool is_final(const SolvedDefect &solved);
 
-// Runs the work of a costly property, and returns whether it has finished. Otherwise the report gets
-// a warning or an error that says why. `values` tell a warning which property and point it is about.
+// Runs the work of a costly property, and returns whether it has finished. Otherwise the report
+// gets a warning or an error that says why. `values` tell a warning which property and point it is
+// about.
 bool try_property(const SolvedDefect &solved, Record values, PropertyReport &report,
                   const std::function<void()> &work);
 

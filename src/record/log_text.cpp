@@ -8,7 +8,8 @@ namespace multipole_bc {
 namespace {
 
 // A component that is below the digits of the largest one is shown as zero.
-std::string describe_matrix(const char *name, const MatrixXd &energies, int digits, const Units &units) {
+std::string describe_matrix(const char *name, const MatrixXd &energies, int digits,
+                            const Units &units) {
   const double unseen = std::pow(10.0, -digits) * energies.norm();
   std::string lines;
   for (Index row = 0; row < energies.rows(); ++row) {

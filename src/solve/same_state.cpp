@@ -7,8 +7,8 @@ namespace multipole_bc {
 namespace {
 
 // A derivative is of first order in the remaining force, so that force is held to this share of the
-// force scale. It is about 2e-7 eV/Å in a metal, and was chosen by trial.
-constexpr double force_for_derivatives = 1e-8;
+// force scale. It is about 6e-7 eV/Å in a metal, and was chosen by trial.
+constexpr double force_for_derivatives = 3e-8;
 // Atoms that have moved by fewer bond lengths are at rest.
 constexpr double at_rest = 1e-9;
 
@@ -22,9 +22,8 @@ Vector3d centre_of(const SolvedDefect &solved) {
 
 bool is_perfect_crystal(const SolvedDefect &solved) {
   const Model &model = solved.model();
-  return model.defect().size() == 0 &&
-         !model.ranks().any(
-             !solved.crystal->state.u.isZero(at_rest * model.crystal().bond_length()));
+  return model.defect().size() == 0 && !model.ranks().any(!solved.crystal->state.u.isZero(
+                                           at_rest * model.crystal().bond_length()));
 }
 
 bool is_solved_closely(const SolvedDefect &solved) {
@@ -42,15 +41,14 @@ RelaxedCrystal solve_same_state(const SolvedDefect &solved,
                                 const std::shared_ptr<const DefectKind> &kind, double radius,
                                 Phase task, const Resources &resources) {
   const Seed seed = seed_from(*solved.crystal, *kind);
-  const Vector3d centre =
-      seed.defect.size() > 0
-          ? own_centre(seed.defect, kind->crystal())
-          : solved.model().crystal().carried_to(kind->crystal(), centre_of(solved));
+  const Vector3d centre = seed.defect.size() > 0 ? own_centre(seed.defect, kind->crystal())
+                                                 : solved.model().crystal().carried_to(
+                                                       kind->crystal(), centre_of(solved));
   const Model model(kind, seed.defect, {centre, radius}, Method::fastest(), resources.ranks,
                     resources.timers);
   if (!prepare_far_field(model, resources)) throw Interruption();
-  RelaxPlan plan{force_for_derivatives * kind->host().force_scale(), true,
-                 solved.host.strain_uncertainty, {}};
+  RelaxPlan plan{
+      force_for_derivatives * kind->host().force_scale(), true, solved.host.strain_uncertainty, {}};
   plan.may_be_saddle = solved.stability.unstable_modes != 0;
   QuietMonitor monitor(resources.monitor, task);
   auto [relaxed, stop] = relax(model, seed, plan, resources.force_field, monitor);

@@ -2,9 +2,9 @@
 
 #include "solve/solved_defect.h"
 
-// Solves a minimum or a saddle again, in another ball or a slightly deformed host, and stays on that
-// state. The derivatives of a result need this. See docs/rates_method.md, "Solving the same state
-// again". All ranks call these functions together.
+// Solves a minimum or a saddle again, in another ball or a slightly deformed host, and stays on
+// that state. The derivatives of a result need this. See docs/rates_method.md, "Solving the same
+// state again". All ranks call these functions together.
 namespace multipole_bc {
 
 // Returns the centre of the defect, or of its free region if no site or atom marks a defect.

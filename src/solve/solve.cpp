@@ -63,7 +63,8 @@ void check_settings(const Settings &settings, const Box &box) {
   require_finite(settings.placement.centre, "center");
   require_finite(settings.burgers, "burgers");
   require_positive(settings.entropy_tolerance, "entropy_tolerance");
-  for (const double temperature : settings.temperatures) require_positive(temperature, "temperatures");
+  for (const double temperature : settings.temperatures)
+    require_positive(temperature, "temperatures");
   if (settings.burgers && !settings.line) throw Failure(Code::burgers_needs_line);
   if (settings.line && box.is_flat) throw Failure(Code::line_in_plane);
   if (settings.wants_vibrations || settings.wants_polarizability) {
@@ -83,7 +84,8 @@ Problem problem_of(const Structure &structure, Settings settings, const Resource
   const Timers::Scope timing(resources.timers, Phase::Lattice);
   Matrix3Xd positions = structure.positions;  // Atoms is a view through which one could write.
   const Atoms atoms{structure.size(), positions.data(), structure.types.data()};
-  const Species species = measure_species(atoms, structure.box, resources.force_field, ranks, settings.telling_masses());
+  const Species species = measure_species(atoms, structure.box, resources.force_field, ranks,
+                                          settings.telling_masses());
   try {
     return read_problem(atoms, structure.box, species, settings, resources);
   } catch (const Failure &failure) {

@@ -177,7 +177,11 @@ SolverEnd settle(const Model &model, State start, const PointGroup &symmetry, Se
   VectorXd position = landscape.position_of(std::move(start));
   limits.update = corrector_updates(landscape, source, limits.force_tolerance);
   const SearchOutcome outcome = find_stationary_point(landscape, position, limits);
-  return {final_state(landscape, position, std::move(boundary)), landscape.take_last_forces(), outcome, 0.0, {}};
+  return {final_state(landscape, position, std::move(boundary)),
+          landscape.take_last_forces(),
+          outcome,
+          0.0,
+          {}};
 }
 
 }  // namespace multipole_bc

@@ -20,13 +20,14 @@ enum class Phase {
 };
 
 // Books the wall time, and the growth of this process's peak memory, to the innermost open phase.
-// Phase::Stability and the later phases are whole tasks, which take all that is done within them. The YAML file has the two
-// accounts as `seconds` and `megabytes`.
+// Phase::Stability and the later phases are whole tasks, which take all that is done within them.
+// The YAML file has the two accounts as `seconds` and `megabytes`.
 class Timers {
  public:
   static constexpr int phases = static_cast<int>(Phase::Idle);
   static constexpr std::array<const char *, phases> names = {
-      "lattice", "probing", "green_function", "far_field", "forces", "solver", "stability", "path", "vibrations", "polarizability"};
+      "lattice", "probing",   "green_function", "far_field",  "forces",
+      "solver",  "stability", "path",           "vibrations", "polarizability"};
   using Account = std::array<double, phases>;
 
   // Keeps a phase open while it lives.

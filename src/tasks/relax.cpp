@@ -47,7 +47,8 @@ std::pair<SolverEnd, int> iterate(const Model &model, const Seed &seed, const Re
   OwnCluster cluster(model, force_field, symmetry);
   const auto minimize = [&](State start, double looseness) {
     SearchLimits limits{0.0, looseness * plan.force_tolerance, most_steps, most_evaluations};
-    if (plan.may_be_saddle) return settle(model, std::move(start), symmetry, limits, cluster, monitor);
+    if (plan.may_be_saddle)
+      return settle(model, std::move(start), symmetry, limits, cluster, monitor);
     if (!plan.climb) return descend(model, std::move(start), symmetry, limits, cluster, monitor);
     limits.steps = plan.climb->limits.steps;
     limits.evaluations = plan.climb->limits.evaluations;

@@ -57,15 +57,17 @@ struct Settings {
 
   /// Whether a front end gives each result its entropy, and each hop its attempt frequency.
   bool wants_vibrations = false;
-  /// The error that the entropy may have, in k_B. It also bounds that of the logarithm of an attempt
-  /// frequency.
+  /// The error that the entropy may have, in k_B. It also bounds that of the logarithm of an
+  /// attempt frequency.
   double entropy_tolerance = 0.01;
-  std::vector<double> temperatures;  ///< The free energies and the rates are given at these.
-  std::vector<double> masses;        ///< The mass of each type, with that of type 1 first.
+  std::vector<double> temperatures;   ///< The free energies and the rates are given at these.
+  std::vector<double> masses;         ///< The mass of each type, with that of type 1 first.
   bool wants_polarizability = false;  ///< Whether a front end gives each result its polarisability.
 
   /// The masses, if types of different mass are to be different species.
-  std::vector<double> telling_masses() const { return wants_vibrations ? masses : std::vector<double>(); }
+  std::vector<double> telling_masses() const {
+    return wants_vibrations ? masses : std::vector<double>();
+  }
 
   /// The limit on atoms, whether it was given or not.
   double most_atoms() const { return max_atoms.value_or(default_max_atoms); }

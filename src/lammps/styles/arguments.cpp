@@ -64,11 +64,14 @@ class Words {
   // Takes one number, and all numbers that follow it.
   std::vector<double> reals(const std::string &name, const std::string &wanted, double least) {
     std::vector<double> values{real(name, wanted, least)};
-    while (are_left() && LAMMPS_NS::utils::is_double(words_[next_])) values.push_back(real(name, wanted, least));
+    while (are_left() && LAMMPS_NS::utils::is_double(words_[next_]))
+      values.push_back(real(name, wanted, least));
     return values;
   }
 
-  bool yes_or_no(const std::string &name) { return choice<bool>(name, {{"yes", true}, {"no", false}}); }
+  bool yes_or_no(const std::string &name) {
+    return choice<bool>(name, {{"yes", true}, {"no", false}});
+  }
 
   [[noreturn]] void reject(const std::string &name, const std::string &wanted) const {
     throw Failure(Code::illegal_value, {{"value", Value::text(words_[next_ - 1])},
@@ -112,9 +115,11 @@ bool parse_property(Words &words, Settings &settings) {
   if (words.skip("vibrations")) {
     settings.wants_vibrations = words.yes_or_no("vibrations");
   } else if (words.skip("entropy_tolerance")) {
-    settings.entropy_tolerance = words.real("entropy_tolerance", "a positive entropy in k_B", positive);
+    settings.entropy_tolerance =
+        words.real("entropy_tolerance", "a positive entropy in k_B", positive);
   } else if (words.skip("temperatures")) {
-    settings.temperatures = words.reals("temperatures", "one or more positive temperatures", positive);
+    settings.temperatures =
+        words.reals("temperatures", "one or more positive temperatures", positive);
   } else if (words.skip("polarizability")) {
     settings.wants_polarizability = words.yes_or_no("polarizability");
   } else {
@@ -177,11 +182,13 @@ FixArguments FixArguments::parse(const std::vector<std::string> &all_words) {
     } else if (!parse_property(words, settings)) {
       words.reject_keyword(
           "tolerance, maxatoms, clamp, host, stability, order, radius, center, window, terms, "
-          "predictor, line, burgers, shake, peratom, vibrations, entropy_tolerance, temperatures, polarizability, file or dump");
+          "predictor, line, burgers, shake, peratom, vibrations, entropy_tolerance, temperatures, "
+          "polarizability, file or dump");
     }
   }
 
-  if (!settings.temperatures.empty() && !settings.wants_vibrations) throw Failure(Code::temperatures_need_vibrations);
+  if (!settings.temperatures.empty() && !settings.wants_vibrations)
+    throw Failure(Code::temperatures_need_vibrations);
   if (arguments.file && arguments.dump &&
       std::filesystem::path(*arguments.file).lexically_normal() ==
           std::filesystem::path(*arguments.dump).lexically_normal()) {

@@ -131,7 +131,8 @@ std::string summarise(const Hop &hop, double force_evaluations) {
   return (hop.is_complete() ? "multipole_bc hop, in the infinite crystal:\n"
                             : "multipole_bc hop, UNFINISHED:\n") +
          barrier_line("Barrier", hop.barrier()) +
-         barrier_line("Reverse barrier", hop.reverse_barrier()) + describe_rates(hop, hop.solved.settings) +
+         barrier_line("Reverse barrier", hop.reverse_barrier()) +
+         describe_rates(hop, hop.solved.settings) +
          describe_tensor("Saddle's dipole", saddle.multipoles.dipole, units) +
          text("  Dipole error      = %.2g %s, in any component\n", saddle.dipole_error,
               units.energy.c_str()) +
@@ -140,8 +141,9 @@ std::string summarise(const Hop &hop, double force_evaluations) {
               hop.start.result.relaxation_volume.trace()) +
          text("  Unstable modes    = %d at the saddle, after %.0f force evaluations\n",
               hop.saddle.stability.unstable_modes.value_or(0), force_evaluations) +
-         describe_properties_of_saddle(hop.saddle, units) + describe_partners(hop) + describe_movers(hop) + describe_steps(hop, units) +
-         describe_path(hop, units) + describe_fall(hop, units) +
+         describe_properties_of_saddle(hop.saddle, units) + describe_partners(hop) +
+         describe_movers(hop) + describe_steps(hop, units) + describe_path(hop, units) +
+         describe_fall(hop, units) +
          (hop.ridge_modes > 0 && hop.is_complete()
               ? "  The symmetric path has a saddle with " +
                     counted(hop.ridge_modes, "unstable mode") + ". This one passes beside it.\n"
@@ -181,20 +183,21 @@ Record record_of(const Jump &jump, bool ends_as_asked, const SolvedDefect &solve
         .on_one_line();
   };
   Record record{{"complete", Value::flag(jump.is_complete())},
-          {"barrier", Value::energy(jump.barrier().height)},
-          {"error", Value::energy(jump.barrier().error)},
-          {"reverse_barrier", Value::energy(jump.reverse_barrier().height)},
-          {"reverse_error", Value::energy(jump.reverse_barrier().error)}};
-  return record.add(record_of_rates(jump, solved.settings)).add({{"ends_as_asked", Value::flag(ends_as_asked)},
-          {"minima_on_the_way", Value::count(double(jump.minima_on_the_way().size()))},
-          {"jump_vector", Value::vector(jump_vector_of(jump, crystal))},
-          {"partners", Value::list(partners_of(jump.start.defect, jump.end.defect, crystal),
-                                   [](const Partner &one) { return record_of(one); })},
-          {"moving_atoms", Value::list(numbers_below(jump.mover_ids.size()), mover_of)},
-          {"start", record_of(jump.start, solved)},
-          {"saddle", record_of(jump.saddle, solved)},
-          {"end", record_of(jump.end, solved)},
-          {"path", Value::list(numbers_below(points.size()), waypoint_of)}});
+                {"barrier", Value::energy(jump.barrier().height)},
+                {"error", Value::energy(jump.barrier().error)},
+                {"reverse_barrier", Value::energy(jump.reverse_barrier().height)},
+                {"reverse_error", Value::energy(jump.reverse_barrier().error)}};
+  return record.add(record_of_rates(jump, solved.settings))
+      .add({{"ends_as_asked", Value::flag(ends_as_asked)},
+            {"minima_on_the_way", Value::count(double(jump.minima_on_the_way().size()))},
+            {"jump_vector", Value::vector(jump_vector_of(jump, crystal))},
+            {"partners", Value::list(partners_of(jump.start.defect, jump.end.defect, crystal),
+                                     [](const Partner &one) { return record_of(one); })},
+            {"moving_atoms", Value::list(numbers_below(jump.mover_ids.size()), mover_of)},
+            {"start", record_of(jump.start, solved)},
+            {"saddle", record_of(jump.saddle, solved)},
+            {"end", record_of(jump.end, solved)},
+            {"path", Value::list(numbers_below(points.size()), waypoint_of)}});
 }
 
 }  // namespace

@@ -9,7 +9,8 @@ namespace {
 // solved state, whose memo spares a second computation.
 class PointProperties {
  public:
-  PointProperties(const Settings &settings, const Resources &resources) : settings_(settings), resources_(resources) {}
+  PointProperties(const Settings &settings, const Resources &resources)
+      : settings_(settings), resources_(resources) {}
 
   void add_to(Jump &jump) {
     add_to(jump.start, "start", 0);
@@ -32,7 +33,9 @@ class PointProperties {
 
   void add_to(StationaryPoint &point, const char *name, int unstable_modes) {
     const std::shared_ptr<const SolvedDefect> solved = std::exchange(point.solved, nullptr);
-    if (!point.is_converged || report_.error || has_code(report_.diagnostics, Code::property_left_out)) return;
+    if (!point.is_converged || report_.error ||
+        has_code(report_.diagnostics, Code::property_left_out))
+      return;
     Record values{{"point", Value::text(name)}};
     if (settings_.wants_polarizability) {
       try_property(*solved, values, report_, [&] {
@@ -45,7 +48,8 @@ class PointProperties {
     if (!settings_.wants_vibrations) return;
     try_property(*solved, values.set("is_vibrations", Value::flag(true)), report_, [&] {
       try {
-        point.vibrations = find_vibrations(*solved, unstable_modes, tolerance_of_point(), resources_);
+        point.vibrations =
+            find_vibrations(*solved, unstable_modes, tolerance_of_point(), resources_);
       } catch (const Failure &failure) {
         if (failure.diagnostic().code != Code::entropy_of_saddle) throw;
         warn(Diagnostic(Code::no_attempt_frequency, failure.diagnostic().values), name);
@@ -53,7 +57,8 @@ class PointProperties {
     });
   }
 
-  // A point may miss its share of the tolerance. Its warning counts only if the frequency misses the whole.
+  // A point may miss its share of the tolerance. Its warning counts only if the frequency misses
+  // the whole.
   void check_tolerance(const Jump &jump, const StationaryPoint &minimum) {
     const std::optional<AttemptFrequency> attempt = jump.attempt_from(minimum);
     if (!attempt) return;
@@ -65,9 +70,12 @@ class PointProperties {
           warning.values.set("tolerance_in_reach", Value::number(tolerance_in_reach(error)));
         }
         if (warning.code == Code::entropy_tolerance_missed) {
-          warning.values.set("error", Value::number(error)).set("tolerance", Value::number(settings_.entropy_tolerance));
+          warning.values.set("error", Value::number(error))
+              .set("tolerance", Value::number(settings_.entropy_tolerance));
         }
-        warn(std::move(warning), point == &jump.saddle ? "saddle" : point == &jump.start ? "start" : "end");
+        warn(std::move(warning), point == &jump.saddle  ? "saddle"
+                                 : point == &jump.start ? "start"
+                                                        : "end");
       }
     }
   }

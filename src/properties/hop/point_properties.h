@@ -2,7 +2,8 @@
 
 #include "properties/hop/hop.h"
 
-// The vibrations and the polarisabilities of a hop's minima and saddles. See docs/rates.md, "Jump rates".
+// The vibrations and the polarisabilities of a hop's minima and saddles. See docs/rates.md, "Jump
+// rates".
 namespace multipole_bc {
 
 // Gives the points of the hop and of its steps what the defect's settings ask for. Whatever goes

@@ -18,11 +18,11 @@ constexpr double least_bonds_beyond_point = 2.0;
 StationaryPoint stationary_point_of(const SolvedDefect &solved, Growth growth) {
   const bool is_cut_short = growth.shortfall == Shortfall::OutOfSteps;
   StationaryPoint point{solved.model().defect(),
-          seed_from(*solved.crystal, solved.model().kind()).core,
-          solved.result(),
-          solved.stability,
-          std::move(growth),
-          !is_cut_short && !has_force_left(solved.model(), solved.result().error)};
+                        seed_from(*solved.crystal, solved.model().kind()).core,
+                        solved.result(),
+                        solved.stability,
+                        std::move(growth),
+                        !is_cut_short && !has_force_left(solved.model(), solved.result().error)};
   if (solved.settings.wants_vibrations || solved.settings.wants_polarizability) {
     point.solved = std::make_shared<const SolvedDefect>(solved);
   }

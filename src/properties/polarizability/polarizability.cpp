@@ -2,8 +2,8 @@
 
 #include "host/equilibrium.h"
 #include "kinds/kinds.h"
+#include "properties/polarizability/scheme.h"
 #include "properties/polarizability/strains.h"
-#include "properties/vibrations/moves.h"
 #include "record/log_text.h"
 #include "solve/same_state.h"
 
@@ -11,18 +11,16 @@ namespace multipole_bc {
 namespace {
 
 // The numbers in this block were chosen on the dumbbell in copper and the interstitial in silicon.
-// The central differences take this strain, and twice as much to measure their error. It is
-// tiny, since the third derivative of many potentials jumps close to the host. A noisy table needs the second.
-constexpr double usual_strain = 1.5e-5, noisy_strain = 2e-3;
 // The free radius grows by this factor, until the tensor changes by less than this share of its
 // largest component. It stops early if a change has not fallen to this share of the one before.
 constexpr double growth_of_radius = 1.4, settled_share = 5e-3, falling_share = 0.7;
-// What the last radius still misses is taken as this share of the last change, and at least this share of
-// the largest component.
+// What the last radius still misses is taken as this share of the last change, and at least this
+// share of the largest component.
 constexpr double share_of_last_change = 0.7, least_share = 3e-4;
 // An error above this share of the largest component gets a warning.
 constexpr double doubtful_share = 0.05;
-// Shares of the largest component are never less than these shares of this part of the energy scale.
+// Shares of the largest component are never less than these shares of this part of the energy
+// scale.
 constexpr double least_size = 0.1;
 
 // A host under the deformation 1 + strain, with its sublattices at rest.
@@ -31,63 +29,74 @@ struct StrainedHost {
   std::shared_ptr<const DefectKind> kind;
 };
 
-double strain_for(const Host &host, const Resources &resources) {
-  Differences differences(host, resources);
-  return host.roughness.is_noisy() || Moves::chosen_for(differences).is_noisy() ? noisy_strain : usual_strain;
-}
-
 class PolarizabilityFinder {
  public:
   PolarizabilityFinder(const SolvedDefect &solved, const Resources &resources)
       : solved_(solved),
         model_(solved.model()),
         resources_(resources),
-        plan_(subgroup(symmetry_of(model_.defect(), model_.crystal(), centre_of(solved)), seed_from(*solved.crystal, model_.kind()).symmetry)),
-        strain_(getenv("VSTRAIN") ? atof(getenv("VSTRAIN")) : strain_for(model_.host(), resources)) {}
+        plan_(subgroup(symmetry_of(model_.defect(), model_.crystal(), centre_of(solved)),
+                       seed_from(*solved.crystal, model_.kind()).symmetry)),
+        scheme_(scheme_for(solved, resources)) {}
 
   Polarizability run() const {
     const double extent = model_.defect().extent(model_.crystal(), centre_of(solved_));
-    double radius = std::max(model_.kind().trusted_radius(extent), model_.domain().free.radius() / growth_of_radius);
-    const StrainPlan::Fit coarse = tensor_at(strained_hosts(2.0 * strain_), radius);
-    const std::vector<StrainedHost> hosts = strained_hosts(strain_);
+    double radius = std::max(model_.kind().trusted_radius(extent),
+                             model_.domain().free.radius() / growth_of_radius);
+    const StrainPlan::Fit coarse = tensor_at(strained_hosts(scheme_.second), radius);
+    const std::vector<StrainedHost> hosts = strained_hosts(scheme_.first);
     StrainPlan::Fit fit = tensor_at(hosts, radius);
-    // A central difference is off by a third of its change with twice the strain.
-    const Matrix6d by_strain = (fit.tensor - coarse.tensor) / 3.0;
-    const double size = std::max(largest_entry(fit.tensor), least_size * model_.host().energy_scale());
+    const Matrix6d by_strain = fit.tensor - coarse.tensor;
+    double doubt = scheme_.doubt * largest_entry(by_strain);
+    if (scheme_.beyond_joint) {
+      const Matrix6d beyond = tensor_at(strained_hosts(*scheme_.beyond_joint), radius).tensor;
+      doubt = std::hypot(doubt, StrainScheme::doubt_of_joint * largest_entry(beyond - fit.tensor));
+    }
+    const double size =
+        std::max(largest_entry(fit.tensor), least_size * model_.host().energy_scale());
     // Without a second radius, the dipole's own error must stand for that of the radius.
-    double change = solved_.result().dipole_error / strain_;
+    double change = solved_.result().dipole_error / scheme_.first.strain;
     for (bool is_first = true; can_afford(solved_, radius *= growth_of_radius); is_first = false) {
       const StrainPlan::Fit before = std::exchange(fit, tensor_at(hosts, radius));
       const double change_before = std::exchange(change, largest_entry(fit.tensor - before.tensor));
-      if (change < std::max(settled_share * size, largest_entry(by_strain)) || (!is_first && change > falling_share * change_before)) break;
+      if (change < std::max(settled_share * size, doubt) ||
+          (!is_first && change > falling_share * change_before))
+        break;
     }
-    const double of_strain = std::max(largest_entry(by_strain), fit.misfit), of_radius = std::max(share_of_last_change * change, least_share * size);
-    if (getenv("VDEBUG")) printf("# alpha strain %.3g misfit %.3g radius %.3g\n", largest_entry(by_strain), fit.misfit, of_radius);
-    Polarizability result{fit.tensor + by_strain, std::hypot(of_strain, of_radius), {}};
+    const double of_strain = std::max(doubt, fit.misfit),
+                 of_radius = std::max(share_of_last_change * change, least_share * size);
+    Polarizability result{
+        fit.tensor + scheme_.share * by_strain, std::hypot(of_strain, of_radius), {}};
     if (result.error > doubtful_share * size) {
-      result.diagnostics.emplace_back(Code::polarizability_uncertain,
+      result.diagnostics.emplace_back(
+          Code::polarizability_uncertain,
           Record{{"error", Value::energy(result.error)},
                  {"percent", Value::number(100.0 * result.error / largest_entry(result.tensor))},
                  {"cause", Value::word(of_strain > of_radius ? "strain" : "radius")},
-                 {"strain", Value::number(strain_)}});
+                 {"strain", Value::number(scheme_.second.strain)}});
     }
     return result;
   }
 
  private:
   // Each of the plan's components gets a host with the positive strain, and one with the negative.
-  std::vector<StrainedHost> strained_hosts(double strain) const {
+  std::vector<StrainedHost> strained_hosts(const Differencing &differencing) const {
+    const double strain = differencing.strain;
     std::vector<StrainedHost> hosts;
     for (const int component : plan_.components()) {
       for (const double sign : {1.0, -1.0}) {
-        const Matrix3d deformation = Matrix3d::Identity() + sign * strain * unit_strain(component);
-        const Crystal crystal = model_.host().crystal.with_cell(deformation * model_.crystal().cell(), centre_of(solved_));
+        const Matrix3d deformation = (1.0 + differencing.dilation / 3.0) * Matrix3d::Identity() +
+                                     sign * strain * unit_strain(component);
+        const Crystal crystal = model_.host().crystal.with_cell(
+            deformation * model_.crystal().cell(), centre_of(solved_));
         Host host = probe_again(model_.host(), crystal, resources_.force_field, resources_.ranks);
         try {
           settle_basis(host, resources_.force_field, resources_.ranks);
           hosts.push_back({deformation, defect_kind(medium_of(std::move(host)))});
         } catch (const Failure &) {
-          throw Failure(Code::property_left_out, {{"cause", Value::word("unstable")}, {"strain", Value::number(strain)}});
+          throw Failure(Code::property_left_out,
+                        {{"cause", Value::word("unstable")},
+                         {"strain", Value::number(strain + std::abs(differencing.dilation))}});
         }
       }
     }
@@ -97,12 +106,15 @@ class PolarizabilityFinder {
   // Returns minus the formation energy's derivative by the strain. The dipole is that by a further
   // strain of the strained host.
   Matrix3d slope_in(const StrainedHost &strained, double radius) const {
-    const RelaxedCrystal relaxed = solve_same_state(solved_, strained.kind, radius, Phase::Polarizability, resources_);
+    const RelaxedCrystal relaxed =
+        solve_same_state(solved_, strained.kind, radius, Phase::Polarizability, resources_);
     return symmetric_part(relaxed.result().multipoles.dipole * strained.deformation.inverse());
   }
 
   StrainPlan::Fit tensor_at(const std::vector<StrainedHost> &hosts, double radius) const {
-    resources_.monitor.note(Diagnostic(Code::straining_host, {{"strains", Value::count(double(hosts.size()))}, {"radius", Value::length(radius)}}));
+    resources_.monitor.note(Diagnostic(
+        Code::straining_host,
+        {{"strains", Value::count(double(hosts.size()))}, {"radius", Value::length(radius)}}));
     std::vector<Matrix3d> responses;
     for (std::size_t n = 0; n < hosts.size(); n += 2) {
       const Matrix3d unit = unit_strain(plan_.components()[n / 2]);
@@ -110,7 +122,6 @@ class PolarizabilityFinder {
       const Matrix3d stretched = slope_in(hosts[n], radius);
       responses.emplace_back((stretched - slope_in(hosts[n + 1], radius)) / width);
     }
-    if (getenv("VDEBUG")) { auto t = plan_.fit(responses).tensor; printf("# R %.1f: %.3f %.3f %.3f %.3f %.3f %.3f\n", radius, t(0,0), t(0,1), t(1,1), t(1,2), t(3,3), t(5,5)); }
     return plan_.fit(responses);
   }
 
@@ -118,7 +129,7 @@ class PolarizabilityFinder {
   const Model &model_;
   const Resources &resources_;
   StrainPlan plan_;
-  double strain_;
+  StrainScheme scheme_;
 };
 
 }  // namespace
@@ -129,7 +140,8 @@ Polarizability Polarizability::rotated(const Matrix3d &rotation) const {
 }
 
 Polarizability find_polarizability(const SolvedDefect &solved, const Resources &resources) {
-  check_is_local_defect(solved.settings.line.has_value(), solved.model().crystal().is_plane(), false);
+  check_is_local_defect(solved.settings.line.has_value(), solved.model().crystal().is_plane(),
+                        false);
   const Timers::Scope timing(resources.timers, Phase::Polarizability);
   if (is_perfect_crystal(solved)) return {};
   std::any &memo = (*solved.memo)["polarizability"];
@@ -158,7 +170,8 @@ Record record_of(const Polarizability &polarizability) {
 
 std::string describe_polarizability(const Polarizability &polarizability, const Units &units) {
   return describe_voigt_matrix("Polarisability", polarizability.tensor, units) +
-         text("  Its error         = %.2g %s, in any component\n", polarizability.error, units.energy.c_str());
+         text("  Its error         = %.2g %s, in any component\n", polarizability.error,
+              units.energy.c_str());
 }
 
 PropertyReport report_polarizability(const SolvedDefect &solved, const Resources &resources) {
@@ -168,7 +181,8 @@ PropertyReport report_polarizability(const SolvedDefect &solved, const Resources
     const Polarizability polarizability = find_polarizability(solved, resources);
     report.record = record_of(polarizability);
     report.diagnostics = polarizability.diagnostics;
-    report.summary = "multipole_bc polarisability, in the order xx yy zz yz xz xy:\n" + describe_polarizability(polarizability, solved.settings.units);
+    report.summary = "multipole_bc polarisability, in the order xx yy zz yz xz xy:\n" +
+                     describe_polarizability(polarizability, solved.settings.units);
     report.solved = with_polarizability(solved, polarizability);
   });
   return report;

@@ -18,9 +18,9 @@ struct Polarizability {
   Polarizability rotated(const Matrix3d &rotation) const;
 };
 
-/// Finds the polarisability of a minimum or a saddle. Throws Failure for a line or if a small strain
-/// makes the host unstable, and Interruption if the monitor stops the work. A ForceField converts to
-/// Resources.
+/// Finds the polarisability of a minimum or a saddle. Throws Failure for a line or if a small
+/// strain makes the host unstable, and Interruption if the monitor stops the work. A ForceField
+/// converts to Resources.
 Polarizability find_polarizability(const SolvedDefect &solved, const Resources &resources);
 
 /// Returns the defect with this polarisability in its dipole's error, in place of a guess.

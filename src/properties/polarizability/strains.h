@@ -6,7 +6,8 @@
 // docs/rates_method.md, "The polarisability".
 namespace multipole_bc {
 
-// Returns the strain whose component with this Voigt number is one. A shear is an engineering strain.
+// Returns the strain whose component with this Voigt number is one. A shear is an engineering
+// strain.
 Matrix3d unit_strain(int component);
 // Returns the matrix that turns a symmetric tensor, such as a dipole, in Voigt's form.
 Matrix6d voigt_rotation(const Matrix3d &rotation);

@@ -13,7 +13,8 @@ namespace multipole_bc {
 // The infinite host's response at one frequency.
 struct HostResponse {
   // The response serves a Hessian with this symmetry and radius. The call is collective.
-  HostResponse(const VibratingHost &host, double its_frequency, const PointGroup &group, double radius);
+  HostResponse(const VibratingHost &host, double its_frequency, const PointGroup &group,
+               double radius);
 
   double frequency;
   GreenTable green;
@@ -39,12 +40,13 @@ class DefectHessian {
   std::vector<LogDeterminant> log_products(const HostResponse &response,
                                            const std::vector<TaperedBall> &windows,
                                            QuietMonitor &monitor) const;
-  // Returns the sum of the linear part under a window. The fixed lattice has a log product less that sum.
+  // Returns the sum of the linear part under a window. The fixed lattice has a log product less
+  // that sum.
   double sum_of(const LinearPart &linear, const TaperedBall &window) const;
   // Returns the curvatures below `limit` in rising order, and at least the lowest one. With a
   // `block`, only that is looked at.
-  std::vector<Curvature> curvatures(const HostResponse &response, const TaperedBall &window, double limit,
-                                    std::optional<int> block = {}) const;
+  std::vector<Curvature> curvatures(const HostResponse &response, const TaperedBall &window,
+                                    double limit, std::optional<int> block = {}) const;
   // Returns the frequencies outside the host's bands, highest first, of the modes that die away
   // within `radius`. A degenerate frequency is repeated.
   std::vector<double> local_frequencies(double radius, QuietMonitor &monitor) const;
@@ -54,8 +56,10 @@ class DefectHessian {
   void for_own_blocks(QuietMonitor &monitor, Work work) const;
   MatrixXd block_of(const HessianChange &rows, const std::vector<Matrix3d> &on_site,
                     const std::vector<double> &scales, const SymmetryBlock &block) const;
-  MatrixXd green_block(const HostResponse &response, const SymmetryBlock &block, double radius) const;
-  MatrixXd change_block(double frequency, const SymmetryBlock &block, const TaperedBall &window) const;
+  MatrixXd green_block(const HostResponse &response, const SymmetryBlock &block,
+                       double radius) const;
+  MatrixXd change_block(double frequency, const SymmetryBlock &block,
+                        const TaperedBall &window) const;
   double first_order_rest(const HostResponse &response, const TaperedBall &window) const;
   double terms_of_atoms(double frequency) const;
   double spring(double frequency) const;

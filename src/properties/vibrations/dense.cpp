@@ -50,9 +50,10 @@ LogDeterminant log_determinant(MatrixXd &lower) {
 
 VectorXd eigenvalues_of_tridiagonal(const VectorXd &diagonal, const VectorXd &beside) {
   const double scale = largest_entry(diagonal);
-  return scale * Eigen::SelfAdjointEigenSolver<MatrixXd>()
-                     .computeFromTridiagonal(diagonal / scale, beside / scale, Eigen::EigenvaluesOnly)
-                     .eigenvalues();
+  return scale *
+         Eigen::SelfAdjointEigenSolver<MatrixXd>()
+             .computeFromTridiagonal(diagonal / scale, beside / scale, Eigen::EigenvaluesOnly)
+             .eigenvalues();
 }
 
 // Returns the eigenvector of a tridiagonal matrix whose eigenvalue is nearest to `shift`.
@@ -63,7 +64,8 @@ VectorXd vector_of_tridiagonal(const VectorXd &diagonal, const VectorXd &beside,
   for (int round = 0; round < 2; ++round) {
     for (Index n = 1; n <= last; ++n) vector[n] -= beside[n - 1] / pivots[n - 1] * vector[n - 1];
     vector[last] /= pivots[last];
-    for (Index n = last - 1; n >= 0; --n) vector[n] = (vector[n] - beside[n] * vector[n + 1]) / pivots[n];
+    for (Index n = last - 1; n >= 0; --n)
+      vector[n] = (vector[n] - beside[n] * vector[n + 1]) / pivots[n];
     vector.normalize();
   }
   return vector;
@@ -86,7 +88,10 @@ LogDeterminant NestedDeterminants::with(MatrixXd change) {
     done_ += count;
     MatrixXd rows = MatrixXd::Zero(done_, count);
     rows.bottomRows(count).setIdentity();
-    factor_.topLeftCorner(done_, done_).transpose().triangularView<Eigen::Upper>().solveInPlace(rows);
+    factor_.topLeftCorner(done_, done_)
+        .transpose()
+        .triangularView<Eigen::Upper>()
+        .solveInPlace(rows);
     inverse_.topLeftCorner(done_, done_).selfadjointView<Eigen::Lower>().rankUpdate(rows, 1.0);
   }
   change += inverse_.topLeftCorner(size, size);
@@ -115,7 +120,8 @@ VectorXd lowest_curvatures(const MatrixXd &green, const MatrixXd &change, double
     }
   }
   if (count == 0) return VectorXd::Ones(1);
-  const VectorXd all = eigenvalues_of_tridiagonal(diagonal.head(count), lengths.segment(1, count - 1));
+  const VectorXd all =
+      eigenvalues_of_tridiagonal(diagonal.head(count), lengths.segment(1, count - 1));
   return all.head(std::max<Index>(1, (all.array() < limit).count()));
 }
 
@@ -127,7 +133,8 @@ Eigenpairs eigenpairs_where(const MatrixXd &matrix, const std::function<bool(dou
   std::vector<double> wanted;
   std::copy_if(all.begin(), all.end(), std::back_inserter(wanted), is_wanted);
   const auto count = static_cast<Index>(wanted.size());
-  Eigenpairs pairs{Eigen::Map<const VectorXd>(wanted.data(), count), MatrixXd(matrix.rows(), count)};
+  Eigenpairs pairs{Eigen::Map<const VectorXd>(wanted.data(), count),
+                   MatrixXd(matrix.rows(), count)};
   if (count == 0) return pairs;
   for (Index n = 0; n < count; ++n) {
     pairs.vectors.col(n) =

@@ -50,7 +50,8 @@ std::vector<HessianRow> Differences::rows_of(std::vector<Cluster> clusters, cons
   return rows;
 }
 
-std::vector<HessianRow> Differences::shared_rows_of(const std::vector<Cluster> &clusters, const VectorXd &steps) {
+std::vector<HessianRow> Differences::shared_rows_of(const std::vector<Cluster> &clusters,
+                                                    const VectorXd &steps) {
   std::vector<Cluster> own;
   std::vector<Index> numbers;
   for (Index n = ranks_.rank(); n < steps.size(); n += ranks_.size()) {
@@ -87,11 +88,12 @@ HostCluster::HostCluster(const Crystal &crystal, int sublattice, double radius) 
   const Site own{Vector3i::Zero(), sublattice};
   atoms.add(Vector3d::Zero(), crystal.types()[sublattice]);
   sites.push_back(own);
-  Region(crystal, crystal.basis()[sublattice], radius).for_owned([&](const Site &site, Index, const Vector3d &x) {
-    if (site == own) return;
-    atoms.add(x, crystal.types()[site.basis]);
-    sites.push_back(site);
-  });
+  Region(crystal, crystal.basis()[sublattice], radius)
+      .for_owned([&](const Site &site, Index, const Vector3d &x) {
+        if (site == own) return;
+        atoms.add(x, crystal.types()[site.basis]);
+        sites.push_back(site);
+      });
 }
 
 }  // namespace multipole_bc

@@ -16,7 +16,8 @@ constexpr double spare_reach = 0.01;
 GreenTable::GreenTable(Host host, const VectorXd &masses, double frequency, double reach) {
   const Crystal &crystal = host.crystal;
   for (int a = 0; a < crystal.sublattices(); ++a) {
-    host.force_constants.bonds[a].front().phi.diagonal().array() += masses[a] * frequency * frequency;
+    host.force_constants.bonds[a].front().phi.diagonal().array() +=
+        masses[a] * frequency * frequency;
   }
   reach = std::max(reach, host.range.reach) + spare_reach * crystal.bond_length();
   const double least = frequency > 0.0 ? 0.0 : least_static_reach * crystal.spacing();
@@ -58,9 +59,11 @@ GreenTable GreenTable::with_symmetry(const PointGroup &group) const {
   return symmetric;
 }
 
-// The supercell's spectrum has about 2.5 times as many entries as the ball, and there are two tables.
+// The supercell's spectrum has about 2.5 times as many entries as the ball, and there are two
+// tables.
 double GreenTable::bytes(const Crystal &crystal, double reach) {
-  const double sites = 4.0 / 3.0 * pi * std::pow(std::max(reach / crystal.spacing(), least_static_reach), 3);
+  const double sites =
+      4.0 / 3.0 * pi * std::pow(std::max(reach / crystal.spacing(), least_static_reach), 3);
   return 5.0 * sizeof(Matrix3d) * sites * crystal.sublattices();
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "lattice/symmetry.h"
 #include "host/host.h"
+#include "lattice/symmetry.h"
 
 // See docs/rates_method.md, "The determinant".
 namespace multipole_bc {
@@ -25,7 +25,8 @@ class GreenTable {
   static double bytes(const Crystal &crystal, double reach);
 
  private:
-  // Each sublattice of the force has a ball around its site in cell zero, with a block for each site.
+  // Each sublattice of the force has a ball around its site in cell zero, with a block for each
+  // site.
   std::vector<Region> balls_;
   std::vector<std::vector<Matrix3d>> blocks_;
 };

@@ -38,7 +38,8 @@ class RowSum {
       if (one.node != own && largest_entry(one.block) > least) kept.push_back(one);
     }
     row_.clear();
-    std::sort(kept.begin(), kept.end(), [](const auto &a, const auto &b) { return a.node < b.node; });
+    std::sort(kept.begin(), kept.end(),
+              [](const auto &a, const auto &b) { return a.node < b.node; });
     return kept;
   }
 
@@ -50,10 +51,15 @@ class RowSum {
 class RowMeter {
  public:
   RowMeter(const Nodes &nodes, const PerfectRows &perfect, Differences &differences)
-      : nodes_(nodes), perfect_(perfect), differences_(differences),
-        near_(nodes.positions(), differences.reach()), sum_(nodes) {}
+      : nodes_(nodes),
+        perfect_(perfect),
+        differences_(differences),
+        near_(nodes.positions(), differences.reach()),
+        sum_(nodes) {}
 
-  std::size_t orbits_in_batch() const { return 1 + atoms_in_batch / perfect_.clusters.front().atoms.size(); }
+  std::size_t orbits_in_batch() const {
+    return 1 + atoms_in_batch / perfect_.clusters.front().atoms.size();
+  }
 
   std::vector<SentCoupling> measure(const std::vector<int> &orbits) {
     std::vector<std::vector<int>> neighbours;
@@ -129,8 +135,9 @@ class RowMeter {
   RowSum sum_;
 };
 
-// A block between two measured nodes has been found from both ends, and becomes the mean of the two.
-// The blocks of the lower orbit are averaged first, and those of the higher one then copy them.
+// A block between two measured nodes has been found from both ends, and becomes the mean of the
+// two. The blocks of the lower orbit are averaged first, and those of the higher one then copy
+// them.
 void average_both_ends(const Nodes &nodes, HessianChange &rows) {
   const PointGroup &group = nodes.group();
   std::vector<int> inverses(group.size());
@@ -147,7 +154,8 @@ void average_both_ends(const Nodes &nodes, HessianChange &rows) {
       const auto other = std::partition_point(rows[orbit].begin(), rows[orbit].end(),
                                               [&](const Coupling &its) { return its.node < back; });
       if (other == rows[orbit].end() || other->node != back) continue;
-      const Matrix3d reverse = group[g].rotation * other->block.transpose() * group[g].rotation.transpose();
+      const Matrix3d reverse =
+          group[g].rotation * other->block.transpose() * group[g].rotation.transpose();
       one.block = orbit < static_cast<int>(own) ? reverse : Matrix3d(0.5 * (one.block + reverse));
     }
     rows[own] = std::move(averaged);
@@ -156,8 +164,9 @@ void average_both_ends(const Nodes &nodes, HessianChange &rows) {
 
 }  // namespace
 
-HessianChange measure_hessian_change(const Nodes &nodes, std::size_t orbits, const PerfectRows &perfect,
-                                     Differences &differences, QuietMonitor &monitor) {
+HessianChange measure_hessian_change(const Nodes &nodes, std::size_t orbits,
+                                     const PerfectRows &perfect, Differences &differences,
+                                     QuietMonitor &monitor) {
   const Communicator &ranks = differences.ranks();
   RowMeter meter(nodes, perfect, differences);
   HessianChange rows(orbits);
@@ -165,7 +174,8 @@ HessianChange measure_hessian_change(const Nodes &nodes, std::size_t orbits, con
   for (std::size_t first = 0; first < orbits; first += round) {
     monitor.go_on();
     std::vector<int> own;
-    for (std::size_t n = first + ranks.rank(); n < std::min(first + round, orbits); n += ranks.size()) {
+    for (std::size_t n = first + ranks.rank(); n < std::min(first + round, orbits);
+         n += ranks.size()) {
       own.push_back(static_cast<int>(n));
     }
     for (const SentCoupling &one : ranks.gather_all(meter.measure(own))) {

@@ -20,7 +20,8 @@ using HessianChange = std::vector<std::vector<Coupling>>;
 // Measures the rows of the first `orbits` orbits. It takes the same moves as for the
 // `perfect` rows, so that V dies away with the strain. The ranks share the work, and each gets all
 // rows. Throws Interruption if the monitor stops it.
-HessianChange measure_hessian_change(const Nodes &nodes, std::size_t orbits, const PerfectRows &perfect,
-                                     Differences &differences, QuietMonitor &monitor);
+HessianChange measure_hessian_change(const Nodes &nodes, std::size_t orbits,
+                                     const PerfectRows &perfect, Differences &differences,
+                                     QuietMonitor &monitor);
 
 }  // namespace multipole_bc

@@ -32,7 +32,8 @@ double HessianSize::bytes(double radius, bool has_block) const {
   const double atoms = medium.sites_within(radius) + double(solved_.model().defect().extras.size());
   const double couplings = atoms / operations_ * medium.sites_within(medium.host().range.reach);
   const double block = has_block ? 3.0 * atoms * largest_fraction_ : 0.0;
-  return dense_matrices * sizeof(double) * block * block + copies_of_rows * sizeof(Coupling) * couplings +
+  return dense_matrices * sizeof(double) * block * block +
+         copies_of_rows * sizeof(Coupling) * couplings +
          GreenTable::bytes(medium.host().crystal, 2.0 * radius);
 }
 
@@ -45,23 +46,27 @@ bool HessianSize::fits(double radius) const { return memory(radius).passes(); }
 
 double HessianSize::maxatoms_needed(double radius) const {
   const double for_bytes = Settings::default_max_atoms * bytes(radius, true) / default_most_bytes;
-  return std::max(atoms_of_crystal(solved_.model().kind(), radius), for_bytes > Settings::default_max_atoms ? for_bytes : 0.0);
+  return std::max(atoms_of_crystal(solved_.model().kind(), radius),
+                  for_bytes > Settings::default_max_atoms ? for_bytes : 0.0);
 }
 
 std::optional<double> HessianSize::allowed(double least, double wanted) const {
   double radius = wanted;
-  while (radius >= least && (maxatoms_needed(radius) > solved_.settings.most_atoms() || !fits(radius))) radius *= shrinking;
+  while (radius >= least &&
+         (maxatoms_needed(radius) > solved_.settings.most_atoms() || !fits(radius)))
+    radius *= shrinking;
   return radius >= least ? std::optional(radius) : std::nullopt;
 }
 
 void HessianSize::check_fits(double radius) const {
   const MemoryCheck check = memory(radius);
   if (check.passes()) return;
-  throw Failure(Code::hessian_exceeds_memory,
-                {{"atoms", Value::count(std::round(solved_.model().medium()->sites_within(radius)))},
-                 {"gigabytes", Value::number(1e-9 * check.needed)},
-                 {"gigabytes_free", Value::number(1e-9 * check.available)},
-                 {"has_several_ranks", Value::flag(solved_.model().ranks().size() > 1)}});
+  throw Failure(
+      Code::hessian_exceeds_memory,
+      {{"atoms", Value::count(std::round(solved_.model().medium()->sites_within(radius)))},
+       {"gigabytes", Value::number(1e-9 * check.needed)},
+       {"gigabytes_free", Value::number(1e-9 * check.available)},
+       {"has_several_ranks", Value::flag(solved_.model().ranks().size() > 1)}});
 }
 
 }  // namespace multipole_bc

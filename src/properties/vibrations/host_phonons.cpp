@@ -18,7 +18,8 @@ MatrixXd squared_frequencies(const Host &host, const VectorXd &masses, const Mat
   const Index size = 3 * masses.size();
   int farthest = 0;
   for (const auto &bonds : host.force_constants.bonds) {
-    for (const auto &bond : bonds) farthest = std::max(farthest, bond.to.cell.cwiseAbs().maxCoeff());
+    for (const auto &bond : bonds)
+      farthest = std::max(farthest, bond.to.cell.cwiseAbs().maxCoeff());
   }
   const VectorXd scales = masses.array().rsqrt().transpose().replicate(3, 1).reshaped();
   MatrixXd squares = MatrixXd::Zero(size, waves.cols());
@@ -62,7 +63,8 @@ HostPhonons::HostPhonons(const Host &host, const VectorXd &masses, const Communi
       supercell_spacings * host.crystal.spacing() / host.crystal.cell().colwise().norm().array();
   const Vector3i shape = 2 * (0.5 * cells).ceil().cast<int>();
   for (int fine = 0; fine < 2; ++fine) {
-    squares_[fine] = squared_frequencies(host, masses, half_of_grid((1 + fine) * shape, 0.5), ranks);
+    squares_[fine] =
+        squared_frequencies(host, masses, half_of_grid((1 + fine) * shape, 0.5), ranks);
     if (!(squares_[fine].minCoeff() > 0.0)) fail_unstable("phonon");
   }
   // The bands often end at points of high symmetry, which the shifted grids avoid.

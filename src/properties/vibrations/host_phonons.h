@@ -8,8 +8,8 @@ namespace multipole_bc {
 
 class HostPhonons {
  public:
-  // Each sublattice has a mass, in energy times time squared per length squared. The ranks share the
-  // work. Throws Failure if a phonon is unstable.
+  // Each sublattice has a mass, in energy times time squared per length squared. The ranks share
+  // the work. Throws Failure if a phonon is unstable.
   HostPhonons(const Host &host, const VectorXd &masses, const Communicator &ranks);
 
   // Returns the sum of ln(omega^2 + frequency^2) over all phonons omega, per atom.
@@ -19,7 +19,8 @@ class HostPhonons {
   bool is_outside_bands(double frequency) const;
 
  private:
-  // These are the squared frequencies on a grid of wave vectors, and on a grid that is twice as fine.
+  // These are the squared frequencies on a grid of wave vectors, and on a grid that is twice as
+  // fine.
   std::array<MatrixXd, 2> squares_;
   Eigen::MatrixX2d bands_;  // Each branch has its lowest and its highest frequency.
 };

@@ -4,10 +4,10 @@
 
 namespace multipole_bc {
 
-// A site's share of tr(G V) is its row of V times its column of G. The gradient of that share by the
-// positions is a second difference of the forces.
-LinearPart::LinearPart(const Host &host, const GreenTable &green, const VectorXd &steps, double stretch,
-                       Differences &differences) {
+// A site's share of tr(G V) is its row of V times its column of G. The gradient of that share by
+// the positions is a second difference of the forces.
+LinearPart::LinearPart(const Host &host, const GreenTable &green, const VectorXd &steps,
+                       double stretch, Differences &differences) {
   for (int a = 0; a < host.crystal.sublattices(); ++a) {
     const HostCluster cluster(host.crystal, a, differences.reach());
     const Site &own = cluster.sites.front();
@@ -17,7 +17,9 @@ LinearPart::LinearPart(const Host &host, const GreenTable &green, const VectorXd
         column.col(n) = (green(cluster.sites[n], own) - green(own, own)).col(axis);
       }
       for (const double step : steps) {
-        gradients += differences.gradient_of_row(cluster.atoms, axis, column, step, stretch * step) / double(steps.size());
+        gradients +=
+            differences.gradient_of_row(cluster.atoms, axis, column, step, stretch * step) /
+            double(steps.size());
       }
     }
     std::vector<Term> &terms = terms_.emplace_back();

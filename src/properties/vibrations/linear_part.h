@@ -19,8 +19,8 @@ class LinearPart {
 
   // Returns this part for a site.
   double at(const Nodes &nodes, int site) const;
-  // Returns the derivative of the host's ln det H per volume by the strain, with the sublattices free
-  // to shift.
+  // Returns the derivative of the host's ln det H per volume by the strain, with the sublattices
+  // free to shift.
   const Matrix3d &slope() const { return slope_; }
 
  private:

@@ -25,34 +25,43 @@ constexpr double least_curvature = 1e-4;
 
 }  // namespace
 
-MeasuredBall::MeasuredBall(const RelaxedCrystal &relaxed, const PointGroup &group, double radius, int unstable_modes,
-                           const VibratingHost &host, Differences &differences, QuietMonitor &monitor)
+MeasuredBall::MeasuredBall(const RelaxedCrystal &relaxed, const PointGroup &group, double radius,
+                           int unstable_modes, const VibratingHost &host, Differences &differences,
+                           QuietMonitor &monitor)
     : host_(host),
       differences_(differences),
       monitor_(monitor),
       unstable_modes_(unstable_modes),
       relaxation_volume_(relaxed.result().relaxation_volume),
-      extent_(relaxed.model.defect().extent(relaxed.model.crystal(), relaxed.model.domain().free.centre())),
+      extent_(relaxed.model.defect().extent(relaxed.model.crystal(),
+                                            relaxed.model.domain().free.centre())),
       nodes_(relaxed, group, radius),
       series_(radius, extent_, host.host.crystal.spacing()),
       hessian_(host, nodes_, differences.ranks()),
       static_response_(host, 0.0, group, radius),
-      linear_(linear_part(static_response_, host.perfect.moves, host.perfect.moves.pairs_for_slope(), local_second_move)) {
-  hessian_.set_change(measure_hessian_change(nodes_, nodes_.orbits().size(), host.perfect, differences, monitor));
+      linear_(linear_part(static_response_, host.perfect.moves,
+                          host.perfect.moves.pairs_for_slope(), local_second_move)) {
+  hessian_.set_change(
+      measure_hessian_change(nodes_, nodes_.orbits().size(), host.perfect, differences, monitor));
   static_products_ = hessian_.log_products(static_response_, series_.windows(), monitor);
   inspect_low_modes();
 }
 
-LinearPart MeasuredBall::linear_part(const HostResponse &response, const Moves &moves, int pairs, double least_second_move) const {
-  return {host_.host, response.green, moves.samples(pairs, 0), std::max(least_stretch, least_second_move / moves.length), differences_};
+LinearPart MeasuredBall::linear_part(const HostResponse &response, const Moves &moves, int pairs,
+                                     double least_second_move) const {
+  return {host_.host, response.green, moves.samples(pairs, 0),
+          std::max(least_stretch, least_second_move / moves.length), differences_};
 }
 
 // Returns the log product of the stable modes at the fixed lattice, under each window.
-VectorXd MeasuredBall::stable_products(double frequency, const std::vector<LogDeterminant> &products, const LinearPart &linear) const {
+VectorXd MeasuredBall::stable_products(double frequency,
+                                       const std::vector<LogDeterminant> &products,
+                                       const LinearPart &linear) const {
   VectorXd sums(products.size());
   for (Index n = 0; n < sums.size(); ++n) {
     sums[n] = products[n].value - hessian_.sum_of(linear, series_.windows()[n]);
-    if (unstable_modes_ > 0) sums[n] -= std::log(std::abs(frequency * frequency - unstable_squares_[n]));
+    if (unstable_modes_ > 0)
+      sums[n] -= std::log(std::abs(frequency * frequency - unstable_squares_[n]));
   }
   return sums;
 }
@@ -60,8 +69,13 @@ VectorXd MeasuredBall::stable_products(double frequency, const std::vector<LogDe
 // A soft mode's harmonic entropy is doubted by what it has beyond that of a mode which is twice as
 // stiff as the limit.
 void MeasuredBall::inspect_low_modes() {
-  std::vector<DefectHessian::Curvature> low = hessian_.curvatures(static_response_, series_.windows().back(), harmonic_curvature);
-  if (getenv("VDEBUG")) { printf("# curv"); for (auto c : low) printf(" %.4f x%d", c.value, c.copies); printf("\n"); }
+  std::vector<DefectHessian::Curvature> low =
+      hessian_.curvatures(static_response_, series_.windows().back(), harmonic_curvature);
+  if (getenv("VDEBUG")) {
+    printf("# curv");
+    for (auto c : low) printf(" %.4f x%d", c.value, c.copies);
+    printf("\n");
+  }
   if (unstable_modes_ > 0) {
     find_unstable_frequencies(low.front());
     --low.front().copies;
@@ -69,18 +83,24 @@ void MeasuredBall::inspect_low_modes() {
   for (const auto &[value, block, copies] : low) {
     if (value >= harmonic_curvature || copies == 0) continue;
     if (value < -harmonic_curvature) {
-      throw Failure(Code::entropy_of_saddle, {{"modes", Value::count(static_products_.back().negatives)}});
+      throw Failure(Code::entropy_of_saddle,
+                    {{"modes", Value::count(static_products_.back().negatives)}});
     }
     if (soft_modes_.count == 0) soft_modes_.lowest_curvature = value;
     soft_modes_.count += copies;
-    soft_modes_.entropy_error += 0.5 * copies * std::log(2.0 * harmonic_curvature / std::max(std::abs(value), least_curvature));
+    soft_modes_.entropy_error +=
+        0.5 * copies *
+        std::log(2.0 * harmonic_curvature / std::max(std::abs(value), least_curvature));
   }
 }
 
 // The unstable frequency makes K + M frequency^2 singular, so the lowest curvature c is zero there.
-// For a single oscillator c / (1 - c) is linear in the squared frequency, which suits the secant method.
+// For a single oscillator c / (1 - c) is linear in the squared frequency, which suits the secant
+// method.
 void MeasuredBall::find_unstable_frequencies(const DefectHessian::Curvature &lowest) {
-  const auto straightened = [](double curvature) { return curvature / (1.0 - std::min(curvature, 1.0 - least_curvature)); };
+  const auto straightened = [](double curvature) {
+    return curvature / (1.0 - std::min(curvature, 1.0 - least_curvature));
+  };
   const auto value_under = [&](const HostResponse &response, const TaperedBall &window) {
     return straightened(hessian_.curvatures(response, window, 0.0, lowest.block).front().value);
   };
@@ -90,17 +110,22 @@ void MeasuredBall::find_unstable_frequencies(const DefectHessian::Curvature &low
   // The first guess is that of a mode in the middle of the host's bands.
   double slope = std::pow(0.5 * host_.phonons.top(), -2);
   std::optional<HostResponse> response;
-  for (int step = 0; step < most_root_steps && (step == 0 || std::abs(value) > root_tolerance * std::abs(first)); ++step) {
+  for (int step = 0;
+       step < most_root_steps && (step == 0 || std::abs(value) > root_tolerance * std::abs(first));
+       ++step) {
     monitor_.go_on();
     const double next = std::abs(square - value / slope);
-    const double next_value = value_under(response.emplace(host_, std::sqrt(next), nodes_.group(), widest.radius), widest);
+    const double next_value = value_under(
+        response.emplace(host_, std::sqrt(next), nodes_.group(), widest.radius), widest);
     if (const double secant = (next_value - value) / (next - square); secant > 0.0) slope = secant;
     square = next;
     value = next_value;
     if (first >= 0.0) break;  // The mode is too flat to tell its sign, and has no root.
   }
   unstable_squares_ = VectorXd::NullaryExpr(series_.size(), [&](Index n) {
-    return square - (n + 1 < series_.size() ? value_under(response.value(), series_.windows()[n]) : value) / slope;
+    return square -
+           (n + 1 < series_.size() ? value_under(response.value(), series_.windows()[n]) : value) /
+               slope;
   });
 }
 
@@ -110,8 +135,9 @@ double MeasuredBall::unstable_frequency() const {
 
 Matrix3d MeasuredBall::broad_slope() const {
   const Moves &moves = host_.perfect.moves;
-  if (moves.noise == 0.0) return local_slope();
-  return -0.5 * linear_part(static_response_, moves, moves.pairs_for_slope(), broad_second_move).slope();
+  if (moves.is_for_formula()) return local_slope();
+  return -0.5 *
+         linear_part(static_response_, moves, moves.pairs_for_slope(), broad_second_move).slope();
 }
 
 double MeasuredBall::noise() const {
@@ -119,7 +145,8 @@ double MeasuredBall::noise() const {
   for (const Nodes::Orbit &orbit : nodes_.orbits()) {
     squares += std::pow(double(orbit.members.size()) * series_.weight_in_limit(orbit.radius), 2);
   }
-  return entropy_per_noise * host_.perfect.moves.noise_of_row(nodes_.group().size()) * std::sqrt(squares);
+  return entropy_per_noise * host_.perfect.moves.noise_of_row(nodes_.group().size()) *
+         std::sqrt(squares);
 }
 
 double MeasuredBall::change_with_longer_moves() const {
@@ -127,39 +154,56 @@ double MeasuredBall::change_with_longer_moves() const {
   longer.length *= std::sqrt(2.0);
   const TaperedBall &window = series_.windows().front();
   DefectHessian other(host_, nodes_, differences_.ranks());
-  other.set_change(measure_hessian_change(nodes_, nodes_.orbits_within(window.radius), PerfectRows(longer, differences_), differences_, monitor_));
-  const LinearPart linear = linear_part(static_response_, longer, longer.pairs_for_slope(), local_second_move);
-  const double product = other.log_products(static_response_, {window}, monitor_).front().value - other.sum_of(linear, window);
+  other.set_change(measure_hessian_change(nodes_, nodes_.orbits_within(window.radius),
+                                          PerfectRows(longer, differences_), differences_,
+                                          monitor_));
+  const LinearPart linear =
+      linear_part(static_response_, longer, longer.pairs_for_slope(), local_second_move);
+  const double product = other.log_products(static_response_, {window}, monitor_).front().value -
+                         other.sum_of(linear, window);
   return -0.5 * (product - static_products_.front().value + hessian_.sum_of(linear_, window));
 }
 
 std::vector<double> MeasuredBall::local_frequencies() const {
-  return hessian_.local_frequencies(std::min(series_.windows().back().radius, extent_ + local_layers * host_.host.crystal.spacing()), monitor_);
+  return hessian_.local_frequencies(std::min(series_.windows().back().radius,
+                                             extent_ + local_layers * host_.host.crystal.spacing()),
+                                    monitor_);
 }
 
 std::array<HarmonicSums, 2> MeasuredBall::quantum_sums(double top, double hbar) const {
-  const VectorXd sampled = Oscillators::frequencies_to_sample(host_.phonons.top(), top, unstable_frequency());
+  const VectorXd sampled =
+      Oscillators::frequencies_to_sample(host_.phonons.top(), top, unstable_frequency());
   MatrixXd products(sampled.size(), series_.size());
   VectorXd by_relaxing(sampled.size());
   for (Index n = 0; n < sampled.size(); ++n) {
     std::optional<HostResponse> moving;
-    const HostResponse &response = n == 0 ? static_response_ : moving.emplace(host_, sampled[n], nodes_.group(), series_.windows().back().radius);
-    const LinearPart linear = linear_part(response, host_.perfect.moves, quantum_pairs, broad_second_move);
-    products.row(n) = stable_products(sampled[n], n == 0 ? static_products_ : hessian_.log_products(response, series_.windows(), monitor_), linear);
+    const HostResponse &response =
+        n == 0 ? static_response_
+               : moving.emplace(host_, sampled[n], nodes_.group(), series_.windows().back().radius);
+    const LinearPart linear =
+        linear_part(response, host_.perfect.moves, quantum_pairs, broad_second_move);
+    products.row(n) = stable_products(
+        sampled[n],
+        n == 0 ? static_products_ : hessian_.log_products(response, series_.windows(), monitor_),
+        linear);
     by_relaxing[n] = linear.slope().cwiseProduct(relaxation_volume_).sum();
   }
   const auto fitted = [&](const VectorXd &values, double shift = 0.0) {
     return Oscillators::fitted_to(sampled, values, -unstable_modes_, shift);
   };
-  const VectorXd limits = VectorXd::NullaryExpr(sampled.size(), [&](Index n) { return series_.limit_of(products.row(n)).value; });
-  const VectorXd energies = VectorXd::NullaryExpr(series_.size(), [&](Index n) { return fitted(products.col(n)).zero_point_energy(hbar); });
+  const VectorXd limits = VectorXd::NullaryExpr(
+      sampled.size(), [&](Index n) { return series_.limit_of(products.row(n)).value; });
+  const VectorXd energies = VectorXd::NullaryExpr(
+      series_.size(), [&](Index n) { return fitted(products.col(n)).zero_point_energy(hbar); });
   std::array<HarmonicSums, 2> sums;
   for (std::size_t ensemble = 0; ensemble < sums.size(); ++ensemble) {
     const VectorXd values = limits + double(ensemble) * by_relaxing;
     HarmonicSums &one = sums[ensemble];
     one.oscillators = fitted(values);
     one.zero_point_energy = one.oscillators.zero_point_energy(hbar);
-    one.zero_point_energy_error = series_.limit_of(energies).error + std::abs(fitted(values, 1.0).zero_point_energy(hbar) - one.zero_point_energy);
+    one.zero_point_energy_error =
+        series_.limit_of(energies).error +
+        std::abs(fitted(values, 1.0).zero_point_energy(hbar) - one.zero_point_energy);
   }
   return sums;
 }

@@ -3,7 +3,8 @@
 #include "properties/vibrations/defect_hessian.h"
 #include "properties/vibrations/vibrations.h"
 
-// See docs/rates_method.md. Frequencies are angular here, and all ranks call each function together.
+// See docs/rates_method.md. Frequencies are angular here, and all ranks call each function
+// together.
 namespace multipole_bc {
 
 // The Hessian of a defect within one radius, and all sums over the infinite crystal that it gives.
@@ -18,13 +19,16 @@ class MeasuredBall {
 
   // The state must have the symmetry `group`, and none or one unstable mode. Throws Failure if the
   // Hessian clearly has more.
-  MeasuredBall(const RelaxedCrystal &relaxed, const PointGroup &group, double radius, int unstable_modes,
-               const VibratingHost &host, Differences &differences, QuietMonitor &monitor);
+  MeasuredBall(const RelaxedCrystal &relaxed, const PointGroup &group, double radius,
+               int unstable_modes, const VibratingHost &host, Differences &differences,
+               QuietMonitor &monitor);
   MeasuredBall(const MeasuredBall &) = delete;
   MeasuredBall &operator=(const MeasuredBall &) = delete;
 
   // Returns the entropy of the stable modes at the fixed lattice, with the error of its tail.
-  Limit entropy() const { return series_.limit_of(-0.5 * stable_products(0.0, static_products_, linear_)); }
+  Limit entropy() const {
+    return series_.limit_of(-0.5 * stable_products(0.0, static_products_, linear_));
+  }
   // Returns the derivative of the host's entropy per volume by the strain, over the tiny strains of
   // the far field, and over those of a thermal expansion.
   Matrix3d local_slope() const { return -0.5 * linear_.slope(); }
@@ -37,13 +41,15 @@ class MeasuredBall {
   double change_with_longer_moves() const;
 
   std::vector<double> local_frequencies() const;
-  // Returns the zero-point energy and the oscillators at the fixed lattice and at zero pressure. The
-  // errors are those of the tail and the fit. No mode may lie above `top`.
+  // Returns the zero-point energy and the oscillators at the fixed lattice and at zero pressure.
+  // The errors are those of the tail and the fit. No mode may lie above `top`.
   std::array<HarmonicSums, 2> quantum_sums(double top, double hbar) const;
 
  private:
-  LinearPart linear_part(const HostResponse &response, const Moves &moves, int pairs, double least_second_move) const;
-  VectorXd stable_products(double frequency, const std::vector<LogDeterminant> &products, const LinearPart &linear) const;
+  LinearPart linear_part(const HostResponse &response, const Moves &moves, int pairs,
+                         double least_second_move) const;
+  VectorXd stable_products(double frequency, const std::vector<LogDeterminant> &products,
+                           const LinearPart &linear) const;
   void inspect_low_modes();
   void find_unstable_frequencies(const DefectHessian::Curvature &lowest);
 

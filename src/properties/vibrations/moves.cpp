@@ -26,9 +26,9 @@ constexpr std::array<double, 7> trial_dilations = {0.0,     -0.97e-3, -0.61e-3, 
                                                    0.23e-3, 0.57e-3,  1.03e-3};
 constexpr int trial_pairs = 5;
 
-// Returns how much an atom's ln det K scatters about a parabola in `variable`, over trials with these
-// dilations and moves. The on-site block stands for all: ln det K changes by about the trace of that
-// block's change over the stiffness.
+// Returns how much an atom's ln det K scatters about a parabola in `variable`, over trials with
+// these dilations and moves. The on-site block stands for all: ln det K changes by about the trace
+// of that block's change over the stiffness.
 double scatter_over(const VectorXd &variable, const VectorXd &dilations, const VectorXd &steps,
                     Differences &differences) {
   const Host &host = differences.host();
@@ -44,7 +44,8 @@ double scatter_over(const VectorXd &variable, const VectorXd &dilations, const V
     }
     const std::vector<HessianRow> rows = differences.shared_rows_of(clusters, steps);
     const VectorXd traces = VectorXd::NullaryExpr(count, [&](Index n) {
-      return (rows[n].leftCols<3>() - rows.front().leftCols<3>()).trace() / host.force_constants.stiffness();
+      return (rows[n].leftCols<3>() - rows.front().leftCols<3>()).trace() /
+             host.force_constants.stiffness();
     });
     squares += (traces - powers * least_squares(powers, traces)).squaredNorm();
   }
@@ -52,15 +53,18 @@ double scatter_over(const VectorXd &variable, const VectorXd &dilations, const V
 }
 
 int pairs_to_bring(double noise, double goal, int least, int most) {
-  return static_cast<int>(std::clamp<double>(std::ceil(0.5 * std::pow(noise / goal, 2)), least, most));
+  return static_cast<int>(
+      std::clamp<double>(std::ceil(0.5 * std::pow(noise / goal, 2)), least, most));
 }
 
 }  // namespace
 
 Moves Moves::chosen_for(Differences &differences) {
-  const VectorXd dilations = Eigen::Map<const VectorXd>(trial_dilations.data(), trial_dilations.size());
+  const VectorXd dilations =
+      Eigen::Map<const VectorXd>(trial_dilations.data(), trial_dilations.size());
   const VectorXd tiny = VectorXd::Constant(dilations.size(), formula_move);
-  if (scatter_over(dilations, dilations, tiny, differences) <= harmless_scatter) return {formula_move, 0.0};
+  if (scatter_over(dilations, dilations, tiny, differences) <= harmless_scatter)
+    return {formula_move, 0.0};
   Moves moves;
   for (const double length : table_moves) {
     const VectorXd steps = Moves{length, 1.0}.samples(trial_pairs, 0);
@@ -71,9 +75,15 @@ Moves Moves::chosen_for(Differences &differences) {
   return moves;
 }
 
+double scatter_on_way_to(double dilation, Differences &differences) {
+  const VectorXd strains = VectorXd::LinSpaced(trial_dilations.size(), 0.0, dilation / 3.0);
+  return scatter_over(strains, strains, VectorXd::Constant(strains.size(), formula_move),
+                      differences);
+}
+
 // The samples are stratified, and each has a partner on the other side of the mean.
 VectorXd Moves::samples(int pairs, int draw) const {
-  if (noise == 0.0) return VectorXd::Constant(1, length);
+  if (is_for_formula()) return VectorXd::Constant(1, length);
   constexpr double golden_ratio = 0.6180339887498949;
   const double offset = std::fmod(0.5 + golden_ratio * draw, 1.0);
   VectorXd steps(2 * pairs);

@@ -13,14 +13,20 @@ constexpr double ratio_of_samples = 2.0, lowest_sample = 1.0 / 16.0, highest_sam
 }  // namespace
 
 VectorXd Oscillators::frequencies_to_sample(double host_top, double top, double unstable) {
-  const auto steps_between = [](double from, double to) { return std::log(to / from) / std::log(ratio_of_samples); };
+  const auto steps_between = [](double from, double to) {
+    return std::log(to / from) / std::log(ratio_of_samples);
+  };
   double lowest = lowest_sample * host_top;
-  if (unstable > 0.0) lowest = unstable * std::pow(ratio_of_samples, std::floor(steps_between(unstable, lowest)) + 0.5);
+  if (unstable > 0.0)
+    lowest =
+        unstable * std::pow(ratio_of_samples, std::floor(steps_between(unstable, lowest)) + 0.5);
   const auto count = static_cast<Index>(std::ceil(steps_between(lowest, highest_sample * top))) + 2;
-  return VectorXd::NullaryExpr(count, [&](Index n) { return n == 0 ? 0.0 : lowest * std::pow(ratio_of_samples, n - 1); });
+  return VectorXd::NullaryExpr(
+      count, [&](Index n) { return n == 0 ? 0.0 : lowest * std::pow(ratio_of_samples, n - 1); });
 }
 
-Oscillators Oscillators::fitted_to(const VectorXd &sampled, const VectorXd &log_products, double count, double shift) {
+Oscillators Oscillators::fitted_to(const VectorXd &sampled, const VectorXd &log_products,
+                                   double count, double shift) {
   const Index size = sampled.size() + 1;
   const double unit = sampled[sampled.size() - 1] / highest_sample;
   const double lowest = sampled[1] / unit / ratio_of_samples;

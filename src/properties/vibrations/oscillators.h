@@ -12,9 +12,11 @@ struct Oscillators {
   // Returns zero, and then the frequencies at which the log product must be known. The host's bands
   // end at `host_top`, and all modes at `top`. An `unstable` frequency lies halfway between two.
   static VectorXd frequencies_to_sample(double host_top, double top, double unstable);
-  // Returns `count` oscillators in all, whose sum of ln(omega^2 + frequency^2) has the given value at
-  // each of these frequencies. Another `shift`, between 0 and 1, gives other ones that do as well.
-  static Oscillators fitted_to(const VectorXd &sampled, const VectorXd &log_products, double count, double shift = 0.0);
+  // Returns `count` oscillators in all, whose sum of ln(omega^2 + frequency^2) has the given value
+  // at each of these frequencies. Another `shift`, between 0 and 1, gives other ones that do as
+  // well.
+  static Oscillators fitted_to(const VectorXd &sampled, const VectorXd &log_products, double count,
+                               double shift = 0.0);
 
   // Returns the sum of hbar omega / 2.
   double zero_point_energy(double hbar) const { return 0.5 * hbar * counts.dot(frequencies); }

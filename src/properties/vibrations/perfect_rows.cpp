@@ -14,7 +14,8 @@ PerfectRows::PerfectRows(const Moves &its_moves, Differences &differences) : mov
   for (int a = 0; a < crystal.sublattices(); ++a) {
     const Cluster &atoms = clusters.emplace_back(crystal, a, differences.reach()).atoms;
     HessianRow &mean = rows.emplace_back(HessianRow::Zero(3, 3 * atoms.size()));
-    for (const HessianRow &row : differences.shared_rows_of(std::vector<Cluster>(steps.size(), atoms), steps)) {
+    for (const HessianRow &row :
+         differences.shared_rows_of(std::vector<Cluster>(steps.size(), atoms), steps)) {
       mean += row / double(steps.size());
     }
   }
@@ -30,9 +31,11 @@ ForceConstants PerfectRows::force_constants() const {
     for (Index n = 1; n < cluster.atoms.size(); ++n) {
       const Site &to = cluster.sites[n];
       const std::vector<Site> &others = clusters[to.basis].sites;
-      const Index back = std::find(others.begin(), others.end(), Site{-to.cell, a}) - others.begin();
+      const Index back =
+          std::find(others.begin(), others.end(), Site{-to.cell, a}) - others.begin();
       if (back == static_cast<Index>(others.size())) continue;
-      const Matrix3d phi = 0.5 * (rows[a].middleCols<3>(3 * n) + rows[to.basis].middleCols<3>(3 * back).transpose());
+      const Matrix3d phi =
+          0.5 * (rows[a].middleCols<3>(3 * n) + rows[to.basis].middleCols<3>(3 * back).transpose());
       if (largest_entry(phi) <= least_bond * largest_entry(rows.front())) continue;
       bonds.front().phi -= symmetric_part(phi);
       bonds.push_back({to, cluster.atoms.positions[n], phi});

@@ -27,15 +27,17 @@ class SymmetryBlock {
       const Basis &basis = *bases_[own];
       for (std::size_t n = 0; n < basis.pivots.size(); ++n) {
         double *column = block.col(firsts_[own] + Index(n)).data();
-        for_row(own, basis.pivots[n] / 3, basis.pivots[n] % 3, [&](int node, const Eigen::RowVector3d &row) {
-          const auto [orbit, member] = nodes_.place(node);
-          if (orbit < 0 || orbit > static_cast<int>(own)) return;
-          const MatrixXd &vectors = bases_[orbit]->vectors;
-          const double *entries = vectors.data() + Index{3} * member;
-          for (Index v = 0; v < vectors.cols(); ++v, entries += vectors.rows()) {
-            column[firsts_[orbit] + v] += row[0] * entries[0] + row[1] * entries[1] + row[2] * entries[2];
-          }
-        });
+        for_row(own, basis.pivots[n] / 3, basis.pivots[n] % 3,
+                [&](int node, const Eigen::RowVector3d &row) {
+                  const auto [orbit, member] = nodes_.place(node);
+                  if (orbit < 0 || orbit > static_cast<int>(own)) return;
+                  const MatrixXd &vectors = bases_[orbit]->vectors;
+                  const double *entries = vectors.data() + Index{3} * member;
+                  for (Index v = 0; v < vectors.cols(); ++v, entries += vectors.rows()) {
+                    column[firsts_[orbit] + v] +=
+                        row[0] * entries[0] + row[1] * entries[1] + row[2] * entries[2];
+                  }
+                });
       }
       finish_columns(own, block);
     }

@@ -27,8 +27,10 @@ VibratingHost::VibratingHost(const Settings &settings, Differences &differences)
       phonons(host, masses, differences.ranks()) {}
 
 double VibratingHost::mass_of(int type) const {
-  const double mass = type <= static_cast<int>(masses_of_types.size()) ? masses_of_types[type - 1] : 0.0;
-  if (!std::isfinite(mass) || mass <= 0.0) throw Failure(Code::mass_needed, {{"type", Value::count(type)}});
+  const double mass =
+      type <= static_cast<int>(masses_of_types.size()) ? masses_of_types[type - 1] : 0.0;
+  if (!std::isfinite(mass) || mass <= 0.0)
+    throw Failure(Code::mass_needed, {{"type", Value::count(type)}});
   return mass;
 }
 

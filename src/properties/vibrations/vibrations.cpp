@@ -9,17 +9,18 @@ namespace multipole_bc {
 namespace {
 
 // The numbers in this block were chosen by trial.
-// A larger Hessian aims at this share of the tail's allowed error, which falls with this power of the
-// radius. The radius grows by a factor between these two.
+// A larger Hessian aims at this share of the tail's allowed error, which falls with this power of
+// the radius. The radius grows by a factor between these two.
 constexpr double aim_of_tail = 0.7, power_of_tail = 5.0;
 constexpr double least_hessian_growth = 1.12, most_hessian_growth = 1.5;
 // Once other parts miss the tolerance, the tail only needs to fall to this share of them.
 constexpr double share_of_floor = 0.5;
-// The state may take this share of the tolerance. Until it does, its free radius grows by this factor,
-// as long as that brings the error down to this share.
+// The state may take this share of the tolerance. Until it does, its free radius grows by this
+// factor, as long as that brings the error down to this share.
 constexpr double share_of_state = 0.25, growth_of_state = 1.4, helpful_fall = 0.6;
-// The Hessian stops growing after this many radii in a row that have not brought the tail's error down
-// to that share. A radius is dropped if it has this many times the error, and shows nothing new.
+// The Hessian stops growing after this many radii in a row that have not brought the tail's error
+// down to that share. A radius is dropped if it has this many times the error, and shows nothing
+// new.
 constexpr int most_fruitless_radii = 2;
 constexpr double scatter_of_errors = 2.0;
 // The entropy is good to about this much, since the host's Green's function and phonons are.
@@ -37,7 +38,8 @@ struct Remembered {
 // Hessian".
 class VibrationFinder {
  public:
-  VibrationFinder(const SolvedDefect &solved, int unstable_modes, double tolerance, const Resources &resources)
+  VibrationFinder(const SolvedDefect &solved, int unstable_modes, double tolerance,
+                  const Resources &resources)
       : solved_(solved),
         unstable_modes_(unstable_modes),
         tolerance_(tolerance),
@@ -49,13 +51,17 @@ class VibrationFinder {
 
   Vibrations run() {
     const Model &model = solved_.model();
-    const double extent = model.defect().extent(model.crystal(), centre_of(solved_)), spacing = model.crystal().spacing();
-    for (const auto &[type, count] : model.defect().atoms_added(model.crystal())) host_.mass_of(type);
+    const double extent = model.defect().extent(model.crystal(), centre_of(solved_)),
+                 spacing = model.crystal().spacing();
+    for (const auto &[type, count] : model.defect().atoms_added(model.crystal()))
+      host_.mass_of(type);
     const double least = WindowSeries::least_radius(extent, spacing);
-    if (!is_solved_closely(solved_)) solve_within(std::max(model.kind().trusted_radius(extent), least));
+    if (!is_solved_closely(solved_))
+      solve_within(std::max(model.kind().trusted_radius(extent), least));
     const HessianSize size(solved_, symmetry());
     size.check_fits(least);
-    std::optional<double> radius = size.allowed(least, WindowSeries::usual_radius(extent, spacing)).value_or(least);
+    std::optional<double> radius =
+        size.allowed(least, WindowSeries::usual_radius(extent, spacing)).value_or(least);
     for (int fruitless = 0; radius;) {
       fruitless = measure(*radius, best_.radius == 0.0) ? 0 : fruitless + 1;
       radius = fruitless < most_fruitless_radii ? next_radius(*radius, size) : std::nullopt;
@@ -65,48 +71,64 @@ class VibrationFinder {
 
  private:
   void solve_within(double radius) {
-    relaxed_ = std::make_shared<const RelaxedCrystal>(solve_same_state(solved_, solved_.host.kind, radius, Phase::Vibrations, resources_));
+    relaxed_ = std::make_shared<const RelaxedCrystal>(
+        solve_same_state(solved_, solved_.host.kind, radius, Phase::Vibrations, resources_));
   }
 
   PointGroup symmetry() const {
-    return subgroup(relaxed_->model.symmetry(), seed_from(*relaxed_, relaxed_->model.kind()).symmetry);
+    return subgroup(relaxed_->model.symmetry(),
+                    seed_from(*relaxed_, relaxed_->model.kind()).symmetry);
   }
 
-  // The entropy is of first order in the state's error, as the dipole is. So the error of the dipole
-  // is turned into one of the relaxation volume, and that into an entropy by the host's slope.
+  // The entropy is of first order in the state's error, as the dipole is. So the error of the
+  // dipole is turned into one of the relaxation volume, and that into an entropy by the host's
+  // slope.
   double error_of_state(const Matrix3d &slope) const {
-    return relaxed_->result().dipole_error * relaxed_->model.medium()->elasticity().strain_under(slope).norm();
+    return relaxed_->result().dipole_error *
+           relaxed_->model.medium()->elasticity().strain_under(slope).norm();
   }
 
   void prepare_state(double radius) {
     if (relaxed_->model.domain().free.radius() < radius) solve_within(radius);
     const Moves &moves = host_.perfect.moves;
-    const Matrix3d slope = -0.5 * LinearPart(host_.host, GreenTable(host_.host, host_.masses, 0.0, 0.0), moves.samples(1, 0), 1.0, differences_).slope();
+    const Matrix3d slope =
+        -0.5 * LinearPart(host_.host, GreenTable(host_.host, host_.masses, 0.0, 0.0),
+                          moves.samples(1, 0), 1.0, differences_)
+                   .slope();
     for (double before = std::numeric_limits<double>::infinity(), error = error_of_state(slope);
-         error > share_of_state * tolerance_ && error < helpful_fall * before; before = std::exchange(error, error_of_state(slope))) {
+         error > share_of_state * tolerance_ && error < helpful_fall * before;
+         before = std::exchange(error, error_of_state(slope))) {
       const double wider = growth_of_state * relaxed_->model.domain().free.radius();
       if (!can_afford(solved_, wider)) return;
       solve_within(wider);
     }
   }
 
-  // Returns whether this radius has lowered the tail's error. Only the first gives the whole spectrum.
+  // Returns whether this radius has lowered the tail's error. Only the first gives the whole
+  // spectrum.
   bool measure(double radius, bool is_first) {
     prepare_state(radius);
     const PointGroup group = symmetry();
-    resources_.monitor.note(Diagnostic(Code::hessian_begun,
-        {{"radius", Value::length(radius)},
-         {"atoms", Value::count(relaxed_->model.atoms_in(relaxed_->model.domain().free.resized(radius)))},
-         {"operations", Value::count(double(group.size()))}}));
-    const MeasuredBall ball(*relaxed_, group, radius, unstable_modes_, host_, differences_, monitor_);
+    resources_.monitor.note(Diagnostic(
+        Code::hessian_begun, {{"radius", Value::length(radius)},
+                              {"atoms", Value::count(relaxed_->model.atoms_in(
+                                            relaxed_->model.domain().free.resized(radius)))},
+                              {"operations", Value::count(double(group.size()))}}));
+    const MeasuredBall ball(*relaxed_, group, radius, unstable_modes_, host_, differences_,
+                            monitor_);
     if (is_first) find_spectrum(ball);
     const Limit entropy = ball.entropy();
-    const EntropyErrorParts error{std::max(entropy.error, least_entropy_error), error_of_state(ball.local_slope()), ball.noise(),
+    const EntropyErrorParts error{std::max(entropy.error, least_entropy_error),
+                                  error_of_state(ball.local_slope()), ball.noise(),
                                   best_.error.move, ball.soft_modes().entropy_error};
-    if (getenv("VDEBUG")) printf("# R %.2f S %.5f tail %.2g state %.2g noise %.2g move %.2g free %.1f\n", radius / host_.host.crystal.spacing(), entropy.value, error.tail, error.state, error.noise, error.move, relaxed_->model.domain().free.radius());
+    if (getenv("VDEBUG"))
+      printf("# R %.2f S %.5f tail %.2g state %.2g noise %.2g move %.2g free %.1f\n",
+             radius / host_.host.crystal.spacing(), entropy.value, error.tail, error.state,
+             error.noise, error.move, relaxed_->model.domain().free.radius());
     const bool has_helped = is_first || error.tail < helpful_fall * best_.error.tail;
-    const bool is_worse = !is_first && error.total() > scatter_of_errors * best_.error.total() &&
-                          std::abs(entropy.value - best_.fixed_lattice.entropy) < best_.error.total();
+    const bool is_worse =
+        !is_first && error.total() > scatter_of_errors * best_.error.total() &&
+        std::abs(entropy.value - best_.fixed_lattice.entropy) < best_.error.total();
     if (is_worse) return false;
     best_.fixed_lattice.entropy = entropy.value;
     best_.error = error;
@@ -114,8 +136,10 @@ class VibrationFinder {
     best_.imaginary_frequency = ball.unstable_frequency() / (2.0 * pi);
     soft_modes_ = ball.soft_modes();
     const Matrix3d &volume = relaxed_->result().relaxation_volume;
-    best_.zero_pressure.entropy = entropy.value + best_.host_entropy_by_strain.cwiseProduct(volume).sum();
-    best_.error.slope = (best_.host_entropy_by_strain - ball.local_slope()).cwiseProduct(volume).sum();
+    best_.zero_pressure.entropy =
+        entropy.value + best_.host_entropy_by_strain.cwiseProduct(volume).sum();
+    best_.error.slope =
+        (best_.host_entropy_by_strain - ball.local_slope()).cwiseProduct(volume).sum();
     return has_helped;
   }
 
@@ -133,22 +157,26 @@ class VibrationFinder {
   std::optional<double> next_radius(double last, const HessianSize &size) {
     EntropyErrorParts rest = best_.error;
     const double tail = std::exchange(rest.tail, 0.0), floor = rest.total();
-    const double goal = floor < tolerance_ ? std::sqrt(tolerance_ * tolerance_ - floor * floor) : share_of_floor * floor;
+    const double goal = floor < tolerance_ ? std::sqrt(tolerance_ * tolerance_ - floor * floor)
+                                           : share_of_floor * floor;
     if (tail <= std::max(goal, least_entropy_error)) return std::nullopt;
     const double growth = std::pow(tail / (aim_of_tail * goal), 1.0 / power_of_tail);
     const double least = least_hessian_growth * last;
-    const std::optional<double> radius = size.allowed(least, std::clamp(growth, least_hessian_growth, most_hessian_growth) * last);
+    const std::optional<double> radius =
+        size.allowed(least, std::clamp(growth, least_hessian_growth, most_hessian_growth) * last);
     if (radius) return radius;
-    obstacle_ = size.fits(least) ? Record{{"cause", Value::word("maxatoms")},
-                                         {"maxatoms", Value::count(maxatoms_for(size.maxatoms_needed(std::max(growth * last, least))))}}
-                                : Record{{"cause", Value::word("memory")}};
+    obstacle_ = size.fits(least)
+                    ? Record{{"cause", Value::word("maxatoms")},
+                             {"maxatoms", Value::count(maxatoms_for(size.maxatoms_needed(
+                                              std::max(growth * last, least))))}}
+                    : Record{{"cause", Value::word("memory")}};
     return std::nullopt;
   }
 
   double hbar() const { return solved_.settings.units.planck / (2.0 * pi); }
 
-  // The errors that the quantum sums do not measure are those of the entropy, as if they were errors
-  // of the highest mode.
+  // The errors that the quantum sums do not measure are those of the entropy, as if they were
+  // errors of the highest mode.
   Vibrations finished() {
     const EntropyErrorParts &error = best_.error;
     const double of_relaxing = std::hypot(error.state, error.slope);
@@ -156,7 +184,8 @@ class VibrationFinder {
     best_.zero_pressure.entropy_error = std::hypot(error.total(), of_relaxing);
     const double unmeasured = std::hypot(error.state, error.roughness());
     best_.fixed_lattice.zero_point_energy_error += 0.5 * hbar() * top_ * unmeasured;
-    best_.zero_pressure.zero_point_energy_error += 0.5 * hbar() * top_ * std::hypot(unmeasured, of_relaxing);
+    best_.zero_pressure.zero_point_energy_error +=
+        0.5 * hbar() * top_ * std::hypot(unmeasured, of_relaxing);
     warn();
     return std::move(best_);
   }
@@ -166,16 +195,22 @@ class VibrationFinder {
     const auto entropy = [](double value) { return Value::number(value, Unit::Entropy); };
     const Value in_reach = entropy(tolerance_in_reach(error.total()));
     if (soft_modes_.count > 0) {
-      best_.diagnostics.emplace_back(Code::soft_mode, Record{{"modes", Value::count(soft_modes_.count)},
-                                                             {"curvature", Value::number(soft_modes_.lowest_curvature)},
-                                                             {"error", entropy(error.soft_modes)}});
+      best_.diagnostics.emplace_back(
+          Code::soft_mode, Record{{"modes", Value::count(soft_modes_.count)},
+                                  {"curvature", Value::number(soft_modes_.lowest_curvature)},
+                                  {"error", entropy(error.soft_modes)}});
     }
     if (error.total() <= tolerance_ || soft_modes_.count > 0) return;
     if (error.roughness() > share_of_floor * error.total()) {
-      best_.diagnostics.emplace_back(Code::noisy_hessian, Record{{"error", entropy(error.roughness())}, {"tolerance_in_reach", in_reach}});
+      best_.diagnostics.emplace_back(
+          Code::noisy_hessian,
+          Record{{"error", entropy(error.roughness())}, {"tolerance_in_reach", in_reach}});
     } else {
       best_.diagnostics.emplace_back(Code::entropy_tolerance_missed,
-          Record{{"error", entropy(error.total())}, {"tolerance", entropy(tolerance_)}, {"tolerance_in_reach", in_reach}}.add(obstacle_));
+                                     Record{{"error", entropy(error.total())},
+                                            {"tolerance", entropy(tolerance_)},
+                                            {"tolerance_in_reach", in_reach}}
+                                         .add(obstacle_));
     }
   }
 
@@ -195,18 +230,23 @@ class VibrationFinder {
 
 }  // namespace
 
-Vibrations find_vibrations(const SolvedDefect &solved, int unstable_modes, double tolerance, const Resources &resources) {
-  check_is_local_defect(solved.settings.line.has_value(), solved.model().crystal().is_plane(), true);
+Vibrations find_vibrations(const SolvedDefect &solved, int unstable_modes, double tolerance,
+                           const Resources &resources) {
+  check_is_local_defect(solved.settings.line.has_value(), solved.model().crystal().is_plane(),
+                        true);
   const Timers::Scope timing(resources.timers, Phase::Vibrations);
   if (is_perfect_crystal(solved)) return {};
   std::any &memo = (*solved.memo)["vibrations"];
   if (const auto *known = std::any_cast<Remembered>(&memo);
-      known != nullptr && known->masses == solved.settings.masses && known->unstable_modes == unstable_modes &&
-      (known->tolerance == tolerance || known->vibrations.error.total() <= std::min(tolerance, known->tolerance))) {
+      known != nullptr && known->masses == solved.settings.masses &&
+      known->unstable_modes == unstable_modes &&
+      (known->tolerance == tolerance ||
+       known->vibrations.error.total() <= std::min(tolerance, known->tolerance))) {
     return known->vibrations;
   }
   SolvedDefect counted = solved;
-  if (!counted.stability.unstable_modes) counted.stability = count_unstable_modes(*solved.crystal, resources);
+  if (!counted.stability.unstable_modes)
+    counted.stability = count_unstable_modes(*solved.crystal, resources);
   if (const int modes = counted.stability.unstable_modes.value_or(0); modes != unstable_modes) {
     throw Failure(Code::entropy_of_saddle, {{"modes", Value::count(modes)}});
   }
@@ -219,18 +259,21 @@ Vibrations find_vibrations(const SolvedDefect &solved, const Resources &resource
   return find_vibrations(solved, 0, solved.settings.entropy_tolerance, resources);
 }
 
-// The saddle's entropy lacks the logarithm of one angular frequency, which is the attempt frequency.
-// The errors that have a sign are alike in both entropies, so only their differences count.
+// The saddle's entropy lacks the logarithm of one angular frequency, which is the attempt
+// frequency. The errors that have a sign are alike in both entropies, so only their differences
+// count.
 AttemptFrequency attempt_frequency_of(const Vibrations &minimum, const Vibrations &saddle) {
   const double of_moves = 2.0 * minimum.error.move * saddle.error.move;
   const double of_slope = 2.0 * minimum.error.slope * saddle.error.slope;
   const auto in_ensemble = [&](const HarmonicSums &low, const HarmonicSums &high, double common) {
     const double frequency = std::exp(high.entropy - low.entropy) / (2.0 * pi);
-    const double squares = std::pow(low.entropy_error, 2) + std::pow(high.entropy_error, 2) - common;
+    const double squares =
+        std::pow(low.entropy_error, 2) + std::pow(high.entropy_error, 2) - common;
     return std::pair(frequency, frequency * std::expm1(std::sqrt(std::max(squares, 0.0))));
   };
   const auto [fixed, error] = in_ensemble(minimum.fixed_lattice, saddle.fixed_lattice, of_moves);
-  const auto [relaxed, relaxed_error] = in_ensemble(minimum.zero_pressure, saddle.zero_pressure, of_moves + of_slope);
+  const auto [relaxed, relaxed_error] =
+      in_ensemble(minimum.zero_pressure, saddle.zero_pressure, of_moves + of_slope);
   return {fixed, error, relaxed, relaxed_error};
 }
 

@@ -3,17 +3,17 @@
 #include "properties/property.h"
 #include "properties/vibrations/oscillators.h"
 
-// The harmonic vibrations of a defect in the infinite crystal. See docs/rates.md for the quantities,
-// and docs/rates_method.md for the method. Entropies are in k_B, and frequencies in cycles per unit
-// of time.
+// The harmonic vibrations of a defect in the infinite crystal. See docs/rates.md for the
+// quantities, and docs/rates_method.md for the method. Entropies are in k_B, and frequencies in
+// cycles per unit of time.
 namespace multipole_bc {
 
 /// The estimate of the entropy's error, split by cause. The causes are independent.
 struct EntropyErrorParts {
-  double tail = 0.0;        ///< The crystal beyond the Hessian's radius is extrapolated.
-  double state = 0.0;       ///< The relaxed positions have an error.
-  double noise = 0.0;       ///< A table's noise is left in the second derivatives.
-  double move = 0.0;        ///< Longer finite differences change the entropy by this, with its sign.
+  double tail = 0.0;   ///< The crystal beyond the Hessian's radius is extrapolated.
+  double state = 0.0;  ///< The relaxed positions have an error.
+  double noise = 0.0;  ///< A table's noise is left in the second derivatives.
+  double move = 0.0;   ///< Longer finite differences change the entropy by this, with its sign.
   double soft_modes = 0.0;  ///< Some modes are too soft to be harmonic.
   /// Only zero pressure has this part, with its sign: the host's dS/dε depends on the size of ε.
   double slope = 0.0;
@@ -52,11 +52,12 @@ struct Vibrations {
 };
 
 /// Finds the vibrations of a minimum, with the masses and the entropy tolerance of its settings.
-/// Throws Failure for a saddle, a line, a missing mass or too little memory, and Interruption if the
-/// monitor stops the work. A ForceField converts to Resources.
+/// Throws Failure for a saddle, a line, a missing mass or too little memory, and Interruption if
+/// the monitor stops the work. A ForceField converts to Resources.
 Vibrations find_vibrations(const SolvedDefect &solved, const Resources &resources);
 // The same for a state that is meant to have this many unstable modes, which is none or one.
-Vibrations find_vibrations(const SolvedDefect &solved, int unstable_modes, double tolerance, const Resources &resources);
+Vibrations find_vibrations(const SolvedDefect &solved, int unstable_modes, double tolerance,
+                           const Resources &resources);
 
 /// Vineyard's attempt frequency of a jump, with the estimates of its errors.
 struct AttemptFrequency {

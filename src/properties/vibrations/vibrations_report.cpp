@@ -11,26 +11,32 @@ constexpr std::size_t most_listed_modes = 6;
 Value entropy_value(double entropy) { return Value::number(entropy, Unit::Entropy); }
 
 // The classical and the quantum formation free energy.
-std::pair<double, double> free_energies(const HarmonicSums &sums, const Result &result, double temperature, const Units &units) {
+std::pair<double, double> free_energies(const HarmonicSums &sums, const Result &result,
+                                        double temperature, const Units &units) {
   const double classical = result.formation_energy - units.boltzmann * temperature * sums.entropy;
   return {classical, classical + sums.quantum_correction(temperature, units)};
 }
 
-double error_of_free_energies(const Vibrations &vibrations, const Result &result, double temperature, const Units &units) {
+double error_of_free_energies(const Vibrations &vibrations, const Result &result,
+                              double temperature, const Units &units) {
   const HarmonicSums &sums = vibrations.zero_pressure;
-  return result.error.total() + std::max(units.boltzmann * temperature * sums.entropy_error, sums.zero_point_energy_error);
+  return result.error.total() +
+         std::max(units.boltzmann * temperature * sums.entropy_error, sums.zero_point_energy_error);
 }
 
-Record record_of_minimum(const Vibrations &vibrations, const Result &result, const Settings &settings) {
+Record record_of_minimum(const Vibrations &vibrations, const Result &result,
+                         const Settings &settings) {
   const auto at_temperature = [&](double temperature) {
     const auto fixed = free_energies(vibrations.fixed_lattice, result, temperature, settings.units);
-    const auto relaxed = free_energies(vibrations.zero_pressure, result, temperature, settings.units);
+    const auto relaxed =
+        free_energies(vibrations.zero_pressure, result, temperature, settings.units);
     return Record{{"temperature", Value::number(temperature, Unit::Temperature)},
                   {"classical", Value::energy(fixed.first)},
                   {"quantum", Value::energy(fixed.second)},
                   {"classical_at_zero_pressure", Value::energy(relaxed.first)},
                   {"quantum_at_zero_pressure", Value::energy(relaxed.second)},
-                  {"error", Value::energy(error_of_free_energies(vibrations, result, temperature, settings.units))}};
+                  {"error", Value::energy(error_of_free_energies(vibrations, result, temperature,
+                                                                 settings.units))}};
   };
   const EntropyErrorParts &error = vibrations.error;
   return {{"entropy", entropy_value(vibrations.fixed_lattice.entropy)},
@@ -44,21 +50,27 @@ Record record_of_minimum(const Vibrations &vibrations, const Result &result, con
           {"free_energies", Value::list(settings.temperatures, at_temperature)}};
 }
 
-std::string summarise_vibrations(const Vibrations &vibrations, const Result &result, const Settings &settings) {
+std::string summarise_vibrations(const Vibrations &vibrations, const Result &result,
+                                 const Settings &settings) {
   const Units &units = settings.units;
   const HarmonicSums &fixed = vibrations.fixed_lattice, &relaxed = vibrations.zero_pressure;
   std::string lines = "multipole_bc vibrations, for the infinite crystal:\n" +
-      text("  Entropy           = %s k_B at the fixed lattice\n", with_error(fixed.entropy, fixed.entropy_error).c_str()) +
-      text("                      %s k_B at zero pressure\n", with_error(relaxed.entropy, relaxed.entropy_error).c_str()) +
-      describe_spectrum(vibrations, units);
+                      text("  Entropy           = %s k_B at the fixed lattice\n",
+                           with_error(fixed.entropy, fixed.entropy_error).c_str()) +
+                      text("                      %s k_B at zero pressure\n",
+                           with_error(relaxed.entropy, relaxed.entropy_error).c_str()) +
+                      describe_spectrum(vibrations, units);
   if (settings.temperatures.empty()) return lines;
-  lines += text("  Free energy (%s), classical and quantum, at the fixed lattice and at zero pressure:\n", units.energy.c_str());
+  lines += text(
+      "  Free energy (%s), classical and quantum, at the fixed lattice and at zero pressure:\n",
+      units.energy.c_str());
   for (const double temperature : settings.temperatures) {
     const double error = error_of_free_energies(vibrations, result, temperature, units);
     lines += text("  %10.6g %-6s =", temperature, units.temperature.c_str());
     for (const HarmonicSums *sums : {&fixed, &relaxed}) {
       const auto [classical, quantum] = free_energies(*sums, result, temperature, units);
-      lines += " " + rounded_to_error(classical, error) + " " + rounded_to_error(quantum, error) + ",";
+      lines +=
+          " " + rounded_to_error(classical, error) + " " + rounded_to_error(quantum, error) + ",";
     }
     lines += text(" each +/- %.2g\n", error);
   }
@@ -69,24 +81,32 @@ std::string summarise_vibrations(const Vibrations &vibrations, const Result &res
 
 Record record_of(const Vibrations &vibrations, const Result &result, const Settings &settings) {
   const auto frequency = [](double value) { return Value::number(value, Unit::Frequency); };
-  Record record = vibrations.imaginary_frequency > 0.0 ? Record{{"imaginary_frequency", frequency(vibrations.imaginary_frequency)}}
-                                                       : record_of_minimum(vibrations, result, settings);
-  return record.add({{"zero_point_energy", Value::energy(vibrations.fixed_lattice.zero_point_energy)},
-                     {"zero_point_energy_error", Value::energy(vibrations.zero_pressure.zero_point_energy_error)},
-                     {"zero_point_energy_at_zero_pressure", Value::energy(vibrations.zero_pressure.zero_point_energy)},
-                     {"local_frequencies", Value::list(vibrations.local_frequencies, frequency).on_one_line()}});
+  Record record = vibrations.imaginary_frequency > 0.0
+                      ? Record{{"imaginary_frequency", frequency(vibrations.imaginary_frequency)}}
+                      : record_of_minimum(vibrations, result, settings);
+  return record.add(
+      {{"zero_point_energy", Value::energy(vibrations.fixed_lattice.zero_point_energy)},
+       {"zero_point_energy_error", Value::energy(vibrations.zero_pressure.zero_point_energy_error)},
+       {"zero_point_energy_at_zero_pressure",
+        Value::energy(vibrations.zero_pressure.zero_point_energy)},
+       {"local_frequencies", Value::list(vibrations.local_frequencies, frequency).on_one_line()}});
 }
 
 std::string describe_spectrum(const Vibrations &vibrations, const Units &units) {
   const double error = vibrations.zero_pressure.zero_point_energy_error;
-  std::string lines = text("  Zero-point energy = %s %s, and %s at zero pressure\n",
-                           with_error(vibrations.fixed_lattice.zero_point_energy, error).c_str(), units.energy.c_str(),
-                           rounded_to_error(vibrations.zero_pressure.zero_point_energy, error).c_str());
+  std::string lines = text(
+      "  Zero-point energy = %s %s, and %s at zero pressure\n",
+      with_error(vibrations.fixed_lattice.zero_point_energy, error).c_str(), units.energy.c_str(),
+      rounded_to_error(vibrations.zero_pressure.zero_point_energy, error).c_str());
   const std::vector<double> &local = vibrations.local_frequencies;
   if (local.empty()) return lines + "  Local modes       = none outside the host's bands\n";
   lines += "  Local modes       =";
-  for (std::size_t n = 0; n < std::min(local.size(), most_listed_modes); ++n) lines += text(" %.4g", local[n]);
-  return lines + " " + units.frequency + (local.size() > most_listed_modes ? text(", and %zu more\n", local.size() - most_listed_modes) : "\n");
+  for (std::size_t n = 0; n < std::min(local.size(), most_listed_modes); ++n)
+    lines += text(" %.4g", local[n]);
+  return lines + " " + units.frequency +
+         (local.size() > most_listed_modes
+              ? text(", and %zu more\n", local.size() - most_listed_modes)
+              : "\n");
 }
 
 PropertyReport report_vibrations(const SolvedDefect &solved, const Resources &resources) {
@@ -96,7 +116,8 @@ PropertyReport report_vibrations(const SolvedDefect &solved, const Resources &re
     const Vibrations vibrations = find_vibrations(solved, resources);
     report.record = record_of(vibrations, solved.result(), solved.settings);
     if (vibrations.radius > 0.0) {
-      report.record.set("host_entropy_by_strain", Value::tensor(vibrations.host_entropy_by_strain, Unit::EntropyPerVolume));
+      report.record.set("host_entropy_by_strain",
+                        Value::tensor(vibrations.host_entropy_by_strain, Unit::EntropyPerVolume));
       report.record.set("hessian_radius", Value::length(vibrations.radius));
     }
     report.diagnostics = vibrations.diagnostics;

@@ -10,14 +10,15 @@ namespace {
 // There are this many windows, and each is wider than the one before by this factor.
 constexpr int count_of_windows = 4;
 constexpr double widening_of_windows = 1.1;
-// A window is flat up to this share of its radius, and at least this many atomic spacings beyond the
-// defect. It needs this many spacings to fall.
+// A window is flat up to this share of its radius, and at least this many atomic spacings beyond
+// the defect. It needs this many spacings to fall.
 constexpr double flat_share = 0.55, flat_margin = 1.0, least_taper = 1.5;
 // The usual radius has this many atomic spacings more than the least.
 constexpr double usual_margin = 2.3;
 // What a limit still misses falls as R^-5. It is therefore about as large as these multiples of the
 // limit's change since one and two windows before, and at least this share of the tail.
-constexpr double margin_of_last_change = 1.6, margin_of_change_before = 0.65, doubted_share_of_tail = 0.05;
+constexpr double margin_of_last_change = 1.6, margin_of_change_before = 0.65,
+                 doubted_share_of_tail = 0.05;
 // The midpoint rule takes this many points for the taper.
 constexpr int points_of_taper = 200;
 
@@ -41,7 +42,8 @@ WindowSeries::WindowSeries(double radius, double extent, double spacing) {
 }
 
 double WindowSeries::least_radius(double extent, double spacing) {
-  return std::pow(widening_of_windows, count_of_windows - 1) * (extent + (flat_margin + least_taper) * spacing);
+  return std::pow(widening_of_windows, count_of_windows - 1) *
+         (extent + (flat_margin + least_taper) * spacing);
 }
 
 double WindowSeries::usual_radius(double extent, double spacing) {
@@ -62,7 +64,8 @@ Limit WindowSeries::limit_of(const VectorXd &sums) const {
 }
 
 double WindowSeries::weight_in_limit(double r) const {
-  return limit_at(VectorXd::NullaryExpr(size(), [&](Index n) { return windows_[n].weight(r); }), size() - 1);
+  return limit_at(VectorXd::NullaryExpr(size(), [&](Index n) { return windows_[n].weight(r); }),
+                  size() - 1);
 }
 
 }  // namespace multipole_bc

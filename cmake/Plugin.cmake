@@ -32,7 +32,8 @@ set(PLUGIN_ENTRY_SOURCES "${PROJECT_SOURCE_DIR}/src/lammps/abi/plugin.cpp"
 # Not linked to the core, so that make compiles the two at the same time.
 add_library(multipole_bc_adapter STATIC "${PROJECT_BINARY_DIR}/empty.cpp")
 add_unity_folders(multipole_bc_adapter lammps *.cpp src/lammps src/lammps/probe src/lammps/styles)
-target_sources(multipole_bc_adapter PRIVATE src/lammps/abi/layouts.cpp src/lammps/abi/vtables.cpp)
+target_sources(multipole_bc_adapter PRIVATE src/lammps/abi/layouts.cpp src/lammps/abi/vtables.cpp
+                                            src/lammps/abi/python_entry.cpp)
 target_link_libraries(multipole_bc_adapter PRIVATE multipole_bc_options Eigen3::Eigen lammps_headers)
 
 # LAMMPS binds every symbol when it opens a plugin, so in the wrong one the load would fail before
@@ -41,6 +42,8 @@ target_link_libraries(multipole_bc_adapter PRIVATE multipole_bc_options Eigen3::
 set(lammps_symbols
   _ZN9LAMMPS_NS* _ZNK9LAMMPS_NS* _ZT?N9LAMMPS_NS* _ZN3fmt* _ZNK3fmt* _ZT?N3fmt*
   MPI_* _Z?MPI_* _Z??MPI_* ompi_*)
+# The C interface has its own check, in src/lammps/abi/c_interface.h.
+list(APPEND lammps_symbols lammps_*)
 list(TRANSFORM lammps_symbols PREPEND --weaken-symbol=)
 set(weak_adapter "${PROJECT_BINARY_DIR}/libmultipole_bc_adapter_weak.a")
 add_custom_command(OUTPUT "${weak_adapter}"

@@ -53,10 +53,11 @@ def test_plugin_needs_nothing_from_the_checkout(prefix):
         assert dependency not in dynamic_section
 
 
-def test_plugin_exports_only_its_entry_point(prefix):
+def test_plugin_exports_only_its_entry_points(prefix):
     plugin = prefix / "lib/lammps/plugins/multipolebcplugin.so"
     symbols = run("nm", "--dynamic", "--defined-only", plugin, cwd=prefix).stdout
-    assert [line.split()[-1] for line in symbols.splitlines()] == ["lammpsplugin_init"]
+    names = [line.split()[-1] for line in symbols.splitlines()]
+    assert names == ["lammpsplugin_init", "multipole_bc_dipole_field"]
 
 
 def test_examples_and_licence_are_included(prefix):

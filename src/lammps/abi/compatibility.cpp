@@ -9,8 +9,8 @@
 #include <string_view>
 #include <vector>
 
+#include "lammps/abi/c_interface.h"
 #include "lammps/abi/layouts.h"
-#include "library.h"
 #include "lmptype.h"
 
 namespace multipole_bc {

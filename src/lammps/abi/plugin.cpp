@@ -1,10 +1,11 @@
 // This file has the entry point that `plugin load` calls. It registers the fix and the commands.
 
+#include <cstdio>
 #include <string>
 
+#include "lammps/abi/c_interface.h"
 #include "lammps/abi/compatibility.h"
 #include "lammps/styles/styles.h"
-#include "library.h"
 
 namespace multipole_bc {
 namespace {
@@ -38,6 +39,11 @@ void *refuse_command(void *lammps) {
 void *refuse_fix(void *lammps, int /*argc*/, char ** /*argv*/) { return refuse_command(lammps); }
 
 void register_styles(void *lammps, void *library, Registrar *registrar) {
+  if (!has_c_interface()) {  // Nothing of LAMMPS can be called then, not even for an error.
+    std::fputs("The multipole_bc plugin is not loaded: this LAMMPS exports no C interface.\n",
+               stderr);
+    return;
+  }
   // A mismatch is only a warning here, since LAMMPS_PLUGIN_PATH also loads the plugin into decks
   // that never use it.
   const auto mismatch = find_mismatch(lammps);

@@ -17,6 +17,7 @@ from multipole_bc._deck import Deck, new_deck
 from multipole_bc._document import Document, document_text, points_of, read_document
 from multipole_bc._dump import dump_text, read_dump
 from multipole_bc._files import replace_file
+from multipole_bc._isotopes import AtomTypes
 from multipole_bc._options import Keywords, Options
 from multipole_bc._output import Record
 from multipole_bc._placement import Placement, moved_document
@@ -26,7 +27,7 @@ from multipole_bc._progress import THERMO, listener
 from multipole_bc._reader import result_of
 from multipole_bc._sample import Sample
 from multipole_bc._stored_diagnostics import keys_for
-from multipole_bc._wording import Wording, exception_for
+from multipole_bc._wording import ERRORS_WITH_RESULT, Wording, exception_for
 from multipole_bc.diagnostics import Diagnostic
 from multipole_bc.errors import InputError, MultipoleError, MultipoleWarning
 from multipole_bc.results import Defect, Frame, Hop
@@ -44,7 +45,9 @@ def solve(
     a list of lines. All vectors that you give or get are in the axes of `atoms`.
 
     The keywords are those of `fix multipole_bc`, such as `tolerance=1e-5`, `host="relaxed"`,
-    `stability="escape"`, `line="z"`, `burgers`, `center`, `file` and `dump`. Python adds these:
+    `stability="escape"`, `line="z"`, `burgers`, `center`, `file` and `dump`. `vibrations=True`
+    gives the entropy, with the masses of `atoms`, and `temperatures=[...]` its quantum free
+    energies. `polarizability=True` gives the elastic polarisability. Python adds these keywords:
 
     - `elements` gives the chemical symbol of each atom type, if `pair_coeff` does not name them.
     - `dimension` is 2 for a plane crystal.
@@ -85,7 +88,7 @@ def barrier(
     half as long again.
 
     The other arguments are those of `solve`. `ftol`, `maxiter` and `maxeval` also limit the search
-    for the saddle.
+    for the saddle. With `vibrations=True` the hop has its attempt frequencies and jump rates.
     """
     call = _Call(atoms, pair_style, pair_coeff, keywords)
     result = call.run(_targets(atoms, moves, final), images or call.options.dump is not None)
@@ -136,10 +139,11 @@ class _Call:
     ) -> None:
         self.options = options = Options.of(keywords)
         self.sample = Sample.of(atoms, options)
-        self.potential = Potential.parse(
-            pair_style, pair_coeff, options.elements, self.sample.elements
-        )
-        self.potential.check_ranks(options.ranks)
+        potential = Potential.parse(pair_style, pair_coeff, options.elements, self.sample.elements)
+        potential.check_ranks(options.ranks)
+        assign = AtomTypes.by_isotope if options.has_vibrations else AtomTypes.by_element
+        self.types = assign(atoms, potential)
+        self.potential = self.types.potential
         center = None if options.center is None else vector_of(options.center, "center")
         self.placement = Placement(self.sample, center)
 
@@ -159,7 +163,11 @@ class _Call:
             ) as listen:
                 records, error = lammps.run(deck, listen)
             if error is not None:
-                raise exception_for(wording.diagnostic(error))
+                failure = exception_for(wording.diagnostic(error))
+                if error.code in ERRORS_WITH_RESULT and file.exists():
+                    frames = read_dump(dump) if dump.exists() else []
+                    failure.result = self._result(read_document(file), frames, records, wording)
+                raise failure
             document = read_document(file) if file.exists() else None
             if document is None or (targets is not None and "hop" not in document):
                 raise _no_result(map(wording.diagnostic, records))
@@ -173,10 +181,12 @@ class _Call:
         options, sample = self.options, self.sample
         for words in (*self.potential.preparations, *options.extra_commands(before_atoms=True)):
             deck.add(*words)
-        sample.write_to(deck, self.potential.elements, options.dimension)
+        sample.write_to(deck, self.types, options.dimension)
         deck.add("pair_style", *self.potential.style)
         for words in self.potential.coefficients:
             deck.add("pair_coeff", *words)
+        for kind, mass in self.types.masses.items():
+            deck.add("mass", kind, mass)
         for command in (*THERMO, *options.extra_commands(before_atoms=False)):
             deck.add(*command)
         # Without a clamped shell, a free surface would draw a dislocation out of the atoms.
@@ -216,7 +226,7 @@ class _Call:
         result = result_of(document, frames, "The result")
         if options.file is not None:
             replace_file(options.file, document_text(document))
-        if options.dump is not None:
+        if options.dump is not None and frames:
             replace_file(options.dump, dump_text(frames))
         return result
 

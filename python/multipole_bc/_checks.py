@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from numbers import Real
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -18,12 +20,29 @@ def illegal_value(value: object, keyword: str, wanted: str) -> InputError:
     )
 
 
+def array_of(value: ArrayLike, shape: tuple[int, ...], keyword: str, wanted: str) -> Array:
+    """Return the value as finite numbers whose last axes have this shape, or raise `InputError`."""
+    try:
+        array = np.array(value, dtype=float)
+    except (TypeError, ValueError):
+        array = np.empty(0)
+    if array.shape[-len(shape) :] != shape or not np.isfinite(array).all():
+        raise illegal_value(value, keyword, wanted)
+    return array
+
+
 def vector_of(value: ArrayLike, keyword: str) -> Array:
     """Return the value as three finite numbers, or raise `InputError`."""
-    try:
-        vector = np.array(value, dtype=float)
-    except (TypeError, ValueError):
-        vector = np.empty(0)
-    if vector.shape != (3,) or not np.isfinite(vector).all():
-        raise illegal_value(value, keyword, "three finite numbers")
+    wanted = "three finite numbers"
+    vector = array_of(value, (3,), keyword, wanted)
+    if vector.ndim != 1:
+        raise illegal_value(value, keyword, wanted)
     return vector
+
+
+def positive_number(value: object, keyword: str) -> float:
+    """Return the value as a finite number above zero, or raise `InputError`."""
+    number = value.item() if isinstance(value, np.ndarray) and value.ndim == 0 else value
+    if isinstance(number, bool) or not isinstance(number, Real) or not 0 < float(number) < np.inf:
+        raise illegal_value(value, keyword, "a positive number")
+    return float(number)

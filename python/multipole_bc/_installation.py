@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import ctypes
 import os
+import shutil
 from functools import cache
 from importlib import metadata
 from pathlib import Path
+
+from multipole_bc.errors import MultipoleError
 
 _PACKAGE = Path(__file__).resolve().parent
 EXAMPLES = _PACKAGE / ".data" / "examples"
@@ -37,6 +40,36 @@ def lammps_folder() -> Path | None:
 def mpi_library() -> Path | None:
     """Return the wheel's MPI library, or None if the user has put a system MPICH in its place."""
     return wheel_file("mpich", "libmpi.so.*")
+
+
+def find_file(variable: str, default: Path | None, remedy: str, *, code: str) -> str:
+    """Return the file that the environment variable names, or else the default."""
+    name = os.environ.get(variable) or default
+    if name is None or not (os.path.isfile(name) or shutil.which(name)):
+        raise MultipoleError(
+            f"{remedy}, or name the file in {variable}. Tried: {name}.",
+            code=code,
+            values={"variable": variable},
+        )
+    return str(name)
+
+
+def plugin_file() -> str:
+    return find_file(
+        "MULTIPOLE_BC_PLUGIN",
+        PLUGINS / "multipolebcplugin.so",
+        "The plugin is missing. Install multipole_bc with pip",
+        code="plugin_missing",
+    )
+
+
+def other_release(cause: str) -> MultipoleError:
+    """Make the error for a plugin that lacks something which this package needs."""
+    return MultipoleError(
+        f"The plugin is from another release than this Python package: {cause}. Install the two "
+        "together, and check MULTIPOLE_BC_PLUGIN.",
+        code="plugin_of_another_release",
+    )
 
 
 def search_path(*entries: str | Path | None) -> str:

@@ -14,7 +14,7 @@ import numpy as np
 
 from multipole_bc._arrays import Array, across, constants_of, rotated, stiffness_of, unit
 from multipole_bc._box import AXES
-from multipole_bc.errors import MultipoleError
+from multipole_bc._installation import other_release
 from multipole_bc.results import Frame
 
 # This maps the name of a type to the paths of the keys that have it, such as "hop.saddle.dipole".
@@ -50,15 +50,6 @@ def _is_one_value(kind: str, node: Any) -> bool:
     if kind == "voigt_matrix":
         return shape == (6, 6)
     return shape == (3,) and all(isinstance(number, float) for number in node)
-
-
-def other_release(cause: str) -> MultipoleError:
-    """Make the error for a plugin whose values this package cannot bring into the user's axes."""
-    return MultipoleError(
-        f"The plugin is from another release than this Python package: {cause}. Install the two "
-        "together, and check MULTIPOLE_BC_PLUGIN.",
-        code="plugin_of_another_release",
-    )
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields
 from numbers import Integral, Real
 from typing import Any, Literal, TypedDict
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from multipole_bc._box import AXES, Box
-from multipole_bc._checks import illegal_value, vector_of
+from multipole_bc._checks import illegal_value, positive_number, vector_of
 from multipole_bc._files import FileName, check_writable
 from multipole_bc._words import check_one_line, lines_of
 from multipole_bc.errors import InputError
@@ -47,6 +47,10 @@ class Keywords(TypedDict, total=False):
     line: ArrayLike | None
     burgers: ArrayLike | None
     shake: bool | Literal["yes", "no"] | None
+    vibrations: bool | Literal["yes", "no"] | None
+    entropy_tolerance: float | None
+    temperatures: float | Iterable[float] | None
+    polarizability: bool | Literal["yes", "no"] | None
     peratom: Literal["displacement", "corrector"] | None
     file: FileName | None
     dump: FileName | None
@@ -78,6 +82,12 @@ def word_of(value: object, name: str) -> str:
     raise illegal_value(value, name, "one number or one word")
 
 
+def _temperatures_of(value: object) -> list[float]:
+    is_list = isinstance(value, Iterable) and not isinstance(value, (str, bytes))
+    listed: Any = value if is_list and getattr(value, "ndim", 1) > 0 else [value]
+    return [positive_number(one, "temperatures") for one in listed]
+
+
 @dataclass(frozen=True)
 class Options:
     """The package acts on these keywords. `of_the_fix` holds the others, which it passes on."""
@@ -86,6 +96,7 @@ class Options:
     center: ArrayLike | None = None
     line: ArrayLike | None = None
     burgers: ArrayLike | None = None
+    temperatures: Sequence[float] = ()
     file: FileName | None = None
     dump: FileName | None = None
     elements: Iterable[str] | None = None
@@ -102,6 +113,7 @@ class Options:
     def of(cls, keywords: Mapping[str, Any]) -> Options:
         given = {name: value for name, value in keywords.items() if value is not None}
         own = {one.name: given.pop(one.name) for one in fields(cls)[1:] if one.name in given}
+        own["temperatures"] = _temperatures_of(own.get("temperatures", ()))
         options = cls(given, **own)
         if options.dimension not in (2, 3):
             raise illegal_value(options.dimension, "dimension", "2 or 3")
@@ -117,6 +129,10 @@ class Options:
     @property
     def is_unclamped(self) -> bool:
         return word_of(self.of_the_fix.get("clamp", "auto"), "clamp") == "no"
+
+    @property
+    def has_vibrations(self) -> bool:
+        return word_of(self.of_the_fix.get("vibrations", "no"), "vibrations") == "yes"
 
     def extra_commands(self, *, before_atoms: bool) -> list[list[str]]:
         """Return the user's commands that precede the atoms, or those that follow the potential."""
@@ -138,6 +154,8 @@ class Options:
         words: list[object] = ["shake", "yes"] if box.line is not None and escapes else []
         for name, value in self.of_the_fix.items():
             words += [word_of(name, "a keyword"), word_of(value, name)]
+        if self.temperatures:
+            words += ["temperatures", *self.temperatures]
         if box.line is not None:
             words += ["line", AXES[box.line]]
         if self.center is not None:

@@ -13,7 +13,8 @@ import numpy as np
 
 from multipole_bc._arrays import Array, lengths, nearest_period, periods_before
 from multipole_bc._document import Document, points_of
-from multipole_bc._motion import Motion, converted, other_release
+from multipole_bc._installation import other_release
+from multipole_bc._motion import Motion, converted
 from multipole_bc._sample import Sample
 
 # A vacancy within this share of a cell vector from a face of the cell belongs to the side where

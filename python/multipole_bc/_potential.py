@@ -43,14 +43,28 @@ def _is_label(word: str) -> bool:
     return _element_of(word) is not None and not is_file(word)
 
 
-def _labels_of(style: str, line: Sequence[str]) -> list[str]:
-    """Return the labels that end a line for all pairs (`* *`). Each atom type has one."""
-    if list(line[:2]) != ["*", "*"]:
-        return []
+def own_style(style: str, line: Sequence[str]) -> tuple[str, list[str]]:
+    """Return the style that a line is for, which a hybrid's line names, and its arguments."""
     words = list(line[2:])
     if style.startswith("hybrid") and words:
         style = words.pop(0)
         words = words[1:] if words and words[0].isdigit() else words
+    return style, words
+
+
+def types_in(word: str, count: int) -> range:
+    """Return the atom types that a number or a range such as 2* means. Any other word has none."""
+    span = re.fullmatch(r"([0-9]*)\*([0-9]*)|([0-9]+)", word)
+    if span is None:
+        return range(0)
+    return range(int(span[1] or span[3] or 1), int(span[2] or span[3] or count) + 1)
+
+
+def labels_of(style: str, line: Sequence[str]) -> list[str]:
+    """Return the labels that end a line for all pairs (`* *`). Each atom type has one."""
+    if list(line[:2]) != ["*", "*"]:
+        return []
+    style, words = own_style(style, line)
     labels = list(takewhile(_is_label, words[::-1]))[::-1]
     # With NULL for its second file, only that NULL separates MEAM's two lists of labels.
     if _MEAM.fullmatch(style) and len(labels) == len(words) - 1 and _UNUSED in labels:
@@ -60,7 +74,7 @@ def _labels_of(style: str, line: Sequence[str]) -> list[str]:
 
 def _named_types(style: str, lines: Sequence[Sequence[str]]) -> list[set[str]]:
     """Return for each atom type the labels that the lines give it."""
-    lists = [labels for line in lines if (labels := _labels_of(style, line))]
+    lists = [labels for line in lines if (labels := labels_of(style, line))]
     if len({len(labels) for labels in lists}) > 1:
         raise InputError(
             "The lines of pair_coeff name different numbers of atom types. Give each line a name "
@@ -101,8 +115,7 @@ def _numbered(line: list[str], types: Sequence[str]) -> list[list[str]]:
     def numbers(word: str) -> Sequence[object]:
         if word in types:
             return [types.index(word) + 1]
-        span = re.fullmatch(r"([0-9]*)\*([0-9]*)", word)
-        return range(int(span[1] or 1), int(span[2] or len(types)) + 1) if span else [word]
+        return types_in(word, len(types)) or [word]
 
     if not set(line[:2]) & set(types):
         return [line]

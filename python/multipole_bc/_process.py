@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import os
 import re
-import shutil
 import subprocess
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,7 +16,7 @@ from pathlib import Path
 
 from multipole_bc import _installation
 from multipole_bc._deck import Deck
-from multipole_bc._installation import search_path
+from multipole_bc._installation import find_file, search_path
 from multipole_bc._output import ASK_FOR_RECORDS, Output, Record
 from multipole_bc.errors import MultipoleError
 
@@ -35,18 +34,6 @@ _LAUNCHER_OF_MPI = re.compile(r"mpiexec|mpirun")
 # One rank needs no network. Setting one up takes two thirds of the start of the wheel's LAMMPS.
 ALONE = {"UCX_TLS": "self", "UCX_MEM_EVENTS": "no"}
 _GRACE = 2.0  # After an interrupt, mpiexec has so many seconds to end its ranks.
-
-
-def _find_file(variable: str, default: Path | None, remedy: str, *, code: str) -> str:
-    """Return the file that the environment variable names, or else the default."""
-    name = os.environ.get(variable) or default
-    if name is None or not (os.path.isfile(name) or shutil.which(name)):
-        raise MultipoleError(
-            f"{remedy}, or name the file in {variable}. Tried: {name}.",
-            code=code,
-            values={"variable": variable},
-        )
-    return str(name)
 
 
 def _inherited_environment(launcher: str | None) -> dict[str, str]:
@@ -73,13 +60,8 @@ class Lammps:
     def find(cls, ranks: int) -> Lammps:
         """Take the LAMMPS of the wheel, unless the environment names another."""
         wheel, mpi = _installation.lammps_folder(), _installation.mpi_library()
-        plugin = _find_file(
-            "MULTIPOLE_BC_PLUGIN",
-            _installation.PLUGINS / "multipolebcplugin.so",
-            "The plugin is missing. Install multipole_bc with pip",
-            code="plugin_missing",
-        )
-        program = _find_file(
+        plugin = _installation.plugin_file()
+        program = find_file(
             "MULTIPOLE_BC_LMP",
             wheel and wheel / "lmp",
             "LAMMPS is missing. Install the lammps[mpi] that multipole_bc requires",
@@ -89,7 +71,7 @@ class Lammps:
         launcher = None
         if ranks > 1:
             of_wheel = _installation.wheel_file("mpich", "bin/mpiexec") if is_wheel else None
-            launcher = _find_file(
+            launcher = find_file(
                 "MULTIPOLE_BC_MPIEXEC",
                 of_wheel or Path("mpiexec"),
                 "mpiexec is missing. Leave out ranks",

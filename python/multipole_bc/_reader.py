@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import fields
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,8 +16,10 @@ from multipole_bc.errors import InputError
 from multipole_bc.results import (
     Defect,
     EnergyPath,
+    EntropyErrorParts,
     ErrorParts,
     Frame,
+    FreeEnergy,
     Hop,
     Host,
     Line,
@@ -26,8 +29,24 @@ from multipole_bc.results import (
     Stage,
     State,
     Step,
+    Thermal,
     Units,
 )
+
+_Numbers = TypeVar("_Numbers", EntropyErrorParts, FreeEnergy, Thermal)
+
+# A file has these numbers only if a keyword has asked for them.
+_NUMBERS_OF_STATE = (
+    "entropy entropy_error entropy_at_zero_pressure entropy_at_zero_pressure_error "
+    "zero_point_energy zero_point_energy_error zero_point_energy_at_zero_pressure "
+    "imaginary_frequency polarizability_error"
+).split()
+_NUMBERS_OF_JUMP = [
+    f"{direction}attempt_frequency{ensemble}{error}"
+    for direction in ("", "reverse_")
+    for ensemble in ("", "_at_zero_pressure")
+    for error in ("", "_error")
+]
 
 
 def result_of(document: Document, frames: Sequence[Frame], name: str) -> Defect | Hop:
@@ -38,6 +57,19 @@ def result_of(document: Document, frames: Sequence[Frame], name: str) -> Defect 
     if document.get("hop") is None:
         return reader.defect(frames[-1] if frames else None)
     return reader.hop(frames)
+
+
+def _optional_numbers(node: Node, keys: Sequence[str]) -> dict[str, Any]:
+    return {key: node[key].optional(Node.number) for key in keys}
+
+
+def _of_numbers(kind: type[_Numbers], node: Node) -> _Numbers:
+    """Build a class whose fields are all numbers, from the keys of the same names."""
+    return kind(*(node[one.name].number() for one in fields(kind)))
+
+
+def _optional_rows(kind: type[_Numbers], node: Node) -> tuple[_Numbers, ...] | None:
+    return None if node.value is None else tuple(_of_numbers(kind, row) for row in node)
 
 
 class _Reader:
@@ -86,6 +118,15 @@ class _Reader:
             vacant_sites=self.points(node["defect"]["vacant_sites"]),
             extra_atoms=self.points(node["defect"]["extra_atoms"]),
             substitutions=self.points(node["defect"]["substitutions"]),
+            **_optional_numbers(node, _NUMBERS_OF_STATE),
+            entropy_error_parts=node["entropy_error_parts"].optional(
+                lambda parts: _of_numbers(EntropyErrorParts, parts)
+            ),
+            local_frequencies=node["local_frequencies"].optional(
+                lambda items: np.array([item.number() for item in items])
+            ),
+            free_energies=_optional_rows(FreeEnergy, node["free_energies"]),
+            polarizability=node["polarizability"].optional(lambda matrix: matrix.array(6, 6)),
         )
 
     def units(self) -> Units:
@@ -98,6 +139,9 @@ class _Reader:
             result_energy=names["result_energy"].optional(Node.text) or energy,
             volume=f"{length}^{self.dimension - is_line}",
             to_pressure=names["to_pressure"].optional(Node.number),
+            boltzmann=names["boltzmann"].optional(Node.number),
+            time=names["time"].optional(Node.text),
+            frequency=names["frequency"].optional(Node.text),
         )
 
     def host(self) -> Host:
@@ -169,6 +213,8 @@ class _Reader:
             units=self.units(),
             elements=self.elements,
             frame=frame,
+            host_entropy_by_strain=root["host_entropy_by_strain"].optional(lambda n: n.array(3, 3)),
+            hessian_radius=root["hessian_radius"].optional(Node.number),
             _data=root.value,
         )
 
@@ -208,11 +254,15 @@ class _Reader:
             "moving_atoms": tuple(map(self.moving_atom, node["moving_atoms"])),
             "saddle": self.state(node["saddle"], node["saddle"]["center"]),
             "end": self.state(node["end"], node["end"]["center"]),
+            "units": self.units(),
+            **_optional_numbers(node, _NUMBERS_OF_JUMP),
+            "rates": _optional_rows(Thermal, node["rates"]),
+            "reverse_rates": _optional_rows(Thermal, node["reverse_rates"]),
         }
 
     def step(self, node: Node) -> Step:
         start = self.state(node["start"], node["start"]["center"])
-        return Step(**self.jump(node), start=start, units=self.units())
+        return Step(**self.jump(node), start=start)
 
     def hop(self, frames: Sequence[Frame]) -> Hop:
         hop = self.root["hop"]

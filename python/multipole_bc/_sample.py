@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +11,7 @@ from ase.data import atomic_masses, atomic_numbers, chemical_symbols
 from multipole_bc._arrays import Array, Mask
 from multipole_bc._box import AXES, Box
 from multipole_bc._deck import Deck
+from multipole_bc._isotopes import AtomTypes
 from multipole_bc._options import Options
 from multipole_bc.diagnostics import Diagnostic
 from multipole_bc.errors import InputError
@@ -87,31 +87,26 @@ class Sample:
             return ""
         return f" A defect needs a cell of more than {_LARGEST_BASIS} atoms."
 
-    def write_to(self, deck: Deck, elements: Sequence[str], dimension: int) -> None:
+    def write_to(self, deck: Deck, types: AtomTypes, dimension: int) -> None:
         """Add the commands that create the atoms. An atom's ID is its index plus one."""
         box = self.box
         flags = ["p" if periodic else "s" for periodic in box.periodic]
         deck.add("units", "metal")
         deck.add("dimension", int(dimension))
         deck.add("boundary", *flags[:2], flags[2] if dimension == 3 else "p")
-        deck.add("read_data", deck.write("atoms.data", self._data_file(elements)))
+        deck.add("read_data", deck.write("atoms.data", self._data_file(types)))
 
-    def _data_file(self, elements: Sequence[str]) -> str:
-        box = self.box
+    def _data_file(self, types: AtomTypes) -> str:
+        box, elements = self.box, types.potential.elements
         lines = ["multipole_bc", "", f"{len(self.atoms)} atoms", f"{len(elements)} atom types"]
         bounds = np.column_stack([box.origin, box.origin + np.diag(box.edges)])
         lines += [f"{_numbers(pair)} {axis}lo {axis}hi" for axis, pair in zip(AXES, bounds)]
         if (tilts := box.edges[[1, 2, 2], [0, 0, 1]]).any():
             lines.append(f"{_numbers(tilts)} xy xz yz")
         lines += ["", "Masses", ""]
-        types: dict[int, int] = {}
         for kind, element in enumerate(elements, 1):
-            types.setdefault(atomic_numbers[element], kind)
             lines.append(f"{kind} {atomic_masses[atomic_numbers[element]]}")
         lines += ["", "Atoms # atomic", ""]
-        rows = zip(self.atoms.numbers.tolist(), box.positions.tolist())
-        lines += [
-            f"{n} {types[number]} {x!r} {y!r} {z!r}"
-            for n, (number, (x, y, z)) in enumerate(rows, 1)
-        ]
+        rows = zip(types.of_atoms, box.positions.tolist())
+        lines += [f"{n} {kind} {x!r} {y!r} {z!r}" for n, (kind, (x, y, z)) in enumerate(rows, 1)]
         return "\n".join(lines) + "\n"

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any
@@ -13,11 +14,13 @@ import numpy as np
 from multipole_bc._arrays import Array
 
 if TYPE_CHECKING:
-    from multipole_bc.results import Defect, Hop, Partner, Point, State, Step, Units
+    from multipole_bc.results import Defect, Jump, Partner, Point, State, Step, Thermal, Units
 
 Rows = list[tuple[str, str]]
 # The text is plain ASCII, because the output of a batch job may take no other characters.
 _IN_ASCII = str.maketrans({"Å": "Angstrom", "²": "^2", "³": "^3", "±": "+/-"})
+# A table lists at most so many different frequencies, which fill one line.
+_MOST_FREQUENCIES = 6
 
 
 @dataclass(frozen=True)
@@ -33,11 +36,15 @@ def pretty(unit: str) -> str:
     return unit.replace("Angstrom", "Å").replace("^2", "²").replace("^3", "³")
 
 
+def _decimals(error: float) -> int:
+    return 1 - math.floor(math.log10(error))
+
+
 def with_error(value: float, error: float) -> str:
     """Write a value with its error, rounded to the second digit of the error."""
     if not 0 < error < math.inf:
         return f"{value:.10g} ± {error:g}"
-    decimals = 1 - math.floor(math.log10(error))
+    decimals = _decimals(error)
     return (f"{value:.{decimals}f}" if 0 <= decimals <= 12 else f"{value:.10g}") + f" ± {error:.2g}"
 
 
@@ -50,14 +57,58 @@ def vector_text(values: Array) -> str:
     return "(" + ", ".join(f"{value:.6g}" for value in _without_noise(values)) + ")"
 
 
-def _dipole(state: State, units: Units) -> str:
-    unit = pretty(units.result_energy)
-    cells = [[f"{value:.6g}" for value in row] for row in _without_noise(state.dipole)]
+def _matrix(values: Array, error: float | None, unit: str) -> str:
+    cells = [[f"{value:.6g}" for value in row] for row in _without_noise(values)]
     width = max(len(cell) for row in cells for cell in row)
     lines = ["  ".join(cell.rjust(width) for cell in row) + f" {unit}" for row in cells]
-    if state.dipole_error is not None:
-        lines.append(f"± {state.dipole_error:.2g} {unit} in any component")
+    if error is not None:
+        lines.append(f"± {error:.2g} {unit} in any component")
     return "\n".join(lines)
+
+
+def _dipole(state: State, units: Units) -> str:
+    return _matrix(state.dipole, state.dipole_error, pretty(units.result_energy))
+
+
+def _polarizability_rows(name: str, state: State, units: Units) -> Rows:
+    if state.polarizability is None:
+        return []
+    error = state.polarizability_error
+    values = state.polarizability.round(_decimals(error)) if error else state.polarizability
+    return [(name, _matrix(values, error, pretty(units.energy)))]
+
+
+def _ensemble_rows(name: str, result: State | Jump, key: str, unit: str | None) -> Rows:
+    """Give a row for the attribute `key` at the fixed lattice and at zero pressure, if known."""
+    lines = []
+    for suffix, ensemble in (("", "the fixed lattice"), ("_at_zero_pressure", "zero pressure")):
+        value, error = getattr(result, key + suffix), getattr(result, f"{key}{suffix}_error", None)
+        if value is not None:
+            figure = f"{value:.5g}" if error is None else with_error(value, error)
+            lines.append(f"{figure} {unit} at {ensemble}")
+    return [(name, "\n".join(lines))] if lines else []
+
+
+def _local_mode_rows(name: str, state: State, units: Units) -> Rows:
+    if state.local_frequencies is None:
+        return []
+    counts = Counter(f"{frequency:.4g}" for frequency in state.local_frequencies)
+    words = [word + f" ({count} times)" * (count > 1) for word, count in counts.items()]
+    rest = sum(list(counts.values())[_MOST_FREQUENCIES:])
+    text = f"{', '.join(words[:_MOST_FREQUENCIES])} {units.frequency}"
+    return [(name, text + f", and {rest} lower ones" * (rest > 0) if words else "none")]
+
+
+def _temperature_rows(name: str, rows: Sequence[Thermal] | None, unit: str | None) -> Rows:
+    return [
+        (
+            f"{name} at T = {row.temperature:g}",
+            f"{row.classical:.5g} {unit} classical, {row.quantum:.5g} quantum, at the fixed "
+            f"lattice\n{row.classical_at_zero_pressure:.5g} {unit} classical, "
+            f"{row.quantum_at_zero_pressure:.5g} quantum, at zero pressure",
+        )
+        for row in rows or ()
+    ]
 
 
 def _modes(count: int | None) -> str:
@@ -102,11 +153,16 @@ def defect_rows(defect: Defect) -> Rows:
         ("Dipole", _dipole(defect, units)),
         ("Relaxation volume", f"{defect.relaxation_volume:.6g} {pretty(units.volume)}"),
         ("Unstable modes", _modes(defect.unstable_modes)),
+        *_ensemble_rows("Formation entropy", defect, "entropy", "k_B"),
+        *_ensemble_rows("Zero-point energy", defect, "zero_point_energy", energy),
+        *_local_mode_rows("Local modes", defect, units),
+        *_temperature_rows("Free energy", defect.free_energies, energy),
+        *_polarizability_rows("Polarisability", defect, units),
     ]
     return rows + ([("Points", _points(defect))] if _points(defect) else [])
 
 
-def _partner_rows(hop: Hop | Step) -> Rows:
+def _partner_rows(hop: Jump) -> Rows:
     """List the partners only if they differ in kind, as a vacancy and a solute do."""
     if len({partner.kind for partner in hop.partners}) < 2:
         return []
@@ -117,20 +173,40 @@ def _partner_rows(hop: Hop | Step) -> Rows:
     ]
 
 
-def _step_rows(hop: Hop | Step) -> Rows:
+def _step_text(step: Step) -> str:
+    text = (
+        f"barrier {with_error(step.barrier, step.error)}, reverse "
+        f"{with_error(step.reverse_barrier, step.reverse_error)} {pretty(step.units.energy)}"
+    )
+    forth = step.attempt_frequency_at_zero_pressure
+    back = step.reverse_attempt_frequency_at_zero_pressure
+    if forth is None or back is None:
+        return text
+    unit = step.units.frequency
+    return f"{text}\nattempt frequency {forth:.4g}, reverse {back:.4g} {unit} at zero pressure"
+
+
+def _step_rows(hop: Jump) -> Rows:
     steps: tuple[Step, ...] = getattr(hop, "steps", ())
+    return [(f"Step {n}", _step_text(step)) for n, step in enumerate(steps, 1) if len(steps) > 1]
+
+
+def _rate_rows(hop: Jump) -> Rows:
+    units, saddle, unit = hop.units, hop.saddle, hop.units.frequency
+    imaginary = saddle.imaginary_frequency
+    energy = pretty(units.energy)
     return [
-        (
-            f"Step {number}",
-            f"barrier {with_error(step.barrier, step.error)}, reverse "
-            f"{with_error(step.reverse_barrier, step.reverse_error)} {pretty(hop.units.energy)}",
-        )
-        for number, step in enumerate(steps, 1)
-        if len(steps) > 1
+        *_ensemble_rows("Attempt frequency", hop, "attempt_frequency", unit),
+        *_ensemble_rows("Reverse frequency", hop, "reverse_attempt_frequency", unit),
+        *_temperature_rows("Rate", hop.rates, unit),
+        *_temperature_rows("Reverse rate", hop.reverse_rates, unit),
+        *([] if imaginary is None else [("Imaginary frequency", f"{imaginary:.4g} {unit}")]),
+        *_ensemble_rows("Saddle's zero-point energy", saddle, "zero_point_energy", energy),
+        *_local_mode_rows("Saddle's local modes", saddle, units),
     ]
 
 
-def hop_rows(hop: Hop | Step) -> Rows:
+def hop_rows(hop: Jump) -> Rows:
     units = hop.units
     energy, volume = pretty(units.energy), pretty(units.volume)
     volumes = hop.saddle.relaxation_volume, hop.start.relaxation_volume
@@ -146,6 +222,8 @@ def hop_rows(hop: Hop | Step) -> Rows:
         ("Jump vector", f"{vector_text(hop.jump_vector)} {pretty(units.length)}"),
         *_partner_rows(hop),
         *_step_rows(hop),
+        *_rate_rows(hop),
+        *_polarizability_rows("Saddle's polarisability", hop.saddle, units),
     ]
 
 

@@ -77,6 +77,7 @@ INPUT_ERRORS = {
     "line_not_periodic",
     "maxatoms_too_few",
     "missing_value",
+    "property_of_line",
     "radius_exceeds_maxatoms",
     "radius_too_small",
     "radius_too_small_for_core",
@@ -84,6 +85,8 @@ INPUT_ERRORS = {
     "too_many_atoms_move",
     "unknown_keyword",
 }
+# The plugin writes the energy's result before it fails with one of these errors.
+ERRORS_WITH_RESULT = {"entropy_of_saddle", "hessian_exceeds_memory"}
 # A message shows a coordinate to this many decimals at most, which hides a rotation's round-off.
 _DECIMALS = 9
 

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 from multipole_bc.diagnostics import Diagnostic, Severity
+
+if TYPE_CHECKING:
+    from multipole_bc.results import Defect, Hop
 
 _Self = TypeVar("_Self", bound="_Diagnosed")
 
@@ -38,7 +41,10 @@ class _Diagnosed(Exception):
 
 
 class MultipoleError(_Diagnosed, RuntimeError):
-    """A call has failed, so there is no result. `code` names the cause."""
+    """A call has failed. `code` names the cause."""
+
+    result: Defect | Hop | None = None
+    """The result without its vibrations, if only they have failed. Otherwise it is None."""
 
 
 class InputError(MultipoleError, ValueError):

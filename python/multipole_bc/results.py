@@ -9,17 +9,21 @@ from __future__ import annotations
 import copy
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Union
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from multipole_bc import _tables
+from multipole_bc import _elastic, _tables, _thermal
 from multipole_bc._arrays import Array, Integers, Mask
+from multipole_bc._checks import illegal_value
 from multipole_bc.diagnostics import Diagnostic
 from multipole_bc.errors import InputError
 
 if TYPE_CHECKING:
     from ase import Atoms
+
+ChemicalPotentials = Union[Mapping[str, float], Mapping[int, float]]
 
 
 class _Value:
@@ -55,6 +59,12 @@ class Units:
     """The unit of relaxation volumes. For a line or a plane it is an area."""
     to_pressure: float | None = None
     """The factor from energy per volume to the unit of pressure. An older file has None."""
+    boltzmann: float | None = None
+    """Boltzmann's constant, as an energy per unit of temperature. An older file has None."""
+    time: str | None = None
+    """The unit of time, such as `"ps"`. An older file has None."""
+    frequency: str | None = None
+    """The unit of frequencies and jump rates, such as `"THz"`. An older file has None."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +81,39 @@ class ErrorParts:
     """This part comes from the uncertainty of the host's lattice."""
     roughness: float
     """This part comes from a potential whose energy or forces are not smooth."""
+
+
+@dataclass(frozen=True)
+class EntropyErrorParts:
+    """The parts of the entropy's error estimate, by cause, in k_B."""
+
+    tail: float
+    """This part comes from the crystal beyond the radius of the Hessian."""
+    state: float
+    """This part comes from the uncertainty of the relaxed positions."""
+    roughness: float
+    """This part comes from a potential whose second derivatives are noisy."""
+
+
+@dataclass(frozen=True)
+class Thermal:
+    """A jump rate or a free energy at one temperature, in the harmonic approximation."""
+
+    temperature: float
+    classical: float
+    """The classical value at the host's fixed lattice."""
+    quantum: float
+    """The value with quantum vibrations, at that lattice. A rate includes no tunnelling."""
+    classical_at_zero_pressure: float
+    quantum_at_zero_pressure: float
+
+
+@dataclass(frozen=True)
+class FreeEnergy(Thermal):
+    """The free energy of formation at one temperature. It includes the formation energy."""
+
+    error: float
+    """The error estimate of these free energies."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,7 +209,11 @@ class Frame(_Value):
 
 @dataclass(frozen=True, eq=False)
 class State(_Value):
-    """A minimum or a saddle in the infinite crystal. A value that a file lacks is None."""
+    """A minimum or a saddle in the infinite crystal.
+
+    A value that was not asked for, or that a file lacks, is None. The entropies and frequencies
+    need `vibrations=True`, and the polarisability needs `polarizability=True`.
+    """
 
     formation_energy: float
     """E − N e0, where e0 is the host's energy per atom. For a dislocation it is the core energy."""
@@ -189,6 +236,35 @@ class State(_Value):
     vacant_sites: tuple[Point, ...]
     extra_atoms: tuple[Point, ...]
     substitutions: tuple[Point, ...]
+    entropy: float | None
+    """The classical formation entropy S − N s0 at the fixed lattice, in k_B. A saddle has None."""
+    entropy_error: float | None
+    entropy_error_parts: EntropyErrorParts | None
+    entropy_at_zero_pressure: float | None
+    """The same entropy in a crystal that is free to change its size and shape."""
+    entropy_at_zero_pressure_error: float | None
+    zero_point_energy: float | None
+    """The zero-point energy less that of as many atoms of the host, at the fixed lattice."""
+    zero_point_energy_error: float | None
+    zero_point_energy_at_zero_pressure: float | None
+    local_frequencies: Array | None
+    """The frequencies of the defect's local modes in `units.frequency`, highest first."""
+    imaginary_frequency: float | None
+    """The magnitude of the frequency of a saddle's unstable mode. A minimum has None."""
+    free_energies: tuple[FreeEnergy, ...] | None
+    """The free energy of formation at each of the `temperatures`. A saddle has None."""
+    polarizability: Array | None
+    """The 6 × 6 derivative of the dipole by the strain, in the order of `elastic_constants`."""
+    polarizability_error: float | None
+    """The error estimate of any component of the polarisability."""
+
+    def energy_in_strain(self, strain: ArrayLike) -> float | Any:
+        """Return E_f − P:ε − ½ ε:α:ε, the formation energy in a host that is deformed by 1 + ε.
+
+        `strain` is a symmetric 3 × 3 tensor, or an array of them, which gives an array. The term
+        in the polarisability α is left out if the result has none.
+        """
+        return self.formation_energy + _elastic.energy_change(self, strain)
 
 
 class _PrintsAsTable:
@@ -234,6 +310,10 @@ class Defect(_PrintsAsTable, State):
     """The chemical symbol of each atom type, if it is known."""
     frame: Frame | None
     """The solved crystal as arrays. `atoms` gives the same crystal for ASE."""
+    host_entropy_by_strain: Array | None
+    """The 3 × 3 derivative of the host's entropy by the strain, in k_B per volume."""
+    hessian_radius: float | None
+    """The radius within which the force constants of the defect were computed."""
     _data: dict[str, Any] = field(compare=False)
     diagnostics: tuple[Diagnostic, ...] = ()
     """Each warning about this result, with its code and its values."""
@@ -258,7 +338,7 @@ class Defect(_PrintsAsTable, State):
         """A copy of the whole YAML file, in the same axes."""
         return copy.deepcopy(self._data)
 
-    def formation_energy_at(self, potentials: Mapping[str, float] | Mapping[int, float]) -> float:
+    def formation_energy_at(self, potentials: ChemicalPotentials) -> float:
         """Return the formation energy for these chemical potentials, by element or atom type."""
         given: dict[object, float] = dict(potentials.items())
         length = 1.0 if self.line is None else float(np.linalg.norm(self.line.period))
@@ -273,6 +353,63 @@ class Defect(_PrintsAsTable, State):
                 )
             energy += count * (self.host.energy_per_atom - given.get(name, 0.0)) / length
         return energy
+
+    def free_energy(
+        self,
+        temperature: float,
+        *,
+        chemical_potentials: ChemicalPotentials | None = None,
+        zero_pressure: bool = True,
+        quantum: bool = False,
+    ) -> float:
+        """Return the harmonic free energy of formation, which classically is E_f − T S.
+
+        It needs `vibrations=True`. With `quantum=True`, the temperature must be one of the call's
+        `temperatures`. `zero_pressure=False` holds the host's lattice fixed.
+
+        `chemical_potentials` are those of `formation_energy_at`, at this temperature. Count each
+        from the host's vibrational free energy per atom, so that an element's own is its
+        `host.energy_per_atom`.
+        """
+        return _thermal.free_energy(self, temperature, chemical_potentials, zero_pressure, quantum)
+
+    def concentration(
+        self,
+        temperature: float,
+        *,
+        multiplicity: float = 1,
+        chemical_potentials: ChemicalPotentials | None = None,
+        zero_pressure: bool = True,
+        quantum: bool = False,
+    ) -> float:
+        """Return the dilute equilibrium concentration, `multiplicity` × exp(−F / k_B T).
+
+        By default it is the fraction for one site and one orientation. `multiplicity` is their
+        number per lattice site, such as 3 for a ⟨100⟩ dumbbell. F and the other arguments are
+        those of `free_energy`. A defect that changes the composition needs `chemical_potentials`.
+        """
+        return _thermal.concentration(
+            self, temperature, chemical_potentials, multiplicity, zero_pressure, quantum
+        )
+
+    def strain_at(self, points: ArrayLike) -> Array:
+        """Return the 3 × 3 strain that the defect's dipole, at `center`, causes at a position.
+
+        An array of positions gives an array of strains. The host is an anisotropic continuum here,
+        so a position near the core gets a warning, and one inside it an `InputError`.
+        """
+        return _elastic.strain_at(self, points)
+
+    def interaction_energy(self, other: Defect, separation: ArrayLike) -> float | Any:
+        """Return the elastic energy of two distant defects, which is negative if they attract.
+
+        `separation` is the vector from this defect's centre to the other's, or an array of such
+        vectors. Both defects must have the same host, in the same axes. The energy is that of one
+        dipole in the strain of the other, plus the term of each polarisability that is known.
+        """
+        if not isinstance(other, Defect):
+            raise illegal_value(type(other).__name__, "other", "a Defect, such as a hop's start")
+        return _elastic.interaction_energy(self, other, separation)
 
 
 @dataclass(frozen=True, eq=False)
@@ -320,48 +457,12 @@ class EnergyPath(_Value):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Step(_PrintsAsTable, _Value):
-    """One elementary jump of a hop, from a minimum over a saddle to the next minimum."""
+class Jump(_PrintsAsTable, _Value):
+    """What a hop and each of its steps have in common.
 
-    barrier: float
-    """The energy of the saddle above this step's own start."""
-    error: float
-    """The error estimate of the barrier."""
-    reverse_barrier: float
-    """The energy of the saddle above this step's own end."""
-    reverse_error: float
-    """The error estimate of the reverse barrier."""
-    complete: bool
-    """This is true if all three states have converged, and the saddle has one unstable mode."""
-    ends_as_asked: bool
-    """This is false only for the last step of a hop that misses its targets."""
-    minima_on_the_way: int
-    """This is zero, unless the step passes a minimum that is too shallow to be solved."""
-    jump_vector: Array
-    """The vector from the defect's centre at the start to its centre at the end."""
-    partners: tuple[Partner, ...]
-    """The jump of each vacancy, interstitial and solute that the defect consists of."""
-    moving_atoms: tuple[MovingAtom, ...]
-    start: State
-    saddle: State
-    end: State
-    path: EnergyPath
-    units: Units
-
-    @property
-    def saddle_dipole(self) -> Array:
-        """The elastic dipole tensor at the saddle."""
-        return self.saddle.dipole
-
-    @property
-    def saddle_dipole_error(self) -> float | None:
-        """The error estimate of any component of that dipole."""
-        return self.saddle.dipole_error
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Hop(_PrintsAsTable, _Value):
-    """A hop from one minimum to another, over the highest saddle between them."""
+    The attempt frequencies and the rates are in `units.frequency`. They are None unless
+    `vibrations=True` was given.
+    """
 
     barrier: float
     """The energy of the highest saddle above the start."""
@@ -373,27 +474,35 @@ class Hop(_PrintsAsTable, _Value):
     """The error estimate of the reverse barrier."""
     complete: bool
     """This is true if the path is whole and converged, and the saddle has one unstable mode."""
-    warnings: tuple[str, ...]
-    """The messages of the warnings. For a deck's file, it has only the gravest doubts."""
     ends_as_asked: bool
-    """This is true if the atoms have reached their targets."""
+    """This is false for a hop that misses its targets, and for the last step of such a hop."""
     minima_on_the_way: int
-    """The number of minima between the start and the end."""
+    """The number of minima between the start and the end. In a step, they are too shallow."""
     jump_vector: Array
     """The vector from the defect's centre at the start to its centre at the end."""
+    partners: tuple[Partner, ...]
+    """The jump of each vacancy, interstitial and solute. An older file has none."""
     moving_atoms: tuple[MovingAtom, ...]
-    start: Defect
+    start: State
     saddle: State
     end: State
     path: EnergyPath
-    frames: tuple[Frame, ...]
-    """The atoms at each point of the path as arrays. `images` gives them for ASE."""
-    diagnostics: tuple[Diagnostic, ...] = ()
-    """Each warning about this result, with its code and its values."""
-    steps: tuple[Step, ...] = ()
-    """Each elementary jump of the path, in order. An older file has none."""
-    partners: tuple[Partner, ...] = ()
-    """The jump of each vacancy, interstitial and solute. An older file has none."""
+    units: Units
+    attempt_frequency: float | None
+    """Vineyard's attempt frequency at the host's fixed lattice."""
+    attempt_frequency_error: float | None
+    attempt_frequency_at_zero_pressure: float | None
+    """The same frequency in a crystal that is free to change its size and shape."""
+    attempt_frequency_at_zero_pressure_error: float | None
+    reverse_attempt_frequency: float | None
+    """The attempt frequency from the end, at the fixed lattice."""
+    reverse_attempt_frequency_error: float | None
+    reverse_attempt_frequency_at_zero_pressure: float | None
+    reverse_attempt_frequency_at_zero_pressure_error: float | None
+    rates: tuple[Thermal, ...] | None
+    """The rate of this one jump at each of the `temperatures`."""
+    reverse_rates: tuple[Thermal, ...] | None
+    """The same for the jump from the end to the start."""
 
     @property
     def saddle_dipole(self) -> Array:
@@ -405,15 +514,55 @@ class Hop(_PrintsAsTable, _Value):
         """The error estimate of any component of that dipole. An older file may have None."""
         return self.saddle.dipole_error
 
+    def jump_rate(
+        self,
+        temperature: float,
+        *,
+        zero_pressure: bool = True,
+        quantum: bool = False,
+        reverse: bool = False,
+    ) -> float:
+        """Return the rate of this one jump in `units.frequency`, which classically is ν e^(−E/kT).
+
+        It needs `vibrations=True`. With `quantum=True`, the temperature must be one of the call's
+        `temperatures`. `zero_pressure=False` holds the host's lattice fixed. A hop with several
+        steps gives the rate of crossing its highest saddle, so a kinetic model needs its steps.
+        """
+        return _thermal.jump_rate(self, temperature, zero_pressure, quantum, reverse)
+
+    def barrier_in_strain(self, strain: ArrayLike, *, reverse: bool = False) -> float | Any:
+        """Return the barrier in a host that is deformed by 1 + ε, as `energy_in_strain` does.
+
+        The strain counts to second order only if both the saddle and the minimum have their
+        polarisabilities.
+        """
+        height, low = (self.reverse_barrier, self.end) if reverse else (self.barrier, self.start)
+        return height + _elastic.difference_in_strain(self.saddle, low, strain)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Step(Jump):
+    """One elementary jump of a hop, from a minimum over a saddle to the next minimum."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Hop(Jump):
+    """A hop from one minimum to another, over the highest saddle between them."""
+
+    start: Defect
+    warnings: tuple[str, ...]
+    """The messages of the warnings. For a deck's file, it has only the gravest doubts."""
+    frames: tuple[Frame, ...]
+    """The atoms at each point of the path as arrays. `images` gives them for ASE."""
+    diagnostics: tuple[Diagnostic, ...] = ()
+    """Each warning about this result, with its code and its values."""
+    steps: tuple[Step, ...] = ()
+    """Each elementary jump of the path, in order. An older file has none."""
+
     @property
     def images(self) -> list[Atoms]:
         """New copies of the atoms at each point of the path, if `images` or `dump` was given."""
         return [frame.to_atoms(self.start.elements) for frame in self.frames]
-
-    @property
-    def units(self) -> Units:
-        """The names of the units."""
-        return self.start.units
 
     @property
     def data(self) -> dict[str, Any]:

@@ -28,7 +28,7 @@ from multipole_bc import (
     load,
     solve,
 )
-from multipole_bc._report.field import _to_energy
+from multipole_bc._core import to_energy
 
 SADDLE = Diagnostic("saddle", "warning", "A text.", {"modes": 2, "rows": [{"at": [1.0, 2.0, 3.0]}]})
 
@@ -229,7 +229,7 @@ def test_file_of_a_deck_has_its_diagnostics_and_its_factor_to_pressure(tmp_path)
 
     assert defect.units.to_pressure == pytest.approx(1.6021765e6)
     stored["units"] |= {"style": "unheard of", "to_pressure": 4.0}
-    assert _to_energy(quietly(written(yaml.dump(stored)))) == 0.25
+    assert to_energy(quietly(written(yaml.dump(stored)))) == 0.25
 
 
 @pytest.mark.parametrize("name", FILES)

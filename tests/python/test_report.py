@@ -54,10 +54,7 @@ def command(monkeypatch, *words):
     main()
 
 
-def test_centre_of_dilatation_has_its_closed_forms():
-    r = np.linalg.norm(POINTS, axis=1)[:, None]
-    field = continuum.point_displacement(ISOTROPIC, 2 * np.eye(3), POINTS)
-    assert field == pytest.approx(2 * POINTS / (4 * np.pi * 3 * r**3))
+def test_row_of_dilatation_has_its_closed_form():
     flat = POINTS @ TURN[:, :2] @ TURN[:, :2].T
     field = continuum.row_displacement(ISOTROPIC, 2 * np.eye(3), TURN[:, 2], flat)
     assert field == pytest.approx(2 * flat / (2 * np.pi * 3 * (flat**2).sum(axis=1)[:, None]))
@@ -112,6 +109,13 @@ def test_command_writes_one_file_for_a_hop():
     for title, word in zip(page.titles, ("path", "radius", "cut", "decay"), strict=True):
         assert word in title
     assert not re.search(r"https?:|url\(|@import", re.sub('base64,[^"]*', "", page.source))
+
+
+def test_page_says_why_it_lacks_the_far_field_without_the_plugin(monkeypatch):
+    monkeypatch.setenv("MULTIPOLE_BC_PLUGIN", "missing.so")
+    report(quietly(STORED / "hop.yaml", written(hop_dump())), "page.html")
+    page = Page("page.html")
+    assert len(page.titles) == 3 and "not shown. The plugin is missing." in page.text
 
 
 @pytest.mark.parametrize("name", [name for name in FILES if name != "hop.yaml"])

@@ -1,4 +1,4 @@
-"""Computes the leading term of a far field from continuum elasticity, only for the pictures.
+"""Computes the leading term of the far field of a line or in a plane, only for the pictures.
 
 K(k) is the acoustic tensor of the stiffness C. Points are measured from the defect.
 """
@@ -10,32 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from multipole_bc._arrays import Array, lengths, normal_to, unit
+from multipole_bc._arrays import Array, normal_to, unit
 
-# The integrals over the directions of k use so many points.
-_ON_HALF_CIRCLE = 32
+# An integral over the directions of k uses so many points.
 _ON_CIRCLE = 256
 
 
 def _acoustic(stiffness: Array, first: Array, second: Array) -> Array:
     tensor: Array = np.einsum("ijkl,...j,...l->...ik", stiffness, first, second, optimize=True)
     return tensor
-
-
-def point_displacement(stiffness: Array, dipole: Array, points: Array) -> Array:
-    """Return the displacement -P : grad G that a point dipole P causes.
-
-    The Green's function G is the mean of 1/K on the circle normal to the point, over 4 pi r.
-    """
-    outward, first = unit(points), normal_to(points)
-    angles = np.pi * np.arange(_ON_HALF_CIRCLE)[:, None, None] / _ON_HALF_CIRCLE
-    waves = np.cos(angles) * first + np.sin(angles) * np.cross(outward, first)
-    outward = np.broadcast_to(outward, waves.shape)
-    inverse = np.linalg.inv(_acoustic(stiffness, waves, waves))
-    mixed = _acoustic(stiffness, waves, outward) + _acoustic(stiffness, outward, waves)
-    forces = (outward @ dipole.T)[..., None] - mixed @ inverse @ (waves @ dipole.T)[..., None]
-    field: Array = (inverse @ forces)[..., 0].mean(axis=0)
-    return field / (4 * np.pi * lengths(points)[:, None] ** 2)
 
 
 def _around(axis: Array, points: Array, transform: Callable[[Array], Array]) -> Array:

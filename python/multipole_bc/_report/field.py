@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from multipole_bc import _core
 from multipole_bc._arrays import (
     Array,
     Mask,
@@ -209,10 +210,10 @@ class Field:
         order = np.argsort(weights * np.random.default_rng(0).exponential(size=len(points)))
         atoms = order[((distances > 0.5 * self.bond) & ~self.is_extra)[order]][:_MOST_POINTS]
 
-        stiffness = stiffness_of(self.defect.host.elastic_constants) * _to_energy(self.defect)
+        stiffness = stiffness_of(self.defect.host.elastic_constants) * _core.to_energy(self.defect)
         solved, power = frame.displacements[atoms], 1
         if self.axis is None:
-            far, power = continuum.point_displacement(stiffness, dipole, points[atoms]), 2
+            far, power = _core.dipole_displacement(self.defect, dipole, points[atoms]), 2
         elif self.burgers is None:
             far = continuum.row_displacement(stiffness, dipole, self.axis, points[atoms])
         else:
@@ -221,13 +222,3 @@ class Field:
             far = continuum.dislocation_gradient(stiffness, self.burgers, self.axis, points[atoms])
             far = far.reshape(-1, 9)
         return Decay(distances[atoms], lengths(solved), lengths(far), lengths(solved - far), power)
-
-
-# An older file lacks `units.to_pressure`. These are the factors of LAMMPS, by the style of units.
-_TO_PRESSURE = {"metal": 1.6021765e6, "real": 68568.415, "electron": 2.94210108e13}
-
-
-def _to_energy(defect: Defect) -> float:
-    """Return the factor that turns the result's pressures into energies per volume."""
-    style = str(defect.data["units"].get("style"))
-    return 1 / (defect.units.to_pressure or _TO_PRESSURE.get(style, 1.0))

@@ -13,7 +13,7 @@ from multipole_bc._report import pictures
 from multipole_bc._report.field import Field
 from multipole_bc._report.pictures import Picture
 from multipole_bc._tables import Rows, defect_rows, name_of, pretty, rows_as_html, table_of
-from multipole_bc.errors import InputError
+from multipole_bc.errors import InputError, MultipoleError
 from multipole_bc.results import Defect, Hop
 
 _HEAD = """<!DOCTYPE html>
@@ -93,6 +93,14 @@ def _figure(picture: Picture, subject: str = "") -> str:
     )
 
 
+def _decay(field: Field, subject: str) -> str:
+    """A point defect's far field comes from the plugin, and the rest of the page needs none."""
+    try:
+        return _figure(pictures.decay_picture(field), subject)
+    except MultipoleError as error:
+        return f'<p class="aside">The decay of the field is not shown. {escape(str(error))}</p>'
+
+
 def _page(result: Defect | Hop, name: str) -> str:
     table, field = table_of(result), _field_of(result)
     defect = result.start if isinstance(result, Hop) else result
@@ -112,7 +120,6 @@ def _page(result: Defect | Hop, name: str) -> str:
         if field is None:
             parts.append(f'<p class="aside">{_NO_ATOMS}</p>')
         else:
-            draws = (pictures.cut_picture, pictures.decay_picture)
-            parts += [_figure(draw(field), at_saddle) for draw in draws]
+            parts += [_figure(pictures.cut_picture(field), at_saddle), _decay(field, at_saddle)]
     parts += ["<h2>The run</h2>", rows_as_html(_run_rows(defect))]
     return "\n".join([*parts, f'<p class="aside">{_CITATION}</p>', "</body>\n</html>\n"])

@@ -96,7 +96,7 @@ def _local_mode_rows(name: str, state: State, units: Units) -> Rows:
     words = [word + f" ({count} times)" * (count > 1) for word, count in counts.items()]
     rest = sum(list(counts.values())[_MOST_FREQUENCIES:])
     text = f"{', '.join(words[:_MOST_FREQUENCIES])} {units.frequency}"
-    return [(name, text + f", and {rest} lower ones" * (rest > 0) if words else "none")]
+    return [(name, text + f", and {rest} more" * (rest > 0) if words else "none")]
 
 
 def _temperature_rows(name: str, rows: Sequence[Thermal] | None, unit: str | None) -> Rows:

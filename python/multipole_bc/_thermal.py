@@ -73,7 +73,7 @@ def _known(value: T | None) -> T:
     if value is None:
         raise InputError(
             "The result has no vibrations. Repeat the call with vibrations=True, or the deck with "
-            "vibrations yes. If that was given, the result's diagnostics say why it has none.",
+            "vibrations yes. If that was given, a warning of the run says why it has none.",
             code="vibrations_missing",
         )
     return value

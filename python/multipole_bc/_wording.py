@@ -82,6 +82,7 @@ INPUT_ERRORS = {
     "radius_too_small",
     "radius_too_small_for_core",
     "target_on_atom",
+    "temperatures_need_vibrations",
     "too_many_atoms_move",
     "unknown_keyword",
 }

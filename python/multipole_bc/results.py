@@ -93,6 +93,8 @@ class EntropyErrorParts:
     """This part comes from the uncertainty of the relaxed positions."""
     roughness: float
     """This part comes from a potential whose second derivatives are noisy."""
+    soft_modes: float
+    """This part comes from modes that are too soft to be harmonic."""
 
 
 @dataclass(frozen=True)
@@ -262,7 +264,8 @@ class State(_Value):
         """Return E_f − P:ε − ½ ε:α:ε, the formation energy in a host that is deformed by 1 + ε.
 
         `strain` is a symmetric 3 × 3 tensor, or an array of them, which gives an array. The term
-        in the polarisability α is left out if the result has none.
+        in the polarisability α is left out if the result has none. An atom that the defect adds or
+        removes keeps the chemical potential e0 of the unstrained host.
         """
         return self.formation_energy + _elastic.energy_change(self, strain)
 

@@ -64,7 +64,7 @@ def test_no_error_is_made_without_a_code():
 
 def test_codes_that_python_treats_specially_are_the_plugins():
     assert {ENTRIES[code][0] for code in _wording.INPUT_ERRORS} == {"FAILURE"}
-    assert {*_wording.REMARKS, "host_unstable"} <= ENTRIES.keys()
+    assert {*_wording.REMARKS, *_wording.ERRORS_WITH_RESULT, "host_unstable"} <= ENTRIES.keys()
     for code, sentence in _wording.SENTENCES.items():
         names = {name for _, name, _, _ in Formatter().parse(sentence) if name}
         assert names == set(re.findall(r"\{(\w+)", ENTRIES[code][1])), code

@@ -2,12 +2,14 @@
 
 import re
 import sys
+from math import exp
 from pathlib import Path
 
 import pytest
-from cases import CASES
+from cases import CASES, CU
 from hops import CU_HOP
 from running import SOURCE, run_command
+from test_vibrations import ENTROPIES, FREQUENCIES
 
 
 def rows_of(program, *arguments):
@@ -35,7 +37,21 @@ def test_dipoles_give_the_barrier_in_the_strained_crystal():
         assert float(predicted) - CU_HOP.barrier == pytest.approx(change, rel=0.03)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.slow
+def test_self_diffusion_follows_from_the_limits_of_periodic_cells():
+    *_, (_, share, rate, classical, quantum) = rows_of("self_diffusion.py", "--temperatures", 1000)
+    heat = 8.617333e-5 * 1000
+    expected_share = exp(ENTROPIES[1] - CASES["Cu_vacancy"].energy / heat)
+    expected_rate = FREQUENCIES[1] * exp(-CU_HOP.barrier / heat)
+    assert float(share) == pytest.approx(expected_share, rel=0.03)
+    assert float(rate) == pytest.approx(expected_rate, rel=0.02)
+    expected = 0.78146 * (CU.a * 1e-10) ** 2 * expected_share * expected_rate * 1e12
+    assert [float(classical), float(quantum)] == pytest.approx([expected] * 2, rel=0.05, abs=0)
+
+
+@pytest.mark.parametrize(
+    "page", ["README.md", pytest.param("docs/python.md", marks=pytest.mark.slow)]
+)
 def test_code_in_the_docs_runs(page):
     names = {}
     exec("\n".join(re.findall(r"(?s)```python\n(.*?)```", (SOURCE / page).read_text())), names)

@@ -21,6 +21,7 @@ __all__ = [
     "Diagnostic",
     "FormatError",
     "Hop",
+    "HostFreeEnergy",
     "InputError",
     "MultipoleError",
     "MultipoleWarning",

@@ -22,6 +22,7 @@ from multipole_bc.results import (
     FreeEnergy,
     Hop,
     Host,
+    HostFreeEnergy,
     Line,
     MovingAtom,
     Partner,
@@ -33,7 +34,7 @@ from multipole_bc.results import (
     Units,
 )
 
-_Numbers = TypeVar("_Numbers", EntropyErrorParts, FreeEnergy, Thermal)
+_Numbers = TypeVar("_Numbers", EntropyErrorParts, FreeEnergy, HostFreeEnergy, Thermal)
 
 # A file has these numbers only if a keyword has asked for them.
 _NUMBERS_OF_STATE = (
@@ -214,6 +215,8 @@ class _Reader:
             elements=self.elements,
             frame=frame,
             host_entropy_by_strain=root["host_entropy_by_strain"].optional(lambda n: n.array(3, 3)),
+            host_zero_point_energy=root["host_zero_point_energy"].optional(Node.number),
+            host_free_energies=_optional_rows(HostFreeEnergy, root["host_free_energies"]),
             hessian_radius=root["hessian_radius"].optional(Node.number),
             _data=root.value,
         )

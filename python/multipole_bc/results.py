@@ -119,6 +119,18 @@ class FreeEnergy(Thermal):
 
 
 @dataclass(frozen=True, eq=False)
+class HostFreeEnergy(_Value):
+    """The vibrational free energy of the host at one temperature, per atom. It leaves out e0."""
+
+    temperature: float
+    """The temperature, in kelvin unless the units are `lj`."""
+    classical: float
+    """The value for classical vibrations."""
+    quantum: float
+    """The value for quantum vibrations, with their zero-point energy."""
+
+
+@dataclass(frozen=True, eq=False)
 class Point(_Value):
     """An atom or a lattice site."""
 
@@ -315,6 +327,10 @@ class Defect(_PrintsAsTable, State):
     """The solved crystal as arrays. `atoms` gives the same crystal for ASE."""
     host_entropy_by_strain: Array | None
     """The 3 × 3 derivative of the host's entropy by the strain, in k_B per volume."""
+    host_zero_point_energy: float | None
+    """The zero-point energy of the host, per atom."""
+    host_free_energies: tuple[HostFreeEnergy, ...] | None
+    """The host's vibrational free energy per atom, at each of the `temperatures`."""
     hessian_radius: float | None
     """The radius within which the force constants of the defect were computed."""
     _data: dict[str, Any] = field(compare=False)

@@ -63,21 +63,27 @@ class PointProperties {
     const std::optional<AttemptFrequency> attempt = jump.attempt_from(minimum);
     if (!attempt) return;
     const double error = std::log1p(attempt->error / attempt->fixed_lattice);
+    const double tolerance = settings_.entropy_tolerance;
+    const Record missed{{"tolerance", Value::number(tolerance)},
+                        {"tolerance_in_reach", Value::number(tolerance_in_reach(error))}};
+    bool is_explained = error <= tolerance;
     for (const StationaryPoint *point : {&jump.saddle, &minimum}) {
       for (Diagnostic warning : point->vibrations.value().diagnostics) {
-        if (warning.code != Code::soft_mode) {
-          if (error <= settings_.entropy_tolerance) continue;
-          warning.values.set("tolerance_in_reach", Value::number(tolerance_in_reach(error)));
-        }
-        if (warning.code == Code::entropy_tolerance_missed) {
-          warning.values.set("error", Value::number(error))
-              .set("tolerance", Value::number(settings_.entropy_tolerance));
-        }
+        if (warning.code != Code::soft_mode && error <= tolerance) continue;
+        if (warning.code == Code::entropy_tolerance_missed)
+          warning.values.set("error", Value::number(error));
+        if (warning.code != Code::soft_mode) warning.values.add(missed);
         warn(std::move(warning), point == &jump.saddle  ? "saddle"
                                  : point == &jump.start ? "start"
                                                         : "end");
+        is_explained = true;
       }
     }
+    if (is_explained) return;
+    warn(Diagnostic(
+             Code::entropy_tolerance_missed,
+             Record{{"error", Value::number(error)}, {"cause", Value::word("floor")}}.add(missed)),
+         "saddle");
   }
 
   const Settings &settings_;

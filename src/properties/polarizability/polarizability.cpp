@@ -103,8 +103,8 @@ class PolarizabilityFinder {
     return hosts;
   }
 
-  // Returns minus the formation energy's derivative by the strain. The dipole is that by a further
-  // strain of the strained host.
+  // Returns minus the derivative of the defect's energy by the strain. The dipole is that
+  // derivative by a further strain of the strained host.
   Matrix3d slope_in(const StrainedHost &strained, double radius) const {
     const RelaxedCrystal relaxed =
         solve_same_state(solved_, strained.kind, radius, Phase::Polarizability, resources_);

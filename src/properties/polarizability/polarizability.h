@@ -6,8 +6,8 @@
 // docs/rates_method.md, "The polarisability".
 namespace multipole_bc {
 
-/// The elastic polarisability, which is minus the second derivative of the formation energy by the
-/// strain.
+/// The elastic polarisability. It is minus the second derivative by the strain of the defective
+/// crystal's energy, less that of the perfect crystal with the same sites.
 struct Polarizability {
   /// It is an energy, in the order xx yy zz yz xz xy and with engineering shear strains.
   Matrix6d tensor = Matrix6d::Zero();

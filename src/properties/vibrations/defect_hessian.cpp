@@ -12,9 +12,10 @@ constexpr double least_eigenvalue = 1e-8;
 }  // namespace
 
 HostResponse::HostResponse(const VibratingHost &host, double its_frequency, const PointGroup &group,
-                           double radius)
+                           double radius, double narrowing)
     : frequency(its_frequency),
-      green(GreenTable(host.host, host.masses, frequency, 2.0 * radius).with_symmetry(group)) {}
+      green(GreenTable(host.host, host.masses, frequency, 2.0 * radius, narrowing)
+                .with_symmetry(group)) {}
 
 DefectHessian::DefectHessian(const VibratingHost &host, const Nodes &nodes,
                              const Communicator &ranks)

@@ -14,7 +14,7 @@ namespace multipole_bc {
 struct HostResponse {
   // The response serves a Hessian with this symmetry and radius. The call is collective.
   HostResponse(const VibratingHost &host, double its_frequency, const PointGroup &group,
-               double radius);
+               double radius, double narrowing = 1.0);
 
   double frequency;
   GreenTable green;

@@ -6,21 +6,22 @@ namespace multipole_bc {
 namespace {
 
 // At zero frequency the supercell is at least twice this many atomic spacings wide. Its images then
-// change an entropy by about 1e-4 k_B, as measured for interstitials in metals.
+// change an entropy in a metal by a few 1e-4 k_B.
 constexpr double least_static_reach = 22.0;
 // A table reaches this many bond lengths farther than asked, so that it has all images of a pair.
 constexpr double spare_reach = 0.01;
 
 }  // namespace
 
-GreenTable::GreenTable(Host host, const VectorXd &masses, double frequency, double reach) {
+GreenTable::GreenTable(Host host, const VectorXd &masses, double frequency, double reach,
+                       double narrowing) {
   const Crystal &crystal = host.crystal;
   for (int a = 0; a < crystal.sublattices(); ++a) {
     host.force_constants.bonds[a].front().phi.diagonal().array() +=
         masses[a] * frequency * frequency;
   }
   reach = std::max(reach, host.range.reach) + spare_reach * crystal.bond_length();
-  const double least = frequency > 0.0 ? 0.0 : least_static_reach * crystal.spacing();
+  const double least = frequency > 0.0 ? 0.0 : narrowing * least_static_reach * crystal.spacing();
   const Convolution inverse = periodic_inverse(host, std::max(reach, least));
   for (int b = 0; b < crystal.sublattices(); ++b) {
     const Region &ball = balls_.emplace_back(crystal, crystal.basis()[b], reach);

@@ -12,7 +12,9 @@ namespace multipole_bc {
 class GreenTable {
  public:
   // Each sublattice has a mass. Throws Failure if a phonon is unstable.
-  GreenTable(Host host, const VectorXd &masses, double frequency, double reach);
+  // `narrowing` is a factor on the width of the static supercell, as far as the reach allows.
+  GreenTable(Host host, const VectorXd &masses, double frequency, double reach,
+             double narrowing = 1.0);
 
   // Returns the displacement of `from` under forces on `to`. They must be within the reach.
   const Matrix3d &operator()(const Site &from, const Site &to) const {

@@ -55,6 +55,10 @@ Matrix3Xd half_of_grid(const Vector3i &shape, double offset) {
   return waves;
 }
 
+double mean_product(const MatrixXd &squares, double frequency) {
+  return 3.0 * (squares.array() + frequency * frequency).log().mean();
+}
+
 }  // namespace
 
 HostPhonons::HostPhonons(const Host &host, const VectorXd &masses, const Communicator &ranks)
@@ -80,11 +84,12 @@ HostPhonons::HostPhonons(const Host &host, const VectorXd &masses, const Communi
 // The logarithm is singular at k = 0, which leaves a grid an error of 1 / points. That is taken off
 // unless the frequency has smoothed the singularity, and the finer grid is then exact.
 double HostPhonons::log_product(double frequency) const {
-  const auto mean_on = [&](const MatrixXd &squares) {
-    return 3.0 * (squares.array() + frequency * frequency).log().mean();
-  };
-  const double fine = mean_on(squares_[1]);
-  return frequency > 0.0 ? fine : fine + (fine - mean_on(squares_[0])) / 7.0;
+  const double fine = mean_product(squares_[1], frequency);
+  return frequency > 0.0 ? fine : fine + (fine - mean_product(squares_[0], 0.0)) / 7.0;
+}
+
+double HostPhonons::error_of_static_product() const {
+  return std::abs(log_product(0.0) - mean_product(squares_[1], 0.0));
 }
 
 bool HostPhonons::is_outside_bands(double frequency) const {

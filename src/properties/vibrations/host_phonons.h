@@ -14,6 +14,8 @@ class HostPhonons {
 
   // Returns the sum of ln(omega^2 + frequency^2) over all phonons omega, per atom.
   double log_product(double frequency) const;
+  // Returns a bound on the error of log_product(0), which is what its extrapolation has added.
+  double error_of_static_product() const;
   double top() const { return bands_.col(1).maxCoeff(); }
   // Returns whether a frequency lies above all bands, or in a gap between them.
   bool is_outside_bands(double frequency) const;

@@ -20,6 +20,8 @@ constexpr int most_root_steps = 12;
 // A mode is too soft to be harmonic below this curvature. The librations of dumbbells in copper and
 // iron have 0.07, and the glide of an interstitial along a row in tungsten 0.026.
 constexpr double harmonic_curvature = 0.04;
+// A supercell that is narrower by this factor has twice the error.
+constexpr double half_the_volume = 0.7937;
 // A curvature is not told from zero below this.
 constexpr double least_curvature = 1e-4;
 
@@ -35,6 +37,8 @@ MeasuredBall::MeasuredBall(const RelaxedCrystal &relaxed, const PointGroup &grou
       relaxation_volume_(relaxed.result().relaxation_volume),
       extent_(relaxed.model.defect().extent(relaxed.model.crystal(),
                                             relaxed.model.domain().free.centre())),
+      atoms_added_(double(relaxed.model.defect().extras.size()) -
+                   double(relaxed.model.defect().vacant.size())),
       nodes_(relaxed, group, radius),
       series_(radius, extent_, host.host.crystal.spacing()),
       hessian_(host, nodes_, differences.ranks()),
@@ -71,11 +75,6 @@ VectorXd MeasuredBall::stable_products(double frequency,
 void MeasuredBall::inspect_low_modes() {
   std::vector<DefectHessian::Curvature> low =
       hessian_.curvatures(static_response_, series_.windows().back(), harmonic_curvature);
-  if (getenv("VDEBUG")) {
-    printf("# curv");
-    for (auto c : low) printf(" %.4f x%d", c.value, c.copies);
-    printf("\n");
-  }
   if (unstable_modes_ > 0) {
     find_unstable_frequencies(low.front());
     --low.front().copies;
@@ -149,6 +148,16 @@ double MeasuredBall::noise() const {
          std::sqrt(squares);
 }
 
+double MeasuredBall::change_with(const DefectHessian &hessian, const HostResponse &response,
+                                 const Moves &moves) const {
+  const TaperedBall &window = series_.windows().front();
+  const LinearPart linear =
+      linear_part(response, moves, moves.pairs_for_slope(), local_second_move);
+  const double product = hessian.log_products(response, {window}, monitor_).front().value -
+                         hessian.sum_of(linear, window);
+  return -0.5 * (product - static_products_.front().value + hessian_.sum_of(linear_, window));
+}
+
 double MeasuredBall::change_with_longer_moves() const {
   Moves longer = host_.perfect.moves;
   longer.length *= std::sqrt(2.0);
@@ -157,11 +166,14 @@ double MeasuredBall::change_with_longer_moves() const {
   other.set_change(measure_hessian_change(nodes_, nodes_.orbits_within(window.radius),
                                           PerfectRows(longer, differences_), differences_,
                                           monitor_));
-  const LinearPart linear =
-      linear_part(static_response_, longer, longer.pairs_for_slope(), local_second_move);
-  const double product = other.log_products(static_response_, {window}, monitor_).front().value -
-                         other.sum_of(linear, window);
-  return -0.5 * (product - static_products_.front().value + hessian_.sum_of(linear_, window));
+  return change_with(other, static_response_, longer);
+}
+
+double MeasuredBall::error_of_supercells() const {
+  const HostResponse narrower(host_, 0.0, nodes_.group(), series_.windows().front().radius,
+                              half_the_volume);
+  return std::abs(change_with(hessian_, narrower, host_.perfect.moves)) +
+         0.5 * std::abs(atoms_added_) * host_.phonons.error_of_static_product();
 }
 
 std::vector<double> MeasuredBall::local_frequencies() const {

@@ -39,6 +39,8 @@ class MeasuredBall {
   double noise() const;
   // Returns how much the entropy changes if the moves' squares are doubled.
   double change_with_longer_moves() const;
+  // Returns the entropy's error from the supercells that stand for the infinite host.
+  double error_of_supercells() const;
 
   std::vector<double> local_frequencies() const;
   // Returns the zero-point energy and the oscillators at the fixed lattice and at zero pressure.
@@ -50,6 +52,10 @@ class MeasuredBall {
                          double least_second_move) const;
   VectorXd stable_products(double frequency, const std::vector<LogDeterminant> &products,
                            const LinearPart &linear) const;
+  // Returns how much the entropy under the narrowest window changes with these in place of the
+  // usual ones.
+  double change_with(const DefectHessian &hessian, const HostResponse &response,
+                     const Moves &moves) const;
   void inspect_low_modes();
   void find_unstable_frequencies(const DefectHessian::Curvature &lowest);
 
@@ -58,7 +64,7 @@ class MeasuredBall {
   QuietMonitor &monitor_;
   int unstable_modes_;
   Matrix3d relaxation_volume_;
-  double extent_;
+  double extent_, atoms_added_;
   Nodes nodes_;
   WindowSeries series_;
   DefectHessian hessian_;

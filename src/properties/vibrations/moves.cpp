@@ -69,7 +69,6 @@ Moves Moves::chosen_for(Differences &differences) {
   for (const double length : table_moves) {
     const VectorXd steps = Moves{length, 1.0}.samples(trial_pairs, 0);
     moves = {length, scatter_over(steps.cwiseAbs2(), 0.0 * steps, steps, differences)};
-    if (getenv("VDEBUG")) printf("# step %g noise %g\n", length, moves.noise);
     if (moves.noise <= bearable_noise) break;
   }
   return moves;

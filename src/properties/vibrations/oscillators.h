@@ -20,6 +20,11 @@ struct Oscillators {
 
   // Returns the sum of hbar omega / 2.
   double zero_point_energy(double hbar) const { return 0.5 * hbar * counts.dot(frequencies); }
+  // Returns the sum of k_B T ln(hbar omega / k_B T), at the thermal energy k_B T.
+  double classical_free_energy(double hbar, double thermal_energy) const {
+    return thermal_energy *
+           counts.dot((hbar / thermal_energy * frequencies).array().log().matrix());
+  }
   // Returns the quantum free energy less the classical one, at the thermal energy k_B T.
   double quantum_correction(double hbar, double thermal_energy) const;
 

@@ -23,8 +23,8 @@ constexpr double share_of_state = 0.25, growth_of_state = 1.4, helpful_fall = 0.
 // new.
 constexpr int most_fruitless_radii = 2;
 constexpr double scatter_of_errors = 2.0;
-// The entropy is good to about this much, since the host's Green's function and phonons are.
-constexpr double least_entropy_error = 6e-4;
+// The tail is never trusted to less than this entropy.
+constexpr double least_entropy_error = 3e-4;
 
 // What the memo of a solved defect keeps.
 struct Remembered {
@@ -33,6 +33,26 @@ struct Remembered {
   int unstable_modes;
   double tolerance;
 };
+
+// Returns the derivative of the host's entropy by the strain, well enough for an error estimate.
+Matrix3d rough_slope_of(const VibratingHost &host, Differences &differences) {
+  const GreenTable green(host.host, host.masses, 0.0, 0.0, 0.0);
+  return -0.5 *
+         LinearPart(host.host, green, host.perfect.moves.samples(1, 0), 1.0, differences).slope();
+}
+
+// Returns what is remembered, with the warnings that still apply under a looser tolerance.
+Vibrations under_tolerance(Vibrations vibrations, double tolerance) {
+  if (vibrations.error.total() <= tolerance) {
+    remove_code(vibrations.diagnostics, Code::noisy_hessian);
+    remove_code(vibrations.diagnostics, Code::entropy_tolerance_missed);
+  }
+  for (Diagnostic &one : vibrations.diagnostics) {
+    if (one.code == Code::entropy_tolerance_missed)
+      one.values.set("tolerance", Value::number(tolerance, Unit::Entropy));
+  }
+  return vibrations;
+}
 
 // Grows the Hessian until the entropy meets its tolerance. See docs/rates_method.md, "Growing the
 // Hessian".
@@ -47,6 +67,7 @@ class VibrationFinder {
         monitor_(resources.monitor, Phase::Vibrations),
         differences_(solved.model().host(), resources),
         host_(solved.settings, differences_),
+        rough_slope_(rough_slope_of(host_, differences_)),
         relaxed_(solved.crystal) {}
 
   Vibrations run() {
@@ -90,14 +111,10 @@ class VibrationFinder {
 
   void prepare_state(double radius) {
     if (relaxed_->model.domain().free.radius() < radius) solve_within(radius);
-    const Moves &moves = host_.perfect.moves;
-    const Matrix3d slope =
-        -0.5 * LinearPart(host_.host, GreenTable(host_.host, host_.masses, 0.0, 0.0),
-                          moves.samples(1, 0), 1.0, differences_)
-                   .slope();
-    for (double before = std::numeric_limits<double>::infinity(), error = error_of_state(slope);
+    for (double before = std::numeric_limits<double>::infinity(),
+                error = error_of_state(rough_slope_);
          error > share_of_state * tolerance_ && error < helpful_fall * before;
-         before = std::exchange(error, error_of_state(slope))) {
+         before = std::exchange(error, error_of_state(rough_slope_))) {
       const double wider = growth_of_state * relaxed_->model.domain().free.radius();
       if (!can_afford(solved_, wider)) return;
       solve_within(wider);
@@ -119,12 +136,11 @@ class VibrationFinder {
     if (is_first) find_spectrum(ball);
     const Limit entropy = ball.entropy();
     const EntropyErrorParts error{std::max(entropy.error, least_entropy_error),
-                                  error_of_state(ball.local_slope()), ball.noise(),
-                                  best_.error.move, ball.soft_modes().entropy_error};
-    if (getenv("VDEBUG"))
-      printf("# R %.2f S %.5f tail %.2g state %.2g noise %.2g move %.2g free %.1f\n",
-             radius / host_.host.crystal.spacing(), entropy.value, error.tail, error.state,
-             error.noise, error.move, relaxed_->model.domain().free.radius());
+                                  best_.error.host,
+                                  error_of_state(ball.local_slope()),
+                                  ball.noise(),
+                                  best_.error.move,
+                                  ball.soft_modes().entropy_error};
     const bool has_helped = is_first || error.tail < helpful_fall * best_.error.tail;
     const bool is_worse =
         !is_first && error.total() > scatter_of_errors * best_.error.total() &&
@@ -152,6 +168,12 @@ class VibrationFinder {
     best_.zero_pressure = sums[1];
     best_.host_entropy_by_strain = ball.broad_slope();
     best_.error.move = ball.change_with_longer_moves();
+    best_.error.host = ball.error_of_supercells();
+    const VectorXd sampled =
+        Oscillators::frequencies_to_sample(host_.phonons.top(), host_.phonons.top(), 0.0);
+    best_.host_atom = Oscillators::fitted_to(
+        sampled, sampled.unaryExpr([&](double one) { return host_.phonons.log_product(one); }),
+        3.0);
   }
 
   std::optional<double> next_radius(double last, const HessianSize &size) {
@@ -221,6 +243,7 @@ class VibrationFinder {
   QuietMonitor monitor_;
   Differences differences_;
   VibratingHost host_;
+  Matrix3d rough_slope_;
   std::shared_ptr<const RelaxedCrystal> relaxed_;
   Vibrations best_;
   MeasuredBall::SoftModes soft_modes_;
@@ -240,9 +263,8 @@ Vibrations find_vibrations(const SolvedDefect &solved, int unstable_modes, doubl
   if (const auto *known = std::any_cast<Remembered>(&memo);
       known != nullptr && known->masses == solved.settings.masses &&
       known->unstable_modes == unstable_modes &&
-      (known->tolerance == tolerance ||
-       known->vibrations.error.total() <= std::min(tolerance, known->tolerance))) {
-    return known->vibrations;
+      std::min(known->tolerance, known->vibrations.error.total()) <= tolerance) {
+    return under_tolerance(known->vibrations, tolerance);
   }
   SolvedDefect counted = solved;
   if (!counted.stability.unstable_modes)

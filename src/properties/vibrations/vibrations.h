@@ -11,6 +11,7 @@ namespace multipole_bc {
 /// The estimate of the entropy's error, split by cause. The causes are independent.
 struct EntropyErrorParts {
   double tail = 0.0;   ///< The crystal beyond the Hessian's radius is extrapolated.
+  double host = 0.0;   ///< The host's Green's function and phonons come from supercells.
   double state = 0.0;  ///< The relaxed positions have an error.
   double noise = 0.0;  ///< A table's noise is left in the second derivatives.
   double move = 0.0;   ///< Longer finite differences change the entropy by this, with its sign.
@@ -19,7 +20,9 @@ struct EntropyErrorParts {
   double slope = 0.0;
 
   double roughness() const { return std::hypot(noise, move); }
-  double total() const { return std::hypot(std::hypot(tail, state), roughness(), soft_modes); }
+  double total() const {
+    return std::hypot(std::hypot(tail, host, state), roughness(), soft_modes);
+  }
 };
 
 /// The sums over all stable modes, less the host's mean for as many atoms, in one ensemble.
@@ -47,6 +50,7 @@ struct Vibrations {
   double imaginary_frequency = 0.0;  ///< It is zero at a minimum.
   /// The derivative of the host's entropy per volume by the strain.
   Matrix3d host_entropy_by_strain = Matrix3d::Zero();
+  Oscillators host_atom;    ///< The host's phonons, per atom.
   double radius = 0.0;      ///< The Hessian was measured within this radius.
   Diagnostics diagnostics;  ///< The warnings about this result.
 };

@@ -39,15 +39,32 @@ Record record_of_minimum(const Vibrations &vibrations, const Result &result,
                                                                  settings.units))}};
   };
   const EntropyErrorParts &error = vibrations.error;
-  return {{"entropy", entropy_value(vibrations.fixed_lattice.entropy)},
-          {"entropy_error", entropy_value(vibrations.fixed_lattice.entropy_error)},
-          {"entropy_error_parts", Record{{"tail", entropy_value(error.tail)},
-                                         {"state", entropy_value(error.state)},
-                                         {"roughness", entropy_value(error.roughness())},
-                                         {"soft_modes", entropy_value(error.soft_modes)}}},
-          {"entropy_at_zero_pressure", entropy_value(vibrations.zero_pressure.entropy)},
-          {"entropy_at_zero_pressure_error", entropy_value(vibrations.zero_pressure.entropy_error)},
-          {"free_energies", Value::list(settings.temperatures, at_temperature)}};
+  return {
+      {"entropy", entropy_value(vibrations.fixed_lattice.entropy)},
+      {"entropy_error", entropy_value(vibrations.fixed_lattice.entropy_error)},
+      {"entropy_error_parts", Record{{"tail", entropy_value(std::hypot(error.tail, error.host))},
+                                     {"state", entropy_value(error.state)},
+                                     {"roughness", entropy_value(error.roughness())},
+                                     {"soft_modes", entropy_value(error.soft_modes)}}},
+      {"entropy_at_zero_pressure", entropy_value(vibrations.zero_pressure.entropy)},
+      {"entropy_at_zero_pressure_error", entropy_value(vibrations.zero_pressure.entropy_error)},
+      {"free_energies", Value::list(settings.temperatures, at_temperature)}};
+}
+
+Record record_of_host(const Vibrations &vibrations, const Settings &settings) {
+  const Oscillators &atom = vibrations.host_atom;
+  const double hbar = settings.units.planck / (2.0 * pi);
+  const auto at_temperature = [&](double temperature) {
+    const double thermal = settings.units.boltzmann * temperature,
+                 classical = atom.classical_free_energy(hbar, thermal);
+    return Record{{"temperature", Value::number(temperature, Unit::Temperature)},
+                  {"classical", Value::energy(classical)},
+                  {"quantum", Value::energy(classical + atom.quantum_correction(hbar, thermal))}};
+  };
+  return {{"host_entropy_by_strain",
+           Value::tensor(vibrations.host_entropy_by_strain, Unit::EntropyPerVolume)},
+          {"host_zero_point_energy", Value::energy(atom.zero_point_energy(hbar))},
+          {"host_free_energies", Value::list(settings.temperatures, at_temperature)}};
 }
 
 std::string summarise_vibrations(const Vibrations &vibrations, const Result &result,
@@ -116,8 +133,7 @@ PropertyReport report_vibrations(const SolvedDefect &solved, const Resources &re
     const Vibrations vibrations = find_vibrations(solved, resources);
     report.record = record_of(vibrations, solved.result(), solved.settings);
     if (vibrations.radius > 0.0) {
-      report.record.set("host_entropy_by_strain",
-                        Value::tensor(vibrations.host_entropy_by_strain, Unit::EntropyPerVolume));
+      report.record.add(record_of_host(vibrations, solved.settings));
       report.record.set("hessian_radius", Value::length(vibrations.radius));
     }
     report.diagnostics = vibrations.diagnostics;

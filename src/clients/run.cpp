@@ -104,7 +104,9 @@ Report Run::end() {
   abandon();
   // The files stay as they are until the property has been found.
   if (purpose_ == Purpose::StartOfProperty && !report.error) report.writes_files = false;
-  if (sequence_summary_ && report.findings && !report.findings->outcome.is_perfect_cell) {
+  // An error ends the sequence, so the summary cannot wait for that end.
+  if (sequence_summary_ && !report.error && report.findings &&
+      !report.findings->outcome.is_perfect_cell) {
     sequence_summary_->findings = report.findings;
     sequence_summary_->shows_summary = true;
     report.shows_summary = false;

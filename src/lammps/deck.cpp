@@ -11,6 +11,33 @@
 #include "update.h"
 
 namespace multipole_bc {
+namespace {
+
+// Planck's constant is converted here, since LAMMPS's own is 0.07% off in `real` units.
+void set_time(Units &units, double planck_of_lammps) {
+  struct Time {
+    const char *name, *frequency;
+    double picoseconds;
+  };
+  const std::map<std::string, Time> known = {
+      {"metal", {"ps", "THz", 1.0}},     {"real", {"fs", "PHz", 1e-3}},
+      {"electron", {"fs", "PHz", 1e-3}}, {"si", {"s", "Hz", 1e12}},
+      {"cgs", {"s", "Hz", 1e12}},        {"micro", {"us", "MHz", 1e6}},
+      {"nano", {"ns", "GHz", 1e3}}};
+  const auto found = known.find(units.style);
+  if (found == known.end()) {
+    units.time = "tau";
+    units.frequency = "1/tau";
+    units.temperature = "epsilon/k_B";
+    units.planck = planck_of_lammps;
+    return;
+  }
+  units.time = found->second.name;
+  units.frequency = found->second.frequency;
+  units.planck = Units().planck * units.electron_volt / found->second.picoseconds;
+}
+
+}  // namespace
 
 Box box_of(LAMMPS_NS::LAMMPS *lmp) {
   constexpr int fixed_boundary = 1;
@@ -98,16 +125,8 @@ Units units_of(LAMMPS_NS::LAMMPS *lmp) {
   }
   units.to_pressure = lmp->force->nktv2p;
   units.boltzmann = lmp->force->boltz;
-  units.planck = lmp->force->hplanck;
   units.mass_to_energy = lmp->force->mvv2e;
-  const std::map<std::string, std::pair<const char *, const char *>> times = {
-      {"metal", {"ps", "THz"}}, {"real", {"fs", "PHz"}}, {"lj", {"tau", "1/tau"}},
-      {"si", {"s", "Hz"}},      {"cgs", {"s", "Hz"}},    {"electron", {"fs", "PHz"}},
-      {"micro", {"us", "MHz"}}, {"nano", {"ns", "GHz"}}};
-  const auto time = times.find(units.style);
-  std::tie(units.time, units.frequency) =
-      time != times.end() ? time->second : std::pair("time units", "per time unit");
-  if (units.style == "lj") units.temperature = "epsilon/k_B";
+  set_time(units, lmp->force->hplanck);
   units.is_flat = lmp->domain->dimension == 2;
   if (units.is_flat) {  // In two dimensions, a pressure is an energy per area.
     units.pressure = units.style == "lj" ? "epsilon/sigma^2" : units.pressure + "*" + units.length;

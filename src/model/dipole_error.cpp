@@ -38,9 +38,10 @@ double dipole_error_of(const Model &model, const Result &result, const DipoleErr
   // A unit strain changes a dipole by about the energy of the bonds that the defect has changed.
   const double of_sites = model.host().energy_scale() *
                           std::sqrt(1.0 + double(model.defect().size())) / model.crystal().length();
-  const double polarisability = of_sites + calibration::dipole::polarisability * dipole.norm() +
-                                model.kind().polarisability_by_glide(model);
-  return Eigen::Vector4d(causes.sum, causes.polarisability.value_or(polarisability) * causes.strain,
+  const double guess = of_sites + calibration::dipole::polarisability * dipole.norm() +
+                       model.kind().polarisability_by_glide(model);
+  const double polarisability = causes.polarisability.value_or(guess);
+  return Eigen::Vector4d(causes.sum, polarisability * causes.strain,
                          std::sqrt(2.0 * calibration::dipole::unfinished_share * polarisability *
                                    causes.unfinished),
                          causes.stiffness * largest_entry(dipole))

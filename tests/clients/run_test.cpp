@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "properties/hop/hop.h"
+#include "properties/outputs.h"
 #include "support/expectations.h"
 #include "support/toy_deck.h"
 
@@ -59,7 +60,7 @@ TEST(Run, OutputsAreZeroUntilKnownAndThenThoseOfTheFile) {
     EXPECT_EQ(deck.run.output(number), file[key].as_number()) << key;
   }
   EXPECT_EQ(deck.run.output(5), file["dipole"].as_matrix()(0, 1));
-  for (int n = 15; n <= 24; ++n) EXPECT_EQ(deck.run.output(n), 0.0) << n;
+  for (int n = 15; n <= count_of_outputs(); ++n) EXPECT_EQ(deck.run.output(n), 0.0) << n;
 
   // Outputs that have outlived their atoms get one warning.
   deck.engine.delete_last_atom();

@@ -67,6 +67,25 @@ double dipole_of(const Structure &cell, ForceField &potential, int row, int colu
   return (energy_at(-strain) - energy_at(strain)) / (2.0 * strain);
 }
 
+VectorXd squared_frequencies(const Structure &cell, ForceField &potential,
+                             const std::vector<double> &masses) {
+  constexpr double move = 1e-6;
+  const Matrix3Xd at_rest = respond(cell, potential).forces;
+  MatrixXd hessian(3 * cell.size(), 3 * cell.size());
+  VectorXd scales(hessian.rows());
+  for (Index n = 0; n < hessian.rows(); ++n) {
+    Structure moved = cell;
+    moved.positions(n % 3, n / 3) += move;
+    hessian.col(n) = (at_rest - respond(moved, potential).forces).reshaped() / move;
+    scales[n] = 1.0 / std::sqrt(masses.at(cell.types[n / 3] - 1));
+  }
+  const VectorXd all = eigenpairs(scales.asDiagonal() * hessian * scales.asDiagonal()).values;
+  std::vector<double> kept(all.begin(), all.end());
+  std::sort(kept.begin(), kept.end(), [](double a, double b) { return std::abs(a) < std::abs(b); });
+  std::sort(kept.begin() + 3, kept.end());
+  return Eigen::Map<const VectorXd>(kept.data() + 3, all.size() - 3);
+}
+
 double limit_of(const std::array<int, 3> &sizes, const std::array<double, 3> &values, int power) {
   Matrix3d terms;
   for (int n = 0; n < 3; ++n) {

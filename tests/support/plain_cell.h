@@ -25,6 +25,12 @@ Structure relaxed(Structure cell, ForceField &potential, const std::optional<Dra
 // One component of the dipole of a relaxed cell: minus the slope of its energy under that strain.
 double dipole_of(const Structure &cell, ForceField &potential, int row, int column);
 
+// The squared angular frequencies of a relaxed cell in rising order, without its three
+// translations. The masses are those of the types, in the unit that makes force constant / mass
+// such a square.
+VectorXd squared_frequencies(const Structure &cell, ForceField &potential,
+                             const std::vector<double> &masses);
+
 // The limit of three values that approach it as a / size^power + b / size^(power + 2).
 double limit_of(const std::array<int, 3> &sizes, const std::array<double, 3> &values, int power);
 

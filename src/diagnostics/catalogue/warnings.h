@@ -157,10 +157,10 @@ WARNING(tolerance_missed, "The {+missed_tolerance}")
 
 // About the vibrations and the polarisability.
 WARNING(property_left_out,
-        "The [{?is_vibrations}vibrations are][{!is_vibrations}polarisability is] left out[{point} "
+        "The [{?is_vibrations}vibrations are][{!is_vibrations}polarisability is] left out[ "
         "for the hop's {point}][{cause=interrupted}, since a timeout or fix halt has stopped the "
         "work. Run again with more time][{cause=constraints}, since another fix holds atoms or "
-        "adds forces. Remove that fix][{cause=unstable}, since a strain of {strain:.0e} makes the "
+        "adds forces. Remove that fix][{cause=unstable}, since a strain of {step:.0e} makes the "
         "host unstable. Check its lattice]. The energy stands.")
 WARNING(soft_mode,
         "The [{!point}defect][hop's {point}] has {modes:#soft mode}, down to {curvature:.2g} of "
@@ -173,7 +173,7 @@ WARNING(noisy_hessian,
         "[{!point}entropy][hop's {point}], and a larger Hessian does not help. Use a smoother "
         "potential, or give <entropy_tolerance {tolerance_in_reach:.0e}>.")
 WARNING(entropy_tolerance_missed,
-        "The [{!point}entropy's][{?point}attempt frequency's relative] error estimate of "
+        "The [{!is_of_hop}entropy's][{?is_of_hop}attempt frequency's relative] error estimate of "
         "{error:.2g} misses the tolerance of {tolerance:.2g}: [{cause=maxatoms}maxatoms stops the "
         "Hessian from growing. Give <maxatoms {maxatoms}>, or][{cause=memory}a larger Hessian "
         "would not fit into memory. Use a machine with more, or give][{cause=floor}a larger "
@@ -181,7 +181,7 @@ WARNING(entropy_tolerance_missed,
 WARNING(polarizability_uncertain,
         "The polarisability[ of the hop's {point}] is uncertain by {error:.2g unit}, which is "
         "{percent:.0f}% of its largest component: [{cause=strain}the dipole is not linear in a "
-        "strain of {strain:.0e}, as with a soft mode or a noisy table. Use it only as a "
+        "strain of {step:.0e}, as with a soft mode or a noisy table. Use it only as a "
         "guide][{cause=radius}it still changes with the radius. Give a larger maxatoms, or a "
         "smoother potential].")
 

@@ -64,15 +64,17 @@ class PointProperties {
     if (!attempt) return;
     const double error = std::log1p(attempt->error / attempt->fixed_lattice);
     const double tolerance = settings_.entropy_tolerance;
-    const Record missed{{"tolerance", Value::number(tolerance)},
+    const Record missed{{"is_of_hop", Value::flag(true)},
+                        {"tolerance", Value::number(tolerance)},
                         {"tolerance_in_reach", Value::number(tolerance_in_reach(error))}};
     bool is_explained = error <= tolerance;
     for (const StationaryPoint *point : {&jump.saddle, &minimum}) {
       for (Diagnostic warning : point->vibrations.value().diagnostics) {
         if (warning.code != Code::soft_mode && error <= tolerance) continue;
         if (warning.code == Code::entropy_tolerance_missed)
-          warning.values.set("error", Value::number(error));
-        if (warning.code != Code::soft_mode) warning.values.add(missed);
+          warning.values.add(missed).set("error", Value::number(error));
+        if (warning.code == Code::noisy_hessian)
+          warning.values.add(missed.only({"tolerance_in_reach"}));
         warn(std::move(warning), point == &jump.saddle  ? "saddle"
                                  : point == &jump.start ? "start"
                                                         : "end");

@@ -71,9 +71,9 @@ class PolarizabilityFinder {
       result.diagnostics.emplace_back(
           Code::polarizability_uncertain,
           Record{{"error", Value::energy(result.error)},
-                 {"percent", Value::number(100.0 * result.error / largest_entry(result.tensor))},
+                 {"percent", Value::number(100.0 * result.error / size)},
                  {"cause", Value::word(of_strain > of_radius ? "strain" : "radius")},
-                 {"strain", Value::number(scheme_.second.strain)}});
+                 {"step", Value::number(scheme_.second.strain)}});
     }
     return result;
   }
@@ -96,7 +96,7 @@ class PolarizabilityFinder {
         } catch (const Failure &) {
           throw Failure(Code::property_left_out,
                         {{"cause", Value::word("unstable")},
-                         {"strain", Value::number(strain + std::abs(differencing.dilation))}});
+                         {"step", Value::number(strain + std::abs(differencing.dilation))}});
         }
       }
     }

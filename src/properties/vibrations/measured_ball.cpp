@@ -27,6 +27,20 @@ constexpr double least_curvature = 1e-4;
 
 }  // namespace
 
+// A strain also stretches the faces on which the host's stress acts, which changes the true stress.
+Matrix3d volume_at_held_stress(const RelaxedCrystal &relaxed) {
+  const Matrix3d &stress = relaxed.model.host().stress;
+  MatrixXd stiffness(9, 9);
+  for (Index n = 0; n < 9; ++n) {
+    const Matrix3d strain =
+        symmetric_part(Vector3d::Unit(n % 3) * Vector3d::Unit(n / 3).transpose());
+    const Matrix3d change = relaxed.model.medium()->elasticity().stress_under(strain) +
+                            stress * strain + strain * stress - stress * strain.trace();
+    stiffness.col(n) = change.reshaped();
+  }
+  return least_squares(stiffness, relaxed.result().multipoles.dipole.reshaped()).reshaped(3, 3);
+}
+
 MeasuredBall::MeasuredBall(const RelaxedCrystal &relaxed, const PointGroup &group, double radius,
                            int unstable_modes, const VibratingHost &host, Differences &differences,
                            QuietMonitor &monitor)
@@ -34,7 +48,7 @@ MeasuredBall::MeasuredBall(const RelaxedCrystal &relaxed, const PointGroup &grou
       differences_(differences),
       monitor_(monitor),
       unstable_modes_(unstable_modes),
-      relaxation_volume_(relaxed.result().relaxation_volume),
+      relaxation_volume_(volume_at_held_stress(relaxed)),
       extent_(relaxed.model.defect().extent(relaxed.model.crystal(),
                                             relaxed.model.domain().free.centre())),
       atoms_added_(double(relaxed.model.defect().extras.size()) -

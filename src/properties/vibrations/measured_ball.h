@@ -7,6 +7,10 @@
 // together.
 namespace multipole_bc {
 
+// Returns the strain times the volume by which a cell relaxes, if the host's own stress is held.
+// That is the tensor of the relaxation volume unless the host is under stress.
+Matrix3d volume_at_held_stress(const RelaxedCrystal &relaxed);
+
 // The Hessian of a defect within one radius, and all sums over the infinite crystal that it gives.
 class MeasuredBall {
  public:

@@ -6,9 +6,9 @@ namespace multipole_bc {
 namespace {
 
 // The sampled frequencies rise by this factor, from about this share of the host's top to at least
-// this multiple of the highest mode. With random spectra the zero-point energy is then good to 1e-4
+// this multiple of the highest mode. With random spectra the zero-point energy is then good to 1e-5
 // of the highest mode's.
-constexpr double ratio_of_samples = 2.0, lowest_sample = 1.0 / 16.0, highest_sample = 1.5;
+constexpr double ratio_of_samples = 2.0, lowest_sample = 1.0 / 8.0, highest_sample = 3.0;
 
 }  // namespace
 
@@ -29,7 +29,7 @@ Oscillators Oscillators::fitted_to(const VectorXd &sampled, const VectorXd &log_
                                    double count, double shift) {
   const Index size = sampled.size() + 1;
   const double unit = sampled[sampled.size() - 1] / highest_sample;
-  const double lowest = sampled[1] / unit / ratio_of_samples;
+  const double lowest = sampled[1] / unit;
   // The oscillators crowd towards the top, where the modes are.
   const VectorXd shares = VectorXd::NullaryExpr(size, [&](Index n) {
     return std::pow(lowest, std::pow((double(n) + 0.5 * shift) / double(size - 1), 1.3));

@@ -151,7 +151,7 @@ class VibrationFinder {
     best_.radius = radius;
     best_.imaginary_frequency = ball.unstable_frequency() / (2.0 * pi);
     soft_modes_ = ball.soft_modes();
-    const Matrix3d &volume = relaxed_->result().relaxation_volume;
+    const Matrix3d volume = volume_at_held_stress(*relaxed_);
     best_.zero_pressure.entropy =
         entropy.value + best_.host_entropy_by_strain.cwiseProduct(volume).sum();
     best_.error.slope =
@@ -223,10 +223,12 @@ class VibrationFinder {
                                   {"error", entropy(error.soft_modes)}});
     }
     if (error.total() <= tolerance_ || soft_modes_.count > 0) return;
-    if (error.roughness() > share_of_floor * error.total()) {
-      best_.diagnostics.emplace_back(
-          Code::noisy_hessian,
-          Record{{"error", entropy(error.roughness())}, {"tolerance_in_reach", in_reach}});
+    // The state of a rough potential has an error that no radius removes.
+    const bool is_state_rough = relaxed_->result().error.roughness > 0.0;
+    const double roughness = std::hypot(error.roughness(), is_state_rough ? error.state : 0.0);
+    if (roughness > share_of_floor * error.total()) {
+      best_.diagnostics.emplace_back(Code::noisy_hessian, Record{{"error", entropy(roughness)},
+                                                                 {"tolerance_in_reach", in_reach}});
     } else {
       best_.diagnostics.emplace_back(Code::entropy_tolerance_missed,
                                      Record{{"error", entropy(error.total())},

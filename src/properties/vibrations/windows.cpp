@@ -13,7 +13,8 @@ constexpr double widening_of_windows = 1.1;
 // A window is flat up to this share of its radius, and at least this many atomic spacings beyond
 // the defect. It needs this many spacings to fall.
 constexpr double flat_share = 0.55, flat_margin = 1.0, least_taper = 1.5;
-// The usual radius has this many atomic spacings more than the least.
+// The usual radius has this many atomic spacings more than the least. A narrower series cuts into
+// the core, so its error grows with the square of the ratio.
 constexpr double usual_margin = 2.3;
 // What a limit still misses falls as R^-5. It is therefore about as large as these multiples of the
 // limit's change since one and two windows before, and at least this share of the tail.
@@ -34,7 +35,8 @@ double TaperedBall::tail() const {
   return sum;
 }
 
-WindowSeries::WindowSeries(double radius, double extent, double spacing) {
+WindowSeries::WindowSeries(double radius, double extent, double spacing)
+    : margin_(std::max(1.0, std::pow(usual_radius(extent, spacing) / radius, 2))) {
   for (int n = count_of_windows - 1; n >= 0; --n) {
     const double outer = radius / std::pow(widening_of_windows, n);
     windows_.push_back({std::max(flat_share * outer, extent + flat_margin * spacing), outer});
@@ -58,9 +60,10 @@ double WindowSeries::limit_at(const VectorXd &sums, Index last) const {
 Limit WindowSeries::limit_of(const VectorXd &sums) const {
   const Index last = size() - 1;
   const double limit = limit_at(sums, last);
-  return {limit, std::max({margin_of_last_change * std::abs(limit - limit_at(sums, last - 1)),
-                           margin_of_change_before * std::abs(limit - limit_at(sums, last - 2)),
-                           doubted_share_of_tail * std::abs(limit - sums[last])})};
+  return {limit,
+          margin_ * std::max({margin_of_last_change * std::abs(limit - limit_at(sums, last - 1)),
+                              margin_of_change_before * std::abs(limit - limit_at(sums, last - 2)),
+                              doubted_share_of_tail * std::abs(limit - sums[last])})};
 }
 
 double WindowSeries::weight_in_limit(double r) const {

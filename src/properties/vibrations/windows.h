@@ -46,6 +46,7 @@ class WindowSeries {
   double limit_at(const VectorXd &sums, Index last) const;
 
   std::vector<TaperedBall> windows_;
+  double margin_;  // The error is this many times what the windows show.
 };
 
 }  // namespace multipole_bc

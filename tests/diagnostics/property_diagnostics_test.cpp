@@ -1,0 +1,185 @@
+#include <gtest/gtest.h>
+#include <sys/resource.h>
+
+#include "properties/hop/hop.h"
+#include "properties/hop/point_properties.h"
+#include "solve/solve.h"
+#include "support/expectations.h"
+#include "support/memory.h"
+#include "support/toy_metal.h"
+
+// The warnings and errors of the vibrations and the polarisability.
+namespace multipole_bc {
+namespace {
+
+Settings vibrating() {
+  Settings settings;
+  settings.wants_vibrations = true;
+  settings.masses = {60.0, 60.0};
+  return settings;
+}
+
+Structure one_solute() { return with_solute_at(toy::cell(3), toy::place(0, 0, 0)); }
+
+// Calls visit(atom, other, vector to the other) for each neighbour of each atom of this type.
+template <class Visit>
+void for_bonds_of(int type, const Cluster &atoms, Visit visit) {
+  for (Index n = 0; n < atoms.size(); ++n) {
+    for (Index other = 0; other < atoms.size() && atoms.types[n] == type; ++other) {
+      const Vector3d bond = atoms.positions[other] - atoms.positions[n];
+      if (other != n && bond.norm() < 1.2 * ToyMetal::bond) visit(n, other, bond);
+    }
+  }
+}
+
+// The solute's bonds lose this share of their stiffness.
+ToyMetal with_loose_solute(double share) {
+  ToyMetal metal;
+  metal.solute_misfit = 0.0;
+  metal.embedding = 0.0;
+  const double loss = share * 20.0 * metal.depth / std::pow(ToyMetal::width, 2);
+  metal.flaw = [loss](const Cluster &atoms, Response &response) {
+    for_bonds_of(2, atoms, [&](Index n, Index other, const Vector3d &bond) {
+      const double stretch = bond.norm() - ToyMetal::bond;
+      response.energies[n] -= 0.5 * loss * stretch * stretch;
+      response.forces.col(n) -= loss * stretch * bond.normalized();
+      response.forces.col(other) += loss * stretch * bond.normalized();
+    });
+  };
+  return metal;
+}
+
+TEST(PropertyDiagnostics, RattlingAtomGetsAWarningAndAWideErrorBar) {
+  ToyMetal metal = with_loose_solute(0.99);
+  const Vibrations found = find_vibrations(solve(one_solute(), metal, vibrating()), metal);
+  const Record values = expect_codes(found.diagnostics, {Code::soft_mode});
+  EXPECT_EQ(values["modes"].as_number(), 3.0);
+  EXPECT_NEAR(values["curvature"].as_number(), 0.01, 2e-3);
+  EXPECT_GT(found.fixed_lattice.entropy_error, 2.0);
+}
+
+// The ripple in the pair energy has a wavelength of 0.003, as the rounding of a table has.
+TEST(PropertyDiagnostics, NoisyTableGetsWarningsAndAnErrorBarThatCoversTheSmoothValue) {
+  ToyMetal smooth, noisy;
+  const Vibrations wanted = find_vibrations(solve(toy::vacancy(3), smooth, vibrating()), smooth);
+  noisy.flaw = [pairs = PairList()](const Cluster &atoms, Response &response) mutable {
+    constexpr double wave = 2.0 * pi / 0.003, height = 4e-9;
+    for (const auto &[i, j] : pairs.within(1.2 * ToyMetal::bond, atoms.positions)) {
+      const Vector3d bond = atoms.positions[j] - atoms.positions[i];
+      if (bond.norm() > 1.2 * ToyMetal::bond) continue;
+      const double phase = wave * (bond.norm() - ToyMetal::bond);
+      response.energies[i] += height * (1.0 - std::cos(phase));
+      response.forces.col(i) += height * wave * std::sin(phase) * bond.normalized();
+      response.forces.col(j) -= height * wave * std::sin(phase) * bond.normalized();
+    }
+  };
+  Settings settings = vibrating();
+  settings.entropy_tolerance = 2e-3;
+  settings.max_atoms = 5000;
+  const SolvedDefect solved = solve(toy::vacancy(3), noisy, settings);
+  const Vibrations found = find_vibrations(solved, noisy);
+  expect_codes(found.diagnostics, {Code::noisy_hessian});
+  EXPECT_NEAR(found.fixed_lattice.entropy, wanted.fixed_lattice.entropy,
+              2.0 * found.fixed_lattice.entropy_error);
+  EXPECT_LT(found.fixed_lattice.entropy_error, 0.1);
+}
+
+// The stiffness of each bond jumps at a length that is 0.3% above the host's.
+TEST(PropertyDiagnostics, JumpInTheStiffnessMakesThePolarisabilityUncertain) {
+  ToyMetal metal;
+  metal.flaw = [pairs = PairList()](const Cluster &atoms, Response &response) mutable {
+    constexpr double jump = 0.3;
+    for (const auto &[i, j] : pairs.within(1.2 * ToyMetal::bond, atoms.positions)) {
+      const Vector3d bond = atoms.positions[j] - atoms.positions[i];
+      if (bond.norm() > 1.2 * ToyMetal::bond) continue;
+      const double beyond = std::max(bond.norm() - 1.003 * ToyMetal::bond, 0.0);
+      response.energies[i] += 0.5 * jump * beyond * beyond;
+      response.forces.col(i) += jump * beyond * bond.normalized();
+      response.forces.col(j) -= jump * beyond * bond.normalized();
+    }
+  };
+  expect_codes(find_polarizability(solve(one_solute(), metal), metal).diagnostics,
+               {Code::polarizability_uncertain});
+}
+
+TEST(PropertyDiagnostics, MaxatomsStopsTheHessianAndItsAdviceHolds) {
+  ToyMetal metal;
+  Settings settings = vibrating();
+  settings.entropy_tolerance = 1e-3;
+  SolvedDefect solved = solve(toy::vacancy(3), metal, settings);
+  solved.settings.max_atoms = 1.0;
+  const Vibrations capped = find_vibrations(solved, metal);
+  settings.max_atoms =
+      expect_codes(capped.diagnostics, {Code::entropy_tolerance_missed})["maxatoms"].as_number();
+  const Vibrations grown = find_vibrations(solve(toy::vacancy(3), metal, settings), metal);
+  expect_codes(grown.diagnostics, {});
+  EXPECT_LE(grown.fixed_lattice.entropy_error, settings.entropy_tolerance);
+  EXPECT_NEAR(capped.fixed_lattice.entropy, grown.fixed_lattice.entropy,
+              2.0 * capped.fixed_lattice.entropy_error);
+}
+
+TEST(PropertyDiagnostics, SaddleLineAndMissingMassAreRefused) {
+  ToyMetal metal;
+  Settings settings = vibrating();
+  settings.stability = StabilityMode::Ignore;
+  const SolvedDefect saddle = solve(toy::split_vacancy(3), metal, settings);
+  EXPECT_EQ(
+      expect_failure(Code::entropy_of_saddle, [&] { find_vibrations(saddle, metal); })["modes"]
+          .as_number(),
+      1.0);
+  EXPECT_EQ(report_vibrations(saddle, metal).error.value().code, Code::entropy_of_saddle);
+
+  settings.masses.pop_back();
+  expect_failure(Code::mass_needed,
+                 [&] { find_vibrations(solve(one_solute(), metal, settings), metal); });
+  expect_failure(Code::property_of_line, [&] { solve(toy::sheet(12, 7), metal, settings); });
+  settings.line = 2;
+  expect_failure(Code::property_of_line, [&] { solve(toy::vacancy(3), metal, settings); });
+}
+
+TEST(PropertyDiagnostics, HessianBeyondTheMemoryIsRefused) {
+  ToyMetal metal;
+  const SolvedDefect solved = solve(toy::vacancy(3), metal, vibrating());
+  rlimit before{};
+  getrlimit(RLIMIT_AS, &before);
+  rlimit tight = before;
+  tight.rlim_cur = std::min<rlim_t>(before.rlim_cur, rlim_t{1} << 46);
+  ASSERT_EQ(setrlimit(RLIMIT_AS, &tight), 0);
+  tight.rlim_cur -= static_cast<rlim_t>(FreeMemory::now().in_process - 1e7);
+  setrlimit(RLIMIT_AS, &tight);
+  const PropertyReport report = report_vibrations(solved, metal);
+  setrlimit(RLIMIT_AS, &before);
+  EXPECT_EQ(report.error.value().code, Code::hessian_exceeds_memory);
+}
+
+TEST(PropertyDiagnostics, InterruptionLeavesThePropertyOut) {
+  struct Late : GrowthMonitor {
+    bool is_interrupted() override { return true; }
+  } monitor;
+  ToyMetal metal;
+  Settings settings = vibrating();
+  settings.wants_polarizability = true;
+  SolvedDefect solved = solve(toy::vacancy(3), metal, settings);
+  const std::vector<PropertyReport> reports = properties_after_solve(
+      solved, {metal, Communicator::alone(), Timers::switched_off(), monitor});
+  for (const std::size_t n : {1, 2}) {
+    EXPECT_EQ(expect_codes(reports.at(n).diagnostics, {Code::property_left_out})["cause"].as_text(),
+              "interrupted");
+    EXPECT_TRUE(reports[n].record.entries().empty() && !reports[n].error);
+  }
+}
+
+TEST(PropertyDiagnostics, HopThatEndsOnASaddleHasNoReverseFrequency) {
+  ToyMetal metal;
+  Hop hop;
+  hop.solved = solve(toy::vacancy(3), metal, vibrating());
+  hop.start.solved = std::make_shared<const SolvedDefect>(hop.solved);
+  hop.saddle.solved = hop.end.solved =
+      std::make_shared<const SolvedDefect>(solve(toy::split_vacancy(3), metal, vibrating()));
+  add_properties_of_points(hop, metal);
+  EXPECT_EQ(expect_codes(hop.diagnostics, {Code::no_attempt_frequency})["point"].as_text(), "end");
+  EXPECT_TRUE(hop.attempt_frequency() && !hop.reverse_attempt_frequency() && !hop.error);
+}
+
+}  // namespace
+}  // namespace multipole_bc

@@ -76,7 +76,9 @@ void Session::warn(const Diagnostic &warning) {
 void Session::begin_run(const RunPlan &plan) {
   const Timers::Scope timing(resources_.timers, Phase::Lattice);
   pending_.reset();
-  const bool has_other_masses = std::exchange(settings_.masses, plan.masses) != plan.masses;
+  const std::vector<double> last_masses = std::exchange(settings_.masses, plan.masses);
+  const bool has_other_masses = !last_masses.empty() && last_masses != plan.masses;
+  if (has_other_masses && outputs_) outputs_->properties = {};
   if (plan.relaxes_atoms() || !outputs_ || has_other_masses) last_.reset();
   GrowthLog progress(engine_, log_);
   ClientChoice::Opening opening = choice_.begin_run(engine_.sample(), plan, progress);
@@ -150,6 +152,7 @@ Report Session::accept() {
       if (message.severity() == Severity::Warning) merge_into(report.warnings, {message});
     }
     report.messages = not_yet_said(report.messages);
+    report.error = error_of(report.findings->properties);
     return report;
   }
 

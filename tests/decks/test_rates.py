@@ -146,8 +146,9 @@ def test_solutes_mass_shifts_its_entropy_by_three_halves_of_a_logarithm(lmp):
     lines = [CASES["Ni_Al_substitutional"].cell(250), VIBRATE]
     for mass in (27, 2.7):
         lines += [f"mass 2 {mass}", MINIMIZE, outputs(25, 27)]
-    run = lmp(*lines)
-    for heavy, light in (run.values(25), run.values(27)):
+    run = lmp(*lines, "mass 2 100", "run 0", outputs(25, 27))
+    for heavy, light, outdated in (run.values(25), run.values(27)):
+        assert outdated == 0
         assert light - heavy == pytest.approx(1.5 * np.log(0.1), abs=1e-4)
 
 
@@ -157,6 +158,13 @@ def test_isotope_is_a_defect_only_with_vibrations(lmp):
     result = lmp(*deck, VIBRATE, MINIMIZE).yaml
     assert abs(result["entropy"] - 1.5 * np.log(2)) < result["entropy_error"] < 1e-3
     assert "perfect crystal" in lmp(*deck, FIX, MINIMIZE).text
+
+
+def test_atoms_of_one_type_must_have_one_mass(lmp):
+    deck = MORSE.cell(4).replace("mass * 100", "")
+    masses = "set group all mass 60\nset atom 5 mass 120"
+    run = lmp("atom_style sphere", deck, masses, VIBRATE, MINIMIZE, fails=True)
+    assert "need one positive mass for all atoms of type 1" in run.error
 
 
 def test_real_units_give_the_same_physics(lmp):

@@ -282,7 +282,7 @@ inline constexpr KeyWords key_words[] = {
     {Code::noisy_hessian, "estimate of the hop's POINT, and"},
     {Code::entropy_tolerance_missed, "The entropy's error estimate of 3 misses",
      "-point cause=maxatoms"},
-    {Code::entropy_tolerance_missed, "The attempt frequency's relative error estimate",
+    {Code::entropy_tolerance_missed, "in the logarithm of the attempt frequency misses",
      "is_of_hop cause=memory"},
     {Code::entropy_tolerance_missed, "a larger Hessian does not help", "cause=floor"},
     {Code::polarizability_uncertain, "The polarisability is uncertain", "-point cause=strain"},

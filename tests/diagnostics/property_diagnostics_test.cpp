@@ -6,6 +6,7 @@
 #include "solve/solve.h"
 #include "support/expectations.h"
 #include "support/memory.h"
+#include "support/models.h"
 #include "support/toy_metal.h"
 
 // The warnings and errors of the vibrations and the polarisability.
@@ -21,15 +22,21 @@ Settings vibrating() {
 
 Structure one_solute() { return with_solute_at(toy::cell(3), toy::place(0, 0, 0)); }
 
-// Calls visit(atom, other, vector to the other) for each neighbour of each atom of this type.
-template <class Visit>
-void for_bonds_of(int type, const Cluster &atoms, Visit visit) {
-  for (Index n = 0; n < atoms.size(); ++n) {
-    for (Index other = 0; other < atoms.size() && atoms.types[n] == type; ++other) {
-      const Vector3d bond = atoms.positions[other] - atoms.positions[n];
-      if (other != n && bond.norm() < 1.2 * ToyMetal::bond) visit(n, other, bond);
+// Adds an energy to each bond that has an atom of this type. `extra` gives that energy and its
+// slope, from the bond's stretch.
+ToyMetal with_extra_on_bonds(ToyMetal metal, int type, const models::Curve &extra) {
+  metal.flaw = [=, pairs = PairList()](const Cluster &atoms, Response &response) mutable {
+    constexpr double longest = 1.2 * ToyMetal::bond;
+    for (const auto &[i, j] : pairs.within(longest, atoms.positions)) {
+      const Vector3d bond = atoms.positions[j] - atoms.positions[i];
+      if (bond.norm() > longest || (atoms.types[i] != type && atoms.types[j] != type)) continue;
+      const Eigen::Vector2d added = extra(bond.norm() - ToyMetal::bond);
+      for (const int n : {i, j}) response.energies[n] += 0.5 * added[0];
+      response.forces.col(i) += added[1] * bond.normalized();
+      response.forces.col(j) -= added[1] * bond.normalized();
     }
-  }
+  };
+  return metal;
 }
 
 // The solute's bonds lose this share of their stiffness.
@@ -38,15 +45,18 @@ ToyMetal with_loose_solute(double share) {
   metal.solute_misfit = 0.0;
   metal.embedding = 0.0;
   const double loss = share * 20.0 * metal.depth / std::pow(ToyMetal::width, 2);
-  metal.flaw = [loss](const Cluster &atoms, Response &response) {
-    for_bonds_of(2, atoms, [&](Index n, Index other, const Vector3d &bond) {
-      const double stretch = bond.norm() - ToyMetal::bond;
-      response.energies[n] -= 0.5 * loss * stretch * stretch;
-      response.forces.col(n) -= loss * stretch * bond.normalized();
-      response.forces.col(other) += loss * stretch * bond.normalized();
-    });
-  };
-  return metal;
+  return with_extra_on_bonds(metal, 2, [loss](double stretch) {
+    return Eigen::Vector2d(-0.5 * loss * stretch * stretch, -loss * stretch);
+  });
+}
+
+// The ripple in the pair energy has a wavelength of 0.003, as the rounding of a table has.
+ToyMetal with_ripple(double height) {
+  return with_extra_on_bonds({}, 1, [height](double stretch) {
+    constexpr double wave = 2.0 * pi / 0.003;
+    return Eigen::Vector2d(height * (1.0 - std::cos(wave * stretch)),
+                           height * wave * std::sin(wave * stretch));
+  });
 }
 
 TEST(PropertyDiagnostics, RattlingAtomGetsAWarningAndAWideErrorBar) {
@@ -58,21 +68,10 @@ TEST(PropertyDiagnostics, RattlingAtomGetsAWarningAndAWideErrorBar) {
   EXPECT_GT(found.fixed_lattice.entropy_error, 2.0);
 }
 
-// The ripple in the pair energy has a wavelength of 0.003, as the rounding of a table has.
 TEST(PropertyDiagnostics, NoisyTableGetsWarningsAndAnErrorBarThatCoversTheSmoothValue) {
-  ToyMetal smooth, noisy;
+  ToyMetal smooth;
   const Vibrations wanted = find_vibrations(solve(toy::vacancy(3), smooth, vibrating()), smooth);
-  noisy.flaw = [pairs = PairList()](const Cluster &atoms, Response &response) mutable {
-    constexpr double wave = 2.0 * pi / 0.003, height = 4e-9;
-    for (const auto &[i, j] : pairs.within(1.2 * ToyMetal::bond, atoms.positions)) {
-      const Vector3d bond = atoms.positions[j] - atoms.positions[i];
-      if (bond.norm() > 1.2 * ToyMetal::bond) continue;
-      const double phase = wave * (bond.norm() - ToyMetal::bond);
-      response.energies[i] += height * (1.0 - std::cos(phase));
-      response.forces.col(i) += height * wave * std::sin(phase) * bond.normalized();
-      response.forces.col(j) -= height * wave * std::sin(phase) * bond.normalized();
-    }
-  };
+  ToyMetal noisy = with_ripple(4e-9);
   Settings settings = vibrating();
   settings.entropy_tolerance = 2e-3;
   settings.max_atoms = 5000;
@@ -84,22 +83,12 @@ TEST(PropertyDiagnostics, NoisyTableGetsWarningsAndAnErrorBarThatCoversTheSmooth
   EXPECT_LT(found.fixed_lattice.entropy_error, 0.1);
 }
 
-// The stiffness of each bond jumps at a length that is 0.3% above the host's.
-TEST(PropertyDiagnostics, JumpInTheStiffnessMakesThePolarisabilityUncertain) {
-  ToyMetal metal;
-  metal.flaw = [pairs = PairList()](const Cluster &atoms, Response &response) mutable {
-    constexpr double jump = 0.3;
-    for (const auto &[i, j] : pairs.within(1.2 * ToyMetal::bond, atoms.positions)) {
-      const Vector3d bond = atoms.positions[j] - atoms.positions[i];
-      if (bond.norm() > 1.2 * ToyMetal::bond) continue;
-      const double beyond = std::max(bond.norm() - 1.003 * ToyMetal::bond, 0.0);
-      response.energies[i] += 0.5 * jump * beyond * beyond;
-      response.forces.col(i) += jump * beyond * bond.normalized();
-      response.forces.col(j) -= jump * beyond * bond.normalized();
-    }
-  };
-  expect_codes(find_polarizability(solve(one_solute(), metal), metal).diagnostics,
-               {Code::polarizability_uncertain});
+TEST(PropertyDiagnostics, NoisyTableMakesThePolarisabilityUncertain) {
+  ToyMetal smooth, noisy = with_ripple(2e-8);
+  const Polarizability found = find_polarizability(solve(toy::vacancy(3), noisy), noisy);
+  expect_codes(found.diagnostics, {Code::polarizability_uncertain});
+  const Matrix6d wanted = find_polarizability(solve(toy::vacancy(3), smooth), smooth).tensor;
+  EXPECT_LT(largest_entry(found.tensor - wanted), 2.0 * found.error);
 }
 
 TEST(PropertyDiagnostics, MaxatomsStopsTheHessianAndItsAdviceHolds) {

@@ -14,7 +14,7 @@ FAILURE(entropy_of_saddle,
         "The state has {modes:#unstable mode}, so it has no entropy. Its energy stands. Give "
         "<stability escape> to go down to a minimum, or leave out <vibrations yes>.")
 FAILURE(hessian_exceeds_memory,
-        "The Hessian of {atoms:.2g} atoms would need {gigabytes:.2g} GB, and {gigabytes_free:.2g} "
+        "The Hessian of {atoms} atoms would need {gigabytes:.2g} GB, and {gigabytes_free:.2g} "
         "GB are "
         "free, so the vibrations are not computed. The energy stands. Use a machine with more "
         "memory[{?has_several_ranks}, or fewer ranks on it], or leave out <vibrations yes>.")

@@ -173,8 +173,9 @@ WARNING(noisy_hessian,
         "[{!point}entropy][hop's {point}], and a larger Hessian does not help. Use a smoother "
         "potential, or give <entropy_tolerance {tolerance_in_reach:.0e}>.")
 WARNING(entropy_tolerance_missed,
-        "The [{!is_of_hop}entropy's][{?is_of_hop}attempt frequency's relative] error estimate of "
-        "{error:.2g} misses the tolerance of {tolerance:.2g}: [{cause=maxatoms}maxatoms stops the "
+        "The [{!is_of_hop}entropy's error estimate of {error:.2g}][{?is_of_hop}error estimate of "
+        "{error:.2g} in the logarithm of the attempt frequency] misses the tolerance of "
+        "{tolerance:.2g}: [{cause=maxatoms}maxatoms stops the "
         "Hessian from growing. Give <maxatoms {maxatoms}>, or][{cause=memory}a larger Hessian "
         "would not fit into memory. Use a machine with more, or give][{cause=floor}a larger "
         "Hessian does not help. Give] <entropy_tolerance {tolerance_in_reach:.0e}>.")

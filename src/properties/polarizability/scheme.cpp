@@ -11,6 +11,9 @@ namespace {
 constexpr double usual_strain = 1e-4, noisy_strain = 2e-3;
 // A central difference is off by this share of its change with twice the strain.
 constexpr double richardson_share = 1.0 / 3.0;
+// The difference of two noisy measurements is only one sample of their noise, and counts this
+// often.
+constexpr double doubt_of_noise = 2.0;
 // A table is dilated by this share of its volume, as an interstitial does to a few thousand atoms.
 // This share of the way from there to the host is doubted.
 constexpr double table_dilation = 5e-4, doubt_of_dilation = 0.7;
@@ -27,7 +30,7 @@ StrainScheme scheme_for(const SolvedDefect &solved, const Resources &resources) 
   Differences differences(host, resources);
   const Moves moves = Moves::chosen_for(differences);
   if (host.roughness.is_noisy() || moves.is_noisy())
-    return {{0.0, noisy_strain}, {0.0, 2.0 * noisy_strain}, richardson_share, 1.0};
+    return {{0.0, noisy_strain}, {0.0, 2.0 * noisy_strain}, richardson_share, doubt_of_noise};
   if (moves.is_for_formula())
     return {{0.0, usual_strain}, {0.0, 2.0 * usual_strain}, richardson_share, richardson_share};
   const double of_cell = -std::copysign(table_dilation, solved.result().relaxation_volume.trace());

@@ -26,11 +26,13 @@ DefectHessian::DefectHessian(const VibratingHost &host, const Nodes &nodes,
   for (const IrreduciblePart &part : parts) blocks_.emplace_back(nodes, part);
 }
 
+// Calls work(block) on all ranks for each round of blocks. A rank that has none in a round gets
+// null.
 template <class Work>
-void DefectHessian::for_own_blocks(QuietMonitor &monitor, Work work) const {
-  for (std::size_t first = 0; first < blocks_.size(); first += ranks_.size()) {
-    monitor.go_on();
-    if (first + ranks_.rank() < blocks_.size()) work(blocks_[first + ranks_.rank()]);
+void DefectHessian::for_rounds(Work work) const {
+  for (std::size_t own = ranks_.rank(); own - ranks_.rank() < blocks_.size();
+       own += ranks_.size()) {
+    work(own < blocks_.size() ? &blocks_[own] : nullptr);
   }
 }
 
@@ -154,12 +156,16 @@ std::vector<LogDeterminant> DefectHessian::log_products(const HostResponse &resp
                                                         const std::vector<TaperedBall> &windows,
                                                         QuietMonitor &monitor) const {
   Eigen::Matrix2Xd sums = Eigen::Matrix2Xd::Zero(2, static_cast<Index>(windows.size()));
-  for_own_blocks(monitor, [&](const SymmetryBlock &block) {
-    NestedDeterminants determinants(green_block(response, block, windows.back().radius));
+  for_rounds([&](const SymmetryBlock *block) {
+    std::optional<NestedDeterminants> determinants;
+    if (block != nullptr)
+      determinants.emplace(green_block(response, *block, windows.back().radius));
     for (Index n = 0; n < sums.cols(); ++n) {
+      monitor.go_on();
+      if (!determinants) continue;
       const auto [value, negatives] =
-          determinants.with(change_block(response.frequency, block, windows[n]));
-      sums.col(n) += block.copies() * Eigen::Vector2d(value, negatives);
+          determinants->with(change_block(response.frequency, *block, windows[n]));
+      sums.col(n) += block->copies() * Eigen::Vector2d(value, negatives);
     }
   });
   ranks_.sum_each(sums);
@@ -218,12 +224,15 @@ std::vector<double> DefectHessian::local_frequencies(double radius, QuietMonitor
   };
   const std::size_t inner = nodes_.orbits_within(radius - host_.host.crystal.bond_length());
   std::vector<double> own;
-  for_own_blocks(monitor, [&](const SymmetryBlock &block) {
-    const Eigenpairs modes = eigenpairs_where(block_of(rows, on_site, scales, block), is_outside);
+  for_rounds([&](const SymmetryBlock *block) {
+    monitor.go_on();
+    if (block == nullptr) return;
+    const Eigenpairs modes = eigenpairs_where(block_of(rows, on_site, scales, *block), is_outside);
     for (Index n = 0; n < modes.values.size(); ++n) {
-      if (modes.vectors.col(n).head(block.size(inner)).squaredNorm() < 1.0 - most_weight_at_surface)
+      if (modes.vectors.col(n).head(block->size(inner)).squaredNorm() <
+          1.0 - most_weight_at_surface)
         continue;
-      own.insert(own.end(), block.copies(), std::sqrt(modes.values[n]));
+      own.insert(own.end(), block->copies(), std::sqrt(modes.values[n]));
     }
   });
   std::vector<double> all = ranks_.gather_all(own);

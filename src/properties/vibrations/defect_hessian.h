@@ -36,6 +36,8 @@ class DefectHessian {
   // Sets V, which must reach as far as the windows that follow.
   void set_change(HessianChange change) { change_ = std::move(change); }
 
+  // Returns the number of rows in the largest block.
+  Index largest_block() const { return blocks_.front().size(nodes_.orbits().size()); }
   // Returns the log product for each window. The windows must grow.
   std::vector<LogDeterminant> log_products(const HostResponse &response,
                                            const std::vector<TaperedBall> &windows,
@@ -53,7 +55,7 @@ class DefectHessian {
 
  private:
   template <class Work>
-  void for_own_blocks(QuietMonitor &monitor, Work work) const;
+  void for_rounds(Work work) const;
   MatrixXd block_of(const HessianChange &rows, const std::vector<Matrix3d> &on_site,
                     const std::vector<double> &scales, const SymmetryBlock &block) const;
   MatrixXd green_block(const HostResponse &response, const SymmetryBlock &block,

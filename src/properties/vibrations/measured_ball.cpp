@@ -8,8 +8,10 @@ namespace {
 // lengths for the strains of the far field, and this many for those of a thermal expansion.
 constexpr double least_stretch = 2.0;
 constexpr double local_second_move = 5e-4, broad_second_move = 7e-3;
-// The quantum sums need less accuracy than the entropy, and take this many pairs of moves.
+// The quantum sums need less accuracy than the entropy, and take this many pairs of moves. They
+// need many determinants, so their ball shrinks to blocks of this many rows if the defect allows.
 constexpr int quantum_pairs = 2;
+constexpr double most_quantum_rows = 1800.0;
 // Local modes are sought within this many atomic spacings of the defect.
 constexpr double local_layers = 5.0;
 // The noise of an on-site block enters the entropy with about this factor.
@@ -71,17 +73,18 @@ LinearPart MeasuredBall::linear_part(const HostResponse &response, const Moves &
           std::max(least_stretch, least_second_move / moves.length), differences_};
 }
 
-// Returns the log product of the stable modes at the fixed lattice, under each window.
-VectorXd MeasuredBall::stable_products(double frequency,
-                                       const std::vector<LogDeterminant> &products,
-                                       const LinearPart &linear) const {
-  VectorXd sums(products.size());
-  for (Index n = 0; n < sums.size(); ++n) {
-    sums[n] = products[n].value - hessian_.sum_of(linear, series_.windows()[n]);
-    if (unstable_modes_ > 0)
-      sums[n] -= std::log(std::abs(frequency * frequency - unstable_squares_[n]));
-  }
-  return sums;
+VectorXd MeasuredBall::fixed_lattice_products(const WindowSeries &series,
+                                              const std::vector<LogDeterminant> &products,
+                                              const LinearPart &linear) const {
+  return VectorXd::NullaryExpr(series.size(), [&](Index n) {
+    return products[n].value - hessian_.sum_of(linear, series.windows()[n]);
+  });
+}
+
+Limit MeasuredBall::entropy() const {
+  VectorXd products = fixed_lattice_products(series_, static_products_, linear_);
+  if (unstable_modes_ > 0) products.array() -= unstable_squares_.array().abs().log();
+  return series_.limit_of(-0.5 * products);
 }
 
 // A soft mode's harmonic entropy is doubted by what it has beyond that of a mode which is twice as
@@ -196,31 +199,39 @@ std::vector<double> MeasuredBall::local_frequencies() const {
                                     monitor_);
 }
 
+WindowSeries MeasuredBall::series_for_quantum_sums() const {
+  const double spacing = host_.host.crystal.spacing();
+  const double share =
+      std::min(1.0, std::cbrt(most_quantum_rows / double(hessian_.largest_block())));
+  return {std::max(share * series_.windows().back().radius,
+                   WindowSeries::least_radius(extent_, spacing)),
+          extent_, spacing};
+}
+
 std::array<HarmonicSums, 2> MeasuredBall::quantum_sums(double top, double hbar) const {
-  const VectorXd sampled =
-      Oscillators::frequencies_to_sample(host_.phonons.top(), top, unstable_frequency());
-  MatrixXd products(sampled.size(), series_.size());
+  const double unstable = unstable_frequency();
+  const VectorXd sampled = Oscillators::frequencies_to_sample(host_.phonons.top(), top, unstable);
+  const WindowSeries series = series_for_quantum_sums();
+  MatrixXd products(sampled.size(), series.size());
   VectorXd by_relaxing(sampled.size());
   for (Index n = 0; n < sampled.size(); ++n) {
-    std::optional<HostResponse> moving;
-    const HostResponse &response =
-        n == 0 ? static_response_
-               : moving.emplace(host_, sampled[n], nodes_.group(), series_.windows().back().radius);
+    const HostResponse response(host_, sampled[n], nodes_.group(), series.windows().back().radius);
     const LinearPart linear =
         linear_part(response, host_.perfect.moves, quantum_pairs, broad_second_move);
-    products.row(n) = stable_products(
-        sampled[n],
-        n == 0 ? static_products_ : hessian_.log_products(response, series_.windows(), monitor_),
-        linear);
+    products.row(n) = fixed_lattice_products(
+        series, hessian_.log_products(response, series.windows(), monitor_), linear);
+    if (unstable_modes_ > 0)
+      products.row(n).array() -=
+          std::log(std::abs(std::pow(sampled[n], 2) - std::pow(unstable, 2)));
     by_relaxing[n] = linear.slope().cwiseProduct(relaxation_volume_).sum();
   }
   const auto fitted = [&](const VectorXd &values, double shift = 0.0) {
     return Oscillators::fitted_to(sampled, values, -unstable_modes_, shift);
   };
   const VectorXd limits = VectorXd::NullaryExpr(
-      sampled.size(), [&](Index n) { return series_.limit_of(products.row(n)).value; });
+      sampled.size(), [&](Index n) { return series.limit_of(products.row(n)).value; });
   const VectorXd energies = VectorXd::NullaryExpr(
-      series_.size(), [&](Index n) { return fitted(products.col(n)).zero_point_energy(hbar); });
+      series.size(), [&](Index n) { return fitted(products.col(n)).zero_point_energy(hbar); });
   std::array<HarmonicSums, 2> sums;
   for (std::size_t ensemble = 0; ensemble < sums.size(); ++ensemble) {
     const VectorXd values = limits + double(ensemble) * by_relaxing;
@@ -228,7 +239,7 @@ std::array<HarmonicSums, 2> MeasuredBall::quantum_sums(double top, double hbar) 
     one.oscillators = fitted(values);
     one.zero_point_energy = one.oscillators.zero_point_energy(hbar);
     one.zero_point_energy_error =
-        series_.limit_of(energies).error +
+        series.limit_of(energies).error +
         std::abs(fitted(values, 1.0).zero_point_energy(hbar) - one.zero_point_energy);
   }
   return sums;

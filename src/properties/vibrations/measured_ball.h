@@ -30,9 +30,7 @@ class MeasuredBall {
   MeasuredBall &operator=(const MeasuredBall &) = delete;
 
   // Returns the entropy of the stable modes at the fixed lattice, with the error of its tail.
-  Limit entropy() const {
-    return series_.limit_of(-0.5 * stable_products(0.0, static_products_, linear_));
-  }
+  Limit entropy() const;
   // Returns the derivative of the host's entropy per volume by the strain, over the tiny strains of
   // the far field, and over those of a thermal expansion.
   Matrix3d local_slope() const { return -0.5 * linear_.slope(); }
@@ -54,8 +52,10 @@ class MeasuredBall {
  private:
   LinearPart linear_part(const HostResponse &response, const Moves &moves, int pairs,
                          double least_second_move) const;
-  VectorXd stable_products(double frequency, const std::vector<LogDeterminant> &products,
-                           const LinearPart &linear) const;
+  VectorXd fixed_lattice_products(const WindowSeries &series,
+                                  const std::vector<LogDeterminant> &products,
+                                  const LinearPart &linear) const;
+  WindowSeries series_for_quantum_sums() const;
   // Returns how much the entropy under the narrowest window changes with these in place of the
   // usual ones.
   double change_with(const DefectHessian &hessian, const HostResponse &response,

@@ -1,7 +1,5 @@
 #include "properties/vibrations/vibrating_host.h"
 
-#include "diagnostics/failure.h"
-
 namespace multipole_bc {
 namespace {
 
@@ -25,13 +23,5 @@ VibratingHost::VibratingHost(const Settings &settings, Differences &differences)
       masses(VectorXd::NullaryExpr(host.crystal.sublattices(),
                                    [&](Index b) { return mass_of(host.crystal.types()[b]); })),
       phonons(host, masses, differences.ranks()) {}
-
-double VibratingHost::mass_of(int type) const {
-  const double mass =
-      type <= static_cast<int>(masses_of_types.size()) ? masses_of_types[type - 1] : 0.0;
-  if (!std::isfinite(mass) || mass <= 0.0)
-    throw Failure(Code::mass_needed, {{"type", Value::count(type)}});
-  return mass;
-}
 
 }  // namespace multipole_bc

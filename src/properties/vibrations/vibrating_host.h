@@ -9,11 +9,10 @@ namespace multipole_bc {
 // The host as the finite differences of the vibrations see it, with the masses. A mass is in energy
 // times time squared per length squared. See docs/rates_method.md, "The Hessian".
 struct VibratingHost {
-  // Throws Failure if a type of the host has no mass. The call is collective.
+  // Each type of the host and of the defect must have a mass. The call is collective.
   VibratingHost(const Settings &settings, Differences &differences);
 
-  // Throws Failure if the type has no mass.
-  double mass_of(int type) const;
+  double mass_of(int type) const { return masses_of_types.at(type - 1); }
 
   std::vector<double> masses_of_types;
   PerfectRows perfect;

@@ -34,6 +34,19 @@ struct Remembered {
   double tolerance;
 };
 
+void check_masses(const SolvedDefect &solved) {
+  const Model &model = solved.model();
+  const std::vector<double> &masses = solved.settings.masses;
+  std::vector<int> types = model.crystal().types();
+  for (const auto &[type, count] : model.defect().atoms_added(model.crystal()))
+    types.push_back(type);
+  for (const int type : types) {
+    const double mass = type <= static_cast<int>(masses.size()) ? masses[type - 1] : 0.0;
+    if (!std::isfinite(mass) || mass <= 0.0)
+      throw Failure(Code::mass_needed, {{"type", Value::count(type)}});
+  }
+}
+
 // Returns the derivative of the host's entropy by the strain, well enough for an error estimate.
 Matrix3d rough_slope_of(const VibratingHost &host, Differences &differences) {
   const GreenTable green(host.host, host.masses, 0.0, 0.0, 0.0);
@@ -74,8 +87,6 @@ class VibrationFinder {
     const Model &model = solved_.model();
     const double extent = model.defect().extent(model.crystal(), centre_of(solved_)),
                  spacing = model.crystal().spacing();
-    for (const auto &[type, count] : model.defect().atoms_added(model.crystal()))
-      host_.mass_of(type);
     const double least = WindowSeries::least_radius(extent, spacing);
     if (!is_solved_closely(solved_))
       solve_within(std::max(model.kind().trusted_radius(extent), least));
@@ -260,6 +271,7 @@ Vibrations find_vibrations(const SolvedDefect &solved, int unstable_modes, doubl
   check_is_local_defect(solved.settings.line.has_value(), solved.model().crystal().is_plane(),
                         true);
   const Timers::Scope timing(resources.timers, Phase::Vibrations);
+  check_masses(solved);
   if (is_perfect_crystal(solved)) return {};
   std::any &memo = (*solved.memo)["vibrations"];
   if (const auto *known = std::any_cast<Remembered>(&memo);

@@ -233,11 +233,12 @@ class VibrationFinder {
                                   {"curvature", Value::number(soft_modes_.lowest_curvature)},
                                   {"error", entropy(error.soft_modes)}});
     }
-    if (error.total() <= tolerance_ || soft_modes_.count > 0) return;
+    const double measured = std::sqrt(std::pow(error.total(), 2) - std::pow(error.soft_modes, 2));
+    if (measured <= std::max(tolerance_, error.soft_modes)) return;
     // The state of a rough potential has an error that no radius removes.
     const bool is_state_rough = relaxed_->result().error.roughness > 0.0;
     const double roughness = std::hypot(error.roughness(), is_state_rough ? error.state : 0.0);
-    if (roughness > share_of_floor * error.total()) {
+    if (roughness > share_of_floor * measured) {
       best_.diagnostics.emplace_back(Code::noisy_hessian, Record{{"error", entropy(roughness)},
                                                                  {"tolerance_in_reach", in_reach}});
     } else {

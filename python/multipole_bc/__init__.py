@@ -21,7 +21,6 @@ __all__ = [
     "Diagnostic",
     "FormatError",
     "Hop",
-    "HostFreeEnergy",
     "InputError",
     "MultipoleError",
     "MultipoleWarning",

@@ -20,7 +20,7 @@ CATALOGUE = "".join(
 )
 ENTRIES = {
     name: (macro, wording)
-    for macro, name, wording in re.findall(r'(?ms)^(\w+)\((\w+),\s+(".*?")\)$', CATALOGUE)
+    for macro, name, wording in re.findall(r'(?ms)^(\w+)\(\s*(\w+),\s+(".*?")\)$', CATALOGUE)
 }
 PAGE = (SOURCE / "docs/diagnostics.md").read_text("utf-8")
 SECTION = PAGE.partition("\n## Codes of the Python package\n")[2]

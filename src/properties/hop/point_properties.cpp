@@ -12,12 +12,13 @@ class PointProperties {
   PointProperties(const Settings &settings, const Resources &resources)
       : settings_(settings), resources_(resources) {}
 
-  void add_to(Jump &jump) {
-    add_to(jump.start, "start", 0);
+  // The warnings call the jump's two minima by these names.
+  void add_to(Jump &jump, const char *start, const char *end) {
+    add_to(jump.start, start, 0);
     add_to(jump.saddle, "saddle", 1);
-    add_to(jump.end, "end", 0);
-    check_tolerance(jump, jump.start);
-    check_tolerance(jump, jump.end);
+    add_to(jump.end, end, 0);
+    check_tolerance(jump, jump.start, start);
+    check_tolerance(jump, jump.end, end);
   }
 
   const PropertyReport &report() const { return report_; }
@@ -59,7 +60,7 @@ class PointProperties {
 
   // A point may miss its share of the tolerance. Its warning counts only if the frequency misses
   // the whole.
-  void check_tolerance(const Jump &jump, const StationaryPoint &minimum) {
+  void check_tolerance(const Jump &jump, const StationaryPoint &minimum, const char *name) {
     const std::optional<AttemptFrequency> attempt = jump.attempt_from(minimum);
     if (!attempt) return;
     const double error = std::log1p(attempt->error / attempt->fixed_lattice);
@@ -75,9 +76,7 @@ class PointProperties {
           warning.values.add(missed).set("error", Value::number(error));
         if (warning.code == Code::noisy_hessian)
           warning.values.add(missed.only({"tolerance_in_reach"}));
-        warn(std::move(warning), point == &jump.saddle  ? "saddle"
-                                 : point == &jump.start ? "start"
-                                                        : "end");
+        warn(std::move(warning), point == &minimum ? name : "saddle");
         is_explained = true;
       }
     }
@@ -99,8 +98,9 @@ void add_properties_of_points(Hop &hop, const Resources &resources) {
   const Settings &settings = hop.solved.settings;
   if (!settings.wants_vibrations && !settings.wants_polarizability) return;
   PointProperties properties(settings, resources);
-  properties.add_to(hop);
-  for (Jump &step : hop.steps) properties.add_to(step);
+  properties.add_to(hop, "start", "end");
+  // The hop's own two minima have had their warnings by now.
+  for (Jump &step : hop.steps) properties.add_to(step, "minimum on the way", "minimum on the way");
   merge_into(hop.diagnostics, properties.report().diagnostics);
   hop.error = properties.report().error;
 }

@@ -19,8 +19,7 @@ constexpr double growth_of_radius = 1.4, settled_share = 5e-3, falling_share = 0
 constexpr double share_of_last_change = 0.7, least_share = 3e-4;
 // An error above this share of the largest component gets a warning.
 constexpr double doubtful_share = 0.05;
-// Shares of the largest component are never less than these shares of this part of the energy
-// scale.
+// A tensor that is nearly zero counts as being this share of the host's energy scale.
 constexpr double least_size = 0.1;
 
 // A host under the deformation 1 + strain, with its sublattices at rest.

@@ -107,6 +107,14 @@ class VibrationFinder {
         solve_same_state(solved_, solved_.host.kind, radius, Phase::Vibrations, resources_));
   }
 
+  // Each solve may find other points of the defect, and the windows must hold them all.
+  double least_radius() const {
+    const Model &model = relaxed_->model;
+    return WindowSeries::least_radius(
+        model.defect().extent(model.crystal(), model.domain().free.centre()),
+        model.crystal().spacing());
+  }
+
   PointGroup symmetry() const {
     return subgroup(relaxed_->model.symmetry(),
                     seed_from(*relaxed_, relaxed_->model.kind()).symmetry);
@@ -136,6 +144,7 @@ class VibrationFinder {
   // spectrum.
   bool measure(double radius, bool is_first) {
     prepare_state(radius);
+    if (radius < least_radius()) prepare_state(radius = least_radius());
     const PointGroup group = symmetry();
     resources_.monitor.note(Diagnostic(
         Code::hessian_begun, {{"radius", Value::length(radius)},

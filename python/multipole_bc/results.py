@@ -118,8 +118,8 @@ class FreeEnergy(Thermal):
     """The error estimate of these free energies."""
 
 
-@dataclass(frozen=True, eq=False)
-class HostFreeEnergy(_Value):
+@dataclass(frozen=True)
+class HostFreeEnergy:
     """The vibrational free energy of the host at one temperature, per atom. It leaves out e0."""
 
     temperature: float

@@ -14,8 +14,6 @@
 namespace multipole_bc {
 namespace {
 
-// Atoms that have moved by fewer bond lengths have an energy far below round-off.
-constexpr double unmoved = 1e-9;
 // A dipole below this share of the energy scale is noise. The value was chosen by trial.
 constexpr double negligible_dipole = 1e-6;
 // The guess at the error takes the core to have these lengths, in atomic spacings, as interstitials
@@ -25,11 +23,6 @@ constexpr double cubic_core_length = 0.5, noisy_cubic_core_length = 0.75;
 
 BallEnergy perfect_crystal(const Region &sources) {
   return {0.0, {sources.zeros(), VectorXd::Zero(sources.owned()), {}, {}}, sources.zeros(), {}};
-}
-
-bool is_perfect(const Model &model, const State &state) {
-  return model.defect().size() == 0 &&
-         !model.ranks().any(!state.u.isZero(unmoved * model.crystal().bond_length()));
 }
 
 // Returns the energy of the uniform strain that relaxes the dipole in a volume, times that volume.

@@ -11,8 +11,15 @@ namespace {
 // No site moves farther than this on its way back, in bond lengths. The value was chosen by trial,
 // as short enough for Simpson's rule.
 constexpr double longest_way_back = 3e-3;
+// Atoms that have moved by fewer bond lengths have an energy far below round-off.
+constexpr double unmoved = 1e-9;
 
 }  // namespace
+
+bool is_perfect(const Model &model, const State &state) {
+  return model.defect().size() == 0 &&
+         !model.ranks().any(!state.u.isZero(unmoved * model.crystal().bond_length()));
+}
 
 double mismatch_on_way_back(const Model &model, SiteCluster &atoms, const Field &u,
                             const Matrix3Xd &extras, const SiteResponse &start) {

@@ -19,6 +19,9 @@ ExtendedField extend_by_far_field(const Model &model, const State &state);
 Field far_field_of(const Model &model, const State &state);
 ExtendedField extend_by(const Model &model, const State &state, Field far);
 
+// Returns whether there is no defect, and no atom has moved.
+bool is_perfect(const Model &model, const State &state);
+
 // Cuts a response on Domain::cluster down to Domain::sources.
 void keep_on_sources(const Domain &domain, SiteResponse &response);
 

@@ -9,8 +9,6 @@ namespace {
 // A derivative is of first order in the remaining force, so that force is held to this share of the
 // force scale. It is about 6e-7 eV/Å in a metal, and was chosen by trial.
 constexpr double force_for_derivatives = 3e-8;
-// Atoms that have moved by fewer bond lengths are at rest.
-constexpr double at_rest = 1e-9;
 
 }  // namespace
 
@@ -18,12 +16,6 @@ Vector3d centre_of(const SolvedDefect &solved) {
   const Model &model = solved.model();
   return model.defect().size() > 0 ? own_centre(model.defect(), model.crystal())
                                    : model.domain().free.centre();
-}
-
-bool is_perfect_crystal(const SolvedDefect &solved) {
-  const Model &model = solved.model();
-  return model.defect().size() == 0 && !model.ranks().any(!solved.crystal->state.u.isZero(
-                                           at_rest * model.crystal().bond_length()));
 }
 
 bool is_solved_closely(const SolvedDefect &solved) {

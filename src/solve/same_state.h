@@ -9,8 +9,6 @@ namespace multipole_bc {
 
 // Returns the centre of the defect, or of its free region if no site or atom marks a defect.
 Vector3d centre_of(const SolvedDefect &solved);
-// Returns whether the result is that of a crystal in which no atom has moved.
-bool is_perfect_crystal(const SolvedDefect &solved);
 // Returns whether all atoms were free and have converged, inside the exact harmonic far field.
 bool is_solved_closely(const SolvedDefect &solved);
 // Returns whether `maxatoms` and the memory allow a crystal with this free radius.

@@ -2,6 +2,7 @@
 
 #include "host/equilibrium.h"
 #include "kinds/kinds.h"
+#include "model/infinite_crystal.h"
 #include "properties/polarizability/scheme.h"
 #include "properties/polarizability/strains.h"
 #include "record/log_text.h"
@@ -142,7 +143,7 @@ Polarizability find_polarizability(const SolvedDefect &solved, const Resources &
   check_is_local_defect(solved.settings.line.has_value(), solved.model().crystal().is_plane(),
                         false);
   const Timers::Scope timing(resources.timers, Phase::Polarizability);
-  if (is_perfect_crystal(solved)) return {};
+  if (is_perfect(solved.model(), solved.crystal->state)) return {};
   std::any &memo = (*solved.memo)["polarizability"];
   if (!memo.has_value()) memo = PolarizabilityFinder(solved, resources).run();
   return std::any_cast<Polarizability>(memo);

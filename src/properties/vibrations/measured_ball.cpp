@@ -27,8 +27,6 @@ constexpr double half_the_volume = 0.7937;
 // A curvature is not told from zero below this.
 constexpr double least_curvature = 1e-4;
 
-}  // namespace
-
 // A strain also stretches the faces on which the host's stress acts, which changes the true stress.
 Matrix3d volume_at_held_stress(const RelaxedCrystal &relaxed) {
   const Matrix3d &stress = relaxed.model.host().stress;
@@ -42,6 +40,8 @@ Matrix3d volume_at_held_stress(const RelaxedCrystal &relaxed) {
   }
   return least_squares(stiffness, relaxed.result().multipoles.dipole.reshaped()).reshaped(3, 3);
 }
+
+}  // namespace
 
 MeasuredBall::MeasuredBall(const RelaxedCrystal &relaxed, const PointGroup &group, double radius,
                            int unstable_modes, const VibratingHost &host, Differences &differences,
@@ -212,14 +212,20 @@ std::array<HarmonicSums, 2> MeasuredBall::quantum_sums(double top, double hbar) 
   const double unstable = unstable_frequency();
   const VectorXd sampled = Oscillators::frequencies_to_sample(host_.phonons.top(), top, unstable);
   const WindowSeries series = series_for_quantum_sums();
+  const double radius = series.windows().back().radius;
   MatrixXd products(sampled.size(), series.size());
   VectorXd by_relaxing(sampled.size());
   for (Index n = 0; n < sampled.size(); ++n) {
-    const HostResponse response(host_, sampled[n], nodes_.group(), series.windows().back().radius);
+    const bool is_known = n == 0 && radius == series_.windows().back().radius;
+    std::optional<HostResponse> own;
+    const HostResponse &response =
+        is_known ? static_response_ : own.emplace(host_, sampled[n], nodes_.group(), radius);
     const LinearPart linear =
         linear_part(response, host_.perfect.moves, quantum_pairs, broad_second_move);
     products.row(n) = fixed_lattice_products(
-        series, hessian_.log_products(response, series.windows(), monitor_), linear);
+        series,
+        is_known ? static_products_ : hessian_.log_products(response, series.windows(), monitor_),
+        linear);
     if (unstable_modes_ > 0)
       products.row(n).array() -=
           std::log(std::abs(std::pow(sampled[n], 2) - std::pow(unstable, 2)));

@@ -7,10 +7,6 @@
 // together.
 namespace multipole_bc {
 
-// Returns the strain times the volume by which a cell relaxes, if the host's own stress is held.
-// That is the tensor of the relaxation volume unless the host is under stress.
-Matrix3d volume_at_held_stress(const RelaxedCrystal &relaxed);
-
 // The Hessian of a defect within one radius, and all sums over the infinite crystal that it gives.
 class MeasuredBall {
  public:
@@ -35,6 +31,8 @@ class MeasuredBall {
   // the far field, and over those of a thermal expansion.
   Matrix3d local_slope() const { return -0.5 * linear_.slope(); }
   Matrix3d broad_slope() const;
+  // Returns the strain times the volume by which a cell relaxes, if the host's own stress is held.
+  const Matrix3d &relaxation_volume() const { return relaxation_volume_; }
   double unstable_frequency() const;
   const SoftModes &soft_modes() const { return soft_modes_; }
   // Returns the entropy's error from the noise of the rows.

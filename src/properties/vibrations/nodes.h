@@ -27,7 +27,6 @@ class Nodes {
   // `relaxed` must be about as wide as that radius. The call is collective.
   Nodes(const RelaxedCrystal &relaxed, PointGroup group, double radius);
 
-  const Region &sites() const { return sites_; }
   const PointGroup &group() const { return group_; }
   // The orbits are sorted by their radius.
   const std::vector<Orbit> &orbits() const { return orbits_; }

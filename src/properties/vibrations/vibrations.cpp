@@ -1,5 +1,6 @@
 #include "properties/vibrations/vibrations.h"
 
+#include "model/infinite_crystal.h"
 #include "properties/vibrations/hessian_size.h"
 #include "properties/vibrations/measured_ball.h"
 #include "solve/diagnose.h"
@@ -171,7 +172,7 @@ class VibrationFinder {
     best_.radius = radius;
     best_.imaginary_frequency = ball.unstable_frequency() / (2.0 * pi);
     soft_modes_ = ball.soft_modes();
-    const Matrix3d volume = volume_at_held_stress(*relaxed_);
+    const Matrix3d &volume = ball.relaxation_volume();
     best_.zero_pressure.entropy =
         entropy.value + best_.host_entropy_by_strain.cwiseProduct(volume).sum();
     best_.error.slope =
@@ -215,7 +216,7 @@ class VibrationFinder {
     return std::nullopt;
   }
 
-  double hbar() const { return solved_.settings.units.planck / (2.0 * pi); }
+  double hbar() const { return hbar_in(solved_.settings.units); }
 
   // The errors that the quantum sums do not measure are those of the entropy, as if they were
   // errors of the highest mode.
@@ -282,7 +283,7 @@ Vibrations find_vibrations(const SolvedDefect &solved, int unstable_modes, doubl
                         true);
   const Timers::Scope timing(resources.timers, Phase::Vibrations);
   check_masses(solved);
-  if (is_perfect_crystal(solved)) return {};
+  if (is_perfect(solved.model(), solved.crystal->state)) return {};
   std::any &memo = (*solved.memo)["vibrations"];
   if (const auto *known = std::any_cast<Remembered>(&memo);
       known != nullptr && known->masses == solved.settings.masses &&

@@ -8,6 +8,8 @@
 // cycles per unit of time.
 namespace multipole_bc {
 
+inline double hbar_in(const Units &units) { return units.planck / (2.0 * pi); }
+
 /// The estimate of the entropy's error, split by cause. The causes are independent.
 struct EntropyErrorParts {
   double tail = 0.0;   ///< The crystal beyond the Hessian's radius is extrapolated.
@@ -36,7 +38,7 @@ struct HarmonicSums {
 
   /// The quantum harmonic free energy less the classical one, which is -k_B T `entropy`.
   double quantum_correction(double temperature, const Units &units) const {
-    return oscillators.quantum_correction(units.planck / (2.0 * pi), units.boltzmann * temperature);
+    return oscillators.quantum_correction(hbar_in(units), units.boltzmann * temperature);
   }
 };
 

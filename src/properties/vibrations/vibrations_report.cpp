@@ -53,7 +53,7 @@ Record record_of_minimum(const Vibrations &vibrations, const Result &result,
 
 Record record_of_host(const Vibrations &vibrations, const Settings &settings) {
   const Oscillators &atom = vibrations.host_atom;
-  const double hbar = settings.units.planck / (2.0 * pi);
+  const double hbar = hbar_in(settings.units);
   const auto at_temperature = [&](double temperature) {
     const double thermal = settings.units.boltzmann * temperature,
                  classical = atom.classical_free_energy(hbar, thermal);

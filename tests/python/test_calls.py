@@ -183,12 +183,17 @@ def test_another_copy_of_the_plugin_does_no_harm(monkeypatch):
 
 
 def test_each_rank_of_an_mpi_job_may_make_calls_of_its_own():
-    program = "import test_calls; print('complete', test_calls.quick().data['settings']['ranks'])"
-    search = f"import sys; sys.path += {sys.path}; "
-    run = run_command(
-        Path(), BUILD / "bin/mpiexec", "-n", 2, sys.executable, "-c", search + program
+    """The ranks answer in files, since mpiexec mixes what they print in no fixed order."""
+    program = (
+        f"import os, sys; sys.path += {sys.path}; import test_calls; "
+        "test_calls.quick(file=f'{os.getpid()}.yaml')"
     )
-    assert run.text.replace("\n", "") == "complete 1" * 2
+    run = run_command(Path(), BUILD / "bin/mpiexec", "-n", 2, sys.executable, "-c", program)
+    assert run.text == ""
+    first, second = map(multipole_bc.load, Path().glob("*.yaml"))
+    for defect in first, second:
+        assert defect.complete and defect.data["settings"]["ranks"] == 1
+    assert first.formation_energy == second.formation_energy
 
 
 @pytest.mark.slow

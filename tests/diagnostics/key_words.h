@@ -278,6 +278,7 @@ inline constexpr KeyWords key_words[] = {
     {Code::property_left_out, "makes the host unstable", "cause=unstable"},
     {Code::soft_mode, "The defect has 3 soft modes", "-point"},
     {Code::soft_mode, "The hop's POINT has 3 soft modes"},
+    {Code::kink_at_bond_angle, "entropy of the hop's POINT depends on how far the atoms move"},
     {Code::noisy_hessian, "too noisy for second derivatives", "-point"},
     {Code::noisy_hessian, "estimate of the hop's POINT, and"},
     {Code::entropy_tolerance_missed, "The entropy's error estimate of 3 misses",

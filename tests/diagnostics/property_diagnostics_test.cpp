@@ -59,6 +59,53 @@ ToyMetal with_ripple(double height) {
   });
 }
 
+// Each right angle between two bonds gets the energy height * |cos|^power.
+ToyMetal with_stiffer_angles(double height, double power) {
+  ToyMetal metal;
+  metal.flaw = [=, pairs = PairList()](const Cluster &atoms, Response &response) mutable {
+    constexpr double longest = 1.2 * ToyMetal::bond, largest_cosine = 0.25;
+    std::vector<std::vector<Index>> neighbours(atoms.size());
+    for (const auto &[i, j] : pairs.within(longest, atoms.positions)) {
+      if ((atoms.positions[j] - atoms.positions[i]).norm() > longest) continue;
+      neighbours[i].push_back(j);
+      neighbours[j].push_back(i);
+    }
+    for (Index i = 0; i < atoms.size(); ++i) {
+      for (const Index j : neighbours[i]) {
+        for (const Index k : neighbours[i]) {
+          const Vector3d own = atoms.positions[j] - atoms.positions[i];
+          const Vector3d other = (atoms.positions[k] - atoms.positions[i]).normalized();
+          const double cosine = own.normalized().dot(other);
+          if (std::abs(cosine) > largest_cosine) continue;
+          const double share = height * std::pow(std::abs(cosine), power - 2.0) * cosine;
+          const Vector3d slope = power * share * (other - cosine * own.normalized()) / own.norm();
+          response.energies[i] += 0.5 * share * cosine;
+          response.forces.col(i) += slope;
+          response.forces.col(j) -= slope;
+        }
+      }
+    }
+  };
+  return metal;
+}
+
+// A dilation changes no angle, so it cannot tell these two potentials apart.
+TEST(PropertyDiagnostics, KinkAtABondAngleGetsAWarningUnderAnyTolerance) {
+  Settings settings = vibrating();
+  settings.entropy_tolerance = 10.0;
+  ToyMetal smooth = with_stiffer_angles(0.02, 2.0), kinked = with_stiffer_angles(1.0, 3.0);
+  const Vibrations sharp = find_vibrations(solve(toy::vacancy(3), smooth, settings), smooth);
+  expect_codes(sharp.diagnostics, {});
+  EXPECT_LT(sharp.error.roughness(), 1e-5);
+  const Vibrations found = find_vibrations(solve(toy::vacancy(3), kinked, settings), kinked);
+  const double change =
+      expect_codes(found.diagnostics, {Code::kink_at_bond_angle})["error"].as_number();
+  EXPECT_GE(found.fixed_lattice.entropy_error, change);
+  // Longer moves stiffen the perfect crystal more than the strained one, which they are set
+  // against.
+  EXPECT_LT(found.error.move, 0.0);
+}
+
 TEST(PropertyDiagnostics, RattlingAtomGetsAWarningAndAWideErrorBar) {
   ToyMetal metal = with_loose_solute(0.99);
   const Vibrations found = find_vibrations(solve(one_solute(), metal, vibrating()), metal);

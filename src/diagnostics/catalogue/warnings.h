@@ -167,6 +167,11 @@ WARNING(soft_mode,
         "the host's stiffness, as a crowdion has. Such a motion is not harmonic at any useful "
         "temperature, so the harmonic result means little. The error estimate has {error:.1g "
         "unit} for it. Use molecular dynamics for that motion.")
+WARNING(kink_at_bond_angle,
+        "The potential's stiffness has a kink right at a bond angle of the host, so the harmonic "
+        "entropy[ of the hop's {point}] depends on how far the atoms move. The result is that of "
+        "moves of {distance:.1g unit}. Shorter ones change it by at least {error:.1g unit}, and "
+        "may change it by far more than the error estimate. Use another potential for entropies.")
 WARNING(noisy_hessian,
         "The potential is too noisy for second derivatives, as with a table of few digits, or a "
         "kink near a shell of neighbours. That is {error:.1g unit} of the error estimate of the "

@@ -71,7 +71,9 @@ class PointProperties {
     bool is_explained = error <= tolerance;
     for (const StationaryPoint *point : {&jump.saddle, &minimum}) {
       for (Diagnostic warning : point->vibrations.value().diagnostics) {
-        if (warning.code != Code::soft_mode && error <= tolerance) continue;
+        const bool is_about_tolerance =
+            warning.code == Code::entropy_tolerance_missed || warning.code == Code::noisy_hessian;
+        if (is_about_tolerance && error <= tolerance) continue;
         if (warning.code == Code::entropy_tolerance_missed)
           warning.values.add(missed).set("error", Value::number(error));
         if (warning.code == Code::noisy_hessian)

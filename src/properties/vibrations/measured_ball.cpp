@@ -166,30 +166,31 @@ double MeasuredBall::noise() const {
 }
 
 double MeasuredBall::change_with(const DefectHessian &hessian, const HostResponse &response,
-                                 const Moves &moves) const {
-  const TaperedBall &window = series_.windows().front();
+                                 const Moves &moves, Index number) const {
+  const TaperedBall &window = series_.windows()[number];
   const LinearPart linear =
       linear_part(response, moves, moves.pairs_for_slope(), local_second_move);
   const double product = hessian.log_products(response, {window}, monitor_).front().value -
                          hessian.sum_of(linear, window);
-  return -0.5 * (product - static_products_.front().value + hessian_.sum_of(linear_, window));
+  return -0.5 * (product - static_products_[number].value + hessian_.sum_of(linear_, window));
 }
 
-double MeasuredBall::change_with_longer_moves() const {
-  Moves longer = host_.perfect.moves;
-  longer.length *= std::sqrt(2.0);
-  const TaperedBall &window = series_.windows().front();
+// The narrowest window is the cheapest. But what a kink does grows with the window.
+double MeasuredBall::change_with_other_moves() const {
+  const Moves moves = host_.perfect.moves.for_comparison();
+  const Index number = host_.perfect.moves.has_kink ? series_.size() - 1 : 0;
+  const TaperedBall &window = series_.windows()[number];
   DefectHessian other(host_, nodes_, differences_.ranks());
   other.set_change(measure_hessian_change(nodes_, nodes_.orbits_within(window.radius),
-                                          PerfectRows(longer, differences_), differences_,
+                                          PerfectRows(moves, differences_), differences_,
                                           monitor_));
-  return change_with(other, static_response_, longer);
+  return change_with(other, static_response_, moves, number);
 }
 
 double MeasuredBall::error_of_supercells() const {
   const HostResponse narrower(host_, 0.0, nodes_.group(), series_.windows().front().radius,
                               half_the_volume);
-  return std::abs(change_with(hessian_, narrower, host_.perfect.moves)) +
+  return std::abs(change_with(hessian_, narrower, host_.perfect.moves, 0)) +
          0.5 * std::abs(atoms_added_) * host_.phonons.error_of_static_product();
 }
 

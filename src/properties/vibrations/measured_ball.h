@@ -37,8 +37,8 @@ class MeasuredBall {
   const SoftModes &soft_modes() const { return soft_modes_; }
   // Returns the entropy's error from the noise of the rows.
   double noise() const;
-  // Returns how much the entropy changes if the moves' squares are doubled.
-  double change_with_longer_moves() const;
+  // Returns how much the entropy changes with the moves for comparison.
+  double change_with_other_moves() const;
   // Returns the entropy's error from the supercells that stand for the infinite host.
   double error_of_supercells() const;
 
@@ -54,10 +54,10 @@ class MeasuredBall {
                                   const std::vector<LogDeterminant> &products,
                                   const LinearPart &linear) const;
   WindowSeries series_for_quantum_sums() const;
-  // Returns how much the entropy under the narrowest window changes with these in place of the
-  // usual ones.
-  double change_with(const DefectHessian &hessian, const HostResponse &response,
-                     const Moves &moves) const;
+  // Returns how much the entropy under the window with this number changes with these in place
+  // of the usual ones.
+  double change_with(const DefectHessian &hessian, const HostResponse &response, const Moves &moves,
+                     Index number) const;
   void inspect_low_modes();
   void find_unstable_frequencies(const DefectHessian::Curvature &lowest);
 

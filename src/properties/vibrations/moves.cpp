@@ -20,17 +20,24 @@ constexpr double spread_of_squares = 0.9;
 constexpr double noise_left_in_rows = 1e-4, noise_left_in_host = 1e-6, noise_left_in_slope = 1e-5;
 constexpr int most_row_pairs = 6, least_host_pairs = 6, most_host_pairs = 64;
 constexpr int least_slope_pairs = 3, most_slope_pairs = 24;
-// A potential is smooth if its stiffness follows a parabola over these dilations. They span the
-// strains of a far field, and are irregular so that they do not keep step with a table.
-constexpr std::array<double, 7> trial_dilations = {0.0,     -0.97e-3, -0.61e-3, -0.27e-3,
-                                                   0.23e-3, 0.57e-3,  1.03e-3};
+// A potential is smooth if its stiffness follows a parabola over these strains. They span those of
+// a far field, and are irregular so that they do not keep step with a table.
+constexpr std::array<double, 7> trial_strains = {0.0,     -0.97e-3, -0.61e-3, -0.27e-3,
+                                                 0.23e-3, 0.57e-3,  1.03e-3};
 constexpr int trial_pairs = 5;
 
+// A dilation changes no angle. This shear changes them all, since its axes have no symmetry.
+Matrix3d trial_shear() {
+  const Vector3d first = Vector3d(0.31, 0.53, 0.79).normalized();
+  const Vector3d second = first.cross(Vector3d(0.83, -0.47, 0.29)).normalized();
+  return first * second.transpose() + second * first.transpose();
+}
+
 // Returns how much an atom's ln det K scatters about a parabola in `variable`, over trials with
-// these dilations and moves. The on-site block stands for all: ln det K changes by about the trace
-// of that block's change over the stiffness.
-double scatter_over(const VectorXd &variable, const VectorXd &dilations, const VectorXd &steps,
-                    Differences &differences) {
+// these moves and these multiples of `strain`. The on-site block stands for all: ln det K changes
+// by about the trace of that block's change over the stiffness.
+double scatter_over(const VectorXd &variable, const Matrix3d &strain, const VectorXd &multiples,
+                    const VectorXd &steps, Differences &differences) {
   const Host &host = differences.host();
   const Index count = variable.size();
   const MatrixXd powers = MatrixXd::NullaryExpr(count, 3, [&](Index n, Index power) {
@@ -40,7 +47,7 @@ double scatter_over(const VectorXd &variable, const VectorXd &dilations, const V
   for (int a = 0; a < host.crystal.sublattices(); ++a) {
     std::vector<Cluster> clusters(count, HostCluster(host.crystal, a, differences.reach()).atoms);
     for (Index n = 0; n < count; ++n) {
-      for (Vector3d &x : clusters[n].positions) x *= 1.0 + dilations[n];
+      for (Vector3d &x : clusters[n].positions) x += multiples[n] * (strain * x);
     }
     const std::vector<HessianRow> rows = differences.shared_rows_of(clusters, steps);
     const VectorXd traces = VectorXd::NullaryExpr(count, [&](Index n) {
@@ -52,6 +59,12 @@ double scatter_over(const VectorXd &variable, const VectorXd &dilations, const V
   return std::sqrt(squares / double((count - powers.cols()) * host.crystal.sublattices()));
 }
 
+// Returns the same for a path of strains, with the move of a formula.
+double scatter_along(const Matrix3d &strain, const VectorXd &multiples, Differences &differences) {
+  return scatter_over(multiples, strain, multiples,
+                      VectorXd::Constant(multiples.size(), formula_move), differences);
+}
+
 int pairs_to_bring(double noise, double goal, int least, int most) {
   return static_cast<int>(
       std::clamp<double>(std::ceil(0.5 * std::pow(noise / goal, 2)), least, most));
@@ -60,24 +73,25 @@ int pairs_to_bring(double noise, double goal, int least, int most) {
 }  // namespace
 
 Moves Moves::chosen_for(Differences &differences) {
-  const VectorXd dilations =
-      Eigen::Map<const VectorXd>(trial_dilations.data(), trial_dilations.size());
-  const VectorXd tiny = VectorXd::Constant(dilations.size(), formula_move);
-  if (scatter_over(dilations, dilations, tiny, differences) <= harmless_scatter)
-    return {formula_move, 0.0};
+  const auto is_smooth_under = [&](const Matrix3d &strain) {
+    const Eigen::Map<const VectorXd> multiples(trial_strains.data(), trial_strains.size());
+    return scatter_along(strain, multiples, differences) <= harmless_scatter;
+  };
+  const bool is_formula = is_smooth_under(Matrix3d::Identity());
+  if (is_formula && is_smooth_under(trial_shear())) return {formula_move, 0.0};
   Moves moves;
   for (const double length : table_moves) {
     const VectorXd steps = Moves{length, 1.0}.samples(trial_pairs, 0);
-    moves = {length, scatter_over(steps.cwiseAbs2(), 0.0 * steps, steps, differences)};
+    moves = {length, scatter_over(steps.cwiseAbs2(), Matrix3d::Zero(), steps, steps, differences),
+             is_formula};
     if (moves.noise <= bearable_noise) break;
   }
   return moves;
 }
 
 double scatter_on_way_to(double dilation, Differences &differences) {
-  const VectorXd strains = VectorXd::LinSpaced(trial_dilations.size(), 0.0, dilation / 3.0);
-  return scatter_over(strains, strains, VectorXd::Constant(strains.size(), formula_move),
-                      differences);
+  return scatter_along(Matrix3d::Identity(),
+                       VectorXd::LinSpaced(trial_strains.size(), 0.0, dilation / 3.0), differences);
 }
 
 // The samples are stratified, and each has a partner on the other side of the mean.
@@ -93,7 +107,12 @@ VectorXd Moves::samples(int pairs, int draw) const {
   return steps;
 }
 
-bool Moves::is_noisy() const { return noise > harmless_scatter; }
+// Only a table's noise rules out the shortest move, which shows all that a kink does.
+Moves Moves::for_comparison() const {
+  return has_kink ? Moves{formula_move, 0.0} : Moves{std::sqrt(2.0) * length, noise};
+}
+
+bool Moves::is_noisy() const { return has_kink || noise > harmless_scatter; }
 
 int Moves::pairs_for_rows(std::size_t operations) const {
   return pairs_to_bring(noise * std::sqrt(double(operations)), noise_left_in_rows, 1,

@@ -26,6 +26,8 @@ constexpr int most_fruitless_radii = 2;
 constexpr double scatter_of_errors = 2.0;
 // The tail is never trusted to less than this entropy.
 constexpr double least_entropy_error = 3e-4;
+// Longer moves change the entropy of a smooth formula by less than this.
+constexpr double harmless_kink = 0.01;
 
 // What the memo of a solved defect keeps.
 struct Remembered {
@@ -188,7 +190,7 @@ class VibrationFinder {
     best_.fixed_lattice = sums[0];
     best_.zero_pressure = sums[1];
     best_.host_entropy_by_strain = ball.broad_slope();
-    best_.error.move = ball.change_with_longer_moves();
+    best_.error.move = ball.change_with_other_moves();
     best_.error.host = ball.error_of_supercells();
     const VectorXd sampled =
         Oscillators::frequencies_to_sample(host_.phonons.top(), host_.phonons.top(), 0.0);
@@ -242,6 +244,13 @@ class VibrationFinder {
           Code::soft_mode, Record{{"modes", Value::count(soft_modes_.count)},
                                   {"curvature", Value::number(soft_modes_.lowest_curvature)},
                                   {"error", entropy(error.soft_modes)}});
+    }
+    if (host_.perfect.moves.has_kink && std::abs(error.move) > harmless_kink) {
+      const double move = host_.perfect.moves.length * host_.host.crystal.bond_length();
+      best_.diagnostics.emplace_back(
+          Code::kink_at_bond_angle,
+          Record{{"distance", Value::length(move)}, {"error", entropy(std::abs(error.move))}});
+      return;
     }
     const double measured = std::sqrt(std::pow(error.total(), 2) - std::pow(error.soft_modes, 2));
     if (measured <= std::max(tolerance_, error.soft_modes)) return;

@@ -12,11 +12,11 @@ inline double hbar_in(const Units &units) { return units.planck / (2.0 * pi); }
 
 /// The estimate of the entropy's error, split by cause. The causes are independent.
 struct EntropyErrorParts {
-  double tail = 0.0;   ///< The crystal beyond the Hessian's radius is extrapolated.
-  double host = 0.0;   ///< The host's Green's function and phonons come from supercells.
-  double state = 0.0;  ///< The relaxed positions have an error.
-  double noise = 0.0;  ///< A table's noise is left in the second derivatives.
-  double move = 0.0;   ///< Longer finite differences change the entropy by this, with its sign.
+  double tail = 0.0;        ///< The crystal beyond the Hessian's radius is extrapolated.
+  double host = 0.0;        ///< The host's Green's function and phonons come from supercells.
+  double state = 0.0;       ///< The relaxed positions have an error.
+  double noise = 0.0;       ///< A table's noise is left in the second derivatives.
+  double move = 0.0;        ///< Other finite differences change the entropy by this, with its sign.
   double soft_modes = 0.0;  ///< Some modes are too soft to be harmonic.
   /// Only zero pressure has this part, with its sign: the host's dS/dε depends on the size of ε.
   double slope = 0.0;

@@ -66,8 +66,8 @@ BasisStiffness basis_stiffness(const Host &host) {
   return {zone_centre, strain_coupling};
 }
 
-Elasticity::Elasticity(const Host &host)
-    : constants_(clamped_ion_constants(host)), stress_(host.stress) {
+Elasticity::Elasticity(const Host &host) : continuum_{clamped_ion_constants(host), host.stress} {
+  Matrix6d &constants = continuum_.constants;
   const Index n = host.crystal.sublattices();
   basis_shifts_.setZero(3 * n);
   shifts_by_gradient_.setZero(3 * n, 9);
@@ -79,7 +79,7 @@ Elasticity::Elasticity(const Host &host)
       fail_unstable("optical_mode");
     }
     const MatrixXd compliance = modes * least_squares(optical, modes.transpose());
-    constants_ -=
+    constants -=
         strain_coupling.transpose() * compliance * strain_coupling / host.crystal.cell_volume();
     basis_shifts_ = compliance * host.basis_forces;
     for (int p = 0; p < 6; ++p) {
@@ -89,30 +89,30 @@ Elasticity::Elasticity(const Host &host)
     }
   }
   for (int p = 2; p < 5 && host.crystal.is_plane(); ++p) {
-    constants_.row(p).setZero();
-    constants_.col(p).setZero();
-    constants_(p, p) = constants_(0, 0);
+    constants.row(p).setZero();
+    constants.col(p).setZero();
+    constants(p, p) = constants(0, 0);
   }
-  if (!is_positive_definite(constants_)) {
+  if (!is_positive_definite(constants)) {
     fail_unstable("elastic_constants");
   }
 }
 
-Matrix3d Elasticity::stress_under(const Matrix3d &strain) const {
-  Matrix3d stress = Matrix3d::Zero();
+Matrix3d ElasticContinuum::stress_under(const Matrix3d &strain) const {
+  Matrix3d response = Matrix3d::Zero();
   for (int p = 0; p < 6; ++p) {
     const auto [i, j] = voigt_pairs[p];
     for (int q = 0; q < 6; ++q) {
       const auto [k, l] = voigt_pairs[q];
-      stress(i, j) += constants_(p, q) * (k == l ? strain(k, k) : strain(k, l) + strain(l, k));
+      response(i, j) += constants(p, q) * (k == l ? strain(k, k) : strain(k, l) + strain(l, k));
     }
-    stress(j, i) = stress(i, j);
+    response(j, i) = response(i, j);
   }
-  return stress;
+  return response;
 }
 
-Matrix3d Elasticity::acoustic(const Vector3d &m, const Vector3d &n) const {
-  Matrix3d tensor = m.dot(stress_ * n) * Matrix3d::Identity();
+Matrix3d ElasticContinuum::acoustic(const Vector3d &m, const Vector3d &n) const {
+  Matrix3d tensor = m.dot(stress * n) * Matrix3d::Identity();
   for (int k = 0; k < 3; ++k) tensor.col(k) += stress_under(Vector3d::Unit(k) * n.transpose()) * m;
   return tensor;
 }
@@ -120,7 +120,7 @@ Matrix3d Elasticity::acoustic(const Vector3d &m, const Vector3d &n) const {
 Matrix3d Elasticity::strain_under(const Matrix3d &stress) const {
   VectorXd load(6);
   for (int p = 0; p < 6; ++p) load[p] = stress(voigt_pairs[p][0], voigt_pairs[p][1]);
-  const VectorXd engineering = least_squares(constants_, load);
+  const VectorXd engineering = least_squares(constants(), load);
   Matrix3d strain = Matrix3d::Zero();
   for (int p = 0; p < 6; ++p) strain(voigt_pairs[p][0], voigt_pairs[p][1]) = engineering[p];
   return symmetric_part(strain);

@@ -68,9 +68,9 @@ TEST(DipoleField, StrainIsTheSlopeOfTheDisplacementInAVeryAnisotropicHost) {
 }
 
 TEST(DipoleField, ContinuumWithAnUnstableSoundWaveIsKnown) {
-  EXPECT_TRUE(cubic_continuum(1.2, 1.0, 0.8).is_stable());
-  EXPECT_FALSE(cubic_continuum(1.0, 1.2, 0.8).is_stable());
-  EXPECT_FALSE(cubic_continuum(1.2, 1.0, std::nan("")).is_stable());
+  EXPECT_TRUE(is_stable(cubic_continuum(1.2, 1.0, 0.8)));
+  EXPECT_FALSE(is_stable(cubic_continuum(1.0, 1.2, 0.8)));
+  EXPECT_FALSE(is_stable(cubic_continuum(1.2, 1.0, std::nan(""))));
 }
 
 }  // namespace

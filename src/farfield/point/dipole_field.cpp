@@ -8,21 +8,10 @@ constexpr double dipole_field_tolerance = 1e-8;
 // The stability of sound waves is checked in this many directions, which are 5 degrees apart.
 constexpr int directions_of_sound = 1500;
 
-Matrix3d acoustic_tensor_of(const ElasticContinuum &continuum, const Vector3d &direction) {
-  Eigen::Matrix<double, 6, 3> strains = Eigen::Matrix<double, 6, 3>::Zero();
-  for (int p = 0; p < 6; ++p) {
-    const auto [i, j] = voigt_pairs[p];
-    strains(p, i) = direction[j];
-    strains(p, j) = direction[i];
-  }
-  return strains.transpose() * continuum.constants * strains +
-         direction.dot(continuum.stress * direction) * Matrix3d::Identity();
-}
-
 // The transform of the displacement is this vector over i|k|.
 Vector3d wave_of_dipole(const ElasticContinuum &continuum, const Matrix3d &dipole,
                         const Vector3d &direction) {
-  return acoustic_tensor_of(continuum, direction).inverse() * dipole * direction;
+  return continuum.acoustic(direction, direction).inverse() * dipole * direction;
 }
 
 // A single term has the same relative error at every distance, so any radius will do.
@@ -33,11 +22,11 @@ HarmonicSeries single_term(int power, Index components,
 
 }  // namespace
 
-bool ElasticContinuum::is_stable() const {
-  if (!constants.allFinite() || !stress.allFinite()) return false;
+bool is_stable(const ElasticContinuum &continuum) {
+  if (!continuum.constants.allFinite() || !continuum.stress.allFinite()) return false;
   const Matrix3Xd directions = spread_directions(directions_of_sound);
   for (const auto &direction : directions.colwise()) {
-    if (!is_positive_definite(acoustic_tensor_of(*this, direction))) return false;
+    if (!is_positive_definite(continuum.acoustic(direction, direction))) return false;
   }
   return true;
 }

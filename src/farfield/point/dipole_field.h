@@ -1,19 +1,15 @@
 #pragma once
 
 #include "farfield/point/harmonic_series.h"
+#include "host/elasticity.h"
 
 // The field of one elastic dipole at the origin of an infinite anisotropic continuum. It is the
 // first term of a point defect's far field, and needs no more of the host than its elastic
 // constants. See docs/conventions.md, "The elastic dipole".
 namespace multipole_bc {
 
-// Both members are energies per volume, as in Elasticity.
-struct ElasticContinuum {
-  Matrix6d constants;  // They are in Voigt order, and act on engineering shear strains.
-  Matrix3d stress = Matrix3d::Zero();
-
-  bool is_stable() const;
-};
+// Returns whether sound travels in every direction.
+bool is_stable(const ElasticContinuum &continuum);
 
 // Returns the displacement, which falls as r^-2. The continuum must be stable.
 HarmonicSeries dipole_displacement(const ElasticContinuum &continuum, const Matrix3d &dipole);

@@ -20,7 +20,7 @@ FieldStatus fill_field(const ElasticContinuum &continuum, const Matrix3d &dipole
                        const Eigen::Map<const Matrix3Xd> &places, double *values) {
   if (!dipole.allFinite() || !places.allFinite()) return FieldStatus::bad_argument;
   if ((places.colwise().squaredNorm().array() == 0.0).any()) return FieldStatus::bad_argument;
-  if (!continuum.is_stable()) return FieldStatus::unstable;
+  if (!is_stable(continuum)) return FieldStatus::unstable;
   const HarmonicSeries series =
       is_strain ? dipole_strain(continuum, dipole) : dipole_displacement(continuum, dipole);
   if (series.truncation_error() > worst_truncation) return FieldStatus::too_anisotropic;

@@ -209,6 +209,17 @@ def test_interstitial_that_glides_in_tungsten_gets_a_warning(lmp):
     assert result["entropy_error"] > 0.35
 
 
+@pytest.mark.sweep
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_diamond_on_a_joint_of_its_angular_spline_gets_a_warning(lmp, ranks):
+    """Cells with moves of 2e-3 Å tend to 4.785 k_B. With 2e-5 Å they pass 6.4 and go on rising."""
+    diamond = Host("diamond", 3.56571570992, 2.0, "rebo", "CH.rebo C")
+    result = lmp(defect_in(diamond).cell(200), VIBRATE, MINIMIZE, ranks=ranks).yaml
+    assert [one["code"] for one in result["diagnostics"]] == ["kink_at_bond_angle"]
+    assert result["entropy"] == pytest.approx(4.785, abs=0.1)
+    assert result["entropy_error"] > 0.5
+
+
 @pytest.mark.parametrize(
     ("keywords", "words"),
     [

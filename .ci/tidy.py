@@ -3,6 +3,7 @@
 import json
 import os
 import shlex
+import shutil
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +12,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 # The compiler reports warnings already, and clang 14 lacks the other two of GCC's options.
 DROPPED_OPTIONS = {"-Werror", "-fcx-limited-range", "-fno-gnu-unique"}
+# Version 22 passes over the headers of Eigen, in which older ones spend half their time.
+CLANG_TIDY = shutil.which("clang-tidy-22") or "clang-tidy"
 
 
 def translation_units(build: Path) -> dict[str, list[str]]:
@@ -25,7 +28,7 @@ def translation_units(build: Path) -> dict[str, list[str]]:
 
 
 def passes(unit: str, options: list[str]) -> bool:
-    command = ["clang-tidy", "--quiet", f"--config-file={ROOT / '.clang-tidy'}", unit, "--"]
+    command = [CLANG_TIDY, "--quiet", f"--config-file={ROOT / '.clang-tidy'}", unit, "--"]
     result = subprocess.run(command + options, capture_output=True, text=True)
     if result.returncode != 0:
         print(result.stdout + result.stderr, flush=True)

@@ -46,7 +46,8 @@ double Defect::extent(const ReferenceCrystal &crystal, const Vector3d &centre) c
 std::map<int, int> Defect::atoms_added(const Crystal &crystal) const {
   std::map<int, int> added;
   const auto count = [&](int type, int change) {
-    if ((added[type] += change) == 0) added.erase(type);
+    added[type] += change;
+    if (added[type] == 0) added.erase(type);
   };
   for (const Site &site : vacant) count(crystal.types()[site.basis], -1);
   for (const Substitution &atom : substitutions) {

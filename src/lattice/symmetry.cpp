@@ -67,7 +67,7 @@ Operation identity_of(const Crystal &crystal) {
 // If the operation maps the defect onto itself, this also fills in its `extra_images`.
 bool maps_onto_itself(const Defect &defect, const NearPoints &extras, double slack,
                       Operation &operation) {
-  const auto changed_sites = [&](auto map) {
+  const auto changed_sites = [&](const auto &map) {
     std::set<std::pair<Site, int>> sites;
     for (const Site &site : defect.vacant) sites.emplace(map(site), 0);
     for (const auto &atom : defect.substitutions) sites.emplace(map(atom.site), atom.type);

@@ -57,14 +57,15 @@ class CoupledAtoms {
       : model_(model), region_(model.domain().coupled) {
     const Region::Halo halo = region_.with_halo(state.u, Domain::shell_width(model.host()));
     const Occupation occupation(model.defect(), region_);
-    region_.for_sites(halo.begin_plane, halo.end_plane, [&](const Site &site, Index number, auto) {
-      const int type = occupation.type(site, number);
-      if (type == Occupation::no_atom) return;
-      const Vector3d place = region_.crystal().place(site);
-      atoms_.add(place + halo.values.row(number - halo.first).transpose(), type);
-      const bool is_own = region_.owns_plane(site.cell[0]);
-      sites_.push_back({is_own ? number : not_own, region_.distance(place - region_.centre())});
-    });
+    region_.for_sites(
+        halo.begin_plane, halo.end_plane, [&](const Site &site, Index number, const Vector3d &) {
+          const int type = occupation.type(site, number);
+          if (type == Occupation::no_atom) return;
+          const Vector3d place = region_.crystal().place(site);
+          atoms_.add(place + halo.values.row(number - halo.first).transpose(), type);
+          const bool is_own = region_.owns_plane(site.cell[0]);
+          sites_.push_back({is_own ? number : not_own, region_.distance(place - region_.centre())});
+        });
   }
 
   // Calls visit(bond, weight) for a sample of the pairs that moving the step changes, among the

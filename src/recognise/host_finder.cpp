@@ -98,7 +98,7 @@ class CellEvidence {
     if (fit_.crystal.is_plane()) declared.col(2) = fit_.crystal.cell().col(1);
     const Matrix3d multiples = (fit_.crystal.inverse_cell() * declared).array().round().matrix();
     if (std::abs(multiples.determinant()) < 0.5) return std::nullopt;
-    const Matrix3d cell = declared * multiples.inverse();
+    Matrix3d cell = declared * multiples.inverse();
     if (!admits(cell)) return std::nullopt;
     return cell;
   }

@@ -208,7 +208,7 @@ std::optional<Crystal> find_motif(const Cluster &atoms, const Images &images) {
   const auto folded = [&](const Vector3d &v) -> Vector3d {
     return v - *cell * nearest_integers(inverse * v).cast<double>();
   };
-  const Vector3d anchor = patch.position(patch.outwards().front());
+  const Vector3d &anchor = patch.position(patch.outwards().front());
   for (const int n : patch.outwards()) {
     const Vector3d &x = patch.position(n);
     if (!patch.is_inner(x)) break;

@@ -98,7 +98,7 @@ class Shape {
     const auto is_lower = [&](const Vector3i &a, const Vector3i &b) {
       return indices.dot(a) < indices.dot(b);
     };
-    const Vector3i top = *std::max_element(cells_.begin(), cells_.end(), is_lower);
+    Vector3i top = *std::max_element(cells_.begin(), cells_.end(), is_lower);
     std::array<double, 3> layers{};
     for (const Vector3i &cell : cells_) {
       if (const int depth = indices.dot(top - cell); depth < 3) ++layers[depth];

@@ -65,6 +65,7 @@ TEST(Solve, ResultIsAValue) {
   std::string first;
   {
     ToyMetal metal;
+    // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): These atoms must end early.
     Structure given = cell;
     const SolvedDefect solved = solve(given, metal, settings);
     EXPECT_TRUE(given.positions == cell.positions && given.types == cell.types);

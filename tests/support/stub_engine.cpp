@@ -51,6 +51,7 @@ double StubEngine::compute_forces() {
 
 Cluster StubEngine::all_atoms() const {
   std::vector<Triple> own;
+  own.reserve(own_.positions.size());
   for (const Vector3d &x : own_.positions) own.push_back(as_triple(x));
   Cluster all;
   all.types = ranks_.gather_all(own_.types);

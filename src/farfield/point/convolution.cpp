@@ -77,6 +77,7 @@ void take_from_slots(Pack *packs, const std::vector<int> &slots, const Pack *lin
 
 std::vector<int> slots_of_planes(const RowList &list, int length) {
   std::vector<int> slots;
+  slots.reserve(list.planes.size());
   for (const RowList::Plane &plane : list.planes) slots.push_back(wrapped(plane.index, length));
   return slots;
 }

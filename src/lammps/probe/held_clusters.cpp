@@ -175,6 +175,7 @@ class PairForces::HeldWithShortcut : public Held {
     }
     // A style may communicate, so all ranks make the same calls.
     std::vector<int> weights;
+    weights.reserve(atoms_of_weight_.size());
     for (const auto &entry : atoms_of_weight_) weights.push_back(entry.first);
     for (const int weight : pair.ranks_.gather_all(weights)) atoms_of_weight_.try_emplace(weight);
     if (!has_terms_) lmp_->force->newton_pair = 0;

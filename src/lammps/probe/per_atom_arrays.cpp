@@ -73,6 +73,7 @@ std::vector<PerAtomArray> per_atom_arrays_of(LAMMPS_NS::LAMMPS *lmp, const Commu
 
   // A rank without atoms may not have made its arrays yet.
   std::vector<double> exists;
+  exists.reserve(atom.peratom.size());
   for (const Atom::PerAtom &entry : atom.peratom) {
     exists.push_back(*static_cast<void **>(entry.address) != nullptr ? 1.0 : 0.0);
   }

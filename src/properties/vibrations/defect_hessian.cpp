@@ -171,6 +171,7 @@ std::vector<LogDeterminant> DefectHessian::log_products(const HostResponse &resp
   ranks_.sum_each(sums);
   const double of_atoms = terms_of_atoms(response.frequency);
   std::vector<LogDeterminant> products;
+  products.reserve(windows.size());
   for (Index n = 0; n < sums.cols(); ++n) {
     products.push_back({sums(0, n) + first_order_rest(response, windows[n]) + of_atoms,
                         static_cast<int>(sums(1, n))});

@@ -36,6 +36,7 @@ GreenTable::GreenTable(Host host, const VectorXd &masses, double frequency, doub
 GreenTable GreenTable::with_symmetry(const PointGroup &group) const {
   GreenTable symmetric = *this;
   std::vector<std::vector<bool>> is_done;
+  is_done.reserve(balls_.size());
   for (const Region &ball : balls_) is_done.emplace_back(ball.size(), false);
   std::vector<std::pair<int, Index>> images(group.size());
   for (int b = 0; b < static_cast<int>(balls_.size()); ++b) {

@@ -70,10 +70,11 @@ class PointProperties {
                         {"tolerance_in_reach", Value::number(tolerance_in_reach(error))}};
     bool is_explained = error <= tolerance;
     for (const StationaryPoint *point : {&jump.saddle, &minimum}) {
-      for (Diagnostic warning : point->vibrations.value().diagnostics) {
-        const bool is_about_tolerance =
-            warning.code == Code::entropy_tolerance_missed || warning.code == Code::noisy_hessian;
-        if (is_about_tolerance && error <= tolerance) continue;
+      Diagnostics warnings = point->vibrations.value().diagnostics;
+      if (error <= tolerance) {
+        for (const Code code : warnings_of_tolerance) remove_code(warnings, code);
+      }
+      for (Diagnostic &warning : warnings) {
         if (warning.code == Code::entropy_tolerance_missed)
           warning.values.add(missed).set("error", Value::number(error));
         if (warning.code == Code::noisy_hessian)

@@ -60,8 +60,7 @@ Matrix3d rough_slope_of(const VibratingHost &host, Differences &differences) {
 // Returns what is remembered, with the warnings that still apply under a looser tolerance.
 Vibrations under_tolerance(Vibrations vibrations, double tolerance) {
   if (vibrations.error.total() <= tolerance) {
-    remove_code(vibrations.diagnostics, Code::noisy_hessian);
-    remove_code(vibrations.diagnostics, Code::entropy_tolerance_missed);
+    for (const Code code : warnings_of_tolerance) remove_code(vibrations.diagnostics, code);
   }
   for (Diagnostic &one : vibrations.diagnostics) {
     if (one.code == Code::entropy_tolerance_missed)

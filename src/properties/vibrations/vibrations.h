@@ -65,6 +65,10 @@ Vibrations find_vibrations(const SolvedDefect &solved, const Resources &resource
 Vibrations find_vibrations(const SolvedDefect &solved, int unstable_modes, double tolerance,
                            const Resources &resources);
 
+// These warnings lapse once the error meets the tolerance. The others hold under any tolerance.
+inline constexpr std::array<Code, 2> warnings_of_tolerance = {Code::noisy_hessian,
+                                                              Code::entropy_tolerance_missed};
+
 /// Vineyard's attempt frequency of a jump, with the estimates of its errors.
 struct AttemptFrequency {
   double fixed_lattice = 0.0, error = 0.0;

@@ -12,35 +12,11 @@ from multipole_bc._files import FileName, check_writable, replace_file
 from multipole_bc._report import pictures
 from multipole_bc._report.field import Field
 from multipole_bc._report.pictures import Picture
+from multipole_bc._report.style import whole_page
 from multipole_bc._tables import Rows, defect_rows, name_of, pretty, rows_as_html, table_of
 from multipole_bc.errors import InputError, MultipoleError
 from multipole_bc.results import Defect, Hop
 
-_HEAD = """<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy"
-      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<style>
-body { font: 16px/1.45 system-ui, sans-serif; color: #1b1b1b; background: #fff; max-width: 60rem;
-       margin: 2rem auto; padding: 0 1rem; overflow-wrap: break-word }
-h1 { margin-bottom: 0 }
-h2 { margin: 2rem 0 .5rem; border-bottom: 1px solid #ccc; break-after: avoid }
-table { display: block; overflow-x: auto; border-collapse: collapse }
-th, td { padding: .2rem 1.5rem .2rem 0 }
-figure { margin: 0; break-inside: avoid }
-img { width: 100% }
-figcaption, .aside { color: #555 }
-.warning { background: #fff3d6; border-left: 4px solid #e69f00; padding: .5rem .8rem }
-</style>
-"""
-_CITATION = (
-    "The method is that of Braun, Ortner, Wang and Zhang, Higher-order far-field boundary "
-    "conditions for crystalline defects, SIAM J. Numer. Anal. (2025), doi:10.1137/24M165836X, "
-    "arXiv:2210.05573."
-)
 _NO_ATOMS = (
     "The displacement field and its decay need the atoms. Give the file that the keyword dump has "
     "written too, or call barrier with images=True."
@@ -106,7 +82,6 @@ def _page(result: Defect | Hop, name: str) -> str:
     defect = result.start if isinstance(result, Hop) else result
     name = name.encode(errors="replace").decode()  # A file's name need not be valid UTF-8.
     parts = [
-        f"{_HEAD}<title>{escape(name or table.title)}</title>\n</head>\n<body>",
         f'<h1>{escape(table.title)}</h1>\n<p class="aside">{escape(name)}</p>',
         *(f'<p class="warning">{escape(warning)}</p>' for warning in table.warnings),
         rows_as_html(table.rows),
@@ -122,4 +97,4 @@ def _page(result: Defect | Hop, name: str) -> str:
         else:
             parts += [_figure(pictures.cut_picture(field), at_saddle), _decay(field, at_saddle)]
     parts += ["<h2>The run</h2>", rows_as_html(_run_rows(defect))]
-    return "\n".join([*parts, f'<p class="aside">{_CITATION}</p>', "</body>\n</html>\n"])
+    return whole_page(name or table.title, parts)

@@ -13,11 +13,10 @@ from matplotlib.figure import Figure
 
 from multipole_bc._arrays import Array, lengths, unit
 from multipole_bc._report.field import Cut, Field
+from multipole_bc._report.style import BLUE, GREEN, GREY, ORANGE
 from multipole_bc._tables import pretty, vector_text
 from multipole_bc.results import Defect, Hop
 
-# Colour-blind readers can tell these colours apart too.
-_BLUE, _ORANGE, _GREEN, _GREY = "#0072b2", "#e69f00", "#009e73", "#666666"
 _WIDTH = 10.0  # A picture is so many inches wide.
 _MOST_ARROWS = 400  # More arrows than this cannot be told apart.
 
@@ -58,8 +57,8 @@ def error_picture(defect: Defect) -> Picture:
     is_clamped = defect.data["settings"].get("clamp", "yes") in ("yes", True)
     sample = defect.history if is_clamped else ()
     for stages, style, colour, name in (
-        (sample, "s", _ORANGE, "your clamped sample, each update"),
-        (defect.own_crystals, "o-", _BLUE, "the plugin's own crystals"),
+        (sample, "s", ORANGE, "your clamped sample, each update"),
+        (defect.own_crystals, "o-", BLUE, "the plugin's own crystals"),
     ):
         if stages:
             radii, errors = [one.radius for one in stages], [one.error for one in stages]
@@ -71,19 +70,19 @@ def error_picture(defect: Defect) -> Picture:
         axes.plot(radii, misses, "x", color="k", label="distance from the result")
     forecast = [one for one in defect.error_forecast if one[1] > 0]
     if forecast:
-        axes.plot(*zip(*forecast), ":", color=_BLUE, label="boundary and anharmonic, expected")
+        axes.plot(*zip(*forecast), ":", color=BLUE, label="boundary and anharmonic, expected")
     axes.plot(defect.radius, defect.error, "o", ms=12, mfc="none", color="k", label="the result")
     if defect.tolerance is not None:
-        axes.axhline(defect.tolerance, color=_GREEN, ls="--", label="tolerance")
+        axes.axhline(defect.tolerance, color=GREEN, ls="--", label="tolerance")
     if (cell := defect.cell_formation_energy) is not None and cell != result:
-        axes.axhline(abs(cell - result), color=_GREY, ls="-.", label="your periodic cell alone")
+        axes.axhline(abs(cell - result), color=GREY, ls="-.", label="your periodic cell alone")
     axes.set(xscale="log", yscale="log", xlabel=_label("free radius", units.length))
     axes.set_ylabel(_label("error of the energy", units.result_energy))
     _plain_ticks(axes)
     axes.legend(fontsize="small")
 
     parts = asdict(defect.error_parts)
-    drawn = bars.barh(list(parts), list(parts.values()), color=_BLUE)
+    drawn = bars.barh(list(parts), list(parts.values()), color=BLUE)
     bars.bar_label(drawn, [f"{part:.1g}" for part in parts.values()], padding=3)
     bars.set(xticks=[], xmargin=0.3, xlabel=_label("parts of the estimate", units.result_energy))
     bars.invert_yaxis()
@@ -189,9 +188,9 @@ def decay_picture(field: Field) -> Picture:
     decay, length = field.decay(), field.defect.units.length
     source = "dipole" if field.burgers is None else "Volterra"
     for sizes, marker, size, colour, name in (
-        (decay.far, "o", 6, _ORANGE, f"{source} field"),
-        (decay.solved, ".", 4, _BLUE, "solved crystal"),
-        (decay.rest, "+", 4, _GREEN, "their difference"),
+        (decay.far, "o", 6, ORANGE, f"{source} field"),
+        (decay.solved, ".", 4, BLUE, "solved crystal"),
+        (decay.rest, "+", 4, GREEN, "their difference"),
     ):
         sizes = np.where(sizes > 0, sizes, np.nan)
         axes.plot(decay.distances, sizes, marker, ms=size, color=colour, label=name)
@@ -218,11 +217,11 @@ def decay_picture(field: Field) -> Picture:
 def path_picture(hop: Hop) -> Picture:
     figure, (axes,) = _figure(3.8, 1)
     path, kinds = hop.path, np.array(hop.path.kind)
-    axes.plot(path.fraction, path.energy, ".-", color=_BLUE)
+    axes.plot(path.fraction, path.energy, ".-", color=BLUE)
     for kind, marker, colour in (
-        ("minimum", "o", _GREEN),
-        ("saddle", "^", _ORANGE),
-        ("hump", "v", _GREY),
+        ("minimum", "o", GREEN),
+        ("saddle", "^", ORANGE),
+        ("hump", "v", GREY),
     ):
         if (chosen := kinds == kind).any():
             points = path.fraction[chosen], path.energy[chosen]

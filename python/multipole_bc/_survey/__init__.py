@@ -1,0 +1,1 @@
+"""The survey of all point defects of a crystal. docs/survey.md describes it."""

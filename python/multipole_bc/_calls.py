@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from multipole_bc._arrays import Array
 from multipole_bc._checks import illegal_value, vector_of
-from multipole_bc._deck import Deck, new_deck
+from multipole_bc._deck import Deck
 from multipole_bc._document import Document, document_text, points_of, read_document
 from multipole_bc._dump import dump_text, read_dump
 from multipole_bc._files import replace_file
@@ -22,7 +22,7 @@ from multipole_bc._options import Keywords, Options
 from multipole_bc._output import Record
 from multipole_bc._placement import Placement, moved_document
 from multipole_bc._potential import Potential
-from multipole_bc._process import Lammps
+from multipole_bc._process import Lammps, Runner
 from multipole_bc._progress import THERMO, listener
 from multipole_bc._reader import result_of
 from multipole_bc._sample import Sample
@@ -60,10 +60,8 @@ def solve(
     A call that fails raises `MultipoleError`. A doubtful result gives a `MultipoleWarning`, and
     keeps it in `diagnostics`. Each error and each warning has a `code`.
     """
-    call = _Call(atoms, pair_style, pair_coeff, keywords)
-    result = call.run(None, needs_atoms=True)
-    assert isinstance(result, Defect)
-    return result
+    call = Call(atoms, pair_style, pair_coeff, keywords)
+    return call.solve(Lammps.find(call.options.ranks))
 
 
 def barrier(
@@ -90,13 +88,12 @@ def barrier(
     The other arguments are those of `solve`. `ftol`, `maxiter` and `maxeval` also limit the search
     for the saddle. With `vibrations=True` the hop has its attempt frequencies and jump rates.
     """
-    call = _Call(atoms, pair_style, pair_coeff, keywords)
-    result = call.run(_targets(atoms, moves, final), images or call.options.dump is not None)
-    assert isinstance(result, Hop)
-    return result
+    call = Call(atoms, pair_style, pair_coeff, keywords)
+    targets = targets_of(atoms, moves, final)
+    return call.barrier(Lammps.find(call.options.ranks), targets, images)
 
 
-def _targets(
+def targets_of(
     atoms: Atoms, moves: Mapping[Any, ArrayLike] | None, final: Atoms | None
 ) -> dict[int, Array]:
     """Map the index of each atom that has a target to that target, in the user's axes."""
@@ -131,7 +128,7 @@ def _targets(
     return targets
 
 
-class _Call:
+class Call:
     """A call holds the checked arguments of `solve` or `barrier`."""
 
     def __init__(
@@ -147,11 +144,22 @@ class _Call:
         center = None if options.center is None else vector_of(options.center, "center")
         self.placement = Placement(self.sample, center)
 
-    def run(self, targets: Mapping[int, Array] | None, needs_atoms: bool) -> Defect | Hop:
+    def solve(self, lammps: Runner) -> Defect:
+        result = self._run(lammps, None, needs_atoms=True)
+        assert isinstance(result, Defect)
+        return result
+
+    def barrier(self, lammps: Runner, targets: Mapping[int, Array], images: bool) -> Hop:
+        result = self._run(lammps, targets, needs_atoms=images or self.options.dump is not None)
+        assert isinstance(result, Hop)
+        return result
+
+    def _run(
+        self, lammps: Runner, targets: Mapping[int, Array] | None, needs_atoms: bool
+    ) -> Defect | Hop:
         """`targets` is None if no hop is wanted. It is empty if the atoms are near a saddle."""
         options = self.options
-        lammps = Lammps.find(options.ranks)
-        with new_deck() as deck:
+        with lammps.new_deck() as deck:
             file, dump = deck.folder / "result.yaml", deck.folder / "result.dump"
             self._write_atoms_and_fix(
                 deck, ["file", file, *(["dump", dump] if needs_atoms else [])]
@@ -174,7 +182,7 @@ class _Call:
             frames = read_dump(dump) if needs_atoms else []
         result = self._result(document, frames, records, wording)
         for diagnostic in result.diagnostics:
-            warnings.warn(MultipoleWarning._of(diagnostic), stacklevel=3)
+            warnings.warn(MultipoleWarning._of(diagnostic), stacklevel=4)
         return result
 
     def _write_atoms_and_fix(self, deck: Deck, files: list[object]) -> None:

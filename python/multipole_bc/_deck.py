@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -38,6 +39,10 @@ class Deck:
         path.write_text(text, encoding="ascii")
         return path
 
+    def script(self) -> Path:
+        """Write the lines into the deck's folder."""
+        return self.write("in.lammps", "\n".join(self.lines) + "\n")
+
     def _quoted(self, word: str) -> str:
         if not _is_quotable(word):
             word = self._link_to(word)
@@ -59,11 +64,17 @@ class Deck:
         return str(link)
 
 
+def new_folder(parent: str | None = None) -> str:
+    """Make a temporary folder whose name LAMMPS can read."""
+    parent = parent or tempfile.gettempdir()
+    return tempfile.mkdtemp("", "multipole_bc-", parent if _is_quotable(parent) else "/tmp")
+
+
 @contextmanager
-def new_deck() -> Iterator[Deck]:
+def new_deck(parent: str | None = None) -> Iterator[Deck]:
     """Give an empty deck in a temporary folder, and remove the folder afterwards."""
-    parent = tempfile.gettempdir()
-    with tempfile.TemporaryDirectory(
-        "", "multipole_bc-", parent if _is_quotable(parent) else "/tmp"
-    ) as folder:
+    folder = new_folder(parent)
+    try:
         yield Deck(Path(folder))
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)

@@ -9,13 +9,14 @@ from __future__ import annotations
 import os
 import re
 import subprocess
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Optional, Protocol, Union
 
 from multipole_bc import _installation
-from multipole_bc._deck import Deck
+from multipole_bc._deck import Deck, new_deck
 from multipole_bc._installation import find_file, search_path
 from multipole_bc._output import ASK_FOR_RECORDS, Output, Record
 from multipole_bc.errors import MultipoleError
@@ -34,6 +35,18 @@ _LAUNCHER_OF_MPI = re.compile(r"mpiexec|mpirun")
 # One rank needs no network. Setting one up takes two thirds of the start of the wheel's LAMMPS.
 ALONE = {"UCX_TLS": "self", "UCX_MEM_EVENTS": "no"}
 _GRACE = 2.0  # After an interrupt, mpiexec has so many seconds to end its ranks.
+
+Listener = Callable[[Union[Record, str]], None]
+# These are the warnings of a run, and its error.
+Messages = tuple[list[Record], Optional[Record]]
+
+
+class Runner(Protocol):
+    """A runner gives a call the folder for its deck, and runs that deck."""
+
+    def new_deck(self) -> AbstractContextManager[Deck]: ...
+
+    def run(self, deck: Deck, listen: Listener) -> Messages: ...
 
 
 def _inherited_environment(launcher: str | None) -> dict[str, str]:
@@ -89,49 +102,59 @@ class Lammps:
             environment[name] = search_path(folder, environment.get(name))
         return cls(command, environment)
 
-    def run(
-        self, deck: Deck, listen: Callable[[Record | str], None]
-    ) -> tuple[list[Record], Record | None]:
-        """Run the deck, and return its warnings and its error.
+    def new_deck(self) -> AbstractContextManager[Deck]:
+        return new_deck()
+
+    def run(self, deck: Deck, listen: Listener) -> Messages:
+        """Run the deck in a process that ends with it."""
+        with self.start(deck.script()) as process:
+            try:
+                return messages_in(lines_from(process), listen, process.wait)
+            finally:
+                end(process)
+
+    def start(self, script: Path | None) -> subprocess.Popen[str]:
+        """Start LAMMPS on a script. Without one, it waits for commands on its standard input.
 
         LAMMPS runs in the caller's working folder, because potential files may lie there.
         """
-        script = deck.write("in.lammps", "\n".join(deck.lines) + "\n")
-        options = ["-in", str(script), "-log", "none", "-echo", "screen", "-nocite", "-nonbuf"]
-        output = Output()
-        with _started([*self.command, *options], self.environment) as process:
-            for line in process.stdout or ():
-                if (item := output.read(line.rstrip())) is not None:
-                    listen(item)
-            status = process.wait()
-        return output.warnings, output.error(status)
-
-
-@contextmanager
-def _started(command: list[str], environment: dict[str, str]) -> Iterator[subprocess.Popen[str]]:
-    """Start a process, and end it if the caller is interrupted."""
-    try:
-        process = subprocess.Popen(
-            command,
-            env=environment,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            encoding="utf-8",
-            errors="replace",
-        )
-    except OSError as error:
-        raise MultipoleError(
-            f"Cannot start {command[0]}: {error.strerror}.",
-            code="lammps_not_started",
-            values={"file": command[0], "reason": error.strerror},
-        ) from None
-    with process:
+        source = [] if script is None else ["-in", str(script)]
         try:
-            yield process
-        finally:
-            process.terminate()
-            try:
-                process.wait(_GRACE)
-            except subprocess.TimeoutExpired:
-                process.kill()
+            return subprocess.Popen(
+                [*self.command, *source, "-log", "none", "-echo", "screen", "-nocite", "-nonbuf"],
+                env=self.environment,
+                stdin=subprocess.PIPE if script is None else subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                encoding="utf-8",
+                errors="replace",
+            )
+        except OSError as error:
+            raise MultipoleError(
+                f"Cannot start {self.command[0]}: {error.strerror}.",
+                code="lammps_not_started",
+                values={"file": self.command[0], "reason": error.strerror},
+            ) from None
+
+
+def lines_from(process: subprocess.Popen[str]) -> Iterator[str]:
+    return (line.rstrip() for line in process.stdout or ())
+
+
+def messages_in(lines: Iterable[str], listen: Listener, status: Callable[[], int]) -> Messages:
+    """Read all that a deck prints. `status` then gives the exit status, or 0 if LAMMPS goes on."""
+    output = Output()
+    for line in lines:
+        if (item := output.read(line)) is not None:
+            listen(item)
+    return output.warnings, output.error(status())
+
+
+def end(process: subprocess.Popen[str]) -> None:
+    """End a process, whether it is at work or not."""
+    process.terminate()
+    try:
+        process.wait(_GRACE)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()

@@ -1,0 +1,178 @@
+"""Turns a network's energies and frequencies into its diffusivity at a temperature."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from multipole_bc._arrays import Array, Mask, unit
+from multipole_bc._checks import illegal_value, positive_number
+from multipole_bc._kinetics.walk import diffusion_tensor, uncorrelated_tensor
+from multipole_bc.errors import InputError, MultipoleWarning
+
+if TYPE_CHECKING:
+    from multipole_bc.networks import Network
+
+# Jumps without a frequency get a warning if they would change the diffusivity by more than the
+# default error of a frequency, and an error if they would change it by more than half.
+_HARMLESS_SHARE = 0.01
+_FATAL_SHARE = 0.5
+# A principal value that is this much below the largest is lost in the round-off of the tensor.
+_ROUND_OFF = 1e-13
+# Symmetry makes principal values equal to within the precision of the lattice vectors.
+_SAME_VALUE = 1e-5
+_FITTED_TEMPERATURES = 7
+# The relative change of one rate that measures its share in the diffusivity.
+_NUDGE = 1e-4
+
+
+def prefactors(network: Network, zero_pressure: bool = True) -> tuple[Array, Array]:
+    """Return exp(S) of each state and ν exp(S) of each saddle, or zero where there is no rate.
+
+    The entropy S counts from that of the lowest state. A jump's attempt frequency is the saddle's
+    prefactor over its start's, so both directions obey detailed balance exactly.
+    """
+    suffix = "_at_zero_pressure" * zero_pressure
+    entropies = {state: getattr(state, f"entropy{suffix}") for state in network.states}
+    origin = next((entropy for entropy in entropies.values() if entropy is not None), 0.0)
+    states = {state: 0.0 if s is None else np.exp(s - origin) for state, s in entropies.items()}
+    saddles = [
+        getattr(edge.jump, f"attempt_frequency{suffix}") * states[edge.start]
+        if edge.has_rate
+        else 0.0
+        for edge in network.edges
+    ]
+    return np.array(list(states.values())), np.array(saddles)
+
+
+def diffusivity(network: Network, temperature: float, zero_pressure: bool) -> Array:
+    heat = _checked_heat(network, temperature)
+    return _tensor(network, heat, *prefactors(network, zero_pressure))
+
+
+def correlation(network: Network, temperature: float, zero_pressure: bool) -> float:
+    heat = _checked_heat(network, temperature)
+    fluxes, _ = _fluxes(network, heat, *prefactors(network, zero_pressure))
+    correlated = diffusion_tensor(network.links, fluxes, network.vectors)
+    return float(np.trace(correlated) / np.trace(uncorrelated_tensor(network.links, fluxes)))
+
+
+def arrhenius(
+    network: Network, low: float, high: float, zero_pressure: bool
+) -> Iterator[tuple[Array, float, float, float, float, float]]:
+    """Give the fields of each `Arrhenius`."""
+    coldest, hottest = _checked_heat(network, low), _checked_heat(network, high)
+    if not coldest < hottest:
+        raise illegal_value(high, "high", f"a temperature above low, which is {low:g}")
+    states, saddles = prefactors(network, zero_pressure)
+    betas = np.linspace(1 / hottest, 1 / coldest, _FITTED_TEMPERATURES)
+    tensors = np.array([_tensor(network, 1 / beta, states, saddles) for beta in betas])
+    middle = len(betas) // 2
+    nudged = np.array(
+        [
+            _tensor(network, 1 / betas[middle], states, saddles * (1 + _NUDGE * one))
+            for one in np.eye(len(saddles))
+        ]
+    )
+    errors = _errors(network, zero_pressure)
+    for directions in _principal_directions(tensors[middle]):
+        values = tensors @ directions[0] @ directions[0]
+        if values.min() <= 0:
+            raise illegal_value(low, "low", "a temperature at which the defect moves measurably")
+        slope, offset = np.polyfit(betas, np.log(values), 1)
+        misfit = float(np.abs(np.expm1(slope * betas + offset - np.log(values))).max())
+        shares = np.abs(nudged @ directions[0] @ directions[0] / values[middle] - 1) / _NUDGE
+        energy_error, relative_error = (shares @ errors).tolist()
+        prefactor = float(np.exp(offset))
+        yield directions, -float(slope), energy_error, prefactor, prefactor * relative_error, misfit
+
+
+def _errors(network: Network, zero_pressure: bool) -> Array:
+    """Return for each edge the error of its barrier, and the relative error of its frequency."""
+    name = "attempt_frequency" + "_at_zero_pressure" * zero_pressure
+    return np.array(
+        [
+            (edge.jump.error, getattr(edge.jump, f"{name}_error") / getattr(edge.jump, name))
+            if edge.has_rate
+            else (0.0, 0.0)
+            for edge in network.edges
+        ]
+    )
+
+
+def _principal_directions(tensor: Array) -> Iterator[Array]:
+    """Give the directions of each distinct principal value as rows, along the axes if possible."""
+    values, columns = np.linalg.eigh(tensor)
+    left = values > _ROUND_OFF * values[-1]
+    while left.any():
+        same = left & (values > (1 - _SAME_VALUE) * values[left][-1])
+        left &= ~same
+        projector = columns[:, same] @ columns[:, same].T
+        directions = []
+        for _ in range(same.sum()):
+            directions.append(unit(projector[np.argmax(np.round(np.diag(projector), 6))]))
+            projector = projector - np.outer(directions[-1], directions[-1])
+        yield np.array(directions)
+
+
+def _fluxes(network: Network, heat: float, states: Array, saddles: Array) -> tuple[Array, float]:
+    """Return the flux of each link, and a factor that all of them lack so as not to underflow."""
+    heights = np.array([edge.energy for edge in network.edges])
+    lowest = heights[saddles > 0].min()
+    energies = np.array([state.energy for state in network.states])
+    counts = np.array([state.multiplicity for state in network.states])
+    partition = float(np.sum(counts * states * np.exp(-energies / heat)))
+    of_edges = saddles * np.exp(-np.maximum(heights - lowest, 0.0) / heat)
+    fluxes = np.array([of_edges[link.edge] * link.saddles for link in network.links])
+    return fluxes, float(np.exp(-lowest / heat)) / partition
+
+
+def _tensor(network: Network, heat: float, states: Array, saddles: Array) -> Array:
+    fluxes, factor = _fluxes(network, heat, states, saddles)
+    return factor * diffusion_tensor(network.links, fluxes, network.vectors)
+
+
+def _checked_heat(network: Network, temperature: float) -> float:
+    """Return k_B T, if the network has the jumps and the frequencies that matter there."""
+    temperature = positive_number(temperature, "temperature")
+    defect = f"{network.element} {network.kind}"
+    if not any(link.vector.any() for link in network.links):
+        raise InputError(
+            f"No jump was found that moves the {defect}, so it has no diffusivity. The network's "
+            "failures and diagnostics say why.",
+            code="no_jumps",
+        )
+    heat = (network.edges[0].jump.units.boltzmann or 0.0) * temperature
+    share = missing_share(network, heat)
+    if share > _FATAL_SHARE:
+        raise InputError(
+            f"The jumps that carry the {defect} at {temperature:g} K have no attempt frequencies. "
+            "Repeat the survey with vibrations. If it had them, the network's failures say why.",
+            code="vibrations_missing",
+        )
+    if share > _HARMLESS_SHARE:
+        warning = MultipoleWarning(
+            f"The diffusivity of the {defect} at {temperature:g} K leaves out jumps that have no "
+            f"attempt frequency. With equal frequencies they would change it by {share:.0%}.",
+            code="jumps_left_out",
+            values={"temperature": temperature, "share": share},
+        )
+        warnings.warn(warning, stacklevel=4)
+    return heat
+
+
+def missing_share(network: Network, heat: float) -> float:
+    """Estimate from the energies alone what part of a principal value the missing rates hold."""
+    has_rate: Mask = np.array([edge.has_rate for edge in network.edges])
+    if not has_rate.any() or network.states[0].entropy is None:
+        return 1.0
+    if has_rate.all():
+        return 0.0
+    has_entropy = np.array([state.entropy is not None for state in network.states])
+    whole = _tensor(network, heat, np.ones(len(has_entropy)), np.ones(len(has_rate)))
+    part = _tensor(network, heat, has_entropy.astype(float), has_rate.astype(float))
+    pairs = [(d[0] @ whole @ d[0], d[0] @ part @ d[0]) for d in _principal_directions(whole)]
+    return max((float(abs(a - b) / max(a, b)) for a, b in pairs), default=0.0)

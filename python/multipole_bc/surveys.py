@@ -131,7 +131,7 @@ class Survey:
     """The network of jumps for each kind and element of mobile defect."""
     diagnostics: tuple[Diagnostic, ...] = ()
     """The warnings about the survey as a whole. Each row has those of its own result."""
-    is_finished: bool = True
+    complete: bool = True
     """This is false for the part of a table that `load` gives for a stopped survey."""
 
     def __repr__(self) -> str:
@@ -143,6 +143,10 @@ class Survey:
         from multipole_bc._survey_report.table import as_html
 
         return as_html(self)
+
+    def file_of(self, key: str) -> str:
+        """Return the path of the YAML file of a row's result, within the survey's folder."""
+        return f"results/{key}.yaml"
 
     def states(self, kind: str, element: str, site: str | None = None) -> list[Entry]:
         """Return the rows of one defect, with its saddles and its failures.
@@ -216,7 +220,7 @@ class Survey:
 
     def _lacks(self, wanted: str, known: list[str]) -> InputError:
         others = f" It has: {'; '.join(dict.fromkeys(known))}." if known else ""
-        remedy = "Check parts and solutes" if self.is_finished else "Run it again to finish it"
+        remedy = "Check parts and solutes" if self.complete else "Run it again to finish it"
         return InputError(
             f"The survey has no {wanted}.{others} {remedy}.",
             code="not_in_survey",

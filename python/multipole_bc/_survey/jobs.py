@@ -52,16 +52,19 @@ class Jobs:
         self._cause_of_stop: BaseException | None = None
 
     @property
-    def has_vibrations(self) -> bool:
+    def vibrations(self) -> bool:
+        """This is true if the survey wants entropies and attempt frequencies."""
         return bool(self._keywords.get("vibrations"))
 
     def solve(self, key: str, atoms: Atoms, **keywords: Any) -> Future[Outcome]:
         """Relax a defect. Give `vibrations=False` if nothing needs its entropy."""
-        return self._submit(key, atoms, None, keywords)
+        return self._submit(key, atoms, keywords)
 
-    def barrier(self, key: str, atoms: Atoms, final: Atoms, **keywords: Any) -> Future[Outcome]:
+    def barrier(
+        self, key: str, atoms: Atoms, final: Atoms | None, **keywords: Any
+    ) -> Future[Outcome]:
         """Find the hop from `atoms` to `final`. It has frames only with `images=True`."""
-        return self._submit(key, atoms, final, keywords)
+        return self._submit(key, atoms, {"final": final, **keywords})
 
     def stop(self, cause: BaseException | None = None) -> None:
         """Start and keep nothing more. Whoever waits for a job, or submits one, gets the cause."""
@@ -74,16 +77,14 @@ class Jobs:
         for one in running:
             one.cancel()
 
-    def _submit(
-        self, key: str, atoms: Atoms, final: Atoms | None, keywords: Mapping[str, Any]
-    ) -> Future[Outcome]:
+    def _submit(self, key: str, atoms: Atoms, keywords: Mapping[str, Any]) -> Future[Outcome]:
         with self._lock:
             if self._cause_of_stop is not None:
                 raise self._cause_of_stop
             if key in self._futures:
                 return self._futures[key]
             future = self._futures[key] = Future()
-        job = Job(key, self._with_masses(atoms), final, {**self._keywords, **keywords})
+        job = Job(key, self._with_masses(atoms), {**self._keywords, **keywords})
         stored = None if self._store is None else self._store.find(job)
         if stored is None:
             self._start(job, self._potential)

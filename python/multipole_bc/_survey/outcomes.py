@@ -37,18 +37,18 @@ _OFFSET = 0.318
 
 @dataclass(frozen=True)
 class Job:
-    """A job is a call of `barrier` if it has a `final`, and else one of `solve`."""
+    """A job is a call of `barrier` if its keywords include `final`, and else one of `solve`."""
 
     key: str
     atoms: Atoms
-    final: Atoms | None
     keywords: Mapping[str, Any]
 
     @property
     def fingerprint(self) -> str:
         """A digest of the input. A stored outcome counts only for the input that has led to it."""
-        digest = hashlib.sha256(repr(sorted(map(_spelled, self.keywords.items()))).encode())
-        for atoms in (self.atoms, self.final):
+        plain = (one for one in self.keywords.items() if one[0] not in ("final", "ranks"))
+        digest = hashlib.sha256(repr(sorted(map(_spelled, plain))).encode())
+        for atoms in (self.atoms, self.keywords.get("final")):
             if atoms is not None:
                 lengths = np.vstack([atoms.cell[:], atoms.positions])
                 for whole in (atoms.numbers, np.floor(lengths / _SAME_START + _OFFSET)):

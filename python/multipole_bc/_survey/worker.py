@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from multipole_bc._arrays import Array
-from multipole_bc._calls import barrier, solve
+from multipole_bc._kept import KeptLammps
 from multipole_bc._survey.outcomes import Job, Outcome
 from multipole_bc._survey.portable import PortablePotential
 from multipole_bc.errors import MultipoleError
@@ -21,10 +21,12 @@ def work(job: Job, potential: PortablePotential) -> Outcome | None:
         return None
     arguments = job.atoms, lines[0], lines[1:]
     keywords = {"elements": potential.elements, **job.keywords}
+    lammps = KeptLammps.of_this_thread()
+    lammps.warns = False
     try:
-        if job.final is None:
-            return Outcome(job.key, solve(*arguments, **keywords))
-        return Outcome(job.key, _compact(barrier(*arguments, final=job.final, **keywords)))
+        if "final" in keywords:
+            return Outcome(job.key, _compact(lammps.barrier(*arguments, **keywords)))
+        return Outcome(job.key, lammps.solve(*arguments, **keywords))
     except MultipoleError as error:
         return Outcome(job.key, _compact(error.result), error.diagnostic)
 

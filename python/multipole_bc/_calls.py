@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterable, Mapping
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from ase import Atoms
@@ -35,6 +35,8 @@ from multipole_bc.results import Defect, Frame, Hop
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+_Result = TypeVar("_Result", Defect, Hop)
+
 
 def solve(
     atoms: Atoms, pair_style: str, pair_coeff: str | Iterable[str], **keywords: Unpack[Keywords]
@@ -61,7 +63,7 @@ def solve(
     keeps it in `diagnostics`. Each error and each warning has a `code`.
     """
     call = Call(atoms, pair_style, pair_coeff, keywords)
-    return call.solve(Lammps.find(call.options.ranks))
+    return with_warnings(call.solve(Lammps.find(call.options.ranks)))
 
 
 def barrier(
@@ -90,7 +92,14 @@ def barrier(
     """
     call = Call(atoms, pair_style, pair_coeff, keywords)
     targets = targets_of(atoms, moves, final)
-    return call.barrier(Lammps.find(call.options.ranks), targets, images)
+    return with_warnings(call.barrier(Lammps.find(call.options.ranks), targets, images))
+
+
+def with_warnings(result: _Result) -> _Result:
+    """Issue the result's warnings, at the line that has called the caller."""
+    for diagnostic in result.diagnostics:
+        warnings.warn(MultipoleWarning._of(diagnostic), stacklevel=3)
+    return result
 
 
 def targets_of(
@@ -180,10 +189,7 @@ class Call:
             if document is None or (targets is not None and "hop" not in document):
                 raise _no_result(map(wording.diagnostic, records))
             frames = read_dump(dump) if needs_atoms else []
-        result = self._result(document, frames, records, wording)
-        for diagnostic in result.diagnostics:
-            warnings.warn(MultipoleWarning._of(diagnostic), stacklevel=4)
-        return result
+        return self._result(document, frames, records, wording)
 
     def _write_atoms_and_fix(self, deck: Deck, files: list[object]) -> None:
         options, sample = self.options, self.sample

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from ase import Atoms
 from numpy.typing import ArrayLike
 
-from multipole_bc._calls import Call, targets_of
+from multipole_bc._calls import Call, targets_of, with_warnings
 from multipole_bc._kept_process import KeptProcess
 from multipole_bc._options import Keywords
 from multipole_bc._process import Lammps
@@ -33,6 +33,8 @@ class KeptLammps:
     """
 
     def __init__(self) -> None:
+        # A result keeps its diagnostics, whether they are issued as warnings or not.
+        self.warns = True
         self._process: KeptProcess | None = None
         self._turn = threading.Lock()
         _ALL.add(self)
@@ -65,7 +67,8 @@ class KeptLammps:
         """Do what `multipole_bc.solve` does."""
         call = Call(atoms, pair_style, pair_coeff, keywords)
         with self._process_for(call) as process:
-            return call.solve(process)
+            defect = call.solve(process)
+        return with_warnings(defect) if self.warns else defect
 
     def barrier(
         self,
@@ -82,7 +85,8 @@ class KeptLammps:
         call = Call(atoms, pair_style, pair_coeff, keywords)
         targets = targets_of(atoms, moves, final)
         with self._process_for(call) as process:
-            return call.barrier(process, targets, images)
+            hop = call.barrier(process, targets, images)
+        return with_warnings(hop) if self.warns else hop
 
     def close(self) -> None:
         """End the process. A call that another thread is making raises KeyboardInterrupt there."""

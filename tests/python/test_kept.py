@@ -18,7 +18,7 @@ from structures import PLANE, plane_solute
 from test_calls import children, quick
 
 import multipole_bc
-from multipole_bc import MultipoleError
+from multipole_bc import MultipoleError, MultipoleWarning
 from multipole_bc._kept import KeptLammps
 
 QUICK = {"dimension": 2, "radius": 3, "stability": "ignore"}
@@ -75,6 +75,17 @@ def test_one_process_serves_calls_and_a_new_one_follows_an_error_or_a_crash():
             quick_in(kept, progress=crash, radius=300)
         assert quick_in(kept).formation_energy == expected
     assert not children()
+
+
+def test_warnings_are_issued_unless_they_are_switched_off():
+    perfect = plane_solute(7)
+    perfect.symbols = "Ar49"
+    with KeptLammps() as kept:
+        with pytest.warns(MultipoleWarning, match="no defect") as caught:
+            kept.solve(perfect, *PLANE, dimension=2)
+        assert caught[0].filename == __file__
+        kept.warns = False
+        assert kept.solve(perfect, *PLANE, dimension=2).diagnostics[0].code == "no_defect"
 
 
 def test_process_follows_the_working_folder(monkeypatch):

@@ -51,13 +51,13 @@ def check_writable(files: Mapping[str, FileName | None]) -> None:
             )
 
 
-def replace_file(name: FileName, content: str) -> None:
+def replace_file(name: FileName, content: str | bytes) -> None:
     """Write a draft beside the file, and then rename it, so that no half file is ever left."""
     path = real_path(name)
     draft = path.with_name(f".multipole_bc-{secrets.token_hex(8)}")
     try:
-        with draft.open("x", encoding="utf-8") as file:
-            file.write(content)
+        with draft.open("xb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
         if path.exists():
             shutil.copymode(path, draft)
         draft.replace(path)

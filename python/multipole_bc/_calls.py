@@ -170,9 +170,10 @@ class Call:
         options = self.options
         with lammps.new_deck() as deck:
             file, dump = deck.folder / "result.yaml", deck.folder / "result.dump"
-            self._write_atoms_and_fix(
-                deck, ["file", file, *(["dump", dump] if needs_atoms else [])]
-            )
+            self.write_atoms(deck)
+            files = ["file", file, *(["dump", dump] if needs_atoms else [])]
+            words = options.words_of_the_fix(self.sample.box)
+            deck.add("fix", "bc", "all", "multipole_bc", *words, *files)
             self._write_search(deck, targets)
             wording = Wording(self.placement, deck.links)
             with listener(
@@ -191,7 +192,8 @@ class Call:
             frames = read_dump(dump) if needs_atoms else []
         return self._result(document, frames, records, wording)
 
-    def _write_atoms_and_fix(self, deck: Deck, files: list[object]) -> None:
+    def write_atoms(self, deck: Deck) -> None:
+        """Add all that comes before the fix: the atoms, the potential and the user's commands."""
         options, sample = self.options, self.sample
         for words in (*self.potential.preparations, *options.extra_commands(before_atoms=True)):
             deck.add(*words)
@@ -207,7 +209,6 @@ class Call:
         if options.is_unclamped and sample.box.line is not None and (held := sample.fixed_atoms()):
             deck.add("group", "held", "id", *(index + 1 for index in held))
             deck.add("fix", "held", "held", "setforce", 0, 0, 0)
-        deck.add("fix", "bc", "all", "multipole_bc", *options.words_of_the_fix(sample.box), *files)
 
     def _write_search(self, deck: Deck, targets: Mapping[int, Array] | None) -> None:
         options, sample = self.options, self.sample

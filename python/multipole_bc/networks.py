@@ -31,6 +31,8 @@ class NetworkState:
     multiplicity: int
     """The number of its images in a primitive cell."""
     center: Array
+    rotations: Array
+    """The rotations and reflections about `center` that leave this state as it is."""
     dipole: Array | None
     """The elastic dipole in the orientation of `core`. It is None if no jump was found."""
     entropy: float | None

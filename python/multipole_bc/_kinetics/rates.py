@@ -10,7 +10,9 @@ import numpy as np
 
 from multipole_bc._arrays import Array, Mask, unit
 from multipole_bc._checks import illegal_value, positive_number
+from multipole_bc._kinetics.reach import least_height, reach_of
 from multipole_bc._kinetics.walk import diffusion_tensor, uncorrelated_tensor
+from multipole_bc.diagnostics import Diagnostic
 from multipole_bc.errors import InputError, MultipoleWarning
 
 if TYPE_CHECKING:
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
 # default error of a frequency, and an error if they would change it by more than half.
 _HARMLESS_SHARE = 0.01
 _FATAL_SHARE = 0.5
+# This is k_B T at room temperature, in eV.
+_ROOM_HEAT = 0.025
 # A principal value that is this much below the largest is lost in the round-off of the tensor.
 _ROUND_OFF = 1e-13
 # Symmetry makes principal values equal to within the precision of the lattice vectors.
@@ -46,6 +50,11 @@ def prefactors(network: Network, zero_pressure: bool = True) -> tuple[Array, Arr
         for edge in network.edges
     ]
     return np.array(list(states.values())), np.array(saddles)
+
+
+def has_rates(network: Network) -> bool:
+    """Tell whether the network gives a diffusivity at room temperature."""
+    return _moves(network) and _missing_share(network, _ROOM_HEAT) <= _FATAL_SHARE
 
 
 def diffusivity(network: Network, temperature: float, zero_pressure: bool) -> Array:
@@ -115,7 +124,7 @@ def _principal_directions(tensor: Array) -> Iterator[Array]:
         for _ in range(same.sum()):
             directions.append(unit(projector[np.argmax(np.round(np.diag(projector), 6))]))
             projector = projector - np.outer(directions[-1], directions[-1])
-        yield np.array(directions)
+        yield np.round(directions, 12) + 0.0
 
 
 def _fluxes(network: Network, heat: float, states: Array, saddles: Array) -> tuple[Array, float]:
@@ -139,14 +148,14 @@ def _checked_heat(network: Network, temperature: float) -> float:
     """Return k_B T, if the network has the jumps and the frequencies that matter there."""
     temperature = positive_number(temperature, "temperature")
     defect = f"{network.element} {network.kind}"
-    if not any(link.vector.any() for link in network.links):
+    if not _moves(network):
         raise InputError(
             f"No jump was found that moves the {defect}, so it has no diffusivity. The network's "
             "failures and diagnostics say why.",
             code="no_jumps",
         )
-    heat = (network.edges[0].jump.units.boltzmann or 0.0) * temperature
-    share = missing_share(network, heat)
+    heat = _boltzmann(network) * temperature
+    share = _missing_share(network, heat)
     if share > _FATAL_SHARE:
         raise InputError(
             f"The jumps that carry the {defect} at {temperature:g} K have no attempt frequencies. "
@@ -161,18 +170,59 @@ def _checked_heat(network: Network, temperature: float) -> float:
             values={"temperature": temperature, "share": share},
         )
         warnings.warn(warning, stacklevel=4)
+    if (barrier := migration_barrier(network)) < heat:
+        warning = MultipoleWarning._of(low_barrier(network, barrier))
+        warnings.warn(warning, stacklevel=4)
     return heat
 
 
-def missing_share(network: Network, heat: float) -> float:
-    """Estimate from the energies alone what part of a principal value the missing rates hold."""
-    has_rate: Mask = np.array([edge.has_rate for edge in network.edges])
-    if not has_rate.any() or network.states[0].entropy is None:
+def migration_barrier(network: Network) -> float:
+    """Return the energy that takes the defect from its lowest state to any distance."""
+    return least_height(0, network.links, [edge.energy for edge in network.edges], 1)
+
+
+def low_barrier(network: Network, barrier: float) -> Diagnostic:
+    temperature = barrier / _boltzmann(network)
+    return Diagnostic(
+        code="barrier_below_heat",
+        severity="warning",
+        message=f"The {network.element} {network.kind} migrates over {barrier:.2g} eV, which is "
+        f"below k_B T from {temperature:.0f} K on. It then moves without resting, as a crowdion "
+        "does, and the harmonic diffusivity means little. Use molecular dynamics there.",
+        values={"barrier": barrier, "temperature": temperature},
+    )
+
+
+def _boltzmann(network: Network) -> float:
+    constant = network.edges[0].jump.units.boltzmann
+    assert constant is not None
+    return constant
+
+
+def _moves(network: Network) -> bool:
+    """Tell whether a walk can leave for good. Rotations and jumps within a cage do not count."""
+    return reach_of(0, network.links).dimensions > 0
+
+
+def _missing_share(network: Network, heat: float) -> float:
+    has_rate = np.array([edge.has_rate for edge in network.edges])
+    if network.states[0].entropy is None:
         return 1.0
-    if has_rate.all():
-        return 0.0
-    has_entropy = np.array([state.entropy is not None for state in network.states])
-    whole = _tensor(network, heat, np.ones(len(has_entropy)), np.ones(len(has_rate)))
-    part = _tensor(network, heat, has_entropy.astype(float), has_rate.astype(float))
+    return 0.0 if has_rate.all() else share_beyond(network, heat, has_rate)
+
+
+def share_beyond(network: Network, heat: float, kept: Mask) -> float:
+    """Estimate what part of a principal value depends on the edges that are not kept.
+
+    All prefactors count as equal here, so this needs only the energies.
+    """
+    if not kept.any():
+        return 1.0
+    edges = (edge for edge, is_kept in zip(network.edges, kept) if is_kept)
+    joined = {state for edge in edges for state in (edge.start, edge.end)}
+    states = np.array([state in joined for state in network.states], dtype=float)
+    states[0] = 1.0
+    whole = _tensor(network, heat, np.ones(len(states)), np.ones(len(kept)))
+    part = _tensor(network, heat, states, kept.astype(float))
     pairs = [(d[0] @ whole @ d[0], d[0] @ part @ d[0]) for d in _principal_directions(whole)]
     return max((float(abs(a - b) / max(a, b)) for a, b in pairs), default=0.0)

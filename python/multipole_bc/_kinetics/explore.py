@@ -1,0 +1,237 @@
+"""Finds the jumps of one mobile defect. See "Finding the jumps" in docs/diffusion.md.
+
+Each choice depends only on earlier results, and never on the order in which they arrive. So a
+survey that starts again asks for the same hops under the same keys.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import combinations_with_replacement, count
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from multipole_bc._crystal.cores import Core
+from multipole_bc._crystal.perfect import PerfectCrystal
+from multipole_bc._kinetics.assembly import joined_steps, network_of
+from multipole_bc._kinetics.candidates import Candidate, candidates_between, cells_for
+from multipole_bc._kinetics.catalogue import Catalogue, FoundStep
+from multipole_bc._kinetics.images import Route
+from multipole_bc._kinetics.rates import share_beyond
+from multipole_bc._kinetics.reach import reach_of
+from multipole_bc.diagnostics import Diagnostic
+from multipole_bc.networks import Network
+from multipole_bc.results import Hop, State
+
+if TYPE_CHECKING:
+    from concurrent.futures import Future
+
+    from multipole_bc._survey.jobs import Jobs, Outcome
+
+# The centre of a hop's end lies within this many bond lengths, which include the second neighbours
+# of bcc. For the lowest state the radius grows until its images hang together.
+_RADIUS = 1.3
+# Hops count as about as short up to this factor. Those to the second neighbours of bcc are 1.15
+# times as long as the shortest, and those of fcc 1.41 times.
+_ABOUT_AS_SHORT = 1.25
+# Once the defect gets everywhere, hops up to this factor may still join interwoven networks.
+# It also limits the hops between two different states, from the shortest of those.
+_TO_JOIN = 1.6
+# A state gets hops of its own up to this energy, in eV, above the saddle that lets the defect
+# travel. At 1000 K that is a Boltzmann factor of 3%. With no such saddle it is the second number
+# above the lowest state.
+_STATE_WINDOW = 0.3
+_WINDOW_IF_TRAPPED = 1.0
+# The most hops between images of the lowest state, and the most others.
+_MAIN_HOPS = 16
+_OTHER_HOPS = 20
+# So many hops run side by side. With more, too many would repeat the steps of the others.
+_BATCH = 3
+# Each jump of the lowest state gets its frequency, up to this energy in eV above that saddle.
+_RATE_WINDOW = 0.5
+# The other jumps go without if together they hold less than this share of the diffusivity, at these
+# values of k_B T in eV, which are 290 K and 1160 K.
+_NEGLIGIBLE = 0.005
+_HEATS = (0.025, 0.1)
+
+
+def explore(
+    crystal: PerfectCrystal, minima: Sequence[tuple[str, Core, State]], jobs: Jobs, prefix: str
+) -> Network:
+    """Return the network of the defect that has these minima, each with its key and its core."""
+    catalogue = Catalogue(crystal)
+    for key, core, state in sorted(minima, key=lambda one: round(one[2].formation_energy, 6)):
+        catalogue.place_of(key, core, state)
+    search = _Search(catalogue, jobs, prefix)
+    search.run()
+    if jobs.vibrations:
+        _add_frequencies(catalogue, jobs, prefix)
+    return network_of(catalogue, list(search.notes()))
+
+
+class _Search:
+    """Runs hops without vibrations, which cost a twentieth of those with them."""
+
+    def __init__(self, catalogue: Catalogue, jobs: Jobs, prefix: str) -> None:
+        self.catalogue, self._jobs = catalogue, jobs
+        self._keys = (f"{prefix}-hop{number:02d}" for number in count(1))
+        self._lists: dict[tuple[int, int, bool], list[Candidate]] = {}
+        self._tried: set[Route] = set()
+        self._spent: set[frozenset[int]] = set()  # A hop of these pairs has found nothing new.
+        self._longest = 0.0  # The length of the longest hop so far, from the lowest state.
+        self._limit = math.inf  # No longer hop is tried.
+
+    def run(self) -> None:
+        main, others, lowest = _MAIN_HOPS, _OTHER_HOPS, self.catalogue.lowest
+        while True:
+            if main and (waiting := self._main_candidates()):
+                alike = [
+                    one for one in waiting if one.length <= _ABOUT_AS_SHORT * waiting[0].length
+                ]
+                main -= self._try(alike[: min(main, _BATCH)], is_main=True)
+            elif others and (waiting := self._other_candidates()):
+                others -= self._try(waiting[: min(others, _BATCH)], is_main=False)
+            else:
+                return
+            if lowest != self.catalogue.lowest:
+                lowest, self._longest, self._limit = self.catalogue.lowest, 0.0, math.inf
+                main = max(main, _MAIN_HOPS // 2)
+
+    def notes(self) -> Iterator[Diagnostic]:
+        if left := len(self._main_candidates()) + len(self._other_candidates()):
+            yield Diagnostic(
+                code="hops_left_untried",
+                severity="warning",
+                message=f"The search for jumps has stopped after {len(self._tried)} hops, and left "
+                f"at least {left} longer or higher ones untried. One of them may open a faster path.",
+                values={"tried": len(self._tried), "left": left},
+            )
+
+    def _try(self, batch: Sequence[Candidate], is_main: bool) -> int:
+        images, states = self.catalogue.images, self.catalogue.states
+        futures = []
+        for _, route, start, end in batch:
+            self._tried.add(route)
+            last = states[end.state].core.moved(images.operation_to(end))
+            cells = cells_for(states[start.state].core, last)
+            futures.append(_submit(self._jobs, next(self._keys), *cells, vibrations=False))
+        for candidate, future in zip(batch, futures):
+            outcome, known = future.result(), len(self.catalogue.steps)
+            if isinstance(outcome.result, Hop):
+                self.catalogue.add(outcome.key, outcome.result)
+            if len(self.catalogue.steps) == known:
+                self._spent.add(frozenset((candidate.start.state, candidate.end.state)))
+            if outcome.failure is not None:
+                self.catalogue.failures.append((outcome.key, outcome.failure))
+            if is_main:
+                self._longest = max(self._longest, candidate.length)
+            self._tighten_limit()
+        return len(batch)
+
+    def _tighten_limit(self) -> None:
+        reach, is_connected = self.catalogue.reach()
+        if reach.dimensions == 3:
+            lowest = self.catalogue.lowest
+            length = max(self._longest, self._between(lowest, lowest)[0].length)
+            self._limit = min(self._limit, length * (_ABOUT_AS_SHORT if is_connected else _TO_JOIN))
+
+    def _main_candidates(self) -> list[Candidate]:
+        self._tighten_limit()
+        return self._open(self._between(self.catalogue.lowest, self.catalogue.lowest))
+
+    def _other_candidates(self) -> list[Candidate]:
+        """Return the next hop of each other pair of low states. Low and short ones come first."""
+        states, lowest = self.catalogue.states, self.catalogue.lowest
+        heights = [max(state.energy - states[lowest].energy, 0.0) for state in states]
+        ceiling = self.catalogue.threshold() - states[lowest].energy + _STATE_WINDOW
+        ceiling = ceiling if math.isfinite(ceiling) else _WINDOW_IF_TRAPPED
+        low = sorted(
+            (n for n in range(len(states)) if heights[n] < ceiling), key=heights.__getitem__
+        )
+        waiting = []
+        for pair in combinations_with_replacement(low, 2):
+            if pair != (lowest, lowest) and frozenset(pair) not in self._spent:
+                known = self._between(*pair)
+                if pair[0] != pair[1]:
+                    known = [one for one in known if one.length <= _TO_JOIN * known[0].length]
+                waiting += self._open(known)[:1]
+        return sorted(waiting, key=lambda one: one.length * (1 + heights[one.end.state] / ceiling))
+
+    def _open(self, candidates: Sequence[Candidate]) -> list[Candidate]:
+        done = self._tried | {found.route for found in self.catalogue.steps}
+        return [one for one in candidates if one.length <= self._limit and one.route not in done]
+
+    def _between(self, first: int, second: int) -> list[Candidate]:
+        is_main = first == second == self.catalogue.lowest
+        if (first, second, is_main) not in self._lists:
+            images, cores = self.catalogue.images, [state.core for state in self.catalogue.states]
+            for power in count(1):
+                radius = _RADIUS**power * self.catalogue.crystal.bond_length
+                found = candidates_between(images, cores, first, second, radius)
+                if not is_main or self._would_connect(found):
+                    break
+            self._lists[first, second, is_main] = found
+        return self._lists[first, second, is_main]
+
+    def _would_connect(self, candidates: Sequence[Candidate]) -> bool:
+        images, nothing = self.catalogue.images, np.zeros((3, 3))
+        links = [link for one in candidates for link in images.links(0, *one[2:], 1, nothing)]
+        return bool(links) and reach_of(links[0].start, links).has_every_cell
+
+
+def _submit(jobs: Jobs, key: str, *cells: Any, vibrations: bool) -> Future[Outcome]:
+    return jobs.barrier(key, *cells, images=True, vibrations=vibrations)
+
+
+def _add_frequencies(catalogue: Catalogue, jobs: Jobs, prefix: str) -> None:
+    """Repeat each step that matters with vibrations: from its saddle, or else from its ends."""
+    steps = joined_steps(catalogue)
+    wanted = [catalogue.steps.index(steps[n]) for n in _edges_that_matter(catalogue)]
+    keys = (f"{prefix}-rate{number:02d}" for number in count(1))
+    causes: dict[int, tuple[str, Diagnostic]] = {}
+    for cells_of in (_saddle_cell, _end_cells):
+        futures = {
+            index: _submit(jobs, next(keys), *cells_of(catalogue.steps[index]), vibrations=True)
+            for index in wanted
+        }
+        for index, future in futures.items():
+            outcome = future.result()
+            if isinstance(outcome.result, Hop):
+                catalogue.add(outcome.key, outcome.result, only_known=True)
+            causes[index] = outcome.key, outcome.failure or _no_frequency(catalogue.steps[index])
+        wanted = [index for index in wanted if not catalogue.steps[index].has_rate]
+    catalogue.failures += [causes[index] for index in wanted]
+
+
+def _saddle_cell(found: FoundStep) -> tuple[Any, ...]:
+    return found.cores[1].in_cell(), None
+
+
+def _end_cells(found: FoundStep) -> tuple[Any, ...]:
+    start, _, end = found.cores
+    leads_up = found.step.barrier >= found.step.reverse_barrier
+    return cells_for(start, end) if leads_up else cells_for(end, start)
+
+
+def _edges_that_matter(catalogue: Catalogue) -> list[int]:
+    network = network_of(catalogue)
+    lowest = network.states[0]
+    ceiling = catalogue.threshold() - catalogue.states[catalogue.lowest].energy + _RATE_WINDOW
+    kept = np.ones(len(network.edges), dtype=bool)
+    for index, edge in reversed(list(enumerate(network.edges))):
+        if edge.energy > ceiling or lowest not in (edge.start, edge.end):
+            kept[index] = False
+            kept[index] = any(share_beyond(network, heat, kept) > _NEGLIGIBLE for heat in _HEATS)
+    return [int(index) for index in np.flatnonzero(kept)]
+
+
+def _no_frequency(found: FoundStep) -> Diagnostic:
+    return Diagnostic(
+        code="frequency_not_found",
+        severity="warning",
+        message=f"The jump with a barrier of {found.step.barrier:.3g} eV has no attempt frequency. "
+        "Its repeat with vibrations has found another saddle or other ends, or has given none.",
+        values={"barrier": found.step.barrier, "key": found.key},
+    )

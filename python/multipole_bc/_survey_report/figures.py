@@ -1,0 +1,57 @@
+"""Writes a number with no more digits than its error bar supports, as in 1.27(2)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+NOTATION = "1.27(2) means 1.27 ± 0.02. Other figures are good to their last digit."
+# The slack keeps an error of 0.03 from being rounded up to 0.04 by the noise of a float.
+_SLACK = 1e-9
+
+
+@dataclass(frozen=True)
+class Figure:
+    value: float
+    error: float | None
+    """The error estimate. It is None if the result has none."""
+
+
+def fixed(value: float, decimals: int) -> str:
+    """Write a number with so many decimals, and without the sign of a zero."""
+    return f"{round(value, decimals) + 0.0:.{max(decimals, 0)}f}"
+
+
+def concise(figure: Figure, decimals: int) -> str:
+    """Write at most so many decimals, and in brackets the error of the last digit, rounded up.
+
+    The brackets are left out if the error is below half of that digit.
+    """
+    value, error = figure.value, figure.error
+    if not math.isfinite(value):
+        return str(value)
+    if error is None or not math.isfinite(error):
+        return fixed(value, min(decimals, 2)) + "(?)"
+    if error < 0.5 * 10.0**-decimals:
+        return fixed(value, decimals)
+    decimals = min(decimals, -math.floor(math.log10(error) + _SLACK))
+    digit = math.ceil(error * 10.0**decimals - _SLACK)
+    if digit == 10:
+        decimals, digit = decimals - 1, 1
+    return f"{fixed(value, decimals)}({digit}{'0' * -decimals})"
+
+
+def scientific(figure: Figure, decimals: int) -> str:
+    """Write a figure with its power of ten, as in 1.27(2)e-6."""
+    if figure.value == 0 or not math.isfinite(figure.value):
+        return f"{figure.value:g}"
+    power = int(f"{figure.value:.{decimals}e}".split("e")[1])
+    error = None if figure.error is None else figure.error / 10.0**power
+    return f"{concise(Figure(figure.value / 10.0**power, error), decimals)}e{power}"
+
+
+def aligned(texts: Sequence[str], space: str = " ") -> list[str]:
+    """Pad numbers on the right, so that their decimal points line up when they are set right."""
+    tails = [len(text.lstrip("-0123456789")) for text in texts]
+    return [text and text + space * (max(tails) - tail) for text, tail in zip(texts, tails)]

@@ -1,7 +1,8 @@
 """Energies, dipoles and barriers of crystal defects in the infinite crystal.
 
 `solve` relaxes a defect, and `barrier` finds the saddle of a hop. `load` reads a stored result,
-and `report` draws one.
+and `report` draws one. `survey` finds all point defects of a crystal, and `compare` shows several
+surveys on one page.
 
     defect = multipole_bc.solve(atoms, "eam/alloy", "* * Cu_mishin1.eam.alloy Cu")
 """
@@ -24,18 +25,24 @@ __all__ = [
     "InputError",
     "MultipoleError",
     "MultipoleWarning",
+    "Survey",
     "barrier",
+    "compare",
     "load",
     "prepare_lammps",
     "report",
     "solve",
+    "survey",
 ]
 
 if TYPE_CHECKING:
     from multipole_bc._calls import barrier, solve
     from multipole_bc._loading import load
     from multipole_bc._report.page import report
+    from multipole_bc._survey.comparison import compare
+    from multipole_bc._survey.run import survey
     from multipole_bc.results import Defect, Hop
+    from multipole_bc.surveys import Survey
 else:
     # `import lammps` and each start of `lmp` import this package, and must not wait for ASE.
     # So each of these names is imported from its module when it is first used.
@@ -44,6 +51,9 @@ else:
         "solve": "_calls",
         "load": "_loading",
         "report": "_report.page",
+        "survey": "_survey.run",
+        "compare": "_survey.comparison",
+        "Survey": "surveys",
         "Defect": "results",
         "Hop": "results",
     }

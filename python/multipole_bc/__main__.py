@@ -1,10 +1,11 @@
-"""Write a result's page of pictures, or print where an installed folder is."""
+"""Survey a crystal's point defects, write a page of pictures, or print an installed folder."""
 
 import argparse
 import sys
 from pathlib import Path
 
 from multipole_bc import EXAMPLES, PLUGINS, POTENTIALS, MultipoleError
+from multipole_bc._survey.command import add_commands
 
 _FOLDERS = {folder.name: folder for folder in (EXAMPLES, PLUGINS, POTENTIALS)}
 
@@ -29,7 +30,9 @@ def _report(options: argparse.Namespace) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m multipole_bc", description=__doc__)
     commands = parser.add_subparsers(dest="command", required=True)
+    add_commands(commands)
     page = commands.add_parser("report", help="write one HTML file that needs no network")
+    page.set_defaults(run=_report)
     page.add_argument("result", type=Path, help="the YAML file of the keyword file")
     page.add_argument("dump", type=Path, nargs="?", help="that run's dump, for the field")
     page.add_argument("-o", "--output", type=Path, help="default: the result's name, with .html")
@@ -41,7 +44,7 @@ def main() -> None:
         print(_FOLDERS[options.command])
         return
     try:
-        _report(options)
+        options.run(options)
     except MultipoleError as error:
         sys.exit(str(error.diagnostic))
     except OSError as error:

@@ -56,6 +56,11 @@ class Jobs:
         """This is true if the survey wants entropies and attempt frequencies."""
         return bool(self._keywords.get("vibrations"))
 
+    @property
+    def tolerance(self) -> float | None:
+        """The user's tolerance of each energy. It is None for the plugin's default."""
+        return self._keywords.get("tolerance")
+
     def solve(self, key: str, atoms: Atoms, **keywords: Any) -> Future[Outcome]:
         """Relax a defect. Give `vibrations=False` if nothing needs its entropy."""
         return self._submit(key, atoms, keywords)
@@ -77,10 +82,13 @@ class Jobs:
         for one in running:
             one.cancel()
 
+    def raise_if_stopped(self) -> None:
+        if self._cause_of_stop is not None:
+            raise self._cause_of_stop
+
     def _submit(self, key: str, atoms: Atoms, keywords: Mapping[str, Any]) -> Future[Outcome]:
         with self._lock:
-            if self._cause_of_stop is not None:
-                raise self._cause_of_stop
+            self.raise_if_stopped()
             if key in self._futures:
                 return self._futures[key]
             future = self._futures[key] = Future()
@@ -99,7 +107,11 @@ class Jobs:
         return Atoms(atoms, masses=masses) if any(masses) else atoms
 
     def _start(self, job: Job, potential: PortablePotential) -> None:
-        running = self._executor.submit(work, job, potential)
+        try:
+            running = self._executor.submit(work, job, potential)
+        except Exception as error:
+            self.stop(error)
+            raise
         with self._lock:
             self._running.add(running)
         running.add_done_callback(partial(self._receive, job))
@@ -120,7 +132,7 @@ class Jobs:
             self.stop(error)
 
     def _finish(self, job: Job, outcome: Outcome) -> None:
-        if self._store is not None and outcome.is_lasting:
+        if self._store is not None:
             self._store.keep(job, outcome)
         if self._show is not None:
             done = sum(future.done() for future in self._futures.values())

@@ -1,0 +1,191 @@
+"""Runs the parts of a survey side by side, and puts together the table of those that are done."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed
+from dataclasses import replace
+from itertools import combinations_with_replacement, product
+from typing import Any, TypeVar
+
+from multipole_bc._kinetics.explore import explore
+from multipole_bc._survey.jobs import Jobs
+from multipole_bc._survey.pair_starts import Partner
+from multipole_bc._survey.pairs import find_pairs
+from multipole_bc._survey.point_defects import (
+    PointDefect,
+    States,
+    entries_of,
+    find_states,
+    point_defects_of,
+    with_vibrations,
+)
+from multipole_bc._survey.references import is_gas
+from multipole_bc._survey.request import Scope, Settings
+from multipole_bc.diagnostics import Diagnostic
+from multipole_bc.networks import Network
+from multipole_bc.surveys import Entry, Pair, Survey
+
+T = TypeVar("T")
+
+# A solute counts as an interstitial unless that state lies so far above its substitution, in eV.
+# For a metal atom in a metal the gap is a self-interstitial's energy, which is about 3 eV or more.
+_FAR_ABOVE = 2.0
+# A task mostly waits for its jobs, so each gets a thread. No survey has nearly so many.
+_MOST_TASKS = 10000
+
+
+class Tasks:
+    """Each task submits jobs and waits for them. Its choices depend on results, not on timing.
+
+    `empty` is the table without rows.
+    """
+
+    def __init__(self, empty: Survey, scope: Scope, settings: Settings, jobs: Jobs) -> None:
+        self._empty, self._scope, self._jobs = empty, scope, jobs
+        self._crystal = empty.crystal
+        self._search = settings.of_a_search if scope.search else None
+        self._defects = point_defects_of(self._crystal, scope)
+        self._threads = ThreadPoolExecutor(_MOST_TASKS, "multipole_bc-task")
+        self._states: dict[PointDefect, Future[States]] = {}
+        self._rows: list[Future[Sequence[Entry | Pair | Network | Diagnostic]]] = []
+
+    def tables(self) -> Iterator[Survey]:
+        """Give the table each time that it has grown. The last one is complete."""
+        try:
+            self._start()
+            for future in as_completed(self._rows):
+                if future.result():
+                    yield self._table(complete=False)
+            yield self._table(complete=True)
+        finally:
+            self._jobs.stop()
+            self._threads.shutdown()
+
+    def _start(self) -> None:
+        def add(what: str, task: Callable[..., Any], *arguments: object) -> None:
+            self._rows.append(self._threads.submit(self._guarded, what, task, *arguments))
+
+        for defect in self._defects:
+            self._states[defect] = self._threads.submit(self._find_states, defect)
+        for defect in self._defects:
+            add(defect.key, self._entries, defect)
+        vacancies = [one for one in self._defects if one.kind == "vacancy"]
+        solutes = [one for one in self._defects if one.element in self._scope.solutes]
+        if "pairs" in self._scope.parts:
+            for two in (*combinations_with_replacement(vacancies, 2), *product(vacancies, solutes)):
+                add(f"the pairs of {two[0].key} and {two[1].key}", self._pairs, *two)
+        if "jumps" in self._scope.parts:
+            mobile = (one for one in self._defects if one.kind != "substitution")
+            for kind, element in dict.fromkeys((one.kind, one.element) for one in mobile):
+                add(f"the jumps of {kind}-{element}", self._network, kind, element)
+
+    def _guarded(self, what: str, task: Callable[..., T], *arguments: object) -> T | list[Any]:
+        """One odd defect must not cost the table its other rows."""
+        try:
+            return task(*arguments)
+        except Exception as error:
+            self._jobs.raise_if_stopped()
+            return [replace(_failure(what, error), severity="warning")]
+
+    def _find_states(self, defect: PointDefect) -> States:
+        try:
+            return find_states(self._crystal, defect, self._jobs, self._search)
+        except Exception as error:
+            self._jobs.raise_if_stopped()
+            return States(defect, failures=[(defect.key, defect.kind, _failure(defect.key, error))])
+
+    def _entries(self, defect: PointDefect) -> Sequence[Entry]:
+        states = self._states[defect].result()
+        if self._scope.vibrations:
+            states = with_vibrations(self._crystal, states, self._jobs)
+        return entries_of(states, self._empty.chemical_potentials)
+
+    def _pairs(self, first: PointDefect, second: PointDefect) -> Sequence[Pair]:
+        if second.kind == "interstitial" and not self._is_interstitial(second.element):
+            return []
+        partners = []
+        for defect in (first, second):
+            lowest = self._states[defect].result().lowest
+            if lowest is None or defect.site_of(lowest.core) != defect.site:
+                return []
+            partners.append(Partner(defect, lowest))
+        return find_pairs(self._crystal, partners[0], partners[1], self._scope.shells, self._jobs)
+
+    def _network(self, kind: str, element: str) -> Sequence[Network | Diagnostic]:
+        is_solute = element in self._scope.solutes
+        if is_solute and not self._is_interstitial(element):
+            return [_not_mobile(element)]
+        minima = sorted(
+            (
+                state
+                for states in self._states_of(kind, element)
+                for state in states.minima
+                if states.of.site_of(state.core) == states.of.site
+            ),
+            key=lambda state: state.energy,
+        )
+        known = [(state.key, state.core, state.defect) for state in minima]
+        return [explore(self._crystal, known, self._jobs, f"{kind}-{element}")] if known else []
+
+    def _states_of(self, kind: str, element: str) -> list[States]:
+        alike = (one for one in self._defects if (one.kind, one.element) == (kind, element))
+        return [self._states[defect].result() for defect in alike]
+
+    def _is_interstitial(self, solute: str) -> bool:
+        """A gas always counts: helium prefers a vacancy, but moves and binds as an interstitial.
+
+        The energies are E − N e0, so that the answer does not depend on the chemical potentials.
+        """
+
+        def lowest(kind: str) -> float:
+            minima = (one for states in self._states_of(kind, solute) for one in states.minima)
+            return min((state.energy for state in minima), default=float("inf"))
+
+        if solute in self._scope.mobile or is_gas(solute):
+            return True
+        return lowest("interstitial") < lowest("substitution") + _FAR_ABOVE
+
+    def _table(self, *, complete: bool) -> Survey:
+        rows = [row for future in self._rows if future.done() for row in future.result()]
+        entries = tuple(row for row in rows if isinstance(row, Entry))
+        pairs = tuple(row for row in rows if isinstance(row, Pair))
+        doubts = [row for row in rows if isinstance(row, Diagnostic)]
+        return replace(
+            self._empty,
+            entries=entries,
+            all_pairs=pairs,
+            networks={(row.kind, row.element): row for row in rows if isinstance(row, Network)},
+            diagnostics=(*self._empty.diagnostics, *doubts, *_failed_rows([*entries, *pairs])),
+            complete=complete,
+        )
+
+
+def _failure(what: str, error: Exception) -> Diagnostic:
+    return Diagnostic(
+        code="part_failed",
+        severity="error",
+        message=f"The survey could not work out {what} ({type(error).__name__}: {error}). Its "
+        "other parts stand. Please report this, with the crystal and the potential.",
+    )
+
+
+def _not_mobile(solute: str) -> Diagnostic:
+    return Diagnostic(
+        code="solute_is_substitutional",
+        severity="note",
+        message=f"Interstitial {solute} lies more than {_FAR_ABOVE:g} eV above {solute} on a "
+        f"lattice site, so it has no jumps or pairs here. Name {solute} in mobile to get them.",
+        values={"element": solute},
+    )
+
+
+def _failed_rows(rows: Sequence[Entry | Pair]) -> list[Diagnostic]:
+    keys = [row.key for row in rows if row.failure is not None]
+    warning = Diagnostic(
+        code="rows_failed",
+        severity="warning",
+        message=f"{len(keys)} of the survey's {len(rows)} rows have no result. Each says why.",
+        values={"keys": keys},
+    )
+    return [warning] if keys else []

@@ -79,15 +79,14 @@ def remarks(status: Status, diagnostics: Iterable[Diagnostic], *notes: str) -> R
 
 
 def remarks_on(
-    defect: Defect | None, failure: Diagnostic | None, if_sound: Status, *notes: str
+    defect: Defect | None, failure: Diagnostic | None, if_sound: Status, note: str
 ) -> Remarks:
     """A failure beside a result concerns only a part of it, and so counts as a warning."""
-    failures = [] if failure is None else [failure]
     if defect is None:
-        return remarks("failed" if failures else if_sound, failures, *notes)
+        return Remarks("ok" if failure is None else "failed", note=note, cause=failure)
     status = if_sound
     if not defect.complete:
         status = "unfinished"
     elif defect.unstable_modes != 0:
         status = "unchecked" if defect.unstable_modes is None else "saddle"
-    return remarks(status, [*defect.diagnostics, *failures], *notes)
+    return remarks(status, [*defect.diagnostics, *filter(None, [failure])], note)

@@ -50,7 +50,7 @@ def _cells(
             cells.append(element("td", word, figure_class(column), "lacking", style))
             continue
         remarks = rows[match].remarks
-        content = ("! " if text and remarks.diagnostics else "") + safe(text)
+        content = ("! " if text and remarks.warnings else "") + safe(text)
         content += remarks.alarm and "\n" * bool(text) + element("small", remarks.alarm)
         styles = figure_class(column), shade_of(remarks), "lowest" * (remarks.status == "lowest")
         cells.append(element("td", content, *styles, style))

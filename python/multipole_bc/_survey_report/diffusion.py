@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -25,7 +26,9 @@ if TYPE_CHECKING:
     from multipole_bc.networks import Arrhenius, Network
     from multipole_bc.surveys import Survey
 
-TEMPERATURES = tuple(range(300, 1201, 100))
+T = TypeVar("T")
+
+TEMPERATURES = tuple(range(300, 1001, 100))
 _RANGE = TEMPERATURES[0], TEMPERATURES[-1]
 # One Å²/ps is so many m²/s.
 TO_SI = 1e-8
@@ -41,26 +44,31 @@ _CAPTION = (
 
 
 @dataclass(frozen=True, eq=False)
+class Point:
+    """What a network gives at one temperature. Some warnings hold only at some temperatures."""
+
+    network: Network
+    remarks: Remarks
+    temperature: float
+    tensor: Array
+    relative_error: float
+
+
+@dataclass(frozen=True, eq=False)
 class Diffusion:
     """What one network gives at the `TEMPERATURES`. Without rates, it has only its remarks."""
 
     network: Network
     remarks: Remarks
     lines: tuple[Arrhenius, ...] = ()
-    tensors: tuple[Array, ...] = ()
+    points: tuple[Point, ...] = ()
 
 
 @dataclass(frozen=True)
 class _Line:
-    diffusion: Diffusion
+    network: Network
+    remarks: Remarks
     fit: Arrhenius | None
-
-
-@dataclass(frozen=True)
-class _Point:
-    diffusion: Diffusion
-    temperature: float
-    tensor: Array
 
 
 def diffusions_of(survey: Survey) -> list[Diffusion]:
@@ -68,25 +76,40 @@ def diffusions_of(survey: Survey) -> list[Diffusion]:
 
 
 def _diffusion(network: Network) -> Diffusion:
-    """The warnings of the jumps that count hold for the diffusivity too."""
+    try:
+        lines, found = _with_remarks(network, partial(network.arrhenius, *_RANGE))
+        points = tuple(_point(network, lines, temperature) for temperature in TEMPERATURES)
+    except InputError as error:
+        # A survey without vibrations has left the frequencies out on purpose.
+        if all(state.entropy is None for state in network.states) and error.code != "no_jumps":
+            return Diffusion(network, remarks("ok", network.diagnostics, str(error)))
+        failed = remarks("failed", network.diagnostics)
+        return Diffusion(network, replace(failed, cause=error.diagnostic))
+    return Diffusion(network, found, lines, points)
+
+
+def _with_remarks(network: Network, compute: Callable[[], T]) -> tuple[T, Remarks]:
+    """Gather the warnings of the network, of the computation, and of the jumps that count in it."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", MultipoleWarning)
-        try:
-            lines = network.arrhenius(*_RANGE)
-            tensors = tuple(map(network.diffusivity, TEMPERATURES))
-        except InputError as error:
-            # A survey without vibrations has left the frequencies out on purpose.
-            if all(state.entropy is None for state in network.states) and network.edges:
-                return Diffusion(network, remarks("ok", network.diagnostics, str(error)))
-            return Diffusion(network, remarks("failed", [error.diagnostic, *network.diagnostics]))
+        result = compute()
     raised = (one.message for one in caught)
     own = {one.code: one.diagnostic for one in raised if isinstance(one, MultipoleWarning)}
     used = [edge for edge in network.edges if edge.has_rate]
     inherited = [one for edge in used for one in edge.diagnostics if one.severity != "note"]
-    diagnostics = [*network.diagnostics, *own.values(), *inherited]
     is_complete = all(edge.jump.complete for edge in used)
-    found = remarks("ok" if is_complete else "unfinished", diagnostics)
-    return Diffusion(network, found, lines, tensors)
+    diagnostics = [*network.diagnostics, *own.values(), *inherited]
+    return result, remarks("ok" if is_complete else "unfinished", diagnostics)
+
+
+def _point(network: Network, lines: Sequence[Arrhenius], temperature: float) -> Point:
+    tensor, found = _with_remarks(network, partial(network.diffusivity, temperature))
+    heat = (network.edges[0].jump.units.boltzmann or np.nan) * temperature
+    errors = [
+        fit.prefactor_error / fit.prefactor + float(np.expm1(fit.activation_energy_error / heat))
+        for fit in lines
+    ]
+    return Point(network, found, temperature, tensor, max(errors, default=np.nan))
 
 
 def direction_words(survey: Survey, fit: Arrhenius) -> str:
@@ -99,11 +122,11 @@ def direction_words(survey: Survey, fit: Arrhenius) -> str:
 
 
 def _remarks(line: _Line) -> Remarks:
-    found = line.diffusion.remarks
+    found = line.remarks
     if line.fit is None or line.fit.misfit < _CURVED:
         return found
     curved = f"The plot is curved, and the line misses it by up to {line.fit.misfit:.0%}."
-    return remarks(found.status, found.diagnostics, curved, found.note)
+    return remarks(found.status, found.warnings, curved, found.note)
 
 
 def _prefactor(line: _Line) -> Figure | None:
@@ -114,11 +137,9 @@ def _prefactor(line: _Line) -> Figure | None:
 
 def _network_columns() -> list[Column[Any]]:
     return [
-        Column(
-            "defect", lambda row: name_of_network(row.diffusion.network), "Defect", role="matched"
-        ),
-        Column("kind", lambda row: row.diffusion.network.kind),
-        Column("element", lambda row: row.diffusion.network.element),
+        Column("defect", lambda row: name_of_network(row.network), "Defect", role="matched"),
+        Column("kind", lambda row: row.network.kind),
+        Column("element", lambda row: row.network.element),
     ]
 
 
@@ -147,33 +168,26 @@ def diffusion_sheet(survey: Survey, diffusions: Sequence[Diffusion]) -> Sheet:
         Column("lowest_temperature", lambda row: _RANGE[0] if row.fit else None, unit="K"),
         Column("highest_temperature", lambda row: _RANGE[1] if row.fit else None, unit="K"),
     ]
-    lines = [_Line(one, fit) for one in diffusions for fit in one.lines or [None]]
+    lines = [
+        _Line(one.network, one.remarks, fit) for one in diffusions for fit in one.lines or [None]
+    ]
     return Sheet(_TITLE, _CAPTION, tuple(columns), rows_of(columns, lines, _remarks))
 
 
-def _relative_error(point: _Point) -> float:
-    boltzmann = point.diffusion.network.edges[0].jump.units.boltzmann or np.nan
-    heat = boltzmann * point.temperature
-    return max(
-        fit.prefactor_error / fit.prefactor + float(np.expm1(fit.activation_energy_error / heat))
-        for fit in point.diffusion.lines
-    )
-
-
-def _correlation(point: _Point) -> float:
+def _correlation(point: Point) -> float:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", MultipoleWarning)  # The row has this warning already.
-        return point.diffusion.network.correlation(point.temperature)
+        return point.network.correlation(point.temperature)
 
 
 def tensors_sheet(diffusions: Sequence[Diffusion]) -> Sheet:
-    columns: list[Column[_Point]] = [
+    columns: list[Column[Point]] = [
         *_network_columns(),
         Column("temperature", lambda row: row.temperature, unit="K"),
         *component_columns("diffusivity", "Å²/ps", lambda row: row.tensor, rank=2),
-        Column("relative_error", _relative_error),
+        Column("relative_error", lambda row: row.relative_error),
         Column("correlation", _correlation),
     ]
-    points = [_Point(one, *at) for one in diffusions for at in zip(TEMPERATURES, one.tensors)]
-    rows = rows_of(columns, points, lambda point: point.diffusion.remarks)
+    points = [point for one in diffusions for point in one.points]
+    rows = rows_of(columns, points, lambda point: point.remarks)
     return Sheet("Diffusion tensors", "", tuple(columns), rows)

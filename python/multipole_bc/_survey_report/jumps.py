@@ -80,7 +80,7 @@ def _rows(survey: Survey) -> Iterator[_Row]:
 def _remarks(row: _Row) -> Remarks:
     if row.edge is not None:
         return remarks_on_edge(row.edge)
-    return Remarks("failed", (row.failure,) if row.failure else ())
+    return Remarks("failed", cause=row.failure)
 
 
 def _reverse_barrier(row: _Row) -> Figure | None:

@@ -61,18 +61,17 @@ def figure_class(column: Column[object]) -> str:
 
 
 def shade_of(remarks: Remarks) -> str:
-    return "alarm" if remarks.alarm else "doubtful" if remarks.diagnostics else ""
+    return "alarm" if remarks.alarm else "doubtful" if remarks.warnings else ""
 
 
 def remarks_html(remarks: Remarks) -> str:
     """A failure's cause is in sight, and a warning's message unfolds from its code."""
     parts = [element("b", remarks.alarm)] if remarks.alarm else []
-    for one in remarks.diagnostics:
-        if remarks.status == "failed":
-            parts.append(element("p", safe(str(one))))
-        else:
-            summary = element("summary", safe(one.code))
-            parts.append(element("details", summary + element("p", safe(one.message))))
+    if remarks.cause is not None:
+        parts.append(element("p", safe(str(remarks.cause))))
+    for code in dict.fromkeys(one.code for one in remarks.warnings):
+        messages = [element("p", safe(one.message)) for one in remarks.warnings if one.code == code]
+        parts.append(element("details", element("summary", safe(code)) + "".join(messages)))
     return "".join(parts) + (remarks.note and element("p", safe(remarks.note)))
 
 

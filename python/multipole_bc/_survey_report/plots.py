@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -18,7 +17,7 @@ from matplotlib.figure import Figure
 from multipole_bc._arrays import Array
 from multipole_bc._report.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY
 from multipole_bc._survey_report.defects import name_of_pair, remarks_on_pair
-from multipole_bc._survey_report.diffusion import TEMPERATURES, TO_SI, Diffusion, direction_words
+from multipole_bc._survey_report.diffusion import TO_SI, Diffusion, direction_words
 from multipole_bc._survey_report.jumps import direction_of, name_of_edge, remarks_on_edge
 from multipole_bc._survey_report.sheet import printable
 
@@ -72,18 +71,21 @@ def jump_curves(survey: Survey, network: Network) -> Iterator[Curve]:
 
 def arrhenius_curves(survey: Survey, diffusion: Diffusion) -> Iterator[Curve]:
     """The curves are the tensor's own values, and not the fitted lines. Their y is log10 D."""
+    points = diffusion.points
     for fit in diffusion.lines:
-        values = TO_SI * np.array(diffusion.tensors) @ fit.direction @ fit.direction
+        values = TO_SI * np.array([one.tensor for one in points]) @ fit.direction @ fit.direction
         label = direction_words(survey, fit) * (len(fit.directions) < 3)
-        x, y = 1000 / np.array(TEMPERATURES)[values > 0], np.log10(values[values > 0])
-        yield Curve(label, x, y, [diffusion.remarks.is_doubtful] * len(x))
+        x = 1000 / np.array([one.temperature for one in points])
+        y = np.log10(np.where(values > 0, values, np.nan))
+        yield Curve(label, x, y, [one.remarks.is_doubtful for one in points])
 
 
 def _draw(axes: Axes, curve: Curve) -> None:
     colour, marker = COLOURS[curve.colour % len(COLOURS)], _MARKERS[curve.marker % len(_MARKERS)]
     marked = range(len(curve.x)) if curve.marked is None else curve.marked
+    label = printable(curve.label)
     # Matplotlib leaves a label out of the legend if it begins with an underscore.
-    label = " " + textwrap.shorten(printable(curve.label), _LABEL_LETTERS, placeholder="…")
+    label = " " + label[:_LABEL_LETTERS] + "…" * (len(label) > _LABEL_LETTERS)
     label += " (!)" * any(curve.is_doubtful)
     line = "--" if all(curve.is_doubtful) else "-"
     axes.plot(
@@ -101,7 +103,7 @@ def _as_arrhenius(axes: Axes) -> None:
     axes.set_ylim(np.floor(low), np.ceil(high))
     axes.yaxis.set_major_locator(ticker.MaxNLocator(7, integer=True))
     axes.yaxis.set_major_formatter(lambda y, _: "10" + str(round(y)).translate(_SUPERSCRIPTS))
-    for kelvin in (300, 400, 500, 700, 1200):
+    for kelvin in (300, 400, 500, 700, 1000):
         where = axes.get_xaxis_transform()
         axes.text(1000 / kelvin, 1.02, f"{kelvin} K", ha="center", size=8.5, transform=where)
 

@@ -76,9 +76,10 @@ class Remarks:
     """What a reader must know before using the figures of a row."""
 
     status: Status = "ok"
-    diagnostics: tuple[Diagnostic, ...] = ()
-    """The cause of a failed row, or the warnings of any other."""
+    warnings: tuple[Diagnostic, ...] = ()
     note: str = ""
+    cause: Diagnostic | None = None
+    """The reason why a row has failed."""
 
     @property
     def alarm(self) -> str:
@@ -87,7 +88,11 @@ class Remarks:
 
     @property
     def is_doubtful(self) -> bool:
-        return bool(self.alarm or self.diagnostics)
+        return bool(self.alarm or self.warnings)
+
+    @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        return self.warnings if self.cause is None else (self.cause, *self.warnings)
 
     @property
     def codes(self) -> list[str]:

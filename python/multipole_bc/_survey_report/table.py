@@ -17,9 +17,9 @@ from multipole_bc._survey_report.sheet import Sheet
 if TYPE_CHECKING:
     from multipole_bc.surveys import Survey
 
-# Each of these stands for one character, so that the columns stay in line. The last two occur only
-# in sentences.
-_IN_ASCII = str.maketrans({"⟨": "<", "⟩": ">", "ν": "v", "−": "-", "±": "+/-", "°": " deg"})
+# Each of these stands for one character, so that the columns stay in line. The last occurs only in
+# sentences.
+_IN_ASCII = str.maketrans({"⟨": "<", "⟩": ">", "ν": "v", "−": "-", "°": " ", "±": "+/-"})
 
 
 def sheets_of(survey: Survey, diffusions: Sequence[Diffusion]) -> dict[str, Sheet]:

@@ -27,41 +27,44 @@ def paragraph(text: str, first: str = "", rest: str = "  ") -> list[str]:
 
 
 class Footnotes:
-    """Gives each code a number. Many rows may share a code, and its message is printed once."""
+    """Numbers the warnings by their codes and the notes by their words, so none is repeated."""
 
     def __init__(self) -> None:
         self._by_code: dict[str, list[Diagnostic]] = {}
+        self._notes: dict[str, int] = {}
 
-    def mark(self, remarks: Remarks) -> str:
-        for one in remarks.diagnostics:
+    def mark_warnings(self, warnings: Sequence[Diagnostic]) -> str:
+        for one in warnings:
             self._by_code.setdefault(one.code, []).append(one)
-        codes = {one.code for one in remarks.diagnostics}
-        numbers = [str(n) for n, code in enumerate(self._by_code, 1) if code in codes]
-        return f"!{','.join(numbers)}" if numbers else ""
+        codes = {one.code for one in warnings}
+        return " ".join(f"!{n}" for n, code in enumerate(self._by_code, 1) if code in codes)
+
+    def mark_note(self, note: str) -> str:
+        return note and f"[{self._notes.setdefault(note, len(self._notes) + 1)}]"
 
     def lines(self) -> list[str]:
         lines = []
         for number, found in enumerate(self._by_code.values(), 1):
             others = len({one.message for one in found}) - 1
             more = f" The page and the CSV files have {others} more like it." if others else ""
-            lines += paragraph(f"{found[0]}{more}", f"!{number} ", "   ")
+            lines += paragraph(f"{found[0]}{more}", f"!{number:<3} ", " " * 5)
+        for note, number in self._notes.items():
+            lines += paragraph(note, f"[{number}]".ljust(5), " " * 5)
         return lines
 
 
 def _remark(remarks: Remarks, footnotes: Footnotes) -> str:
-    mark = "" if remarks.status == "failed" else footnotes.mark(remarks)
-    return f"{remarks.alarm} {mark}".strip()
-
-
-def _under(remarks: Remarks) -> list[str]:
-    causes = remarks.diagnostics if remarks.status == "failed" else ()
-    texts = [*map(str, causes), remarks.note]
-    return [line for text in texts for line in paragraph(text, " " * 6, " " * 6)]
+    marks = (
+        remarks.alarm,
+        footnotes.mark_warnings(remarks.warnings),
+        footnotes.mark_note(remarks.note),
+    )
+    return " ".join(filter(None, marks))
 
 
 def _widths(columns: Sequence[Sequence[str]], is_figure: Sequence[bool]) -> list[int]:
     """Narrow the widest column of words until the table fits."""
-    widths = [max(map(len, column)) for column in columns]
+    widths = [max(1, *map(len, column)) for column in columns]
     words = [index for index, figure in enumerate(is_figure) if not figure]
     while sum(widths) + len(_GAP) * len(widths) > _WIDTH:
         widest = max(words, key=widths.__getitem__)
@@ -97,5 +100,7 @@ def sheet_lines(sheet: Sheet, footnotes: Footnotes) -> list[str]:
     headings, *rows = zip(*columns)
     lines = [sheet.title, *_lines(headings, widths, is_figure)]
     for texts, row in zip(rows, sheet.rows):
-        lines += _lines(texts, widths, is_figure) + _under(row.remarks)
+        lines += _lines(texts, widths, is_figure)
+        if row.remarks.cause is not None:
+            lines += paragraph(str(row.remarks.cause), " " * 6, " " * 6)
     return lines

@@ -14,7 +14,8 @@ from multipole_bc._survey_report.sheet import Column, Remarks, Status
 from multipole_bc.diagnostics import Diagnostic
 
 if TYPE_CHECKING:
-    from multipole_bc.results import Defect, Host, State, Units
+    from multipole_bc.results import Host, State, Units
+    from multipole_bc.surveys import Entry, Pair
 
 T = TypeVar("T")
 
@@ -78,15 +79,13 @@ def remarks(status: Status, diagnostics: Iterable[Diagnostic], *notes: str) -> R
     return Remarks(status, warnings, " ".join(filter(None, words)))
 
 
-def remarks_on(
-    defect: Defect | None, failure: Diagnostic | None, if_sound: Status, note: str
-) -> Remarks:
+def remarks_on(row: Entry | Pair, if_sound: Status) -> Remarks:
     """A failure beside a result concerns only a part of it, and so counts as a warning."""
+    defect, status = row.defect, if_sound
     if defect is None:
-        return Remarks("ok" if failure is None else "failed", note=note, cause=failure)
-    status = if_sound
+        return Remarks("ok" if row.failure is None else "failed", note=row.note, cause=row.failure)
     if not defect.complete:
         status = "unfinished"
     elif defect.unstable_modes != 0:
         status = "unchecked" if defect.unstable_modes is None else "saddle"
-    return remarks(status, [*defect.diagnostics, *filter(None, [failure])], note)
+    return remarks(status, [*row.diagnostics, *filter(None, [row.failure])], row.note)

@@ -24,8 +24,8 @@ svg .host { stroke: #555; stroke-width: .6 }
 svg .defect { stroke: #000; stroke-width: 1.6 }
 svg .symbol { fill: #fff; font-weight: bold }
 svg .empty { fill: #fff; fill-opacity: .7; stroke: #000; stroke-width: 1.2; stroke-dasharray: 3 2 }
-svg .guide { stroke: #888; stroke-width: .9 }
-svg .behind { stroke: #ccc }
+svg .guide { stroke: #666; stroke-width: .9 }
+svg .behind { stroke: #bbb }
 svg .bond { stroke: #666; stroke-width: 2.5 }
 svg .move { stroke: #c00; stroke-width: 1.3; fill: none; stroke-linejoin: round }
 svg .axis { stroke: #555; stroke-width: .8 }
@@ -35,8 +35,8 @@ svg .axis { stroke: #555; stroke-width: .8 }
 _COLOURS = BLUE, ORANGE, GREEN, PURPLE, RED, SKY
 # These sizes are in the picture's pixels. The atoms' centres stay within the reach of its middle.
 _HALF_WIDTH, _REACH, _LONGEST_BOND = 110, 78, 80
-_LONGEST_ARROW, _SHORTEST_ARROW, _AXIS = 24, 5, 15
-_AXES_AT = np.array([-88.0, -92.0])
+_LONGEST_ARROW, _SHORTEST_ARROW, _AXIS = 22, 5, 15
+_AXES_AT = np.array([-85.0, -92.0])
 _ENLARGEMENTS = (1, 2, 5, 10, 20)
 # A smaller displacement than this, in Å, gets no arrow.
 _AT_REST = 0.005
@@ -106,7 +106,7 @@ def _layers(
             lengths(move) > _AT_REST
             and lengths(arrow := factor * scale * move[:2]) > _SHORTEST_ARROW
         ):
-            shape += _arrow(point, arrow)
+            shape += _arrow(point - scale * move[:2], arrow)
         yield atom[2], shape
 
 
@@ -121,7 +121,7 @@ def core_picture(core: Core, elements: Sequence[str]) -> tuple[str, str]:
     layers = sorted(_layers(scene, elements, scale, min(0.16 * scale * bond, 10), factor))
     shapes = "".join([*_axes(core.crystal, scene.view), *(shape for _, shape in layers)])
     box = f"{-_HALF_WIDTH} {-_HALF_WIDTH + 10} {2 * _HALF_WIDTH} {2 * _HALF_WIDTH - 5}"
-    words = f"shifts up to {largest:.2f} Å" + f", arrows × {factor}" * (factor > 1)
+    words = f"shifts up to {largest:.2f} Å" + f", arrows\N{NO-BREAK SPACE}×{factor}" * (factor > 1)
     return element("svg", shapes, viewBox=box, role="img"), words * (largest > _AT_REST)
 
 

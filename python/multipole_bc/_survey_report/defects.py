@@ -15,7 +15,7 @@ from multipole_bc._survey_report.columns import (
     remarks_on,
 )
 from multipole_bc._survey_report.figures import Figure
-from multipole_bc._survey_report.sheet import Column, Remarks, Sheet, Status, measured, rows_of
+from multipole_bc._survey_report.sheet import Column, Remarks, Sheet, measured, rows_of
 
 if TYPE_CHECKING:
     from multipole_bc.surveys import Entry, Pair, Survey
@@ -42,12 +42,11 @@ def name_of_pair(pair: Pair) -> str:
 
 
 def remarks_on_entry(entry: Entry) -> Remarks:
-    if_sound: Status = "lowest" if entry.is_lowest else "metastable"
-    return remarks_on(entry.defect, entry.failure, if_sound, entry.note)
+    return remarks_on(entry, "lowest" if entry.is_lowest else "metastable")
 
 
 def remarks_on_pair(pair: Pair) -> Remarks:
-    return remarks_on(pair.defect, pair.failure, "ok", pair.note)
+    return remarks_on(pair, "ok")
 
 
 def _above_lowest(survey: Survey, entry: Entry) -> Figure | None:

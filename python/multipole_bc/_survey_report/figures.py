@@ -20,7 +20,7 @@ class Figure:
 
 def fixed(value: float, decimals: int) -> str:
     """Write a number with so many decimals, and without the sign of a zero."""
-    return f"{round(value, decimals) + 0.0:.{max(decimals, 0)}f}"
+    return f"{round(value, decimals) + 0.0:.{decimals}f}"
 
 
 def concise(figure: Figure, decimals: int) -> str:
@@ -35,11 +35,13 @@ def concise(figure: Figure, decimals: int) -> str:
         return fixed(value, min(decimals, 2)) + "(?)"
     if error < 0.5 * 10.0**-decimals:
         return fixed(value, decimals)
+    if error > 9:
+        return f"{fixed(value, 0)}({math.ceil(error)})"
     decimals = min(decimals, -math.floor(math.log10(error) + _SLACK))
     digit = math.ceil(error * 10.0**decimals - _SLACK)
     if digit == 10:
         decimals, digit = decimals - 1, 1
-    return f"{fixed(value, decimals)}({digit}{'0' * -decimals})"
+    return f"{fixed(value, decimals)}({digit})"
 
 
 def scientific(figure: Figure, decimals: int) -> str:

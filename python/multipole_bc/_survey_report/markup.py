@@ -19,14 +19,18 @@ TABLE_STYLE = """\
 .sheet thead th small { display: block; font-weight: normal }
 .sheet thead, .sheet tbody { border-bottom: 1px solid #777 }
 .sheet .first { border-top: 1px solid #ccc }
-.sheet .figure { text-align: right }
-.sheet td.figure { font-family: ui-monospace, monospace; font-size: 13px; white-space: pre }
+.sheet th.figure { text-align: center }
+.sheet td.figure { font: 13px ui-monospace, monospace; white-space: pre; text-align: right }
 .sheet .span { text-align: center; border-bottom: 1px solid #ccc }
 .sheet .apart { border-left: 1px solid #ccc }
-.sheet .remarks, .sheet .remarks small { white-space: normal; font-size: 13px }
-.sheet .remarks p, .sheet .remarks div { margin: 0; width: 15rem }
-.sheet .lowest, .sheet .lowest td:not(.remarks) { font-weight: bold }
-.sheet .lowest td.remarks { font-weight: normal }
+.sheet td.lowest, .sheet .lowest td:not(.remarks) { font-weight: bold }
+.sheet .remarks { font-size: 13px }
+.sheet p { margin: 0; white-space: normal }
+.sheet details p { width: 18rem }
+.sheet .under { padding: 0 .5rem .3rem 2rem; font-size: 13px }
+.sheet .under div { width: 0; min-width: 100% }
+.sheet .under p { max-width: calc(100vw - 5rem) }
+.sheet .saddle { background: #eee; color: #444 }
 .sheet .doubtful { background: #fff3d6; color: #1b1b1b }
 .sheet .alarm { background: #fde0d5; color: #1b1b1b }
 .sheet .lacking { color: #777; font-style: italic }
@@ -61,18 +65,26 @@ def figure_class(column: Column[object]) -> str:
 
 
 def shade_of(remarks: Remarks) -> str:
+    if remarks.status == "saddle":
+        return "saddle"
     return "alarm" if remarks.alarm else "doubtful" if remarks.warnings else ""
 
 
-def remarks_html(remarks: Remarks) -> str:
-    """A failure's cause is in sight, and a warning's message unfolds from its code."""
+def _remarks_html(remarks: Remarks) -> str:
+    """A warning's message unfolds from its code."""
     parts = [element("b", remarks.alarm)] if remarks.alarm else []
-    if remarks.cause is not None:
-        parts.append(element("p", safe(str(remarks.cause))))
     for code in dict.fromkeys(one.code for one in remarks.warnings):
         messages = [element("p", safe(one.message)) for one in remarks.warnings if one.code == code]
         parts.append(element("details", element("summary", safe(code)) + "".join(messages)))
-    return "".join(parts) + (remarks.note and element("p", safe(remarks.note)))
+    return "".join(parts)
+
+
+def _row_under(remarks: Remarks, width: int) -> str:
+    """A failure's cause and a note are always in sight, and have the table's whole width."""
+    texts = [safe(str(one)) for one in (remarks.cause, remarks.note) if one]
+    content = element("div", "".join(element("p", text) for text in texts))
+    cell = element("td", content, "under", colspan=width)
+    return element("tr", cell, shade_of(remarks)) if texts else ""
 
 
 def table_html(head: Sequence[Iterable[str]], rows: Iterable[str]) -> str:
@@ -90,12 +102,13 @@ def sheet_html(sheet: Sheet) -> str:
         texts = aligned(texts) if style else texts if columns else without_repeats(texts)
         head.append(element("th", heading_of(column), style))
         columns.append([(text, style) for text in texts])
-    has_remarks = any(row.remarks.is_doubtful or row.remarks.note for row in sheet.rows)
+    has_remarks = any(row.remarks.is_doubtful for row in sheet.rows)
+    head += [element("th", "Remarks")] * has_remarks
     rows = []
     for row, cells in zip(sheet.rows, zip(*columns)):
         content = "".join(element("td", safe(text), style) for text, style in cells)
-        content += element("td", remarks_html(row.remarks), "remarks") * has_remarks
+        content += element("td", _remarks_html(row.remarks), "remarks") * has_remarks
         is_first, is_lowest = bool(cells[0][0]), row.remarks.status == "lowest"
         styles = "first" * is_first, "lowest" * is_lowest, shade_of(row.remarks)
-        rows.append(element("tr", content, *styles))
-    return table_html([head + [element("th", "Remarks")] * has_remarks], rows)
+        rows.append(element("tr", content, *styles) + _row_under(row.remarks, len(head)))
+    return table_html([head], rows)

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from multipole_bc.surveys import Entry, Survey
 
 _STYLE = """\
+body { max-width: 68rem }
 h1 { font-size: 1.7rem; line-height: 1.2 }
 h3 { margin: 1.5rem 0 .3rem }
 p.aside { font-size: 14px }
@@ -39,12 +40,14 @@ nav a { margin-right: 1rem; color: #0072b2; display: inline-block }
 .letter { color: #fff; padding: 0 .4em; border-radius: .25em; font-weight: bold }
 .plots, .cores { display: grid; gap: .7rem; margin: 1rem 0 }
 .plots { grid-template-columns: repeat(auto-fill, minmax(min(24rem, 100%), 1fr)) }
-.plots figcaption { font-size: 14px }
-.cores { grid-template-columns: repeat(auto-fill, minmax(min(12rem, 45%), 1fr)) }
+.plots figcaption { font-size: 14px; font-weight: bold; color: inherit }
+.plots img { max-width: 30rem }
+.cores { grid-template-columns: repeat(auto-fill, minmax(min(15rem, 45%), 1fr)) }
 .cores figure { border: 1px solid #ddd; border-radius: 4px; display: flex; flex-direction: column }
 .cores figcaption { font-size: 13px; line-height: 1.3; padding: .3rem .5rem; flex: 1 }
 .cores b { color: #1b1b1b }
 .cores .doubtful { background: #fff3d6 }
+.cores .saddle { background: #eee }
 .cores .alarm { background: #fde0d5 }
 @media (max-width: 40rem) { dl { display: block } dd { margin-bottom: .4rem } }
 """
@@ -140,12 +143,14 @@ def _cores(survey: Survey, heading: str) -> Iterator[str]:
 
 def _caption(entry: Entry, arrows: str) -> str:
     remarks, defect = remarks_on_entry(entry), name_of_entry(entry)
-    name = defect if entry.name in (entry.kind, defect) else f"{defect}: {entry.name}"
+    names = [defect] if entry.name in (entry.kind, defect) else [defect, entry.name]
     facts = [entry.point_group, remarks.alarm or remarks.status]
     if entry.formation_energy is not None:
         facts.insert(
             0, f"{concise(Figure(entry.formation_energy, entry.error), ENERGY_DECIMALS)} eV"
         )
     lines = [", ".join(facts), " ".join(remarks.codes), arrows]
-    content = "<br>".join([element("b", safe(name)), *map(safe, filter(None, lines))])
+    content = "<br>".join(
+        [*(element("b", safe(name)) for name in names), *map(safe, filter(None, lines))]
+    )
     return element("figcaption", content, shade_of(remarks))

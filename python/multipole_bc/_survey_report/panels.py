@@ -26,7 +26,7 @@ _AXES = {
 }
 _TITLES = {
     "pairs": "Binding energy against distance",
-    "jumps": "Energy along the lowest jumps",
+    "jumps": "Energy of jumps",
     "diffusion": "Arrhenius plot",
 }
 
@@ -96,8 +96,6 @@ def plots_html(subjects: Sequence[Subject], topic: str) -> str:
     for name, curves in panels.items():
         svg = plots.plot(curves, *_AXES[topic], is_arrhenius=topic == "diffusion")
         title = safe(_TITLES[topic] + f": {name}" * bool(name))
-        if any(any(curve.is_doubtful) for curve in curves):
-            title += ". Open marks have a warning."
         image = f'<img alt="{title}" src="data:image/svg+xml;base64,{b64encode(svg).decode()}">'
         figures.append(element("figure", element("figcaption", title) + image))
     return element("div", "\n".join(figures), "plots") if figures else ""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -31,6 +32,7 @@ _MARKERS = "osD^v<>p"
 _STYLE = {"svg.fonttype": "none", "svg.hashsalt": "", "text.parse_math": False, "font.size": 9.5}
 # These sizes are in inches. The legend lies under the axes, and has a line for each curve.
 _WIDTH, _AXES_HEIGHT, _LEFT, _MARGIN, _LINE = 4.6, 2.6, 0.7, 0.5, 0.2
+# A line of the legend holds so many letters.
 _LABEL_LETTERS = 60
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -80,16 +82,24 @@ def arrhenius_curves(survey: Survey, diffusion: Diffusion) -> Iterator[Curve]:
         yield Curve(label, x, y, [one.remarks.is_doubtful for one in points])
 
 
+def _label(curve: Curve) -> str:
+    """The space is for Matplotlib, which drops a label that begins with an underscore."""
+    label = printable(curve.label) + " (open marks have a warning)" * any(curve.is_doubtful)
+    return " " + "\n ".join(textwrap.wrap(label, _LABEL_LETTERS, max_lines=3, placeholder="…"))
+
+
 def _draw(axes: Axes, curve: Curve) -> None:
     colour, marker = COLOURS[curve.colour % len(COLOURS)], _MARKERS[curve.marker % len(_MARKERS)]
     marked = range(len(curve.x)) if curve.marked is None else curve.marked
-    label = printable(curve.label)
-    # Matplotlib leaves a label out of the legend if it begins with an underscore.
-    label = " " + label[:_LABEL_LETTERS] + "…" * (len(label) > _LABEL_LETTERS)
-    label += " (!)" * any(curve.is_doubtful)
     line = "--" if all(curve.is_doubtful) else "-"
     axes.plot(
-        curve.x, curve.y, line + marker, c=colour, ms=4.5, markevery=list(marked), label=label
+        curve.x,
+        curve.y,
+        line + marker,
+        c=colour,
+        ms=4.5,
+        markevery=list(marked),
+        label=_label(curve),
     )
     if doubtful := [index for index in marked if curve.is_doubtful[index]]:
         axes.plot(curve.x[doubtful], curve.y[doubtful], marker, c=colour, ms=5.5, mfc="w")
@@ -110,7 +120,7 @@ def _as_arrhenius(axes: Axes) -> None:
 
 def plot(curves: Sequence[Curve], x: str, y: str, *, is_arrhenius: bool = False) -> bytes:
     """Return an SVG file with these curves, and with these labels on its axes."""
-    below = _MARGIN + _LINE * len(curves) + 0.1
+    below = _MARGIN + _LINE * sum(len(_label(curve).splitlines()) for curve in curves) + 0.1
     height = below + _AXES_HEIGHT + 0.25
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 # Each of these stands for one character, so that the columns stay in line. The last occurs only in
 # sentences.
 _IN_ASCII = str.maketrans({"⟨": "<", "⟩": ">", "ν": "v", "−": "-", "°": " ", "±": "+/-"})
+_KEY = "1.27(2) is 1.27 ± 0.02. S_f, ν and D are at zero pressure. A SADDLE is not a minimum."
 
 
 def sheets_of(survey: Survey, diffusions: Sequence[Diffusion]) -> dict[str, Sheet]:
@@ -47,7 +48,7 @@ def as_text(survey: Survey) -> str:
     for sheet in sheets_of(survey, diffusions_of(survey)).values():
         if sheet.rows:
             lines += ["", *terminal.sheet_lines(sheet, footnotes)]
-    lines += ["", *footnotes.lines(), f"{NOTATION} S_f, ν and D: zero pressure."]
+    lines += ["", *footnotes.lines(), _KEY]
     return "\n".join(lines + terminal.paragraph(host.UNFINISHED) * (not survey.complete))
 
 

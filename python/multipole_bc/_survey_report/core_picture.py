@@ -35,9 +35,10 @@ svg .axis { stroke: #555; stroke-width: .8 }
 _COLOURS = BLUE, ORANGE, GREEN, PURPLE, RED, SKY
 # These sizes are in the picture's pixels. The atoms' centres stay within the reach of its middle.
 _HALF_WIDTH, _REACH, _LONGEST_BOND = 110, 78, 80
-_LONGEST_ARROW, _SHORTEST_ARROW, _AXIS = 22, 5, 15
+_SHORTEST_ARROW, _AXIS = 5, 15
 _AXES_AT = np.array([-85.0, -92.0])
-_ENLARGEMENTS = (1, 2, 5, 10, 20)
+# Arrows are enlarged by one of these factors, up to this share of a bond length.
+_ENLARGEMENTS, _LONGEST_ARROW = (1, 2, 5, 10, 20), 0.33
 # A smaller displacement than this, in Å, gets no arrow.
 _AT_REST = 0.005
 
@@ -86,8 +87,8 @@ def _layers(
     """Give each shape with its depth. Nearer atoms are larger and darker."""
     deepest = max(float(np.abs(scene.atoms[:, 2]).max()), 1e-9)
     for ends in scene.guides:
-        style = "guide behind" if ends[:, 2].mean() < 0 and len(scene.bonds) < 9 else "guide"
-        yield ends[:, 2].min() - 0.5, _line(scale * ends[0], scale * ends[1], style)
+        style = "guide behind" if ends[:, 2].mean() < 0 else "guide"
+        yield ends[:, 2].min() - 1.0, _line(scale * ends[0], scale * ends[1], style)
     for ends in scene.bonds:
         yield ends[:, 2].min() - 1e-3, _line(scale * ends[0], scale * ends[1], "bond")
     for site in scene.empty_sites:
@@ -106,7 +107,8 @@ def _layers(
             lengths(move) > _AT_REST
             and lengths(arrow := factor * scale * move[:2]) > _SHORTEST_ARROW
         ):
-            shape += _arrow(point - scale * move[:2], arrow)
+            shift = _arrow(point - scale * move[:2], arrow)
+            shape = shift + shape if is_defect else shape + shift
         yield atom[2], shape
 
 
@@ -116,7 +118,7 @@ def core_picture(core: Core, elements: Sequence[str]) -> tuple[str, str]:
     extent = np.abs(np.vstack([scene.atoms, scene.empty_sites])[:, :2]).max()
     scale = min(_REACH / max(float(extent), bond / 2), _LONGEST_BOND / bond)
     largest = float(lengths(scene.moves).max())
-    fitting = [one for one in _ENLARGEMENTS if one * scale * largest <= _LONGEST_ARROW]
+    fitting = [one for one in _ENLARGEMENTS if one * largest <= _LONGEST_ARROW * bond]
     factor = max(fitting, default=1)
     layers = sorted(_layers(scene, elements, scale, min(0.16 * scale * bond, 10), factor))
     shapes = "".join([*_axes(core.crystal, scene.view), *(shape for _, shape in layers)])

@@ -19,8 +19,7 @@ if TYPE_CHECKING:
     from multipole_bc.surveys import Survey
 
 UNFINISHED = (
-    "UNFINISHED: this survey was stopped. Rows are missing, and so lower states may be. "
-    "Run it again to finish it."
+    "UNFINISHED: this survey lacks rows, and maybe lower states. Run it again to finish it."
 )
 _GPA_PER_BAR = 1e-4
 # Lattice parameters and elastic constants that differ by less than this look the same in print.

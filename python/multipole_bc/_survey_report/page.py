@@ -144,7 +144,7 @@ def _cores(survey: Survey, heading: str) -> Iterator[str]:
 def _caption(entry: Entry, arrows: str) -> str:
     remarks, defect = remarks_on_entry(entry), name_of_entry(entry)
     names = [defect] if entry.name in (entry.kind, defect) else [defect, entry.name]
-    facts = [entry.point_group, remarks.alarm or remarks.status]
+    facts = [f"group {entry.point_group}", remarks.alarm or remarks.status]
     if entry.formation_energy is not None:
         facts.insert(
             0, f"{concise(Figure(entry.formation_energy, entry.error), ENERGY_DECIMALS)} eV"

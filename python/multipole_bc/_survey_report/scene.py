@@ -112,16 +112,18 @@ def _bonds(crystal: PerfectCrystal, atoms: Array, numbers: Integers) -> list[Arr
     return list(atoms[np.argwhere(is_bond)])
 
 
+def _ideal_bonds(crystal: PerfectCrystal, sites: Array) -> list[Array]:
+    sites = np.unique(sites.round(6) + 0.0, axis=0)
+    is_bond = np.triu(cdist(sites, sites) < _BONDED * crystal.bond_length, 1)
+    return list(sites[np.argwhere(is_bond)])
+
+
 def scene_of(core: Core) -> Scene:
     crystal, bond, anchors = core.crystal, core.crystal.bond_length, _anchors(core)
     is_open = all(len(crystal.bonds_at(site.position)) <= _OPEN for site in crystal.sites)
     if is_open:
         shells = [crystal.sites_near(point, _SECOND_NEIGHBOURS * bond)[0] for point in anchors]
-        guides = [
-            np.array([site, site + arm])
-            for site in core.empty_sites
-            for arm in crystal.bonds_at(site)
-        ]
+        guides = _ideal_bonds(crystal, np.vstack(shells))
     else:
         shells = [_cage(crystal, point) for point in anchors]
         guides = [edge for shell in shells for edge in _edges(shell)]

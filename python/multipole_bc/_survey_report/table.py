@@ -15,11 +15,13 @@ from multipole_bc._survey_report.markup import element, safe
 from multipole_bc._survey_report.sheet import Sheet
 
 if TYPE_CHECKING:
+    from multipole_bc.diagnostics import Diagnostic
     from multipole_bc.surveys import Survey
 
-# Each of these stands for one character, so that the columns stay in line. The last occurs only in
-# sentences.
-_IN_ASCII = str.maketrans({"⟨": "<", "⟩": ">", "ν": "v", "−": "-", "°": " ", "±": "+/-"})
+# Those that occur in a table stand for one character each, so that its columns stay in line.
+_IN_ASCII = str.maketrans(
+    {"⟨": "<", "⟩": ">", "ν": "v", "−": "-", "°": " ", "±": "+/-", "α": "alpha", "β": "beta"}
+)
 _KEY = "1.27(2) is 1.27 ± 0.02. S_f, ν and D are at zero pressure. A SADDLE is not a minimum."
 
 
@@ -33,6 +35,11 @@ def sheets_of(survey: Survey, diffusions: Sequence[Diffusion]) -> dict[str, Shee
     }
 
 
+def _diagnostics(survey: Survey) -> list[Diagnostic]:
+    """That the survey is unfinished has a line of its own."""
+    return [one for one in survey.diagnostics if one.code != "survey_unfinished"]
+
+
 def as_text(survey: Survey) -> str:
     lines = terminal.paragraph(f"Survey with {survey.name}")
     lines += terminal.paragraph(host.UNFINISHED) * (not survey.complete)
@@ -42,7 +49,7 @@ def as_text(survey: Survey) -> str:
         for number, text in enumerate(texts):
             first = f"  {heading * (number == 0):<{width}}  "
             lines += terminal.paragraph(text, first, " " * len(first))
-    for one in survey.diagnostics:
+    for one in _diagnostics(survey):
         lines += terminal.paragraph(f"{one.severity.capitalize()}: {one}")
     footnotes = terminal.Footnotes()
     for sheet in sheets_of(survey, diffusions_of(survey)).values():
@@ -64,7 +71,7 @@ def for_stream(text: str, stream: object) -> str:
 
 
 def warnings_html(survey: Survey) -> str:
-    texts = [host.UNFINISHED] * (not survey.complete) + [str(one) for one in survey.diagnostics]
+    texts = [host.UNFINISHED] * (not survey.complete) + [str(one) for one in _diagnostics(survey)]
     return "".join(element("p", safe(text), "warning") for text in texts)
 
 

@@ -13,6 +13,7 @@ from multipole_bc._crystal.names import name_of
 from multipole_bc._kinetics import rates
 from multipole_bc._kinetics.catalogue import Catalogue, FoundStep, links_of
 from multipole_bc._kinetics.images import Images
+from multipole_bc._kinetics.reach import least_height
 from multipole_bc.diagnostics import Diagnostic
 from multipole_bc.networks import Edge, EdgeImage, Network, NetworkState
 
@@ -22,6 +23,8 @@ _ON_THE_SPOT = 0.2
 _TURNED = 0.01
 # Below this barrier, in eV, the network itself carries a warning. It is k_B T at 580 K.
 _LOW_BARRIER = 0.05
+# A frequency gets a warning from this relative error on, which is ten times the default tolerance.
+_UNCERTAIN = 0.1
 
 
 def joined_steps(catalogue: Catalogue) -> list[FoundStep]:
@@ -49,7 +52,7 @@ def network_of(catalogue: Catalogue, notes: Sequence[Diagnostic] = ()) -> Networ
         ends = states[start.state], states[end.state]
         vector = np.round(end.position - start.position, 12) + 0.0
         name = _name(found, ends[0], vector)
-        edges.append(Edge(found.key, name, *ends, found.step, vector, count, found.diagnostics))
+        edges.append(Edge(found.key, name, *ends, found.step, vector, count, _doubts(found)))
         links += own
     hops = {found.key: found.hop for found in steps}
     ((element, added),) = catalogue.states[0].core.atoms_added.items()
@@ -152,6 +155,14 @@ def _warnings(network: Network, catalogue: Catalogue) -> Iterator[Diagnostic]:
         )
     if (barrier := rates.migration_barrier(network)) < _LOW_BARRIER:
         yield rates.low_barrier(network, barrier)
+    if (factor := _uncertainty(network)) > _UNCERTAIN:
+        yield Diagnostic(
+            code="diffusivity_uncertain",
+            severity="warning",
+            message=f"A jump that carries the {defect} has an attempt frequency that is uncertain "
+            f"by {factor:.0%}, and so is the diffusivity. The jump's warnings give the cause.",
+            values={"relative_error": factor},
+        )
     if network.kind == "vacancy" and len(catalogue.crystal.elements) > 1:
         yield Diagnostic(
             code="cycles_left_out",
@@ -159,3 +170,24 @@ def _warnings(network: Network, catalogue: Catalogue) -> Iterator[Diagnostic]:
             message=f"The network of the {defect} has no cycles that make and remove antisites, "
             "such as the six-jump cycle, unless a hop has passed through their states.",
         )
+
+
+def _uncertainty(network: Network) -> float:
+    """Return the largest relative error of a frequency, up to the saddle that percolates."""
+    ceiling = least_height(0, network.links, [edge.energy for edge in network.edges], 3)
+    pairs = zip(network.edges, rates.errors_of(network))
+    return max((float(error) for edge, (_, error) in pairs if edge.energy <= ceiling), default=0.0)
+
+
+def _doubts(found: FoundStep) -> tuple[Diagnostic, ...]:
+    depth = min(found.step.barrier, found.step.reverse_barrier)
+    if depth >= rates.ROOM_HEAT:
+        return found.diagnostics
+    shallow = Diagnostic(
+        code="shallow_minimum",
+        severity="warning",
+        message=f"One end of the jump lies only {depth:.2g} eV below its saddle, less than "
+        "k_B T at room temperature. The defect hardly rests there, so the rate is only a guide.",
+        values={"depth": depth},
+    )
+    return (*found.diagnostics, shallow)

@@ -61,6 +61,7 @@ class Catalogue:
         self.steps: list[FoundStep] = []
         self.links: list[EdgeImage] = []
         self.failures: list[tuple[str, Diagnostic]] = []
+        self._thresholds: dict[tuple[int, int], float] = {}
 
     @property
     def lowest(self) -> int:
@@ -78,10 +79,22 @@ class Catalogue:
 
     def threshold(self) -> float:
         """Return the energy that lets the lowest state travel in three dimensions, or infinity."""
-        heights = [found.step.saddle.formation_energy for found in self.steps]
-        return least_height(
-            self.images.site_of(self.images.homes[self.lowest]), self.links, heights, 3
-        )
+        known = len(self.steps), self.lowest
+        if known not in self._thresholds:
+            heights = [found.step.saddle.formation_energy for found in self.steps]
+            site = self.images.site_of(self.images.homes[self.lowest])
+            self._thresholds[known] = least_height(site, self.links, heights, 3)
+        return self._thresholds[known]
+
+    def joins(self, start: Place, end: Place, ceiling: float) -> bool:
+        """Tell whether known steps with saddles below the ceiling lead from here to there."""
+        low = [
+            link
+            for link in self.links
+            if self.steps[link.edge].step.saddle.formation_energy < ceiling
+        ]
+        direct = self.images.links(0, start, end, 1, np.zeros((3, 3)))[0]
+        return reach_of(direct.start, low) == reach_of(direct.start, [*low, direct])
 
     def place_of(self, key: str, core: Core, state: State) -> Place:
         """Recognise a minimum as the image of a known state, or add it as a new one."""
@@ -101,7 +114,7 @@ class Catalogue:
 
         With `only_known`, a step can only replace a copy of itself, and nothing is a failure.
         """
-        for number, (step, frames) in enumerate(_steps_with_frames(hop), 1):
+        for number, (step, frames) in enumerate(steps_with_frames(hop), 1):
             if frames is None or not _is_sound(step):
                 if not only_known:
                     self.failures.append((key, _unsound(number, step, frames is not None)))
@@ -158,7 +171,7 @@ def _agree(energy: float, error: float, state: State) -> bool:
     return abs(energy - state.formation_energy) < error + state.error + _SAME_ENERGY
 
 
-def _steps_with_frames(hop: Hop) -> Iterator[tuple[Step, tuple[Frame, ...] | None]]:
+def steps_with_frames(hop: Hop) -> Iterator[tuple[Step, tuple[Frame, ...] | None]]:
     """Give each step with the frames of its start, its saddle and its end, if it has them."""
     first = 0
     for step in hop.steps:

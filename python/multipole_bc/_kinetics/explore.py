@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import combinations_with_replacement, count
+from itertools import combinations_with_replacement, count, islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -33,12 +33,15 @@ if TYPE_CHECKING:
 # The centre of a hop's end lies within this many bond lengths, which include the second neighbours
 # of bcc. For the lowest state the radius grows until its images hang together.
 _RADIUS = 1.3
-# Hops count as about as short up to this factor. Those to the second neighbours of bcc are 1.15
-# times as long as the shortest, and those of fcc 1.41 times.
-_ABOUT_AS_SHORT = 1.25
-# Once the defect gets everywhere, hops up to this factor may still join interwoven networks.
-# It also limits the hops between two different states, from the shortest of those.
-_TO_JOIN = 1.6
+# Hops are tried up to this factor times the length of the one that lets the defect travel. The pure
+# translation of a ⟨110⟩ dumbbell in bcc has 1.33, and a jump to a second neighbour in fcc has 1.41.
+_ABOUT_AS_SHORT = 1.38
+# This wider factor holds for the first rotation, and while the images are not all connected. It
+# also limits the hops between two different states, from the shortest of those.
+_LONGER = 1.6
+# A hop is not tried if its ends are joined already by saddles below this share of the height that
+# the defect needs to travel. It could only speed up a motion that is fast anyway.
+_FAST = 0.75
 # A state gets hops of its own up to this energy, in eV, above the saddle that lets the defect
 # travel. At 1000 K that is a Boltzmann factor of 3%. With no such saddle it is the second number
 # above the lowest state.
@@ -47,7 +50,8 @@ _WINDOW_IF_TRAPPED = 1.0
 # The most hops between images of the lowest state, and the most others.
 _MAIN_HOPS = 16
 _OTHER_HOPS = 20
-# So many hops run side by side. With more, too many would repeat the steps of the others.
+# So many hops run side by side once the defect travels. Until then each hop may make the next
+# needless, so they run one by one.
 _BATCH = 3
 # Each jump of the lowest state gets its frequency, up to this energy in eV above that saddle.
 _RATE_WINDOW = 0.5
@@ -80,24 +84,25 @@ class _Search:
         self._lists: dict[tuple[int, int, bool], list[Candidate]] = {}
         self._tried: set[Route] = set()
         self._spent: set[frozenset[int]] = set()  # A hop of these pairs has found nothing new.
-        self._longest = 0.0  # The length of the longest hop so far, from the lowest state.
-        self._limit = math.inf  # No longer hop is tried.
+        self._length = 0.0  # The longest hop that the lowest state has needed to travel.
+        self._travels = False
 
     def run(self) -> None:
         main, others, lowest = _MAIN_HOPS, _OTHER_HOPS, self.catalogue.lowest
         while True:
-            if main and (waiting := self._main_candidates()):
-                alike = [
-                    one for one in waiting if one.length <= _ABOUT_AS_SHORT * waiting[0].length
-                ]
-                main -= self._try(alike[: min(main, _BATCH)], is_main=True)
-            elif others and (waiting := self._other_candidates()):
-                others -= self._try(waiting[: min(others, _BATCH)], is_main=False)
+            size = _BATCH if self.catalogue.reach()[1] else 1
+            if main and (batch := self._main_candidates()[: min(main, size)]):
+                main -= len(batch)
+                self._length = self._length if self._travels else batch[-1].length
+            elif others and (batch := self._other_candidates()[: min(others, size)]):
+                others -= len(batch)
             else:
                 return
+            self._try(batch)
+            self._travels = self.catalogue.reach()[0].dimensions == 3
             if lowest != self.catalogue.lowest:
-                lowest, self._longest, self._limit = self.catalogue.lowest, 0.0, math.inf
-                main = max(main, _MAIN_HOPS // 2)
+                lowest, main = self.catalogue.lowest, max(main, _MAIN_HOPS // 2)
+                self._length = max(self._length, self._between(lowest, lowest)[0].length)
 
     def notes(self) -> Iterator[Diagnostic]:
         if left := len(self._main_candidates()) + len(self._other_candidates()):
@@ -105,11 +110,11 @@ class _Search:
                 code="hops_left_untried",
                 severity="warning",
                 message=f"The search for jumps has stopped after {len(self._tried)} hops, and left "
-                f"at least {left} longer or higher ones untried. One of them may open a faster path.",
+                f"at least {left} longer or higher ones untried. One may open a faster path.",
                 values={"tried": len(self._tried), "left": left},
             )
 
-    def _try(self, batch: Sequence[Candidate], is_main: bool) -> int:
+    def _try(self, batch: Sequence[Candidate]) -> None:
         images, states = self.catalogue.images, self.catalogue.states
         futures = []
         for _, route, start, end in batch:
@@ -125,21 +130,16 @@ class _Search:
                 self._spent.add(frozenset((candidate.start.state, candidate.end.state)))
             if outcome.failure is not None:
                 self.catalogue.failures.append((outcome.key, outcome.failure))
-            if is_main:
-                self._longest = max(self._longest, candidate.length)
-            self._tighten_limit()
-        return len(batch)
-
-    def _tighten_limit(self) -> None:
-        reach, is_connected = self.catalogue.reach()
-        if reach.dimensions == 3:
-            lowest = self.catalogue.lowest
-            length = max(self._longest, self._between(lowest, lowest)[0].length)
-            self._limit = min(self._limit, length * (_ABOUT_AS_SHORT if is_connected else _TO_JOIN))
 
     def _main_candidates(self) -> list[Candidate]:
-        self._tighten_limit()
-        return self._open(self._between(self.catalogue.lowest, self.catalogue.lowest))
+        """Return the hops between images of the lowest state that are still to try."""
+        known = self._between(self.catalogue.lowest, self.catalogue.lowest)
+        factor = _ABOUT_AS_SHORT if self.catalogue.reach()[1] else _LONGER
+        rotations = [one for one in known if np.allclose(one.start.position, one.end.position)]
+        first = rotations[0].route if rotations else None
+        return [
+            one for one in known if self._is_open(one, _LONGER if one.route == first else factor)
+        ]
 
     def _other_candidates(self) -> list[Candidate]:
         """Return the next hop of each other pair of low states. Low and short ones come first."""
@@ -155,13 +155,18 @@ class _Search:
             if pair != (lowest, lowest) and frozenset(pair) not in self._spent:
                 known = self._between(*pair)
                 if pair[0] != pair[1]:
-                    known = [one for one in known if one.length <= _TO_JOIN * known[0].length]
-                waiting += self._open(known)[:1]
+                    known = [one for one in known if one.length <= _LONGER * known[0].length]
+                waiting += islice((one for one in known if self._is_open(one, _ABOUT_AS_SHORT)), 1)
         return sorted(waiting, key=lambda one: one.length * (1 + heights[one.end.state] / ceiling))
 
-    def _open(self, candidates: Sequence[Candidate]) -> list[Candidate]:
-        done = self._tried | {found.route for found in self.catalogue.steps}
-        return [one for one in candidates if one.length <= self._limit and one.route not in done]
+    def _is_open(self, candidate: Candidate, factor: float) -> bool:
+        catalogue = self.catalogue
+        done = self._tried | {found.route for found in catalogue.steps}
+        if candidate.route in done or (self._travels and candidate.length > factor * self._length):
+            return False
+        bottom = catalogue.states[catalogue.lowest].energy
+        ceiling = bottom + _FAST * (catalogue.threshold() - bottom)
+        return not catalogue.joins(candidate.start, candidate.end, ceiling)
 
     def _between(self, first: int, second: int) -> list[Candidate]:
         is_main = first == second == self.catalogue.lowest

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _HEAD = """\
 # The jumps of the {element} {kind}, for Onsager's Interstitial calculator. Written by multipole_bc.
 # Read this file with yaml.full_load, after importing onsager.crystal.
-# Lengths are in Angstrom. Dipoles are in eV, and so are energies, which count from the lowest state.
+# Lengths are in Angstrom. Dipoles and energies are in eV. Energies count from the lowest state.
 # The attempt frequency of a jump is its PrefactorT over its start's Prefactor, in THz at zero
 # pressure, so the diffusivity is in Angstrom^2/ps. A strain e changes an energy by -Dipole:e.
 # The elastic constants are in {pressure}, in the order xx, yy, zz, yz, xz, xy.

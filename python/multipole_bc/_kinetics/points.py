@@ -24,9 +24,10 @@ if TYPE_CHECKING:
     from multipole_bc._crystal.perfect import PerfectCrystal
 
 # Onsager labels a point by three decimals of its coordinates, so points must differ by this much.
-_APART = 0.004
-# The points of a state lie one of these shares of the shortest lattice vector from its centre.
-_OFFSETS = (0.1, 0.13, 0.17, 0.23, 0.31)
+_APART = 0.0015
+# The points of a state lie one of these shares of the shortest lattice vector from its centre. The
+# least is best, since Onsager's elastodiffusion has an error that grows with its square.
+_OFFSETS = (0.004, 0.007, 0.013, 0.03, 0.1)
 # No operation of a crystal in common axes leaves this direction as it is.
 _GENERAL_DIRECTION = np.array([0.83, 0.49, 0.26])
 _ROUND_OFF = 1e-7
@@ -86,6 +87,11 @@ class PointNetwork:
     def of(cls, network: Network, crystal: PerfectCrystal) -> PointNetwork | None:
         """Return None if the network lacks the jumps or the frequencies for a diffusivity."""
         return cls(network, crystal) if has_rates(network) else None
+
+    def shift_origin(self, shift: float) -> None:
+        """Add this number to all coordinates."""
+        self.points = (self.points + shift) % 1.0
+        self.basis = {element: (places + shift) % 1.0 for element, places in self.basis.items()}
 
     def _add_state(self, network: Network, index: int, prefactor: float) -> None:
         state = network.states[index]
@@ -152,7 +158,7 @@ def _offsets(state: NetworkState, spacing: float) -> Iterator[Array]:
     yield np.zeros((1, 3))
     # The way to the nearest atom goes first, since that is the axis of a dumbbell.
     ways = state.core.positions - state.center
-    guesses = [unit(way) for way in ways[np.argsort(lengths(ways))[:2]] if lengths(way) > _APART]
+    guesses = [unit(way) for way in ways[np.argsort(lengths(ways))[:2]] if lengths(way) > 0.1]
     orbits = []
     for guess, rotation in product([*guesses, _GENERAL_DIRECTION], state.rotations):
         # The mean over a rotation's powers is on its axis, or in its mirror plane.

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _HARMLESS_SHARE = 0.01
 _FATAL_SHARE = 0.5
 # This is k_B T at room temperature, in eV.
-_ROOM_HEAT = 0.025
+ROOM_HEAT = 0.025
 # A principal value that is this much below the largest is lost in the round-off of the tensor.
 _ROUND_OFF = 1e-13
 # Symmetry makes principal values equal to within the precision of the lattice vectors.
@@ -54,7 +54,7 @@ def prefactors(network: Network, zero_pressure: bool = True) -> tuple[Array, Arr
 
 def has_rates(network: Network) -> bool:
     """Tell whether the network gives a diffusivity at room temperature."""
-    return _moves(network) and _missing_share(network, _ROOM_HEAT) <= _FATAL_SHARE
+    return _moves(network) and _missing_share(network, ROOM_HEAT) <= _FATAL_SHARE
 
 
 def diffusivity(network: Network, temperature: float, zero_pressure: bool) -> Array:
@@ -86,7 +86,7 @@ def arrhenius(
             for one in np.eye(len(saddles))
         ]
     )
-    errors = _errors(network, zero_pressure)
+    errors = errors_of(network, zero_pressure)
     for directions in _principal_directions(tensors[middle]):
         values = tensors @ directions[0] @ directions[0]
         if values.min() <= 0:
@@ -99,7 +99,7 @@ def arrhenius(
         yield directions, -float(slope), energy_error, prefactor, prefactor * relative_error, misfit
 
 
-def _errors(network: Network, zero_pressure: bool) -> Array:
+def errors_of(network: Network, zero_pressure: bool = True) -> Array:
     """Return for each edge the error of its barrier, and the relative error of its frequency."""
     name = "attempt_frequency" + "_at_zero_pressure" * zero_pressure
     return np.array(

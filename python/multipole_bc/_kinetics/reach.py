@@ -17,10 +17,18 @@ class Reach(NamedTuple):
     """Where a walk can get to from one site."""
 
     sites: frozenset[int]
-    dimensions: int
-    """The number of independent directions in which it can go on for ever."""
-    has_every_cell: bool
-    """This is false for a walk that keeps to one of several interwoven lattices."""
+    periods: tuple[int, ...]
+    """The diagonal of a triangular basis of the cells in which it can return to that site."""
+
+    @property
+    def dimensions(self) -> int:
+        """The number of independent directions in which the walk can go on for ever."""
+        return len(self.periods)
+
+    @property
+    def has_every_cell(self) -> bool:
+        """This is false for a walk that keeps to one of several interwoven lattices."""
+        return self.periods == (1, 1, 1)
 
 
 def reach_of(site: int, links: Sequence[EdgeImage]) -> Reach:
@@ -35,8 +43,7 @@ def reach_of(site: int, links: Sequence[EdgeImage]) -> Reach:
                 cells[link.end] = cell
                 queue.append(link.end)
             loops.add(tuple((cell - cells[link.end]).tolist()))
-    pivots = _pivots([list(loop) for loop in loops])
-    return Reach(frozenset(cells), len(pivots), pivots == [1, 1, 1])
+    return Reach(frozenset(cells), tuple(_pivots([list(loop) for loop in loops])))
 
 
 def least_height(

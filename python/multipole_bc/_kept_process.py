@@ -56,8 +56,9 @@ class KeptProcess:
         if self._greeting is None:
             self._greeting = list(self._answer_to())
         else:
-            # This also removes the potential. The plugin checks what it has kept against the next.
-            list(self._answer_to("clear"))
+            # LAMMPS must not count on towards the 100 warnings after which it falls silent.
+            # The potential goes too, and the plugin checks what it has kept against the next one.
+            list(self._answer_to("thermo_modify warn default", "clear"))
         lines = chain(self._greeting, self._answer_to(f'include "{deck.script()}"'))
         return messages_in(lines, listen, self._status)
 

@@ -88,6 +88,14 @@ def test_warnings_are_issued_unless_they_are_switched_off():
         assert kept.solve(perfect, *PLANE, dimension=2).diagnostics[0].code == "no_defect"
 
 
+@pytest.mark.slow
+def test_warnings_of_earlier_calls_do_not_silence_lammps():
+    """Each call has three warnings that the package hides, and LAMMPS stops after a hundred."""
+    with KeptLammps() as kept:
+        assert not any(quick_in(kept, log="log").diagnostics for _ in range(40))
+    assert "Triclinic box skew" in Path("log").read_text()
+
+
 def test_process_follows_the_working_folder(monkeypatch):
     with KeptLammps() as kept:
         quick_in(kept)

@@ -46,7 +46,7 @@ class Box:
         cls, positions: Array, cell: Array, periodic: Mask, line: ArrayLike | None, dimension: int
     ) -> Box:
         """Make the box for these atoms. `line` and `dimension` are the user's keywords."""
-        _check_cell(positions, cell, periodic)
+        check_cell(positions, cell, periodic)
         vectors, periodic, offset, edge = cell.copy(), periodic.copy(), np.zeros(3), None
         if not periodic.any():
             vectors = np.eye(3)
@@ -70,7 +70,7 @@ class Box:
         return cls(rotation, offset, origin, edges, periodic, edge, placed)
 
 
-def _check_cell(positions: Array, cell: Array, periodic: Mask) -> None:
+def check_cell(positions: Array, cell: Array, periodic: Mask) -> None:
     if len(positions) == 0:
         raise InputError(
             "There are no atoms. Give the crystal with the defect in it.", code="no_atoms"

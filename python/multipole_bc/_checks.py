@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike
 from multipole_bc._arrays import Array
 from multipole_bc.errors import InputError
 
+# The plugin accepts a host with up to so many atoms in its unit cell.
+LARGEST_BASIS = 16
+
 
 def illegal_value(value: object, keyword: str, wanted: str) -> InputError:
     """Make the error for a bad argument. `wanted` completes the sentence "Give ..."."""

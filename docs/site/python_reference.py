@@ -17,10 +17,12 @@ def python_reference(root: Path) -> str:
         for one in package["results"].classes.values()
         if not one.is_alias and not one.is_private and one.name not in package.members
     ]
+    builders = package["builders"]
     sections = {
         "Functions": [one for one in public if one.is_function],
         "Classes": [one for one in public if one.is_class],
         "Parts of results": parts,
+        "Builders": [builders[str(name)] for name in builders.exports or []],
         "Constants": [one for one in public if one.is_attribute],
     }
     blocks = []

@@ -2,7 +2,7 @@
 
 `solve` relaxes a defect, and `barrier` finds the saddle of a hop. `load` reads a stored result,
 and `report` draws one. `survey` finds all point defects of a crystal, and `compare` shows several
-surveys on one page.
+surveys on one page. The module `builders` makes single defects and pairs from a perfect crystal.
 
     defect = multipole_bc.solve(atoms, "eam/alloy", "* * Cu_mishin1.eam.alloy Cu")
 """
@@ -27,6 +27,7 @@ __all__ = [
     "MultipoleWarning",
     "Survey",
     "barrier",
+    "builders",
     "compare",
     "load",
     "prepare_lammps",
@@ -36,6 +37,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from multipole_bc import builders
     from multipole_bc._calls import barrier, solve
     from multipole_bc._loading import load
     from multipole_bc._report.page import report
@@ -59,6 +61,8 @@ else:
     }
 
     def __getattr__(name: str) -> object:
+        if name == "builders":
+            return import_module(f"{__name__}.builders")
         if name not in _MODULE_OF:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return getattr(import_module(f"{__name__}.{_MODULE_OF[name]}"), name)

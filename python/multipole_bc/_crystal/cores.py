@@ -35,6 +35,15 @@ CLEARANCE = 4.0
 _COLLISION = 0.75
 
 
+def cell_too_small(atoms: int) -> InputError:
+    return InputError(
+        f"A cell of {atoms} atoms is too small to tell this defect from its periodic images. Give "
+        "a larger cell.",
+        code="cell_too_small_for_defect",
+        values={"atoms": atoms},
+    )
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Core:
     """A perfect crystal in which some atoms stand in place of some sites. Lengths are in Å.
@@ -212,8 +221,10 @@ class Core:
     @property
     def least_width(self) -> float:
         """The width of a periodic cell that keeps the defect clear of its images."""
-        extent = lengths(self.points[:, None] - self.points).max(initial=0.0)
-        return float(extent) + CLEARANCE * self.crystal.bond_length
+        extent = float(lengths(self.points[:, None] - self.points).max(initial=0.0))
+        bond = self.crystal.bond_length
+        # The parts of a wide pair must be nearer to each other than to each other's images.
+        return extent + max(CLEARANCE * bond, extent + bond)
 
     def in_cell(self, supercell: Atoms | None = None) -> Atoms:
         """Put the defect into a periodic cell of the perfect crystal, at the same coordinates.
@@ -229,12 +240,7 @@ class Core:
         if distances.max() > ON_SITE * self.crystal.bond_length:
             raise ValueError("The supercell is not one of this crystal.")
         if len(set(rows[self._changed])) < self._changed.sum():
-            raise InputError(
-                f"A cell of {len(supercell)} atoms is too small for this defect, which overlaps "
-                "its own periodic image. Give a larger cell.",
-                code="cell_too_small_for_defect",
-                values={"atoms": len(supercell)},
-            )
+            raise cell_too_small(len(supercell))
         sites[rows[self._changed]] = self.sites[self._changed]
         np.add.at(sites, rows, self._displacements)
         numbers = np.array(supercell.numbers)

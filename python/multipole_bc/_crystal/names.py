@@ -106,7 +106,8 @@ class _Parts:
                 return f"split {label}vacancy"
             between = f"{'–'.join(labels)} " if has_labels else ""
             return f"{self._element(atom)} in split {between}vacancy"
-        is_reconstructed = not self.extra and max(moves.values(), default=0.0) > _RECONSTRUCTED
+        is_alone = not self.extra and not self.substitutions()
+        is_reconstructed = is_alone and max(moves.values(), default=0.0) > _RECONSTRUCTED
         return f"{'reconstructed ' if is_reconstructed else ''}{label}vacancy"
 
     def interstitial(self, atom: int) -> tuple[str, str]:

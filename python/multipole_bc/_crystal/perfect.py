@@ -17,7 +17,6 @@ from multipole_bc._arrays import Array, Integers, lengths, nearest_period
 from multipole_bc._crystal import directions, symmetry
 from multipole_bc._crystal.checks import checked_primitive_cell
 from multipole_bc._crystal.symmetry import Operation
-from multipole_bc.errors import InputError
 
 # Coordinates that miss a symmetry by less than this, in Å, are taken to be rounded. Writing 0.333
 # for 1/3 moves an atom by up to 0.004 Å.
@@ -205,20 +204,9 @@ class PerfectCrystal:
         """Return the distinct site that is equivalent to the lattice site nearest to the point."""
         return self.sites[int(self._kinds[self.nearest_sites(np.array(point, dtype=float))[1]])]
 
-    def site(self, label: str | Site | None) -> Site:
-        """Return the site with this label. None stands for the only site of the crystal."""
-        if isinstance(label, Site):
-            return label
-        found = [site for site in self.sites if label in (site.label, None)]
-        if len(found) != 1:
-            labels = [site.label for site in self.sites]
-            cause = "several distinct sites" if label is None else f"no site {label!r}"
-            raise InputError(
-                f"The crystal has {cause}. Give one of these as the site: {', '.join(labels)}.",
-                code="unknown_site",
-                values={"site": str(label), "choices": labels},
-            )
-        return found[0]
+    def site(self, label: str | Site) -> Site:
+        """Return the distinct site with this label."""
+        return label if isinstance(label, Site) else {one.label: one for one in self.sites}[label]
 
     def direction_name(self, vector: ArrayLike) -> str:
         """Return the family of a Cartesian direction, such as "⟨110⟩" or "near ⟨221⟩"."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from string import ascii_lowercase
 
 import numpy as np
 from ase.data import atomic_numbers, covalent_radii
@@ -26,8 +27,14 @@ class Shell:
 
     number: int
     """The rank of the distance, from 1. Distinct sets at the same distance share it."""
+    name: str
+    """The number as a text, with a letter if it is shared, such as `"2"` or `"3a"`."""
     distance: float
+    """The distance in the perfect crystal, in Å."""
+    direction: str
+    """The family of the pair's axis, such as `"⟨110⟩"`."""
     first: Array
+    """The position of the first place of one such pair."""
     second: Array
     multiplicity: int
     """The number of such second places around one first place."""
@@ -43,16 +50,14 @@ def substitution_start(crystal: PerfectCrystal, site: Site | str, element: str) 
 
 
 def interstitial_start(crystal: PerfectCrystal, position: Array, element: str) -> Core:
-    """Add an atom at the position, and push away the atoms that are too close to it."""
-    return _with_room(Core.ideal(crystal, [], [(element, position)]), 1)
+    return start_of(crystal, [], [(element, position)])
 
 
-def dumbbell_start(crystal: PerfectCrystal, site: Site | str, axis: Array, element: str) -> Core:
+def dumbbell_start(crystal: PerfectCrystal, site: Site, axis: Array, element: str) -> Core:
     """Let a new atom share the site with its atom. The new atom lies towards `axis`."""
-    site = crystal.site(site)
     arm = unit(axis) * _CLOSEST * crystal.bond_length / 2
     atoms = [(site.element, site.position - arm), (element, site.position + arm)]
-    return _with_room(Core.ideal(crystal, [site.position], atoms), 2)
+    return start_of(crystal, [site.position], atoms)
 
 
 def interstitial_starts(crystal: PerfectCrystal, element: str) -> list[Core]:
@@ -83,9 +88,10 @@ def _symmetry_axes(crystal: PerfectCrystal) -> Array:
     return np.array(both[np.lexsort((-indices[:, 1], -indices[:, 0], -indices.sum(axis=1)))])
 
 
-def _with_room(core: Core, held: int) -> Core:
-    """Push overlapping atoms apart, except for the last `held` ones. This keeps the symmetry."""
-    crystal, positions = core.crystal, core.positions.copy()
+def start_of(crystal: PerfectCrystal, removed: list[Array], added: list[tuple[str, Array]]) -> Core:
+    """Remove and add atoms, and push away the atoms that overlap. This keeps the symmetry."""
+    core = Core.ideal(crystal, removed, added)
+    positions, free = core.positions.copy(), len(core.numbers) - len(added)
     # A small atom such as hydrogen needs less room, in proportion to its covalent radius.
     host = covalent_radii[[atomic_numbers[element] for element in crystal.elements]].min()
     sizes = np.minimum(covalent_radii[core.numbers] / host, 1)
@@ -101,7 +107,7 @@ def _with_room(core: Core, held: int) -> Core:
         moves = np.zeros_like(positions)
         np.add.at(moves, second[close], pushes)
         np.add.at(moves, first[close], -pushes)
-        positions[:-held] += moves[:-held]
+        positions[:free] += moves[:free]
     return Core(crystal, positions, core.numbers, core.sites)
 
 
@@ -130,7 +136,8 @@ def neighbour_shells(
     indices = np.round(arms @ np.linalg.inv(crystal.conventional), 6)
     order = np.lexsort((-indices[:, 1], -indices[:, 0], -indices.sum(axis=1), numbers))
     arms, numbers = arms[order], numbers[order]
-    rotations, shells = crystal.rotations[crystal.symmetry_at(first)], []
+    rotations = crystal.rotations[crystal.symmetry_at(first)]
+    shells: list[Shell] = []
     while len(arms):
         images = rotations @ arms[0]
         if interchangeable:
@@ -138,7 +145,21 @@ def neighbour_shells(
             swaps = lengths(gaps - crystal.nearest_translation(gaps)) < SAME_POINT
             images = np.vstack([images, -crystal.rotations[swaps] @ arms[0]])
         same = lengths(arms[:, None] - images).min(axis=1) < SAME_POINT
-        distance = float(lengths(arms[0]))
-        shells.append(Shell(int(numbers[0]), distance, first, first + arms[0], int(same.sum())))
+        arm, number = arms[0], int(numbers[0])
         arms, numbers = arms[~same], numbers[~same]
+        rank = sum(shell.number == number for shell in shells)
+        letter = (
+            "z" * (rank // 26) + ascii_lowercase[rank % 26] if rank or number in numbers else ""
+        )
+        shells.append(
+            Shell(
+                number=number,
+                name=f"{number}{letter}",
+                distance=float(lengths(arm)),
+                direction=crystal.direction_name(arm),
+                first=first,
+                second=first + arm,
+                multiplicity=int(same.sum()),
+            )
+        )
     return shells

@@ -5,6 +5,7 @@ Energies are in eV and lengths in Å. Tensors and positions are in the axes of t
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, get_args
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
 
 Kind = Literal["vacancy", "interstitial", "substitution"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
+# These warnings concern the survey's own start. A row names the state in which it has ended.
+_ABOUT_THE_START = ("core_changed", "defect_left_site")
 
 
 @dataclass(frozen=True)
@@ -69,8 +72,8 @@ class Entry:
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
-        """The warnings of the result."""
-        return () if self.defect is None else self.defect.diagnostics
+        """The warnings of the result, except that it is a saddle or has left its start."""
+        return _warnings_of(self.defect, "saddle", *_ABOUT_THE_START)
 
 
 @dataclass(frozen=True)
@@ -100,11 +103,13 @@ class Pair:
     """What has become of a pair that has not stayed, or another doubt."""
     sites: tuple[str, str] = ("", "")
     """The label of each defect's site. An interstitial has the name of its lowest state."""
+    direction: str = ""
+    """The direction from the first to the second, such as `"⟨110⟩"`."""
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
-        """The warnings of the result."""
-        return () if self.defect is None else self.defect.diagnostics
+        """The warnings of the result, except that it has left its start."""
+        return _warnings_of(self.defect, *_ABOUT_THE_START)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -135,9 +140,9 @@ class Survey:
     """This is false for the part of a table that `load` gives for a stopped survey."""
 
     def __repr__(self) -> str:
-        from multipole_bc._survey_report.table import as_text
+        from multipole_bc._survey_report.table import as_text, for_stream
 
-        return as_text(self)
+        return for_stream(as_text(self), sys.stdout)
 
     def _repr_html_(self) -> str:
         from multipole_bc._survey_report.table import as_html
@@ -226,6 +231,10 @@ class Survey:
             code="not_in_survey",
             values={"wanted": wanted},
         )
+
+
+def _warnings_of(defect: Defect | None, *left_out: str) -> tuple[Diagnostic, ...]:
+    return tuple(one for one in (defect.diagnostics if defect else ()) if one.code not in left_out)
 
 
 def _check_kind(kind: str) -> None:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 from ase import Atoms
 
@@ -35,22 +33,30 @@ def _solved(key: str, crystal: PerfectCrystal, jobs: Jobs, potential: PortablePo
     outcome = jobs.solve(key, crystal.supercell(), stability="ignore").result()
     if outcome.failure is not None:
         if outcome.failure.code == "lammps_error":
-            _check_files_have(potential.elements, potential, outcome.failure)
+            _check_files_have_elements(potential, outcome.failure)
         raise exception_for(outcome.failure)
     assert outcome.defect is not None
     return outcome.defect
 
 
-def _check_files_have(
-    elements: Sequence[str], potential: PortablePotential, error: Diagnostic
-) -> None:
+def _check_files_have_elements(potential: PortablePotential, error: Diagnostic) -> None:
     """LAMMPS does not say which element its file lacks."""
-    if missing := potential.elements_not_in_files(elements):
+    if missing := potential.elements_not_in_files():
         raise InputError(
             f"The potential {potential.name} has no {' and no '.join(missing)}. Check the file and "
             f"the elements in pair_coeff. LAMMPS says: {error.message}",
             code="element_not_in_potential",
             values={"elements": missing},
+        )
+
+
+def check_files_fit_elements(potential: PortablePotential) -> None:
+    for element, other in potential.elements_of_other_files().items():
+        raise InputError(
+            f"The potential has no {element}: its file is one for {other}. Give another file, or "
+            "give elements if the file's atomic number is wrong.",
+            code="element_not_in_potential",
+            values={"elements": [element]},
         )
 
 

@@ -205,6 +205,7 @@ def _pair(node: Node, result: Callable[[str], Defect | Hop]) -> Pair:
         first=(_kind(kind), element.text()),
         second=(_kind(other_kind), other_element.text()),
         sites=(site.text(), other_site.text()),
+        direction=node["direction"].text(),
         shell=node["shell"].whole(),
         distance=node["distance"].number(),
         binding_energy=node["binding_energy"].optional(Node.number),

@@ -12,7 +12,7 @@ from multipole_bc._crystal.cores import Core
 from multipole_bc._crystal.perfect import SAME_POINT
 from multipole_bc._crystal.starts import Shell
 from multipole_bc._crystal.symmetry import Operation
-from multipole_bc._survey.point_defects import PointDefect, Solved
+from multipole_bc._survey.point_defects import PointDefect, Solved, States
 
 # A core differs from its plain start if an atom has moved by more than so many bond lengths.
 # Around a vacancy or a solute in a metal they move by less than 0.06.
@@ -27,6 +27,12 @@ class Partner:
 
     of: PointDefect
     lowest: Solved
+
+    @classmethod
+    def of_lowest(cls, states: States) -> Partner | None:
+        """Return None if the defect has no minimum on its own site."""
+        of, lowest = states.of, states.lowest
+        return None if lowest is None or of.site_of(lowest.core) != of.site else cls(of, lowest)
 
     @property
     def place(self) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 from multipole_bc._arrays import lengths
 from multipole_bc._crystal.cores import Core
 from multipole_bc._crystal.names import name_of
-from multipole_bc._crystal.perfect import SAME_POINT, PerfectCrystal
+from multipole_bc._crystal.perfect import FIRST_NEIGHBOURS, SAME_POINT
 from multipole_bc._crystal.starts import Shell, neighbour_shells
 from multipole_bc._survey.jobs import Jobs, Outcome
 from multipole_bc._survey.pair_starts import Partner, starts_in
@@ -40,12 +40,11 @@ class _Trial:
     move: float
 
 
-def find_pairs(
-    crystal: PerfectCrystal, first: Partner, second: Partner, count: int, jobs: Jobs
-) -> list[Pair]:
+def find_pairs(first: Partner, second: Partner, count: int, jobs: Jobs, prefix: str) -> list[Pair]:
     """Return a row for each distinct pair in the `count` nearest shells."""
+    crystal = first.lowest.core.crystal
     shells = neighbour_shells(crystal, first.place, second.place, count, first.of == second.of)
-    keys = [f"pair-{first.of.key}+{second.of.key}-{n}" for n in range(1, len(shells) + 1)]
+    keys = [f"{prefix}-{n}" for n in range(1, len(shells) + 1)]
     plans = []
     for key, shell in zip(keys, shells):
         starts, is_every = starts_in(shell, first, second)
@@ -114,6 +113,7 @@ def _empty_row(
         failure=failed[0].failure if has_failed else None,
         note=" ".join(notes),
         sites=(first.of.site, second.of.site or name_of(second.lowest.core)),
+        direction=first.lowest.core.crystal.direction_name(shell.second - shell.first),
     )
 
 
@@ -151,7 +151,8 @@ def _fate(trial: _Trial, trials: Sequence[_Trial], second: Partner) -> str | Non
     ]
     # A state belongs to the shell whose start is nearest to it.
     nearest = min([trial, *twins], key=lambda one: one.move)
-    if nearest.move > _largest_allowed_move(nearest.shell, second):
+    is_bonded = nearest.shell.distance < FIRST_NEIGHBOURS * min(t.shell.distance for t in trials)
+    if nearest.move > (_NEAREST_STAYED if is_bonded else _largest_allowed_move(second)):
         return f"It changes to {name_of(state.core)}"
     if nearest.shell is trial.shell:
         return None
@@ -160,9 +161,7 @@ def _fate(trial: _Trial, trials: Sequence[_Trial], second: Partner) -> str | Non
     return f"It falls into shell {nearest.shell.number}"
 
 
-def _largest_allowed_move(shell: Shell, second: Partner) -> float:
-    if shell.number == 1:
-        return _NEAREST_STAYED
+def _largest_allowed_move(second: Partner) -> float:
     if second.of.kind != "interstitial":
         return _STAYED
     # Interstitial sites may lie much closer together than lattice sites.

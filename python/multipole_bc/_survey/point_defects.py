@@ -16,6 +16,7 @@ from multipole_bc._crystal.perfect import PerfectCrystal
 from multipole_bc._survey.jobs import Jobs, Outcome
 from multipole_bc._survey.request import Scope
 from multipole_bc.diagnostics import Diagnostic
+from multipole_bc.networks import Network
 from multipole_bc.results import Defect
 from multipole_bc.surveys import Entry, Kind
 
@@ -226,6 +227,26 @@ def _drop_other_sites(states: States) -> None:
         states.note(lowest.key, f"It has moved to the site {states.of.site_of(lowest.core)}.")
 
 
+def with_state_of_network(
+    crystal: PerfectCrystal, states: States, network: Network, jobs: Jobs
+) -> States:
+    """A hop may pass through a lower minimum than the search has found. That becomes the lowest."""
+    of, lowest = states.of, states.lowest
+    own = [one for one in network.states if of.site_of(one.core) == of.site]
+    if lowest is None or not own:
+        return states
+    known = next((one for one in own if one.key == lowest.key), None)
+    if known is not None and own[0].energy > known.energy - SAME_ENERGY:
+        return states
+    start = own[0].core.in_cell()
+    outcome = jobs.solve(f"{of.key}-from-hop", start, vibrations=False, stability="escape").result()
+    wider = replace(states, failures=list(states.failures))
+    new = wider.add(crystal, outcome, own[0].name)
+    if new is not None and new.key == outcome.key:
+        wider.note(new.key, "A hop has led to this state, so still lower ones may exist.")
+    return wider
+
+
 def with_vibrations(crystal: PerfectCrystal, states: States, jobs: Jobs) -> States:
     """Solve each minimum once more. Vibrations cost too much to give them to every start."""
     futures = {one.key: jobs.solve(f"{one.key}-vib", one.core.in_cell()) for one in states.minima}
@@ -238,7 +259,11 @@ def with_vibrations(crystal: PerfectCrystal, states: States, jobs: Jobs) -> Stat
         assert defect is not None
         core = Core.of(crystal, defect, defect.frame)
         if not state.is_same(core, defect.formation_energy, defect.error):
-            return state.with_note("It has no entropy, since it has changed when solved again.")
+            fall = state.energy - defect.formation_energy
+            return state.with_note(
+                f"It is hardly a minimum, and has no entropy: when solved again, it has changed "
+                f"and fallen by {fall:.3f} eV."
+            )
         return Solved(outcome.key, defect, core, state.notes)
 
     solved = [vibrating(state) if state.is_minimum else state for state in states.solved]

@@ -6,15 +6,15 @@ import hashlib
 import os
 import re
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from pathlib import Path
 
-from ase.data import atomic_numbers
+from ase.data import atomic_numbers, chemical_symbols
 
 from multipole_bc._installation import potentials_path
-from multipole_bc._potential import Potential
+from multipole_bc._potential import Potential, types_in
 from multipole_bc.errors import MultipoleError
 
 
@@ -105,16 +105,34 @@ class PortablePotential:
         """Return the lines with a digest in the place of each file."""
         return [_line(w.digest if isinstance(w, _File) else w for w in x) for x in self.lines]
 
-    def elements_not_in_files(self, elements: Sequence[str]) -> list[str]:
+    def elements_not_in_files(self) -> list[str]:
         """Return the elements that the lines name, and that none of the files does."""
         contents = [file.path.read_bytes() for file in self._files]
         named = {word for line in self.lines for word in line}
         return [
             element
-            for element in elements
+            for element in dict.fromkeys(self.elements)
             if contents and element in named
             if not any(re.search(rb"(?m)^[^#\n]*\b%b\b" % element.encode(), c) for c in contents)
         ]
+
+    def elements_of_other_files(self) -> dict[str, str]:
+        """Map each element whose file of the style eam is for another element to that element.
+
+        The lines of that style name no element, so LAMMPS would take any file for any type.
+        """
+        others = {}
+        for line in self.lines[1:]:
+            file, style = line[-1], line[2] if len(line) > 3 else self.lines[0][0]
+            if not isinstance(file, _File) or str(style).removesuffix("/opt") != "eam":
+                continue
+            # The second line of such a file begins with the atomic number.
+            if header := re.match(rb".*\n\s*([1-9]\d?)\s", file.path.read_bytes()):
+                kinds, own = types_in(str(line[0]), len(self.elements)), int(header[1])
+                for kind, element in enumerate(self.elements, 1):
+                    if kind in kinds and atomic_numbers[element] not in (0, own):
+                        others[element] = chemical_symbols[own]
+        return others
 
     def with_contents(self) -> PortablePotential:
         lines = ((w.with_content() if isinstance(w, _File) else w for w in x) for x in self.lines)

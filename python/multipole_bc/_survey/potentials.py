@@ -69,7 +69,7 @@ class Reservoirs:
                 words[element] = f"unknown: {state}"
             else:
                 values[element] = energy
-                words[element] = f"{state} ({element}-rich)" if element in self.counts else state
+                words[element] = f"{element}-rich: {state}" if element in self.counts else state
         if dependent is not None:
             words[dependent] = "unknown: it would follow from those of the other elements"
             if all(element in values for element in self.counts if element != dependent):

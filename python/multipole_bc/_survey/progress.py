@@ -32,7 +32,8 @@ class Progress:
 def _words(outcome: Outcome) -> str:
     result = outcome.result
     if result is None:
-        return f"failed [{outcome.failure and outcome.failure.code}]"
+        code = outcome.failure and outcome.failure.code
+        return "it needs a wider ball" if code == "separate_defects" else f"failed [{code}]"
     if isinstance(result, Defect):
         saddle = ", a saddle" if result.unstable_modes else ""
         return f"E − N e0 = {result.formation_energy:.4f} eV{saddle}"

@@ -16,7 +16,7 @@ _crystal: Any = ase.spacegroup.crystal
 
 CUBIC = ("fcc", "bcc", "diamond", "sc")
 # These have the space group, the cell and the one distinct site of a typical member.
-_OF_LOWER_SYMMETRY = {
+_OF_LOWER_SYMMETRY: dict[str, tuple[int, tuple[float, ...], list[tuple[float, ...]]]] = {
     "hcp": (194, (1, 1, np.sqrt(8 / 3), 90, 90, 120), [(1 / 3, 2 / 3, 1 / 4)]),
     "graphite": (194, (1, 1, 2.72, 90, 90, 120), [(0, 0, 1 / 4), (1 / 3, 2 / 3, 1 / 4)]),
     "β-tin": (141, (1, 1, 0.546, 90, 90, 90), [(0, 0, 0)]),

@@ -39,13 +39,13 @@ _WINDOW = 0.6
 _BOND_MISFIT = 0.2
 # Two crystals whose energies agree to this, in eV per atom, are one. The earlier prototype counts.
 _SAME_ENERGY = 1e-5
-_EMPTY_BOX = 40.0  # A molecule's box has this edge in Å, which is beyond any cut-off.
+_APART = 25.0  # The molecules of a gas are so far apart in Å, which is beyond any cut-off.
 _MARK = "reference:"
 
 
 @dataclass(frozen=True)
 class Reference:
-    """`energy` is per atom. If it is None, `words` give the reason, and else they name the state."""
+    """`energy` is per atom, and `words` name the state. Without an energy they say why."""
 
     energy: float | None
     words: str
@@ -58,7 +58,7 @@ def is_gas(element: str) -> bool:
 def reference_of(element: str, potential: PortablePotential, commands: Iterable[str]) -> Reference:
     """Return the free atom of a noble gas, the dimer of another gas, or the lowest crystal."""
     cells = _Cells(potential, commands)
-    atom = cells.scan(_molecule([element], 0.0), [1.0])
+    atom = cells.scan(_gas([element], 0.0), [1.0])
     if element in _NOBLE_GASES and len(atom):
         return Reference(float(atom[0]), f"a free {element} atom")
     # Some pair styles cannot take an atom without neighbours. Its energy is zero in most.
@@ -68,9 +68,11 @@ def reference_of(element: str, potential: PortablePotential, commands: Iterable[
     return _lowest_crystal(element, cells, bound)
 
 
-def _molecule(elements: Sequence[str], bond_length: float) -> Atoms:
-    places = np.outer(np.arange(len(elements)), [bond_length, 0, 0]) + _EMPTY_BOX / 2
-    return Atoms(elements, places, cell=[_EMPTY_BOX] * 3, pbc=True)
+def _gas(elements: Sequence[str], bond_length: float) -> Atoms:
+    """Give eight molecules, since the atoms of one would be taken for a plane crystal."""
+    corners = _APART * (np.indices((2, 2, 2)).reshape(3, -1, 1).transpose(1, 2, 0) + 0.5)
+    places = corners + np.outer(np.arange(len(elements)), [bond_length, 0, 0])
+    return Atoms([*elements] * 8, places.reshape(-1, 3), cell=[2 * _APART] * 3, pbc=True)
 
 
 def _deepest_well(energies: Sequence[float], bound: float) -> tuple[float, float] | None:
@@ -85,8 +87,8 @@ def _deepest_well(energies: Sequence[float], bound: float) -> tuple[float, float
 
 def _dimer(element: str, cells: _Cells, bound: float) -> Reference:
     usual, pair = usual_bond_length(element), [element] * 2
-    well = _deepest_well(cells.scan(_molecule(pair, usual), _SCALES), bound)
-    relaxed = well and cells.relaxed(_molecule(pair, usual * well[1]), None)
+    well = _deepest_well(cells.scan(_gas(pair, usual), _SCALES), bound)
+    relaxed = well and cells.relaxed(_gas(pair, usual * well[1]), None)
     if not relaxed:
         return Reference(None, f"the potential binds no {element}₂ molecule")
     energy, length = relaxed
@@ -117,8 +119,10 @@ def _lowest_crystal(element: str, cells: _Cells, bound: float) -> Reference:
     lowest = [name for name in energies if energies[name] < min(energies.values()) + _SAME_ENERGY]
     name = measured if measured in lowest else lowest[0]
     words = f"{name} {element}"
-    if measured != name and measured in energies:
-        words += f", which is {energies[measured] - energies[name]:.3f} eV below {measured}"
+    others = {other: energy for other, energy in energies.items() if other not in lowest}
+    if measured != name and others:  # A paper may have taken the other crystal.
+        other = measured if measured in others else min(others, key=others.__getitem__)
+        words += f", which is {others[other] - energies[name]:.3f} eV below {other}"
     return Reference(energies[name], words)
 
 
@@ -143,11 +147,11 @@ class _Cells:
         return [np.inf] * (len(inwards) - len(energies)) + energies[::-1] if energies else []
 
     def relaxed(self, atoms: Atoms, freedom: str | None) -> tuple[float, float] | None:
-        """Return the energy, and for a molecule its length along x. Its box has no `freedom`."""
+        """Return the energy, and for a gas the length of its bonds. Its box has no `freedom`."""
         lines = [] if freedom is None else [f"fix box all box/relax {freedom} vmax 0.001"]
         # Each minimisation takes the box as its new reference, so a few are needed.
         lines += ["min_modify dmax 0.02", *["minimize 0 1e-8 1000 3000"] * 3]
-        lines += [_printing("pe/atoms", "bound(all,xmax)-bound(all,xmin)")]
+        lines += [_printing("pe/atoms", "abs(x[2]-x[1])")]
         rows = self._run(atoms, lines)
         return (rows[0][0], rows[0][1]) if rows else None
 

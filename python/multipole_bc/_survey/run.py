@@ -86,6 +86,8 @@ def survey(
     parsed = Potential.parse(pair_style, pair_coeff, elements, [*given.elements, *scope.solutes])
     parsed.check_ranks(whole_number(ranks, "ranks"))
     potential = PortablePotential.of(parsed)
+    if elements is None:
+        host.check_files_fit_elements(potential)
     settings = Settings.of(
         atoms,
         potential.elements,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, as_completed
 from dataclasses import replace
 from itertools import combinations_with_replacement, product
@@ -18,6 +18,7 @@ from multipole_bc._survey.point_defects import (
     entries_of,
     find_states,
     point_defects_of,
+    with_state_of_network,
     with_vibrations,
 )
 from multipole_bc._survey.references import is_gas
@@ -48,9 +49,10 @@ class Tasks:
         self._defects = point_defects_of(self._crystal, scope)
         self._threads = ThreadPoolExecutor(_MOST_TASKS, "multipole_bc-task")
         self._states: dict[PointDefect, Future[States]] = {}
+        self._networks: dict[tuple[str, str], Future[Sequence[Network | Diagnostic]]] = {}
         self._rows: list[Future[Sequence[Entry | Pair | Network | Diagnostic]]] = []
 
-    def tables(self) -> Iterator[Survey]:
+    def tables(self) -> Generator[Survey, None, None]:
         """Give the table each time that it has grown. The last one is complete."""
         try:
             self._start()
@@ -63,11 +65,19 @@ class Tasks:
             self._threads.shutdown()
 
     def _start(self) -> None:
-        def add(what: str, task: Callable[..., Any], *arguments: object) -> None:
+        """A task waits only for those that were started before it."""
+
+        def add(what: str, task: Callable[..., Any], *arguments: object) -> Future[Any]:
             self._rows.append(self._threads.submit(self._guarded, what, task, *arguments))
+            return self._rows[-1]
 
         for defect in self._defects:
             self._states[defect] = self._threads.submit(self._find_states, defect)
+        if "jumps" in self._scope.parts:
+            mobile = (one for one in self._defects if one.kind != "substitution")
+            for kind, element in dict.fromkeys((one.kind, one.element) for one in mobile):
+                what = f"the jumps of {kind}-{element}"
+                self._networks[kind, element] = add(what, self._network, kind, element)
         for defect in self._defects:
             add(defect.key, self._entries, defect)
         vacancies = [one for one in self._defects if one.kind == "vacancy"]
@@ -75,10 +85,8 @@ class Tasks:
         if "pairs" in self._scope.parts:
             for two in (*combinations_with_replacement(vacancies, 2), *product(vacancies, solutes)):
                 add(f"the pairs of {two[0].key} and {two[1].key}", self._pairs, *two)
-        if "jumps" in self._scope.parts:
-            mobile = (one for one in self._defects if one.kind != "substitution")
-            for kind, element in dict.fromkeys((one.kind, one.element) for one in mobile):
-                add(f"the jumps of {kind}-{element}", self._network, kind, element)
+        if {"pairs", "jumps"} & set(self._scope.parts):
+            add("which solutes are interstitials", self._notes_on_solutes)
 
     def _guarded(self, what: str, task: Callable[..., T], *arguments: object) -> T | list[Any]:
         """One odd defect must not cost the table its other rows."""
@@ -95,27 +103,41 @@ class Tasks:
             self._jobs.raise_if_stopped()
             return States(defect, failures=[(defect.key, defect.kind, _failure(defect.key, error))])
 
-    def _entries(self, defect: PointDefect) -> Sequence[Entry]:
+    def _states_in_turn(self, defect: PointDefect) -> Iterator[States]:
+        """Give the states of the search, and then those that the defect's hops have left.
+
+        Hops rarely change the lowest state, so the work on it need not wait for them.
+        """
         states = self._states[defect].result()
-        if self._scope.vibrations:
-            states = with_vibrations(self._crystal, states, self._jobs)
+        yield states
+        future = self._networks.get((defect.kind, defect.element))
+        for network in [] if future is None else future.result():
+            if isinstance(network, Network):
+                states = with_state_of_network(self._crystal, states, network, self._jobs)
+        yield states
+
+    def _entries(self, defect: PointDefect) -> Sequence[Entry]:
+        for states in self._states_in_turn(defect):
+            if self._scope.vibrations:
+                states = with_vibrations(self._crystal, states, self._jobs)
         return entries_of(states, self._empty.chemical_potentials)
 
     def _pairs(self, first: PointDefect, second: PointDefect) -> Sequence[Pair]:
         if second.kind == "interstitial" and not self._is_interstitial(second.element):
             return []
-        partners = []
-        for defect in (first, second):
-            lowest = self._states[defect].result().lowest
-            if lowest is None or defect.site_of(lowest.core) != defect.site:
+        rows: dict[tuple[str, str], Sequence[Pair]] = {}
+        for states in zip(self._states_in_turn(first), self._states_in_turn(second)):
+            one, other = map(Partner.of_lowest, states)
+            if one is None or other is None:
                 return []
-            partners.append(Partner(defect, lowest))
-        return find_pairs(self._crystal, partners[0], partners[1], self._scope.shells, self._jobs)
+            if (keys := (one.lowest.key, other.lowest.key)) not in rows:
+                prefix = f"pair-{first.key}+{second.key}{'-again' if rows else ''}"
+                rows[keys] = find_pairs(one, other, self._scope.shells, self._jobs, prefix)
+        return rows[keys]
 
-    def _network(self, kind: str, element: str) -> Sequence[Network | Diagnostic]:
-        is_solute = element in self._scope.solutes
-        if is_solute and not self._is_interstitial(element):
-            return [_not_mobile(element)]
+    def _network(self, kind: str, element: str) -> Sequence[Network]:
+        if element in self._scope.solutes and not self._is_interstitial(element):
+            return []
         minima = sorted(
             (
                 state
@@ -127,6 +149,9 @@ class Tasks:
         )
         known = [(state.key, state.core, state.defect) for state in minima]
         return [explore(self._crystal, known, self._jobs, f"{kind}-{element}")] if known else []
+
+    def _notes_on_solutes(self) -> Sequence[Diagnostic]:
+        return [_not_mobile(one) for one in self._scope.solutes if not self._is_interstitial(one)]
 
     def _states_of(self, kind: str, element: str) -> list[States]:
         alike = (one for one in self._defects if (one.kind, one.element) == (kind, element))

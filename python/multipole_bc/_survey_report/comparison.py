@@ -19,13 +19,13 @@ from multipole_bc._survey_report.sheet import Row, Sheet, without_repeats
 CAPTION = (
     "“none” means that this potential's survey has not found that row, and a dash that it has no "
     "rows for that defect at all. Bold figures belong to a potential's lowest state. A figure "
-    "with “!” has a warning, which the potential's own tables give."
+    "with “!” has a warning, and one with “*” a note. The potential's own tables give them."
 )
 Match = tuple[tuple[str, ...], int]
 
 
 def _by_match(sheet: Sheet) -> dict[Match, Row]:
-    """Rows whose matched cells are equal are told apart by their order, which is by energy."""
+    """Rows whose matched cells are equal are told apart by their order in the sheet."""
     seen: Counter[tuple[str, ...]] = Counter()
     rows = {}
     for row in sheet.rows:
@@ -50,7 +50,8 @@ def _cells(
             cells.append(element("td", word, figure_class(column), "lacking", style))
             continue
         remarks = rows[match].remarks
-        content = ("! " if text and remarks.warnings else "") + safe(text)
+        marks = "!" * bool(remarks.warnings) + "*" * bool(remarks.note)
+        content = safe(f"{marks} {text}" if marks else text)
         content += remarks.alarm and "\n" * bool(text) + element("small", remarks.alarm)
         styles = figure_class(column), shade_of(remarks), "lowest" * (remarks.status == "lowest")
         cells.append(element("td", content, *styles, style))

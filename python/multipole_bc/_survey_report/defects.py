@@ -119,9 +119,11 @@ def pairs_sheet(survey: Survey) -> Sheet:
         Column("second_kind", lambda row: row.second[0]),
         Column("second_element", lambda row: row.second[1]),
         Column("second_site", lambda row: row.sites[1]),
-        Column("shell", lambda row: row.shell, "Shell", decimals=0, role="matched"),
+        # The order of the shells in a hexagonal crystal depends on the potential's c/a.
+        Column("shell", lambda row: row.shell, "Shell", decimals=0, role="compared"),
+        Column("direction", lambda row: row.direction, "Along", role="matched"),
         Column("distance", lambda row: row.distance, "Distance", "Å", 3, role="compared"),
-        Column("multiplicity", lambda row: row.multiplicity, "Mult.", decimals=0, role="matched"),
+        Column("multiplicity", lambda row: row.multiplicity, "Mult.", decimals=0),
         measured(
             "binding_energy",
             lambda row: figure(row.binding_energy, row.error),

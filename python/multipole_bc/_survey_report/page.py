@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from multipole_bc._crystal.matching import ON_SITE
 from multipole_bc._report.style import whole_page
 from multipole_bc._survey_report import comparison, host
 from multipole_bc._survey_report.columns import ENERGY_DECIMALS
@@ -28,6 +29,7 @@ from multipole_bc._survey_report.table import facts_html, sheets_of, warnings_ht
 if TYPE_CHECKING:
     from multipole_bc.surveys import Entry, Survey
 
+# A table that is wider than the screen has a shadow on its right edge, until it is scrolled there.
 _STYLE = """\
 body { max-width: 68rem }
 h1 { font-size: 1.7rem; line-height: 1.2 }
@@ -36,7 +38,8 @@ p.aside { font-size: 14px }
 dl { display: grid; grid-template-columns: max-content minmax(0, 1fr); gap: .1rem 1.2rem }
 dt { color: #555 }
 dd { margin: 0 }
-nav a { margin-right: 1rem; color: #0072b2; display: inline-block }
+nav { margin-top: 1rem }
+nav a { text-decoration: none; margin-right: 1rem; color: #0072b2; display: inline-block }
 .letter { color: #fff; padding: 0 .4em; border-radius: .25em; font-weight: bold }
 .plots, .cores { display: grid; gap: .7rem; margin: 1rem 0 }
 .plots { grid-template-columns: repeat(auto-fill, minmax(min(24rem, 100%), 1fr)) }
@@ -49,12 +52,19 @@ nav a { margin-right: 1rem; color: #0072b2; display: inline-block }
 .cores .doubtful { background: #fff3d6 }
 .cores .saddle { background: #eee }
 .cores .alarm { background: #fde0d5 }
-@media (max-width: 40rem) { dl { display: block } dd { margin-bottom: .4rem } }
+.sheet { background: linear-gradient(to left, #fff 50%, #fff0) right / 3rem 100% no-repeat local,
+                     linear-gradient(to left, #0004, #0000) right / 1rem 100% no-repeat }
+@media (max-width: 40rem) {
+  dl { display: block }
+  dd { margin-bottom: .4rem }
+  .sheet table, .sheet td.figure { font-size: 12px }
+  .sheet th, .sheet td { padding: .2rem .25rem; white-space: normal }
+}
 """
 _CORES = (
     "Each picture shows the nearest neighbours of a defect, and the conventional cell's axes. "
-    "An atom that is more than 0.3 bond lengths from every site counts as displaced, so a dumbbell "
-    "is two such atoms around an empty site."
+    f"An atom that is more than {ON_SITE} bond lengths from every site counts as displaced, so a "
+    "dumbbell is two such atoms around an empty site."
 )
 _ALONE = "No other survey on this page has this crystal, so this one is compared with none."
 
@@ -72,7 +82,7 @@ def page_of(surveys: Sequence[Survey]) -> str:
         title = f"Point defects of {formulas}: {len(surveys)} surveys side by side"
         parts = [*_several(subjects)]
     parts = [element("h1", safe(title)), *parts, element("p", NOTATION, "aside")]
-    return whole_page(title, parts, _STYLE + TABLE_STYLE + CORE_STYLE)
+    return whole_page(title, parts, TABLE_STYLE + CORE_STYLE + _STYLE)
 
 
 def _letter(subject: Subject) -> str:
@@ -82,7 +92,7 @@ def _letter(subject: Subject) -> str:
 
 def _label(subject: Subject) -> str:
     unfinished = " (UNFINISHED)" * (not subject.survey.complete)
-    return f"{_letter(subject)} {safe(subject.survey.name)}{unfinished}"
+    return f"{_letter(subject)}&nbsp;{safe(subject.survey.name)}{unfinished}"
 
 
 def _several(subjects: Sequence[Subject]) -> Iterator[str]:
@@ -93,7 +103,7 @@ def _several(subjects: Sequence[Subject]) -> Iterator[str]:
         sites = sorted((site.element, site.multiplicity) for site in crystal.sites)
         groups.setdefault((crystal.space_group_number, *sites), []).append(one)
     links = (element("a", _label(one), href=f"#survey-{one.letter}") for one in subjects)
-    yield element("p", element("nav", " ".join(links)))
+    yield element("nav", " ".join(links))
     for group in groups.values():
         if len(group) > 1:
             yield from _compared(group)

@@ -84,7 +84,7 @@ def arrhenius_curves(survey: Survey, diffusion: Diffusion) -> Iterator[Curve]:
 
 def _label(curve: Curve) -> str:
     """The space is for Matplotlib, which drops a label that begins with an underscore."""
-    label = printable(curve.label) + " (open marks have a warning)" * any(curve.is_doubtful)
+    label = printable(curve.label) + " (open: warning)" * any(curve.is_doubtful)
     return " " + "\n ".join(textwrap.wrap(label, _LABEL_LETTERS, max_lines=3, placeholder="…"))
 
 

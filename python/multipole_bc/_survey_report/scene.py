@@ -19,18 +19,24 @@ if TYPE_CHECKING:
     from multipole_bc._crystal.cores import Core
     from multipole_bc._crystal.perfect import PerfectCrystal
 
-# A crystal with at most so many first neighbours is drawn with its bonds, and any other with cages.
-_OPEN = 4
+# A crystal is open if its atoms have at most so many neighbours within so many bond lengths. It is
+# drawn with its bonds, and any other with cages. Uranium has four near neighbours, but twelve here.
+_OPEN, _NEAR = 4, 1.3
 # These lengths are in bond lengths. An atom this near to an empty site shares it, as in a dumbbell.
-_SHARING = 0.62
-# The picture of an open crystal reaches to the second neighbours, which in diamond are at 1.63.
+_SHARING = 0.68
+# Around one point, an open crystal is drawn to the second neighbours. Diamond's are at 1.63.
 _SECOND_NEIGHBOURS = 1.75
-# Atoms are bonded below this multiple of their usual distance. Second neighbours begin at 1.25.
+# Atoms are bonded below this multiple of their usual distance. Second neighbours then stay apart.
 _BONDED = 1.18
 # Atoms that are this far apart in the picture do not hide each other.
 _CLEAR = 0.35
 # More cages than this cannot be told apart.
 _MOST_CAGES = 3
+# A cage ends at a gap between two shells. If there is none in time, it has the corners of fcc's.
+_MOST_CORNERS, _USUAL_CORNERS = 20, 12
+# Each face of a cage is this far from its point, as a share of the nearest corner's distance. A
+# regular tetrahedron has 1/3.
+_ENCLOSED = 0.1
 # The view is from slightly above the basal plane. These angles are in degrees, the best first.
 _AZIMUTHS = [quarter + angle for quarter in (0, 90) for angle in (20, 15, 25, 10, 32, 58, 70, 78)]
 _ELEVATIONS = (16, 22, 10, 28, 36)
@@ -72,10 +78,11 @@ def _cage(crystal: PerfectCrystal, point: Array) -> Array:
     sites = sites[lengths(sites - point) > SAME_POINT]
     distances = lengths(sites - point)
     for count in np.flatnonzero(distances[1:] > FIRST_NEIGHBOURS * distances[:-1]) + 1:
-        spread = np.linalg.svd(sites[:count] - sites[:count].mean(axis=0), compute_uv=False)
-        if count >= 4 and spread[2] > 0.2 * spread[0]:
-            return np.array(sites[:count])
-    return np.array(sites[:14])
+        if 4 <= count <= _MOST_CORNERS:
+            faces = ConvexHull(sites[:count] - point, qhull_options="QJ").equations
+            if -faces[:, 3].max() > _ENCLOSED * distances[0]:
+                return np.array(sites[:count])
+    return np.array(sites[:_USUAL_CORNERS])
 
 
 def _edges(corners: Array) -> list[Array]:
@@ -107,7 +114,7 @@ def _view(crystal: PerfectCrystal, points: Array, count: int) -> Array:
 
 def _bonds(crystal: PerfectCrystal, atoms: Array, numbers: Integers) -> list[Array]:
     radii = covalent_radii[numbers]
-    usual = np.maximum(crystal.bond_length, radii[:, None] + radii)
+    usual = np.clip(radii[:, None] + radii, crystal.bond_length, _NEAR * crystal.bond_length)
     is_bond = np.triu(cdist(atoms, atoms) < _BONDED * usual, 1)
     return list(atoms[np.argwhere(is_bond)])
 
@@ -120,9 +127,11 @@ def _ideal_bonds(crystal: PerfectCrystal, sites: Array) -> list[Array]:
 
 def scene_of(core: Core) -> Scene:
     crystal, bond, anchors = core.crystal, core.crystal.bond_length, _anchors(core)
-    is_open = all(len(crystal.bonds_at(site.position)) <= _OPEN for site in crystal.sites)
+    near = (crystal.sites_near(site.position, _NEAR * bond)[0][1:] for site in crystal.sites)
+    is_open = max(map(len, near)) <= _OPEN
     if is_open:
-        shells = [crystal.sites_near(point, _SECOND_NEIGHBOURS * bond)[0] for point in anchors]
+        reach = (_SECOND_NEIGHBOURS if len(anchors) == 1 else _BONDED) * bond
+        shells = [crystal.sites_near(point, reach)[0] for point in anchors]
         guides = _ideal_bonds(crystal, np.vstack(shells))
     else:
         shells = [_cage(crystal, point) for point in anchors]

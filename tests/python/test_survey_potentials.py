@@ -75,6 +75,7 @@ def reference(element, *lines):
     return reference_of(element, PortablePotential.of(Potential.parse(*lines, None, [])), [])
 
 
+@pytest.mark.slow
 def test_dimer_has_the_depth_of_its_pair_potential():
     dimer = reference("H", "morse 4", "H H 4.5 2 0.76")
     assert dimer.energy == pytest.approx(-2.25, abs=1e-8)
@@ -82,6 +83,7 @@ def test_dimer_has_the_depth_of_its_pair_potential():
 
 
 @pytest.mark.parametrize("well", ["0 2 0.76", "4.5 2 1.0"])
+@pytest.mark.slow
 def test_dimer_that_is_unbound_or_far_too_long_is_no_reference(well):
     assert reference("H", "morse 4", f"H H {well}").energy is None
 

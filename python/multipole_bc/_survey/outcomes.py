@@ -27,6 +27,8 @@ _OF_THE_MACHINE = {
     "plugin_missing",
     "plugin_of_another_release",
 }
+# After these failures a start is tried again, in a larger cell and with a given radius.
+NEED_MORE_ROOM = ("separate_defects", "defect_joins_its_image")
 # LAMMPS gets these signals by its own fault. Any other comes from a user or a batch system.
 _FAULTS = (signal.SIGSEGV, signal.SIGABRT, signal.SIGFPE)
 # Two starts are the same if they agree to this length in Å. The offset keeps round coordinates

@@ -15,6 +15,7 @@ from multipole_bc._crystal.starts import Shell, neighbour_shells
 from multipole_bc._survey.jobs import Jobs, Outcome
 from multipole_bc._survey.pair_starts import Partner, starts_in
 from multipole_bc._survey.point_defects import Solved
+from multipole_bc._survey.relaxations import Relaxation
 from multipole_bc.surveys import Pair
 
 # All lengths here are in bond lengths.
@@ -26,9 +27,6 @@ _STAYED = 0.4
 _NEAREST_STAYED = 0.7
 # Only the atoms within this distance of the pair tell whether it has stayed.
 _WATCHED = 2.0
-# A free ball reaches so far beyond a pair that would otherwise be read as two defects.
-_MARGIN = 3.0
-_DEFAULT_TOLERANCE = 1e-4  # This is the plugin's, in eV. A given radius would switch it off.
 
 
 @dataclass(frozen=True)
@@ -48,36 +46,20 @@ def find_pairs(first: Partner, second: Partner, count: int, jobs: Jobs, prefix: 
     plans = []
     for key, shell in zip(keys, shells):
         starts, is_every = starts_in(shell, first, second)
-        keywords = {"vibrations": False, "stability": "escape"}
-        futures = [
-            jobs.solve(f"{key}-start{n}", start.in_cell(), **keywords)
+        relaxations = [
+            Relaxation(jobs, f"{key}-start{n}", start, stability="escape")
             for n, start in enumerate(starts, 1)
         ]
-        plans.append((starts, futures, is_every))
+        plans.append((starts, relaxations, is_every))
     trials, rows = [], []
-    for key, shell, (starts, futures, is_every) in zip(keys, shells, plans):
-        outcomes = [_as_one(one.result(), start, jobs) for one, start in zip(futures, starts)]
+    for key, shell, (starts, relaxations, is_every) in zip(keys, shells, plans):
+        outcomes = [one.outcome() for one in relaxations]
         for start, outcome in zip(starts, outcomes):
             if (defect := outcome.defect) is not None:
                 state = Solved(outcome.key, defect, Core.of(crystal, defect, defect.frame))
                 trials.append(_Trial(shell, state, _largest_move(start, state.core)))
         rows.append(_empty_row(key, shell, first, second, outcomes, is_every))
     return [_filled(row, shell, trials, first, second) for row, shell in zip(rows, shells)]
-
-
-def _as_one(outcome: Outcome, start: Core, jobs: Jobs) -> Outcome:
-    """Beyond two cut-offs, the plugin needs a radius to take two defects for one."""
-    if outcome.failure is None or outcome.failure.code != "separate_defects":
-        return outcome
-    radius = lengths(start.points - start.center).max() + _MARGIN * start.crystal.bond_length
-    return jobs.solve(
-        f"{outcome.key}-wide",
-        start.in_cell(start.crystal.supercell(width=2 * radius)),
-        vibrations=False,
-        stability="escape",
-        radius=round(float(radius), 2),
-        tolerance=jobs.tolerance or _DEFAULT_TOLERANCE,
-    ).result()
 
 
 def _largest_move(start: Core, end: Core) -> float:

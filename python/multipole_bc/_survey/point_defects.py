@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,17 +14,20 @@ from multipole_bc._crystal.cores import Core
 from multipole_bc._crystal.names import name_of
 from multipole_bc._crystal.perfect import PerfectCrystal
 from multipole_bc._survey.jobs import Jobs, Outcome
+from multipole_bc._survey.relaxations import Relaxation
 from multipole_bc._survey.request import Scope
 from multipole_bc.diagnostics import Diagnostic
 from multipole_bc.networks import Network
 from multipole_bc.results import Defect
-from multipole_bc.surveys import Entry, Kind
+from multipole_bc.surveys import Kind
 
 # Metastable states of a search are solved up to this energy above the lowest, in eV. At 2000 K,
 # such a state has 0.3% of the lowest one's weight.
 WINDOW = 1.0
 # A bond-order potential has dozens of states in that window. So many of them are solved.
 _MOST_METASTABLE = 6
+# Minima get entropies up to this energy above the lowest, in eV. No entropy makes up for more.
+_ENTROPY_WINDOW = 2.0
 # Results whose energies differ by more than this and their errors, in eV, are different states.
 SAME_ENERGY = 0.01
 
@@ -147,10 +150,10 @@ def find_states(
 ) -> States:
     """`search` has the keywords of the search. Without it, each saddle is only left downhill."""
     states = States(defect)
-    cores = {f"{defect.key}-start{n}": core for n, core in enumerate(defect.starts(crystal), 1)}
-    futures = [jobs.solve(key, one.in_cell(), vibrations=False) for key, one in cores.items()]
-    names = [name_of(core) for core in cores.values()]
-    ends = [states.add(crystal, one.result(), name) for one, name in zip(futures, names)]
+    cores = defect.starts(crystal)
+    started = [Relaxation(jobs, f"{defect.key}-start{n}", one) for n, one in enumerate(cores, 1)]
+    names = [name_of(core) for core in cores]
+    ends = [states.add(crystal, one.outcome(), name) for one, name in zip(started, names)]
     has_searched = search is not None and _search(crystal, states, jobs, search)
     if not has_searched:
         _escape(crystal, states, jobs)
@@ -171,8 +174,8 @@ def _search(
     """Search from the lowest state so far, and solve the low states that are new."""
     if not states.solved:
         return False
-    key, start = states.of.key, states.solved[0].core.in_cell()
-    outcome = jobs.solve(f"{key}-search", start, vibrations=False, **keywords).result()
+    key = states.of.key
+    outcome = Relaxation(jobs, f"{key}-search", states.solved[0].core, **keywords).outcome()
     states.add(crystal, outcome, "search for lower states")
     if outcome.defect is None:
         return False
@@ -182,12 +185,8 @@ def _search(
             core = Core.of(crystal, found, found.frame)
             if not any(s.is_same(core, found.formation_energy, found.error) for s in states.minima):
                 new.append((f"{key}-state{number}", core))
-    futures = [
-        (jobs.solve(name, core.in_cell(), vibrations=False, stability="escape"), core)
-        for name, core in new[:_MOST_METASTABLE]
-    ]
-    for future, core in futures:
-        states.add(crystal, future.result(), name_of(core))
+    for one in [Relaxation(jobs, *start, stability="escape") for start in new[:_MOST_METASTABLE]]:
+        states.add(crystal, one.outcome(), name_of(one.core))
     if states.lowest is not None and (left := len(new[_MOST_METASTABLE:])):
         note = (
             f"The search has found {left} more states within {WINDOW:g} eV, which are not listed."
@@ -197,14 +196,9 @@ def _search(
 
 
 def _escape(crystal: PerfectCrystal, states: States, jobs: Jobs) -> None:
-    keywords = {"vibrations": False, "stability": "escape"}
-    futures = [
-        (jobs.solve(f"{saddle.key}-escape", saddle.core.in_cell(), **keywords), saddle)
-        for saddle in states.solved
-        if not saddle.is_minimum
-    ]
-    for future, saddle in futures:
-        states.add(crystal, future.result(), f"minimum below the {name_of(saddle.core)}")
+    saddles = [state for state in states.solved if not state.is_minimum]
+    for one in [Relaxation(jobs, f"{s.key}-escape", s.core, stability="escape") for s in saddles]:
+        states.add(crystal, one.outcome(), f"minimum below the {name_of(one.core)}")
 
 
 def _note_lost_starts(states: States, ends: Iterable[tuple[str, Solved | None]]) -> None:
@@ -238,8 +232,7 @@ def with_state_of_network(
     known = next((one for one in own if one.key == lowest.key), None)
     if known is not None and own[0].energy > known.energy - SAME_ENERGY:
         return states
-    start = own[0].core.in_cell()
-    outcome = jobs.solve(f"{of.key}-from-hop", start, vibrations=False, stability="escape").result()
+    outcome = Relaxation(jobs, f"{of.key}-from-hop", own[0].core, stability="escape").outcome()
     wider = replace(states, failures=list(states.failures))
     new = wider.add(crystal, outcome, own[0].name)
     if new is not None and new.key == outcome.key:
@@ -248,11 +241,15 @@ def with_state_of_network(
 
 
 def with_vibrations(crystal: PerfectCrystal, states: States, jobs: Jobs) -> States:
-    """Solve each minimum once more. Vibrations cost too much to give them to every start."""
-    futures = {one.key: jobs.solve(f"{one.key}-vib", one.core.in_cell()) for one in states.minima}
+    """Solve each low minimum once more. Vibrations cost too much to give them to every start."""
+    started = {
+        state.key: Relaxation(jobs, f"{state.key}-vib", state.core, vibrations=True)
+        for state in states.minima
+        if state.energy < states.minima[0].energy + _ENTROPY_WINDOW
+    }
 
     def vibrating(state: Solved) -> Solved:
-        outcome = futures[state.key].result()
+        outcome = started[state.key].outcome()
         if outcome.failure is not None:
             return state.with_note(f"It has no entropy. {outcome.failure}")
         defect = outcome.defect
@@ -266,38 +263,5 @@ def with_vibrations(crystal: PerfectCrystal, states: States, jobs: Jobs) -> Stat
             )
         return Solved(outcome.key, defect, core, state.notes)
 
-    solved = [vibrating(state) if state.is_minimum else state for state in states.solved]
+    solved = [vibrating(state) if state.key in started else state for state in states.solved]
     return replace(states, solved=solved)
-
-
-def entries_of(states: States, potentials: Mapping[str, float]) -> Sequence[Entry]:
-    """Return the rows: the lowest minimum, the other states by energy, and the failures."""
-    of, lowest = states.of, states.lowest
-    rows = [
-        Entry(
-            state.key,
-            of.kind,
-            of.element,
-            of.site,
-            name=name_of(state.core),
-            point_group=state.core.point_group,
-            multiplicity=state.core.multiplicity,
-            formation_energy=_formation_energy(state, potentials),
-            is_lowest=state is lowest,
-            defect=state.defect,
-            core=state.core,
-            energy_above_lowest=None if lowest is None else state.energy - lowest.energy,
-            note=" ".join(state.notes),
-        )
-        for state in sorted(states.solved, key=lambda state: state is not lowest)
-    ]
-    failed = (
-        Entry(key, of.kind, of.element, of.site, name, failure=failure)
-        for key, name, failure in states.failures
-    )
-    return [*rows, *failed]
-
-
-def _formation_energy(state: Solved, potentials: Mapping[str, float]) -> float | None:
-    is_known = set(state.core.atoms_added) <= set(potentials)
-    return state.defect.formation_energy_at(potentials) if is_known else None

@@ -95,11 +95,7 @@ class PortablePotential:
     @property
     def name(self) -> str:
         """The name of the last file, which for MEAM is the specific one, or else the style."""
-        return self._files[-1].path.name if self._files else self.spelled()[0]
-
-    def spelled(self) -> list[str]:
-        """Return the lines without the folders of their files."""
-        return [_line(w.path.name if isinstance(w, _File) else w for w in x) for x in self.lines]
+        return self._files[-1].path.name if self._files else self.identity()[0]
 
     def identity(self) -> list[str]:
         """Return the lines with a digest in the place of each file."""

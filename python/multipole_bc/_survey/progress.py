@@ -6,7 +6,7 @@ import sys
 import time
 from collections.abc import Callable
 
-from multipole_bc._survey.outcomes import Outcome
+from multipole_bc._survey.outcomes import NEED_MORE_ROOM, Outcome
 from multipole_bc._survey_report.table import for_stream
 from multipole_bc.results import Defect
 
@@ -33,7 +33,8 @@ def _words(outcome: Outcome) -> str:
     result = outcome.result
     if result is None:
         code = outcome.failure and outcome.failure.code
-        return "it needs a wider ball" if code == "separate_defects" else f"failed [{code}]"
+        is_first_try = code in NEED_MORE_ROOM and not outcome.key.endswith("-wide")
+        return "it needs more room" if is_first_try else f"failed [{code}]"
     if isinstance(result, Defect):
         saddle = ", a saddle" if result.unstable_modes else ""
         return f"E − N e0 = {result.formation_energy:.4f} eV{saddle}"

@@ -23,11 +23,10 @@ from multipole_bc._survey.jobs import Jobs
 from multipole_bc._survey.portable import PortablePotential
 from multipole_bc._survey.potentials import Choice, Reservoirs
 from multipole_bc._survey.progress import Progress
-from multipole_bc._survey.references import reference_of
+from multipole_bc._survey.references import Reference, reference_of
 from multipole_bc._survey.request import PARTS, Scope, Settings, whole_number
 from multipole_bc._survey.tasks import Tasks
 from multipole_bc.errors import MultipoleWarning
-from multipole_bc.results import Defect
 from multipole_bc.surveys import Survey
 
 
@@ -83,7 +82,9 @@ def survey(
     scope = Scope.of(parts, solutes, mobile, shells, search, vibrations)
     given = PerfectCrystal(atoms)
     scope.check_solutes(given.elements)
-    parsed = Potential.parse(pair_style, pair_coeff, elements, [*given.elements, *scope.solutes])
+    is_list = isinstance(pair_coeff, Iterable) and not isinstance(pair_coeff, str)
+    lines = tuple(pair_coeff) if is_list else (str(pair_coeff),)
+    parsed = Potential.parse(pair_style, lines, elements, [*given.elements, *scope.solutes])
     parsed.check_ranks(whole_number(ranks, "ranks"))
     potential = PortablePotential.of(parsed)
     if elements is None:
@@ -112,8 +113,21 @@ def survey(
         if files is not None:
             stack.enter_context(files.claimed())
             perfect, scope = files.continued(perfect, scope)
-        label = potential.name if name is None else str(name)
-        table = _empty_table(label, perfect, potential, chemical_potentials, scope, settings, pool)
+        crystal = PerfectCrystal(host.atoms_of(perfect.host))
+        reservoirs = _reservoirs(chemical_potentials, crystal, potential.elements, scope)
+        ground_states = _ground_states(reservoirs, potential, settings, pool)
+        potentials = reservoirs.settle(perfect.host.energy_per_atom, ground_states)
+        table = Survey(
+            name=potential.name if name is None else str(name),
+            pair_style=pair_style,
+            pair_coeff=lines,
+            crystal=crystal,
+            host=perfect.host,
+            chemical_potentials=potentials.values,
+            references=potentials.references,
+            diagnostics=(*host.doubts_about(perfect), *potentials.diagnostics),
+            complete=False,
+        )
         jobs = Jobs(
             pool,
             potential,
@@ -142,38 +156,16 @@ def _reservoirs(
     return Reservoirs.of(choice, ordered, scope.solutes)
 
 
-def _empty_table(
-    name: str,
-    perfect: Defect,
-    potential: PortablePotential,
-    choice: Choice,
-    scope: Scope,
-    settings: Settings,
-    executor: Executor,
-) -> Survey:
-    """Make the table without its rows, which has the host and the chemical potentials."""
-    crystal = PerfectCrystal(host.atoms_of(perfect.host))
-    reservoirs = _reservoirs(choice, crystal, potential.elements, scope)
+def _ground_states(
+    reservoirs: Reservoirs, potential: PortablePotential, settings: Settings, executor: Executor
+) -> dict[str, Reference]:
     futures = {
         element: executor.submit(
             reference_of, element, potential.with_contents(), settings.commands
         )
         for element in reservoirs.elements_with_reference
     }
-    ground_states = {element: future.result() for element, future in futures.items()}
-    potentials = reservoirs.settle(perfect.host.energy_per_atom, ground_states)
-    pair_style, *pair_coeff = potential.spelled()
-    return Survey(
-        name=name,
-        pair_style=pair_style,
-        pair_coeff=tuple(pair_coeff),
-        crystal=crystal,
-        host=perfect.host,
-        chemical_potentials=potentials.values,
-        references=potentials.references,
-        diagnostics=(*host.doubts_about(perfect), *potentials.diagnostics),
-        complete=False,
-    )
+    return {element: future.result() for element, future in futures.items()}
 
 
 @contextmanager

@@ -9,13 +9,13 @@ from itertools import combinations_with_replacement, product
 from typing import Any, TypeVar
 
 from multipole_bc._kinetics.explore import explore
+from multipole_bc._survey.entries import entries_of
 from multipole_bc._survey.jobs import Jobs
 from multipole_bc._survey.pair_starts import Partner
 from multipole_bc._survey.pairs import find_pairs
 from multipole_bc._survey.point_defects import (
     PointDefect,
     States,
-    entries_of,
     find_states,
     point_defects_of,
     with_state_of_network,

@@ -47,7 +47,7 @@ class Edge:
     key: str
     """The key of the calculation that `jump` is a step of."""
     name: str
-    """It is `"translation"`, `"rotation"`, `"translation and rotation"` or `"change of state"`."""
+    """Such as `"translation"`, `"translation and rotation by 60°"` or `"change of state"`."""
     start: NetworkState
     end: NetworkState
     jump: Jump

@@ -17,7 +17,7 @@ from multipole_bc._kinetics.reach import least_height
 from multipole_bc.diagnostics import Diagnostic
 from multipole_bc.networks import Edge, EdgeImage, Network, NetworkState
 
-# A jump that moves the centre by less than this many bond lengths is one on the spot.
+# A turn that moves the centre by less than this many bond lengths is a rotation on the spot.
 _ON_THE_SPOT = 0.2
 # A defect has turned if its dipole changes by more than this share of the largest component.
 _TURNED = 0.01
@@ -50,7 +50,7 @@ def network_of(catalogue: Catalogue, notes: Sequence[Diagnostic] = ()) -> Networ
         own = links_of(images, len(edges), replace(found, start=start, end=end))
         count = sum(link.saddles for link in own if link.start == images.site_of(start))
         ends = states[start.state], states[end.state]
-        vector = np.round(end.position - start.position, 12) + 0.0
+        vector = np.round(end.position - start.position, 10) + 0.0
         name = _name(found, ends[0], vector)
         edges.append(Edge(found.key, name, *ends, found.step, vector, count, _doubts(found)))
         links += own
@@ -112,7 +112,7 @@ def _name(found: FoundStep, state: NetworkState, vector: Array) -> str:
         before, after = turns @ unit(pair[1] - pair[0])
         angle = round(math.degrees(math.acos(min(abs(before @ after), 1.0))))
         has_turned, rotation = angle > 0, f"rotation by {angle}°" if angle else rotation
-    if lengths(vector) < _ON_THE_SPOT * crystal.bond_length:
+    if not vector.any() or (has_turned and lengths(vector) < _ON_THE_SPOT * crystal.bond_length):
         return rotation
     return f"translation and {rotation}" if has_turned else "translation"
 

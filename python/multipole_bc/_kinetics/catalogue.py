@@ -115,14 +115,12 @@ class Catalogue:
         With `only_known`, a step can only replace a copy of itself, and nothing is a failure.
         """
         for number, (step, frames) in enumerate(steps_with_frames(hop), 1):
-            if frames is None or not _is_sound(step):
+            try:
+                first, saddle, last = self._cores_of(step, frames)
+            except ValueError as cause:
                 if not only_known:
-                    self.failures.append((key, _unsound(number, step, frames is not None)))
+                    self.failures.append((key, _not_used(number, step, str(cause))))
                 continue
-            first, saddle, last = (
-                Core.of(self.crystal, state, frame)
-                for state, frame in zip((step.start, step.saddle, step.end), frames)
-            )
             start, end = self.place_of(key, first, step.start), self.place_of(key, last, step.end)
             route = self.images.class_of(start, end)
             # An exchange of like atoms that leaves the defect as it was moves nothing.
@@ -137,6 +135,20 @@ class Catalogue:
                 if not self._is_known(found) and not only_known:
                     self.links += links_of(self.images, len(self.steps), found)
                     self.steps.append(found)
+
+    def _cores_of(self, step: Step, frames: tuple[Frame, ...] | None) -> list[Core]:
+        """Return the start, the saddle and the end, or raise ValueError for a doubtful step."""
+        if step.saddle.unstable_modes != 1:
+            raise ValueError(f"Its saddle has {step.saddle.unstable_modes} unstable modes.")
+        if step.start.unstable_modes or step.end.unstable_modes:
+            raise ValueError("One of its ends is no minimum.")
+        if frames is None or not step.complete:
+            raise ValueError("It has not converged, or its path is not whole.")
+        states = (step.start, step.saddle, step.end)
+        cores = [Core.of(self.crystal, state, frame) for state, frame in zip(states, frames)]
+        if any(core.atoms_added != self.states[0].core.atoms_added for core in cores):
+            raise ValueError("Its atoms do not show the same defect.")
+        return cores
 
     def _is_known(self, new: FoundStep) -> bool:
         """Tell whether a step has this saddle already, and keep the better of the two."""
@@ -183,22 +195,11 @@ def steps_with_frames(hop: Hop) -> Iterator[tuple[Step, tuple[Frame, ...] | None
         first = last
 
 
-def _is_sound(step: Step) -> bool:
-    ends_are_minima = not step.start.unstable_modes and not step.end.unstable_modes
-    return step.complete and step.saddle.unstable_modes == 1 and ends_are_minima
-
-
-def _unsound(number: int, step: Step, has_frames: bool) -> Diagnostic:
-    if step.saddle.unstable_modes != 1:
-        cause = f"its saddle has {step.saddle.unstable_modes} unstable modes"
-    elif step.start.unstable_modes or step.end.unstable_modes:
-        cause = "one of its ends is no minimum"
-    else:
-        cause = "it has not converged" if has_frames else "its path is not whole"
+def _not_used(number: int, step: Step, cause: str) -> Diagnostic:
     return Diagnostic(
         code="step_not_used",
         severity="warning",
         message=f"Step {number} of the hop, with a barrier of {step.barrier:.3g} eV, is left out "
-        f"of the network, because {cause}.",
-        values={"step": number, "barrier": step.barrier, "energy": step.saddle.formation_energy},
+        f"of the network. {cause}",
+        values={"step": number, "barrier": step.barrier},
     )

@@ -47,9 +47,15 @@ _FAST = 0.75
 # above the lowest state.
 _STATE_WINDOW = 0.3
 _WINDOW_IF_TRAPPED = 1.0
+# A state that falls into a lower one over less than this barrier, in eV, gets no hops of its own.
+# Such hops are slow to converge, and slide into the paths of the lower state.
+_SHALLOW = 0.01
 # The most hops between images of the lowest state, and the most others.
 _MAIN_HOPS = 16
 _OTHER_HOPS = 20
+# Once all images are connected, the lowest state is left after so many hops in a row that have
+# only repeated known steps.
+_IN_VAIN = 3
 # So many hops run side by side once the defect travels. Until then each hop may make the next
 # needless, so they run one by one.
 _BATCH = 3
@@ -86,6 +92,7 @@ class _Search:
         self._spent: set[frozenset[int]] = set()  # A hop of these pairs has found nothing new.
         self._length = 0.0  # The longest hop that the lowest state has needed to travel.
         self._travels = False
+        self._in_vain = 0  # The lowest state's latest hops that have found nothing new.
 
     def run(self) -> None:
         main, others, lowest = _MAIN_HOPS, _OTHER_HOPS, self.catalogue.lowest
@@ -101,7 +108,7 @@ class _Search:
             self._try(batch)
             self._travels = self.catalogue.reach()[0].dimensions == 3
             if lowest != self.catalogue.lowest:
-                lowest, main = self.catalogue.lowest, max(main, _MAIN_HOPS // 2)
+                lowest, main, self._in_vain = self.catalogue.lowest, max(main, _MAIN_HOPS // 2), 0
                 self._length = max(self._length, self._between(lowest, lowest)[0].length)
 
     def notes(self) -> Iterator[Diagnostic]:
@@ -126,15 +133,22 @@ class _Search:
             outcome, known = future.result(), len(self.catalogue.steps)
             if isinstance(outcome.result, Hop):
                 self.catalogue.add(outcome.key, outcome.result)
+            pair = frozenset((candidate.start.state, candidate.end.state))
             if len(self.catalogue.steps) == known:
-                self._spent.add(frozenset((candidate.start.state, candidate.end.state)))
+                self._spent.add(pair)
+            if pair == {self.catalogue.lowest}:
+                is_repeat = len(self.catalogue.steps) == known and outcome.failure is None
+                self._in_vain = self._in_vain + 1 if is_repeat else 0
             if outcome.failure is not None:
                 self.catalogue.failures.append((outcome.key, outcome.failure))
 
     def _main_candidates(self) -> list[Candidate]:
         """Return the hops between images of the lowest state that are still to try."""
         known = self._between(self.catalogue.lowest, self.catalogue.lowest)
-        factor = _ABOUT_AS_SHORT if self.catalogue.reach()[1] else _LONGER
+        is_connected = self.catalogue.reach()[1]
+        if is_connected and self._in_vain >= _IN_VAIN:
+            return []
+        factor = _ABOUT_AS_SHORT if is_connected else _LONGER
         rotations = [one for one in known if np.allclose(one.start.position, one.end.position)]
         first = rotations[0].route if rotations else None
         return [
@@ -147,17 +161,26 @@ class _Search:
         heights = [max(state.energy - states[lowest].energy, 0.0) for state in states]
         ceiling = self.catalogue.threshold() - states[lowest].energy + _STATE_WINDOW
         ceiling = ceiling if math.isfinite(ceiling) else _WINDOW_IF_TRAPPED
-        low = sorted(
-            (n for n in range(len(states)) if heights[n] < ceiling), key=heights.__getitem__
-        )
-        waiting = []
-        for pair in combinations_with_replacement(low, 2):
+        low = {n for n, height in enumerate(heights) if height < ceiling} - self._shallow_states()
+        waiting: list[Candidate] = []
+        for pair in combinations_with_replacement(sorted(low, key=lambda n: (heights[n], n)), 2):
             if pair != (lowest, lowest) and frozenset(pair) not in self._spent:
                 known = self._between(*pair)
                 if pair[0] != pair[1]:
                     known = [one for one in known if one.length <= _LONGER * known[0].length]
                 waiting += islice((one for one in known if self._is_open(one, _ABOUT_AS_SHORT)), 1)
         return sorted(waiting, key=lambda one: one.length * (1 + heights[one.end.state] / ceiling))
+
+    def _shallow_states(self) -> set[int]:
+        return {
+            place.state
+            for found in self.catalogue.steps
+            for place, depth, fall in (
+                (found.start, found.step.barrier, found.step.reverse_barrier),
+                (found.end, found.step.reverse_barrier, found.step.barrier),
+            )
+            if depth < _SHALLOW < fall
+        }
 
     def _is_open(self, candidate: Candidate, factor: float) -> bool:
         catalogue = self.catalogue

@@ -10,14 +10,12 @@ from ase.data import atomic_masses, atomic_numbers, chemical_symbols
 
 from multipole_bc._arrays import Array, Mask
 from multipole_bc._box import AXES, Box
+from multipole_bc._checks import LARGEST_BASIS
 from multipole_bc._deck import Deck
 from multipole_bc._isotopes import AtomTypes
 from multipole_bc._options import Options
 from multipole_bc.diagnostics import Diagnostic
 from multipole_bc.errors import InputError
-
-# The plugin accepts a host with up to so many atoms in its unit cell.
-_LARGEST_BASIS = 16
 
 
 def _numbers(values: Array) -> str:
@@ -83,9 +81,9 @@ class Sample:
 
     def remark_on_size(self) -> str:
         """Return a sentence for a cell so small that its defect may be read as part of the host."""
-        if self.has_surface or len(self.atoms) > _LARGEST_BASIS:
+        if self.has_surface or len(self.atoms) > LARGEST_BASIS:
             return ""
-        return f" A defect needs a cell of more than {_LARGEST_BASIS} atoms."
+        return f" A defect needs a cell of more than {LARGEST_BASIS} atoms."
 
     def write_to(self, deck: Deck, types: AtomTypes, dimension: int) -> None:
         """Add the commands that create the atoms. An atom's ID is its index plus one."""

@@ -8,7 +8,7 @@ add_unity_folders(multipole_bc_core words *.cpp src/record src/diagnostics)
 add_unity_folders(multipole_bc_core farfield *.cpp src/farfield src/farfield/fourier
                   src/farfield/point src/farfield/line)
 add_unity_folders(multipole_bc_core solving *.cpp src/model src/solvers src/kinds)
-add_unity_folders(multipole_bc_core tasks *.cpp src/tasks src/solve)
+add_unity_folders(multipole_bc_core tasks *.cpp src/tasks src/search src/solve)
 file(GLOB property_files CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
      "${PROJECT_SOURCE_DIR}/src/properties/*/*.cpp")
 list(TRANSFORM property_files REPLACE "/[^/]*$" "" OUTPUT_VARIABLE property_folders)

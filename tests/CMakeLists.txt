@@ -3,7 +3,7 @@ find_package(Threads REQUIRED)
 
 add_executable(unit_tests)
 add_unity_folders(unit_tests parts *_test.cpp parallel lattice host recognise farfield solvers)
-add_unity_folders(unit_tests whole *_test.cpp model kinds tasks solve properties)
+add_unity_folders(unit_tests whole *_test.cpp model kinds tasks search solve properties)
 add_unity_folders(unit_tests reports *_test.cpp clients io record diagnostics)
 add_unity_folders(unit_tests whole *.cpp support)
 target_sources(unit_tests PRIVATE "${PROJECT_BINARY_DIR}/empty.cpp")

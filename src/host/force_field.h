@@ -84,6 +84,8 @@ class ForceField {
   /// Returns the atom types that a defect may have, so that the trial of a shortcut covers them.
   /// All ranks call this together.
   virtual std::vector<int> types_in_use() const { return {}; }
+  /// A search mutes the potential's own warnings while it tries moves that bring atoms very close.
+  virtual void mute(bool /*is_muted*/) {}
 
   /// Evaluates a cluster once.
   Response evaluate(const Cluster &cluster) { return hold(cluster)->evaluate(cluster.positions); }

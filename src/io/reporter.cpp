@@ -8,15 +8,19 @@
 namespace multipole_bc {
 namespace {
 
-// The frames of a property have the time steps 0, 1, 2 and so on.
+// The frames of a property, or the states of a search, have the time steps 0, 1, 2 and so on.
 std::string dump_of(const Report &report, std::int64_t timestep) {
+  const SolvedDefect &solved = report.findings->outcome.solved.value();
   std::string dump;
+  std::int64_t number = 0;
   if (report.command && !report.command->frames.empty()) {
-    std::int64_t number = 0;
     for (const auto &frame : report.command->frames) dump += to_dump(*frame, number++);
-    return dump;
+  } else if (solved.search) {
+    for (const FoundState &state : solved.search->states) dump += to_dump(*state.crystal, number++);
+  } else {
+    dump = to_dump(*solved.crystal, timestep);
   }
-  return to_dump(*report.findings->outcome.solved.value().crystal, timestep);
+  return dump;
 }
 
 }  // namespace

@@ -34,6 +34,33 @@ std::string describe_energy(const SolvedDefect &solved, const Units &units) {
          text("  Core position     = (%.6g, %.6g, %.6g)\n", x.x(), x.y(), x.z());
 }
 
+std::string describe_modes(const SolvedDefect &solved) {
+  const std::optional<int> &modes = solved.stability.unstable_modes;
+  if (!modes) return {};
+  const std::string line =
+      text("  Unstable modes    = %d, %s\n", *modes, *modes == 0 ? "a minimum" : "a SADDLE");
+  if (*modes > 0 || solved.search || solved.model().defect().size() == 0) return line;
+  return line + "  This minimum is a local one. To look for a lower one, add: stability search\n";
+}
+
+std::string describe_search(const StateSearch &search, const std::string &unit) {
+  std::string lines = text("  Search            = %s in %s; ",
+                           counted(double(search.states.size()), "state").c_str(),
+                           counted(search.trials, "trial").c_str());
+  lines += search.has_left_start()
+               ? text("the lowest lies %.5g %s below your start\n", search.fall, unit.c_str())
+               : "none is lower than your start\n";
+  int number = 0;
+  for (const FoundState &state : search.states) {
+    const Result &result = state.crystal->result();
+    lines += text("  State %-11d = %s %s, symmetry %s, found %s%s\n", ++number,
+                  with_error(result.formation_energy, result.error.total()).c_str(), unit.c_str(),
+                  state.point_group.c_str(), counted(state.times_found, "time").c_str(),
+                  state.is_start ? ", your start" : "");
+  }
+  return lines;
+}
+
 // It is rounded down to one digit, so that following the advice gains at least what it says.
 std::string tolerance_below(double energy) {
   const double unit = std::pow(10.0, std::floor(std::log10(energy)));
@@ -96,10 +123,8 @@ std::string summarise(const Outcome &outcome, const RunFacts &facts) {
                   energy.c_str());
   summary += text("  Relaxation volume = %.6g %s\n", result.relaxation_volume.trace(),
                   units.name_of(Unit::ResultVolume).c_str());
-  if (const std::optional<int> &modes = solved.stability.unstable_modes) {
-    summary +=
-        text("  Unstable modes    = %d, %s\n", *modes, *modes == 0 ? "a minimum" : "a SADDLE");
-  }
+  summary += describe_modes(solved);
+  if (solved.search) summary += describe_search(*solved.search, energy);
   summary += text("  Force remaining   = %.2g %s, after %.0f force evaluations\n", result.max_force,
                   units.name_of(Unit::Force).c_str(), facts.force_evaluations);
   if (sample.rounds_left > 0 && solved.is_complete()) {

@@ -13,31 +13,6 @@ namespace {
 // part of the forces would exceed any usual force tolerance.
 constexpr double strain_slack = 1e-8;
 
-// Returns the rotations and reflections that map the Bravais lattice onto itself, in cells.
-std::vector<Eigen::Matrix3i> lattice_rotations(const Crystal &crystal) {
-  const Matrix3d &cell = crystal.cell();
-  // Each cell vector's possible images have its length, and lie within two cells along each axis.
-  std::array<std::vector<Vector3i>, 3> images;
-  for (int n = 0; n < 125; ++n) {
-    const Vector3i step(n / 25 - 2, n / 5 % 5 - 2, n % 5 - 2);
-    for (int axis = 0; axis < 3; ++axis) {
-      const double ratio = (cell * step.cast<double>()).norm() / cell.col(axis).norm();
-      if (std::abs(ratio - 1.0) < strain_slack) images[axis].push_back(step);
-    }
-  }
-  std::vector<Eigen::Matrix3i> rotations;
-  for (const Vector3i &first : images[0]) {
-    for (const Vector3i &second : images[1]) {
-      for (const Vector3i &third : images[2]) {
-        const Eigen::Matrix3i steps = (Eigen::Matrix3i() << first, second, third).finished();
-        const Matrix3d rotation = cell * steps.cast<double>() * crystal.inverse_cell();
-        if ((rotation.transpose() * rotation).isIdentity(strain_slack)) rotations.push_back(steps);
-      }
-    }
-  }
-  return rotations;
-}
-
 std::optional<Operation> operation_between(const Vector3d &from, const Vector3d &to,
                                            const Eigen::Matrix3i &steps, const Crystal &crystal,
                                            double slack) {
@@ -127,6 +102,30 @@ Vector3d fingerprint(const Site &site) {
 
 }  // namespace
 
+std::vector<Eigen::Matrix3i> lattice_rotations(const Matrix3d &cell) {
+  const Matrix3d inverse = cell.inverse();
+  // Each cell vector's possible images have its length, and lie within two cells along each axis.
+  std::array<std::vector<Vector3i>, 3> images;
+  for (int n = 0; n < 125; ++n) {
+    const Vector3i step(n / 25 - 2, n / 5 % 5 - 2, n % 5 - 2);
+    for (int axis = 0; axis < 3; ++axis) {
+      const double ratio = (cell * step.cast<double>()).norm() / cell.col(axis).norm();
+      if (std::abs(ratio - 1.0) < strain_slack) images[axis].push_back(step);
+    }
+  }
+  std::vector<Eigen::Matrix3i> rotations;
+  for (const Vector3i &first : images[0]) {
+    for (const Vector3i &second : images[1]) {
+      for (const Vector3i &third : images[2]) {
+        const Eigen::Matrix3i steps = (Eigen::Matrix3i() << first, second, third).finished();
+        const Matrix3d rotation = cell * steps.cast<double>() * inverse;
+        if ((rotation.transpose() * rotation).isIdentity(strain_slack)) rotations.push_back(steps);
+      }
+    }
+  }
+  return rotations;
+}
+
 bool is_exact(const Operation &one, const Crystal &crystal) {
   // An operation may overlook this strain, which changes the energy by the same fraction of the
   // dipole. The value is a round choice that keeps the change near the energy's round-off.
@@ -147,7 +146,7 @@ std::vector<Operation> operations_between(const Vector3d &from, const Vector3d &
                                           const Crystal &crystal, double slack) {
   if (crystal.line()) return {identity_of(crystal)};
   std::vector<Operation> operations;
-  for (const Eigen::Matrix3i &steps : lattice_rotations(crystal)) {
+  for (const Eigen::Matrix3i &steps : lattice_rotations(crystal.cell())) {
     if (auto one = operation_between(from, to, steps, crystal, slack)) operations.push_back(*one);
   }
   return operations;

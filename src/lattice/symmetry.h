@@ -38,6 +38,9 @@ using PointGroup = std::vector<Operation>;
 // symmetry.
 constexpr double position_slack = 1e-5;
 
+// Returns the rotations and reflections that map a Bravais lattice onto itself, in cells. The
+// columns of `cell` must be reduced.
+std::vector<Eigen::Matrix3i> lattice_rotations(const Matrix3d &cell);
 // Returns whether an operation maps the crystal onto itself so exactly that the forces and energy
 // of an atom may stand for those of its image.
 bool is_exact(const Operation &one, const Crystal &crystal);

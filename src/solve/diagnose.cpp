@@ -24,6 +24,8 @@ constexpr double noticeable_moved_step = 0.01;
 constexpr double spoilt_dipole = 0.25;
 // The tolerance that a warning offers is this many times the error, so that it is surely met.
 constexpr double tolerance_margin = 1.5;
+// A warning advises this many times the trials of an unfinished search. It is a round choice.
+constexpr int more_trials = 4;
 
 // The next number above `energy` that has one digit.
 double round_above(double energy) {
@@ -165,7 +167,8 @@ class Checks {
     const Stability &stability = solved_.stability;
     const Value modes = Value::count(stability.unstable_modes.value_or(0));
     if (modes.as_number() > 0.0) {
-      if (solved_.settings.stability_in(model_.kind()) == StabilityMode::Escape) {
+      const StabilityMode mode = solved_.settings.stability_in(model_.kind());
+      if (mode == StabilityMode::Escape || mode == StabilityMode::Search) {
         warn(Code::escape_failed,
              {{"modes", modes}, {"is_dislocation", Value::flag(result_.dislocation.has_value())}});
       } else {
@@ -175,6 +178,16 @@ class Checks {
       warn(Code::stability_interrupted);
     } else if (stability.is_in_doubt) {
       warn(Code::flat_mode);
+    }
+  }
+
+  void search() {
+    if (!solved_.search) return;
+    if (solved_.search->is_interrupted) {
+      warn(Code::search_interrupted, {{"trials", Value::count(solved_.search->trials)}});
+    } else if (solved_.search->is_unfinished) {
+      const int trials = solved_.settings.trials.value_or(Settings::default_trials);
+      warn(Code::search_unfinished, {{"trials", Value::count(more_trials * trials)}});
     }
   }
 
@@ -229,6 +242,7 @@ Diagnostics diagnose(const SolvedDefect &solved, const Resources &resources) {
   checks.far_field();
   checks.core();
   checks.stability();
+  checks.search();
   checks.growth();
   merge_into(found, warnings_of_departure(solved));
   merge_into(found, solved.host.warnings);

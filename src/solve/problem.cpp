@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "solve/diagnose.h"
+#include "solve/lowest_state.h"
 
 namespace multipole_bc {
 namespace {
@@ -29,14 +30,6 @@ std::pair<std::optional<RelaxedCrystal>, Growth> grow(Problem &problem, Seed see
                   settings, resources);
 }
 
-// The problem of solving the same defect once more. Its core may move, so it gets a new centre.
-Problem problem_after(const SolvedDefect &solved) {
-  Problem problem(solved.host, solved.settings, solved.user_lattice);
-  problem.energy_guess = solved.result().formation_energy;
-  problem.placement.centre.reset();
-  return problem;
-}
-
 // Puts a later crystal in the place of the result's. How the core has changed on its way from the
 // user's atoms stays as it is.
 void adopt(SolvedDefect &solved, RelaxedCrystal crystal, const Growth &later) {
@@ -47,10 +40,13 @@ void adopt(SolvedDefect &solved, RelaxedCrystal crystal, const Growth &later) {
   growth.is_capped = later.is_capped;
   solved.crystal = std::make_shared<const RelaxedCrystal>(std::move(crystal));
   solved.in_sample.reset();
+  if (solved.search) solved.search->states.front().crystal = solved.crystal;
 }
 
-void settle_stability(SolvedDefect &solved, StabilityMode mode, const Resources &resources) {
+void settle_stability(SolvedDefect &solved, StabilityMode mode,
+                      const std::optional<double> &tolerance, const Resources &resources) {
   Problem problem = problem_after(solved);
+  problem.tolerance = tolerance;
   std::pair<std::optional<RelaxedCrystal>, Growth> escaped;
   const auto solve_from = [&](Seed seed) -> const RelaxedCrystal * {
     auto lower = grow(problem, std::move(seed), resources);
@@ -66,6 +62,13 @@ void settle_stability(SolvedDefect &solved, StabilityMode mode, const Resources 
 }
 
 }  // namespace
+
+Problem problem_after(const SolvedDefect &solved) {
+  Problem problem(solved.host, solved.settings, solved.user_lattice);
+  problem.energy_guess = solved.result().formation_energy;
+  problem.placement.centre.reset();
+  return problem;
+}
 
 SolvedDefect solve_without_diagnostics(Problem problem, const Resources &resources) {
   SolvedDefect solved;
@@ -91,11 +94,12 @@ SolvedDefect solve_without_diagnostics(Problem problem, const Resources &resourc
     solved.in_sample = sample->state;
   }
   if (!solved.crystal) solved.crystal = perfect_crystal(problem, resources);
-  settle_stability(solved,
-                   problem.stability.value_or(solved.settings.stability_in(solved.model().kind())),
-                   resources);
+  const StabilityMode mode =
+      problem.stability.value_or(solved.settings.stability_in(solved.model().kind()));
+  settle_stability(solved, mode, problem.tolerance, resources);
   solved.tolerance = solved.settings.tolerance_at(solved.result().formation_energy);
-  return solved;
+  if (mode != StabilityMode::Search || solved.model().defect().size() == 0) return solved;
+  return lowest_state_from(solved, resources);
 }
 
 SolvedDefect solve(Problem problem, const Resources &resources) {
@@ -117,7 +121,8 @@ SolvedDefect solve_again(const SolvedDefect &solved, const std::optional<double>
   SolvedDefect again = solved;
   adopt(again, std::move(*best), growth);
   if (!again.stability.unstable_modes) {
-    settle_stability(again, again.settings.stability_in(again.model().kind()), resources);
+    settle_stability(again, again.settings.stability_in(again.model().kind()), tolerance,
+                     resources);
   }
   // The warnings about the user's atoms stay. Those about the replaced crystal go.
   for (const Diagnostic &old : diagnose(solved, resources))

@@ -42,6 +42,9 @@ struct Problem {
   std::optional<Climb> climb;  // With it, the solve goes to a saddle and not to a minimum.
 };
 
+// The problem of solving the same defect once more. Its core may move, so it gets a new centre.
+Problem problem_after(const SolvedDefect &solved);
+
 // Throws Failure if no crystal may be built and there is no sample's result to fall back on.
 SolvedDefect solve(Problem problem, const Resources &resources);
 // The same without diagnostics, for the states that a property solves on its way.

@@ -67,7 +67,7 @@ Record record_of_units(const Units &units) {
 // These are the settings as they were used, for the crystal that the result comes from. The key
 // `ranks` must stay last, since a reader takes it as the sign that a file was not cut short.
 Record record_of_settings(const SolvedDefect &solved) {
-  constexpr std::array<const char *, 3> stabilities = {"check", "escape", "ignore"};
+  constexpr std::array<const char *, 4> stabilities = {"check", "escape", "ignore", "search"};
   const Model &model = solved.model();
   const Method &method = model.method();
   const Domain &domain = model.domain();
@@ -91,6 +91,26 @@ Record record_of_settings(const SolvedDefect &solved) {
       {"host", Value::word(solved.host.is_relaxed ? "relaxed" : "given")},
       {"stability", Value::word(stabilities.at(stability))},
       {"ranks", Value::count(model.ranks().size())}};
+}
+
+Record record_of_search(const StateSearch &search, const Settings &settings) {
+  const auto record_of_state = [](const FoundState &state) {
+    const Model &model = state.crystal->model;
+    const Result &result = state.crystal->result();
+    const Vector3d centre = result.dislocation ? result.dislocation->position
+                                               : own_centre(model.defect(), model.crystal());
+    return record_of(result)
+        .only({"formation_energy", "error", "dipole", "dipole_error", "relaxation_volume"})
+        .add({{"point_group", Value::text(state.point_group)},
+              {"times_found", Value::count(state.times_found)},
+              {"is_start", Value::flag(state.is_start)},
+              {"center", Value::position(centre)},
+              {"defect", record_of(model.defect(), model.crystal())}});
+  };
+  return {{"search", Record{{"trials", Value::count(search.trials)},
+                            {"seed", Value::count(settings.seed)},
+                            {"fall", Value::result_energy(search.fall)}}},
+          {"states", Value::list(search.states, record_of_state)}};
 }
 
 }  // namespace
@@ -188,6 +208,7 @@ Record record_of(const SolvedDefect &solved) {
     record.set("escape.unstable_modes", Value::count(stability.modes_left_behind));
     record.set("escape.fall", Value::result_energy(stability.fall));
   }
+  if (solved.search) record.add(record_of_search(*solved.search, solved.settings));
   record.set("defect", record_of(solved.model().defect(), crystal));
   record.add(record_of_host(solved.host, units));
   record.set("own_crystals", list_of(solved.growth.value_or(Growth{}).stages, crystal));

@@ -59,6 +59,7 @@ void check_settings(const Settings &settings, const Box &box) {
   require_positive(settings.placement.radius, "radius");
   require_within(settings.method.order, 0, max_order, "order");
   require_within(settings.method.terms, 1, max_terms, "terms");
+  require_within(settings.trials, 1, Settings::most_trials, "trials");
   require_within(settings.line, 0, 2, "line");
   require_finite(settings.placement.centre, "center");
   require_finite(settings.burgers, "burgers");

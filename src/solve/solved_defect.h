@@ -28,6 +28,28 @@ struct SampleState {
   bool is_constrained = false;  // Other forces than the potential's act on free atoms.
 };
 
+/// A minimum that a search for the lowest state has found.
+struct FoundState {
+  std::shared_ptr<const RelaxedCrystal> crystal;
+  std::string point_group;  ///< Its symmetry, as a Hermann-Mauguin symbol such as "-43m".
+  int times_found = 0;      ///< How many trials have ended in it. The start counts as one.
+  bool is_start = false;    ///< Whether the user's atoms have relaxed into it.
+};
+
+/// What StabilityMode::Search has found. See docs/lowest_state.md.
+struct StateSearch {
+  std::vector<FoundState> states;  ///< The distinct minima, lowest first. The first is the result.
+  int trials = 0;                  ///< The trials that were relaxed in all.
+  /// How far the result lies below the minimum that the user's atoms have relaxed into.
+  double fall = 0.0;
+  bool is_interrupted = false;  ///< Whether the monitor has stopped the search.
+  /// Whether a lower state is likely, since the last round has still found one or could not solve
+  /// it.
+  bool is_unfinished = false;
+
+  bool has_left_start() const { return !states.front().is_start; }
+};
+
 /// A relaxed defect in the infinite crystal. It is a value: copies are cheap, and nothing changes
 /// one behind its back. Each property, such as a hop, is a function of it.
 struct SolvedDefect {
@@ -37,6 +59,7 @@ struct SolvedDefect {
   std::shared_ptr<const RelaxedCrystal> crystal;
   std::optional<double> tolerance;  ///< It is empty if any error will do.
   Stability stability;
+  std::optional<StateSearch> search;  ///< It is empty unless the lowest state was sought.
   std::optional<Growth> growth;  ///< The radii that the plugin's own crystal went through, if any.
   /// It is empty unless `crystal` is made of the user's own clamped atoms.
   std::optional<SampleState> in_sample;

@@ -91,6 +91,8 @@ std::optional<StartingSite> starting_site(const Defect &defect, const ReferenceC
 }
 
 Diagnostics warnings_of_departure(const SolvedDefect &solved) {
+  // A lower state was asked for, wherever it lies.
+  if (solved.search && solved.search->has_left_start()) return {};
   if (const std::optional<DislocationCore> &core = solved.result().dislocation) {
     return departure_of_core(solved, *core);
   }

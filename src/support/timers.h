@@ -13,6 +13,7 @@ enum class Phase {
   Forces,
   Solver,
   Stability,
+  Search,
   Path,
   Vibrations,
   Polarizability,
@@ -26,8 +27,8 @@ class Timers {
  public:
   static constexpr int phases = static_cast<int>(Phase::Idle);
   static constexpr std::array<const char *, phases> names = {
-      "lattice", "probing",   "green_function", "far_field",  "forces",
-      "solver",  "stability", "path",           "vibrations", "polarizability"};
+      "lattice",   "probing", "green_function", "far_field",  "forces",        "solver",
+      "stability", "search",  "path",           "vibrations", "polarizability"};
   using Account = std::array<double, phases>;
 
   // Keeps a phase open while it lives.

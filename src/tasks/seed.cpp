@@ -30,9 +30,6 @@ constexpr double nudge = 0.05;
 constexpr double nudge_undone = 0.5 * nudge;
 // A nudge whose entries are all below this is round-off.
 constexpr double no_nudge = 1e-9;
-// A rough search leaves atoms off by up to this many bond lengths, which is worth no noticeable
-// energy.
-constexpr double rough_slack = 5e-3;
 // The correctors cannot stand in for a site whose source is above this share of the force scale.
 constexpr double strong_source = 2e-3;
 // The partners of a core's atoms are sought out to this many bond lengths beyond it.
@@ -189,12 +186,12 @@ Seed seed_from_state(const Model &model, State state, const DefectKind &kind) {
                            domain.free.entries_of(sources));
 }
 
-void complete_symmetry(Seed &seed, const DefectKind &kind) {
+void complete_symmetry(Seed &seed, const DefectKind &kind, double slack) {
   const ReferenceCrystal &crystal = kind.crystal();
   const Vector3d mean = own_centre(seed.defect, crystal);
   const PointGroup group =
-      subgroup(symmetry_of(seed.defect, crystal, mean, rough_slack), [&](const Operation &one) {
-        return is_image(seed.core, one, seed.core, rough_slack * crystal.bond_length());
+      subgroup(symmetry_of(seed.defect, crystal, mean, slack), [&](const Operation &one) {
+        return is_image(seed.core, one, seed.core, slack * crystal.bond_length());
       });
   const Matrix3Xd positions = seed.defect.extra_positions();
   const Matrix3Xd centres = fixed_point(group, mean).replicate(1, positions.cols());

@@ -45,8 +45,11 @@ Seed seed_from_cluster(const DisplacedDefect &core, double clearance);
 // Makes a seed from a state that may be only roughly converged, and whose atoms may have changed
 // sites. The host of `kind` may be a deformed copy of the model's.
 Seed seed_from_state(const Model &model, State state, const DefectKind &kind);
-// Makes exact the symmetry that the core of such a seed nearly has.
-void complete_symmetry(Seed &seed, const DefectKind &kind);
+// A rough search leaves atoms off by up to this many bond lengths, which is worth no noticeable
+// energy. The value was chosen by trial.
+constexpr double rough_slack = 5e-3;
+// Makes exact the symmetry that the core of such a seed has to within `slack` bond lengths.
+void complete_symmetry(Seed &seed, const DefectKind &kind, double slack = rough_slack);
 // Returns an operation of the host that turns one core into the other, if there is one.
 std::optional<Operation> operation_between(const Seed &one, const Seed &other,
                                            const DefectKind &kind);

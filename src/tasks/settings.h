@@ -26,6 +26,7 @@ enum class StabilityMode {
   Check,   ///< They are counted, and a saddle gets a warning.
   Escape,  ///< A saddle is left for a minimum.
   Ignore,  ///< They are not counted.
+  Search,  ///< A saddle is left, and the lowest minimum of the same atoms is sought.
 };
 
 /// All that a user can choose. The defaults give a result that is good to 1e-4 eV.
@@ -36,6 +37,10 @@ struct Settings {
   static constexpr double default_tolerance = 1e-4;
   /// For a large defect the default tolerance is this share of its formation energy instead.
   static constexpr double default_relative_tolerance = 1e-5;
+  /// A search relaxes this many trials around each lowest state. See docs/lowest_state.md.
+  static constexpr int default_trials = 64;
+  /// More trials than this would take days.
+  static constexpr int most_trials = 1000000;
 
   Units units;                      ///< The units of the force field.
   std::optional<double> tolerance;  ///< The error estimate that the crystal grows to.
@@ -44,6 +49,8 @@ struct Settings {
   HostLattice host = HostLattice::Default;
   /// By default the modes of a point defect are counted, and a dislocation escapes from a saddle.
   std::optional<StabilityMode> stability;
+  std::optional<int> trials;  ///< The effort of StabilityMode::Search.
+  int seed = 1;               ///< It chooses the random numbers of that search.
   Placement placement;  ///< The centre and radius of the free region, if they are to be fixed.
   Method method;        ///< How the far field is found.
   /// Whether the plugin's own crystal uses `method` too, and not the fastest one.

@@ -24,7 +24,7 @@ Stability count_unstable_modes(const RelaxedCrystal &relaxed, const Resources &r
 // and what it returns must last until it next succeeds.
 using SolveFrom = std::function<const RelaxedCrystal *(Seed)>;
 
-// Counts the modes, and with StabilityMode::Escape goes down until none is left. The answer is
+// Counts the modes, and unless it is only to check them goes down until none is left. The answer is
 // about the last crystal that `solve_from` gave, or about `relaxed` if there was none. No ball of
 // the check has more than `most_atoms`, unless the solved crystal has.
 Stability check_stability(const RelaxedCrystal &relaxed, StabilityMode mode, double most_atoms,

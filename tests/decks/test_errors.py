@@ -22,7 +22,9 @@ def w_with(**changes):
 
 BAD_WORDS = {
     "bogus 1": "Unknown keyword 'bogus'",
-    "stability maybe": "check, escape or ignore",
+    "stability maybe": "check, escape, search or ignore",
+    "stability search trials 0": "a whole number from 1 to",
+    "stability search seed 1.5": "a whole number from",
     "order": "Missing value for order",
     "order -1": "from 0 to 50",
     "order 51": "from 0 to 50",

@@ -34,7 +34,8 @@ Record sample_values() {
       "line maxatoms modes newest_format number order percent percent_left period points pressure "
       "radius radius_needed reach relative_error remaining repeats room seconds shear shift "
       "site_noise slope_mismatch step strain_uncertainty substitutions tolerance "
-      "tolerance_in_reach updates vacant_sites width curvature operations strains type",
+      "tolerance_in_reach updates vacant_sites width curvature operations strains type trials "
+      "times_found",
       three);
   set_each("burgers burgers_found center direction edge lattice_vector other_position position",
            place);

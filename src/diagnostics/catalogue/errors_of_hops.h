@@ -50,6 +50,10 @@ FAILURE(path_out_of_steps, "{+saddle_out_of_steps}")
 FAILURE(start_is_saddle,
         "{+no_barrier} the start is itself a saddle, with {modes:#unstable mode}. Start from a "
         "minimum, or leave out {@no_targets} to get this saddle's barrier.")
+FAILURE(start_is_not_lowest,
+        "{+no_barrier} the search has found a state {fall:.4g unit} below your atoms, and the "
+        "targets do not fit that state. Start from its atoms, or give <stability escape> for the "
+        "hop of your own.")
 FAILURE(start_slides_away,
         "{+no_barrier} the start is no minimum, and slides away. Give <stability escape> to find "
         "one.")

@@ -5,6 +5,7 @@ FAILURE(
     "The keyword [{?wants_vibrations}<vibrations yes>][{!wants_vibrations}<polarizability yes>] "
     "covers point defects, clusters and loops, and not [{?is_flat}a crystal in two "
     "dimensions][{!is_flat}a line or a dislocation]. Leave it out.")
+FAILURE(trials_need_search, "The keyword trials needs <stability search>.")
 FAILURE(temperatures_need_vibrations, "The keyword temperatures needs <vibrations yes>.")
 FAILURE(
     mass_needed,

@@ -43,8 +43,13 @@ NOTE(crystal_finished, "  gives {energy~error}")
 NOTE(escaped,
      "multipole_bc escape: from a saddle with {modes:#unstable mode}, the energy fell by "
      "{fall:.5g unit}")
+NOTE(searching_states,
+     "multipole_bc searches for a lower state: {trials:#trial} around {energy~error}, with "
+     "{free_atoms} free atoms")
+NOTE(solving_trial, "multipole_bc solves a minimum that {times_found:#trial} found")
 NOTE(search_goes_on,
      "  still [{task=path}seeking the path][{task=stability}checking the stability]"
+     "[{task=search}searching for a lower state]"
      "[{task=vibrations}working on the vibrations][{task=polarizability}working on the "
      "polarisability] after {seconds:.0f unit}")
 NOTE(seeking_path,

@@ -120,6 +120,12 @@ WARNING(core_changed,
 WARNING(stability_interrupted,
         "The check of stability was stopped by a timeout or fix halt, so the result may be a "
         "saddle. {@minimize_again} with more time.")
+WARNING(search_interrupted,
+        "The search for the lowest state was stopped by a timeout or fix halt, after "
+        "{trials:#trial}. The result is the lowest so far. {@minimize_again} with more time.")
+WARNING(search_unfinished,
+        "The search may have missed a lower state: its last trials still led below the best "
+        "minimum so far. Search again from the result's atoms, or with <trials {trials}>.")
 WARNING(flat_mode,
         "The result may be a saddle: one of its modes is too flat to tell its sign. Shake the "
         "core with {@displace_atoms} and compare, or give <stability ignore>.")

@@ -12,6 +12,7 @@
 #include "neighbor.h"
 #include "pair.h"
 #include "update.h"
+#include "utils.h"
 
 namespace multipole_bc {
 
@@ -84,7 +85,19 @@ void PairForces::compute(Tallies tallies) {
   clear_forces(lmp_);
   // This points the threads of the omp styles at the present force array.
   if (auto *threads = lmp_->modify->get_fix_by_id("package_omp")) threads->pre_force(0);
-  lmp_->force->pair->compute(tallies.energy, tallies.virial);
+  const auto call = [&] { lmp_->force->pair->compute(tallies.energy, tallies.virial); };
+  if (!is_muted_) return call();
+  const auto outputs =
+      std::pair(std::exchange(lmp_->screen, nullptr), std::exchange(lmp_->logfile, nullptr));
+  try {
+    call();
+  } catch (const std::exception &error) {
+    // LAMMPS prints an error before it throws it, so this one has not been seen.
+    std::tie(lmp_->screen, lmp_->logfile) = outputs;
+    LAMMPS_NS::utils::logmesg(lmp_, std::string(error.what()));
+    throw;
+  }
+  std::tie(lmp_->screen, lmp_->logfile) = outputs;
 }
 
 Shortcut PairForces::offered_shortcut() const { return shortcut_of(lmp_); }

@@ -31,6 +31,7 @@ class PairForces : public ForceField {
   std::unique_ptr<HeldCluster> hold(const Cluster &cluster) override;
   Shortcut offered_shortcut() const override;
   std::vector<int> types_in_use() const override;
+  void mute(bool is_muted) override { is_muted_ = is_muted; }
   // Returns how many evaluations the plugin has asked of the pair style.
   double evaluations() const { return evaluations_; }
   // Returns the number of atoms in all those evaluations, over all ranks. The call is collective.
@@ -79,7 +80,7 @@ class PairForces : public ForceField {
   double evaluations_ = 0.0, atoms_evaluated_ = 0.0;
   MliapTables mliap_tables_;
   std::function<void()> trial_;
-  bool is_holding_ = false, has_lists_ = false;
+  bool is_holding_ = false, has_lists_ = false, is_muted_ = false;
   bool has_runs_lists_ = false;  // Whether the lists are still those that LAMMPS built.
   // These are set while is_away(), and say what the sample's evaluation had tallied.
   std::optional<Tallies> sample_tallies_;

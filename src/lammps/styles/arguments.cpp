@@ -156,7 +156,13 @@ FixArguments FixArguments::parse(const std::vector<std::string> &all_words) {
       settings.stability =
           words.choice<StabilityMode>("stability", {{"check", StabilityMode::Check},
                                                     {"escape", StabilityMode::Escape},
+                                                    {"search", StabilityMode::Search},
                                                     {"ignore", StabilityMode::Ignore}});
+    } else if (words.skip("trials")) {
+      settings.trials = words.integer("trials", 1, Settings::most_trials);
+    } else if (words.skip("seed")) {
+      settings.seed =
+          words.integer("seed", -std::numeric_limits<int>::max(), std::numeric_limits<int>::max());
     } else if (words.skip("radius")) {
       settings.placement.radius =
           words.real("radius", "a positive length in box units", Limits::min());
@@ -181,12 +187,15 @@ FixArguments FixArguments::parse(const std::vector<std::string> &all_words) {
       arguments.dump = words.take("dump", "a file name");
     } else if (!parse_property(words, settings)) {
       words.reject_keyword(
-          "tolerance, maxatoms, clamp, host, stability, order, radius, center, window, terms, "
+          "tolerance, maxatoms, clamp, host, stability, trials, seed, order, radius, center, "
+          "window, terms, "
           "predictor, line, burgers, shake, peratom, vibrations, entropy_tolerance, temperatures, "
           "polarizability, file or dump");
     }
   }
 
+  if (settings.trials && settings.stability != StabilityMode::Search)
+    throw Failure(Code::trials_need_search);
   if (!settings.temperatures.empty() && !settings.wants_vibrations)
     throw Failure(Code::temperatures_need_vibrations);
   if (arguments.file && arguments.dump &&

@@ -140,6 +140,9 @@ Hop find_hop(const SolvedDefect &solved, const HopRequest &request, const Resour
   const UserAtoms atoms(request.atoms, resources.ranks);
   std::vector<Target> targets = atoms.targets_of(request.destinations);
   if (targets.empty()) throw Failure(Code::no_destinations);
+  if (solved.search && solved.search->has_left_start()) {
+    throw Failure(Code::start_is_not_lowest, {{"fall", Value::energy(solved.search->fall)}});
+  }
   const SolvedDefect start = start_of_hop(solved, resources);
   const PositionMap map(start, request.atoms.box);
   sort_longest_first(targets, map);

@@ -13,6 +13,7 @@ from multipole_bc.errors import FormatError
 
 FORMAT_VERSION = 1
 Document = dict[str, Any]
+KINDS_OF_POINTS = ("vacant_sites", "extra_atoms", "substitutions")
 
 _HEAD_BYTES = 65536  # A result has the key format_version within so many bytes.
 _MOST_BYTES = 64 * 10**6  # A defect of 100,000 points takes a tenth of this.
@@ -118,8 +119,7 @@ def read_document(name: FileName) -> Document:
 
 def points_of(document: Document) -> list[Document]:
     """Return the vacant sites, the extra atoms and the substitutions of the document's defect."""
-    kinds = ("vacant_sites", "extra_atoms", "substitutions")
-    return [point for kind in kinds for point in document["defect"][kind]]
+    return [point for kind in KINDS_OF_POINTS for point in document["defect"][kind]]
 
 
 def document_text(document: Document) -> str:

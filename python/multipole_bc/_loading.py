@@ -5,10 +5,12 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from multipole_bc._arrays import Array, across, lengths, nearest_period
+from multipole_bc._checks import illegal_value
 from multipole_bc._document import read_document
 from multipole_bc._dump import read_dump
 from multipole_bc._files import FileName
@@ -21,6 +23,9 @@ from multipole_bc.diagnostics import Diagnostic
 from multipole_bc.errors import FormatError, MultipoleWarning
 from multipole_bc.results import Defect, Frame, Hop, MovingAtom, Point
 
+if TYPE_CHECKING:
+    from multipole_bc.surveys import Survey
+
 # These are shares of the shortest lattice vector. A relaxed atom lies within the first of the
 # point that the result gives for it. The digits of a dump fix a lattice site within the second.
 _NEAR = 0.3
@@ -29,8 +34,10 @@ _ON_SITE = 1e-4
 
 def load(
     file: FileName, dump: FileName | None = None, *, elements: Iterable[str] | None = None
-) -> Defect | Hop:
+) -> Defect | Hop | Survey:
     """Read the YAML file of any release. The result is a `Hop` if it has one, else a `Defect`.
+
+    The folder of a survey gives its `Survey`, with a warning if that is unfinished.
 
     `dump` is the dump of the same run, and gives the result its atoms. `elements` names the atom
     types, which a deck's file does not. Numbers stay in the file's units.
@@ -38,6 +45,12 @@ def load(
     The result has the file's warnings in `diagnostics`. Each text in its `warnings` is also given
     as a `MultipoleWarning`. A damaged file, or one of another kind, raises `FormatError`.
     """
+    if os.path.isdir(os.path.expanduser(file)):
+        from multipole_bc._survey.index import load_survey
+
+        if dump is not None or elements is not None:
+            raise illegal_value(dump or elements, "dump or elements", "a survey's folder alone")
+        return load_survey(file)
     result, doubts = read_result(file, dump, elements)
     for doubt in doubts:
         warnings.warn(MultipoleWarning._of(doubt, prefix=f"{file}: "), stacklevel=2)
@@ -95,7 +108,8 @@ def _belong_together(result: Defect | Hop, frames: Sequence[Frame]) -> bool:
             and _has_atom(frames[-1], atom, atom.end, near)
             for atom in result.moving_atoms
         )
-    frame = frames[-1]
+    frame = defect.frame
+    assert frame is not None
     added = (*defect.extra_atoms, *defect.substitutions)
     return (
         np.count_nonzero(~frame.clamped) == defect.data["settings"]["free_atoms"]

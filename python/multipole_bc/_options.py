@@ -37,7 +37,9 @@ class Keywords(TypedDict, total=False):
     maxatoms: float | None
     host: Literal["given", "relaxed"] | None
     clamp: bool | Literal["auto", "yes", "no"] | None
-    stability: Literal["check", "escape", "ignore"] | None
+    stability: Literal["check", "escape", "search", "ignore"] | None
+    trials: int | None
+    seed: int | None
     order: int | Literal["auto"] | None
     radius: float | None
     center: ArrayLike | None
@@ -150,7 +152,8 @@ class Options:
         """Return the arguments of the fix, with vectors in the axes of the box."""
         # A line's core is shaken by default, unless the user wants to stay on a saddle. The user's
         # own `shake` comes later in the command, so it overrides this default.
-        escapes = word_of(self.of_the_fix.get("stability", "escape"), "stability") == "escape"
+        stability = word_of(self.of_the_fix.get("stability", "escape"), "stability")
+        escapes = stability in ("escape", "search")
         words: list[object] = ["shake", "yes"] if box.line is not None and escapes else []
         for name, value in self.of_the_fix.items():
             words += [word_of(name, "a keyword"), word_of(value, name)]

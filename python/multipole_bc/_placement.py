@@ -38,13 +38,16 @@ class Placement:
             motion = replace(motion, period=np.array(document["line"]["period"]))
         if not box.periodic.any():
             return motion
-        defect = document["defect"]
+        # A search may have left the user's state, whose atoms alone show the image.
+        starts = [state for state in document.get("states", ()) if state["is_start"]]
+        own = starts[0] if starts else {**document, "center": document["settings"]["center"]}
+        defect = own["defect"]
         added = [point["position"] for point in defect["extra_atoms"] + defect["substitutions"]]
         movers = [atom["start"] for atom in document.get("hop", {}).get("moving_atoms", [])]
         if movers or (added and self.center is None):
             shift = self._shift_onto_atom(motion.points(np.array([*movers, *added][0])))
         else:
-            shift = self._shift_of(motion.points(np.array(document["settings"]["center"])))
+            shift = self._shift_of(motion.points(np.array(own["center"])))
         if box.line is not None:  # The dump's period begins where the user's atoms begin.
             period = box.edges[box.line] @ box.rotation
             first = ((atoms.positions - shift) @ period).min() / (period @ period)
@@ -117,5 +120,8 @@ def _wrap_along_line(document: Document, start: Array) -> None:
         return (point - periods_before(point - start, period, _ROUND_OFF)).tolist()
 
     document["settings"]["center"] = wrapped(document["settings"]["center"])
-    for point in points_of(document):
+    states = document.get("states", [])
+    for state in states:
+        state["center"] = wrapped(state["center"])
+    for point in (point for one in (document, *states) for point in points_of(one)):
         point["position"] = wrapped(point["position"])

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from multipole_bc._document import Document
+from multipole_bc._document import KINDS_OF_POINTS, Document
 from multipole_bc._nodes import Node
 from multipole_bc._potential import UNKNOWN, checked_elements
 from multipole_bc._stored_diagnostics import diagnostics_of, tolerance_of, warnings_of
@@ -24,6 +24,7 @@ from multipole_bc.results import (
     Host,
     HostFreeEnergy,
     Line,
+    Minimum,
     MovingAtom,
     Partner,
     Point,
@@ -56,7 +57,7 @@ def result_of(document: Document, frames: Sequence[Frame], name: str) -> Defect 
     for frame in frames:
         reader.element_of(int(frame.types.max()))
     if document.get("hop") is None:
-        return reader.defect(frames[-1] if frames else None)
+        return reader.defect(frames)
     return reader.hop(frames)
 
 
@@ -105,6 +106,31 @@ class _Reader:
         pairs = ((item["type"].whole(), item["position"].array(3)) for item in node)
         return tuple(Point(kind, self.element_of(kind), position) for kind, position in pairs)
 
+    def points_of_defect(self, node: Node) -> dict[str, Any]:
+        return {key: self.points(node[key]) for key in KINDS_OF_POINTS}
+
+    def minimum(self, node: Node, frame: Frame | None) -> Minimum:
+        return Minimum(
+            formation_energy=node["formation_energy"].number(),
+            error=node["error"].number(),
+            dipole=node["dipole"].array(3, 3),
+            dipole_error=node["dipole_error"].number(),
+            relaxation_volume=node["relaxation_volume"].number(),
+            point_group=node["point_group"].text(),
+            times_found=node["times_found"].whole(),
+            is_start=node["is_start"].flag(),
+            center=node["center"].array(3),
+            **self.points_of_defect(node["defect"]),
+            elements=self.elements,
+            frame=frame,
+        )
+
+    def minima(self, frames: Sequence[Frame]) -> tuple[Minimum, ...]:
+        """The plugin's dump has a frame for each state of a search. A deck's own dump has not."""
+        nodes: list[Node] = self.root["states"].optional(list) or []
+        fit = len(frames) == len(nodes) and all(frame.energies is not None for frame in frames)
+        return tuple(self.minimum(one, frames[n] if fit else None) for n, one in enumerate(nodes))
+
     def state(self, node: Node, centre: Node) -> State:
         return State(
             formation_energy=node["formation_energy"].number(),
@@ -116,9 +142,7 @@ class _Reader:
             unstable_modes=node["unstable_modes"].optional(Node.whole),
             max_force=node["max_force"].number(),
             center=centre.array(3),
-            vacant_sites=self.points(node["defect"]["vacant_sites"]),
-            extra_atoms=self.points(node["defect"]["extra_atoms"]),
-            substitutions=self.points(node["defect"]["substitutions"]),
+            **self.points_of_defect(node["defect"]),
             **_optional_numbers(node, _NUMBERS_OF_STATE),
             entropy_error_parts=node["entropy_error_parts"].optional(
                 lambda parts: _of_numbers(EntropyErrorParts, parts)
@@ -180,7 +204,7 @@ class _Reader:
     def forecast(node: Node) -> tuple[tuple[float, float], ...]:
         return tuple((item["radius"].number(), item["error"].number()) for item in node)
 
-    def defect(self, frame: Frame | None) -> Defect:
+    def defect(self, frames: Sequence[Frame]) -> Defect:
         root, settings, parts = self.root, self.root["settings"], self.root["error_parts"]
         # `ranks` is the last key that a result needs, so a file that was cut short lacks it.
         for count in (settings["free_atoms"], settings["ranks"]):
@@ -188,7 +212,8 @@ class _Reader:
         for kind, count in root["defect"]["atoms_added"].pairs():
             self.element_of(kind.whole())
             count.whole()
-        radius = settings["radius"].number()
+        radius, states = settings["radius"].number(), self.minima(frames)
+        frame = (states and states[0].frame) or (frames[-1] if frames else None)
         return Defect(
             **vars(self.state(root, settings["center"])),
             complete=root["complete"].flag(),
@@ -214,6 +239,7 @@ class _Reader:
             units=self.units(),
             elements=self.elements,
             frame=frame,
+            states=states,
             host_entropy_by_strain=root["host_entropy_by_strain"].optional(lambda n: n.array(3, 3)),
             host_zero_point_energy=root["host_zero_point_energy"].optional(Node.number),
             host_free_energies=_optional_rows(HostFreeEnergy, root["host_free_energies"]),
@@ -273,7 +299,7 @@ class _Reader:
             **self.jump(hop),
             warnings=self.warnings,
             diagnostics=self.diagnostics,
-            start=self.defect(None),
+            start=self.defect(()),
             frames=tuple(frames),
             steps=hop["steps"].optional(lambda node: tuple(map(self.step, node))) or (),
         )

@@ -132,6 +132,20 @@ def _points(state: State) -> str:
     )
 
 
+def _state_rows(defect: Defect, unit: str) -> Rows:
+    if defect.unstable_modes == 0 and not defect.states and (_points(defect) or defect.prelog):
+        return [("Lower states", 'not sought: this minimum is local, see stability="search"')]
+    return [
+        (
+            f"State {number}",
+            f"{with_error(state.formation_energy, state.error)} {unit}, symmetry "
+            f"{state.point_group}, found {state.times_found} time{'s' * (state.times_found != 1)}"
+            + ", your start" * state.is_start,
+        )
+        for number, state in enumerate(defect.states, 1)
+    ]
+
+
 def defect_rows(defect: Defect) -> Rows:
     units, line = defect.units, defect.line
     energy, length = pretty(units.result_energy), pretty(units.length)
@@ -153,6 +167,7 @@ def defect_rows(defect: Defect) -> Rows:
         ("Dipole", _dipole(defect, units)),
         ("Relaxation volume", f"{defect.relaxation_volume:.6g} {pretty(units.volume)}"),
         ("Unstable modes", _modes(defect.unstable_modes)),
+        *_state_rows(defect, energy),
         *_ensemble_rows("Formation entropy", defect, "entropy", "k_B"),
         *_ensemble_rows("Zero-point energy", defect, "zero_point_energy", energy),
         *_local_mode_rows("Local modes", defect, units),

@@ -84,6 +84,7 @@ INPUT_ERRORS = {
     "target_on_atom",
     "temperatures_need_vibrations",
     "too_many_atoms_move",
+    "trials_need_search",
     "unknown_keyword",
 }
 # The plugin writes the energy's result before it fails with one of these errors.

@@ -282,6 +282,41 @@ class State(_Value):
         return self.formation_energy + _elastic.energy_change(self, strain)
 
 
+@dataclass(frozen=True, eq=False)
+class Minimum(_Value):
+    """One of the distinct minima that `stability="search"` has found.
+
+    The lowest is solved to the tolerance. Another one may have a larger error.
+    """
+
+    formation_energy: float
+    error: float
+    """The error estimate of the formation energy."""
+    dipole: Array
+    dipole_error: float
+    """The error estimate of any component of the dipole."""
+    relaxation_volume: float
+    point_group: str
+    """The symmetry of the core, as a Hermann-Mauguin symbol such as `"-43m"`."""
+    times_found: int
+    """How many trials have ended in this state, or in its images. Your start counts as one."""
+    is_start: bool
+    """This is true for the minimum that your atoms have relaxed into."""
+    center: Array
+    vacant_sites: tuple[Point, ...]
+    extra_atoms: tuple[Point, ...]
+    substitutions: tuple[Point, ...]
+    elements: tuple[str, ...] | None
+    """The chemical symbol of each atom type, if it is known."""
+    frame: Frame | None
+    """The solved crystal as arrays. `atoms` gives the same crystal for ASE."""
+
+    @property
+    def atoms(self) -> Atoms | Any:
+        """A new copy of the solved crystal. It is None for a hop's start, or without a dump."""
+        return None if self.frame is None else self.frame.to_atoms(self.elements)
+
+
 class _PrintsAsTable:
     """This base class prints a result as a table, in a terminal and in a notebook."""
 
@@ -336,6 +371,8 @@ class Defect(_PrintsAsTable, State):
     _data: dict[str, Any] = field(compare=False)
     diagnostics: tuple[Diagnostic, ...] = ()
     """Each warning about this result, with its code and its values."""
+    states: tuple[Minimum, ...] = ()
+    """The minima that `stability="search"` has found, lowest first. The first is this result."""
 
     @property
     def atoms(self) -> Atoms | Any:

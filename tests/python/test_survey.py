@@ -89,7 +89,7 @@ def with_vacancy():
         ({"workers": 0}, "illegal_value"),
         ({"executor": "dask"}, "illegal_value"),
         ({"masses": {"Ar": 0}}, "illegal_value"),
-        ({"chemical_potentials": {"Kr": -1}}, "illegal_value"),
+        ({"chemical_potentials": {"Xe": -1}}, "illegal_value"),
         ({"commands": "shell ls"}, "command_not_allowed"),
     ],
 )

@@ -81,6 +81,31 @@ def test_data_file_names_its_elements_or_leaves_that_to_the_potential(masses, sy
     assert str(read(DATA.format(masses)).symbols) == symbols
 
 
+@pytest.mark.parametrize(
+    ("labels", "first", "second"),
+    [
+        ("", "1 2 0.5", "2 1 -0.5"),
+        ("", "1 7 2", "2 7 1"),
+        ("\nAtom Type Labels\n\n1 Ni\n2 Al\n\nMasses\n\nNi 1\nAl 1\n", "1 Al", "2 Ni"),
+    ],
+)
+def test_data_file_may_have_other_columns_or_labels(labels, first, second):
+    text = DATA.format(labels).replace(" # atomic", "")
+    atoms = read(text.replace("1 1 0", f"{first} 0").replace("2 2 1.44", f"{second} 1.44"))
+    assert str(atoms.symbols) == "AlNi"
+    assert atoms.positions[1] == pytest.approx([1.44] * 3)
+
+
+def test_symmetry_of_a_cif_file_does_not_double_a_rounded_atom():
+    cell = zip("length_a length_b length_c".split(), (3.21, 3.21, 5.21))
+    angles = zip("angle_alpha angle_beta angle_gamma".split(), (90, 90, 120))
+    lines = ["data_Mg", "_symmetry_Int_Tables_number 194"]
+    lines += [f"_cell_{name} {value}" for name, value in (*cell, *angles)]
+    lines += ["loop_", "_atom_site_label", *(f"_atom_site_fract_{axis}" for axis in "xyz")]
+    atoms = read("\n".join([*lines, "Mg1 0.333 0.667 0.25"]))
+    assert (len(atoms), PerfectCrystal(atoms).space_group) == (2, "P6_3/mmc")
+
+
 def test_dump_names_its_elements_or_leaves_that_to_the_potential():
     scaled = read(DUMP.format("xs ys zs", "0.5 0.5 0.5", "0 0 0"))
     assert str(scaled.symbols) == "NiAl"

@@ -7,12 +7,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from ase.data import atomic_numbers
 
 from multipole_bc._arrays import Array, lengths
 from multipole_bc._crystal import starts
 from multipole_bc._crystal.cores import Core
 from multipole_bc._crystal.names import name_of
-from multipole_bc._crystal.perfect import PerfectCrystal
+from multipole_bc._crystal.perfect import SAME_POINT, PerfectCrystal
 from multipole_bc._survey.jobs import Jobs, Outcome
 from multipole_bc._survey.relaxations import Relaxation
 from multipole_bc._survey.request import Scope
@@ -57,8 +58,12 @@ class PointDefect:
         """Return an interstitial's centre, or the lattice site that any other state belongs to."""
         if self.kind == "interstitial":
             return core.center
-        element = core.crystal.site(self.site).element
-        sites = core.sites[[core.crystal.site_at(site).element == element for site in core.sites]]
+        sites = core.sites[
+            core.site_numbers == atomic_numbers[core.crystal.site(self.site).element]
+        ]
+        # A vacancy that has become another vacancy and an antisite belongs to the antisite's place.
+        is_changed = (lengths(sites[:, None] - core.points) < SAME_POINT).any(axis=1)
+        sites = sites[is_changed] if is_changed.any() else sites
         place: Array = sites[np.argmin(lengths(sites - core.center).round(3))]
         return place
 

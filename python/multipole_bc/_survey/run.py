@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import asdict
@@ -149,10 +149,13 @@ def survey(
 
 
 def _reservoirs(
-    choice: Choice, crystal: PerfectCrystal, known: Iterable[str], scope: Scope
+    choice: Choice, crystal: PerfectCrystal, known: Sequence[str], scope: Scope
 ) -> Reservoirs:
     counts = Counter(crystal.atoms.symbols)
     ordered = {element: counts[element] for element in known if element in counts}
+    if isinstance(choice, Mapping):  # One set of potentials may serve surveys with other solutes.
+        unused = set(known) - {*counts, *scope.solutes}
+        choice = {element: mu for element, mu in choice.items() if element not in unused}
     return Reservoirs.of(choice, ordered, scope.solutes)
 
 

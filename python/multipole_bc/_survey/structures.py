@@ -11,6 +11,7 @@ from typing import Any
 
 import ase.build
 import ase.io.formats
+import ase.neighborlist
 import numpy as np
 from ase import Atoms
 from ase.data import atomic_masses, atomic_numbers, chemical_symbols
@@ -36,6 +37,7 @@ _MARKS = {
 # A mass names an element if it is so near to the element's, as a share. Potential files differ by
 # 1e-3, and a mass of 1 that stands for none misses that of hydrogen by 8e-3.
 _SAME_MASS = 3e-3
+_TWINS = 0.05  # Rounding to three decimals parts the images of one atom by less, in Å.
 
 
 def crystal_from(
@@ -105,6 +107,8 @@ def _read(path: Path, types: Sequence[str]) -> Atoms:
         if kind == "lammps-data":
             return _read_data_file(plain, text, types)
         atoms = _read_by_ase(plain, kind)
+    if kind == "cif":
+        return _without_twins(atoms)
     if kind == "lammps-dump-text" and not re.search(r"ITEM: ATOMS.* element\b", text):
         # Without names or masses, ASE takes each type for an atomic number.
         has_masses = re.search(r"ITEM: ATOMS.* mass\b", text)
@@ -119,16 +123,40 @@ def _read_by_ase(path: Path, kind: str | None, **options: object) -> Atoms:
 
 def _read_data_file(path: Path, text: str, types: Sequence[str]) -> Atoms:
     """An element comes from a type's label, its comment or its mass, or else from the potential."""
+    labels = {row.split()[1]: row.split()[0] for row in _section(text, "Atom Type Labels")}
     own = {}
     for row in _section(text, "Masses"):
-        words = row.replace("#", " # ").split()
-        own[words[0]] = next(
-            (w for w in words[2:] if w in atomic_numbers), _of_mass(words[1], types)
-        )
-    for number, label in (row.split()[:2] for row in _section(text, "Atom Type Labels")):
-        own[number] = label if label in atomic_numbers else own.get(number, own.get(label))
-    atoms = _read_by_ase(path, "lammps-data", Z_of_type=_EachType())
+        kind, mass, *comment = row.replace("#", " ").split()
+        named = next((word for word in comment if word in atomic_numbers), None)
+        own[labels.get(kind, kind)] = named or _of_mass(mass, types)
+    own |= {number: label for label, number in labels.items() if label in atomic_numbers}
+    # ASE reads only the box and the atoms, with numbers in the place of labels.
+    rows = [
+        [labels.get(w, w) for w in row.split("#")[0].split()] for row in _section(text, "Atoms")
+    ]
+    style = re.search(r"(?m)^[ \t]*Atoms[ \t]*#[ \t]*(\w+)", text)
+    header = re.split(r"\n(?=[ \t]*[A-Z])", text)[0].splitlines()
+    lines = [*header, "", "Atoms", "", *map(" ".join, rows), ""]
+    path.write_text("\n".join(lines), encoding="utf-8")
+    atom_style = style[1] if style else _style_of(rows)
+    atoms = _read_by_ase(path, "lammps-data", atom_style=atom_style, Z_of_type=_EachType())
     return _named(atoms, atoms.arrays["type"].tolist(), types, own)
+
+
+def _style_of(rows: Sequence[Sequence[str]]) -> str | None:
+    """ASE tells each style from its columns, except that charge and molecular both have six."""
+    if len(rows[0]) not in (6, 9):
+        return None
+    return "molecular" if all(row[2].isdigit() and int(row[2]) for row in rows) else "charge"
+
+
+def _without_twins(atoms: Atoms) -> Atoms:
+    """The symmetry of a CIF file makes several atoms of one whose 1/3 is rounded to 0.333."""
+    neighbor_list: Any = ase.neighborlist.neighbor_list
+    first, second = neighbor_list("ij", atoms, _TWINS)
+    twins = second[(first < second) & (atoms.numbers[first] == atoms.numbers[second])]
+    single: Atoms = atoms[np.setdiff1d(np.arange(len(atoms)), twins)]
+    return single
 
 
 class _EachType(dict[int, int]):

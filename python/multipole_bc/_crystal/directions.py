@@ -10,9 +10,13 @@ from numpy.typing import ArrayLike
 from multipole_bc._arrays import Array, Integers, unit
 from multipole_bc._checks import illegal_value
 
-# A direction within so many degrees of its indices is named by them alone. It is what moving the
+# A direction of the lattice is named by its own indices, if they are whole and up to this size.
+_LARGEST_EXACT_INDEX, _ROUND_OFF = 20, 1e-5
+# A direction within so many degrees of low indices is named by them alone. It is what moving the
 # two atoms of a dumbbell by the tolerance of its symmetry can do.
 _EXACT_DEGREES = 2.5
+# Low indices have at most this sum of squares, as ⟨211⟩ and ⟨11-20⟩ have.
+_LOW_INDICES = 6
 # Any other is "near" the simplest indices within so many degrees, or else the nearest indices.
 _NEAR_DEGREES = 8.0
 _LARGEST_INDEX = 3
@@ -36,19 +40,46 @@ def _axes_for(count: int, conventional: Array) -> Array:
     return np.insert(conventional, 2, -conventional[0] - conventional[1], axis=0)
 
 
+def _indices_of(vectors: Array, conventional: Array, hexagonal: bool) -> Array:
+    """Return the indices of vectors as real numbers. The first three of four add up to zero."""
+    indices = vectors @ np.linalg.inv(conventional)
+    if hexagonal:
+        indices = np.insert(indices, 2, 0.0, axis=-1)
+        indices[..., :3] -= indices[..., :3].mean(axis=-1, keepdims=True)
+    return np.array(indices)
+
+
+def _nearest_indices(vector: Array, conventional: Array, hexagonal: bool) -> tuple[Array, bool]:
+    """Return whole indices for a direction, and whether they name it with no "near"."""
+    real = _indices_of(vector, conventional, hexagonal)
+    multiples = np.arange(1, _LARGEST_EXACT_INDEX + 1)[:, None] * real / np.abs(real).max()
+    is_whole = np.abs(multiples - np.rint(multiples)).max(axis=1) < _ROUND_OFF
+    simple = _simple_indices(hexagonal)
+    cosines = unit(simple @ _axes_for(len(real), conventional)) @ unit(vector)
+    degrees = np.degrees(np.arccos(np.clip(cosines, -1, 1)))
+    if is_whole.any():
+        return np.rint(multiples[np.argmax(is_whole)]), True
+    best = np.argmax(degrees < max(_NEAR_DEGREES, degrees.min() + _ROUND_OFF))
+    is_low = np.sum(simple[best] ** 2) <= _LOW_INDICES
+    return simple[best].astype(float), bool(is_low and degrees[best] < _EXACT_DEGREES)
+
+
 def name_of_direction(vector: Array, conventional: Array, rotations: Array, hexagonal: bool) -> str:
     """Name the family of an axis. A minus sign stands for the bar over the index after it."""
-    indices = _simple_indices(hexagonal)
-    candidates = unit(indices @ _axes_for(indices.shape[1], conventional))
-    cosines = np.abs(candidates @ (rotations @ unit(vector)).T).max(axis=1)
-    degrees = np.degrees(np.arccos(np.minimum(cosines, 1)))
-    is_exact = degrees.min() < _EXACT_DEGREES
-    limit = _EXACT_DEGREES if is_exact else max(_NEAR_DEGREES, degrees.min() + 1e-3)
-    simplest = candidates[np.argmax(degrees < limit)]
-    family = indices[np.abs(candidates @ (rotations @ simplest).T).max(axis=1) > 1 - 1e-9]
+
+    def images_of(one: Array) -> list[list[float]]:
+        images = np.vstack([rotations @ one, -rotations @ one])
+        return list(np.round(_indices_of(images, conventional, hexagonal), 9).tolist())
+
+    # Every member of the family leads to the same one, so that a tie is always settled alike.
+    first = np.array(max(images_of(unit(vector))))
+    axes = _axes_for(len(first), conventional)
+    indices, is_exact = _nearest_indices(first @ axes, conventional, hexagonal)
+    family = [[round(index) for index in row] for row in images_of(indices @ axes)]
     # People write the member with the fewest bars, and with its largest indices first.
-    usual = max(family.tolist(), key=lambda row: (-sum(n < 0 for n in row), row[-1] >= 0, row))
-    return f"{'' if is_exact else 'near '}⟨{''.join(map(str, usual))}⟩"
+    usual = max(family, key=lambda row: (-sum(n < 0 for n in row), row[-1] >= 0, row))
+    gap = " " if max(map(abs, usual)) > 9 else ""
+    return f"{'' if is_exact else 'near '}⟨{gap.join(map(str, usual))}⟩"
 
 
 def vector_of_indices(indices: ArrayLike, conventional: Array, hexagonal: bool) -> Array:

@@ -53,7 +53,7 @@ def in_users_cell(
     shift = crystal.nearest_translation(middle - np.mean(places, axis=0))
     atoms = core.moved(shift).in_cell(perfect)
     atoms.positions = around(atoms.positions, middle, cell) @ stretch
-    atoms.cell = cell @ stretch
+    atoms.cell = np.round(cell @ stretch, 13) + 0.0
     atoms.info["defect_positions"] = (np.array(places) + shift) @ stretch
     _copy_masses(given, atoms)
     return atoms
@@ -61,7 +61,8 @@ def in_users_cell(
 
 def _counts(repeat: Any, atoms: int) -> tuple[int, ...]:
     wanted = f"one or three positive integers, for a cell of up to {_MOST_ATOMS} atoms"
-    values = list(repeat) if isinstance(repeat, (list, tuple, np.ndarray)) else [repeat] * 3
+    given = repeat.tolist() if isinstance(repeat, np.ndarray) else repeat
+    values = given if isinstance(given, (list, tuple)) else [given] * 3
     counts = tuple(whole_number(value, "repeat", wanted, _MOST_ATOMS) for value in values)
     if len(counts) != 3 or atoms * counts[0] * counts[1] * counts[2] > _MOST_ATOMS:
         raise illegal_value(repeat, "repeat", wanted)

@@ -121,7 +121,8 @@ def _middles(crystal: PerfectCrystal) -> Array:
     for site in crystal.sites:
         bonds = crystal.bonds_at(site.position)
         middles += list(site.position + bonds / 2)
-        others = crystal.sites_near(site.position, 2 * lengths(bonds[0]))[0][1 + len(bonds) :]
+        reach = 2 * float(lengths(bonds[0]))
+        others = crystal.sites_near(site.position, reach)[0][1 + len(bonds) :]
         points = (site.position + others) / 2
         room = lengths(points - crystal.nearest_sites(points)[0])
         for point in points[room > lengths(points - site.position) - SAME_POINT]:

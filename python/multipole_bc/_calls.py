@@ -248,7 +248,7 @@ class Call:
     def _warnings_on_perfect_crystal(self, document: Document) -> list[Diagnostic]:
         """A deck may relax a perfect crystal on purpose, so the plugin itself does not warn."""
         is_dislocation = "prelog" in document.get("line", {})
-        if points_of(document) or is_dislocation or "hop" in document:
+        if points_of(document) or is_dislocation or "hop" in document or "states" in document:
             return []
         count = len(document["lattice"]["basis"])
         warning = Diagnostic(

@@ -44,7 +44,10 @@ CoreAtoms::CoreAtoms(std::shared_ptr<const RelaxedCrystal> solved) : solved_(std
       free_share_of_trusted * model().kind().rules().trusted_layers * crystal.spacing();
   const double shell = std::max(shell_in_neighbours * neighbour_distance(crystal),
                                 shell_in_cutoffs * model().host().range.cutoff);
-  const NearPoints points(model().defect().points(crystal), width + shell, crystal.period());
+  // A search may heal the defect, as it does a close Frenkel pair.
+  const NearPoints points(model().defect().size() > 0 ? model().defect().points(crystal)
+                                                      : std::vector{domain.free.centre()},
+                          width + shell, crystal.period());
   const Occupation occupation(model().defect(), domain.coupled);
   std::vector<ListedAtom> atoms;
   domain.coupled.for_owned([&](const Site &site, Index n, const Vector3d &) {

@@ -22,6 +22,8 @@ constexpr double surely_disturbed = 1.0;
 constexpr double compared_range = 1.25;
 // The most disturbed atom may have its image in an atom whose disturbance differs by this share.
 constexpr double like_disturbance = 0.4;
+// A smaller disturbance is what a solve leaves in a perfect crystal.
+constexpr double no_disturbance = 1e-3;
 // A closely relaxed core has a symmetry if no atom is off by more bond lengths.
 constexpr double slack_of_point_group = 0.01;
 
@@ -123,7 +125,8 @@ void CoreShape::find_disturbed(const Crystal &crystal) {
   const double largest = *std::max_element(disturbances_.begin(), disturbances_.end());
   std::vector<bool> is_compared(positions_.size());
   for (Index n = 0; n < free_; ++n) {
-    if (disturbances_[n] < std::min(disturbed_share * largest, surely_disturbed)) continue;
+    if (disturbances_[n] < std::min(disturbed_share * largest, surely_disturbed) - no_disturbance)
+      continue;
     disturbed_.push_back(n);
     is_compared[n] = true;
   }
@@ -156,7 +159,7 @@ void CoreShape::for_motions_onto(const CoreShape &other, double slack, Found fou
   for (const Index image : other.disturbed_) {
     const double difference = std::abs(other.disturbances_[image] - disturbances_[anchor]);
     if (other.types_[image] != types_[anchor] ||
-        difference > like_disturbance * disturbances_[anchor]) {
+        difference > like_disturbance * disturbances_[anchor] + no_disturbance) {
       continue;
     }
     for (const Matrix3d &rotation : rotations_) {

@@ -47,6 +47,7 @@ TrialMoves::TrialMoves(const CoreAtoms &core, const CoreShape &shape, Random &ra
   std::vector<Moves> kinds{jumps(0.0, first_shell, 1.0),
                            distortions(distortion),
                            welcomed_jumps(),
+                           returns(),
                            moves_to_holes(),
                            exchanges(),
                            new_bonds(),
@@ -167,6 +168,25 @@ TrialMoves::Moves TrialMoves::new_bonds() const {
   return moves;
 }
 
+TrialMoves::Move TrialMoves::exchange_of(Index a, Index b) const {
+  return {part_of_way(a, shape_.positions()[b], 1.0), part_of_way(b, shape_.positions()[a], 1.0)};
+}
+
+// A misfit fills an empty site, or changes places with a misfit of another type, however far off.
+TrialMoves::Moves TrialMoves::returns() const {
+  Moves moves;
+  for (const Index a : misfits_) {
+    for (const Vector3d &site : empty_sites_) {
+      if (towards(a, site).norm() > first_shell * length_)
+        moves.push_back({part_of_way(a, site, 1.0)});
+    }
+    for (const Index b : misfits_) {
+      if (shape_.types()[a] < shape_.types()[b]) moves.push_back(exchange_of(a, b));
+    }
+  }
+  return moves;
+}
+
 // A misfit changes places with a neighbour of another type. So does any disturbed atom, if there is
 // no misfit.
 TrialMoves::Moves TrialMoves::exchanges() const {
@@ -174,8 +194,7 @@ TrialMoves::Moves TrialMoves::exchanges() const {
   for (const Index a : misfits_.empty() ? shape_.disturbed() : misfits_) {
     for (const Index b : free_near(shape_.positions()[a], first_shell)) {
       if (shape_.types()[a] == shape_.types()[b]) continue;
-      moves.push_back(
-          {part_of_way(a, shape_.positions()[b], 1.0), part_of_way(b, shape_.positions()[a], 1.0)});
+      moves.push_back(exchange_of(a, b));
     }
   }
   return moves;

@@ -37,6 +37,8 @@ class TrialMoves {
   Moves distortions(double share) const;
   Moves single_distortions() const;
   Moves new_bonds() const;
+  Move exchange_of(Index a, Index b) const;
+  Moves returns() const;
   Moves exchanges() const;
   Moves moves_to_holes() const;
   Vector3d hole_from(Vector3d x, const std::vector<Index> &walls) const;

@@ -28,7 +28,8 @@ struct KnownState {
       : solved(std::move(its_solved)),
         core(std::make_shared<const CoreAtoms>(solved.crystal)),
         shape(std::make_shared<const CoreShape>(*core, core->cluster().positions)),
-        times_found(times) {}
+        times_found(times),
+        is_explored(solved.model().defect().size() == 0) {}
 
   // These two are per period for a line, as the energy of a trial is.
   double energy() const { return solved.result().formation_energy * length(); }
@@ -46,8 +47,8 @@ struct KnownState {
   std::shared_ptr<const CoreShape> shape;
   int times_found;
   bool is_start = false;
-  bool is_loose = false;     // Whether it has yet to be solved to the user's tolerance.
-  bool is_explored = false;  // Whether a round has begun at it.
+  bool is_loose = false;  // Whether it has yet to be solved to the user's tolerance.
+  bool is_explored;       // Whether a round has begun at it. The perfect crystal needs none.
 };
 
 class StateFinder {

@@ -4,7 +4,7 @@ Those are the project's reference values, which are good to 1e-4 eV.
 """
 
 import pytest
-from cases import CASES, CU, SI, SITE, Case, Host
+from cases import CASES, CU, NI_AL, SI, SITE, Case, Host
 from running import EXACT, MINIMIZE, REPORT, SOLVE
 
 SEARCH = "fix bc all multipole_bc stability search file result.yaml"
@@ -98,6 +98,15 @@ def test_violent_trials_raise_no_warning_of_the_pair_style(lmp):
     run = lmp(CASES["Cu_vacancy"].cell(108), SEARCH, MINIMIZE, REPORT)
     assert "WARNING" not in run.text
     assert [state["is_start"] for state in run.yaml["states"]] == [True]
+
+
+@pytest.mark.slow
+def test_exchange_heals_a_pair_of_antisites(lmp):
+    pair = Case(NI_AL, ((0, 0, 0), (0.5, 0.5, 0.5)), ((2, 0, 0, 0), (1, 0.5, 0.5, 0.5)), 0.0, ())
+    run = lmp(pair.cell(250), f"{SEARCH} trials 12", MINIMIZE, REPORT)
+    assert run.last.energy == pytest.approx(0, abs=1e-6)
+    assert run.yaml["defect"]["substitutions"] == []
+    assert run.yaml["states"][0]["point_group"] == "m-3m"
 
 
 @pytest.mark.sweep

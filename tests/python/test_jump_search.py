@@ -27,10 +27,10 @@ class Jobs:
     """Answers each hop with a function of its cells, which gives a hop or a failure."""
 
     def __init__(self, answer, vibrations=True):
-        self.answer, self.vibrations, self.keys = answer, vibrations, []
+        self.answer, self.vibrations, self.tolerances = answer, vibrations, {}
 
-    def barrier(self, key, atoms, final, *, images, vibrations):
-        self.keys.append(key)
+    def barrier(self, key, atoms, final, *, images, vibrations, entropy_tolerance=None):
+        self.tolerances[key] = entropy_tolerance
         answer, future = self.answer(atoms, final, vibrations), Future()
         result, failure = (None, answer) if isinstance(answer, Diagnostic) else (answer, None)
         future.set_result(SimpleNamespace(key=key, result=result, failure=failure))
@@ -62,7 +62,7 @@ def test_minimum_on_the_way_becomes_a_state_and_its_saddle_gets_one_frequency():
         ("tetrahedral", 2),
     ]
     assert [(one.key, one.multiplicity) for one in walk.edges] == [("H-rate01", 8)]
-    assert jobs.keys == ["H-hop01", "H-hop02", "H-rate01"]
+    assert jobs.tolerances == {"H-hop01": None, "H-hop02": None, "H-rate01": None}
     assert (walk.kind, walk.element, codes(walk)) == ("interstitial", "H", [])
     heat = BOLTZMANN * 600
     expected = A**2 / 2 * 2 * math.exp(-0.4 / heat) / (1 + 2 * math.exp(-0.05 / heat))
@@ -86,6 +86,30 @@ def test_state_below_the_lowest_is_reported_and_becomes_the_origin():
     assert codes(walk) == ["network_finds_lower_state"]
     assert [one.name for one in walk.states] == ["tetrahedral", "octahedral"]
     assert [walk.states[1].energy, walk.edges[0].energy] == pytest.approx([0.1, 0.5])
+
+
+@pytest.mark.parametrize(("given", "sent"), [(None, 0.1), (0.02, None)])
+def test_saddle_of_low_symmetry_gets_a_loose_tolerance_unless_the_user_has_one(given, sent):
+    bent = vacancy_hop("fcc", FIRST, 0.7, aside=(0.3, -0.3, 0.6))
+    jobs, start = Jobs(lambda *_: bent), bent.steps[0].start
+    explore(crystal("fcc"), [("start", start.core, start)], jobs, "V", given)
+    assert jobs.tolerances["V-rate01"] == sent
+
+
+def test_hop_that_stops_in_a_high_state_is_followed_by_one_to_that_state():
+    aside = OCTAHEDRAL + [0, 0, 0.7]
+
+    def answer(atoms, final, vibrations):
+        start, end = (solute("fcc", one.positions[-1], 0) for one in (atoms, final))
+        if start.core.multiplicity == 1 and np.linalg.norm(start.center - end.center) < 1:
+            end.formation_energy = 1.5
+            return hop(start, solute("fcc", (start.center + 2 * end.center) / 3, 1.6), end)
+        over = solute("fcc", (OCTAHEDRAL + aside[::-1]) / 2 + [0, 0.3, 0], 2)
+        return hop(solute("fcc", OCTAHEDRAL, 0), over, solute("fcc", aside[::-1], 1.5))
+
+    walk = explored(Jobs(answer, vibrations=False))
+    assert [edge.energy for edge in walk.edges] == pytest.approx([1.6, 2])
+    assert "network_does_not_percolate" not in codes(walk)
 
 
 def test_failed_hops_are_listed_and_the_search_ends():

@@ -109,11 +109,13 @@ class Catalogue:
         self.states.append(FoundState(key, core, state.formation_energy, state.error))
         return self.images.add(core.center, (one.rotation for one in core.stabiliser))
 
-    def add(self, key: str, hop: Hop, only_known: bool = False) -> None:
+    def add(self, key: str, hop: Hop, only_known: bool = False) -> int | None:
         """Take up the sound steps of a hop that has its frames. The others become failures.
 
-        With `only_known`, a step can only replace a copy of itself, and nothing is a failure.
+        Return the state in which the last sound step ends. With `only_known`, a step can only
+        replace a copy of itself, and nothing is a failure.
         """
+        final = None
         for number, (step, frames) in enumerate(steps_with_frames(hop), 1):
             try:
                 first, saddle, last = self._cores_of(step, frames)
@@ -122,7 +124,7 @@ class Catalogue:
                     self.failures.append((key, _not_used(number, step, str(cause))))
                 continue
             start, end = self.place_of(key, first, step.start), self.place_of(key, last, step.end)
-            route = self.images.class_of(start, end)
+            route, final = self.images.class_of(start, end), end.state
             # An exchange of like atoms that leaves the defect as it was moves nothing.
             if not goes_nowhere(route):
                 warnings = tuple(
@@ -135,6 +137,7 @@ class Catalogue:
                 if not self._is_known(found) and not only_known:
                     self.links += links_of(self.images, len(self.steps), found)
                     self.steps.append(found)
+        return final
 
     def _cores_of(self, step: Step, frames: tuple[Frame, ...] | None) -> list[Core]:
         """Return the start, the saddle and the end, or raise ValueError for a doubtful step."""

@@ -9,26 +9,24 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement, count, islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from multipole_bc._crystal.cores import Core
 from multipole_bc._crystal.perfect import PerfectCrystal
-from multipole_bc._kinetics.assembly import joined_steps, network_of
+from multipole_bc._kinetics.assembly import network_of
 from multipole_bc._kinetics.candidates import Candidate, candidates_between, cells_for
-from multipole_bc._kinetics.catalogue import Catalogue, FoundStep
+from multipole_bc._kinetics.catalogue import Catalogue
+from multipole_bc._kinetics.frequencies import add_frequencies
 from multipole_bc._kinetics.images import Route
-from multipole_bc._kinetics.rates import share_beyond
 from multipole_bc._kinetics.reach import reach_of
 from multipole_bc.diagnostics import Diagnostic
 from multipole_bc.networks import Network
 from multipole_bc.results import Hop, State
 
 if TYPE_CHECKING:
-    from concurrent.futures import Future
-
-    from multipole_bc._survey.jobs import Jobs, Outcome
+    from multipole_bc._survey.jobs import Jobs
 
 # The centre of a hop's end lies within this many bond lengths, which include the second neighbours
 # of bcc. For the lowest state the radius grows until its images hang together.
@@ -59,25 +57,26 @@ _IN_VAIN = 3
 # So many hops run side by side once the defect travels. Until then each hop may make the next
 # needless, so they run one by one.
 _BATCH = 3
-# Each jump of the lowest state gets its frequency, up to this energy in eV above that saddle.
-_RATE_WINDOW = 0.5
-# The other jumps go without if together they hold less than this share of the diffusivity, at these
-# values of k_B T in eV, which are 290 K and 1160 K.
-_NEGLIGIBLE = 0.005
-_HEATS = (0.025, 0.1)
 
 
 def explore(
-    crystal: PerfectCrystal, minima: Sequence[tuple[str, Core, State]], jobs: Jobs, prefix: str
+    crystal: PerfectCrystal,
+    minima: Sequence[tuple[str, Core, State]],
+    jobs: Jobs,
+    prefix: str,
+    entropy_tolerance: float | None = None,
 ) -> Network:
-    """Return the network of the defect that has these minima, each with its key and its core."""
+    """Return the network of the defect that has these minima, each with its key and its core.
+
+    An `entropy_tolerance` that the user has given holds for every frequency.
+    """
     catalogue = Catalogue(crystal)
     for key, core, state in sorted(minima, key=lambda one: round(one[2].formation_energy, 6)):
         catalogue.place_of(key, core, state)
     search = _Search(catalogue, jobs, prefix)
     search.run()
     if jobs.vibrations:
-        _add_frequencies(catalogue, jobs, prefix)
+        add_frequencies(catalogue, jobs, prefix, may_loosen=entropy_tolerance is None)
     return network_of(catalogue, list(search.notes()))
 
 
@@ -90,6 +89,7 @@ class _Search:
         self._lists: dict[tuple[int, int, bool], list[Candidate]] = {}
         self._tried: set[Route] = set()
         self._spent: set[frozenset[int]] = set()  # A hop of these pairs has found nothing new.
+        self._loose_ends: set[int] = set()  # Hops have ended in these states, short of their aims.
         self._length = 0.0  # The longest hop that the lowest state has needed to travel.
         self._travels = False
         self._in_vain = 0  # The lowest state's latest hops that have found nothing new.
@@ -128,11 +128,14 @@ class _Search:
             self._tried.add(route)
             last = states[end.state].core.moved(images.operation_to(end))
             cells = cells_for(states[start.state].core, last)
-            futures.append(_submit(self._jobs, next(self._keys), *cells, vibrations=False))
+            key = next(self._keys)
+            futures.append(self._jobs.barrier(key, *cells, images=True, vibrations=False))
         for candidate, future in zip(batch, futures):
             outcome, known = future.result(), len(self.catalogue.steps)
             if isinstance(outcome.result, Hop):
-                self.catalogue.add(outcome.key, outcome.result)
+                final = self.catalogue.add(outcome.key, outcome.result)
+                if final is not None and final != candidate.end.state:
+                    self._loose_ends.add(final)
             pair = frozenset((candidate.start.state, candidate.end.state))
             if len(self.catalogue.steps) == known:
                 self._spent.add(pair)
@@ -163,7 +166,10 @@ class _Search:
         ceiling = ceiling if math.isfinite(ceiling) else _WINDOW_IF_TRAPPED
         low = {n for n, height in enumerate(heights) if height < ceiling} - self._shallow_states()
         waiting: list[Candidate] = []
-        for pair in combinations_with_replacement(sorted(low, key=lambda n: (heights[n], n)), 2):
+        pairs = list(combinations_with_replacement(sorted(low, key=lambda n: (heights[n], n)), 2))
+        # However high a loose end is, one more hop may close the path that has led there.
+        pairs += [(lowest, state) for state in sorted(self._loose_ends - low)]
+        for pair in pairs:
             if pair != (lowest, lowest) and frozenset(pair) not in self._spent:
                 known = self._between(*pair)
                 if pair[0] != pair[1]:
@@ -207,59 +213,3 @@ class _Search:
         images, nothing = self.catalogue.images, np.zeros((3, 3))
         links = [link for one in candidates for link in images.links(0, *one[2:], 1, nothing)]
         return bool(links) and reach_of(links[0].start, links).has_every_cell
-
-
-def _submit(jobs: Jobs, key: str, *cells: Any, vibrations: bool) -> Future[Outcome]:
-    return jobs.barrier(key, *cells, images=True, vibrations=vibrations)
-
-
-def _add_frequencies(catalogue: Catalogue, jobs: Jobs, prefix: str) -> None:
-    """Repeat each step that matters with vibrations: from its saddle, or else from its ends."""
-    steps = joined_steps(catalogue)
-    wanted = [catalogue.steps.index(steps[n]) for n in _edges_that_matter(catalogue)]
-    keys = (f"{prefix}-rate{number:02d}" for number in count(1))
-    causes: dict[int, tuple[str, Diagnostic]] = {}
-    for cells_of in (_saddle_cell, _end_cells):
-        futures = {
-            index: _submit(jobs, next(keys), *cells_of(catalogue.steps[index]), vibrations=True)
-            for index in wanted
-        }
-        for index, future in futures.items():
-            outcome = future.result()
-            if isinstance(outcome.result, Hop):
-                catalogue.add(outcome.key, outcome.result, only_known=True)
-            causes[index] = outcome.key, outcome.failure or _no_frequency(catalogue.steps[index])
-        wanted = [index for index in wanted if not catalogue.steps[index].has_rate]
-    catalogue.failures += [causes[index] for index in wanted]
-
-
-def _saddle_cell(found: FoundStep) -> tuple[Any, ...]:
-    return found.cores[1].in_cell(), None
-
-
-def _end_cells(found: FoundStep) -> tuple[Any, ...]:
-    start, _, end = found.cores
-    leads_up = found.step.barrier >= found.step.reverse_barrier
-    return cells_for(start, end) if leads_up else cells_for(end, start)
-
-
-def _edges_that_matter(catalogue: Catalogue) -> list[int]:
-    network = network_of(catalogue)
-    lowest = network.states[0]
-    ceiling = catalogue.threshold() - catalogue.states[catalogue.lowest].energy + _RATE_WINDOW
-    kept = np.ones(len(network.edges), dtype=bool)
-    for index, edge in reversed(list(enumerate(network.edges))):
-        if edge.energy > ceiling or lowest not in (edge.start, edge.end):
-            kept[index] = False
-            kept[index] = any(share_beyond(network, heat, kept) > _NEGLIGIBLE for heat in _HEATS)
-    return [int(index) for index in np.flatnonzero(kept)]
-
-
-def _no_frequency(found: FoundStep) -> Diagnostic:
-    return Diagnostic(
-        code="frequency_not_found",
-        severity="warning",
-        message=f"The jump with a barrier of {found.step.barrier:.3g} eV has no attempt frequency. "
-        "Its repeat with vibrations has found another saddle or other ends, or has given none.",
-        values={"barrier": found.step.barrier, "key": found.key},
-    )

@@ -4,6 +4,7 @@
 
 #include "lattice/mirrors.h"
 #include "lattice/near_points.h"
+#include "model/infinite_crystal.h"
 
 namespace multipole_bc {
 namespace {
@@ -73,7 +74,12 @@ RelaxedCrystal CoreBall::frame_of(State state) {
   cluster_.reset();
   const Model model = empty_.with(model_.value().defect().with_extras_at(state.extras));
   state.boundary = model.far_field().boundary_of(model.sources_of(state.u));
-  Assessment assessment = assess(model, state, {}, force_field_);
+  const Field u = extend_by_far_field(model, state).u;
+  Assessment assessment;
+  assessment.response = SiteCluster(model.kind(), model.defect(), model.domain().cluster,
+                                    force_field_, 0.0, model.symmetry())
+                            .respond(u, state.extras);
+  keep_on_sources(model.domain(), assessment.response);
   return {model, std::move(state), std::move(assessment), 0};
 }
 

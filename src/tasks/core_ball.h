@@ -31,7 +31,8 @@ class CoreBall {
   // Finds the lowest modes. The ball must have been occupied with no symmetry. The state's own
   // symmetry is used only to save evaluations.
   Spectrum spectrum_at(const VectorXd &position);
-  // Assesses a state in the infinite crystal. This lets go of the cluster, so no search can follow.
+  // Gives a state its forces and energies in the infinite crystal, which are all that a dump needs.
+  // The rest of its assessment stays empty. This lets go of the cluster, so no search can follow.
   RelaxedCrystal frame_of(State state);
 
  private:

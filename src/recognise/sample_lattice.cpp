@@ -7,6 +7,7 @@
 #include "recognise/cell_lattice.h"
 #include "recognise/dislocation_fit.h"
 #include "recognise/host_finder.h"
+#include "recognise/standard_cell.h"
 #include "support/text.h"
 
 namespace multipole_bc {
@@ -110,7 +111,7 @@ LatticeFit fit_sample_to_box(const Atoms &atoms, const SampleLayout &layout,
                              const Communicator &ranks) {
   LatticeFit fit = fit_sample(atoms, layout, ranks);
   if (!fit.crystal.line())
-    fit.crystal = ReferenceCrystal(lattice_of_cell(fit, atoms, layout, ranks));
+    fit.crystal = ReferenceCrystal(in_standard_cell(lattice_of_cell(fit, atoms, layout, ranks)));
   return fit;
 }
 

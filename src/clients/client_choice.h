@@ -13,11 +13,11 @@ namespace multipole_bc {
 class ClientChoice {
  public:
   // `forget_results` is called as soon as the last results no longer belong to the atoms.
-  ClientChoice(const Settings &settings, const Resources &resources,
+  ClientChoice(const Settings &settings, KeptHosts &kept, const Resources &resources,
                std::function<void()> forget_results)
       : settings_(settings),
         resources_(resources),
-        hosts_(resources),
+        hosts_(kept, resources),
         forget_results_(std::move(forget_results)) {}
 
   struct Opening {

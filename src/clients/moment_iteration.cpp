@@ -112,6 +112,8 @@ std::optional<MomentIteration::Break> MomentIteration::resume(const Sample &samp
   if (!host || (model_ && host->host().range.cutoff != model().host().range.cutoff)) {
     return {{"potential", false}};
   }
+  // The potential may have changed in what the probes do not show.
+  host_.original = host->original;
   if (!model_) {
     host_ = *host;
     model_.emplace(host->kind, progress_.defect, progress_.region, settings_.method,

@@ -46,12 +46,13 @@ Record CurrentOutputs::record() const {
   return record_of(result).set("unstable_modes", count_of_modes(unstable_modes)).add(properties);
 }
 
-Session::Session(Settings settings, Engine &engine, Log &log, const Resources &resources)
+Session::Session(Settings settings, Engine &engine, Log &log, KeptHosts &kept,
+                 const Resources &resources)
     : settings_(for_a_sample(std::move(settings))),
       engine_(engine),
       log_(log),
       resources_(resources),
-      choice_(settings_, resources, [this] {
+      choice_(settings_, kept, resources, [this] {
         outputs_.reset();
         last_.reset();
       }) {}

@@ -17,7 +17,8 @@ using PropertyOfAtoms = std::function<PropertyReport(const Problem &, const Reso
 // call it together. See docs/architecture.md, "One minimisation".
 class Session {
  public:
-  Session(Settings settings, Engine &engine, Log &log, const Resources &resources);
+  // `kept` has the hosts of earlier sessions, and must outlive this one.
+  Session(Settings settings, Engine &engine, Log &log, KeptHosts &kept, const Resources &resources);
   Session(const Session &) = delete;
   Session &operator=(const Session &) = delete;
 

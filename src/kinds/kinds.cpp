@@ -12,8 +12,14 @@
 namespace multipole_bc {
 
 std::shared_ptr<const Medium> medium_of(Host host) {
-  const auto medium_around = host.crystal.line() ? line_medium : point_medium;
-  return medium_around(std::move(host));
+  return host.crystal.line() ? line_medium(std::move(host)) : point_medium(std::move(host));
+}
+
+std::shared_ptr<const Medium> medium_of(Host host, KeptHost &original) {
+  if (host.crystal.line()) return medium_of(std::move(host));
+  auto &store = entry_of<std::shared_ptr<GreenStore>>(original.memo, "green");
+  if (!store) store = std::make_shared<GreenStore>(original.host);
+  return point_medium(std::move(host), store);
 }
 
 std::shared_ptr<const DefectKind> defect_kind(std::shared_ptr<const Medium> medium,

@@ -125,19 +125,23 @@ Crystal lattice_of_box(const LatticeFit &fit, const SampleLayout &layout) {
 }
 
 FoundHost find_host(const LatticeFit &fit, const SampleLayout &layout,
-                    const std::optional<Matrix3d> &declared_cell, ForceField &force_field,
-                    const Communicator &ranks) {
+                    const std::optional<Matrix3d> &declared_cell, KeptHosts &kept,
+                    ForceField &force_field, const Communicator &ranks) {
   const CellEvidence evidence(fit, layout);
   const auto declared = declared_cell ? evidence.primitive_of(*declared_cell) : std::nullopt;
   if (fit.crystal.dislocation() != nullptr)
     return find_dislocated_host(fit, declared, force_field, ranks);
   const Crystal crystal =
       fit.crystal.perfect().with_cell(declared.value_or(evidence.fitted_to_box()), fit.middle);
-  FoundHost found{probe_host(crystal, force_field, ranks), LatticeSource::Command, 0.0, {}};
+  const double basis_slack =
+      fit.position_error + fit.basis_noise + harmless_basis_shift * crystal.bond_length();
+  FoundHost found{
+      kept.settled(crystal, basis_slack, force_field, ranks), LatticeSource::Command, 0.0, {}};
 
-  const VectorXd shifts = settle_basis(found.host, force_field, ranks);
-  if (shifts.cwiseAbs().maxCoeff() >
-      fit.position_error + fit.basis_noise + harmless_basis_shift * crystal.bond_length()) {
+  const VectorXd shifts = VectorXd::NullaryExpr(Index{3} * crystal.sublattices(), [&](Index n) {
+    return found.host.crystal.basis()[n / 3][n % 3] - crystal.basis()[n / 3][n % 3];
+  });
+  if (largest_entry(shifts) > basis_slack) {
     found.warnings.emplace_back(Code::basis_shifted,
                                 Record{{"shifts", list_shifts(crystal, shifts)}});
   }
@@ -150,7 +154,7 @@ FoundHost find_host(const LatticeFit &fit, const SampleLayout &layout,
   const Matrix3d estimate = cell_without_stress(found.host);
   if (!estimate.isApprox(crystal.cell(), already_stress_free) &&
       evidence.admits(estimate, estimate_leeway)) {
-    const Host relaxed = relax_cell(found.host, fit.middle, force_field, ranks);
+    const Host relaxed = kept.relaxed(found.host.crystal, fit.middle, force_field, ranks);
     if (evidence.admits(relaxed.crystal.cell())) {
       found.host = relaxed;
       found.source = LatticeSource::ZeroStress;

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "diagnostics/diagnostic.h"
-#include "host/host.h"
+#include "host/kept_hosts.h"
 #include "lattice/box.h"
 #include "recognise/lattice_fit.h"
 
@@ -38,7 +38,7 @@ Crystal lattice_of_box(const LatticeFit &fit, const SampleLayout &layout);
 // of the cell that the user declared, which need not be primitive. The call is collective. It
 // throws Failure if the box does not fit or the host is unstable.
 FoundHost find_host(const LatticeFit &fit, const SampleLayout &layout,
-                    const std::optional<Matrix3d> &declared_cell, ForceField &force_field,
-                    const Communicator &ranks);
+                    const std::optional<Matrix3d> &declared_cell, KeptHosts &kept,
+                    ForceField &force_field, const Communicator &ranks);
 
 }  // namespace multipole_bc

@@ -39,24 +39,25 @@ bool may_be_cured_by_relaxing(const Failure &failure) {
 
 KnownHost Hosts::remembered(Host host, const ReferenceField &reference, LatticeSource source,
                             double strain_uncertainty) {
+  const std::shared_ptr<KeptHost> original = kept_.original_of(host, force_field_, ranks_);
   auto known = std::find_if(recent_.begin(), recent_.end(),
                             [&](const KnownHost &one) { return is_same(one.host(), host); });
   if (known == recent_.end()) {
-    recent_.push_front({defect_kind(medium_of(std::move(host)), reference),
-                        std::make_shared<std::optional<Matrix3d>>()});
+    recent_.push_front({defect_kind(medium_of(std::move(host), *original), reference),
+                        std::make_shared<std::optional<Matrix3d>>(), original});
     if (recent_.size() > most_remembered) recent_.pop_back();
     known = recent_.begin();
   } else if (!is_same(known->kind->crystal().dislocation(), reference.dislocation())) {
     // Dislocations at different places in one host share its medium.
     known->kind = defect_kind(known->kind->medium(), reference);
   }
-  return {known->kind, known->stress_free_deformation, source, strain_uncertainty};
+  return {known->kind, known->stress_free_deformation, original, source, strain_uncertainty};
 }
 
 KnownHost Hosts::given(const LatticeFit &fit, const SampleLayout &layout,
                        const std::optional<Matrix3d> &declared_cell) {
   const Timers::Scope timing(timers_, Phase::Probing);
-  FoundHost found = find_host(fit, layout, declared_cell, force_field_, ranks_);
+  FoundHost found = find_host(fit, layout, declared_cell, kept_, force_field_, ranks_);
   KnownHost known =
       remembered(std::move(found.host), found.reference, found.source, found.strain_uncertainty);
   known.warnings = std::move(found.warnings);
@@ -67,7 +68,7 @@ StartingLattice Hosts::start_of_relaxation(const LatticeFit &fit, const SampleLa
                                            const std::optional<Matrix3d> &declared_cell) {
   const Timers::Scope timing(timers_, Phase::Probing);
   try {
-    FoundHost found = find_host(fit, layout, declared_cell, force_field_, ranks_);
+    FoundHost found = find_host(fit, layout, declared_cell, kept_, force_field_, ranks_);
     remove_code(found.warnings, Code::basis_shifted);  // The user has asked for that shift.
     return {ReferenceCrystal(found.host.crystal, found.reference), found.host.energy_per_atom(),
             found.warnings};
@@ -92,8 +93,7 @@ KnownHost Hosts::with_dislocation(const KnownHost &perfect, const Vector3d &burg
 
 KnownHost Hosts::relaxed(const ReferenceCrystal &crystal, const Vector3d &pivot) {
   const Timers::Scope timing(timers_, Phase::Probing);
-  Host host = probe_host(crystal, force_field_, ranks_);
-  host = relax_cell(std::move(host), pivot, force_field_, ranks_);
+  Host host = kept_.relaxed(crystal, pivot, force_field_, ranks_);
   const double strain = strain_left(host);
   if (strain > most_strain_left) {
     throw Failure(Code::no_stress_free_lattice);

@@ -26,6 +26,8 @@ struct KnownHost {
   /// The deformation gradient that would remove the host's stress. It costs probes, so it is found
   /// only when a warning needs it, and all copies of this host then share it.
   std::shared_ptr<std::optional<Matrix3d>> stress_free_deformation;
+  /// The host as it was probed, with a memo for what a property finds out about it.
+  std::shared_ptr<KeptHost> original;
   LatticeSource source = LatticeSource::Atoms;  ///< Where the lattice constants come from.
   double strain_uncertainty = 0.0;              ///< The strain by which they may be off.
   bool is_relaxed = false;                      ///< Whether the stress-free lattice was asked for.
@@ -51,12 +53,16 @@ struct StartingLattice {
 // lattice would not share.
 bool may_be_cured_by_relaxing(const Failure &failure);
 
-// Finds hosts. It remembers the last ones with their Green's functions, so that a loop over defects
-// builds those only once. All ranks call each method together.
+// Finds hosts. It takes what it can from `kept`, which must outlive it. It also remembers its last
+// hosts whole, with tables of any size, for the next runs of the same atoms. All ranks call each
+// method together.
 class Hosts {
  public:
-  explicit Hosts(const Resources &resources)
-      : force_field_(resources.force_field), ranks_(resources.ranks), timers_(resources.timers) {}
+  Hosts(KeptHosts &kept, const Resources &resources)
+      : kept_(kept),
+        force_field_(resources.force_field),
+        ranks_(resources.ranks),
+        timers_(resources.timers) {}
 
   double cutoff() const { return force_field_.cutoff(); }
   // The host at the lattice of the atoms. `declared_cell` is that of a lattice command.
@@ -76,6 +82,7 @@ class Hosts {
   KnownHost remembered(Host host, const ReferenceField &reference, LatticeSource source,
                        double strain_uncertainty);
 
+  KeptHosts &kept_;
   ForceField &force_field_;
   const Communicator &ranks_;
   Timers &timers_;

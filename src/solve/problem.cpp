@@ -58,7 +58,7 @@ void settle_stability(SolvedDefect &solved, StabilityMode mode,
       check_stability(*solved.crystal, mode, solved.settings.most_atoms(), solve_from, resources);
   if (!escaped.first) return;
   adopt(solved, std::move(*escaped.first), escaped.second);
-  solved.memo = std::make_shared<SolvedDefect::Memo>();
+  solved.memo = std::make_shared<Memo>();
 }
 
 }  // namespace

@@ -37,7 +37,8 @@ Problem read_problem(const Atoms &atoms, const Box &box, const Species &species,
                      const Settings &settings, const Resources &resources) {
   const Communicator &ranks = resources.ranks;
   const SampleLayout layout = layout_of_sample(atoms, box, settings.line, species, ranks);
-  Hosts hosts(resources);
+  KeptHosts kept;
+  Hosts hosts(kept, resources);
   StructureReader reader(settings, ranks, hosts);
   try {
     const RecognisedDefect recognised = recognise_defect(atoms, layout, ranks);

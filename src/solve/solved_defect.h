@@ -1,8 +1,5 @@
 #pragma once
 
-#include <any>
-#include <map>
-
 #include "solve/hosts.h"
 #include "solve/starting_site.h"
 #include "tasks/stability.h"
@@ -70,7 +67,6 @@ struct SolvedDefect {
   Diagnostics diagnostics;  ///< The warnings about this result. Read them before you use it.
   // A costly property keeps its result here under its name, if that result does not depend on how
   // closely the defect was solved. All copies of one state share it.
-  using Memo = std::map<std::string, std::any>;
   std::shared_ptr<Memo> memo = std::make_shared<Memo>();
 
   /// The formation energy, the dipole and the relaxation volume, with their error estimates.

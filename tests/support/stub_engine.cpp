@@ -80,7 +80,7 @@ int StubLog::count(Code code) const {
 StubDeck::StubDeck(const Cluster &atoms, const Box &box, ForceField &force_field,
                    const Settings &settings, const Communicator &ranks)
     : engine(atoms, box, force_field, ranks),
-      session(settings, engine, log, {force_field, ranks, timers}),
+      session(settings, engine, log, hosts, {force_field, ranks, timers}),
       run(session, engine, log, {force_field, ranks, timers}, "bc", false),
       reporter_(log, ranks, {}, {}) {}
 

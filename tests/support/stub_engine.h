@@ -93,6 +93,7 @@ struct StubDeck {
   Timers timers;
   StubLog log;
   StubEngine engine;
+  KeptHosts hosts;
   Session session;
   Run run;
 

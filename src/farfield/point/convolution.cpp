@@ -18,11 +18,22 @@ constexpr int largest_prime_of_inverse = 5;
 // Transforming the kernel takes about this share of the time for an inverse.
 constexpr double transform_share = 0.3;
 
-KernelSpectrum::Precision precision_of(const WaveGrid &grid, Index components, double most_bytes) {
+// The kernel must end short of its own images.
+double widest_reach_on(const WaveGrid &grid, const Crystal &crystal) {
+  // This share is above the round-off of a period, and below the margin of a WaveGrid.
+  constexpr double gap_to_image = 1e-12;
+  const Matrix3d periods = crystal.cell() * grid.cells().cast<double>().asDiagonal();
+  return 0.5 * (1.0 - gap_to_image) * reduced_vectors(periods).colwise().norm().minCoeff();
+}
+
+double bytes_of_doubles(const WaveGrid &grid, Index components) {
   const Index numbers = grid.plane_points() * grid.shape[2] * KernelSpectrum::parts_of(components);
-  return static_cast<double>(numbers) * sizeof(double) > most_bytes
-             ? KernelSpectrum::Precision::Single
-             : KernelSpectrum::Precision::Double;
+  return static_cast<double>(numbers) * sizeof(double);
+}
+
+KernelSpectrum::Precision precision_of(const WaveGrid &grid, Index components, double most_bytes) {
+  return bytes_of_doubles(grid, components) > most_bytes ? KernelSpectrum::Precision::Single
+                                                         : KernelSpectrum::Precision::Double;
 }
 
 // Writes the kernel on one plane into `table`, whose first row is site number `first`. Only the
@@ -86,9 +97,11 @@ std::vector<int> slots_of_planes(const RowList &list, int length) {
 
 Convolution::Convolution(const Crystal &crystal, const Kernel &kernel, double reach,
                          const Communicator &ranks, double most_bytes, const BeforeColumns &before)
-    : Convolution(crystal, kernel, reach,
-                  WaveGrid(crystal.cell(), 2.0 * reach, largest_prime_of_convolution, ranks),
-                  most_bytes, before) {}
+    : Convolution(crystal, kernel, reach, grid_for(crystal, reach, ranks), most_bytes, before) {}
+
+Convolution::Convolution(const Crystal &crystal, const Kernel &kernel, const WaveGrid &grid)
+    : Convolution(crystal, kernel, widest_reach_on(grid, crystal), grid, most_bytes_of_doubles,
+                  {}) {}
 
 Convolution::Convolution(const Crystal &crystal, const Kernel &kernel, double range,
                          const WaveGrid &grid, double most_bytes, const BeforeColumns &before)
@@ -108,11 +121,22 @@ std::optional<Convolution> Convolution::inverse_of(const Crystal &crystal, const
                                                    const WorkMeter &meter) {
   const auto report = [&](int b) { meter.report(transform_share * b / crystal.sublattices()); };
   Convolution inverse(crystal, kernel, std::min(range, reach),
-                      WaveGrid(crystal.cell(), 2.0 * reach, largest_prime_of_inverse, ranks),
+                      grid_of_inverse(crystal, reach, ranks),
                       std::numeric_limits<double>::infinity(), report);
   if (ranks.any(!inverse.spectrum_.invert(meter.part(transform_share, 1.0)))) return std::nullopt;
   return inverse;
 }
+
+WaveGrid Convolution::grid_for(const Crystal &crystal, double reach, const Communicator &ranks) {
+  return {crystal.cell(), 2.0 * reach, largest_prime_of_convolution, ranks};
+}
+
+WaveGrid Convolution::grid_of_inverse(const Crystal &crystal, double reach,
+                                      const Communicator &ranks) {
+  return {crystal.cell(), 2.0 * reach, largest_prime_of_inverse, ranks};
+}
+
+double Convolution::bytes() const { return bytes_of_doubles(grid_, components_); }
 
 // Adds the kernel's columns for sublattice b to the spectrum. Each thread of each rank takes one
 // plane at a time, so that the whole table is never in memory.

@@ -33,6 +33,8 @@ class Convolution {
   // that far apart.
   Convolution(const Crystal &crystal, const Kernel &kernel, double reach, const Communicator &ranks,
               double most_bytes = most_bytes_of_doubles, const BeforeColumns &before = {});
+  // The same on a given grid, with the kernel as far as that grid can hold it.
+  Convolution(const Crystal &crystal, const Kernel &kernel, const WaveGrid &grid);
   // Returns the inverse of a kernel that ends at the distance `range`, in a supercell that is wide
   // enough for `reach`. It returns nothing unless the kernel is positive definite there.
   static std::optional<Convolution> inverse_of(const Crystal &crystal, const Kernel &kernel,
@@ -40,7 +42,13 @@ class Convolution {
                                                const Communicator &ranks,
                                                const WorkMeter &meter = {});
 
+  // These return the grids that the first constructor and inverse_of() take for this reach.
+  static WaveGrid grid_for(const Crystal &crystal, double reach, const Communicator &ranks);
+  static WaveGrid grid_of_inverse(const Crystal &crystal, double reach, const Communicator &ranks);
+
   const WaveGrid &grid() const { return grid_; }
+  // Returns the size of the spectrum in double precision, over all ranks.
+  double bytes() const;
 
   // Returns the kernel times `sources`, which is a field on `from`, as a field on `to`. The call is
   // collective.

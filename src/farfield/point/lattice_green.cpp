@@ -24,6 +24,8 @@ constexpr double edge_share = 0.95;
 constexpr double supercell_margin = 1.5;
 // The correction's radius grows by at most this factor, since its cost grows with the cube.
 constexpr double most_widening = 3.0;
+// Its radius is one of so many for each doubling, so that defects of about one size share their G.
+constexpr double radii_per_doubling = 8.0;
 // The series has failed if what it misses is more than this fraction of G.
 constexpr double largest_share = 3e-3;
 // The series and the first correction take about these shares of the time for G.
@@ -84,8 +86,7 @@ LatticeGreen::LatticeGreen(const Host &host, std::shared_ptr<const HarmonicSerie
       near_radius_(near_radius_of(host)),
       good_reach_(std::numeric_limits<double>::infinity()),
       series_(std::move(series)) {
-  if (!series_ || converges_too_slowly(
-                      *series_, std::clamp(reach, near_radius_, most_widening * near_radius_))) {
+  if (needs_supercell(reach)) {
     take_from_supercell(reach, host, meter);
     return;
   }
@@ -94,16 +95,31 @@ LatticeGreen::LatticeGreen(const Host &host, std::shared_ptr<const HarmonicSerie
   constexpr double tolerance = 1e-5;
   double left = correct_within(near_radius_, host, meter.part(0.0, share_of_first_correction));
   const double widening = std::pow(left / tolerance, 1.0 / 6.0);
-  const double wanted = std::min(widening, most_widening) * near_radius_;
+  wanted_radius_ = std::min(widening, most_widening) * near_radius_;
   // The correction is computed again only if its radius grows by more than this factor.
   constexpr double worth_redoing = 1.15;
-  const double radius = std::min(wanted, reach);
+  const double radius = radius_.emplace(radius_for(reach));
+  const bool is_cut_short = radius < wanted_radius_;
   if (radius > worth_redoing * near_radius_) {
     left = correct_within(radius, host, meter.part(share_of_first_correction, 1.0));
-    if (widening > most_widening && wanted <= reach && left > tolerance) capped_error_ = left;
+    if (widening > most_widening && !is_cut_short && left > tolerance) capped_error_ = left;
   }
   has_failed_ = widening > most_widening && left > largest_share;
-  if (wanted > reach) good_reach_ = worth_redoing * reach;
+  if (is_cut_short) good_reach_ = worth_redoing * radius;
+}
+
+bool LatticeGreen::needs_supercell(double reach) const {
+  return !series_ || converges_too_slowly(
+                         *series_, std::clamp(reach, near_radius_, most_widening * near_radius_));
+}
+
+double LatticeGreen::radius_for(double reach) const {
+  const double steps = std::ceil(radii_per_doubling * std::log2(reach / near_radius_));
+  return std::min(wanted_radius_, near_radius_ * std::exp2(steps / radii_per_doubling));
+}
+
+bool LatticeGreen::is_made_for(double reach) const {
+  return radius_ == radius_for(reach) && !needs_supercell(reach);
 }
 
 double LatticeGreen::capped_error(double reach) const {

@@ -41,6 +41,11 @@ class LatticeGreen {
   MatrixXd operator()(int a, int b, const std::vector<Vector3i> &cells) const;
   // Returns whether this G is as accurate for sites `reach` apart as a G that is made for them.
   bool serves(double reach) const { return reach <= good_reach_; }
+  // Returns the radius that the correction was asked to have. Two G of one host are the same if
+  // they have the same radius. It is empty if G comes from a supercell.
+  const std::optional<double> &radius() const { return radius_; }
+  // Returns whether a G that is made for this reach has the same radius.
+  bool is_made_for(double reach) const;
   // Returns the relative error from cutting off the spherical harmonics of the series.
   double truncation_error() const {
     return image_density_ > 0.0 ? 0.0 : series_->truncation_error();
@@ -62,6 +67,8 @@ class LatticeGreen {
     std::array<Field, 3> fields;  // There is one field for each direction of the force.
   };
 
+  bool needs_supercell(double reach) const;
+  double radius_for(double reach) const;
   void take_from_supercell(double reach, const Host &host, const WorkMeter &meter);
   // Computes the correction within `radius`. Returns its size at that radius, relative to G.
   double correct_within(double radius, const Host &host, const WorkMeter &meter);
@@ -72,6 +79,9 @@ class LatticeGreen {
   // `near_radius_` is the smallest radius of the correction, and `good_reach_` the limit of
   // serves().
   double near_radius_, good_reach_, capped_error_ = 0.0, image_density_ = 0.0;
+  // With a wider correction than this, G would gain nothing or cost too much.
+  double wanted_radius_ = 0.0;
+  std::optional<double> radius_;
   bool has_failed_ = false;
   std::shared_ptr<const HarmonicSeries> series_;
   std::vector<Correction> corrections_;  // There is one for each sublattice of the force.

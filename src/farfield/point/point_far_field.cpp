@@ -5,16 +5,12 @@
 #include <map>
 
 #include "diagnostics/failure.h"
-#include "farfield/point/lattice_green.h"
-#include "farfield/point/supercell_green.h"
 
 namespace multipole_bc {
 namespace {
 
 // The thresholds of this file are round choices, with no recorded calibration.
 
-// The phonons are checked in a supercell whose half width is at least this many bond lengths.
-constexpr double stability_reach = 8.0;
 // The solver makes many convolutions. They get a grid of their own if the general grid is wider
 // than they need by more than this factor.
 constexpr double worth_a_grid = 1.15;
@@ -31,19 +27,15 @@ constexpr double share_of_green = 0.7;
 
 class PointMedium : public Medium {
  public:
-  explicit PointMedium(Host probed) : Medium(std::move(probed)) {
-    periodic_inverse(host(), std::max(host().force_constants.range(),
-                                      stability_reach * host().crystal.bond_length()));
+  PointMedium(Host probed, std::shared_ptr<GreenStore> store)
+      : Medium(std::move(probed)), store_(std::move(store)) {
+    store_->check_phonons();
   }
 
   const LatticeGreen &green(double reach, const WorkMeter &meter = {}) const {
     if (green_ && green_->serves(reach)) return *green_;
-    if (green_ || has_large_cell()) {
-      std::shared_ptr<const HarmonicSeries> series = green_ ? green_->series() : nullptr;
-      green_.emplace(host(), std::move(series), reach, meter);
-    } else {
-      green_.emplace(host(), waves(), reach, meter);
-    }
+    green_.reset();
+    green_ = store_->green(reach, !has_large_cell(), meter);
     recent_.clear();
     return *green_;
   }
@@ -54,14 +46,14 @@ class PointMedium : public Medium {
                                                   const Communicator &ranks,
                                                   const WorkMeter &meter) const {
     if (!needs_supercell_) {
-      needs_supercell_ = has_large_cell() ? !is_soft(host(), acoustic_waves()->series())
+      needs_supercell_ = has_large_cell() ? !is_soft(host(), store_->acoustic_waves()->series())
                                           : green(reach, meter).has_failed();
     }
     if (!needs_supercell_) return nullptr;
     if (!supercell_ || !supercell_->serves(widest, ranks)) {
       green_.reset();
       supercell_.reset();
-      supercell_ = std::make_shared<SupercellGreen>(host(), acoustic_waves(), widest, ranks, meter);
+      supercell_ = store_->supercell(widest, ranks, meter);
     }
     return supercell_;
   }
@@ -73,8 +65,7 @@ class PointMedium : public Medium {
       if (grid.ranks == &ranks && grid.reach >= reach && grid.reach <= worth_a_grid * reach)
         return grid.convolution;
     }
-    auto made =
-        std::make_shared<Convolution>(host().crystal, std::cref(green_.value()), reach, ranks);
+    auto made = store_->convolution(*green_, reach, ranks);
     if (sites_within(reach) < most_sites_of_kept_grid) recent_.push_back({reach, &ranks, made});
     if (recent_.size() > kept_grids) recent_.pop_front();
     return made;
@@ -95,15 +86,11 @@ class PointMedium : public Medium {
   };
 
   bool has_large_cell() const { return host().crystal.sublattices() >= atoms_of_large_cell; }
-  const std::shared_ptr<const AcousticWaves> &acoustic_waves() const {
-    if (!acoustic_) acoustic_ = std::make_shared<AcousticWaves>(host(), series_radius_of(host()));
-    return acoustic_;
-  }
 
-  mutable std::optional<LatticeGreen> green_;
+  std::shared_ptr<GreenStore> store_;
+  mutable std::shared_ptr<const LatticeGreen> green_;
   mutable std::deque<Grid> recent_;
   mutable bool needs_supercell_ = false;
-  mutable std::shared_ptr<const AcousticWaves> acoustic_;
   mutable std::shared_ptr<const SupercellGreen> supercell_;
 };
 
@@ -244,7 +231,12 @@ std::unique_ptr<FarField> PointMedium::far_field(Domain domain, const Method &me
 }  // namespace
 
 std::shared_ptr<const Medium> point_medium(Host host) {
-  return std::make_shared<PointMedium>(std::move(host));
+  auto store = std::make_shared<GreenStore>(host);
+  return point_medium(std::move(host), std::move(store));
+}
+
+std::shared_ptr<const Medium> point_medium(Host host, std::shared_ptr<GreenStore> store) {
+  return std::make_shared<PointMedium>(std::move(host), std::move(store));
 }
 
 }  // namespace multipole_bc

@@ -74,10 +74,15 @@ double energy_through_short_waves(const WaveGrid &grid, const VectorXd &energies
 
 SupercellGreen::SupercellGreen(const Host &host, std::shared_ptr<const AcousticWaves> waves,
                                double reach, const Communicator &ranks, const WorkMeter &meter)
-    : crystal_(host.crystal),
+    : SupercellGreen(host.crystal, std::move(waves), reach,
+                     std::make_shared<Convolution>(periodic_inverse(host, reach, ranks, meter))) {}
+
+SupercellGreen::SupercellGreen(Crystal crystal, std::shared_ptr<const AcousticWaves> waves,
+                               double reach, std::shared_ptr<const Convolution> inverse)
+    : crystal_(std::move(crystal)),
       reach_(reach),
-      inverse_(periodic_inverse(host, reach, ranks, meter)),
-      images_(std::move(waves), periods_of(crystal_, inverse_.grid())) {}
+      inverse_(std::move(inverse)),
+      images_(std::move(waves), periods_of(crystal_, inverse_->grid())) {}
 
 const SupercellGreen::Grid *SupercellGreen::grid_for(double reach) const {
   const Grid *best = nullptr;
@@ -98,7 +103,7 @@ void SupercellGreen::expect_many(double reach, const WorkMeter &meter) const {
 // A Convolution asks for the blocks of one source's sublattice after the other, so only one of
 // their tables is in memory at a time.
 Convolution SupercellGreen::tabulated(double reach, const WorkMeter &meter) const {
-  const Communicator &ranks = *inverse_.grid().ranks;
+  const Communicator &ranks = *inverse_->grid().ranks;
   std::optional<Region> ball;
   MatrixXd table;
   const auto read_columns = [&](int b) {
@@ -106,7 +111,7 @@ Convolution SupercellGreen::tabulated(double reach, const WorkMeter &meter) cons
     table.setZero(ball->size(), 9);
     for (Index j = 0; j < 3; ++j) {
       table.block(ball->first_owned(), 3 * j, ball->owned(), 3) =
-          inverse_.column(Index{3} * b + j, *ball);
+          inverse_->column(Index{3} * b + j, *ball);
     }
     ranks.sum_each(table);
     meter.report(static_cast<double>(b) / crystal_.sublattices());
@@ -130,14 +135,14 @@ Field SupercellGreen::apply(const Region &from, const Field &sources, const Regi
   if (const Grid *grid = grid_for(from.radius() + to.radius())) {
     return grid->convolution.apply(from, sources, to);
   }
-  Field u = inverse_.apply(from, sources, to);
+  Field u = inverse_->apply(from, sources, to);
   images_.add(from, sources, to, u);
   return u;
 }
 
 double SupercellGreen::image_energy(const Region &region, const Field &sources) const {
   return images_.energy_of_last_term(region, sources) +
-         energy_through_short_waves(inverse_.grid(), inverse_.energies(region, sources));
+         energy_through_short_waves(inverse_->grid(), inverse_->energies(region, sources));
 }
 
 }  // namespace multipole_bc

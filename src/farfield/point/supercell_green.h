@@ -17,9 +17,12 @@ class SupercellGreen {
   // G will serve between sites up to `reach` apart. Throws Failure if a phonon is unstable.
   SupercellGreen(const Host &host, std::shared_ptr<const AcousticWaves> waves, double reach,
                  const Communicator &ranks, const WorkMeter &meter = {});
+  // The same with the periodic_inverse() for this reach at hand.
+  SupercellGreen(Crystal crystal, std::shared_ptr<const AcousticWaves> waves, double reach,
+                 std::shared_ptr<const Convolution> inverse);
 
   bool serves(double reach, const Communicator &ranks) const {
-    return reach <= reach_ && &ranks == inverse_.grid().ranks;
+    return reach <= reach_ && &ranks == inverse_->grid().ranks;
   }
   // Announces many calls of apply() between sites up to `reach` apart. They get a grid of their own
   // if that saves time.
@@ -41,7 +44,7 @@ class SupercellGreen {
 
   Crystal crystal_;
   double reach_;
-  Convolution inverse_;
+  std::shared_ptr<const Convolution> inverse_;
   ImageField images_;
   mutable std::deque<Grid> grids_;
 };

@@ -39,13 +39,14 @@ class LiftedHalt {
 Controller::Controller(LAMMPS_NS::LAMMPS *lmp, LAMMPS_NS::Fix &fix, const FixArguments &arguments)
     : lmp_(lmp),
       fix_(fix),
-      ranks_(lmp->world),
+      kept_(lmp->world),
+      ranks_(kept_.ranks()),
       log_(lmp, arguments.settings.result_units()),
       atoms_(lmp),
       pair_(lmp, ranks_),
       stand_in_check_(lmp, pair_, ranks_),
       guard_(lmp, [this] { after_other_fix(); }),
-      session_(arguments.settings, *this, log_, {pair_, ranks_, timers_}),
+      session_(arguments.settings, *this, log_, kept_.hosts(), {pair_, ranks_, timers_}),
       run_(session_, *this, log_, {pair_, ranks_, timers_}, fix.id,
            arguments.file || arguments.dump),
       reporter_(log_, ranks_, arguments.file, arguments.dump) {}

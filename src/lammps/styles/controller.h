@@ -3,8 +3,8 @@
 #include "clients/run.h"
 #include "fix.h"
 #include "io/reporter.h"
+#include "lammps/kept_across_fixes.h"
 #include "lammps/messages.h"
-#include "lammps/mpi_communicator.h"
 #include "lammps/probe/pair_forces.h"
 #include "lammps/probe/stand_in_check.h"
 #include "lammps/styles/arguments.h"
@@ -61,7 +61,8 @@ class Controller : Engine {
 
   LAMMPS_NS::LAMMPS *lmp_;
   LAMMPS_NS::Fix &fix_;
-  MpiCommunicator ranks_;
+  KeptAcrossFixes kept_;
+  const Communicator &ranks_;
   Timers timers_;
   DeckLog log_;
   AtomStore atoms_;

@@ -24,4 +24,8 @@ VibratingHost::VibratingHost(const Settings &settings, Differences &differences)
                                    [&](Index b) { return mass_of(host.crystal.types()[b]); })),
       phonons(host, masses, differences.ranks()) {}
 
+bool VibratingHost::has_masses_of(const Settings &settings) const {
+  return masses_of_types == scaled_masses(settings);
+}
+
 }  // namespace multipole_bc

@@ -12,6 +12,7 @@ struct VibratingHost {
   // Each type of the host and of the defect must have a mass. The call is collective.
   VibratingHost(const Settings &settings, Differences &differences);
 
+  bool has_masses_of(const Settings &settings) const;
   double mass_of(int type) const { return masses_of_types.at(type - 1); }
 
   std::vector<double> masses_of_types;

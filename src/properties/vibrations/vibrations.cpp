@@ -2,6 +2,7 @@
 
 #include "model/infinite_crystal.h"
 #include "properties/vibrations/hessian_size.h"
+#include "properties/vibrations/kept_vibrations.h"
 #include "properties/vibrations/measured_ball.h"
 #include "solve/diagnose.h"
 #include "solve/same_state.h"
@@ -81,7 +82,8 @@ class VibrationFinder {
         resources_(resources),
         monitor_(resources.monitor, Phase::Vibrations),
         differences_(solved.model().host(), resources),
-        host_(solved.settings, differences_),
+        kept_host_(kept_vibrating_host(solved, resources)),
+        host_(*kept_host_),
         rough_slope_(rough_slope_of(host_, differences_)),
         relaxed_(solved.crystal) {}
 
@@ -274,7 +276,8 @@ class VibrationFinder {
   const Resources &resources_;
   QuietMonitor monitor_;
   Differences differences_;
-  VibratingHost host_;
+  std::shared_ptr<const VibratingHost> kept_host_;
+  const VibratingHost &host_;
   Matrix3d rough_slope_;
   std::shared_ptr<const RelaxedCrystal> relaxed_;
   Vibrations best_;
@@ -305,7 +308,9 @@ Vibrations find_vibrations(const SolvedDefect &solved, int unstable_modes, doubl
   if (const int modes = counted.stability.unstable_modes.value_or(0); modes != unstable_modes) {
     throw Failure(Code::entropy_of_saddle, {{"modes", Value::count(modes)}});
   }
-  Vibrations vibrations = VibrationFinder(counted, unstable_modes, tolerance, resources).run();
+  Vibrations vibrations = kept_vibrations(counted, unstable_modes, tolerance, resources, [&] {
+    return VibrationFinder(counted, unstable_modes, tolerance, resources).run();
+  });
   memo = Remembered{vibrations, solved.settings.masses, unstable_modes, tolerance};
   return vibrations;
 }

@@ -5,9 +5,11 @@ from structures import NICKEL
 
 from multipole_bc import InputError
 from multipole_bc._potential import Potential
+from multipole_bc._survey.entries import negative_energies
 from multipole_bc._survey.portable import PortablePotential
 from multipole_bc._survey.potentials import Reservoirs
 from multipole_bc._survey.references import Reference, reference_of
+from multipole_bc.surveys import Entry
 
 OWN = {
     "Ni": Reference(-4.0, "fcc Ni"),
@@ -69,6 +71,15 @@ def test_potentials_of_no_equilibrium_are_doubted():
 def test_wrong_choice_is_refused(choice):
     with pytest.raises(InputError, match="chemical_potentials"):
         Reservoirs.of(choice, {"Ni": 1}, ())
+
+
+def test_only_a_native_defect_of_negative_energy_is_doubted():
+    def entry(element, energy):
+        return Entry("", "substitution", element, "Al", f"{element} on Al", "m-3m", 1, energy, True)
+
+    (warning,) = negative_energies([entry("Ni", -0.7), entry("Fe", -1.0)], ["Ni", "Al"])
+    assert "energies: Ni on Al." in warning.message
+    assert not negative_energies([entry("Ni", 0.1), entry("Ni", None)], ["Ni", "Al"])
 
 
 def reference(element, *lines):

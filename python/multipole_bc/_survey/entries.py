@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from multipole_bc._crystal.names import name_of
 from multipole_bc._survey.point_defects import Solved, States
+from multipole_bc.diagnostics import Diagnostic
 from multipole_bc.surveys import Entry
 
 
@@ -35,6 +36,24 @@ def entries_of(states: States, potentials: Mapping[str, float]) -> Sequence[Entr
         for key, name, failure in states.failures
     )
     return [*rows, *failed]
+
+
+def negative_energies(entries: Sequence[Entry], host: Sequence[str]) -> list[Diagnostic]:
+    """Warn if a defect of the host's own elements would form without any heat."""
+    negative = [
+        entry
+        for entry in entries
+        if entry.is_lowest and entry.element in host and (entry.formation_energy or 0.0) < 0
+    ]
+    warning = Diagnostic(
+        code="negative_formation_energy",
+        severity="warning",
+        message="At these chemical potentials the perfect crystal is not stable, since these have "
+        f"negative formation energies: {', '.join(entry.name for entry in negative)}. Another "
+        "phase bounds its range. Give chemical_potentials within that range.",
+        values={"keys": [entry.key for entry in negative]},
+    )
+    return [warning] if negative else []
 
 
 def _formation_energy(state: Solved, potentials: Mapping[str, float]) -> float | None:

@@ -9,7 +9,7 @@ from itertools import combinations_with_replacement, product
 from typing import Any, TypeVar
 
 from multipole_bc._kinetics.explore import explore
-from multipole_bc._survey.entries import entries_of
+from multipole_bc._survey.entries import entries_of, negative_energies
 from multipole_bc._survey.jobs import Jobs
 from multipole_bc._survey.pair_starts import Partner
 from multipole_bc._survey.pairs import find_pairs
@@ -176,6 +176,7 @@ class Tasks:
         entries = tuple(row for row in rows if isinstance(row, Entry))
         pairs = tuple(row for row in rows if isinstance(row, Pair))
         doubts = [row for row in rows if isinstance(row, Diagnostic)]
+        doubts += negative_energies(entries, self._crystal.elements)
         return replace(
             self._empty,
             entries=entries,

@@ -61,6 +61,11 @@ class Jobs:
         """The user's tolerance of each energy. It is None for the plugin's default."""
         return self._keywords.get("tolerance")
 
+    @property
+    def entropy_tolerance(self) -> float | None:
+        """The user's tolerance of each entropy. It is None for the plugin's default."""
+        return self._keywords.get("entropy_tolerance")
+
     def solve(self, key: str, atoms: Atoms, **keywords: Any) -> Future[Outcome]:
         """Relax a defect. Give `vibrations=False` if nothing needs its entropy."""
         return self._submit(key, atoms, keywords)

@@ -95,7 +95,7 @@ def _empty_row(
         failure=failed[0].failure if has_failed else None,
         note=" ".join(notes),
         sites=(first.of.site, second.of.site or name_of(second.lowest.core)),
-        direction=first.lowest.core.crystal.direction_name(shell.second - shell.first),
+        direction=shell.direction,
     )
 
 

@@ -29,6 +29,8 @@ WINDOW = 1.0
 _MOST_METASTABLE = 6
 # Minima get entropies up to this energy above the lowest, in eV. No entropy makes up for more.
 _ENTROPY_WINDOW = 2.0
+# This many k_B fix a metastable state's weight to 10%, at a fraction of the default's cost.
+_METASTABLE_ENTROPY_TOLERANCE = 0.1
 # Results whose energies differ by more than this and their errors, in eV, are different states.
 SAME_ENERGY = 0.01
 
@@ -247,8 +249,15 @@ def with_state_of_network(
 
 def with_vibrations(crystal: PerfectCrystal, states: States, jobs: Jobs) -> States:
     """Solve each low minimum once more. Vibrations cost too much to give them to every start."""
+    rough = {"entropy_tolerance": jobs.entropy_tolerance or _METASTABLE_ENTROPY_TOLERANCE}
     started = {
-        state.key: Relaxation(jobs, f"{state.key}-vib", state.core, vibrations=True)
+        state.key: Relaxation(
+            jobs,
+            f"{state.key}-vib",
+            state.core,
+            vibrations=True,
+            **({} if state is states.lowest else rough),
+        )
         for state in states.minima
         if state.energy < states.minima[0].energy + _ENTROPY_WINDOW
     }

@@ -148,7 +148,10 @@ class Tasks:
             key=lambda state: state.energy,
         )
         known = [(state.key, state.core, state.defect) for state in minima]
-        return [explore(self._crystal, known, self._jobs, f"{kind}-{element}")] if known else []
+        if not known:
+            return []
+        prefix, tolerance = f"{kind}-{element}", self._jobs.entropy_tolerance
+        return [explore(self._crystal, known, self._jobs, prefix, entropy_tolerance=tolerance)]
 
     def _notes_on_solutes(self) -> Sequence[Diagnostic]:
         return [_not_mobile(one) for one in self._scope.solutes if not self._is_interstitial(one)]

@@ -16,7 +16,7 @@ constexpr double equal_lengths = 1e-7;
 constexpr double seam_of_cell = 0.0137;
 
 Matrix3d standard_vectors(const Matrix3d &cell) {
-  const Matrix3d reduced = reduced_vectors(cell);
+  Matrix3d reduced = reduced_vectors(cell);
   std::vector<Vector3d> steps;
   steps.reserve(27);
   for (int n = 0; n < 27; ++n)

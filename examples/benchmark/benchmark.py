@@ -24,6 +24,7 @@ from study.host import measure_host
 from study.output import Row, guarded, parser, print_table, select, write_csv
 from study.periodic import Cell
 from study.runner import PEAK_MEMORY, Runner
+from survey_race import race_survey
 
 RANKS = (1, 2)
 SCALING_RADII = (22.3, 60.8, 143.8)  # 10^4, 10^5 and 10^6 atoms of tungsten
@@ -129,6 +130,7 @@ def main() -> None:
     arguments.add_argument("--no-hop", action="store_true", help="leave out the race against neb")
     arguments.add_argument("--no-line", action="store_true", help="leave out the dislocation")
     arguments.add_argument("--no-entropy", action="store_true", help="leave out the entropies")
+    arguments.add_argument("--no-survey", action="store_true", help="leave out the surveys")
     options = arguments.parse_args()
     output = options.output.resolve()
     runner = Runner(options.build.resolve(), output / "runs")
@@ -141,6 +143,7 @@ def main() -> None:
     tables |= {} if options.no_entropy else race_entropy(runner)
     tables["quartz"] = time_quartz(runner)
     tables["python"], tables["leak"] = race_calls(runner), measure_leak()
+    tables["survey"] = [] if options.no_survey else race_survey()
     for name, rows in tables.items():
         if rows:
             write_csv(output / f"{name}.csv", rows)

@@ -1,0 +1,82 @@
+"""A survey of copper against the very same calls, made one by one with `solve` and `barrier`."""
+
+import os
+import warnings
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any
+
+from ase.build import bulk
+from python_calls import COPPER
+from study.output import Row, print_table
+
+import multipole_bc
+from multipole_bc._survey.outcomes import Job
+
+_PLAIN: dict[str, Any] = {"search": False, "vibrations": False}
+SURVEYS: dict[str, dict[str, Any]] = {
+    "defects and pairs": {**_PLAIN, "parts": ["vacancies", "interstitials", "pairs"]},
+    "with jumps": _PLAIN,
+    "with the search and vibrations": {},
+}
+
+
+class NotingWorker(ThreadPoolExecutor):
+    """One worker, which notes each job and the future of its outcome."""
+
+    def __init__(self) -> None:
+        super().__init__(1)
+        self.jobs: list[tuple[Job, Future[Any]]] = []
+
+    def submit(self, work: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> Future[Any]:
+        future = super().submit(work, *arguments, **keywords)
+        if arguments and isinstance(arguments[0], Job):
+            self.jobs.append((arguments[0], future))
+        return future
+
+
+def _processor_seconds() -> float:
+    """Count Python with all its threads, and the processes that it has started and ended."""
+    times = os.times()
+    return times.user + times.system + times.children_user + times.children_system
+
+
+def _energy_of(result: object) -> float | None:
+    if isinstance(result, multipole_bc.Hop):
+        return result.barrier
+    return result.formation_energy if isinstance(result, multipole_bc.Defect) else None
+
+
+def _alone(job: Job) -> float | None:
+    call: Any = multipole_bc.barrier if "final" in job.keywords else multipole_bc.solve
+    with suppress(multipole_bc.MultipoleError):
+        return _energy_of(call(job.atoms, *COPPER, **job.keywords))
+    return None
+
+
+def _race(name: str, keywords: dict[str, Any]) -> Row:
+    print(f"Timing the survey of copper: {name}", flush=True)
+    survey = multipole_bc.survey  # The import is not timed.
+    start = _processor_seconds()
+    with NotingWorker() as worker:
+        survey(bulk("Cu"), *COPPER, executor=worker, **keywords)
+    middle = _processor_seconds()
+    alone = [_alone(job) for job, _ in worker.jobs]
+    ours, theirs = middle - start, _processor_seconds() - middle
+    pairs = zip(alone, (_energy_of(future.result().result) for _, future in worker.jobs))
+    difference = max(abs(a - b) for a, b in pairs if a is not None and b is not None)
+    return {"survey": name, "calls": len(alone), "s survey": ours, "s one by one": theirs} | {
+        "ratio": ours / theirs,
+        "largest difference (eV)": difference,
+    }
+
+
+def race_survey() -> list[Row]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", multipole_bc.MultipoleWarning)
+        return [_race(name, keywords) for name, keywords in SURVEYS.items()]
+
+
+if __name__ == "__main__":
+    print_table(race_survey())

@@ -129,7 +129,7 @@ def test_failed_vibrations_are_tried_from_the_ends_and_then_reported():
 
 
 def doubtful_hop(fault):
-    doubtful = vacancy_hop("fcc", FIRST, 0.7)
+    doubtful = vacancy_hop("fcc", FIRST, -0.01 if fault == "no barrier" else 0.7)
     (step,) = doubtful.steps
     step.saddle.unstable_modes += fault == "two modes"
     step.end.unstable_modes += fault == "end is a saddle"
@@ -137,7 +137,7 @@ def doubtful_hop(fault):
     return doubtful
 
 
-@pytest.mark.parametrize("fault", ["two modes", "unfinished", "end is a saddle"])
+@pytest.mark.parametrize("fault", ["two modes", "unfinished", "end is a saddle", "no barrier"])
 def test_doubtful_step_is_reported_and_not_used(fault):
     walk = network(doubtful_hop(fault))
     assert not walk.edges and [one.code for _, one in walk.failures] == ["step_not_used"]

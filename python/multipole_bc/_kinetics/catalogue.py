@@ -145,6 +145,8 @@ class Catalogue:
             raise ValueError(f"Its saddle has {step.saddle.unstable_modes} unstable modes.")
         if step.start.unstable_modes or step.end.unstable_modes:
             raise ValueError("One of its ends is no minimum.")
+        if min(step.barrier, step.reverse_barrier) < -_SAME_ENERGY:
+            raise ValueError("Its saddle lies below one of its ends.")
         if frames is None or not step.complete:
             raise ValueError("It has not converged, or its path is not whole.")
         states = (step.start, step.saddle, step.end)

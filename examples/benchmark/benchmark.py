@@ -18,6 +18,7 @@ from matplotlib.figure import Figure
 from overhead import measure_overhead
 from python_calls import measure_leak, race_calls
 from race import Entrant, Race
+from search_cost import time_searches
 from study.ball import Ball, relax_ball
 from study.defects import DEFECTS, LARGE_DEFECTS, SNAP_DEFECT, TUNGSTEN, Defect
 from study.host import measure_host
@@ -141,6 +142,7 @@ def main() -> None:
     tables = {"overhead": overhead, "race": races, "scaling": sizes, "neb": ladder, "hop": hop}
     tables["cylinders"], tables["line"] = ([], []) if options.no_line else race_line(runner)
     tables |= {} if options.no_entropy else race_entropy(runner)
+    tables["search"] = time_searches()
     tables["quartz"] = time_quartz(runner)
     tables["python"], tables["leak"] = race_calls(runner), measure_leak()
     tables["survey"] = [] if options.no_survey else race_survey()

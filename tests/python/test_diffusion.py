@@ -136,6 +136,16 @@ def test_barrier_below_the_heat_gets_a_warning():
         walk.diffusivity(300)
 
 
+def test_shallow_minimum_with_a_large_entropy_gets_a_warning_where_it_holds_the_defect():
+    start, end = np.array([A / 2, 0, 0]), np.full(3, A / 4)
+    points = [(start, 0, 0), ((start + 2 * end) / 3, 0.401, 6), (end, 0.4, 7)]
+    walk = network(hop(*(solute("fcc", *point) for point in points)))
+    assert [one.code for one in walk.diagnostics] == ["shallow_states_dominate"]
+    assert walk.diffusivity(300)[0, 0] > 0
+    with pytest.warns(MultipoleWarning, match="87% of its time"):
+        walk.diffusivity(800)
+
+
 def test_defect_in_a_cage_has_no_diffusivity():
     places = [(0, 0, z * C / 8) for z in (3, 4, 5)]
     walk = network(hop(*(solute("hcp", *one) for one in zip(places, (0, 0.1, 0)))))

@@ -23,6 +23,8 @@ _ON_THE_SPOT = 0.2
 _TURNED = 0.01
 # Below this barrier, in eV, the network itself carries a warning. It is k_B T at 580 K.
 _LOW_BARRIER = 0.05
+# The share of the shallow minima is judged at this k_B T in eV, which is 1000 K.
+_HOT = 0.08617
 # A frequency gets a warning from this relative error on, which is ten times the default tolerance.
 _UNCERTAIN = 0.1
 
@@ -155,6 +157,8 @@ def _warnings(network: Network, catalogue: Catalogue) -> Iterator[Diagnostic]:
         )
     if (barrier := rates.migration_barrier(network)) < _LOW_BARRIER:
         yield rates.low_barrier(network, barrier)
+    if (doubt := rates.shallow_population(network, _HOT)) is not None:
+        yield doubt
     if (factor := _uncertainty(network)) > _UNCERTAIN:
         yield Diagnostic(
             code="diffusivity_uncertain",

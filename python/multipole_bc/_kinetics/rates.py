@@ -24,6 +24,8 @@ _HARMLESS_SHARE = 0.01
 _FATAL_SHARE = 0.5
 # This is k_B T at room temperature, in eV.
 ROOM_HEAT = 0.025
+# Shallow minima get a warning if they hold more than this share of the defect.
+_SHALLOW_SHARE = 0.1
 # A principal value that is this much below the largest is lost in the round-off of the tensor.
 _ROUND_OFF = 1e-13
 # Symmetry makes principal values equal to within the precision of the lattice vectors.
@@ -173,6 +175,8 @@ def _checked_heat(network: Network, temperature: float) -> float:
     if (barrier := migration_barrier(network)) < heat:
         warning = MultipoleWarning._of(low_barrier(network, barrier))
         warnings.warn(warning, stacklevel=4)
+    if (doubt := shallow_population(network, heat)) is not None:
+        warnings.warn(MultipoleWarning._of(doubt), stacklevel=4)
     return heat
 
 
@@ -190,6 +194,31 @@ def low_barrier(network: Network, barrier: float) -> Diagnostic:
         f"below k_B T from {temperature:.0f} K on. It then moves without resting, as a crowdion "
         "does, and the harmonic diffusivity means little. Use molecular dynamics there.",
         values={"barrier": barrier, "temperature": temperature},
+    )
+
+
+def shallow_population(network: Network, heat: float) -> Diagnostic | None:
+    """Warn if states that are too shallow to have a harmonic entropy hold much of the defect."""
+    shallow = {
+        state
+        for edge in network.edges
+        for state, depth in ((edge.start, edge.jump.barrier), (edge.end, edge.jump.reverse_barrier))
+        if depth < ROOM_HEAT and state is not network.states[0]
+    }
+    weights = prefactors(network)[0] * [
+        state.multiplicity * np.exp(-state.energy / heat) for state in network.states
+    ]
+    held = float(weights[[state in shallow for state in network.states]].sum())
+    if held <= _SHALLOW_SHARE * weights.sum():
+        return None
+    share, temperature = held / float(weights.sum()), heat / _boltzmann(network)
+    return Diagnostic(
+        code="shallow_states_dominate",
+        severity="warning",
+        message=f"At {temperature:.0f} K, the {network.element} {network.kind} spends {share:.0%} "
+        "of its time in minima that are too shallow for a harmonic entropy. Its diffusivity and "
+        "its Arrhenius line are doubtful there. Use lower temperatures, or molecular dynamics.",
+        values={"temperature": temperature, "share": share},
     )
 
 

@@ -12,16 +12,23 @@ def python_reference(root: Path) -> str:
     package = griffe.load(PACKAGE, search_paths=[root / "python"], allow_inspection=False)
     assert isinstance(package, griffe.Module)
     public = [package[str(name)] for name in package.exports or []]
-    parts = [
-        one
-        for one in package["results"].classes.values()
-        if not one.is_alias and not one.is_private and one.name not in package.members
-    ]
+
+    def parts_in(*modules: str) -> list[griffe.Class]:
+        """A module's own classes count, and those that it imports into its `__all__`."""
+        members = (one for module in modules for one in package[module].members.values())
+        return [
+            one
+            for one in members
+            if one.is_exported or not (one.is_alias or one.is_private)
+            if one.is_class and one.name not in package.members
+        ]
+
     builders = package["builders"]
     sections = {
         "Functions": [one for one in public if one.is_function],
         "Classes": [one for one in public if one.is_class],
-        "Parts of results": parts,
+        "Parts of results": parts_in("results"),
+        "Parts of a survey": parts_in("surveys", "networks"),
         "Builders": [builders[str(name)] for name in builders.exports or []],
         "Constants": [one for one in public if one.is_attribute],
     }

@@ -1,0 +1,1 @@
+"""The classes of results, which `multipole_bc.results` makes public."""

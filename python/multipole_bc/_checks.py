@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from numbers import Real
+from numbers import Integral, Real
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -41,6 +41,15 @@ def vector_of(value: ArrayLike, keyword: str) -> Array:
     if vector.ndim != 1:
         raise illegal_value(value, keyword, wanted)
     return vector
+
+
+def whole_number(
+    value: object, keyword: str, wanted: str = "a whole number from 1", most: float = np.inf
+) -> int:
+    """Return the value as an integer from 1 to `most`, or raise `InputError`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= int(value) <= most:
+        raise illegal_value(value, keyword, wanted)
+    return int(value)
 
 
 def positive_number(value: object, keyword: str) -> float:

@@ -5,11 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from numbers import Integral
 
 from ase.data import chemical_symbols
 
-from multipole_bc._checks import illegal_value
+from multipole_bc._checks import illegal_value, whole_number
 from multipole_bc._crystal.perfect import PerfectCrystal, Site
 from multipole_bc._crystal.starts import Shell, neighbour_shells
 from multipole_bc._crystal.voids import InterstitialSite, interstitial_sites_of
@@ -49,13 +48,6 @@ def _unknown_site(given: object, kind: str, names: Sequence[str], is_ambiguous: 
         code="unknown_site",
         values={"site": str(given), "choices": list(names)},
     )
-
-
-def whole_number(value: object, keyword: str, wanted: str, most: int) -> int:
-    """Return the value as an integer from 1 to `most`, or raise `InputError`."""
-    if isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= int(value) <= most:
-        raise illegal_value(value, keyword, wanted)
-    return int(value)
 
 
 def element_of(crystal: PerfectCrystal, element: object) -> str:

@@ -14,7 +14,7 @@ from multipole_bc._crystal.cores import Core
 from multipole_bc._crystal.matching import SAME_STATE
 from multipole_bc._crystal.perfect import PerfectCrystal
 from multipole_bc._crystal.polyhedra import is_basal, shape_at
-from multipole_bc._crystal.voids import formula_of, interstitial_sites_of
+from multipole_bc._crystal.voids import interstitial_sites_of, neighbours_in_name
 
 # All lengths here are in bond lengths.
 # Only atoms and sites within this distance of the defect's points can change its name.
@@ -149,7 +149,7 @@ def _place_name(crystal: PerfectCrystal, position: Array) -> str:
             nearest.append((round(float(lengths(position - place)), 6), site.name, place))
     if not nearest:
         name, numbers = shape_at(crystal, position)
-        return f"irregular {name}{formula_of(crystal, numbers)}"
+        return f"irregular {name}{neighbours_in_name(crystal, numbers)}"
     distance, name, place = min(nearest, key=lambda one: one[:2])
     # A move that keeps the site's symmetry, as along c in hcp's tetrahedron, is not off-centre.
     moves = crystal.rotations[crystal.symmetry_at(place)] @ (position - place) - (position - place)

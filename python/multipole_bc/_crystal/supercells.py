@@ -10,8 +10,7 @@ import numpy as np
 from ase import Atoms
 
 from multipole_bc._arrays import Array, lengths, nearest_period
-from multipole_bc._checks import LARGEST_BASIS, illegal_value
-from multipole_bc._crystal.choices import whole_number
+from multipole_bc._checks import LARGEST_BASIS, illegal_value, whole_number
 from multipole_bc._crystal.cores import Core, cell_too_small
 from multipole_bc._crystal.perfect import SAME_POINT, around, heights_of
 from multipole_bc._crystal.symmetry import reduced

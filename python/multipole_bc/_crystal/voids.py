@@ -8,6 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 from ase.data import chemical_symbols
+from ase.formula import Formula
 from scipy.spatial import Voronoi
 
 from multipole_bc._arrays import Array, Integers, lengths
@@ -63,12 +64,12 @@ def interstitial_sites_of(crystal: PerfectCrystal) -> tuple[InterstitialSite, ..
     return tuple(sites)
 
 
-def formula_of(crystal: PerfectCrystal, numbers: Integers) -> str:
+def neighbours_in_name(crystal: PerfectCrystal, numbers: Integers) -> str:
     """Return a suffix such as " (Al2Ni4)" for a compound, and none for an element."""
     if len(crystal.elements) == 1:
         return ""
-    counts = sorted(Counter(chemical_symbols[number] for number in numbers).items())
-    return " (" + "".join(f"{element}{n if n > 1 else ''}" for element, n in counts) + ")"
+    counts = Counter(sorted(chemical_symbols[number] for number in numbers))
+    return f" ({Formula.from_dict(dict(counts))})"
 
 
 def _site_at(crystal: PerfectCrystal, place: Array) -> InterstitialSite:
@@ -76,7 +77,7 @@ def _site_at(crystal: PerfectCrystal, place: Array) -> InterstitialSite:
     position = crystal.copies_near(orbit, crystal.basis[0], lengths(crystal.vectors).sum())[0][0]
     name, numbers = shape_at(crystal, position)
     return InterstitialSite(
-        name=name + formula_of(crystal, numbers),
+        name=name + neighbours_in_name(crystal, numbers),
         position=position,
         multiplicity=len(orbit),
         point_group=crystal.point_group_of(crystal.symmetry_at(position)),

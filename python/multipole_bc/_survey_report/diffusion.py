@@ -44,7 +44,7 @@ _CAPTION = (
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class AtTemperature:
     """What a network gives at one temperature. Some warnings hold only at some temperatures."""
 
     network: Network
@@ -61,7 +61,7 @@ class Diffusion:
     network: Network
     remarks: Remarks
     lines: tuple[Arrhenius, ...] = ()
-    points: tuple[Point, ...] = ()
+    points: tuple[AtTemperature, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -102,14 +102,14 @@ def _with_remarks(network: Network, compute: Callable[[], T]) -> tuple[T, Remark
     return result, remarks("ok" if is_complete else "unfinished", diagnostics)
 
 
-def _point(network: Network, lines: Sequence[Arrhenius], temperature: float) -> Point:
+def _point(network: Network, lines: Sequence[Arrhenius], temperature: float) -> AtTemperature:
     tensor, found = _with_remarks(network, partial(network.diffusivity, temperature))
     heat = (network.edges[0].jump.units.boltzmann or np.nan) * temperature
     errors = [
         fit.prefactor_error / fit.prefactor + float(np.expm1(fit.activation_energy_error / heat))
         for fit in lines
     ]
-    return Point(network, found, temperature, tensor, max(errors, default=np.nan))
+    return AtTemperature(network, found, temperature, tensor, max(errors, default=np.nan))
 
 
 def direction_words(survey: Survey, fit: Arrhenius) -> str:
@@ -174,14 +174,14 @@ def diffusion_sheet(survey: Survey, diffusions: Sequence[Diffusion]) -> Sheet:
     return Sheet(_TITLE, _CAPTION, tuple(columns), rows_of(columns, lines, _remarks))
 
 
-def _correlation(point: Point) -> float:
+def _correlation(point: AtTemperature) -> float:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", MultipoleWarning)  # The row has this warning already.
         return point.network.correlation(point.temperature)
 
 
 def tensors_sheet(diffusions: Sequence[Diffusion]) -> Sheet:
-    columns: list[Column[Point]] = [
+    columns: list[Column[AtTemperature]] = [
         *_network_columns(),
         Column("temperature", lambda row: row.temperature, unit="K"),
         *component_columns("diffusivity", "Å²/ps", lambda row: row.tensor, rank=2),

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from itertools import combinations_with_replacement
 from typing import TYPE_CHECKING
 
 import numpy as np
+from ase.formula import Formula
 from ase.geometry import cell_to_cellpar
 
 from multipole_bc._arrays import Array, across, constants_of, rotated, stiffness_of, unit
@@ -32,13 +35,9 @@ _cell_parameters: Callable[[Array], Array] = cell_to_cellpar
 
 def formula_of(crystal: PerfectCrystal) -> str:
     """Give the reduced formula, with the elements in the user's order."""
-    counts = [
-        sum(s.multiplicity for s in crystal.sites if s.element == e) for e in crystal.elements
-    ]
-    reduced = np.array(counts) // np.gcd.reduce(counts)
-    return "".join(
-        f"{element}{n if n > 1 else ''}" for element, n in zip(crystal.elements, reduced)
-    )
+    counts = Counter(crystal.atoms.symbols)
+    common = math.gcd(*counts.values())
+    return str(Formula.from_dict({one: counts[one] // common for one in crystal.elements}))
 
 
 def crystal_words(crystal: PerfectCrystal) -> str:

@@ -127,13 +127,11 @@ def jumps_sheet(survey: Survey) -> Sheet:
             2,
             is_page_only=True,
         ),
-        Column("multiplicity", lambda row: row.edge.multiplicity if row.edge else None),
         Column(
-            "",
+            "multiplicity",
             lambda row: row.edge.multiplicity if row.edge else None,
             "Mult.",
-            "",
-            0,
+            decimals=0,
             is_page_only=True,
         ),
         measured(

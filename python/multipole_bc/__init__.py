@@ -25,6 +25,7 @@ __all__ = [
     "InputError",
     "MultipoleError",
     "MultipoleWarning",
+    "Network",
     "Survey",
     "barrier",
     "builders",
@@ -43,6 +44,7 @@ if TYPE_CHECKING:
     from multipole_bc._report.page import report
     from multipole_bc._survey.comparison import compare
     from multipole_bc._survey.run import survey
+    from multipole_bc.networks import Network
     from multipole_bc.results import Defect, Hop
     from multipole_bc.surveys import Survey
 else:
@@ -56,6 +58,7 @@ else:
         "survey": "_survey.run",
         "compare": "_survey.comparison",
         "Survey": "surveys",
+        "Network": "networks",
         "Defect": "results",
         "Hop": "results",
     }

@@ -44,7 +44,10 @@ class Entry:
     point_group: str = ""
     """The Hermann-Mauguin symbol. It is empty if the calculation has failed."""
     multiplicity: int | None = None
-    """The number of equivalent places and orientations in each primitive cell."""
+    """The number of equivalent places and orientations in each primitive cell.
+
+    With it, `Defect.concentration` gives the number of defects per primitive cell, not per atom.
+    """
     formation_energy: float | None = None
     """The energy at the survey's chemical potentials. It is None if one of those is unknown."""
     is_lowest: bool = False
@@ -90,7 +93,10 @@ class Pair:
     distance: float
     """The distance between the two sites in the perfect crystal."""
     multiplicity: int
-    """The number of such neighbours that the first defect has."""
+    """The number of such pairs in each primitive cell, which is what a concentration needs.
+
+    A pair of like defects counts once, so the nearest divacancy of fcc has 6, and not 12.
+    """
     binding_energy: float | None = None
     """It is positive if they are bound, and None if they have not stayed in this shell."""
     error: float | None = None

@@ -143,6 +143,18 @@ def test_doubtful_step_is_reported_and_not_used(fault):
     assert not walk.edges and [one.code for _, one in walk.failures] == ["step_not_used"]
 
 
+@pytest.mark.parametrize(
+    ("neighbour", "barrier", "is_harmless"),
+    [(FIRST, 0.9, True), (FIRST, 0.72, False), (FIRST, 0.6, False), ((A, 0, 0), 0.9, True)],
+)
+def test_hilltop_well_above_a_known_path_is_no_failure(neighbour, barrier, is_harmless):
+    direct = vacancy_hop("fcc", neighbour, barrier, aside=(0, 0, 0.6))
+    direct.steps[0].saddle.unstable_modes = 2
+    walk = network(direct, vacancy_hop("fcc", FIRST, 0.7))
+    assert codes(walk) == ["step_over_hilltop" if is_harmless else "network_may_lack_path"]
+    assert (len(walk.edges), len(walk.failures)) == (1, 0 if is_harmless else 1)
+
+
 def test_saddles_count_once_each_and_once_for_each_image():
     """The bent path has a mirror image, so three saddles lie between two neighbours."""
     straight, image = vacancy_hop("fcc", FIRST, 0.7), vacancy_hop("fcc", -FIRST[::-1], 0.7)
@@ -207,4 +219,8 @@ def test_iron_vacancy_rests_halfway_and_the_dumbbell_turns_as_it_moves():
     start = Core.ideal(iron, [np.zeros(3)], [("Fe", arm), ("Fe", -arm)])
     first, second, *_ = real_network(start, *potential, vibrations=False).edges
     assert (first.name, first.multiplicity) == ("translation and rotation by 60°", 8)
-    assert (second.name, second.multiplicity) == ("rotation by 60°", 4)
+    assert first.energy == pytest.approx(0.3077, abs=1e-3)
+    # The rotation on the spot has a shallow minimum halfway.
+    assert (second.name, second.start) == ("change of state", first.start)
+    assert second.energy == pytest.approx(0.4247, abs=1e-3)
+    assert "shallow_minimum" in codes(second)

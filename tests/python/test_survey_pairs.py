@@ -13,7 +13,7 @@ from multipole_bc._crystal.starts import neighbour_shells
 from multipole_bc._survey.jobs import Outcome
 from multipole_bc._survey.pair_starts import Partner, starts_in
 from multipole_bc._survey.pairs import find_pairs
-from multipole_bc._survey.point_defects import PointDefect, Solved
+from multipole_bc._survey.point_defects import PointDefect, Solved, mobile_states
 
 A = 3.6
 FCC = PerfectCrystal(bulk("Cu", a=A))
@@ -61,7 +61,7 @@ def test_pair_that_falls_into_another_shell_has_no_binding_energy(pairs):
         VACANCY, nearest, (core([ORIGIN, (1, 0, 1)]), 1.8), (core([ORIGIN, (2, 1, 1)]), 2.1)
     )
     assert [row.binding_energy for row in rows] == [pytest.approx(0.2), None, pytest.approx(-0.1)]
-    assert [row.multiplicity for row in rows] == [12, 6, 24]
+    assert [row.multiplicity for row in rows] == [6, 3, 12]
     assert rows[0].error == pytest.approx(3e-4)
     assert rows[1].note == "It falls into shell 1, and ends 0.200 eV below the separate defects."
 
@@ -94,3 +94,20 @@ def test_pair_starts_in_each_orientation_of_a_reconstructed_core_and_from_plain_
     distances = [np.linalg.norm(one.positions[one.numbers == 1] - shell.first) for one in starts]
     assert is_every
     assert sorted(distances) == pytest.approx(np.array([1.6, 2, np.hypot(2, 0.4), 2.4]) * A / 2)
+
+
+def test_pair_of_unlike_defects_counts_once_for_each_neighbour(pairs):
+    solute = partner("substitution", "Ag", core([ORIGIN], [("Ag", ORIGIN)]), 0.5)
+    (row,) = pairs(solute, (core([ORIGIN, (1, 1, 0)], [("Ag", (1, 1, 0))]), 1.4))
+    assert (row.multiplicity, row.note) == (12, "")
+
+
+def test_vacancy_that_has_left_an_antisite_jumps_as_the_plain_vacancy():
+    changed, plain = (
+        Solved(key, SimpleNamespace(substitutions=antisites), None)
+        for key, antisites in (("changed", ["Ni on Al"]), ("plain", []))
+    )
+    assert mobile_states("vacancy", [changed, plain]) == [plain]
+    assert mobile_states("vacancy", [plain, changed]) == [plain, changed]
+    assert mobile_states("vacancy", [changed]) == [changed]
+    assert mobile_states("interstitial", [changed, plain]) == [changed, plain]

@@ -16,6 +16,7 @@ from multipole_bc._kinetics.images import Images
 from multipole_bc._kinetics.reach import least_height
 from multipole_bc.diagnostics import Diagnostic
 from multipole_bc.networks import Edge, EdgeImage, Network, NetworkState
+from multipole_bc.results import Step
 
 # A turn that moves the centre by less than this many bond lengths is a rotation on the spot.
 _ON_THE_SPOT = 0.2
@@ -58,19 +59,31 @@ def network_of(catalogue: Catalogue, notes: Sequence[Diagnostic] = ()) -> Networ
         links += own
     hops = {found.key: found.hop for found in steps}
     ((element, added),) = catalogue.states[0].core.atoms_added.items()
+    detours = catalogue.detours()
     network = Network(
         kind="interstitial" if added > 0 else "vacancy",
         element=element,
         states=tuple(states),
         edges=tuple(edges),
         hops=tuple(sorted(hops.values(), key=lambda hop: hop.barrier)),
-        failures=tuple(catalogue.failures),
+        failures=tuple(one for n, one in enumerate(catalogue.failures) if n not in detours),
         diagnostics=(),
         vectors=catalogue.crystal.vectors,
         sites=tuple(images.sites),
         links=tuple(links),
     )
-    return replace(network, diagnostics=(*_warnings(network, catalogue), *notes))
+    passed = [_hilltop(catalogue.failures[n][0], step) for n, step in detours.items()]
+    return replace(network, diagnostics=(*_warnings(network, catalogue), *passed, *notes))
+
+
+def _hilltop(key: str, step: Step) -> Diagnostic:
+    return Diagnostic(
+        code="step_over_hilltop",
+        severity="note",
+        message=f"The direct path of {key}, over {step.barrier:.3g} eV, is no jump: its top has "
+        f"{step.saddle.unstable_modes} unstable modes. Lower jumps of the network join its ends.",
+        values={"key": key, "barrier": step.barrier},
+    )
 
 
 def _state(catalogue: Catalogue, index: int, steps: Sequence[FoundStep]) -> NetworkState:

@@ -22,6 +22,8 @@ _SAME_ENERGY = 0.002
 # States with one energy are compared again with this tolerance, in bond lengths. The frames of a
 # path come from a small ball, in which a soft mode such as a crowdion's tail relaxes differently.
 _LOOSE_MATCH = 0.1
+# A path is well below a saddle from this energy on, in eV. It is twice k_B T at room temperature.
+_WELL_BELOW = 0.05
 # These warnings are about the way of a whole hop, and say nothing against its single steps.
 _OF_WHOLE_HOP = {"hop_has_minima", "hop_ends_elsewhere", "hop_stuck", "hop_finds_lower_state"}
 
@@ -61,6 +63,7 @@ class Catalogue:
         self.steps: list[FoundStep] = []
         self.links: list[EdgeImage] = []
         self.failures: list[tuple[str, Diagnostic]] = []
+        self._hilltops: dict[int, tuple[Step, tuple[Frame, ...]]] = {}  # By index in `failures`.
         self._thresholds: dict[tuple[int, int], float] = {}
 
     @property
@@ -98,16 +101,39 @@ class Catalogue:
 
     def place_of(self, key: str, core: Core, state: State) -> Place:
         """Recognise a minimum as the image of a known state, or add it as a new one."""
+        if (place := self._known_place(core, state)) is None:
+            self.states.append(FoundState(key, core, state.formation_energy, state.error))
+            return self.images.add(core.center, (one.rotation for one in core.stabiliser))
+        if state.error < (known := self.states[place.state]).error:
+            known.energy, known.error = state.formation_energy, state.error
+        return place
+
+    def _known_place(self, core: Core, state: State) -> Place | None:
         for tolerance in (None, _LOOSE_MATCH * self.crystal.bond_length):
             for index, known in enumerate(self.states):
                 if tolerance is None or _agree(known.energy, known.error, state):
                     for operation in known.core.operations_onto(core, tolerance):
-                        if state.error < known.error:
-                            known.energy, known.error = state.formation_energy, state.error
                         turn = self.images.turn_of(operation.rotation)
                         return Place(index, turn, operation(known.core.center))
-        self.states.append(FoundState(key, core, state.formation_energy, state.error))
-        return self.images.add(core.center, (one.rotation for one in core.stabiliser))
+        return None
+
+    def detours(self) -> dict[int, Step]:
+        """Return the failed steps that only cross a hilltop beside a known path, by their index.
+
+        A saddle with several unstable modes proves that a lower path joins its ends. That is no
+        reason for doubt if such a path is known, and the defect travels well below that saddle.
+        """
+        found = {}
+        for index, (step, frames) in self._hilltops.items():
+            ceiling = step.saddle.formation_energy - _WELL_BELOW
+            if self.threshold() < ceiling:
+                start, end = (
+                    self._known_place(Core.of(self.crystal, state, frame), state)
+                    for state, frame in ((step.start, frames[0]), (step.end, frames[-1]))
+                )
+                if start is not None and end is not None and self.joins(start, end, ceiling):
+                    found[index] = step
+        return found
 
     def add(self, key: str, hop: Hop, only_known: bool = False) -> int | None:
         """Take up the sound steps of a hop that has its frames. The others become failures.
@@ -121,6 +147,12 @@ class Catalogue:
                 first, saddle, last = self._cores_of(step, frames)
             except ValueError as cause:
                 if not only_known:
+                    if (
+                        frames is not None
+                        and step.complete
+                        and (step.saddle.unstable_modes or 0) > 1
+                    ):
+                        self._hilltops[len(self.failures)] = step, frames
                     self.failures.append((key, _not_used(number, step, str(cause))))
                 continue
             start, end = self.place_of(key, first, step.start), self.place_of(key, last, step.end)

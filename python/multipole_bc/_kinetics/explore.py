@@ -51,8 +51,8 @@ _SHALLOW = 0.01
 # The most hops between images of the lowest state, and the most others.
 _MAIN_HOPS = 16
 _OTHER_HOPS = 20
-# Once all images are connected, the lowest state is left after so many hops in a row that have
-# only repeated known steps.
+# Once the defect travels, the lowest state is left after so many hops in a row that have only
+# repeated known steps.
 _IN_VAIN = 3
 # So many hops run side by side once the defect travels. Until then each hop may make the next
 # needless, so they run one by one.
@@ -149,7 +149,7 @@ class _Search:
         """Return the hops between images of the lowest state that are still to try."""
         known = self._between(self.catalogue.lowest, self.catalogue.lowest)
         is_connected = self.catalogue.reach()[1]
-        if is_connected and self._in_vain >= _IN_VAIN:
+        if self._travels and self._in_vain >= _IN_VAIN:
             return []
         factor = _ABOUT_AS_SHORT if is_connected else _LONGER
         rotations = [one for one in known if np.allclose(one.start.position, one.end.position)]

@@ -30,10 +30,10 @@ _HEATS = (ROOM_HEAT, 0.1)
 # A frequency gets the default tolerance only if its saddle is at most this far above the threshold,
 # in eV, and has at least so many symmetry operations.
 _ABOUT_AS_HIGH = 0.1
-_CHEAP_SYMMETRY = 4
+CHEAP_SYMMETRY = 4
 # This is the tolerance of the others. The dumbbell of iron then has an error of 4%, and takes less
 # than a fifth of the time.
-_LOOSE_ENTROPY = 0.1
+LOOSE_ENTROPY = 0.1
 
 
 def add_frequencies(catalogue: Catalogue, jobs: Jobs, prefix: str, may_loosen: bool) -> None:
@@ -47,7 +47,7 @@ def add_frequencies(catalogue: Catalogue, jobs: Jobs, prefix: str, may_loosen: b
         for index in wanted:
             found = catalogue.steps[index]
             is_loose = may_loosen and not _deserves_precision(catalogue, found)
-            more = {"entropy_tolerance": _LOOSE_ENTROPY} if is_loose else {}
+            more = {"entropy_tolerance": LOOSE_ENTROPY} if is_loose else {}
             atoms, final = cells_of(found)
             key = next(keys)
             futures[index] = jobs.barrier(key, atoms, final, images=True, vibrations=True, **more)
@@ -62,7 +62,7 @@ def add_frequencies(catalogue: Catalogue, jobs: Jobs, prefix: str, may_loosen: b
 
 def _deserves_precision(catalogue: Catalogue, found: FoundStep) -> bool:
     carries = found.step.saddle.formation_energy <= catalogue.threshold() + _ABOUT_AS_HIGH
-    return carries and len(found.cores[1].stabiliser) >= _CHEAP_SYMMETRY
+    return carries and len(found.cores[1].stabiliser) >= CHEAP_SYMMETRY
 
 
 def _saddle_cell(found: FoundStep) -> tuple[Atoms, Atoms | None]:

@@ -84,6 +84,7 @@ def _empty_row(
         notes = ["The two cores overlap at this distance."]
     elif 0 < len(failed) < len(outcomes):
         notes += [f"{len(failed)} of {len(outcomes)} starts have failed. {failed[0].failure}"]
+    notes += dict.fromkeys(filter(None, map(_other_origin, (first, second))))
     has_failed = bool(failed) and len(failed) == len(outcomes)
     return Pair(
         key=failed[0].key if has_failed else key,
@@ -91,12 +92,26 @@ def _empty_row(
         second=(second.of.kind, second.of.element),
         shell=shell.number,
         distance=shell.distance,
-        multiplicity=shell.multiplicity,
+        multiplicity=_pairs_per_cell(shell, first, second),
         failure=failed[0].failure if has_failed else None,
         note=" ".join(notes),
         sites=(first.of.site, second.of.site or name_of(second.lowest.core)),
         direction=shell.direction,
     )
+
+
+def _other_origin(partner: Partner) -> str:
+    """Papers count from the plain defect, so say if the lowest state has several parts."""
+    name = name_of(partner.lowest.core)
+    if " + " not in name:
+        return ""
+    return f"The binding energy counts from the lowest state of {partner.of.key}, which is {name}."
+
+
+def _pairs_per_cell(shell: Shell, first: Partner, second: Partner) -> int:
+    """A pair of like defects is a neighbour of each of its two ends, and must count once."""
+    ends = first.lowest.core.crystal.site(first.of.site).multiplicity * shell.multiplicity
+    return ends // 2 if first.of == second.of else ends
 
 
 def _filled(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from multipole_bc._crystal import starts
 from multipole_bc._crystal.cores import Core
 from multipole_bc._crystal.names import name_of
 from multipole_bc._crystal.perfect import SAME_POINT, PerfectCrystal
+from multipole_bc._kinetics.frequencies import CHEAP_SYMMETRY, LOOSE_ENTROPY
 from multipole_bc._survey.jobs import Jobs, Outcome
 from multipole_bc._survey.relaxations import Relaxation
 from multipole_bc._survey.request import Scope
@@ -27,10 +28,9 @@ from multipole_bc.surveys import Kind
 WINDOW = 1.0
 # A bond-order potential has dozens of states in that window. So many of them are solved.
 _MOST_METASTABLE = 6
-# Minima get entropies up to this energy above the lowest, in eV. No entropy makes up for more.
-_ENTROPY_WINDOW = 2.0
-# This many k_B fix a metastable state's weight to 10%, at a fraction of the default's cost.
-_METASTABLE_ENTROPY_TOLERANCE = 0.1
+# Metastable states get entropies up to this energy above the lowest, in eV. At 1000 K, such a state
+# has 0.3% of the lowest one's weight.
+_ENTROPY_WINDOW = 0.5
 # Results whose energies differ by more than this and their errors, in eV, are different states.
 SAME_ENERGY = 0.01
 
@@ -228,6 +228,17 @@ def _drop_other_sites(states: States) -> None:
         states.note(lowest.key, f"It has moved to the site {states.of.site_of(lowest.core)}.")
 
 
+def mobile_states(kind: str, minima: Sequence[Solved]) -> Sequence[Solved]:
+    """Return the minima, lowest first, from which a defect's jumps are sought.
+
+    A vacancy that has become another vacancy and an antisite is two defects. No short hop moves
+    both, so the network is then that of the plain vacancy.
+    """
+    if kind != "vacancy" or not minima[0].defect.substitutions:
+        return minima
+    return [state for state in minima if not state.defect.substitutions] or minima
+
+
 def with_state_of_network(
     crystal: PerfectCrystal, states: States, network: Network, jobs: Jobs
 ) -> States:
@@ -247,19 +258,29 @@ def with_state_of_network(
     return wider
 
 
+def _is_symmetric(state: Solved) -> bool:
+    return len(state.core.stabiliser) >= CHEAP_SYMMETRY
+
+
 def with_vibrations(crystal: PerfectCrystal, states: States, jobs: Jobs) -> States:
-    """Solve each low minimum once more. Vibrations cost too much to give them to every start."""
-    rough = {"entropy_tolerance": jobs.entropy_tolerance or _METASTABLE_ENTROPY_TOLERANCE}
+    """Solve some minima once more. Vibrations cost too much to give them to every state.
+
+    A network does not need these entropies, since each of its jumps brings those of its ends.
+    """
+    rough = {"entropy_tolerance": jobs.entropy_tolerance or LOOSE_ENTROPY}
+    if (lowest := states.lowest) is None:
+        return states
     started = {
         state.key: Relaxation(
             jobs,
             f"{state.key}-vib",
             state.core,
             vibrations=True,
-            **({} if state is states.lowest else rough),
+            **({} if state is lowest and _is_symmetric(state) else rough),
         )
         for state in states.minima
-        if state.energy < states.minima[0].energy + _ENTROPY_WINDOW
+        if state is lowest
+        or (_is_symmetric(state) and state.energy < lowest.energy + _ENTROPY_WINDOW)
     }
 
     def vibrating(state: Solved) -> Solved:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import combinations_with_replacement, product
 from typing import Any, TypeVar
 
+from multipole_bc._crystal.names import name_of
 from multipole_bc._kinetics.explore import explore
 from multipole_bc._survey.entries import entries_of, negative_energies
 from multipole_bc._survey.jobs import Jobs
@@ -15,8 +16,10 @@ from multipole_bc._survey.pair_starts import Partner
 from multipole_bc._survey.pairs import find_pairs
 from multipole_bc._survey.point_defects import (
     PointDefect,
+    Solved,
     States,
     find_states,
+    mobile_states,
     point_defects_of,
     with_state_of_network,
     with_vibrations,
@@ -147,11 +150,16 @@ class Tasks:
             ),
             key=lambda state: state.energy,
         )
-        known = [(state.key, state.core, state.defect) for state in minima]
-        if not known:
+        if not minima:
             return []
+        mobile = mobile_states(kind, minima)
+        known = [(state.key, state.core, state.defect) for state in mobile]
         prefix, tolerance = f"{kind}-{element}", self._jobs.entropy_tolerance
-        return [explore(self._crystal, known, self._jobs, prefix, entropy_tolerance=tolerance)]
+        network = explore(self._crystal, known, self._jobs, prefix, entropy_tolerance=tolerance)
+        if mobile[0] is minima[0]:
+            return [network]
+        doubts = (_metastable(network, mobile[0], minima[0]), *network.diagnostics)
+        return [replace(network, diagnostics=doubts)]
 
     def _notes_on_solutes(self) -> Sequence[Diagnostic]:
         return [_not_mobile(one) for one in self._scope.solutes if not self._is_interstitial(one)]
@@ -196,6 +204,18 @@ def _failure(what: str, error: Exception) -> Diagnostic:
         severity="error",
         message=f"The survey could not work out {what} ({type(error).__name__}: {error}). Its "
         "other parts stand. Please report this, with the crystal and the potential.",
+    )
+
+
+def _metastable(network: Network, plain: Solved, lowest: Solved) -> Diagnostic:
+    height = plain.energy - lowest.energy
+    return Diagnostic(
+        code="network_of_metastable_state",
+        severity="warning",
+        message=f"These are the jumps of the {network.element} {network.kind} on its own "
+        f"sublattice. It is metastable there, {height:.2f} eV above the state "
+        f"{name_of(lowest.core)}, whose antisite traps it. The diffusivity leaves that out.",
+        values={"height": height, "key": lowest.key},
     )
 
 

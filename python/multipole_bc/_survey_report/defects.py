@@ -28,7 +28,7 @@ _DEFECTS = (
 )
 _PAIRS = (
     "The binding energy E_b is positive if the two are bound. The distance is that of their sites "
-    "in the perfect crystal, and Mult. is the number of such neighbours of the first."
+    "in the perfect crystal, and Mult. counts such pairs in a primitive cell, each once."
 )
 
 

@@ -156,3 +156,19 @@ def test_name_that_gives_no_crystal_is_refused(name, lattice):
     with pytest.raises(InputError) as error:
         crystal_from(name, (), lattice)
     assert error.value.code == "no_crystal"
+
+
+def test_no_break_spaces_do_not_hide_the_tilt():
+    text = DATA.format("1.44 0 0 xy xz yz\n").replace(" ", "\N{NO-BREAK SPACE}")
+    Path("pasted").write_text(text, encoding="utf-8")
+    assert crystal_from("pasted", TYPES).cell[1, 0] == pytest.approx(1.44)
+
+
+def test_stray_null_does_not_turn_types_into_atomic_numbers():
+    text = DUMP.format("x y z", "1.44 1.44 1.44", "0 0 0") + "\0"
+    assert list(read(text).symbols) == ["Ni", "Al"]
+
+
+def test_empty_file_is_named_as_such():
+    with pytest.raises(FormatError, match="it is empty"):
+        read("")

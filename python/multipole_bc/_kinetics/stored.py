@@ -84,6 +84,8 @@ def _number(value: Any) -> float | None:
 def network_from(
     plain: Mapping[str, Any], crystal: PerfectCrystal, result_of: Callable[[str], Defect | Hop]
 ) -> Network:
+    if plain["kind"] not in ("vacancy", "interstitial"):
+        raise ValueError(f"{plain['kind']} is no kind of mobile defect")
     images = Images(crystal)
     states = [_state(one, images, result_of(one["key"])) for one in plain["states"]]
     for state in states:

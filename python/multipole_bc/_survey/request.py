@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any
 
 from ase import Atoms
 from ase.data import atomic_masses, atomic_numbers, chemical_symbols
 
-from multipole_bc._checks import illegal_value, positive_number
+from multipole_bc._checks import illegal_value, positive_number, whole_number
 from multipole_bc._options import Options
 from multipole_bc._words import lines_of
 from multipole_bc.errors import InputError
@@ -18,12 +17,6 @@ from multipole_bc.errors import InputError
 PARTS = ("vacancies", "antisites", "interstitials", "pairs", "jumps")
 # A mass of the user's atoms stands for an isotope if it differs by this share from the element's.
 _OTHER_MASS = 3e-3
-
-
-def whole_number(value: object, keyword: str) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
-        raise illegal_value(value, keyword, "a whole number from 1")
-    return int(value)
 
 
 def _flag(value: object, keyword: str) -> bool:

@@ -12,7 +12,7 @@ from dataclasses import asdict
 
 from ase import Atoms
 
-from multipole_bc._checks import illegal_value
+from multipole_bc._checks import illegal_value, whole_number
 from multipole_bc._crystal.perfect import PerfectCrystal
 from multipole_bc._files import FileName
 from multipole_bc._kept import KeptLammps
@@ -24,7 +24,7 @@ from multipole_bc._survey.portable import PortablePotential
 from multipole_bc._survey.potentials import Choice, Reservoirs
 from multipole_bc._survey.progress import Progress
 from multipole_bc._survey.references import Reference, reference_of
-from multipole_bc._survey.request import PARTS, Scope, Settings, whole_number
+from multipole_bc._survey.request import PARTS, Scope, Settings
 from multipole_bc._survey.tasks import Tasks
 from multipole_bc.errors import MultipoleWarning
 from multipole_bc.surveys import Survey

@@ -97,10 +97,13 @@ def _read(path: Path, types: Sequence[str]) -> Atoms:
     with _formats.open_with_compression(str(path), "rb") as file:
         content = file.read()
     text = content.decode(encoding_of(content), errors="replace")
-    if "\0" in text:
-        return _read_by_ase(path, None)
-    text = "\n".join(text.splitlines()).rstrip() + "\n"
+    if not text.strip():
+        raise ValueError("it is empty")
+    # Text that is copied from a web page has no-break spaces, which hide a box's tilt from ASE.
+    text = "\n".join(text.replace("\N{NO-BREAK SPACE}", " ").splitlines()).rstrip() + "\n"
     kind = next((kind for kind, mark in _MARKS.items() if re.search(mark, text)), None)
+    if kind is None and "\0" in text:
+        return _read_by_ase(path, None)
     with tempfile.TemporaryDirectory(prefix="multipole_bc-") as folder:
         plain = Path(folder, _formats.get_compression(path.name)[0])
         plain.write_text(text, encoding="utf-8")

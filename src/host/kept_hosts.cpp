@@ -100,6 +100,7 @@ KeptHosts::Lattice *KeptHosts::find(const Crystal &crystal, double basis_slack,
   });
   if (found == lattices_.end()) return nullptr;
   std::rotate(lattices_.begin(), found, found + 1);
+  just_checked_ = lattices_.front().own.kept;
   return &lattices_.front();
 }
 
@@ -113,6 +114,7 @@ const Host &KeptHosts::probe_and_keep(const Crystal &rounded, ForceField &force_
   }
   lattices_.push_front({Entry(std::move(host), force_field, ranks)});
   if (lattices_.size() > most_kept_lattices) lattices_.pop_back();
+  just_checked_ = lattices_.front().own.kept;
   return lattices_.front().own.host();
 }
 
@@ -150,14 +152,15 @@ Host KeptHosts::relaxed(const Crystal &crystal, const Vector3d &pivot, ForceFiel
 }
 
 std::shared_ptr<KeptHost> KeptHosts::original_of(const Host &host, ForceField &force_field,
-                                                 const Communicator &ranks) const {
+                                                 const Communicator &ranks) {
+  const std::shared_ptr<KeptHost> checked = std::exchange(just_checked_, nullptr);
   // The force constants of a rough potential depend on the step that was chosen for them.
   const auto is_original = [&](const Entry &entry) {
     const Host &kept = entry.host();
     return is_copy(kept.crystal, host.crystal, moved_basis) && kept.range == host.range &&
            kept.roughness.step == host.roughness.step &&
            kept.has(host.energy_per_atom(), host.fine_stiffness) &&
-           entry.fingerprint.matches(force_field, ranks);
+           (entry.kept == checked || entry.fingerprint.matches(force_field, ranks));
   };
   for (const Lattice &lattice : lattices_) {
     if (is_original(lattice.own)) return lattice.own.kept;

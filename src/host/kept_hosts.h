@@ -33,7 +33,7 @@ class KeptHosts {
                const Communicator &ranks);
   // Returns the kept host of which this is a copy. Any other host is its own original.
   std::shared_ptr<KeptHost> original_of(const Host &host, ForceField &force_field,
-                                        const Communicator &ranks) const;
+                                        const Communicator &ranks);
 
  private:
   struct Entry {
@@ -55,6 +55,8 @@ class KeptHosts {
                              const Communicator &ranks);
 
   std::deque<Lattice> lattices_;  // The one that was used last comes first.
+  // The last probe has checked this host's fingerprint, which original_of() need not do again.
+  std::shared_ptr<KeptHost> just_checked_;
 };
 
 }  // namespace multipole_bc

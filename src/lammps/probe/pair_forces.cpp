@@ -121,7 +121,13 @@ std::unique_ptr<HeldCluster> PairForces::hold(const Cluster &cluster) {
     throw Failure(Code::too_many_atoms_on_rank, {{"atoms", Value::count(most_atoms_of_rank)}});
   }
   if (!is_away()) sample_tallies_ = tallies();
-  if (trial_) std::exchange(trial_, {})();
+  // A refusal stands for the whole run, since a caller may catch it and probe in another way.
+  try {
+    if (trial_) std::exchange(trial_, {})();
+  } catch (const Failure &failure) {
+    trial_ = [failure] { throw Failure(failure); };
+    throw;
+  }
   return show(cluster);
 }
 

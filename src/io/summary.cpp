@@ -49,7 +49,7 @@ std::string describe_search(const StateSearch &search, const std::string &unit) 
                            counted(search.trials, "trial").c_str());
   lines += search.has_left_start()
                ? text("the lowest lies %.5g %s below your start\n", search.fall, unit.c_str())
-               : "none is lower than your start\n";
+               : "none is clearly lower than your start\n";
   int number = 0;
   for (const FoundState &state : search.states) {
     const Result &result = state.crystal->result();

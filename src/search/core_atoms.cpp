@@ -69,7 +69,7 @@ CoreAtoms::CoreAtoms(std::shared_ptr<const RelaxedCrystal> solved) : solved_(std
     atoms.push_back({as_triple(x), {}, -1, model().defect().extras[e].type, false});
   }
 
-  // No two atoms of a lattice have the same height along this direction.
+  // This direction is irrational, so no two atoms of a lattice have the same height along it.
   const Vector3d skew(1.0, std::sqrt(2.0) / pi, std::log(3.0) / 7.0);
   std::sort(atoms.begin(), atoms.end(), [&](const ListedAtom &a, const ListedAtom &b) {
     return std::pair(a.is_clamped, skew.dot(as_vector(a.position))) <

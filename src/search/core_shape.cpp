@@ -93,6 +93,14 @@ CoreShape::CoreShape(const CoreAtoms &core, std::vector<Vector3d> positions)
 
 std::vector<Index> CoreShape::atoms_near(const Vector3d &x, double distance) const {
   std::vector<Index> near;
+  if (distance <= neighbour_range * neighbour_distance_) {
+    atoms_.for_near(x, [&](Index n, double own) {
+      if (own < distance) near.push_back(n);
+    });
+    std::sort(near.begin(), near.end());
+    near.erase(std::unique(near.begin(), near.end()), near.end());
+    return near;
+  }
   for (Index n = 0; n < static_cast<Index>(positions_.size()); ++n) {
     Vector3d offset = positions_[n] - x;
     if (!period_.isZero(0.0))

@@ -1,5 +1,6 @@
 #include "search/rough_minima.h"
 
+#include "diagnostics/failure.h"
 #include "search/trial_cluster.h"
 #include "search/trial_moves.h"
 
@@ -94,17 +95,26 @@ class Explorer {
 
 }  // namespace
 
-std::vector<RoughMinimum> find_rough_minima(const CoreAtoms &core, int trials, Random &random,
-                                            const Resources &resources) {
+RoughMinima find_rough_minima(const CoreAtoms &core, int trials, Random &random,
+                              const Resources &resources) {
   TrialCluster cluster(core, resources);
   Explorer explorer(core, random);
+  int relaxed = 0;
   for (int made = 0; made < trials;) {
     std::vector<std::vector<Vector3d>> starts;
     for (const int end = std::min(trials, made + batch_size); made < end; ++made)
       starts.push_back(explorer.next_start(made < share_of_first_moves * trials));
-    for (RelaxedTrial &trial : cluster.relax(starts)) explorer.add(std::move(trial));
+    std::vector<RelaxedTrial> ends;
+    try {
+      ends = cluster.relax(starts);
+    } catch (const Failure &) {
+      // A force was not finite, or an atom has flown off. That says nothing against the start.
+      continue;
+    }
+    relaxed += static_cast<int>(ends.size());
+    for (RelaxedTrial &trial : ends) explorer.add(std::move(trial));
   }
-  return explorer.minima();
+  return {explorer.minima(), relaxed};
 }
 
 }  // namespace multipole_bc

@@ -19,10 +19,15 @@ struct RoughMinimum {
   int times_found = 0;
 };
 
+struct RoughMinima {
+  std::vector<RoughMinimum> minima;  // They are distinct, and the lowest is first.
+  int trials = 0;  // These trials were relaxed. The potential has failed on the others.
+};
+
 // Relaxes `trials` moves away from the solved state of `core`, and from the low minima that those
-// lead to. Returns the distinct minima, lowest first. All ranks call this together. Throws
+// lead to. All ranks call this together. Throws
 // Interruption if the monitor stops it.
-std::vector<RoughMinimum> find_rough_minima(const CoreAtoms &core, int trials, Random &random,
-                                            const Resources &resources);
+RoughMinima find_rough_minima(const CoreAtoms &core, int trials, Random &random,
+                              const Resources &resources);
 
 }  // namespace multipole_bc

@@ -182,12 +182,16 @@ class Checks {
   }
 
   void search() {
-    if (!solved_.search) return;
-    if (solved_.search->is_interrupted) {
+    if (!solved_.search) {
+      const bool is_due = !solved_.is_provisional && model_.defect().size() > 0;
+      if (is_due && solved_.settings.stability == StabilityMode::Search)
+        warn(Code::search_left_out);
+    } else if (solved_.search->is_interrupted) {
       warn(Code::search_interrupted, {{"trials", Value::count(solved_.search->trials)}});
     } else if (solved_.search->is_unfinished) {
       const int trials = solved_.settings.trials.value_or(Settings::default_trials);
-      warn(Code::search_unfinished, {{"trials", Value::count(more_trials * trials)}});
+      warn(Code::search_unfinished,
+           {{"trials", Value::count(std::min(more_trials * trials, Settings::most_trials))}});
     }
   }
 

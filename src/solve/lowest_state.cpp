@@ -1,5 +1,7 @@
 #include "solve/lowest_state.h"
 
+#include <limits>
+
 #include "search/rough_minima.h"
 #include "solve/problem.h"
 
@@ -12,9 +14,7 @@ constexpr int most_rounds = 6;
 // A round solves up to this many of its new minima, if they are within this energy of the lowest.
 constexpr int most_solves_of_round = 5;
 constexpr double listed_window = 1.5;
-// The energy of a rough minimum may be off by this much.
-constexpr double rough_energy_error = 0.1;
-// A rough minimum that resembles a known state is another state if it is lower by this much.
+// A rough minimum lies below a solved state if its energy without the relief is lower by this much.
 constexpr double clearly_lower = 0.02;
 // The minima are first solved to this multiple of the default tolerance.
 constexpr double looseness = 30.0;
@@ -65,7 +65,8 @@ class StateFinder {
         explore(round);
         choose_lowest();
       }
-      search_.is_unfinished = search_.is_unfinished || !states_.front().is_explored;
+      search_.is_unfinished = !states_.front().is_explored || 2 * search_.trials < trials_begun_ ||
+                              is_below(lowest_unsolved_, states_.front().energy());
     } catch (const Interruption &) {
       search_.is_interrupted = true;
       sort_states();
@@ -85,40 +86,44 @@ class StateFinder {
                                  {"error", Value::result_energy(result.error.total())},
                                  {"free_atoms", Value::count(double(origin.core->free_count()))}}));
     Random random(start_.settings.seed, round);
-    const std::vector<RoughMinimum> minima =
-        find_rough_minima(*origin.core, trials, random, resources_);
-    search_.trials += trials;
-    search_.is_unfinished = false;
+    const RoughMinima rough = find_rough_minima(*origin.core, trials, random, resources_);
+    trials_begun_ += trials;
+    search_.trials += rough.trials;
     int solves = 0;
-    for (const RoughMinimum &minimum : minima) {
-      const double energy = origin.energy() + minimum.energy;
-      if (KnownState *known = state_like(*minimum.shape, energy + minimum.relief)) {
+    for (const RoughMinimum &minimum : rough.minima) {
+      const double energy = origin.energy() + minimum.energy, bound = energy + minimum.relief;
+      if (KnownState *known = state_like(*minimum.shape, bound)) {
         known->times_found += minimum.times_found;
         continue;
       }
-      const double above_lowest = energy - lowest_energy();
-      if (solves == most_solves_of_round || above_lowest > listed_window * electron_volt_) continue;
+      const bool is_wanted = solves < most_solves_of_round &&
+                             energy < lowest_energy() + listed_window * electron_volt_;
+      if (!is_wanted && !is_below(bound, lowest_energy())) continue;
       ++solves;
-      resources_.monitor.note(
-          Diagnostic(Code::solving_trial, {{"times_found", Value::count(minimum.times_found)}}));
-      std::optional<SolvedDefect> solved =
-          minimum_from(origin.core->seed_of(minimum.shape->positions()), loose_tolerance());
-      if (solved) {
-        KnownState state(std::move(*solved), minimum.times_found);
-        state.is_loose = state.solved.tolerance && !state.solved.meets_tolerance();
-        add(std::move(state));
-      } else if (above_lowest < -rough_energy_error * electron_volt_) {
-        search_.is_unfinished = true;
-      }
+      if (!add_solved(*origin.core, minimum)) lowest_unsolved_ = std::min(lowest_unsolved_, bound);
     }
+  }
+
+  bool add_solved(const CoreAtoms &core, const RoughMinimum &minimum) {
+    resources_.monitor.note(
+        Diagnostic(Code::solving_trial, {{"times_found", Value::count(minimum.times_found)}}));
+    std::optional<SolvedDefect> solved =
+        minimum_from(core.seed_of(minimum.shape->positions()), loose_tolerance());
+    if (!solved) return false;
+    KnownState state(std::move(*solved), minimum.times_found);
+    state.is_loose = state.solved.tolerance && !state.solved.meets_tolerance();
+    add(std::move(state));
+    return true;
+  }
+
+  bool is_below(double rough_energy, double energy) const {
+    return rough_energy < energy - clearly_lower * electron_volt_;
   }
 
   KnownState *state_like(const CoreShape &shape, double energy) {
     for (KnownState &state : states_) {
-      if (energy > state.energy() - clearly_lower * electron_volt_ &&
-          shape.resembles(*state.shape, same_rough_core)) {
+      if (!is_below(energy, state.energy()) && shape.resembles(*state.shape, same_rough_core))
         return &state;
-      }
     }
     return nullptr;
   }
@@ -213,7 +218,9 @@ class StateFinder {
       // The first escape was that of the user's atoms, and a trial's core is meant to change.
       lowest.stability.modes_left_behind = start_.stability.modes_left_behind;
       lowest.stability.fall = start_.stability.fall;
-      lowest.growth.value().core_shift = 0.0;
+      Growth &growth = lowest.growth.value();
+      growth.core_shift = 0.0;
+      growth.has_lost_symmetry = false;
     }
     lowest.search = std::move(search_);
     return lowest;
@@ -224,6 +231,8 @@ class StateFinder {
   double electron_volt_;
   std::vector<KnownState> states_;  // The lowest is first after each round.
   StateSearch search_;
+  int trials_begun_ = 0;
+  double lowest_unsolved_ = std::numeric_limits<double>::infinity();
 };
 
 }  // namespace

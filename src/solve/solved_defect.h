@@ -40,8 +40,8 @@ struct StateSearch {
   /// How far the result lies below the minimum that the user's atoms have relaxed into.
   double fall = 0.0;
   bool is_interrupted = false;  ///< Whether the monitor has stopped the search.
-  /// Whether a lower state is likely, since the last round has still found one or could not solve
-  /// it.
+  /// Whether a lower state is likely, since the last round has still found one, or a trial could
+  /// not be solved.
   bool is_unfinished = false;
 
   bool has_left_start() const { return !states.front().is_start; }

@@ -234,6 +234,7 @@ inline constexpr KeyWords key_words[] = {
     {Code::core_changed, "The core has changed"},
     {Code::core_changed, "it has lost a symmetry", "has_lost_symmetry"},
     {Code::search_interrupted, "The search for the lowest state was stopped"},
+    {Code::search_left_out, "There was no search for a lower state"},
     {Code::search_unfinished, "The search may have missed a lower state"},
     {Code::stability_interrupted, "The check of stability was stopped"},
     {Code::flat_mode, "too flat to tell its sign"},

@@ -74,10 +74,24 @@ TEST(LowestState, LowestStateStaysAsItIs) {
   EXPECT_EQ(solved.result().formation_energy, plain.result().formation_energy);
   EXPECT_EQ(solved.result().multipoles.dipole, plain.result().multipoles.dipole);
 
-  SolvedDefect unfinished = solved;
-  unfinished.search.value().is_unfinished = true;
-  const Record advice = expect_codes(diagnose(unfinished, metal), {Code::search_unfinished});
+  SolvedDefect unsearched = solved;
+  unsearched.search.reset();
+  expect_codes(diagnose(unsearched, metal), {Code::search_left_out});
+}
+
+TEST(LowestState, PotentialThatFailsOnTheTrialsLeavesTheStartWithAWarning) {
+  struct Fragile : ToyMetal {
+    void mute(bool is_muted) override {
+      flaw = {};
+      if (is_muted)
+        flaw = [](const Cluster &, Response &) { throw Failure(Code::forces_not_finite); };
+    }
+  } metal;
+  const SolvedDefect solved = solve(toy::vacancy(3), metal, searching(8));
+  const Record advice = expect_codes(solved.diagnostics, {Code::search_unfinished});
   EXPECT_GT(advice["trials"].as_number(), 8);
+  EXPECT_EQ(solved.search.value().trials, 0);
+  EXPECT_TRUE(solved.meets_tolerance());
 }
 
 TEST(LowestState, PlaneKeepsItsAtomsInThePlane) {

@@ -124,8 +124,14 @@ WARNING(search_interrupted,
         "The search for the lowest state was stopped by a timeout or fix halt, after "
         "{trials:#trial}. The result is the lowest so far. {@minimize_again} with more time.")
 WARNING(search_unfinished,
-        "The search may have missed a lower state: its last trials still led below the best "
-        "minimum so far. Search again from the result's atoms, or with <trials {trials}>.")
+        "The search may have missed a lower state: it was still going down, or could not relax or "
+        "solve its trials. Search again from the result's atoms, with <trials {trials}> and with "
+        "no tight maxatoms.")
+WARNING(
+    search_left_out,
+    "There was no search for a lower state, so this one may be metastable. A search needs a "
+    "converged minimization with no other forces on the free atoms, and no start at a saddle of "
+    "a hop.")
 WARNING(flat_mode,
         "The result may be a saddle: one of its modes is too flat to tell its sign. Shake the "
         "core with {@displace_atoms} and compare, or give <stability ignore>.")

@@ -1,6 +1,7 @@
 """The search for a defect's jumps, with made-up hops and with real potentials."""
 
 import math
+import warnings
 from concurrent.futures import Future
 from types import SimpleNamespace
 
@@ -149,7 +150,7 @@ def test_doubtful_step_is_reported_and_not_used(fault):
 )
 def test_hilltop_well_above_a_known_path_is_no_failure(neighbour, barrier, is_harmless):
     direct = vacancy_hop("fcc", neighbour, barrier, aside=(0, 0, 0.6))
-    direct.steps[0].saddle.unstable_modes = 2
+    direct.steps[0].saddle.unstable_modes, direct.steps[0].complete = 2, False
     walk = network(direct, vacancy_hop("fcc", FIRST, 0.7))
     assert codes(walk) == ["step_over_hilltop" if is_harmless else "network_may_lack_path"]
     assert (len(walk.edges), len(walk.failures)) == (1, 0 if is_harmless else 1)
@@ -209,8 +210,8 @@ def test_copper_vacancy_diffuses_as_its_barrier_and_frequency_say():
 
 
 @pytest.mark.sweep
-@pytest.mark.filterwarnings("ignore::multipole_bc.MultipoleWarning")
 def test_iron_vacancy_rests_halfway_and_the_dumbbell_turns_as_it_moves():
+    warnings.simplefilter("ignore", multipole_bc.MultipoleWarning)  # The hops have minima.
     iron, potential = PerfectCrystal(bulk("Fe", a=2.855325)), ("eam/fs", "* * Fe_mm.eam.fs Fe")
     vacancy = real_network(Core.ideal(iron, [np.zeros(3)], []), *potential, vibrations=False)
     assert [state.multiplicity for state in vacancy.states] == [1, 4]

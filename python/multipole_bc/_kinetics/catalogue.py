@@ -147,11 +147,7 @@ class Catalogue:
                 first, saddle, last = self._cores_of(step, frames)
             except ValueError as cause:
                 if not only_known:
-                    if (
-                        frames is not None
-                        and step.complete
-                        and (step.saddle.unstable_modes or 0) > 1
-                    ):
+                    if frames is not None and (step.saddle.unstable_modes or 0) > 1:
                         self._hilltops[len(self.failures)] = step, frames
                     self.failures.append((key, _not_used(number, step, str(cause))))
                 continue

@@ -215,7 +215,8 @@ def test_iron_vacancy_rests_halfway_and_the_dumbbell_turns_as_it_moves():
     iron, potential = PerfectCrystal(bulk("Fe", a=2.855325)), ("eam/fs", "* * Fe_mm.eam.fs Fe")
     vacancy = real_network(Core.ideal(iron, [np.zeros(3)], []), *potential, vibrations=False)
     assert [state.multiplicity for state in vacancy.states] == [1, 4]
-    assert [edge.energy for edge in vacancy.edges] == pytest.approx([0.6285], abs=1e-4)
+    # The second jump leads to a second neighbour.
+    assert [edge.energy for edge in vacancy.edges] == pytest.approx([0.6285, 2.6297], abs=1e-4)
     arm = np.array([0.75, 0.75, 0])
     start = Core.ideal(iron, [np.zeros(3)], [("Fe", arm), ("Fe", -arm)])
     first, second, *_ = real_network(start, *potential, vibrations=False).edges

@@ -59,6 +59,13 @@ def test_figure_has_the_digits_that_its_error_supports(value, error, text):
     assert concise(Figure(value, error), 4) == text
 
 
+def test_rate_that_is_uncertain_by_a_large_factor_never_reads_as_zero():
+    assert concise(Figure(0.31, 2, is_rate=True), 2) == "~0.3"
+    assert concise(Figure(42, 460, is_rate=True), 2) == "~40"
+    assert concise(Figure(7.57, 0.04, is_rate=True), 2) == "7.57(4)"
+    assert scientific(Figure(1.7e-7, 8e-7, is_rate=True), 2) == "~2e-7"
+
+
 def test_power_of_ten_follows_the_rounded_figure():
     assert scientific(Figure(1.234e-6, 2e-8), 2) == "1.23(2)e-6"
     assert scientific(Figure(9.999e-7, 1e-12), 2) == "1.00e-6"

@@ -132,7 +132,7 @@ def _remarks(line: _Line) -> Remarks:
 def _prefactor(line: _Line) -> Figure | None:
     if line.fit is None:
         return None
-    return Figure(line.fit.prefactor * TO_SI, line.fit.prefactor_error * TO_SI)
+    return Figure(line.fit.prefactor * TO_SI, line.fit.prefactor_error * TO_SI, is_rate=True)
 
 
 def _network_columns() -> list[Column[Any]]:

@@ -6,7 +6,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-NOTATION = "1.27(2) means 1.27 ± 0.02. Other figures are good to their last digit."
+NOTATION = (
+    "1.27(2) means 1.27 ± 0.02, and ~3 is uncertain by more than a factor of two. Other figures "
+    "are good to their last digit."
+)
 # The slack keeps an error of 0.03 from being rounded up to 0.04 by the noise of a float.
 _SLACK = 1e-9
 
@@ -16,6 +19,12 @@ class Figure:
     value: float
     error: float | None
     """The error estimate. It is None if the result has none."""
+    is_rate: bool = False
+    """A rate is uncertain by a factor, so it stays positive however large its error is."""
+
+    @property
+    def is_rough(self) -> bool:
+        return self.is_rate and self.error is not None and self.error > self.value
 
 
 def fixed(value: float, decimals: int) -> str:
@@ -31,6 +40,8 @@ def concise(figure: Figure, decimals: int) -> str:
     value, error = figure.value, figure.error
     if not math.isfinite(value):
         return str(value)
+    if figure.is_rough:
+        return f"~{float(f'{value:.0e}'):g}"
     if error is None or not math.isfinite(error):
         return fixed(value, min(decimals, 2)) + "(?)"
     if error < 0.5 * 10.0**-decimals:
@@ -48,6 +59,8 @@ def scientific(figure: Figure, decimals: int) -> str:
     """Write a figure with its power of ten, as in 1.27(2)e-6."""
     if figure.value == 0 or not math.isfinite(figure.value):
         return f"{figure.value:g}"
+    if figure.is_rough:
+        return f"~{figure.value:.0e}".replace("e-0", "e-")
     power = int(f"{figure.value:.{decimals}e}".split("e")[1])
     error = None if figure.error is None else figure.error / 10.0**power
     return f"{concise(Figure(figure.value / 10.0**power, error), decimals)}e{power}"

@@ -96,7 +96,8 @@ def _saddle_volume(survey: Survey, row: _Row) -> Figure | None:
 
 
 def _frequency(name: str, row: _Row) -> Figure | None:
-    return figure_of(row.jump, name)
+    found = figure_of(row.jump, name)
+    return found and Figure(found.value, found.error, is_rate=True)
 
 
 def jumps_sheet(survey: Survey) -> Sheet:

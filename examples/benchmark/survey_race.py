@@ -1,12 +1,17 @@
-"""A survey of copper against the very same calls, made one by one with `solve` and `barrier`."""
+"""A survey against the very same calls, made one by one with `solve` and `barrier`."""
 
 import os
+import sys
 import warnings
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
+sys.path.append(str(Path(__file__).resolve().parents[1]))
+
+from ase import Atoms
 from ase.build import bulk
 from python_calls import COPPER
 from study.output import Row, print_table
@@ -15,10 +20,13 @@ import multipole_bc
 from multipole_bc._survey.outcomes import Job
 
 _PLAIN: dict[str, Any] = {"search": False, "vibrations": False}
-SURVEYS: dict[str, dict[str, Any]] = {
-    "defects and pairs": {**_PLAIN, "parts": ["vacancies", "interstitials", "pairs"]},
-    "with jumps": _PLAIN,
-    "with the search and vibrations": {},
+_STATIC = {**_PLAIN, "parts": ["vacancies", "antisites", "interstitials", "pairs"]}
+_NIAL = bulk("NiAl", "cesiumchloride", 2.86), ("eam/alloy", "* * NiAlH_jea.eam.alloy Ni Al H")
+SURVEYS: dict[str, tuple[Atoms, tuple[str, str], dict[str, Any]]] = {
+    "NiAl, defects and pairs": (*_NIAL, _STATIC),
+    "Cu, defects and pairs": (bulk("Cu"), COPPER, _STATIC),
+    "Cu, with jumps": (bulk("Cu"), COPPER, _PLAIN),
+    "Cu, with the search and vibrations": (bulk("Cu"), COPPER, {}),
 }
 
 
@@ -48,21 +56,21 @@ def _energy_of(result: object) -> float | None:
     return result.formation_energy if isinstance(result, multipole_bc.Defect) else None
 
 
-def _alone(job: Job) -> float | None:
+def _alone(job: Job, potential: tuple[str, str]) -> float | None:
     call: Any = multipole_bc.barrier if "final" in job.keywords else multipole_bc.solve
     with suppress(multipole_bc.MultipoleError):
-        return _energy_of(call(job.atoms, *COPPER, **job.keywords))
+        return _energy_of(call(job.atoms, *potential, **job.keywords))
     return None
 
 
-def _race(name: str, keywords: dict[str, Any]) -> Row:
-    print(f"Timing the survey of copper: {name}", flush=True)
+def _race(name: str, crystal: Atoms, potential: tuple[str, str], keywords: dict[str, Any]) -> Row:
+    print(f"Timing the survey of {name}", flush=True)
     survey = multipole_bc.survey  # The import is not timed.
     start = _processor_seconds()
     with NotingWorker() as worker:
-        survey(bulk("Cu"), *COPPER, executor=worker, **keywords)
+        survey(crystal, *potential, executor=worker, **keywords)
     middle = _processor_seconds()
-    alone = [_alone(job) for job, _ in worker.jobs]
+    alone = [_alone(job, potential) for job, _ in worker.jobs]
     ours, theirs = middle - start, _processor_seconds() - middle
     pairs = zip(alone, (_energy_of(future.result().result) for _, future in worker.jobs))
     difference = max(abs(a - b) for a, b in pairs if a is not None and b is not None)
@@ -75,7 +83,7 @@ def _race(name: str, keywords: dict[str, Any]) -> Row:
 def race_survey() -> list[Row]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", multipole_bc.MultipoleWarning)
-        return [_race(name, keywords) for name, keywords in SURVEYS.items()]
+        return [_race(name, *arguments) for name, arguments in SURVEYS.items()]
 
 
 if __name__ == "__main__":

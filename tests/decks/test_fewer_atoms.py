@@ -114,6 +114,7 @@ def test_same_answer_as_from_all_atoms(lmp, name, ranks):
     check_against_plain(lmp, name, ranks=ranks)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments", [("-sf", "opt"), ("-sf", "omp", "-pk", "omp", "2")], ids=["opt", "omp"]
 )

@@ -55,6 +55,7 @@ def test_two_dislocations(lmp, tmp_path, line, sign):
     assert "There are two dislocations" in run.error
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("keywords", ["line z", ""])
 def test_dipole_in_a_periodic_cell(lmp, keywords):
     """One of its screws lies on the box's faces."""

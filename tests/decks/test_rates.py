@@ -142,6 +142,7 @@ def test_quantum_free_energies_of_a_vacancy_and_its_host(lmp):
     assert of_host == pytest.approx([0.031979, -0.010508], abs=1e-5)
 
 
+@pytest.mark.slow
 def test_solutes_mass_shifts_its_entropy_by_three_halves_of_a_logarithm(lmp):
     lines = [CASES["Ni_Al_substitutional"].cell(250), VIBRATE]
     for mass in (27, 2.7):

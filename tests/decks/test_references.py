@@ -105,6 +105,7 @@ def test_each_second_term_brings_the_expansion_closer_to_the_lattice_field(lmp):
     assert all(0 < later < 0.5 * earlier for earlier, later in zip(misses, misses[1:]))
 
 
+@pytest.mark.slow
 def test_smooth_window_is_the_papers_scheme(lmp):
     """An independent model of that scheme is 1.5e-3 eV off here."""
     case = CASES["W_microcrack3"]

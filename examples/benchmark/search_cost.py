@@ -18,8 +18,8 @@ PLAIN_REPEATS = 3
 
 
 def _without(crystal: Atoms, repeats: tuple[int, int, int], index: int) -> Atoms:
-    atoms: Atoms = crystal * repeats
-    del atoms[index]
+    whole = crystal * repeats
+    atoms: Atoms = whole[[n for n in range(len(whole)) if n != index]]
     return atoms
 
 

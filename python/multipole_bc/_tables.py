@@ -140,7 +140,7 @@ def _state_rows(defect: Defect, unit: str) -> Rows:
             f"State {number}",
             f"{with_error(state.formation_energy, state.error)} {unit}, symmetry "
             f"{state.point_group}, found {state.times_found} time{'s' * (state.times_found != 1)}"
-            + ", your start" * state.is_start,
+            f"{', your start' * state.is_start}",
         )
         for number, state in enumerate(defect.states, 1)
     ]

@@ -37,7 +37,7 @@ std::string describe_energy(const SolvedDefect &solved, const Units &units) {
 std::string describe_modes(const SolvedDefect &solved) {
   const std::optional<int> &modes = solved.stability.unstable_modes;
   if (!modes) return {};
-  const std::string line =
+  std::string line =
       text("  Unstable modes    = %d, %s\n", *modes, *modes == 0 ? "a minimum" : "a SADDLE");
   if (*modes > 0 || solved.search || solved.model().defect().size() == 0) return line;
   return line + "  This minimum is a local one. To look for a lower one, add: stability search\n";
